@@ -1,0 +1,73 @@
+# One non-recursive build. Each part of the product lists its files in make/PART.mk.
+ACLOCAL_AMFLAGS = -I m4
+
+# PACKAGE_VERSION comes from configure. Library headers are included by folder: "base/error.h".
+AM_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I$(srcdir)/lib -I$(srcdir) $(CORE_CFLAGS) \
+    $(JACK_CFLAGS) $(LIBLO_CFLAGS) $(JANSSON_CFLAGS) $(CAIRO_CFLAGS) $(WEBSOCKETS_CFLAGS) \
+    $(SYSTEMD_CFLAGS) $(CMOCKA_CFLAGS)
+# The floating-point flags let loops vectorise while NaN and infinity keep their meaning.
+AM_CFLAGS = -std=c11 -pthread -fopenmp-simd -ffp-contract=fast -fno-math-errno \
+    -fno-trapping-math -fno-semantic-interposition -Wall -Wextra -Wshadow -Wstrict-prototypes \
+    -Wmissing-prototypes -Wformat=2 -Wno-format-truncation -Wvla $(WERROR)
+AM_LDFLAGS = -pthread -Wl,--as-needed
+
+# The programs and tests link all of libcore; the installed library exports textured.h alone.
+noinst_LTLIBRARIES = lib/libcore.la
+lib_libcore_la_SOURCES =
+lib_libcore_la_LIBADD = $(CORE_LIBS)
+
+lib_LTLIBRARIES = lib/libtextured.la
+lib_libtextured_la_SOURCES =
+lib_libtextured_la_LIBADD = lib/libcore.la
+lib_libtextured_la_LDFLAGS = $(AM_LDFLAGS) -version-info 0:0:0 -export-symbols-regex \
+    '^tx_(version|server_(new|free|now|send|send_at|tell|render|update|process))$$'
+include_HEADERS = lib/textured.h
+pkgconfig_DATA = lib/textured.pc
+
+bin_PROGRAMS =
+if PROGRAMS
+bin_PROGRAMS += texture
+endif
+texture_SOURCES =
+texture_LDADD = lib/libcore.la $(JANSSON_LIBS) $(CAIRO_LIBS)
+
+# A unit test or a benchmark in C is one file, named in UNIT_TESTS or BENCHES_IN_C without ".c".
+UNIT_TESTS =
+# Those of UNIT_TESTS that are worth running under ThreadSanitizer.
+THREADED_TESTS =
+BENCHES_IN_C =
+BENCHES_IN_PYTHON =
+check_LTLIBRARIES = tests/unit/libsupport.la
+tests_unit_libsupport_la_SOURCES =
+LDADD = tests/unit/libsupport.la lib/libcore.la $(CMOCKA_LIBS)
+check_PROGRAMS = $(UNIT_TESTS)
+TESTS = $(UNIT_TESTS)
+EXTRA_PROGRAMS = $(BENCHES_IN_C)
+AM_TESTS_ENVIRONMENT = export TEXTURED_SOURCE='$(abs_srcdir)';
+
+dist_man_MANS =
+dist_doc_DATA =
+BUILT_SOURCES =
+CLEANFILES = $(EXTRA_PROGRAMS)
+EXTRA_DIST = $(BENCHES_IN_PYTHON)
+
+include make/core.mk
+include make/corpus.mk
+include make/granular.mk
+include make/steering.mk
+include make/statistical.mk
+include make/ri.mk
+include make/state.mk
+if PROGRAMS
+include make/daemon.mk
+include make/web.mk
+include make/patches.mk
+endif
+
+# `make bench ONLY=word` runs the cases that have the word in their name.
+bench: all $(BENCHES_IN_C)
+	@for case in $(BENCHES_IN_C:%=./%) $(BENCHES_IN_PYTHON:%=$(srcdir)/%); do \
+	    case $${case##*/} in *$(ONLY)*) ;; *) continue ;; esac; \
+	    echo "== $${case##*/}"; TEXTURED_BUILD='$(abs_builddir)' $$case || exit; \
+	done
+.PHONY: bench

@@ -1,0 +1,39 @@
+AC_INIT([textured], [0.1.0])
+AC_CONFIG_SRCDIR([lib/textured.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIR([m4])
+AM_INIT_AUTOMAKE([foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+: "${CFLAGS=-O2 -g}"
+: "${AR_FLAGS=cr}"
+AC_PROG_CC
+AM_PROG_AR
+LT_INIT([disable-static])
+PKG_INSTALLDIR
+
+PKG_CHECK_MODULES([CORE], [fftw3f sndfile soxr yaml-0.1 openblas libxxhash])
+AC_CHECK_LIB([fftw3f_threads], [fftwf_make_planner_thread_safe],
+    [CORE_LIBS="-lfftw3f_threads $CORE_LIBS -lm"],
+    [AC_MSG_ERROR([FFTW's threads library is missing; it is in libfftw3-dev])], [-lfftw3f])
+
+AC_ARG_ENABLE([programs],
+    [AS_HELP_STRING([--disable-programs], [build the library and its unit tests alone])])
+AM_CONDITIONAL([PROGRAMS], [test "x$enable_programs" != xno])
+AS_IF([test "x$enable_programs" != xno], [
+    PKG_CHECK_MODULES([JACK], [jack])
+    PKG_CHECK_MODULES([LIBLO], [liblo])
+    PKG_CHECK_MODULES([JANSSON], [jansson])
+    PKG_CHECK_MODULES([CAIRO], [cairo])
+    PKG_CHECK_MODULES([WEBSOCKETS], [libwebsockets])
+    PKG_CHECK_MODULES([SYSTEMD], [libsystemd],
+        [SYSTEMD_CFLAGS="$SYSTEMD_CFLAGS -DHAVE_SYSTEMD"],
+        [AC_MSG_WARN([without libsystemd the daemon cannot notify systemd])])
+])
+PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([make check needs cmocka])])
+
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
+AS_IF([test "x$enable_werror" = xyes], [AC_SUBST([WERROR], [-Werror])])
+
+AC_CONFIG_FILES([Makefile lib/textured.pc])
+AC_OUTPUT

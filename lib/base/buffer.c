@@ -1,0 +1,33 @@
+#include "base/buffer.h"
+
+#include <stdlib.h>
+
+TxBuffer *tx_buffer_new(int channels, TxFrames frames, int rate_hz)
+{
+    const TxFrames stride = frames + 2 * (TxFrames)TX_BUFFER_MARGIN;
+    if (channels < 1 || frames < 0 || (uint64_t)stride > SIZE_MAX / 8 / (size_t)channels)
+        return NULL;
+    TxBuffer *buffer = calloc(1, sizeof *buffer + (size_t)(channels * stride) * sizeof(float));
+    if (!buffer)
+        return NULL;
+    buffer->channels = channels;
+    buffer->rate_hz = rate_hz;
+    buffer->frames = frames;
+    buffer->stride = stride;
+    buffer->samples = (float *)(buffer + 1) + TX_BUFFER_MARGIN;
+    atomic_init(&buffer->references, 1);
+    return buffer;
+}
+
+TxBuffer *tx_buffer_ref(TxBuffer *buffer)
+{
+    if (buffer)
+        atomic_fetch_add(&buffer->references, 1);
+    return buffer;
+}
+
+void tx_buffer_unref(TxBuffer *buffer)
+{
+    if (buffer && atomic_fetch_sub(&buffer->references, 1) == 1)
+        free(buffer);
+}

@@ -1,0 +1,35 @@
+/* Sound in memory: filled once, then shared and never changed. */
+#ifndef TX_BASE_BUFFER_H
+#define TX_BASE_BUFFER_H
+
+#include "base/common.h"
+
+#include <stdatomic.h>
+
+enum {
+    TX_MAX_CHANNELS = 64,
+    /* Frames before and after each channel that an interpolator may read. They start as zeros. */
+    TX_BUFFER_MARGIN = 256,
+};
+
+typedef struct {
+    int channels;
+    int rate_hz;
+    TxFrames frames;
+    TxFrames stride; /* floats from one channel to the next */
+    float *samples;  /* the first frame of the first channel */
+    atomic_int references;
+} TxBuffer;
+
+/* Silence, with one reference. Returns NULL when out of memory. */
+TxBuffer *tx_buffer_new(int channels, TxFrames frames, int rate_hz);
+/* Any thread but the audio thread may take and drop references. Both accept NULL. */
+TxBuffer *tx_buffer_ref(TxBuffer *buffer);
+void tx_buffer_unref(TxBuffer *buffer);
+
+static inline float *tx_buffer_channel(const TxBuffer *buffer, int channel)
+{
+    return buffer->samples + channel * buffer->stride;
+}
+
+#endif

@@ -1,0 +1,23 @@
+/* What the inputs have lately heard. It belongs to the control thread. */
+#ifndef TX_BASE_HISTORY_H
+#define TX_BASE_HISTORY_H
+
+#include "base/common.h"
+
+typedef struct {
+    int channels;
+    int rate_hz;
+    TxFrames capacity;
+    TxFrames heard; /* frames ever added; the newest `capacity` of them are kept */
+    float samples[];
+} TxHistory;
+
+/* Returns NULL when out of memory. Free it with free(). */
+TxHistory *tx_history_new(int channels, int rate_hz, TxFrames capacity);
+
+/* Samples that are not finite are kept as silence. */
+void tx_history_add(TxHistory *history, const float *interleaved, size_t frames);
+/* Copies `span`, counted as `heard` is. What is not kept reads as silence. */
+void tx_history_read(const TxHistory *history, int channel, TxSpan span, float *samples);
+
+#endif

@@ -1,0 +1,180 @@
+#include "base/text.h"
+
+#include "base/common.h"
+#include "base/file.h"
+
+#include <ctype.h>
+#include <iconv.h>
+#include <locale.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Returns NULL if the bytes are not in this encoding, or hold a NUL, which no text does. */
+static char *convert(const char *encoding, const unsigned char *bytes, size_t size)
+{
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if ((intptr_t)converter == -1)
+        return NULL;
+    size_t room = 3 * size;
+    char *text = calloc(room + 1, 1);
+    char *in = (char *)bytes;
+    char *out = text;
+    if (text && (iconv(converter, &in, &size, &out, &room) == (size_t)-1 ||
+                 strlen(text) != (size_t)(out - text))) {
+        free(text);
+        text = NULL;
+    }
+    iconv_close(converter);
+    return text;
+}
+
+/* Without a mark, wide encodings show in the zeros of the first character. */
+static const char *wide_encoding(const unsigned char *bytes, size_t size)
+{
+    if (size >= 4 && !bytes[2] && !bytes[3])
+        return "UTF-32LE";
+    if (size >= 4 && !bytes[0] && !bytes[1])
+        return "UTF-32BE";
+    if (size >= 2 && (!bytes[1] || (bytes[0] == 0xFF && bytes[1] == 0xFE)))
+        return "UTF-16LE";
+    if (size >= 2 && (!bytes[0] || (bytes[0] == 0xFE && bytes[1] == 0xFF)))
+        return "UTF-16BE";
+    return NULL;
+}
+
+static bool starts_with(const char *text, const char *start)
+{
+    return strncmp(text, start, strlen(start)) == 0;
+}
+
+/* Drops byte-order marks and DOS's end-of-file mark, and evens out line ends. */
+static void tidy(char *text)
+{
+    char *out = text;
+    for (const char *in = text; *in; in++) {
+        if (starts_with(in, "\xEF\xBB\xBF"))
+            in += 2;
+        else if (*in == '\r' && in[1] != '\n')
+            *out++ = '\n';
+        else if (*in != '\r' && (*in != '\x1A' || in[1]))
+            *out++ = *in;
+    }
+    *out = '\0';
+}
+
+TxStatus tx_text_decode(const void *bytes, size_t size, char **text, TxError *error)
+{
+    const char *wide = wide_encoding(bytes, size);
+    *text = convert(wide ? wide : "UTF-8", bytes, size);
+    if (!*text && !wide)
+        *text = convert("WINDOWS-1252", bytes, size);
+    if (!*text)
+        return tx_fail(error, TX_INVALID, "this is not plain text; save it as UTF-8");
+    tidy(*text);
+    return TX_OK;
+}
+
+TxStatus tx_text_read(const char *path, char **text, TxError *error)
+{
+    char *bytes = NULL;
+    size_t size = 0;
+    TxStatus status = tx_file_read(path, TX_MAX_TEXT_BYTES, &bytes, &size, error);
+    if (status != TX_OK)
+        return status;
+    TxError cause;
+    status = tx_text_decode(bytes, size, text, &cause);
+    free(bytes);
+    return status == TX_OK ? TX_OK : tx_fail(error, status, "%s: %s", path, cause.text);
+}
+
+/* The length of the printable UTF-8 character at `text`, or 0. */
+static size_t printable_length(const unsigned char *text)
+{
+    static const uint32_t least[] = {0, 0x20, 0xA0, 0x800, 0x10000};
+    if (text[0] >= 0x7F && (text[0] < 0xC0 || text[0] >= 0xF8))
+        return 0;
+    const size_t length = 1U + (text[0] >= 0xC0) + (text[0] >= 0xE0) + (text[0] >= 0xF0);
+    uint32_t code = length == 1 ? text[0] : text[0] & (0x7FU >> length);
+    for (size_t i = 1; i < length; i++) {
+        if ((text[i] & 0xC0) != 0x80)
+            return 0;
+        code = code << 6 | (text[i] & 0x3FU);
+    }
+    const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
+    return code >= least[length] && code <= 0x10FFFF && !surrogate ? length : 0;
+}
+
+void tx_text_make_plain(char *text)
+{
+    while (*text) {
+        const size_t length = printable_length((unsigned char *)text);
+        if (length == 0)
+            *text = '?';
+        text += TX_MAX(length, 1);
+    }
+}
+
+bool tx_number_is_ambiguous(const char *word)
+{
+    static const char digits[] = "0123456789";
+    word += *word == '-' || *word == '+';
+    const size_t whole = strspn(word, digits);
+    return whole >= 1 && whole <= 3 && word[0] != '0' && word[whole] == ',' &&
+           strspn(word + whole + 1, digits) == 3 && !word[whole + 4];
+}
+
+bool tx_parse_number(const char *word, double *number)
+{
+    static const char typeset_minus[] = "\xE2\x88\x92";
+    const bool negated = starts_with(word, typeset_minus);
+    word += negated ? strlen(typeset_minus) : 0;
+
+    char plain[64];
+    const size_t length = strlen(word);
+    if (length == 0 || length >= sizeof plain || strspn(word, "0123456789+-.,eE") != length ||
+        tx_number_is_ambiguous(word))
+        return false;
+    memcpy(plain, word, length + 1);
+    char *comma = strchr(plain, ',');
+    if (comma)
+        *comma = '.';
+
+    const locale_t c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    if (!c_locale)
+        return false;
+    char *end = NULL;
+    *number = (negated ? -1 : 1) * strtod_l(plain, &end, c_locale);
+    freelocale(c_locale);
+    return *end == '\0' && isfinite(*number);
+}
+
+/* Levenshtein's distance, blind to letter case, over the start of each word. */
+static int count_edits(const char *a, const char *b)
+{
+    enum { LONGEST = 96 };
+    const int b_length = (int)strnlen(b, LONGEST);
+    int row[LONGEST + 1];
+    for (int j = 0; j <= LONGEST; j++)
+        row[j] = j;
+    for (int i = 0; i < LONGEST && a[i]; i++) {
+        int diagonal = row[0]++;
+        for (int j = 0; j < b_length; j++) {
+            const int swapped =
+                diagonal + (tolower((unsigned char)a[i]) != tolower((unsigned char)b[j]));
+            const int shifted = TX_MIN(row[j], row[j + 1]) + 1;
+            diagonal = row[j + 1];
+            row[j + 1] = TX_MIN(swapped, shifted);
+        }
+    }
+    return row[b_length];
+}
+
+void tx_nearest_offer(TxNearest *nearest, const char *candidate)
+{
+    const int edits = count_edits(nearest->word, candidate);
+    if (nearest->best[0] && edits >= nearest->edits)
+        return;
+    snprintf(nearest->best, sizeof nearest->best, "%s", candidate);
+    nearest->edits = edits;
+}

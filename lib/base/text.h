@@ -1,0 +1,34 @@
+/* Text as people save and type it. Every text format is read through here. */
+#ifndef TX_BASE_TEXT_H
+#define TX_BASE_TEXT_H
+
+#include "base/error.h"
+
+enum { TX_MAX_TEXT_BYTES = 16 << 20 };
+
+/* Turns UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else Windows-1252 (which
+ * holds Latin-1), into UTF-8 in which each line ends with LF. Free `*text` with free(). */
+TxStatus tx_text_decode(const void *bytes, size_t size, char **text, TxError *error);
+/* Reads and decodes a regular file. Its errors begin with the path. */
+TxStatus tx_text_read(const char *path, char **text, TxError *error);
+
+/* Puts '?' for control characters and broken UTF-8, so that text from outside stays one line of
+ * text in a log, a terminal or JSON. */
+void tx_text_make_plain(char *text);
+
+/* Reads a whole word as a finite decimal number, whatever the locale. A comma serves as the
+ * decimal point, except in a word such as "1,000", which could mean two things. */
+bool tx_parse_number(const char *word, double *number);
+/* Whether the word is such a number with two meanings. */
+bool tx_number_is_ambiguous(const char *word);
+
+/* Keeps the candidate that is the fewest edits from a mistyped word. */
+typedef struct {
+    const char *word;
+    char best[160]; /* empty until a candidate is offered */
+    int edits;
+} TxNearest;
+
+void tx_nearest_offer(TxNearest *nearest, const char *candidate);
+
+#endif

@@ -1,0 +1,31 @@
+"""Where the built programs and the optional real material are, and how to run a program."""
+
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+SOURCE = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("TEXTURED_BUILD", SOURCE / "build/release")).resolve()
+
+
+def run(program, *arguments, status=0, timeout=240, **options):
+    """Runs one of our programs, and checks its exit status unless that is None."""
+    done = subprocess.run(
+        [BUILD / program, *map(str, arguments)],
+        capture_output=True, text=True, errors="replace", timeout=timeout, **options,
+    )
+    assert status is None or done.returncode == status, done.stderr
+    return done
+
+
+def texture(*arguments, **options):
+    return run("texture", *arguments, **options)
+
+
+def material(variable):
+    """The folder that TEXTURED_RECORDINGS, _FORMATS or _JUDGE names. Without it, skips the test."""
+    if not os.environ.get(variable):
+        pytest.skip(f"{variable} is not set")
+    return Path(os.environ[variable]).resolve()
