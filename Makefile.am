@@ -31,25 +31,25 @@ endif
 texture_SOURCES =
 texture_LDADD = lib/libcore.la $(JANSSON_LIBS) $(CAIRO_LIBS)
 
-# A unit test or a benchmark in C is one file, named in UNIT_TESTS or BENCHES_IN_C without ".c".
+# A unit test or a benchmark in C is one file, named in UNIT_TESTS or C_BENCHES without ".c".
 UNIT_TESTS =
 # Those of UNIT_TESTS that are worth running under ThreadSanitizer.
 THREADED_TESTS =
-BENCHES_IN_C =
-BENCHES_IN_PYTHON =
+C_BENCHES =
+PYTHON_BENCHES =
 check_LTLIBRARIES = tests/unit/libsupport.la
 tests_unit_libsupport_la_SOURCES =
 LDADD = tests/unit/libsupport.la lib/libcore.la $(CMOCKA_LIBS)
 check_PROGRAMS = $(UNIT_TESTS)
 TESTS = $(UNIT_TESTS)
-EXTRA_PROGRAMS = $(BENCHES_IN_C)
+EXTRA_PROGRAMS = $(C_BENCHES)
 AM_TESTS_ENVIRONMENT = export TEXTURED_SOURCE='$(abs_srcdir)';
 
 dist_man_MANS =
 dist_doc_DATA =
 BUILT_SOURCES =
 CLEANFILES = $(EXTRA_PROGRAMS)
-EXTRA_DIST = $(BENCHES_IN_PYTHON)
+EXTRA_DIST = $(PYTHON_BENCHES)
 
 include make/core.mk
 include make/corpus.mk
@@ -65,8 +65,8 @@ include make/patches.mk
 endif
 
 # `make bench ONLY=word` runs the cases that have the word in their name.
-bench: all $(BENCHES_IN_C)
-	@for case in $(BENCHES_IN_C:%=./%) $(BENCHES_IN_PYTHON:%=$(srcdir)/%); do \
+bench: all $(C_BENCHES)
+	@for case in $(C_BENCHES:%=./%) $(PYTHON_BENCHES:%=$(srcdir)/%); do \
 	    case $${case##*/} in *$(ONLY)*) ;; *) continue ;; esac; \
 	    echo "== $${case##*/}"; TEXTURED_BUILD='$(abs_builddir)' $$case || exit; \
 	done

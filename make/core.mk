@@ -30,6 +30,7 @@ lib_libcore_la_SOURCES += \
     lib/base/text.c \
     lib/base/text.h \
     lib/base/value.c \
+    lib/base/version.c \
     lib/base/value.h
 lib_libcore_la_SOURCES += \
     lib/dsp/fft.c \

@@ -15,7 +15,8 @@
 #include <stdlib.h>
 
 /* Unlike cmocka's own assertions, these show the analyser that a failure does not return. */
-#define require(condition) ((condition) ? (void)0 : (fail_msg("not true: %s", #condition), abort()))
+#define require(condition) \
+    ((condition) ? (void)0 : (_assert_true(0, #condition, __FILE__, __LINE__), abort()))
 #define assert_near(value, expected, tolerance)                                                \
     check_between(value, (expected) - (tolerance), (expected) + (tolerance), #value, __FILE__, \
                   __LINE__)

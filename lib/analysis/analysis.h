@@ -1,0 +1,44 @@
+/* All that is known about one sound file, hop by hop. It does not depend on the server's rate. */
+#ifndef TX_ANALYSIS_ANALYSIS_H
+#define TX_ANALYSIS_ANALYSIS_H
+
+#include "analysis/features.h"
+
+/* The five classes of Parkkola et al. (2021). */
+typedef enum {
+    TX_STATIC,
+    TX_REPETITIVE_IMPULSIVE,
+    TX_REPETITIVE_SMOOTH,
+    TX_VARYING_IMPULSIVE,
+    TX_VARYING_SMOOTH,
+    TX_CLASS_COUNT,
+} TxClass;
+
+extern const char *const tx_class_names[TX_CLASS_COUNT + 1];
+
+typedef struct {
+    double time_s;
+    float strength_db;
+} TxOnset;
+
+typedef struct TxHops TxHops;
+
+typedef struct {
+    size_t hop_count; /* at least 1 */
+    TxHops *hops;     /* read through the functions below */
+    TxOnset *onsets;  /* in order of time */
+    size_t onset_count;
+    TxClass texture_class;
+    double period_s;     /* of the beat, or 0 */
+    double body_start_s; /* the sound without the fades and silence at its ends */
+    double body_end_s;
+} TxAnalysis;
+
+/* A hop beyond the end reads as the last one. Any thread may call these. */
+void tx_analysis_at(const TxAnalysis *analysis, size_t hop, TxFeatures *features);
+float tx_analysis_scalar(const TxAnalysis *analysis, size_t hop, TxFeature feature);
+void tx_analysis_bands(const TxAnalysis *analysis, size_t hop, float bands[TX_BAND_COUNT]);
+/* The mean of each feature over `count` hops, at least one. */
+void tx_analysis_mean(const TxAnalysis *analysis, size_t first, size_t count, TxFeatures *mean);
+
+#endif

@@ -1,0 +1,6 @@
+#include "textured.h"
+
+const char *tx_version(void)
+{
+    return PACKAGE_VERSION;
+}

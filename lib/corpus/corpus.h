@@ -1,0 +1,82 @@
+/* Recordings laid end to end on one time line, with their analysis. Once loaded, a corpus is
+ * shared and never changes. Positions are frames along that line, at the corpus's rate. */
+#ifndef TX_CORPUS_CORPUS_H
+#define TX_CORPUS_CORPUS_H
+
+#include "analysis/analysis.h"
+#include "base/buffer.h"
+#include "base/name.h"
+#include "base/pool.h"
+
+typedef struct TxSamples TxSamples;
+
+/* A named stretch of a file: from a cue marker, or from a label file beside it. */
+typedef struct {
+    char name[TX_NAME_SIZE];
+    double start_s; /* within the file */
+    double end_s;
+} TxMarker;
+
+typedef struct {
+    char *path;              /* absolute */
+    char name[TX_NAME_SIZE]; /* made from the path, and unique in the corpus */
+    uint64_t content_hash;
+    TxSpan span; /* never empty */
+    int channels;
+    int file_rate_hz;
+    TxAnalysis *analysis;
+    TxMarker *markers;
+    size_t marker_count;
+    TxSamples *samples; /* read through tx_corpus_fetch() and tx_corpus_read() */
+} TxCorpusFile;
+
+/* One of the 800 ms grains of Schwarz and O'Leary (2015). It lies within one file. */
+typedef struct {
+    TxSpan span;
+    TxFeatures mean;
+} TxCorpusGrain;
+
+typedef struct {
+    int rate_hz;
+    int channels; /* the most that any file has */
+    TxFrames frames;
+    TxCorpusFile *files;
+    size_t file_count;
+    TxCorpusGrain *grains; /* at least one, unless this is a model */
+    size_t grain_count;
+    TxClass texture_class;
+    double period_s;
+    uint64_t content_hash; /* of the files' contents, in order */
+    size_t bytes;          /* memory held */
+    char *model;           /* the text of a model file, which has no files or frames; or NULL */
+    atomic_int references;
+} TxCorpus;
+
+/* Any thread but the audio thread may take and drop references. Both accept NULL. */
+TxCorpus *tx_corpus_ref(TxCorpus *corpus);
+void tx_corpus_unref(TxCorpus *corpus);
+
+/* The file and the grain at a position, which is first clamped to the corpus. */
+const TxCorpusFile *tx_corpus_file_at(const TxCorpus *corpus, TxFrames position);
+size_t tx_corpus_grain_at(const TxCorpus *corpus, TxFrames position);
+/* The mean features of a span, as far as it lies in the file where it starts. */
+void tx_corpus_mean(const TxCorpus *corpus, TxSpan span, TxFeatures *mean);
+/* The grain nearest to `wanted` in the scalar features whose bits are set in `features`. */
+size_t tx_corpus_grain_like(const TxCorpus *corpus, const float wanted[TX_SCALAR_COUNT],
+                            unsigned features);
+
+/* Samples that cover a span of a corpus, and often much more of the same file. */
+typedef struct {
+    TxBuffer *buffer; /* a reference that the caller must drop */
+    TxFrames start;   /* the position in the corpus of the buffer's first frame */
+} TxExcerpt;
+
+/* For the control thread; never waits. `span` lies within one file. When the corpus plays from
+ * the disk and these samples are not in memory, sets a worker to read them and returns TX_PENDING:
+ * ask again later. */
+TxStatus tx_corpus_fetch(TxCorpus *corpus, TxPool *pool, TxSpan span, TxExcerpt *excerpt,
+                         TxError *error);
+/* The same for a worker, which may wait on the disk. */
+TxStatus tx_corpus_read(const TxCorpus *corpus, TxSpan span, TxExcerpt *excerpt, TxError *error);
+
+#endif

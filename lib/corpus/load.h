@@ -1,0 +1,28 @@
+/* Makes a corpus of files and folders. */
+#ifndef TX_CORPUS_LOAD_H
+#define TX_CORPUS_LOAD_H
+
+#include "base/path.h"
+#include "corpus/cache.h"
+#include "corpus/corpus.h"
+
+typedef struct {
+    const char *const *sources; /* paths that tx_path_find() has found */
+    size_t source_count;
+    const TxCorpus *base;   /* its files come first, and are shared, not read again; or NULL */
+    const TxAccess *access; /* what a link inside a folder may lead to; NULL allows all */
+    int rate_hz;            /* 0 takes the first file's */
+    size_t memory_bytes;    /* what it may hold; 0 is no limit */
+    TxCache cache;
+    int threads;
+    /* Told, one call at a time, of each file in a folder that had to be left out. May be NULL. */
+    void (*skipped)(void *context, const char *reason);
+    void *context;
+} TxLoad;
+
+/* Waits on the disk. Reports progress to `task`, which may be NULL, and heeds its cancellation.
+ * A source that is missing, or a folder without sounds, is TX_NOT_FOUND. A lone source that begins
+ * with the word "textured-model" becomes a corpus that holds only that text. */
+TxStatus tx_corpus_load(const TxLoad *load, TxTask *task, TxCorpus **corpus, TxError *error);
+
+#endif

@@ -1,0 +1,42 @@
+/* Everything that sounds is a grain: a stretch of a buffer, with fades, a gain and a speed. */
+#ifndef TX_MIX_GRAIN_H
+#define TX_MIX_GRAIN_H
+
+#include "base/buffer.h"
+
+enum { TX_CONTOUR_POINTS = 64 };
+
+/* One half of a cross-fade. The halves keep the power constant between two sounds that correlate
+ * by `correlation`: 0 is the sine and cosine law, and 1 makes the gains add up to one. */
+typedef struct {
+    TxFrames start;
+    TxFrames length;
+    float correlation; /* from -0.5 to 1 */
+} TxFade;
+
+/* y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2]. With b0 at 0 it is off. */
+typedef struct {
+    float b0, b1, b2, a1, a2;
+} TxBiquad;
+
+/* Gains at even steps from a grain's start, joined by straight lines; the last one holds. */
+typedef struct {
+    int count;     /* 0 for none */
+    TxFrames step; /* output frames */
+    float gains[TX_CONTOUR_POINTS];
+} TxContour;
+
+/* Times are output frames. */
+typedef struct {
+    uint64_t serial; /* names it within its lane */
+    TxBuffer *buffer;
+    double offset; /* the frame of the buffer that sounds at the start of `fade_in` */
+    double speed;  /* buffer frames an output frame, before the lane's pitch */
+    float gain;
+    TxFade fade_in;
+    TxFade fade_out;
+    TxBiquad filter;
+    TxContour contour;
+} TxGrain;
+
+#endif
