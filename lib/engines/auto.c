@@ -1,0 +1,34 @@
+/* Parkkola et al. (2021, section 7) prefer a loop for static and repetitive sounds. They listened
+ * for a minute; over hours any loop is recognised, so only what cannot be rearranged is looped. */
+#include "engines/auto.h"
+
+#include "engines/walk/atlas.h"
+
+/* Impulsive sounds need fades that fit between their onsets, and a beat grains that hold it. */
+static const TxAdvice for_class[TX_CLASS_COUNT] = {
+    [TX_STATIC] = {1.4, 0.15},           [TX_REPETITIVE_IMPULSIVE] = {2.0, 0.06},
+    [TX_REPETITIVE_SMOOTH] = {2.0, 0.1}, [TX_VARYING_IMPULSIVE] = {1.2, 0.08},
+    [TX_VARYING_SMOOTH] = {1.4, 0.2},
+};
+
+/* A source is cut into at least this many grains, where they would not be too short. */
+static const double LEAST_GRAINS = 10;
+static const double LEAST_LENGTH_S = 0.25;
+static const double GRAINS_PER_FADE = 4;
+
+/* Less than this cannot be rearranged. */
+static const double LEAST_SOURCE_S = 1;
+static const double LEAST_PERIODS = 3;
+
+TxAutoChoice tx_auto_choose(const TxCorpus *corpus)
+{
+    double sound_s = 0;
+    for (size_t i = 0; i < corpus->file_count; i++)
+        sound_s += tx_seconds(tx_span_length(tx_file_body(&corpus->files[i], corpus->rate_hz)),
+                              corpus->rate_hz);
+    TxAdvice advice = for_class[corpus->texture_class];
+    advice.length_s = TX_CLAMP(sound_s / LEAST_GRAINS, LEAST_LENGTH_S, advice.length_s);
+    advice.fade_s = fmin(advice.fade_s, advice.length_s / GRAINS_PER_FADE);
+    const bool too_short = sound_s < fmax(LEAST_SOURCE_S, LEAST_PERIODS * corpus->period_s);
+    return (TxAutoChoice){too_short && corpus->file_count == 1 ? "loop" : "granular", advice};
+}

@@ -1,0 +1,65 @@
+/* What a walk needs to know of a corpus, at places evenly spaced along it. It is built once, on a
+ * worker, and never changes. Ten hours take about 45 MB. */
+#ifndef TX_ENGINES_WALK_ATLAS_H
+#define TX_ENGINES_WALK_ATLAS_H
+
+#include "corpus/corpus.h"
+#include "dsp/vector.h"
+
+enum {
+    TX_PLACES_PER_SECOND = 20,
+    TX_TIMBRE_SIZE = 32, /* the bands, and zeros to fill a vector */
+    TX_TIMBRE_STEPS_PER_DB = 2,
+    TX_TIMBRE_PLACES = 6, /* a timbre is the mean over 300 ms around its place */
+    TX_SEAM_STEPS = 16,   /* of a place's `seam`, in a cost of 1 */
+    TX_MASS_STEPS = 8,    /* of its `mass`, in the mean of its file */
+};
+
+typedef struct {
+    uint8_t levels[TX_TIMBRE_SIZE];
+} TxTimbre;
+
+/* Counts are of places, and stop at 255. */
+typedef struct {
+    uint8_t room; /* from here to the end of the file's body; 0 outside it */
+    uint8_t calm; /* from here to the next onset */
+    uint8_t seam; /* the harm of a join here: 0 in the background, much within an event */
+    uint8_t mass; /* its share of the power, as the root mean square over the bands */
+} TxPlace;
+
+typedef struct TxPulse TxPulse;
+typedef struct TxKin TxKin;
+
+typedef struct {
+    TxCorpus *corpus;
+    TxVectorPath path;
+    TxFrames step;        /* from one place to the next */
+    size_t count;         /* of places; at least 1 */
+    TxFrames body_frames; /* of all files together */
+    TxPlace *places;
+    TxTimbre *timbres;
+    float drift; /* the squared distance that the timbre commonly moves in half a second */
+    TxKin *kin;
+    TxPulse *pulse; /* NULL if no file has a beat */
+} TxAtlas;
+
+/* Takes a reference to the corpus. Heeds the cancellation of `task`, which may be NULL. */
+TxStatus tx_atlas_build(TxCorpus *corpus, TxTask *task, TxAtlas **atlas, TxError *error);
+void tx_atlas_free(TxAtlas *atlas);
+
+/* The nearest place. */
+static inline size_t tx_atlas_place(const TxAtlas *atlas, TxFrames position)
+{
+    const TxFrames place = (position + atlas->step / 2) / atlas->step;
+    return (size_t)TX_CLAMP(place, 0, (TxFrames)atlas->count - 1);
+}
+
+/* How unlike `from` each of the places is: the squared distance, in units of the drift. */
+void tx_atlas_distances(const TxAtlas *atlas, size_t from, const uint32_t *places, size_t count,
+                        float *distances);
+float tx_atlas_distance(const TxAtlas *atlas, size_t from, size_t to);
+
+/* The file without the fades and silence at its ends, as positions in the corpus. Never empty. */
+TxSpan tx_file_body(const TxCorpusFile *file, int rate_hz);
+
+#endif

@@ -1,0 +1,296 @@
+/* Even use is kept as in fair queueing. A clock counts passes through the corpus, each cell of the
+ * corpus is due at some time on that clock, and playing it puts that time off by one pass. */
+#include "engines/walk/ledger.h"
+
+#include "engines/engine.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    PASS = 1 << 14, /* on the clock, which wraps around */
+    MAX_CELLS = 1 << 14,
+    LEAST_CELL_PLACES = 2,
+    MAX_ENTRY_CELLS = 128,
+    UNDO_DEPTH = TX_MAX_PLANNED + 2,
+    MEMORY = 256, /* entries that recency looks back on */
+    RING = MEMORY + UNDO_DEPTH,
+    JUMPS_REMEMBERED = 96,
+    LANES = 8, /* loops run over whole vectors of floats */
+};
+
+/* A debt is forgiven beyond this many passes, and by this share each time that a cell is played:
+ * the walk neither makes up for hours of steering nor minds the cells that it cannot reach. */
+static const float MAX_DEBT = 1.5F;
+static const float FORGIVEN = 0.1F;
+
+static const double HORIZON_SHARE = 0.45; /* more would leave too little to choose from */
+static const double MAX_HORIZON_S = 30;
+static const double MARGIN_S = 0.15; /* of a span's fades, which are heard too */
+
+/* A loud event weighs on the cells that lead into it and out of it. Its turn falls anywhere within
+ * this share of a pass, so that it keeps no timetable. */
+static const double LEAD_IN_S = 1;
+static const float MAX_EMPHASIS = 10;
+static const float TURN_SPREAD = 0.6F;
+
+typedef struct {
+    uint64_t serial;
+    TxSpan span;
+    TxFrames heard;   /* all that was played, up to the end of this entry */
+    TxFrames counted; /* the part of that which counts towards even use */
+} Entry;
+
+typedef struct {
+    size_t first;
+    size_t count;
+} Cells;
+
+struct TxLedger {
+    const TxAtlas *atlas;
+    uint64_t seed;
+    TxFrames cell_frames;
+    size_t cell_count;
+    uint32_t *due;
+    float *emphasis; /* 0 but in and around loud events */
+    uint32_t *event; /* a random number that the cells of one event share */
+
+    uint64_t count;
+    Entry entries[RING];
+    uint32_t due_before[UNDO_DEPTH][MAX_ENTRY_CELLS];
+
+    /* These follow from the entries. Positions are in places. */
+    uint32_t clock;
+    uint32_t shuffle; /* of the events' turns in this pass */
+    size_t recent_count;
+    float recent_start[MEMORY];
+    float recent_end[MEMORY];
+    float recent_weight[MEMORY];
+};
+
+/* `age` counts from 0 for the latest. */
+static const Entry *entry_at(const TxLedger *ledger, uint64_t age)
+{
+    return &ledger->entries[(ledger->count - 1 - age) % RING];
+}
+
+static Cells cells_of(const TxLedger *ledger, TxSpan span)
+{
+    const size_t last = ledger->cell_count - 1;
+    const size_t first = TX_MIN((size_t)(TX_MAX(span.start, 0) / ledger->cell_frames), last);
+    const size_t end = TX_MIN((size_t)(TX_MAX(span.end - 1, 0) / ledger->cell_frames), last) + 1;
+    return (Cells){first, end > first ? TX_MIN(end - first, MAX_ENTRY_CELLS) : 1};
+}
+
+static void list_recent(TxLedger *ledger, TxFrames now)
+{
+    const TxAtlas *atlas = ledger->atlas;
+    const int rate_hz = atlas->corpus->rate_hz;
+    const double horizon =
+        fmin(HORIZON_SHARE * (double)atlas->body_frames, MAX_HORIZON_S * rate_hz);
+    const double margin = fmin(MARGIN_S * rate_hz, horizon / 8);
+    size_t count = 0;
+    for (; count < TX_MIN(ledger->count, MEMORY); count++) {
+        const Entry *entry = entry_at(ledger, count);
+        const double age = (double)(now - entry->heard);
+        if (age >= horizon)
+            break;
+        /* What comes just after the latest entry has not been heard: it is the way on. */
+        const bool led_on =
+            count == 0 || entry_at(ledger, count - 1)->span.start == entry->span.end;
+        const double start = (double)TX_MAX(entry->span.start, entry->span.end - (horizon - age));
+        const double end = (double)entry->span.end + (led_on ? 0 : margin);
+        ledger->recent_start[count] = (float)(start / (double)atlas->step);
+        ledger->recent_end[count] = (float)(end / (double)atlas->step);
+        ledger->recent_weight[count] = (float)(1 - 0.6 * pow(age / horizon, 2));
+    }
+    for (; count % LANES; count++)
+        ledger->recent_weight[count] = 0;
+    ledger->recent_count = count;
+}
+
+static void take_stock(TxLedger *ledger)
+{
+    const Entry latest = ledger->count ? *entry_at(ledger, 0) : (Entry){0};
+    const TxFrames pass = ledger->atlas->body_frames;
+    const uint64_t passes = (uint64_t)(latest.counted / pass);
+    ledger->clock = (uint32_t)(passes * PASS + (uint64_t)(latest.counted % pass * PASS / pass));
+    ledger->shuffle = (uint32_t)tx_seed_branch(ledger->seed, passes) | 1U;
+    list_recent(ledger, latest.heard);
+}
+
+/* The mean mass of the places in `count` cells, where 1 is the file's mean. */
+static float mass_of(const TxLedger *ledger, size_t first, size_t count)
+{
+    const TxAtlas *atlas = ledger->atlas;
+    const size_t size = (size_t)(ledger->cell_frames / atlas->step);
+    const size_t stride = (size + 3) / 4; /* four places speak for a large cell */
+    unsigned sum = 0;
+    unsigned places = 0;
+    for (size_t p = first * size; p < TX_MIN((first + count) * size, atlas->count); p += stride) {
+        sum += atlas->places[p].mass;
+        places++;
+    }
+    return (float)sum / (float)(TX_MASS_STEPS * TX_MAX(places, 1U));
+}
+
+static void find_events(TxLedger *ledger)
+{
+    const TxFrames lead_in = tx_frames(LEAD_IN_S, ledger->atlas->corpus->rate_hz);
+    const size_t reach = (size_t)TX_MAX(lead_in / ledger->cell_frames, 1);
+    for (size_t i = 0; i < ledger->cell_count; i++) {
+        const float emphasis = fminf(mass_of(ledger, i, reach) - 1.5F, MAX_EMPHASIS);
+        for (size_t k = i; emphasis > 0 && k < TX_MIN(i + reach, ledger->cell_count); k++)
+            ledger->emphasis[k] = fmaxf(ledger->emphasis[k], emphasis);
+    }
+    TxRandom random = {ledger->seed};
+    for (size_t i = 0; i < ledger->cell_count; i++) {
+        const bool goes_on = i > 0 && ledger->emphasis[i - 1] > 0;
+        ledger->event[i] = goes_on ? ledger->event[i - 1] : (uint32_t)tx_random_bits(&random);
+        ledger->due[i] = PASS / 2;
+    }
+}
+
+TxLedger *tx_ledger_new(const TxAtlas *atlas, uint64_t seed)
+{
+    TxLedger *ledger = calloc(1, sizeof *ledger);
+    if (!ledger)
+        return NULL;
+    const size_t cell_places = TX_MAX((atlas->count - 1) / MAX_CELLS + 1, LEAST_CELL_PLACES);
+    ledger->atlas = atlas;
+    ledger->seed = tx_seed_named(seed, "ledger");
+    ledger->cell_frames = (TxFrames)cell_places * atlas->step;
+    ledger->cell_count = (atlas->count - 1) / cell_places + 1;
+    ledger->due = calloc(ledger->cell_count + LANES, sizeof *ledger->due);
+    ledger->emphasis = calloc(ledger->cell_count + LANES, sizeof *ledger->emphasis);
+    ledger->event = calloc(ledger->cell_count + LANES, sizeof *ledger->event);
+    if (!ledger->due || !ledger->emphasis || !ledger->event) {
+        tx_ledger_free(ledger);
+        return NULL;
+    }
+    find_events(ledger);
+    take_stock(ledger);
+    return ledger;
+}
+
+void tx_ledger_free(TxLedger *ledger)
+{
+    if (!ledger)
+        return;
+    free(ledger->due);
+    free(ledger->emphasis);
+    free(ledger->event);
+    free(ledger);
+}
+
+static void put_off(TxLedger *ledger, size_t cell, float share)
+{
+    const float lead = (float)(int32_t)(ledger->due[cell] - ledger->clock) / PASS;
+    const float debt = TX_CLAMP(lead, -MAX_DEBT, MAX_DEBT);
+    const float later = debt + share * (1 - FORGIVEN * debt);
+    ledger->due[cell] = ledger->clock + (uint32_t)(int32_t)lrintf(later * PASS);
+}
+
+void tx_ledger_enter(TxLedger *ledger, uint64_t serial, TxSpan heard, float weight)
+{
+    const Cells cells = cells_of(ledger, heard);
+    memcpy(ledger->due_before[ledger->count % UNDO_DEPTH], ledger->due + cells.first,
+           cells.count * sizeof *ledger->due);
+    for (size_t i = cells.first; i < cells.first + cells.count; i++) {
+        const TxFrames start = (TxFrames)i * ledger->cell_frames;
+        const TxFrames shared =
+            tx_span_overlap(heard, (TxSpan){start, start + ledger->cell_frames});
+        put_off(ledger, i, weight * (float)shared / (float)ledger->cell_frames);
+    }
+    const Entry before = ledger->count ? *entry_at(ledger, 0) : (Entry){0};
+    const TxFrames length = tx_span_length(heard);
+    ledger->entries[ledger->count++ % RING] = (Entry){
+        serial, heard, before.heard + length, before.counted + llrint((double)length * weight)};
+    take_stock(ledger);
+}
+
+void tx_ledger_rewind(TxLedger *ledger, uint64_t serial)
+{
+    int depth = 0;
+    for (; depth < UNDO_DEPTH && ledger->count && entry_at(ledger, 0)->serial >= serial; depth++) {
+        const Cells cells = cells_of(ledger, entry_at(ledger, 0)->span);
+        memcpy(ledger->due + cells.first, ledger->due_before[--ledger->count % UNDO_DEPTH],
+               cells.count * sizeof *ledger->due);
+    }
+    if (depth)
+        take_stock(ledger);
+}
+
+TX_KERNEL(sum_overlaps, (const TxLedger *ledger, float start, float end, float *sum),
+          (ledger, start, end, sum))
+{
+    float total = 0;
+    const size_t count = ledger->recent_count / LANES * LANES;
+#pragma omp simd reduction(+ : total)
+    for (size_t i = 0; i < count; i++) {
+        const float shared =
+            TX_MIN(end, ledger->recent_end[i]) - TX_MAX(start, ledger->recent_start[i]);
+        total += ledger->recent_weight[i] * TX_MAX(shared, 0.0F);
+    }
+    *sum = total;
+}
+
+float tx_ledger_recency(const TxLedger *ledger, TxSpan span)
+{
+    const float per_frame = 1 / (float)ledger->atlas->step;
+    float shared;
+    sum_overlaps[ledger->atlas->path](ledger, (float)span.start * per_frame,
+                                      (float)span.end * per_frame, &shared);
+    return shared / ((float)TX_MAX(tx_span_length(span), 1) * per_frame);
+}
+
+TX_KERNEL(sum_leads, (const TxLedger *ledger, Cells cells, float *sum), (ledger, cells, sum))
+{
+    const uint32_t *due = ledger->due + cells.first;
+    const uint32_t *event = ledger->event + cells.first;
+    const float *emphasis = ledger->emphasis + cells.first;
+    const int count = (int)cells.count;
+    const int padded = (count + LANES - 1) / LANES * LANES;
+    float total = 0;
+#pragma omp simd reduction(+ : total)
+    for (int i = 0; i < padded; i++) {
+        const float lead = (float)(int32_t)(due[i] - ledger->clock) * (1.0F / PASS);
+        const float debt = TX_CLAMP(lead, -MAX_DEBT, MAX_DEBT);
+        const float turn = (float)(int32_t)(event[i] * ledger->shuffle) * (TURN_SPREAD * 0x1p-32F);
+        const float weighted = debt + emphasis[i] * (debt + turn);
+        total += i < count ? weighted : 0;
+    }
+    *sum = total;
+}
+
+float tx_ledger_lead(const TxLedger *ledger, TxSpan span)
+{
+    const Cells cells = cells_of(ledger, span);
+    float sum;
+    sum_leads[ledger->atlas->path](ledger, cells, &sum);
+    return TX_CLAMP(sum / (float)cells.count, -TX_LEDGER_MAX_LEAD, TX_LEDGER_MAX_LEAD);
+}
+
+TxFrames tx_ledger_run(const TxLedger *ledger)
+{
+    if (!ledger->count)
+        return 0;
+    uint64_t age = 0;
+    while (age + 1 < TX_MIN(ledger->count, MEMORY) &&
+           entry_at(ledger, age + 1)->span.end == entry_at(ledger, age)->span.start)
+        age++;
+    return entry_at(ledger, 0)->span.end - entry_at(ledger, age)->span.start;
+}
+
+bool tx_ledger_has_jumped(const TxLedger *ledger, TxFrames from, TxFrames to)
+{
+    const TxFrames slack = 4 * ledger->atlas->step;
+    for (uint64_t age = 1; age < TX_MIN(ledger->count, JUMPS_REMEMBERED); age++) {
+        const TxSpan left = entry_at(ledger, age)->span;
+        const TxSpan entered = entry_at(ledger, age - 1)->span;
+        if (llabs(entered.start - left.end - (to - from)) < slack && from > left.start - slack &&
+            to < entered.end + slack)
+            return true;
+    }
+    return false;
+}

@@ -1,0 +1,22 @@
+/* Keeps a beat across a jump, by finding the place whose surroundings pulse as the exit's do.
+ * It follows the sound and not a grid, so a beat that drifts or limps is kept as well. */
+#ifndef TX_ENGINES_WALK_PULSE_H
+#define TX_ENGINES_WALK_PULSE_H
+
+#include "engines/walk/walk.h"
+
+/* Sets the atlas's `pulse`, if any file has a beat. Returns false when out of memory. */
+bool tx_pulse_build(TxAtlas *atlas, TxTask *task);
+void tx_pulse_free(TxPulse *pulse);
+
+typedef struct {
+    TxFrames entry;
+    float mismatch; /* 0 if the two pulse just alike, and about 1 if they are unrelated */
+    TxJoin join;    /* the kind that will not lose the beat again */
+} TxBeatMatch;
+
+/* The position in `bounds`, within half a period of `entry` if there is room, that lies in the beat
+ * as `exit` does. Unless both are in files with a beat it is `entry` itself. `exit` may be -1. */
+TxBeatMatch tx_pulse_match(const TxAtlas *atlas, TxFrames exit, TxFrames entry, TxSpan bounds);
+
+#endif

@@ -1,0 +1,235 @@
+#include "engines/walk/survey.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    HOPS_PER_PLACE = TX_HOPS_PER_SECOND / TX_PLACES_PER_SECOND,
+    LEVELS = UINT8_MAX + 1,
+    LOWEST_DB = -120,
+    /* What lies this far below its band's mean, or below the loudest band's, is not heard. */
+    BAND_DEPTH_DB = 30,
+    SPECTRUM_DEPTH_DB = 70,
+    EVENT_REACH = 64, /* places: what rises and falls within twice this is an event */
+    DECAY_PLACES = 4, /* after an onset */
+};
+
+static size_t first_place(const TxAtlas *atlas, TxFrames position)
+{
+    return TX_MIN((size_t)((position + atlas->step - 1) / atlas->step), atlas->count);
+}
+
+static uint8_t to_byte(float value)
+{
+    return (uint8_t)(TX_CLAMP(value, 0.0F, (float)UINT8_MAX - 0.5F) + 0.5F);
+}
+
+static uint8_t to_level(float db)
+{
+    return to_byte((db - LOWEST_DB) * TX_TIMBRE_STEPS_PER_DB);
+}
+
+/* The power of each level. */
+typedef struct {
+    float of[LEVELS];
+} Powers;
+
+static void list_powers(Powers *powers)
+{
+    const double ratio = pow(10, 0.1 / TX_TIMBRE_STEPS_PER_DB);
+    double power = pow(10, 0.1 * LOWEST_DB);
+    for (int level = 0; level < LEVELS; level++, power *= ratio)
+        powers->of[level] = (float)power;
+}
+
+/* The mean power from a hop to the next place. */
+static void read_place(const TxAnalysis *analysis, size_t hop, const Powers *powers,
+                       float power[TX_BAND_COUNT])
+{
+    memset(power, 0, TX_BAND_COUNT * sizeof *power);
+    for (size_t i = 0; i < HOPS_PER_PLACE; i++) {
+        float bands[TX_BAND_COUNT];
+        uint8_t levels[TX_BAND_COUNT];
+        tx_analysis_bands(analysis, hop + i, bands);
+#pragma omp simd
+        for (int band = 0; band < TX_BAND_COUNT; band++)
+            levels[band] = to_level(bands[band]);
+        for (int band = 0; band < TX_BAND_COUNT; band++)
+            power[band] += powers->of[levels[band]] * (1.0F / HOPS_PER_PLACE);
+    }
+}
+
+/* Replaces each timbre by the mean of those around it. */
+static void smooth(TxTimbre *timbres, size_t count)
+{
+    enum { HALF = TX_TIMBRE_PLACES / 2 };
+    TxTimbre window[TX_TIMBRE_PLACES];
+    for (size_t i = 0; i < TX_TIMBRE_PLACES; i++)
+        window[i] = timbres[0];
+    for (size_t i = 0; i + 1 < HALF; i++)
+        window[i] = timbres[TX_MIN(i, count - 1)];
+    for (size_t place = 0; place < count; place++) {
+        window[(place + HALF - 1) % TX_TIMBRE_PLACES] =
+            timbres[TX_MIN(place + HALF - 1, count - 1)];
+        uint16_t sums[TX_TIMBRE_SIZE] = {0};
+        for (int i = 0; i < TX_TIMBRE_PLACES; i++)
+            for (int band = 0; band < TX_TIMBRE_SIZE; band++)
+                sums[band] += window[i].levels[band];
+        for (int band = 0; band < TX_TIMBRE_SIZE; band++)
+            timbres[place].levels[band] =
+                (uint8_t)((uint16_t)(sums[band] + HALF) / TX_TIMBRE_PLACES);
+    }
+}
+
+/* Sets each place's mass, and lifts what cannot be heard to a floor, so that it tells nothing. */
+static void weigh(TxAtlas *atlas, size_t first, size_t end, const Powers *powers,
+                  const double means[TX_BAND_COUNT])
+{
+    double loudest = 0;
+    for (int band = 0; band < TX_BAND_COUNT; band++)
+        loudest = fmax(loudest, means[band]);
+    const double least = loudest * pow(10, -0.1 * (SPECTRUM_DEPTH_DB - BAND_DEPTH_DB));
+    float inverses[TX_BAND_COUNT];
+    uint8_t floors[TX_BAND_COUNT];
+    for (int band = 0; band < TX_BAND_COUNT; band++) {
+        inverses[band] = (float)(1 / fmax(means[band], 0.01 * least));
+        floors[band] = to_level((float)tx_power_to_db(fmax(means[band], least)) - BAND_DEPTH_DB);
+    }
+    for (size_t place = first; place < end; place++) {
+        uint8_t *levels = atlas->timbres[place].levels;
+        float sum = 0;
+        for (int band = 0; band < TX_BAND_COUNT; band++) {
+            const float ratio = powers->of[levels[band]] * inverses[band];
+            sum += ratio * ratio;
+            levels[band] = TX_MAX(levels[band], floors[band]);
+        }
+        atlas->places[place].mass = to_byte(TX_MASS_STEPS * sqrtf(sum / TX_BAND_COUNT));
+    }
+}
+
+static void measure_room(TxAtlas *atlas, const TxCorpusFile *file, size_t first, size_t end)
+{
+    const int rate_hz = atlas->corpus->rate_hz;
+    const TxAnalysis *analysis = file->analysis;
+    const TxSpan body = tx_file_body(file, rate_hz);
+    size_t next = 0;
+    for (size_t place = first; place < end; place++) {
+        const TxFrames position = (TxFrames)place * atlas->step;
+        const double time_s = tx_seconds(position - file->span.start, rate_hz);
+        while (next < analysis->onset_count && analysis->onsets[next].time_s < time_s)
+            next++;
+        const double calm_s =
+            next < analysis->onset_count ? analysis->onsets[next].time_s - time_s : INFINITY;
+        atlas->places[place].calm = (uint8_t)fmin(calm_s * TX_PLACES_PER_SECOND, UINT8_MAX);
+        if (position + atlas->step > body.start && position < body.end)
+            atlas->places[place].room =
+                (uint8_t)TX_CLAMP((body.end - position) / atlas->step, 1, UINT8_MAX);
+    }
+}
+
+void tx_survey_file(TxAtlas *atlas, const TxCorpusFile *file, TxTask *task)
+{
+    const size_t first = first_place(atlas, file->span.start);
+    const size_t end = first_place(atlas, file->span.end);
+    if (first == end)
+        return;
+    Powers powers;
+    list_powers(&powers);
+    double means[TX_BAND_COUNT] = {0};
+    for (size_t place = first; place < end; place++) {
+        if (tx_task_cancelled(task))
+            return;
+        const TxFrames frame = (TxFrames)place * atlas->step - file->span.start;
+        float power[TX_BAND_COUNT];
+        read_place(file->analysis, (size_t)(frame * TX_HOPS_PER_SECOND / atlas->corpus->rate_hz),
+                   &powers, power);
+        for (int band = 0; band < TX_BAND_COUNT; band++) {
+            means[band] += power[band] / (double)(end - first);
+            atlas->timbres[place].levels[band] = to_level((float)(10 / M_LN10) * logf(power[band]));
+        }
+    }
+    weigh(atlas, first, end, &powers, means);
+    smooth(atlas->timbres + first, end - first);
+    measure_room(atlas, file, first, end);
+}
+
+/* Each timbre becomes the lower, or the higher, of itself and the one `distance` places on. */
+static void fold(TxTimbre *timbres, size_t count, long distance, bool higher)
+{
+    for (size_t i = 0; i < count; i++) {
+        const long place = distance > 0 ? (long)i : (long)(count - 1 - i);
+        const TxTimbre other = timbres[TX_CLAMP(place + distance, 0, (long)count - 1)];
+        uint8_t *levels = timbres[place].levels;
+        if (higher)
+            for (int band = 0; band < TX_TIMBRE_SIZE; band++)
+                levels[band] = TX_MAX(levels[band], other.levels[band]);
+        else
+            for (int band = 0; band < TX_TIMBRE_SIZE; band++)
+                levels[band] = TX_MIN(levels[band], other.levels[band]);
+    }
+}
+
+/* A morphological opening: what is left when every bump is shaved off. */
+static void find_background(TxTimbre *timbres, size_t count)
+{
+    for (int higher = 0; higher <= 1; higher++)
+        for (long distance = 1; distance < EVENT_REACH; distance *= 2) {
+            fold(timbres, count, distance, higher);
+            fold(timbres, count, -distance, higher);
+        }
+}
+
+/* How far a timbre stands above the background, in its own steps. */
+static uint8_t prominence(const TxTimbre *timbre, const TxTimbre *background)
+{
+    int sum = 0;
+    for (int band = 0; band < TX_TIMBRE_SIZE; band++) {
+        const int16_t rise = (int16_t)(timbre->levels[band] - background->levels[band]);
+        sum += rise * rise;
+    }
+    return to_byte(2 * sqrtf((float)sum / TX_BAND_COUNT));
+}
+
+static void shun_decays(TxAtlas *atlas, const TxCorpusFile *file, size_t end)
+{
+    for (size_t i = 0; i < file->analysis->onset_count; i++) {
+        const TxOnset onset = file->analysis->onsets[i];
+        const size_t first =
+            first_place(atlas, file->span.start + tx_frames(onset.time_s, atlas->corpus->rate_hz));
+        for (size_t place = first; place < TX_MIN(first + DECAY_PLACES, end); place++) {
+            const float left = 1 - (float)(place - first) / DECAY_PLACES;
+            const float harm = left * fminf(onset.strength_db / 10, 2) * TX_SEAM_STEPS;
+            atlas->places[place].seam = TX_MAX(atlas->places[place].seam, to_byte(harm));
+        }
+    }
+}
+
+bool tx_survey_seams(TxAtlas *atlas, const TxCorpusFile *file)
+{
+    const size_t first = first_place(atlas, file->span.start);
+    const size_t count = first_place(atlas, file->span.end) - first;
+    if (count == 0)
+        return true;
+    TxTimbre *background = malloc(count * sizeof *background);
+    if (!background)
+        return false;
+    memcpy(background, atlas->timbres + first, count * sizeof *background);
+    find_background(background, count);
+
+    TxPlace *places = atlas->places + first;
+    size_t histogram[LEVELS] = {0};
+    for (size_t i = 0; i < count; i++) {
+        places[i].seam = prominence(&atlas->timbres[first + i], &background[i]);
+        histogram[places[i].seam]++;
+    }
+    free(background);
+    int median = 0;
+    for (size_t below = histogram[0]; 2 * below < count; below += histogram[median])
+        median++;
+    for (size_t i = 0; i < count; i++) {
+        const float excess_db = (float)(places[i].seam - median) / (2 * TX_TIMBRE_STEPS_PER_DB);
+        places[i].seam = to_byte(excess_db > 0 ? TX_SEAM_STEPS * excess_db * excess_db / 16 : 0);
+    }
+    shun_decays(atlas, file, first + count);
+    return true;
+}

@@ -1,0 +1,79 @@
+#include "engines/walk/walk.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    TxCorpus *corpus;
+    TxAtlas *atlas;
+} Job;
+
+static TxStatus run_job(void *opaque, TxTask *task, TxError *error)
+{
+    Job *job = opaque;
+    return tx_atlas_build(job->corpus, task, &job->atlas, error);
+}
+
+static void destroy_job(void *opaque)
+{
+    Job *job = opaque;
+    tx_atlas_free(job->atlas);
+    tx_corpus_unref(job->corpus);
+    free(job);
+}
+
+static const TxWork atlas_work = {TX_WORK_PREPARE, run_job, destroy_job};
+
+static TxTask *find_or_start(const TxEngineSetup *setup)
+{
+    const TxShelfKey key = {&atlas_work, setup->corpus, 0};
+    TxTask *task = tx_shelf_find(setup->host->shelf, key);
+    if (task)
+        return task;
+    Job *job = calloc(1, sizeof *job);
+    if (!job)
+        return NULL;
+    job->corpus = tx_corpus_ref(setup->corpus);
+    return tx_shelf_start(setup->host->shelf, key, job);
+}
+
+void tx_walk_open(TxWalk *walk, const TxEngineSetup *setup)
+{
+    *walk = (TxWalk){.setup = *setup, .exit = -1};
+}
+
+void tx_walk_close(TxWalk *walk)
+{
+    tx_ledger_free(walk->ledger);
+    tx_task_release(walk->task);
+}
+
+TxEngineState tx_walk_poll(TxWalk *walk, TxError *error)
+{
+    if (walk->ledger)
+        return TX_ENGINE_READY;
+    if (!walk->task)
+        walk->task = find_or_start(&walk->setup);
+    const TxStatus status = walk->task ? tx_task_status(walk->task, error) : tx_no_memory(error);
+    if (status != TX_OK)
+        return status == TX_PENDING ? TX_ENGINE_PREPARING : TX_ENGINE_FAILED;
+    const Job *job = tx_task_job(walk->task);
+    walk->ledger = tx_ledger_new(job->atlas, walk->setup.seed);
+    if (!walk->ledger) {
+        tx_no_memory(error);
+        return TX_ENGINE_FAILED;
+    }
+    walk->atlas = job->atlas;
+    return TX_ENGINE_READY;
+}
+
+/* A grain is entered only when the next is asked for, since until then it may be cut short. */
+void tx_walk_begin(TxWalk *walk, const TxRequest *request)
+{
+    const TxChoice *previous = request->previous;
+    walk->aim = tx_steering_aim(walk->setup.steering, request);
+    walk->exit = previous && previous->position >= 0 ? previous->position + previous->length : -1;
+    tx_ledger_rewind(walk->ledger, request->serial);
+    if (walk->exit >= 0)
+        tx_ledger_enter(walk->ledger, request->serial, (TxSpan){previous->position, walk->exit},
+                        1 - walk->aim.grip);
+}

@@ -1,0 +1,56 @@
+/* A walk through a corpus: what the engines that play stretches of a recording have in common.
+ *
+ * For each request an engine calls tx_walk_begin(), weighs its candidates with the help of the
+ * atlas and the ledger, and hands the winner to tx_walk_take(). The ledger goes back by itself when
+ * a request repeats an earlier serial number, so such an engine has no need of `retract`.
+ */
+#ifndef TX_ENGINES_WALK_WALK_H
+#define TX_ENGINES_WALK_WALK_H
+
+#include "engines/steering/steering.h"
+#include "engines/walk/atlas.h"
+#include "engines/walk/ledger.h"
+
+typedef struct {
+    TxEngineSetup setup;
+    TxTask *task;         /* builds and holds the atlas */
+    const TxAtlas *atlas; /* these two are NULL until tx_walk_poll() says TX_ENGINE_READY */
+    TxLedger *ledger;
+    TxAim aim;     /* of the request in hand */
+    TxFrames exit; /* where in the corpus the previous grain starts to fade out, or -1 */
+} TxWalk;
+
+/* How a grain meets the one before it. */
+typedef enum {
+    TX_JOIN_FITTED,  /* its start moves a little, into phase and clear of onsets; its end stays */
+    TX_JOIN_SLID,    /* the same, but its end moves too, and its length stays */
+    TX_JOIN_IN_STEP, /* fitted, but by so little that a beat is kept */
+    TX_JOIN_PINNED,  /* it starts just where it was told to, with fades that keep off onsets */
+    TX_JOIN_PLAIN,   /* an equal-power cross-fade, whatever lies under it */
+} TxJoin;
+
+/* How far either end of a step may move back to get clear of an attack. */
+#define TX_DODGE_S 0.1
+
+/* The stretch that an engine wants next. It is cut to fit its file and the steering. */
+typedef struct {
+    TxSpan span;       /* from the start of its fade in to the start of its fade out */
+    TxFrames fade_out; /* at most */
+    TxJoin join;
+} TxStep;
+
+void tx_walk_open(TxWalk *walk, const TxEngineSetup *setup);
+void tx_walk_close(TxWalk *walk);
+/* Preparing, ready or failed. Voices on one corpus share its atlas. */
+TxEngineState tx_walk_poll(TxWalk *walk, TxError *error);
+
+/* Brings the ledger up to the request, and sets `aim` and `exit`. */
+void tx_walk_begin(TxWalk *walk, const TxRequest *request);
+
+/* Makes the step the choice, or returns TX_PENDING while its samples are read from the disk. A step
+ * that starts at `exit` goes on without a seam. Set the choice's `speed` beforehand, and its
+ * `index` afterwards if it is not to be the corpus's grain. Calls tx_steering_finish(). */
+TxStatus tx_walk_take(const TxWalk *walk, const TxRequest *request, TxStep step, TxChoice *choice,
+                      TxError *error);
+
+#endif
