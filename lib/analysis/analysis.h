@@ -4,6 +4,8 @@
 
 #include "analysis/features.h"
 
+#include <stdatomic.h>
+
 /* The five classes of Parkkola et al. (2021). */
 typedef enum {
     TX_STATIC,
@@ -32,13 +34,24 @@ typedef struct {
     double period_s;     /* of the beat, or 0 */
     double body_start_s; /* the sound without the fades and silence at its ends */
     double body_end_s;
+    TxFrames frames; /* of the sound that was analysed, at its own rate */
+    int rate_hz;
+    atomic_int references;
 } TxAnalysis;
 
 /* A hop beyond the end reads as the last one. Any thread may call these. */
 void tx_analysis_at(const TxAnalysis *analysis, size_t hop, TxFeatures *features);
 float tx_analysis_scalar(const TxAnalysis *analysis, size_t hop, TxFeature feature);
 void tx_analysis_bands(const TxAnalysis *analysis, size_t hop, float bands[TX_BAND_COUNT]);
-/* The mean of each feature over `count` hops, at least one. */
+/* The mean of each feature over `count` hops, at least one. Energy is averaged as power, so that
+ * it is the RMS level of the whole stretch. */
 void tx_analysis_mean(const TxAnalysis *analysis, size_t first, size_t count, TxFeatures *mean);
+
+/* Both accept NULL. */
+TxAnalysis *tx_analysis_ref(TxAnalysis *analysis);
+void tx_analysis_unref(TxAnalysis *analysis);
+
+/* The memory that the analysis of so long a sound holds, apart from its onsets. */
+size_t tx_analysis_bytes(double seconds);
 
 #endif

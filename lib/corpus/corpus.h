@@ -8,7 +8,10 @@
 #include "base/name.h"
 #include "base/pool.h"
 
+#define TX_GRAIN_SECONDS 0.8
+
 typedef struct TxSamples TxSamples;
+typedef struct TxPager TxPager;
 
 /* A named stretch of a file: from a cue marker, or from a label file beside it. */
 typedef struct {
@@ -25,12 +28,13 @@ typedef struct {
     int channels;
     int file_rate_hz;
     TxAnalysis *analysis;
-    TxMarker *markers;
+    TxMarker *markers; /* those of one name make one region */
     size_t marker_count;
     TxSamples *samples; /* read through tx_corpus_fetch() and tx_corpus_read() */
 } TxCorpusFile;
 
-/* One of the 800 ms grains of Schwarz and O'Leary (2015). It lies within one file. */
+/* One of the 800 ms grains of Schwarz and O'Leary (2015). It lies within one file, whose last
+ * grain takes what is left, from 400 to 1200 ms unless the file is shorter. */
 typedef struct {
     TxSpan span;
     TxFeatures mean;
@@ -49,6 +53,7 @@ typedef struct {
     uint64_t content_hash; /* of the files' contents, in order */
     size_t bytes;          /* memory held */
     char *model;           /* the text of a model file, which has no files or frames; or NULL */
+    TxPager *pager;        /* NULL unless some file plays from the disk */
     atomic_int references;
 } TxCorpus;
 

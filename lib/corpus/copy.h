@@ -1,0 +1,34 @@
+/* A decoded copy of a sound file in the cache, from which any stretch can be read quickly.
+ * It is a row of pages, each a checksum and then the floats of one channel after another. */
+#ifndef TX_CORPUS_COPY_H
+#define TX_CORPUS_COPY_H
+
+#include "corpus/cache.h"
+#include "corpus/decoder.h"
+
+enum { TX_PAGE_FRAMES = 8192 };
+
+extern const TxCacheKind tx_copy_kind;
+
+/* What a copy holds. A page of any other copy fails its checksum. */
+typedef struct {
+    uint64_t content_hash;
+    TxShape shape;
+} TxCopy;
+
+/* Returns a descriptor, or -1 unless the cache has a copy of the right size. */
+int tx_copy_open(const TxCache *cache, TxCopy copy);
+/* Fills a silent buffer, and its margins, from frame `start` on. False: the copy is damaged. */
+bool tx_copy_read(int descriptor, TxCopy copy, TxFrames start, TxBuffer *buffer);
+
+typedef struct TxCopier TxCopier;
+
+/* Refuses at once if the disk has too little room. */
+TxStatus tx_copier_new(const TxCache *cache, TxCopy copy, TxCopier **copier, TxError *error);
+/* A TxSoundSink. After it has failed, tx_copier_commit() tells why. */
+bool tx_copier_add(void *copier, const float *const *channels, size_t frames);
+TxStatus tx_copier_commit(TxCopier *copier, TxError *error);
+/* Removes the copy unless it was committed. Accepts NULL. */
+void tx_copier_free(TxCopier *copier);
+
+#endif

@@ -1,0 +1,291 @@
+/* A load lists its files, asks each for its shape, decides from that whether the samples fit in
+ * memory, and only then reads them. */
+#include "corpus/load.h"
+
+#include "base/file.h"
+#include "base/text.h"
+#include "corpus/diagnosis.h"
+#include "corpus/folder.h"
+#include "corpus/layout.h"
+#include "corpus/member.h"
+#include "corpus/samples.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+#define MEGABYTE 1048576.0
+/* For the samples lately read from the disk. The most holds a second of mono for every voice. */
+#define LEAST_PAGING_BYTES MEGABYTE
+#define MOST_PAGING_BYTES (64 * MEGABYTE)
+
+typedef struct {
+    TxCorpusFile file; /* without a path once it is left out */
+    TxShape shape;
+    size_t source;
+    bool in_folder;
+} Candidate;
+
+typedef struct {
+    const TxLoad *load;
+    TX_ARRAY(Candidate) candidates;
+    size_t source; /* the one being listed */
+    TxIntake intake;
+    size_t paging_bytes;
+    pthread_mutex_t lock; /* guards the errors, and the calls of `skipped` */
+    _Atomic TxStatus status;
+    TxError error;
+    TxError first_skipped;
+} Loader;
+
+static void skip(void *context, const char *reason)
+{
+    Loader *loader = context;
+    pthread_mutex_lock(&loader->lock);
+    if (!loader->first_skipped.text[0])
+        tx_error_set(&loader->first_skipped, "%s", reason);
+    if (loader->load->skipped)
+        loader->load->skipped(loader->load->context, reason);
+    pthread_mutex_unlock(&loader->lock);
+}
+
+/* A file's own fault only leaves it out of its folder. Any other ends the load. */
+static void give_up(Loader *loader, Candidate *candidate, TxStatus status, const TxError *error)
+{
+    tx_member_clear(&candidate->file);
+    if (candidate->in_folder &&
+        (status == TX_INVALID || status == TX_NOT_FOUND || status == TX_IO)) {
+        skip(loader, error->text);
+        return;
+    }
+    pthread_mutex_lock(&loader->lock);
+    if (loader->status == TX_OK) {
+        loader->status = status;
+        loader->error = *error;
+    }
+    pthread_mutex_unlock(&loader->lock);
+}
+
+static size_t base_file_count(const TxLoad *load)
+{
+    return load->base ? load->base->file_count : 0;
+}
+
+static TxStatus add_candidate(Loader *loader, const char *path, bool in_folder, TxError *error)
+{
+    if (base_file_count(loader->load) + loader->candidates.count >= TX_MAX_CORPUS_FILES)
+        return tx_fail(error, TX_LIMIT, "a corpus can hold at most %d files", TX_MAX_CORPUS_FILES);
+    const Candidate candidate = {
+        .file.path = strdup(path), .source = loader->source, .in_folder = in_folder};
+    if (candidate.file.path && TX_PUSH(loader->candidates, candidate))
+        return TX_OK;
+    free(candidate.file.path);
+    return tx_no_memory(error);
+}
+
+static TxStatus add_from_folder(void *loader, const char *path, TxError *error)
+{
+    return add_candidate(loader, path, true, error);
+}
+
+static TxStatus list_source(Loader *loader, const char *source, TxError *error)
+{
+    const TxSearch search = {loader->load->access, loader->intake.progress.task, add_from_folder,
+                             skip, loader};
+    char path[PATH_MAX];
+    struct stat facts;
+    const TxStatus status = tx_path_absolute(NULL, source, path, error);
+    if (status != TX_OK)
+        return status;
+    if (stat(path, &facts) != 0)
+        return tx_fail_errno(error, source);
+    return S_ISDIR(facts.st_mode) ? tx_folder_search(&search, path, error)
+                                  : add_candidate(loader, path, false, error);
+}
+
+static TxStatus check_every_source_sounds(const Loader *loader, TxError *error)
+{
+    size_t next = 0;
+    for (size_t i = 0; i < loader->candidates.count; i++)
+        if (loader->candidates.items[i].file.path && loader->candidates.items[i].source == next)
+            next++;
+    if (next == loader->load->source_count)
+        return TX_OK;
+    const char *folder = loader->load->sources[next];
+    if (!loader->first_skipped.text[0])
+        return tx_fail(error, TX_NOT_FOUND, "%s: the folder holds no sound files", folder);
+    return tx_fail(error, TX_NOT_FOUND, "%s: no sound in the folder can be read (%s)", folder,
+                   loader->first_skipped.text);
+}
+
+static void measure_candidate(void *context, size_t index, int thread)
+{
+    (void)thread;
+    Loader *loader = context;
+    Candidate *candidate = &loader->candidates.items[index];
+    if (loader->status != TX_OK)
+        return;
+    TxError error;
+    const TxStatus status = tx_task_cancelled(loader->intake.progress.task)
+                                ? tx_fail(&error, TX_CANCELLED, "cancelled")
+                                : tx_sound_shape(candidate->file.path, &candidate->shape, &error);
+    if (status != TX_OK)
+        give_up(loader, candidate, status, &error);
+}
+
+static void load_candidate(void *context, size_t index, int thread)
+{
+    (void)thread;
+    Loader *loader = context;
+    Candidate *candidate = &loader->candidates.items[index];
+    if (loader->status != TX_OK || !candidate->file.path)
+        return;
+    TxError error;
+    const TxStatus status =
+        tx_member_load(&loader->intake, candidate->shape, &candidate->file, &error);
+    if (status != TX_OK)
+        give_up(loader, candidate, status, &error);
+}
+
+static TxStatus for_each_candidate(Loader *loader, void (*step)(void *, size_t, int),
+                                   TxError *error)
+{
+    tx_parallel(loader->load->threads, loader->candidates.count, step, loader);
+    if (loader->status != TX_OK)
+        return tx_fail(error, loader->status, "%s", loader->error.text);
+    return check_every_source_sounds(loader, error);
+}
+
+/* Chooses the rate, and between memory and the disk. */
+static TxStatus plan(Loader *loader, TxError *error)
+{
+    const TxLoad *load = loader->load;
+    TxIntake *intake = &loader->intake;
+    double needed_bytes = 0;
+    double sample_bytes = 0;
+    bool base_on_disk = false;
+    for (size_t i = 0; i < base_file_count(load); i++) {
+        const TxSamples *samples = load->base->files[i].samples;
+        needed_bytes += tx_description_bytes(tx_samples_shape(samples));
+        needed_bytes += tx_samples_whole(samples) ? tx_sample_bytes(tx_samples_shape(samples)) : 0;
+        base_on_disk |= !tx_samples_whole(samples);
+    }
+    for (size_t i = 0; i < loader->candidates.count; i++) {
+        const Candidate *candidate = &loader->candidates.items[i];
+        if (!candidate->file.path)
+            continue;
+        if (!intake->rate_hz)
+            intake->rate_hz = candidate->shape.rate_hz;
+        needed_bytes += tx_description_bytes(candidate->shape);
+        sample_bytes += tx_sample_bytes(tx_shape_at(candidate->shape, intake->rate_hz));
+        intake->progress.total += (double)candidate->shape.frames * candidate->shape.channels;
+    }
+    const double spare_bytes =
+        load->memory_bytes ? (double)load->memory_bytes - needed_bytes : INFINITY;
+    intake->on_disk = base_on_disk || sample_bytes > spare_bytes;
+    if (intake->on_disk && spare_bytes < LEAST_PAGING_BYTES)
+        return tx_fail(
+            error, TX_LIMIT,
+            "this corpus needs %.1f MB of memory even when it plays from the disk, and "
+            "%.1f MB of the budget for corpora are left; free a corpus or raise the budget",
+            (needed_bytes + LEAST_PAGING_BYTES) / MEGABYTE, (double)load->memory_bytes / MEGABYTE);
+    loader->paging_bytes = (size_t)TX_CLAMP(spare_bytes / 2, LEAST_PAGING_BYTES, MOST_PAGING_BYTES);
+    return TX_OK;
+}
+
+static bool assemble(Loader *loader, TxCorpus *corpus)
+{
+    const size_t base_count = base_file_count(loader->load);
+    corpus->rate_hz = loader->intake.rate_hz;
+    corpus->files = calloc(base_count + loader->candidates.count + 1, sizeof *corpus->files);
+    if (!corpus->files)
+        return false;
+    for (size_t i = 0; i < base_count; i++)
+        if (!tx_member_share(&corpus->files[corpus->file_count++], &loader->load->base->files[i]))
+            return false;
+    for (size_t i = 0; i < loader->candidates.count; i++) {
+        TxCorpusFile *file = &loader->candidates.items[i].file;
+        if (file->path)
+            corpus->files[corpus->file_count++] = *file;
+        *file = (TxCorpusFile){0};
+    }
+    return tx_corpus_lay_out(corpus, loader->paging_bytes);
+}
+
+static TxStatus load_sounds(const TxLoad *load, TxTask *task, TxCorpus *corpus, TxError *error)
+{
+    /* The clock that stamps files can be a tick behind this one. */
+    const time_t began = time(NULL) - 1;
+    Loader loader = {
+        .load = load,
+        .intake = {&load->cache, load->base ? load->base->rate_hz : load->rate_hz,
+                   .progress.task = task},
+        .lock = PTHREAD_MUTEX_INITIALIZER,
+    };
+    TxStatus status = TX_OK;
+    for (; status == TX_OK && loader.source < load->source_count; loader.source++)
+        status = list_source(&loader, load->sources[loader.source], error);
+    if (status == TX_OK)
+        status = for_each_candidate(&loader, measure_candidate, error);
+    if (status == TX_OK)
+        status = plan(&loader, error);
+    if (status == TX_OK)
+        status = for_each_candidate(&loader, load_candidate, error);
+    if (status == TX_OK && !assemble(&loader, corpus))
+        status = tx_no_memory(error);
+    tx_cache_trim(&load->cache, tx_analysis_kind, began);
+    tx_cache_trim(&load->cache, tx_copy_kind, began);
+    for (size_t i = 0; i < loader.candidates.count; i++)
+        tx_member_clear(&loader.candidates.items[i].file);
+    free(loader.candidates.items);
+    pthread_mutex_destroy(&loader.lock);
+    return status;
+}
+
+static bool is_model(const TxLoad *load)
+{
+    int descriptor = -1;
+    if (load->base || load->source_count != 1 ||
+        tx_file_open(load->sources[0], &descriptor, NULL) != TX_OK)
+        return false;
+    const bool found = tx_looks_like_model(descriptor);
+    close(descriptor);
+    return found;
+}
+
+static TxStatus load_model(const TxLoad *load, TxCorpus *corpus, TxError *error)
+{
+    const TxStatus status = tx_text_read(load->sources[0], &corpus->model, error);
+    if (status != TX_OK)
+        return status;
+    corpus->rate_hz = load->rate_hz;
+    corpus->bytes = strlen(corpus->model);
+    corpus->content_hash = XXH3_64bits(corpus->model, corpus->bytes);
+    return TX_OK;
+}
+
+TxStatus tx_corpus_load(const TxLoad *load, TxTask *task, TxCorpus **corpus, TxError *error)
+{
+    if (load->base && load->base->model)
+        return tx_fail(error, TX_INVALID, "nothing can be added to a model; load instead");
+    if (load->base && load->rate_hz && load->rate_hz != load->base->rate_hz)
+        return tx_fail(error, TX_INVALID, "the corpus is at %d Hz, not %d; load it again",
+                       load->base->rate_hz, load->rate_hz);
+    if (!load->base && load->source_count == 0)
+        return tx_fail(error, TX_INVALID, "a corpus needs a sound file or a folder");
+    TxCorpus *loaded = calloc(1, sizeof *loaded);
+    if (!loaded)
+        return tx_no_memory(error);
+    atomic_init(&loaded->references, 1);
+    const TxStatus status =
+        is_model(load) ? load_model(load, loaded, error) : load_sounds(load, task, loaded, error);
+    if (status != TX_OK) {
+        tx_corpus_unref(loaded);
+        return status;
+    }
+    tx_task_report(task, 1);
+    *corpus = loaded;
+    return TX_OK;
+}

@@ -1,0 +1,137 @@
+#include "corpus/member.h"
+
+#include "analysis/block.h"
+#include "corpus/samples.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+const TxCacheKind tx_analysis_kind = {"analysis", TX_ANALYSIS_VERSION};
+
+static TxCacheKey key_of(const TxCorpusFile *file)
+{
+    TxCacheKey key;
+    snprintf(key.text, sizeof key.text, "%016" PRIx64, file->content_hash);
+    return key;
+}
+
+static TxAnalysis *recall_analysis(const TxIntake *intake, const TxCorpusFile *file)
+{
+    const TxCacheKey key = key_of(file);
+    size_t size = 0;
+    void *block = tx_cache_get(intake->cache, tx_analysis_kind, key.text, &size);
+    return block ? tx_analysis_open(block, size) : NULL;
+}
+
+static void keep_analysis(const TxIntake *intake, const TxCorpusFile *file)
+{
+    const TxCacheKey key = key_of(file);
+    size_t size = 0;
+    const void *block = tx_analysis_block(file->analysis, &size);
+    tx_cache_store(intake->cache, tx_analysis_kind, key.text, block, size, NULL);
+}
+
+/* Marks the copy as used, so that trimming spares it. */
+static bool has_copy(const TxCache *cache, TxCopy copy)
+{
+    const int descriptor = tx_copy_open(cache, copy);
+    if (descriptor < 0)
+        return false;
+    futimens(descriptor, NULL);
+    close(descriptor);
+    return true;
+}
+
+static TxStatus load_samples(TxIntake *intake, const TxTransfer *transfer, TxCorpusFile *file,
+                             TxError *error)
+{
+    TxCopy copy = {file->content_hash, tx_shape_at(transfer->shape, intake->rate_hz)};
+    TxBuffer *sound = NULL;
+    TxStatus status = TX_OK;
+    if (!intake->on_disk)
+        status = tx_transfer_to_memory(transfer, &sound, error);
+    else if (transfer->draft || !has_copy(intake->cache, copy))
+        status = tx_transfer_to_cache(transfer, intake->cache, &copy, error);
+    if (status != TX_OK)
+        return status;
+    file->samples =
+        sound ? tx_samples_in_memory(sound) : tx_samples_on_disk(intake->cache, copy, file->path);
+    return file->samples ? TX_OK : tx_no_memory(error);
+}
+
+static bool is_unchanged(const char *path, const struct stat *before)
+{
+    struct stat now;
+    return stat(path, &now) == 0 && now.st_ino == before->st_ino &&
+           now.st_size == before->st_size && now.st_mtim.tv_sec == before->st_mtim.tv_sec &&
+           now.st_mtim.tv_nsec == before->st_mtim.tv_nsec;
+}
+
+static TxStatus load_and_analyse(TxIntake *intake, TxTransfer *transfer, TxCorpusFile *file,
+                                 TxError *error)
+{
+    transfer->draft = tx_analysis_begin(transfer->shape.channels, transfer->shape.rate_hz);
+    if (!transfer->draft)
+        return tx_no_memory(error);
+    const TxStatus status = load_samples(intake, transfer, file, error);
+    if (status != TX_OK) {
+        tx_analysis_abandon(transfer->draft);
+        return status;
+    }
+    file->analysis = tx_analysis_finish(transfer->draft);
+    return file->analysis ? TX_OK : tx_no_memory(error);
+}
+
+/* Whether the file still has the shape that it had before it was hashed. One that is being copied
+ * in may have grown, and what was measured of its beginning must not stand for the whole. */
+static bool has_kept_shape(const char *path, TxShape shape)
+{
+    TxShape now;
+    return tx_sound_shape(path, &now, NULL) == TX_OK && now.frames == shape.frames;
+}
+
+TxStatus tx_member_load(TxIntake *intake, TxShape shape, TxCorpusFile *file, TxError *error)
+{
+    struct stat before;
+    if (stat(file->path, &before) != 0)
+        return tx_fail_errno(error, file->path);
+    TxStatus status = tx_sound_hash(file->path, intake->progress.task, &file->content_hash, error);
+    if (status != TX_OK)
+        return status;
+    file->channels = shape.channels;
+    file->file_rate_hz = shape.rate_hz;
+    file->analysis = recall_analysis(intake, file);
+    TxTransfer transfer = {file->path, shape, intake->rate_hz, NULL, &intake->progress};
+    if (file->analysis) {
+        transfer.shape.frames = TX_CLAMP(file->analysis->frames, 1, shape.frames);
+        return load_samples(intake, &transfer, file, error);
+    }
+    status = load_and_analyse(intake, &transfer, file, error);
+    if (status == TX_OK && is_unchanged(file->path, &before) && has_kept_shape(file->path, shape))
+        keep_analysis(intake, file);
+    return status;
+}
+
+bool tx_member_share(TxCorpusFile *file, const TxCorpusFile *original)
+{
+    *file = *original;
+    tx_analysis_ref(file->analysis);
+    tx_samples_ref(file->samples);
+    file->path = strdup(original->path);
+    file->markers = calloc(original->marker_count + 1, sizeof(TxMarker));
+    for (size_t i = 0; file->markers && i < original->marker_count; i++)
+        file->markers[i] = original->markers[i];
+    return file->path && file->markers;
+}
+
+void tx_member_clear(TxCorpusFile *file)
+{
+    free(file->path);
+    free(file->markers);
+    tx_analysis_unref(file->analysis);
+    tx_samples_unref(file->samples);
+    *file = (TxCorpusFile){0};
+}

@@ -1,0 +1,26 @@
+/* Loads one file of a corpus: its samples and its analysis, from the cache where it can. */
+#ifndef TX_CORPUS_MEMBER_H
+#define TX_CORPUS_MEMBER_H
+
+#include "corpus/corpus.h"
+#include "corpus/transfer.h"
+
+extern const TxCacheKind tx_analysis_kind;
+
+/* What all the files of one load have in common. */
+typedef struct {
+    const TxCache *cache;
+    int rate_hz;
+    bool on_disk;
+    TxProgress progress;
+} TxIntake;
+
+/* Fills in `file`, which has its path, but for its name, span and markers. Threads may share
+ * `intake`. Stores in the cache, and leaves trimming it to the caller. */
+TxStatus tx_member_load(TxIntake *intake, TxShape shape, TxCorpusFile *file, TxError *error);
+
+/* Makes a file that shares the samples and analysis of another. Clear it even if this fails. */
+bool tx_member_share(TxCorpusFile *file, const TxCorpusFile *original);
+void tx_member_clear(TxCorpusFile *file);
+
+#endif

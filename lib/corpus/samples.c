@@ -1,0 +1,164 @@
+#include "corpus/samples.h"
+
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* A long copy is held open, so that it plays on if the cache is emptied. Short ones can be too
+ * many for that, and are quick to make again. */
+enum { HELD_OPEN_SECONDS = 300, RETRY_SECONDS = 5 };
+
+/* A copy, and what it takes to make it again. */
+typedef struct {
+    TxCache cache;
+    int descriptor; /* or -1 if it is opened for each read */
+    pthread_mutex_t mending;
+    time_t failed_at; /* by the monotonic clock, or 0; guarded by `mending` */
+    char source[];
+} Disk;
+
+struct TxSamples {
+    atomic_int references;
+    TxCopy copy;
+    TxBuffer *whole; /* one of these two is NULL */
+    Disk *disk;
+};
+
+TxSamples *tx_samples_in_memory(TxBuffer *sound)
+{
+    TxSamples *samples = malloc(sizeof *samples);
+    if (samples)
+        *samples = (TxSamples){
+            1, {.shape = {sound->channels, sound->rate_hz, sound->frames}}, .whole = sound};
+    else
+        tx_buffer_unref(sound);
+    return samples;
+}
+
+TxSamples *tx_samples_on_disk(const TxCache *cache, TxCopy copy, const char *path)
+{
+    TxSamples *samples = malloc(sizeof *samples);
+    Disk *disk = calloc(1, sizeof *disk + strlen(path) + 1);
+    if (!samples || !disk) {
+        free(samples);
+        free(disk);
+        return NULL;
+    }
+    const bool is_long = tx_seconds(copy.shape.frames, copy.shape.rate_hz) >= HELD_OPEN_SECONDS;
+    disk->cache = *cache;
+    disk->descriptor = is_long ? tx_copy_open(cache, copy) : -1;
+    pthread_mutex_init(&disk->mending, NULL);
+    memcpy(disk->source, path, strlen(path) + 1);
+    *samples = (TxSamples){1, copy, .disk = disk};
+    return samples;
+}
+
+TxSamples *tx_samples_ref(TxSamples *samples)
+{
+    if (samples)
+        atomic_fetch_add(&samples->references, 1);
+    return samples;
+}
+
+void tx_samples_unref(TxSamples *samples)
+{
+    if (!samples || atomic_fetch_sub(&samples->references, 1) != 1)
+        return;
+    if (samples->disk) {
+        if (samples->disk->descriptor >= 0)
+            close(samples->disk->descriptor);
+        pthread_mutex_destroy(&samples->disk->mending);
+    }
+    tx_buffer_unref(samples->whole);
+    free(samples->disk);
+    free(samples);
+}
+
+TxShape tx_samples_shape(const TxSamples *samples)
+{
+    return samples->copy.shape;
+}
+
+TxBuffer *tx_samples_whole(const TxSamples *samples)
+{
+    return samples->whole;
+}
+
+/* Reads the copy that is in the cache now, which becomes the one held open if it is intact. */
+static bool read_anew(const TxSamples *samples, TxFrames start, TxBuffer *buffer)
+{
+    const int descriptor = tx_copy_open(&samples->disk->cache, samples->copy);
+    if (descriptor < 0)
+        return false;
+    const bool intact = tx_copy_read(descriptor, samples->copy, start, buffer);
+    if (intact && samples->disk->descriptor >= 0)
+        dup3(descriptor, samples->disk->descriptor, O_CLOEXEC);
+    close(descriptor);
+    return intact;
+}
+
+static TxStatus copy_again(const TxSamples *samples, TxTask *task, TxError *error)
+{
+    TxCopy copy = samples->copy;
+    TxProgress progress = {.task = task};
+    TxTransfer transfer = {samples->disk->source, .rate_hz = copy.shape.rate_hz,
+                           .progress = &progress};
+    uint64_t hash = 0;
+    TxStatus status = tx_sound_hash(transfer.path, task, &hash, error);
+    if (status == TX_OK && hash != copy.content_hash)
+        return tx_fail(error, TX_IO,
+                       "%s: the file has changed and its copy in the cache is gone; load it again",
+                       transfer.path);
+    if (status == TX_OK)
+        status = tx_sound_shape(transfer.path, &transfer.shape, error);
+    if (status == TX_OK)
+        status = tx_transfer_to_cache(&transfer, &samples->disk->cache, &copy, error);
+    return status;
+}
+
+/* With the lock held. Whoever held it before may have mended the copy already. */
+static TxStatus mend_and_read(TxSamples *samples, TxFrames start, TxTask *task, TxBuffer *buffer,
+                              TxError *error)
+{
+    Disk *disk = samples->disk;
+    if (read_anew(samples, start, buffer))
+        return TX_OK;
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    if (!disk->failed_at || now.tv_sec >= disk->failed_at + RETRY_SECONDS) {
+        const TxStatus status = copy_again(samples, task, error);
+        if (status == TX_OK && read_anew(samples, start, buffer))
+            return TX_OK;
+        clock_gettime(CLOCK_MONOTONIC, &now);
+        disk->failed_at = status == TX_CANCELLED ? 0 : now.tv_sec;
+        if (status != TX_OK)
+            return status;
+    }
+    return tx_fail(error, TX_IO, "%s: its copy in the cache cannot be read or made again",
+                   disk->source);
+}
+
+TxStatus tx_samples_read(TxSamples *samples, TxSpan span, TxTask *task, TxBuffer **buffer,
+                         TxError *error)
+{
+    Disk *disk = samples->disk;
+    const TxShape shape = samples->copy.shape;
+    TxBuffer *read = tx_buffer_new(shape.channels, tx_span_length(span), shape.rate_hz);
+    if (!read)
+        return tx_no_memory(error);
+    const bool intact = disk->descriptor >= 0
+                            ? tx_copy_read(disk->descriptor, samples->copy, span.start, read)
+                            : read_anew(samples, span.start, read);
+    TxStatus status = TX_OK;
+    if (!intact) {
+        pthread_mutex_lock(&disk->mending);
+        status = mend_and_read(samples, span.start, task, read, error);
+        pthread_mutex_unlock(&disk->mending);
+    }
+    if (status == TX_OK)
+        *buffer = read;
+    else
+        tx_buffer_unref(read);
+    return status;
+}
