@@ -1,0 +1,38 @@
+# The engines that play stretches of a recording, what they share, and the choice among them.
+lib_libcore_la_SOURCES += \
+    lib/engines/auto.c \
+    lib/engines/auto.h \
+    lib/engines/granular/classic.c \
+    lib/engines/granular/classic.h \
+    lib/engines/granular/flow.c \
+    lib/engines/granular/flow.h \
+    lib/engines/granular/granular.c \
+    lib/engines/granular/granular.h \
+    lib/engines/granular/neighbours.c \
+    lib/engines/granular/neighbours.h \
+    lib/engines/granular/recipe.c \
+    lib/engines/granular/recipe.h \
+    lib/engines/granular/variation.c \
+    lib/engines/granular/variation.h \
+    lib/engines/loop/loop.c \
+    lib/engines/loop/loop.h \
+    lib/engines/loop/points.c \
+    lib/engines/loop/points.h \
+    lib/engines/walk/align.c \
+    lib/engines/walk/align.h \
+    lib/engines/walk/atlas.c \
+    lib/engines/walk/atlas.h \
+    lib/engines/walk/kin.c \
+    lib/engines/walk/kin.h \
+    lib/engines/walk/ledger.c \
+    lib/engines/walk/ledger.h \
+    lib/engines/walk/onsets.c \
+    lib/engines/walk/onsets.h \
+    lib/engines/walk/pulse.c \
+    lib/engines/walk/pulse.h \
+    lib/engines/walk/survey.c \
+    lib/engines/walk/survey.h \
+    lib/engines/walk/take.c \
+    lib/engines/walk/walk.c \
+    lib/engines/walk/walk.h
+tests_unit_libsupport_la_SOURCES += tests/unit/support/stroll.c tests/unit/support/stroll.h

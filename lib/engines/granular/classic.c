@@ -1,0 +1,114 @@
+#include "engines/granular/classic.h"
+
+enum { PROPOSED = 24, RANDOM_DRAWS = 8 };
+
+/* What steering must gain for the walk to leave its neighbours, on top of the jump in timbre; and
+ * what keeps a steered walk from circling. Both are logarithms of odds. */
+static const float LEAVING_COST = 2;
+static const float MAX_JUMP_COST = 8;
+static const float RECENCY_COST = 4;
+
+typedef struct {
+    const TxWalk *walk;
+    const TxRecipe *recipe;
+    TxRandom *random;
+    TxFrames start; /* of the best candidate so far, or -1 */
+    size_t grain;
+    float cost;
+} Draw;
+
+/* The nearest start from which the grain and its fade fit in the file. */
+static TxFrames fit(const TxRecipe *recipe, TxSpan file, TxFrames start)
+{
+    return TX_MAX(TX_MIN(start, file.end - recipe->length - recipe->fade), file.start);
+}
+
+/* Parkkola et al. draw evenly among the windows that fit, which favours the middle. Here it is the
+ * window's centre that is even, and one that sticks out is pushed back in. */
+static TxFrames anywhere(const Draw *draw)
+{
+    const TxCorpus *corpus = draw->walk->setup.corpus;
+    const TxFrames centre = (TxFrames)tx_random_below(draw->random, (size_t)corpus->frames);
+    return fit(draw->recipe, tx_corpus_file_at(corpus, centre)->span,
+               centre - (draw->recipe->length + draw->recipe->fade) / 2);
+}
+
+static TxFrames near_grain(const Draw *draw, size_t grain)
+{
+    const TxCorpus *corpus = draw->walk->setup.corpus;
+    const TxFrames start = corpus->grains[grain].span.start;
+    const double offset = (double)draw->recipe->offset * tx_random_between(draw->random, -1, 1);
+    return fit(draw->recipe, tx_corpus_file_at(corpus, start)->span, start + llrint(offset));
+}
+
+/* With Gumbel noise, the least cost wins in proportion to exp(-cost). */
+static void offer(Draw *draw, TxFrames start, size_t grain, float cost)
+{
+    const TxWalk *walk = draw->walk;
+    if (walk->aim.active) {
+        const TxFrames room = tx_steering_room(walk->setup.steering, start);
+        if (room == 0)
+            return;
+        const TxSpan span = {start, start + TX_MIN(draw->recipe->length, room)};
+        cost += tx_steering_cost(walk->setup.steering, span) +
+                RECENCY_COST * (walk->aim.grip * tx_ledger_recency(walk->ledger, span) + 1 -
+                                (float)tx_span_length(span) / (float)draw->recipe->length);
+    }
+    cost += (float)log(-log(tx_random_unit(draw->random)));
+    if (draw->start < 0 || cost < draw->cost) {
+        draw->start = start;
+        draw->grain = grain;
+        draw->cost = cost;
+    }
+}
+
+static void offer_position(Draw *draw, TxFrames start, float cost)
+{
+    offer(draw, start, tx_corpus_grain_at(draw->walk->setup.corpus, start), cost);
+}
+
+static void offer_proposals(Draw *draw, bool by_timbre)
+{
+    const TxWalk *walk = draw->walk;
+    TxFrames starts[PROPOSED];
+    const size_t count = tx_steering_propose(walk->setup.steering, draw->random,
+                                             draw->recipe->length, starts, PROPOSED);
+    for (size_t i = 0; i < count; i++) {
+        float cost = 0;
+        if (by_timbre) {
+            const float jump =
+                tx_atlas_distance(walk->atlas, tx_atlas_place(walk->atlas, walk->exit),
+                                  tx_atlas_place(walk->atlas, starts[i]));
+            cost = (1 - walk->aim.grip) * (LEAVING_COST + fminf(jump, MAX_JUMP_COST));
+        }
+        offer_position(draw, starts[i], cost);
+    }
+}
+
+TxStep tx_classic_step(const TxWalk *walk, const TxNeighbours *neighbours, const TxRecipe *recipe,
+                       TxRequest *request, size_t *grain)
+{
+    const TxCorpus *corpus = walk->setup.corpus;
+    Draw draw = {walk, recipe, &request->random, .start = -1};
+    const bool by_timbre = neighbours && walk->exit >= 0;
+    if (request->seed >= 0) {
+        offer_position(&draw, request->seed, 0);
+    } else if (by_timbre) {
+        size_t grains[TX_MAX_NEIGHBOURS];
+        const size_t count = tx_neighbours_find(neighbours, recipe, request->previous, grains);
+        for (size_t i = 0; i < count; i++)
+            offer(&draw, near_grain(&draw, grains[i]), grains[i], 0);
+    } else if (neighbours) {
+        const size_t first = tx_random_below(draw.random, corpus->grain_count);
+        offer(&draw, near_grain(&draw, first), first, 0);
+    } else {
+        for (int i = 0; i < (walk->aim.active ? RANDOM_DRAWS : 1); i++)
+            offer_position(&draw, anywhere(&draw), 0);
+    }
+    if (request->seed < 0 && walk->aim.active)
+        offer_proposals(&draw, by_timbre);
+    if (draw.start < 0)
+        draw.start = anywhere(&draw);
+    *grain = draw.grain;
+    return (TxStep){{draw.start, draw.start + recipe->length}, recipe->fade, TX_JOIN_SLID};
+}

@@ -1,0 +1,293 @@
+/* A bounded number of entries get a quick look, and the best few are worked out in full: moved into
+ * the beat and given their best end. To go straight on is always a candidate, and that is how a
+ * long event stays whole. Costs are in units of the corpus's drift (see TxAtlas). */
+#include "engines/granular/flow.h"
+
+#include "engines/walk/kin.h"
+#include "engines/walk/pulse.h"
+
+#include <stdlib.h>
+
+enum {
+    SURVEYED = 320, /* entries spread evenly over the corpus */
+    KIN = 96,       /* and entries like the exit, if the survey is too sparse to hold them */
+    SPARSE_PLACES = 4,
+    PROPOSED = 32,
+    FINALISTS = 5,
+    END_TRIALS = 3, /* on either side of the length drawn */
+};
+
+static const float RECENCY_COST = 14;
+static const float LEAD_COST = 2;
+static const float SEAM_COST = 0.5F;
+static const float ONSET_COST = 0.5F;    /* of a fade that an onset would cut to nothing */
+static const float SHORTFALL_COST = 2;   /* of a grain that its file would cut to nothing */
+static const float STRAYING_COST = 0.1F; /* of an end as far from the length drawn as it may be */
+static const float BEAT_COST = 3;
+static const float SAME_JUMP_COST = 1.5F;
+/* Beyond this distance one jump is about as bad as another, so the cost grows more slowly. */
+static const float FAR = 4;
+
+/* Going straight on costs more than a good join, and ever more as the stretch grows long enough to
+ * be known again. */
+static const float STAY_COST = 0.6F;
+static const float FAMILIAR_S = 3.5F;
+static const float FAMILIAR_COST = 2; /* for each second more */
+
+/* A candidate that costs this much more is e times less likely. */
+static const float TEMPERATURE = 0.12F;
+
+typedef struct {
+    const TxWalk *walk;
+    const TxAtlas *atlas;
+    const TxRecipe *recipe;
+    TxRandom *random;
+    TxFrames half_fade; /* of the join in hand */
+    size_t exit_place;  /* in the middle of that fade */
+    float freedom;      /* the weight of all that must give way to steering */
+} Flow;
+
+typedef struct {
+    TxStep step;
+    float cost;
+} Candidate;
+
+typedef struct {
+    Candidate items[FINALISTS]; /* cheapest first */
+    size_t count;
+} Shortlist;
+
+static float jump_cost(const Flow *flow, float distance)
+{
+    const float cost = distance <= FAR ? distance : 2 * sqrtf(FAR * distance) - FAR;
+    return flow->recipe->smoothness * cost;
+}
+
+/* The harm of a fade from `position`, on this side of the join. */
+static float cut_cost(const Flow *flow, TxFrames position, TxFrames half_fade)
+{
+    const TxAtlas *atlas = flow->atlas;
+    const TxFrames calm = atlas->places[tx_atlas_place(atlas, position)].calm * atlas->step;
+    const float lost = calm < 2 * half_fade ? 1 - (float)calm / (float)(2 * half_fade) : 0;
+    const uint8_t seam = atlas->places[tx_atlas_place(atlas, position + half_fade)].seam;
+    return ONSET_COST * lost + SEAM_COST * (float)seam / TX_SEAM_STEPS;
+}
+
+/* What it costs to hear the span now, however it is joined. */
+static float span_cost(const Flow *flow, TxSpan span)
+{
+    const TxWalk *walk = flow->walk;
+    const float lead = flow->recipe->evenness * LEAD_COST * tx_ledger_lead(walk->ledger, span);
+    const float cost =
+        flow->freedom * (lead + RECENCY_COST * tx_ledger_recency(walk->ledger, span));
+    if (!walk->aim.active)
+        return cost;
+    return cost + TEMPERATURE * tx_steering_cost(walk->setup.steering, span);
+}
+
+static float shortfall_cost(const Flow *flow, TxFrames room)
+{
+    const TxFrames wanted = flow->recipe->length;
+    return room < wanted ? SHORTFALL_COST * (1 - (float)room / (float)wanted) : 0;
+}
+
+/* Of entries that lie close together only the best is kept. */
+static void consider(const Flow *flow, Shortlist *list, TxFrames start, float cost)
+{
+    size_t slot = TX_MIN(list->count, FINALISTS - 1);
+    for (size_t i = 0; i < list->count; i++)
+        if (llabs(list->items[i].step.span.start - start) < flow->recipe->length / 3)
+            slot = i;
+    if (slot < list->count && list->items[slot].cost <= cost)
+        return;
+    list->count = TX_MAX(list->count, slot + 1);
+    for (; slot > 0 && list->items[slot - 1].cost > cost; slot--)
+        list->items[slot] = list->items[slot - 1];
+    list->items[slot] = (Candidate){{.span = {start, start}}, cost};
+}
+
+static TxFrames steered_room(const Flow *flow, TxFrames start, TxFrames room)
+{
+    if (!flow->walk->aim.active)
+        return room;
+    const TxFrames allowed = tx_steering_room(flow->walk->setup.steering, start);
+    return TX_MIN(room, allowed);
+}
+
+static void glance(const Flow *flow, Shortlist *list, TxFrames start, TxFrames room, float distance)
+{
+    room = steered_room(flow, start, room);
+    if (room <= 0)
+        return;
+    const TxFrames length = TX_CLAMP(room - flow->recipe->fade, 1, flow->recipe->length);
+    const float joining = jump_cost(flow, distance) + cut_cost(flow, start, flow->half_fade) +
+                          shortfall_cost(flow, length);
+    consider(flow, list, start,
+             flow->freedom * joining + span_cost(flow, (TxSpan){start, start + length}));
+}
+
+static size_t survey(const Flow *flow, uint32_t *places)
+{
+    const TxAtlas *atlas = flow->atlas;
+    const size_t count = TX_MIN(atlas->count, SURVEYED);
+    const double stride = (double)atlas->count / (double)count;
+    const double offset = tx_random_unit(flow->random);
+    for (size_t i = 0; i < count; i++)
+        places[i] = (uint32_t)TX_MIN((size_t)(((double)i + offset) * stride), atlas->count - 1);
+    if (stride <= SPARSE_PLACES || flow->walk->exit < 0)
+        return count;
+    return count + tx_kin_draw(atlas, flow->exit_place, flow->random, places + count, KIN);
+}
+
+/* `places` are where the middle of the fade would be. */
+static void glance_around(const Flow *flow, Shortlist *list)
+{
+    const TxAtlas *atlas = flow->atlas;
+    uint32_t places[SURVEYED + KIN];
+    float distances[SURVEYED + KIN] = {0};
+    const size_t count = survey(flow, places);
+    if (flow->walk->exit >= 0)
+        tx_atlas_distances(atlas, flow->exit_place, places, count, distances);
+    const TxFrames jitter = (TxFrames)tx_random_below(flow->random, (size_t)atlas->step);
+    for (size_t i = 0; i < count; i++) {
+        const TxFrames room = atlas->places[places[i]].room * atlas->step;
+        const TxFrames middle = places[i] * atlas->step + jitter - atlas->step / 2;
+        if (room)
+            glance(flow, list, TX_MAX(middle - flow->half_fade, 0), room, distances[i]);
+    }
+}
+
+static float distance_to(const Flow *flow, TxFrames start)
+{
+    if (flow->walk->exit < 0)
+        return 0;
+    return tx_atlas_distance(flow->atlas, flow->exit_place,
+                             tx_atlas_place(flow->atlas, start + flow->half_fade));
+}
+
+static void glance_at_proposals(const Flow *flow, Shortlist *list)
+{
+    TxFrames starts[PROPOSED];
+    const size_t count = tx_steering_propose(flow->walk->setup.steering, flow->random,
+                                             flow->recipe->length, starts, PROPOSED);
+    for (size_t i = 0; i < count; i++) {
+        const TxFrames end = tx_corpus_file_at(flow->atlas->corpus, starts[i])->span.end;
+        glance(flow, list, starts[i], end - starts[i], distance_to(flow, starts[i]));
+    }
+}
+
+/* Gives the step the end that is best to leave from, with its fade out over by `limit`. */
+static Candidate with_best_end(const Flow *flow, TxFrames start, TxFrames limit, TxJoin join)
+{
+    const TxRecipe *recipe = flow->recipe;
+    const TxFrames room = steered_room(flow, start, limit - start);
+    const TxFrames fade = TX_MIN(recipe->fade, room / 3);
+    const TxFrames longest = TX_MAX(TX_MIN(room - fade, flow->walk->aim.longest), 1);
+    const TxFrames length = TX_MIN(recipe->length, longest);
+    Candidate best = {{{start, start + length}, fade, join}, INFINITY};
+    for (int trial = -END_TRIALS; trial <= END_TRIALS; trial++) {
+        const float straying = (float)trial / END_TRIALS;
+        const TxFrames tried = length + llrintf(straying * recipe->spread * (float)length);
+        if (tried > longest)
+            break;
+        const TxSpan span = {start, start + TX_MAX(tried, 1)};
+        const float leaving =
+            cut_cost(flow, span.end, fade / 2) + STRAYING_COST * straying * straying;
+        const float cost = flow->freedom * leaving + span_cost(flow, span);
+        if (cost < best.cost)
+            best = (Candidate){{span, fade, join}, cost};
+    }
+    best.cost += flow->freedom * shortfall_cost(flow, length);
+    return best;
+}
+
+/* The body of the file, or all of it for a start that a seed or steering has put outside. */
+static TxSpan bounds_at(const Flow *flow, TxFrames start, bool insisted)
+{
+    const TxCorpusFile *file = tx_corpus_file_at(flow->atlas->corpus, start);
+    const TxSpan body = tx_file_body(file, flow->atlas->corpus->rate_hz);
+    return insisted && (start < body.start || start >= body.end) ? file->span : body;
+}
+
+static Candidate jump_to(const Flow *flow, TxFrames start)
+{
+    const TxWalk *walk = flow->walk;
+    const bool guaranteed = steered_room(flow, start, TX_NEVER) < TX_NEVER;
+    const TxSpan bounds = bounds_at(flow, start + (guaranteed ? 0 : flow->half_fade), guaranteed);
+    /* A short file plays from its start, and no grain starts at the very end of a long one. */
+    const TxFrames least =
+        TX_MIN(flow->recipe->length / 2 + flow->recipe->fade, tx_span_length(bounds));
+    const TxSpan starts = {bounds.start, bounds.end - least + 1};
+    TxBeatMatch match = tx_pulse_match(flow->atlas, walk->exit,
+                                       TX_CLAMP(start, starts.start, starts.end - 1), starts);
+    if (steered_room(flow, match.entry, TX_NEVER) <
+        TX_MIN(least, steered_room(flow, start, TX_NEVER)))
+        return with_best_end(flow, start, bounds_at(flow, start, true).end, TX_JOIN_FITTED);
+
+    Candidate candidate = with_best_end(flow, match.entry, bounds.end, match.join);
+    const bool again = tx_ledger_has_jumped(walk->ledger, walk->exit, match.entry);
+    candidate.cost += flow->freedom * (jump_cost(flow, distance_to(flow, match.entry)) +
+                                       cut_cost(flow, match.entry, flow->half_fade) +
+                                       BEAT_COST * match.mismatch + (again ? SAME_JUMP_COST : 0));
+    return candidate;
+}
+
+static Candidate stay(const Flow *flow, const TxChoice *previous)
+{
+    const TxWalk *walk = flow->walk;
+    const TxFrames limit = bounds_at(flow, previous->position, false).end;
+    const TxFrames room = steered_room(flow, walk->exit, limit - walk->exit);
+    if (room < flow->recipe->length / 4 + flow->recipe->fade)
+        return (Candidate){.cost = INFINITY};
+    Candidate candidate = with_best_end(flow, walk->exit, limit, TX_JOIN_FITTED);
+    const TxFrames run = tx_ledger_run(walk->ledger) + tx_span_length(candidate.step.span);
+    const float beyond_s = (float)tx_seconds(run, flow->atlas->corpus->rate_hz) - FAMILIAR_S;
+    /* Any jump would pay for leaving from here, so staying saves that. */
+    candidate.cost += flow->freedom * (STAY_COST + FAMILIAR_COST * fmaxf(beyond_s, 0) -
+                                       cut_cost(flow, walk->exit, flow->half_fade));
+    return candidate;
+}
+
+/* Adding Gumbel noise and taking the least is a draw from the softmax. */
+static void compete(const Flow *flow, Candidate candidate, Candidate *best)
+{
+    candidate.cost += TEMPERATURE * (float)log(-log(tx_random_unit(flow->random)));
+    if (candidate.cost < best->cost)
+        *best = candidate;
+}
+
+TxStep tx_flow_step(const TxWalk *walk, const TxRecipe *recipe, TxRequest *request)
+{
+    const Flow flow = {
+        .walk = walk,
+        .atlas = walk->atlas,
+        .recipe = recipe,
+        .random = &request->random,
+        .half_fade = request->fade_in / 2,
+        .exit_place = tx_atlas_place(walk->atlas, walk->exit + request->fade_in / 2),
+        .freedom = 1 - 0.9F * walk->aim.grip,
+    };
+    if (request->seed >= 0)
+        return with_best_end(&flow, request->seed, bounds_at(&flow, request->seed, true).end,
+                             TX_JOIN_IN_STEP)
+            .step;
+
+    Shortlist list = {0};
+    glance_around(&flow, &list);
+    if (walk->aim.active)
+        glance_at_proposals(&flow, &list);
+    /* Files may be so short that no place falls on them. */
+    if (list.count == 0 || walk->atlas->count < 2 * walk->atlas->corpus->file_count) {
+        const TxFrames anywhere =
+            (TxFrames)tx_random_below(flow.random, (size_t)walk->atlas->corpus->frames);
+        if (list.count == 0 || !walk->aim.active)
+            consider(&flow, &list, anywhere, -INFINITY);
+    }
+
+    Candidate best = {.cost = INFINITY};
+    for (size_t i = 0; i < list.count; i++)
+        compete(&flow, jump_to(&flow, list.items[i].step.span.start), &best);
+    if (walk->exit >= 0)
+        compete(&flow, stay(&flow, request->previous), &best);
+    return best.step;
+}

@@ -1,0 +1,110 @@
+#include "engines/granular/recipe.h"
+
+enum {
+    SELECT,
+    LENGTH,
+    SPREAD,
+    FADE,
+    ALIGN,
+    SMOOTHNESS,
+    EVENNESS,
+    OFFSET,
+    NEIGHBOURS,
+    EXCLUSION,
+    DETUNE,
+    GAIN_SPREAD,
+    VARIATION,
+    WEIGHTS,
+};
+
+_Static_assert(WEIGHTS + TX_DESCRIPTOR_COUNT == TX_GRANULAR_PARAM_COUNT, "a parameter is missing");
+
+/* Schwarz and O'Leary (2015, section 3, steps 5 and 6). */
+static const TxAdvice PAPER = {.length_s = 0.8, .fade_s = 0.2};
+static const double PAPER_OFFSET_S = 0.2;
+
+static const char *const select_names[TX_SELECT_COUNT + 1] = {"flow", "descriptors", "mfcc",
+                                                              "edges", "random"};
+
+#define WEIGHT(feature, name)                \
+    [WEIGHTS + (feature)] = {"weight/" name, \
+                             TX_CONTINUOUS,  \
+                             0,              \
+                             0,              \
+                             100,            \
+                             1,              \
+                             .help = "how much " name " counts in descriptors and edges"}
+
+const TxParam tx_granular_params[TX_GRANULAR_PARAM_COUNT] = {
+    [SELECT] = {"select", TX_CHOICE, .choices = select_names,
+                .help = "how each grain follows from the one before"},
+    [LENGTH] = {"length", TX_CONTINUOUS, TX_OPTIONAL, 0.02, 8, 0.8, "s",
+                .help =
+                    "the mean time from one grain to the next; unset, flow fits it to the sound"},
+    [SPREAD] = {"spread", TX_CONTINUOUS, 0, 0, 0.9, 0.25,
+                .help = "how far a grain's length strays from the mean, as a share of it"},
+    [FADE] = {"fade", TX_CONTINUOUS, TX_OPTIONAL, 0, 4, 0.2, "s",
+              .help = "the cross-fade between grains; unset, flow fits it to the sound"},
+    [ALIGN] = {"align", TX_SWITCH, 0, 0, 1, 1,
+               .help = "join grains in phase and clear of onsets; 0 is a plain equal-power fade"},
+    [SMOOTHNESS] = {"smoothness", TX_CONTINUOUS, 0, 0, 10, 1,
+                    .help = "how much flow minds a change of timbre at a join"},
+    [EVENNESS] = {"evenness", TX_CONTINUOUS, 0, 0, 10, 1,
+                  .help = "how much flow minds that all of the corpus is heard equally often"},
+    [OFFSET] = {"offset", TX_CONTINUOUS, TX_OPTIONAL, 0, 4, 0.2, "s",
+                .help = "how far a start moves at random; unset, 0.2 in descriptors and mfcc, "
+                        "and 0 in edges"},
+    [NEIGHBOURS] = {"neighbours", TX_INTEGER, 0, 1, TX_MAX_NEIGHBOURS, 5,
+                    .help = "how many of the nearest grains descriptors, mfcc and edges draw from"},
+    [EXCLUSION] = {"exclusion", TX_CONTINUOUS, 0, 0, 20, 1, "s",
+                   .help = "grains this near to the one before are not its neighbours"},
+    [DETUNE] = {"detune", TX_CONTINUOUS, 0, 0, 12, 0, "semitones",
+                .help = "each grain's pitch is off by up to this much"},
+    [GAIN_SPREAD] = {"gain-spread", TX_CONTINUOUS, 0, 0, 24, 0, "dB",
+                     .help = "each grain's gain is off by up to this much"},
+    [VARIATION] = {"variation", TX_CONTINUOUS, 0, 0, 18, 0, "dB",
+                   .help = "each grain gets a broad peak or dip of up to this much"},
+    WEIGHT(TX_LOUDNESS, "loudness"),
+    WEIGHT(TX_PITCH, "pitch"),
+    WEIGHT(TX_NOISINESS, "noisiness"),
+    WEIGHT(TX_CENTROID, "centroid"),
+    WEIGHT(TX_SPREAD, "spread"),
+    WEIGHT(TX_SLOPE, "slope"),
+};
+
+TxSelect tx_recipe_select(const TxSetting *settings, TxFrames frame)
+{
+    return (TxSelect)tx_setting_at(&settings[SELECT], frame);
+}
+
+TxRecipe tx_recipe_draw(const TxWalk *walk, TxAdvice advice, TxRequest *request)
+{
+    const TxSetting *settings = walk->setup.settings;
+    const int rate_hz = walk->setup.corpus->rate_hz;
+    const TxFrames now = request->frame;
+    const TxSelect select = tx_recipe_select(settings, now);
+    const TxAdvice unset = select == TX_SELECT_FLOW ? advice : PAPER;
+    const double spread = tx_setting_at(&settings[SPREAD], now);
+    const double length_s = tx_setting_or(&settings[LENGTH], now, unset.length_s) *
+                            tx_random_between(&request->random, 1 - spread, 1 + spread);
+    const double fade_s = tx_setting_or(&settings[FADE], now, fmin(unset.fade_s, length_s / 2));
+    const double offset_s = select == TX_SELECT_EDGES ? 0 : PAPER_OFFSET_S;
+    TxRecipe recipe = {
+        .select = select,
+        .length = TX_MAX(TX_MIN(tx_frames(length_s, rate_hz), walk->aim.longest), 1),
+        .spread = (float)spread,
+        .fade = TX_MIN(tx_frames(fade_s, rate_hz), walk->aim.longest_fade),
+        .align = tx_setting_at(&settings[ALIGN], now) != 0,
+        .smoothness = (float)tx_setting_at(&settings[SMOOTHNESS], now),
+        .evenness = (float)tx_setting_at(&settings[EVENNESS], now),
+        .offset = tx_frames(tx_setting_or(&settings[OFFSET], now, offset_s), rate_hz),
+        .neighbours = (size_t)tx_setting_at(&settings[NEIGHBOURS], now),
+        .exclusion = tx_frames(tx_setting_at(&settings[EXCLUSION], now), rate_hz),
+        .detune_semitones = tx_setting_at(&settings[DETUNE], now),
+        .gain_spread_db = tx_setting_at(&settings[GAIN_SPREAD], now),
+        .variation_db = tx_setting_at(&settings[VARIATION], now),
+    };
+    for (int i = 0; i < TX_DESCRIPTOR_COUNT; i++)
+        recipe.weights[i] = (float)tx_setting_at(&settings[WEIGHTS + i], now);
+    return recipe;
+}

@@ -1,0 +1,110 @@
+#include "engines/loop/loop.h"
+
+#include "engines/loop/points.h"
+
+#include <stdlib.h>
+
+enum { FADE, START, END, PARAM_COUNT };
+
+static const TxParam params[PARAM_COUNT] = {
+    [FADE] = {"fade", TX_NUMBER, TX_OPTIONAL, 0, 10, 0, "s",
+              .help = "the cross-fade at the loop point; unset, it follows from the sound"},
+    [START] = {"start", TX_NUMBER, TX_OPTIONAL, 0, 1e6, 0, "s",
+               .help = "where in each file the loop starts; unset, the engine finds a place"},
+    [END] = {"end", TX_NUMBER, TX_OPTIONAL, 0, 1e6, 0, "s",
+             .help = "where in each file the loop ends; unset, the engine finds a place"},
+};
+
+/* A long loop plays in pieces, so that it need not be in memory all at once. */
+static const double PIECE_S = 8;
+static const double LEAST_LOOP_S = 0.02;
+static const double DEFAULT_FADE_S = 0.2;
+
+static void *create(const TxEngineSetup *setup)
+{
+    TxWalk *walk = malloc(sizeof *walk);
+    if (walk)
+        tx_walk_open(walk, setup);
+    return walk;
+}
+
+static void destroy(void *engine)
+{
+    tx_walk_close(engine);
+    free(engine);
+}
+
+static TxEngineState poll_loop(void *engine, TxFrames now, bool playing, TxError *error)
+{
+    (void)now;
+    (void)playing;
+    return tx_walk_poll(engine, error);
+}
+
+static TxStep loop_of(const TxWalk *walk, const TxCorpusFile *file, TxFrames now)
+{
+    const TxSetting *settings = walk->setup.settings;
+    const int rate_hz = walk->setup.corpus->rate_hz;
+    const double advised_s = walk->setup.advice.fade_s;
+    const TxFrames fade = tx_frames(
+        tx_setting_or(&settings[FADE], now, advised_s > 0 ? advised_s : DEFAULT_FADE_S), rate_hz);
+    const TxFrames least = tx_frames(LEAST_LOOP_S, rate_hz);
+    TxSpan bounds = tx_file_body(file, rate_hz);
+    if (settings[START].is_set)
+        bounds.start = file->span.start + tx_frames(tx_setting_at(&settings[START], now), rate_hz);
+    if (settings[END].is_set) {
+        const TxFrames end =
+            file->span.start + tx_frames(tx_setting_at(&settings[END], now), rate_hz);
+        bounds.end = end + TX_MIN(fade, (end - bounds.start) / 3);
+    }
+    bounds.start = TX_MAX(TX_MIN(bounds.start, file->span.end - least), file->span.start);
+    bounds.end = TX_MIN(TX_MAX(bounds.end, bounds.start + least), file->span.end);
+    return tx_loop_points(walk->atlas, bounds, fade, settings[START].is_set, settings[END].is_set);
+}
+
+/* The rest of the loop in hand, from a seed or from the exit; or else the next loop. */
+static TxStep what_is_left(const TxWalk *walk, const TxRequest *request)
+{
+    const TxCorpus *corpus = walk->setup.corpus;
+    if (request->seed < 0 && walk->exit < 0)
+        return loop_of(walk, corpus->files, request->frame);
+    const bool seeded = request->seed >= 0;
+    const TxCorpusFile *file =
+        tx_corpus_file_at(corpus, seeded ? request->seed : request->previous->position);
+    TxStep step = loop_of(walk, file, request->frame);
+    const TxFrames from = seeded ? TX_MIN(request->seed, file->span.end - 1) : walk->exit;
+    /* A grain may have stopped short of the end, to keep clear of an attack. */
+    const TxFrames slack =
+        TX_MIN(tx_frames(TX_DODGE_S, corpus->rate_hz), tx_span_length(step.span) / 4);
+    if (from + slack < step.span.end)
+        return (TxStep){{from, step.span.end}, step.fade_out, TX_JOIN_PINNED};
+    if (seeded && from + slack + step.fade_out < file->span.end)
+        return (TxStep){{from, file->span.end - step.fade_out}, step.fade_out, TX_JOIN_PINNED};
+    if (corpus->file_count > 1) {
+        const size_t next = (size_t)(file - corpus->files + 1) % corpus->file_count;
+        step = loop_of(walk, &corpus->files[next], request->frame);
+    }
+    return step;
+}
+
+static TxStatus choose(void *engine, TxRequest *request, TxChoice *choice, TxError *error)
+{
+    TxWalk *walk = engine;
+    tx_walk_begin(walk, request);
+    TxStep step = what_is_left(walk, request);
+    const TxFrames piece = TX_MAX(tx_frames(PIECE_S, walk->setup.corpus->rate_hz),
+                                  TX_MAX(request->fade_in, step.fade_out));
+    if (tx_span_length(step.span) > 2 * piece)
+        step.span.end = step.span.start + piece;
+    return tx_walk_take(walk, request, step, choice, error);
+}
+
+const TxEngineClass tx_loop_engine = {
+    .name = "loop",
+    .params = {params, PARAM_COUNT},
+    .seekable = true,
+    .create = create,
+    .destroy = destroy,
+    .poll = poll_loop,
+    .choose = choose,
+};
