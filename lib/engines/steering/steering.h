@@ -14,7 +14,7 @@ typedef struct {
     bool active;
     /* From 0 to 1: how far the engine's wish for even use and a smooth join must give way. */
     float grip;
-    TxFrames longest;      /* a guarantee begins or ends then, or a guide moves on; or TX_NEVER */
+    TxFrames longest;      /* a guarantee begins then, or a guide moves on; or TX_NEVER */
     TxFrames longest_fade; /* for the grain's own fade out; or TX_NEVER */
 } TxAim;
 
@@ -26,11 +26,12 @@ TxAim tx_steering_aim(TxSteering *steering, const TxRequest *request);
 size_t tx_steering_propose(const TxSteering *steering, TxRandom *random, TxFrames length,
                            TxFrames *starts, size_t room);
 
-/* How many frames from `start` on the guarantees let sound, fade out included: 0 where a grain may
- * not start, and TX_NEVER if they set no bound. */
+/* How many frames from `start` on the constraints let sound, fade out included: 0 where a grain may
+ * not start, and TX_NEVER if they set no bound. A preference binds some grains and not others. */
 TxFrames tx_steering_room(const TxSteering *steering, TxFrames start);
 
-/* Scale the candidate's probability by exp(-cost). It is finite, and may be negative. */
+/* Scale the candidate's probability by exp(-cost). It is finite, but may be negative, or so large
+ * for every candidate that the least must be taken off first. */
 float tx_steering_cost(const TxSteering *steering, TxSpan span);
 
 /* Gives the choice its contour, if it is to follow a guide's envelope. */
