@@ -36,3 +36,4 @@ lib_libcore_la_SOURCES += \
     lib/engines/walk/walk.c \
     lib/engines/walk/walk.h
 tests_unit_libsupport_la_SOURCES += tests/unit/support/stroll.c tests/unit/support/stroll.h
+C_BENCHES += tests/bench/choosing

@@ -73,16 +73,24 @@ static float cut_cost(const Flow *flow, TxFrames position, TxFrames half_fade)
     return ONSET_COST * lost + SEAM_COST * (float)seam / TX_SEAM_STEPS;
 }
 
+static float use_cost(const Flow *flow, float recency, float lead)
+{
+    return RECENCY_COST * recency + flow->recipe->evenness * LEAD_COST * lead;
+}
+
+static float steering_cost(const Flow *flow, TxSpan span)
+{
+    const TxWalk *walk = flow->walk;
+    return walk->aim.active ? TEMPERATURE * tx_steering_cost(walk->setup.steering, span) : 0;
+}
+
 /* What it costs to hear the span now, however it is joined. */
 static float span_cost(const Flow *flow, TxSpan span)
 {
-    const TxWalk *walk = flow->walk;
-    const float lead = flow->recipe->evenness * LEAD_COST * tx_ledger_lead(walk->ledger, span);
-    const float cost =
-        flow->freedom * (lead + RECENCY_COST * tx_ledger_recency(walk->ledger, span));
-    if (!walk->aim.active)
-        return cost;
-    return cost + TEMPERATURE * tx_steering_cost(walk->setup.steering, span);
+    const TxLedger *ledger = flow->walk->ledger;
+    return flow->freedom *
+               use_cost(flow, tx_ledger_recency(ledger, span), tx_ledger_lead(ledger, span)) +
+           steering_cost(flow, span);
 }
 
 static float shortfall_cost(const Flow *flow, TxFrames room)
@@ -94,6 +102,8 @@ static float shortfall_cost(const Flow *flow, TxFrames room)
 /* Of entries that lie close together only the best is kept. */
 static void consider(const Flow *flow, Shortlist *list, TxFrames start, float cost)
 {
+    if (list->count == FINALISTS && list->items[FINALISTS - 1].cost <= cost)
+        return;
     size_t slot = TX_MIN(list->count, FINALISTS - 1);
     for (size_t i = 0; i < list->count; i++)
         if (llabs(list->items[i].step.span.start - start) < flow->recipe->length / 3)
@@ -114,16 +124,16 @@ static TxFrames steered_room(const Flow *flow, TxFrames start, TxFrames room)
     return TX_MIN(room, allowed);
 }
 
-static void glance(const Flow *flow, Shortlist *list, TxFrames start, TxFrames room, float distance)
+/* `cost` is for all but steering and want of room. */
+static void glance(const Flow *flow, Shortlist *list, TxFrames start, TxFrames room, float cost)
 {
     room = steered_room(flow, start, room);
     if (room <= 0)
         return;
     const TxFrames length = TX_CLAMP(room - flow->recipe->fade, 1, flow->recipe->length);
-    const float joining = jump_cost(flow, distance) + cut_cost(flow, start, flow->half_fade) +
-                          shortfall_cost(flow, length);
     consider(flow, list, start,
-             flow->freedom * joining + span_cost(flow, (TxSpan){start, start + length}));
+             flow->freedom * (cost + shortfall_cost(flow, length)) +
+                 steering_cost(flow, (TxSpan){start, start + length}));
 }
 
 static size_t survey(const Flow *flow, uint32_t *places)
@@ -131,9 +141,9 @@ static size_t survey(const Flow *flow, uint32_t *places)
     const TxAtlas *atlas = flow->atlas;
     const size_t count = TX_MIN(atlas->count, SURVEYED);
     const double stride = (double)atlas->count / (double)count;
-    const double offset = tx_random_unit(flow->random);
+    const double offset = tx_random_between(flow->random, 0, 0.999);
     for (size_t i = 0; i < count; i++)
-        places[i] = (uint32_t)TX_MIN((size_t)(((double)i + offset) * stride), atlas->count - 1);
+        places[i] = (uint32_t)(int32_t)(((int)i + offset) * stride);
     if (stride <= SPARSE_PLACES || flow->walk->exit < 0)
         return count;
     return count + tx_kin_draw(atlas, flow->exit_place, flow->random, places + count, KIN);
@@ -145,15 +155,24 @@ static void glance_around(const Flow *flow, Shortlist *list)
     const TxAtlas *atlas = flow->atlas;
     uint32_t places[SURVEYED + KIN];
     float distances[SURVEYED + KIN] = {0};
+    float recencies[SURVEYED + KIN];
+    float leads[SURVEYED + KIN];
     const size_t count = survey(flow, places);
     if (flow->walk->exit >= 0)
         tx_atlas_distances(atlas, flow->exit_place, places, count, distances);
+    tx_ledger_glance(flow->walk->ledger, places, count,
+                     (size_t)(flow->recipe->length / atlas->step + 1), recencies, leads);
     const TxFrames jitter = (TxFrames)tx_random_below(flow->random, (size_t)atlas->step);
     for (size_t i = 0; i < count; i++) {
-        const TxFrames room = atlas->places[places[i]].room * atlas->step;
+        const float cost = jump_cost(flow, distances[i]) + use_cost(flow, recencies[i], leads[i]);
+        /* Unless steering has a say, what is yet to come can only add to the cost. */
+        if (!flow->walk->aim.active && list->count == FINALISTS &&
+            cost >= list->items[FINALISTS - 1].cost)
+            continue;
         const TxFrames middle = places[i] * atlas->step + jitter - atlas->step / 2;
-        if (room)
-            glance(flow, list, TX_MAX(middle - flow->half_fade, 0), room, distances[i]);
+        const TxFrames start = TX_MAX(middle - flow->half_fade, 0);
+        glance(flow, list, start, atlas->places[places[i]].room * atlas->step,
+               cost + cut_cost(flow, start, flow->half_fade));
     }
 }
 
@@ -172,7 +191,12 @@ static void glance_at_proposals(const Flow *flow, Shortlist *list)
                                              flow->recipe->length, starts, PROPOSED);
     for (size_t i = 0; i < count; i++) {
         const TxFrames end = tx_corpus_file_at(flow->atlas->corpus, starts[i])->span.end;
-        glance(flow, list, starts[i], end - starts[i], distance_to(flow, starts[i]));
+        const TxSpan span = {starts[i], starts[i] + flow->recipe->length};
+        const float use = use_cost(flow, tx_ledger_recency(flow->walk->ledger, span),
+                                   tx_ledger_lead(flow->walk->ledger, span));
+        glance(flow, list, span.start, end - span.start,
+               use + jump_cost(flow, distance_to(flow, span.start)) +
+                   cut_cost(flow, span.start, flow->half_fade));
     }
 }
 

@@ -34,8 +34,7 @@ TX_KERNEL(measure,
     for (size_t i = 0; i < count; i++) {
         __builtin_prefetch(&atlas->timbres[places[TX_MIN(i + PREFETCHED, count - 1)]]);
         const uint8_t *levels = atlas->timbres[places[i]].levels;
-        int sum = 0;
-#pragma omp simd reduction(+ : sum)
+        int sum = 0; /* under `omp simd` the compiler misses its multiply-add instruction */
         for (int band = 0; band < TX_TIMBRE_SIZE; band++) {
             const int16_t difference = (int16_t)(levels[band] - origin.levels[band]);
             sum += difference * difference;
@@ -105,6 +104,7 @@ TxStatus tx_atlas_build(TxCorpus *corpus, TxTask *task, TxAtlas **atlas, TxError
     built->corpus = tx_corpus_ref(corpus);
     built->path = tx_vector_path();
     built->step = TX_MAX(corpus->rate_hz / TX_PLACES_PER_SECOND, 1);
+    built->places_per_frame = 1 / (double)built->step;
     built->count = (size_t)((corpus->frames - 1) / built->step + 1);
     const bool filled = fill(built, task);
     if (!filled || tx_task_cancelled(task)) {

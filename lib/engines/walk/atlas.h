@@ -33,7 +33,8 @@ typedef struct TxKin TxKin;
 typedef struct {
     TxCorpus *corpus;
     TxVectorPath path;
-    TxFrames step;        /* from one place to the next */
+    TxFrames step; /* from one place to the next */
+    double places_per_frame;
     size_t count;         /* of places; at least 1 */
     TxFrames body_frames; /* of all files together */
     TxPlace *places;
@@ -50,7 +51,7 @@ void tx_atlas_free(TxAtlas *atlas);
 /* The nearest place. */
 static inline size_t tx_atlas_place(const TxAtlas *atlas, TxFrames position)
 {
-    const TxFrames place = (position + atlas->step / 2) / atlas->step;
+    const TxFrames place = (TxFrames)((double)position * atlas->places_per_frame + 0.5);
     return (size_t)TX_CLAMP(place, 0, (TxFrames)atlas->count - 1);
 }
 

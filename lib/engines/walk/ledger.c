@@ -10,12 +10,15 @@
 enum {
     PASS = 1 << 14, /* on the clock, which wraps around */
     MAX_CELLS = 1 << 14,
-    LEAST_CELL_PLACES = 2,
+
     MAX_ENTRY_CELLS = 128,
     UNDO_DEPTH = TX_MAX_PLANNED + 2,
-    MEMORY = 256, /* entries that recency looks back on */
-    RING = MEMORY + UNDO_DEPTH,
-    JUMPS_REMEMBERED = 96,
+    MEMORY = 256,      /* entries that recency looks back on */
+    RING = 2 * MEMORY, /* with room for those that are taken back */
+    JUMPS_REMEMBERED = 64,
+    EMPHASIS_STEPS = 256,
+    SAMPLED_CELLS = 8, /* speak for a span */
+    GLANCED_CELLS = 3,
     LANES = 8, /* loops run over whole vectors of floats */
 };
 
@@ -31,6 +34,7 @@ static const double MARGIN_S = 0.15; /* of a span's fades, which are heard too *
 /* A loud event weighs on the cells that lead into it and out of it. Its turn falls anywhere within
  * this share of a pass, so that it keeps no timetable. */
 static const double LEAD_IN_S = 1;
+static const float ORDINARY_MASS = 1.5F;
 static const float MAX_EMPHASIS = 10;
 static const float TURN_SPREAD = 0.6F;
 
@@ -42,6 +46,12 @@ typedef struct {
 } Entry;
 
 typedef struct {
+    uint32_t due;
+    uint16_t event;    /* a random number that the cells of one event share */
+    uint16_t emphasis; /* in EMPHASIS_STEPS; 0 but in and around loud events */
+} Cell;
+
+typedef struct {
     size_t first;
     size_t count;
 } Cells;
@@ -49,15 +59,14 @@ typedef struct {
 struct TxLedger {
     const TxAtlas *atlas;
     uint64_t seed;
+    int cell_bits; /* a cell is 2 to this power of places */
     TxFrames cell_frames;
     size_t cell_count;
-    uint32_t *due;
-    float *emphasis; /* 0 but in and around loud events */
-    uint32_t *event; /* a random number that the cells of one event share */
+    Cell *cells;
 
     uint64_t count;
     Entry entries[RING];
-    uint32_t due_before[UNDO_DEPTH][MAX_ENTRY_CELLS];
+    Cell cells_before[UNDO_DEPTH][MAX_ENTRY_CELLS];
 
     /* These follow from the entries. Positions are in places. */
     uint32_t clock;
@@ -74,11 +83,16 @@ static const Entry *entry_at(const TxLedger *ledger, uint64_t age)
     return &ledger->entries[(ledger->count - 1 - age) % RING];
 }
 
+static size_t cell_at(const TxLedger *ledger, TxFrames position)
+{
+    const double place = ((double)TX_MAX(position, 0) + 0.5) * ledger->atlas->places_per_frame;
+    return TX_MIN((size_t)(int64_t)place >> ledger->cell_bits, ledger->cell_count - 1);
+}
+
 static Cells cells_of(const TxLedger *ledger, TxSpan span)
 {
-    const size_t last = ledger->cell_count - 1;
-    const size_t first = TX_MIN((size_t)(TX_MAX(span.start, 0) / ledger->cell_frames), last);
-    const size_t end = TX_MIN((size_t)(TX_MAX(span.end - 1, 0) / ledger->cell_frames), last) + 1;
+    const size_t first = cell_at(ledger, span.start);
+    const size_t end = cell_at(ledger, span.end - 1) + 1;
     return (Cells){first, end > first ? TX_MIN(end - first, MAX_ENTRY_CELLS) : 1};
 }
 
@@ -100,9 +114,9 @@ static void list_recent(TxLedger *ledger, TxFrames now)
             count == 0 || entry_at(ledger, count - 1)->span.start == entry->span.end;
         const double start = (double)TX_MAX(entry->span.start, entry->span.end - (horizon - age));
         const double end = (double)entry->span.end + (led_on ? 0 : margin);
-        ledger->recent_start[count] = (float)(start / (double)atlas->step);
-        ledger->recent_end[count] = (float)(end / (double)atlas->step);
-        ledger->recent_weight[count] = (float)(1 - 0.6 * pow(age / horizon, 2));
+        ledger->recent_start[count] = (float)(start * atlas->places_per_frame);
+        ledger->recent_end[count] = (float)(end * atlas->places_per_frame);
+        ledger->recent_weight[count] = (float)(1 - 0.6 * age * age / (horizon * horizon));
     }
     for (; count % LANES; count++)
         ledger->recent_weight[count] = 0;
@@ -123,7 +137,7 @@ static void take_stock(TxLedger *ledger)
 static float mass_of(const TxLedger *ledger, size_t first, size_t count)
 {
     const TxAtlas *atlas = ledger->atlas;
-    const size_t size = (size_t)(ledger->cell_frames / atlas->step);
+    const size_t size = (size_t)1 << ledger->cell_bits;
     const size_t stride = (size + 3) / 4; /* four places speak for a large cell */
     unsigned sum = 0;
     unsigned places = 0;
@@ -138,16 +152,17 @@ static void find_events(TxLedger *ledger)
 {
     const TxFrames lead_in = tx_frames(LEAD_IN_S, ledger->atlas->corpus->rate_hz);
     const size_t reach = (size_t)TX_MAX(lead_in / ledger->cell_frames, 1);
+    Cell *cells = ledger->cells;
     for (size_t i = 0; i < ledger->cell_count; i++) {
-        const float emphasis = fminf(mass_of(ledger, i, reach) - 1.5F, MAX_EMPHASIS);
-        for (size_t k = i; emphasis > 0 && k < TX_MIN(i + reach, ledger->cell_count); k++)
-            ledger->emphasis[k] = fmaxf(ledger->emphasis[k], emphasis);
+        const float excess = fminf(mass_of(ledger, i, reach) - ORDINARY_MASS, MAX_EMPHASIS);
+        for (size_t k = i; excess > 0 && k < TX_MIN(i + reach, ledger->cell_count); k++)
+            cells[k].emphasis = TX_MAX(cells[k].emphasis, (uint16_t)(excess * EMPHASIS_STEPS));
     }
     TxRandom random = {ledger->seed};
     for (size_t i = 0; i < ledger->cell_count; i++) {
-        const bool goes_on = i > 0 && ledger->emphasis[i - 1] > 0;
-        ledger->event[i] = goes_on ? ledger->event[i - 1] : (uint32_t)tx_random_bits(&random);
-        ledger->due[i] = PASS / 2;
+        const bool goes_on = i > 0 && cells[i - 1].emphasis > 0;
+        cells[i].event = goes_on ? cells[i - 1].event : (uint16_t)tx_random_bits(&random);
+        cells[i].due = PASS / 2;
     }
 }
 
@@ -156,16 +171,15 @@ TxLedger *tx_ledger_new(const TxAtlas *atlas, uint64_t seed)
     TxLedger *ledger = calloc(1, sizeof *ledger);
     if (!ledger)
         return NULL;
-    const size_t cell_places = TX_MAX((atlas->count - 1) / MAX_CELLS + 1, LEAST_CELL_PLACES);
     ledger->atlas = atlas;
     ledger->seed = tx_seed_named(seed, "ledger");
-    ledger->cell_frames = (TxFrames)cell_places * atlas->step;
-    ledger->cell_count = (atlas->count - 1) / cell_places + 1;
-    ledger->due = calloc(ledger->cell_count + LANES, sizeof *ledger->due);
-    ledger->emphasis = calloc(ledger->cell_count + LANES, sizeof *ledger->emphasis);
-    ledger->event = calloc(ledger->cell_count + LANES, sizeof *ledger->event);
-    if (!ledger->due || !ledger->emphasis || !ledger->event) {
-        tx_ledger_free(ledger);
+    do
+        ledger->cell_count = ((atlas->count - 1) >> ++ledger->cell_bits) + 1;
+    while (ledger->cell_count > MAX_CELLS);
+    ledger->cell_frames = atlas->step << ledger->cell_bits;
+    ledger->cells = calloc(ledger->cell_count, sizeof *ledger->cells);
+    if (!ledger->cells) {
+        free(ledger);
         return NULL;
     }
     find_events(ledger);
@@ -175,27 +189,37 @@ TxLedger *tx_ledger_new(const TxAtlas *atlas, uint64_t seed)
 
 void tx_ledger_free(TxLedger *ledger)
 {
-    if (!ledger)
-        return;
-    free(ledger->due);
-    free(ledger->emphasis);
-    free(ledger->event);
+    if (ledger)
+        free(ledger->cells);
     free(ledger);
+}
+
+/* In passes. */
+TX_INLINE float debt_of(const TxLedger *ledger, Cell cell)
+{
+    const float lead = (float)(int32_t)(cell.due - ledger->clock) * (1.0F / PASS);
+    return TX_CLAMP(lead, -MAX_DEBT, MAX_DEBT);
+}
+
+TX_INLINE float lead_of(const TxLedger *ledger, Cell cell)
+{
+    const float debt = debt_of(ledger, cell);
+    const float turn = (float)(int32_t)(cell.event * ledger->shuffle) * (TURN_SPREAD * 0x1p-32F);
+    return debt + (float)cell.emphasis * (1.0F / EMPHASIS_STEPS) * (debt + turn);
 }
 
 static void put_off(TxLedger *ledger, size_t cell, float share)
 {
-    const float lead = (float)(int32_t)(ledger->due[cell] - ledger->clock) / PASS;
-    const float debt = TX_CLAMP(lead, -MAX_DEBT, MAX_DEBT);
+    const float debt = debt_of(ledger, ledger->cells[cell]);
     const float later = debt + share * (1 - FORGIVEN * debt);
-    ledger->due[cell] = ledger->clock + (uint32_t)(int32_t)lrintf(later * PASS);
+    ledger->cells[cell].due = ledger->clock + (uint32_t)(int32_t)lrintf(later * PASS);
 }
 
 void tx_ledger_enter(TxLedger *ledger, uint64_t serial, TxSpan heard, float weight)
 {
     const Cells cells = cells_of(ledger, heard);
-    memcpy(ledger->due_before[ledger->count % UNDO_DEPTH], ledger->due + cells.first,
-           cells.count * sizeof *ledger->due);
+    memcpy(ledger->cells_before[ledger->count % UNDO_DEPTH], ledger->cells + cells.first,
+           cells.count * sizeof *ledger->cells);
     for (size_t i = cells.first; i < cells.first + cells.count; i++) {
         const TxFrames start = (TxFrames)i * ledger->cell_frames;
         const TxFrames shared =
@@ -214,8 +238,8 @@ void tx_ledger_rewind(TxLedger *ledger, uint64_t serial)
     int depth = 0;
     for (; depth < UNDO_DEPTH && ledger->count && entry_at(ledger, 0)->serial >= serial; depth++) {
         const Cells cells = cells_of(ledger, entry_at(ledger, 0)->span);
-        memcpy(ledger->due + cells.first, ledger->due_before[--ledger->count % UNDO_DEPTH],
-               cells.count * sizeof *ledger->due);
+        memcpy(ledger->cells + cells.first, ledger->cells_before[--ledger->count % UNDO_DEPTH],
+               cells.count * sizeof *ledger->cells);
     }
     if (depth)
         take_stock(ledger);
@@ -237,38 +261,74 @@ TX_KERNEL(sum_overlaps, (const TxLedger *ledger, float start, float end, float *
 
 float tx_ledger_recency(const TxLedger *ledger, TxSpan span)
 {
-    const float per_frame = 1 / (float)ledger->atlas->step;
+    const float per_frame = (float)ledger->atlas->places_per_frame;
     float shared;
     sum_overlaps[ledger->atlas->path](ledger, (float)span.start * per_frame,
                                       (float)span.end * per_frame, &shared);
     return shared / ((float)TX_MAX(tx_span_length(span), 1) * per_frame);
 }
 
-TX_KERNEL(sum_leads, (const TxLedger *ledger, Cells cells, float *sum), (ledger, cells, sum))
-{
-    const uint32_t *due = ledger->due + cells.first;
-    const uint32_t *event = ledger->event + cells.first;
-    const float *emphasis = ledger->emphasis + cells.first;
-    const int count = (int)cells.count;
-    const int padded = (count + LANES - 1) / LANES * LANES;
-    float total = 0;
-#pragma omp simd reduction(+ : total)
-    for (int i = 0; i < padded; i++) {
-        const float lead = (float)(int32_t)(due[i] - ledger->clock) * (1.0F / PASS);
-        const float debt = TX_CLAMP(lead, -MAX_DEBT, MAX_DEBT);
-        const float turn = (float)(int32_t)(event[i] * ledger->shuffle) * (TURN_SPREAD * 0x1p-32F);
-        const float weighted = debt + emphasis[i] * (debt + turn);
-        total += i < count ? weighted : 0;
-    }
-    *sum = total;
-}
-
 float tx_ledger_lead(const TxLedger *ledger, TxSpan span)
 {
     const Cells cells = cells_of(ledger, span);
-    float sum;
-    sum_leads[ledger->atlas->path](ledger, cells, &sum);
-    return TX_CLAMP(sum / (float)cells.count, -TX_LEDGER_MAX_LEAD, TX_LEDGER_MAX_LEAD);
+    const size_t stride = (cells.count + SAMPLED_CELLS - 1) / SAMPLED_CELLS;
+    float sum = 0;
+    int count = 0;
+    for (size_t i = stride / 2; i < cells.count; i += stride, count++)
+        sum += lead_of(ledger, ledger->cells[cells.first + i]);
+    return TX_CLAMP(sum / (float)count, -TX_LEDGER_MAX_LEAD, TX_LEDGER_MAX_LEAD);
+}
+
+TX_KERNEL(glance_at_recency,
+          (const TxLedger *ledger, const uint32_t *places, size_t count, float length,
+           float *recencies),
+          (ledger, places, count, length, recencies))
+{
+    memset(recencies, 0, count * sizeof *recencies);
+    for (size_t entry = 0; entry < ledger->recent_count; entry++) {
+        const float from = ledger->recent_start[entry];
+        const float to = ledger->recent_end[entry];
+        const float weight = ledger->recent_weight[entry] / length;
+#pragma omp simd
+        for (size_t i = 0; i < count; i++) {
+            const float start = (float)(int32_t)places[i];
+            const float shared = TX_MIN(start + length, to) - TX_MAX(start, from);
+            recencies[i] += weight * TX_MAX(shared, 0.0F);
+        }
+    }
+}
+
+/* The cells are gathered first, so that their sums vectorise. */
+TX_KERNEL(glance_at_leads,
+          (const TxLedger *ledger, const uint32_t *places, size_t count, size_t length,
+           float *leads),
+          (ledger, places, count, length, leads))
+{
+    enum { BATCH = 64 };
+    memset(leads, 0, count * sizeof *leads);
+    for (size_t first = 0; first < count; first += BATCH) {
+        const size_t size = TX_MIN(count - first, BATCH);
+        for (size_t probe = 0; probe < GLANCED_CELLS; probe++) {
+            const size_t offset = length * (2 * probe + 1) / (2 * GLANCED_CELLS);
+            Cell cells[BATCH];
+            for (size_t i = 0; i < size; i++)
+                cells[i] = ledger->cells[TX_MIN((places[first + i] + offset) >> ledger->cell_bits,
+                                                ledger->cell_count - 1)];
+#pragma omp simd
+            for (size_t i = 0; i < size; i++)
+                leads[first + i] += lead_of(ledger, cells[i]) * (1.0F / GLANCED_CELLS);
+        }
+    }
+#pragma omp simd
+    for (size_t i = 0; i < count; i++)
+        leads[i] = TX_CLAMP(leads[i], -TX_LEDGER_MAX_LEAD, TX_LEDGER_MAX_LEAD);
+}
+
+void tx_ledger_glance(const TxLedger *ledger, const uint32_t *places, size_t count, size_t length,
+                      float *recencies, float *leads)
+{
+    glance_at_recency[ledger->atlas->path](ledger, places, count, (float)length, recencies);
+    glance_at_leads[ledger->atlas->path](ledger, places, count, length, leads);
 }
 
 TxFrames tx_ledger_run(const TxLedger *ledger)

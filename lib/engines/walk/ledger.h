@@ -25,6 +25,10 @@ float tx_ledger_recency(const TxLedger *ledger, TxSpan span);
 float tx_ledger_lead(const TxLedger *ledger, TxSpan span);
 #define TX_LEDGER_MAX_LEAD 4.0F
 
+/* Both figures at once, roughly, for many spans that are `length` places long. */
+void tx_ledger_glance(const TxLedger *ledger, const uint32_t *places, size_t count, size_t length,
+                      float *recencies, float *leads);
+
 /* How long the latest entries have followed the recording without a jump. */
 TxFrames tx_ledger_run(const TxLedger *ledger);
 /* Whether the walk has lately made this same jump, or one that leads to the same sequence. */

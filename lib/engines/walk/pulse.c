@@ -10,6 +10,7 @@ enum {
     FLAT = 128,
     CONTEXT_HOPS = 128, /* compared on either side of the jump, or a period if that is more */
     MAX_SHIFTS = 512,
+    VECTOR_BYTES = 32,
     PROBES = 2048, /* hops that tell which bands carry the beat */
 };
 
@@ -139,12 +140,12 @@ TX_KERNEL(compare, (const Side *a, const Side *b, long first, int count, int str
         const long after = TX_MIN(context, TX_MIN(a->count - a->hop, b->count - hop));
         const uint8_t *x = (const uint8_t *)(a->hops + a->hop - before);
         const uint8_t *y = (const uint8_t *)(b->hops + hop - before);
-        const int size = (int)(before + after) * GROUPS;
+        /* Over whole vectors, and without `omp simd`, this is one instruction a vector. */
+        const unsigned size = (unsigned)(before + after) * GROUPS / VECTOR_BYTES * VECTOR_BYTES;
         int sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (int k = 0; k < size; k++)
+        for (size_t k = 0; k < size; k++)
             sum += abs(x[k] - y[k]);
-        means[i] = (float)sum / (float)size;
+        means[i] = size ? (float)sum / (float)size : UINT8_MAX;
     }
 }
 
