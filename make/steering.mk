@@ -6,6 +6,16 @@ lib_libcore_la_SOURCES += \
     lib/corpus/regions.h \
     lib/corpus/spans.c \
     lib/corpus/spans.h \
+    lib/engines/markov/chain.c \
+    lib/engines/markov/chain.h \
+    lib/engines/markov/clips.c \
+    lib/engines/markov/clips.h \
+    lib/engines/markov/links.c \
+    lib/engines/markov/links.h \
+    lib/engines/markov/markov.c \
+    lib/engines/markov/markov.h \
+    lib/engines/markov/play.c \
+    lib/engines/markov/play.h \
     lib/engines/steering/aim.c \
     lib/engines/steering/anticipation.c \
     lib/engines/steering/anticipation.h \
@@ -33,3 +43,10 @@ lib_libcore_la_SOURCES += \
     lib/engines/steering/track.h \
     lib/engines/steering/wishes.c \
     lib/engines/steering/wishes.h
+
+tests_unit_libsupport_la_SOURCES += tests/unit/support/scenery.c tests/unit/support/scenery.h
+UNIT_TESTS += \
+    tests/unit/analysis/test_novelty \
+    tests/unit/corpus/test_spans \
+    tests/unit/engines/test_markov \
+    tests/unit/engines/test_spot

@@ -8,6 +8,12 @@ void tx_spans_clear(TxSpans *set)
     *set = (TxSpans){0};
 }
 
+bool tx_spans_equal(const TxSpans *a, const TxSpans *b)
+{
+    return a->count == b->count &&
+           (a->count == 0 || memcmp(a->items, b->items, a->count * sizeof(TxSpan)) == 0);
+}
+
 size_t tx_spans_next(const TxSpans *set, TxFrames frame)
 {
     size_t low = 0;

@@ -20,6 +20,7 @@ bool tx_spans_intersect(TxSpans *set, const TxSpans *other);
 bool tx_spans_subtract(TxSpans *set, const TxSpans *other);
 void tx_spans_drop_shorter(TxSpans *set, TxFrames least);
 
+bool tx_spans_equal(const TxSpans *a, const TxSpans *b);
 /* The index of the first span that ends after `frame`, or `count`. */
 size_t tx_spans_next(const TxSpans *set, TxFrames frame);
 /* How many frames from `frame` on lie in the set without a break. */

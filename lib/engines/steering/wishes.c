@@ -106,12 +106,22 @@ void tx_wishes_free(TxWishes *wishes)
     free(wishes);
 }
 
+static double strongest_of(const TxSetting *weight)
+{
+    double most = 0;
+    for (size_t i = 0; i < weight->curve.count; i++)
+        most = fmax(most, fabs(weight->curve.points[i].value));
+    return most;
+}
+
 bool tx_constraint_binds(const TxSetting *weight)
 {
-    for (size_t i = 0; i < weight->curve.count; i++)
-        if (weight->curve.points[i].value != 0)
-            return true;
-    return false;
+    return strongest_of(weight) > 0;
+}
+
+bool tx_constraint_guarantees(const TxSetting *weight)
+{
+    return strongest_of(weight) >= 1;
 }
 
 bool tx_wishes_any(const TxWishes *wishes)

@@ -60,8 +60,9 @@ double tx_wishes_guide_seconds(const TxWishes *wishes);
 /* The weight on a region. With `create` a missing one is made, free. */
 TxStatus tx_wishes_constraint(TxWishes *wishes, const char *region, bool create, TxSetting **weight,
                               TxError *error);
-/* Whether a weight is anything but 0, at any time. */
+/* Whether, at any time, a weight is anything but 0; and whether it is 1 or -1. */
 bool tx_constraint_binds(const TxSetting *weight);
+bool tx_constraint_guarantees(const TxSetting *weight);
 
 /* Reads FEATURE [WEIGHT] ... as weights that add up to one. Without values it is energy. */
 TxStatus tx_guide_features(const TxSetting *setting, float weights[TX_FEATURE_COUNT],
