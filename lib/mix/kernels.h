@@ -1,0 +1,29 @@
+/* The mixer's inner loops. Each sample comes from its own inputs and its own place in a ramp or a
+ * fade, so the result does not depend on how a stretch is split into calls. */
+#ifndef TX_MIX_KERNELS_H
+#define TX_MIX_KERNELS_H
+
+#include "dsp/vector.h"
+#include "mix/grain.h"
+
+/* At sample i it is `start + slope * (first + i)`. */
+typedef struct {
+    float start;
+    float slope;
+    int first;
+} TxLine;
+
+typedef struct {
+    void (*add_along)(float *sum, const float *samples, TxLine gain, int count);
+    void (*add_shaped)(float *sum, const float *samples, const float *envelope, int count);
+    void (*scale_along)(float *samples, TxLine gain, int count);
+    /* Scales by one half of a cross-fade, where `progress` runs from 0 (silent) to 1. */
+    void (*fade)(float *envelope, TxLine progress, float correlation, int count);
+    void (*add_energy)(float *energy, const float *samples, int count);
+    /* Sets `*over` if any sample is beyond full scale, or is not a number. */
+    void (*find_over)(bool *over, const float *samples, int count);
+} TxKernels;
+
+TxKernels tx_kernels(TxVectorPath path);
+
+#endif

@@ -1,0 +1,14 @@
+/* Sums a lane's grains and pans them to the bus. Audio thread. */
+#ifndef TX_MIX_LANE_H
+#define TX_MIX_LANE_H
+
+#include "mix/state.h"
+
+/* Takes a curve, a grain or a fade. */
+void tx_lane_obey(TxLane *lane, TxOrder *order);
+/* Adds at most TX_BLOCK frames to the bus. */
+void tx_lane_mix(TxLane *lane, TxSpan block);
+/* Gives back the lane and all that is in it. */
+void tx_lane_finish(TxLane *lane);
+
+#endif

@@ -1,0 +1,87 @@
+#include "mix/limiter.h"
+
+#include <string.h>
+
+/* The hold outlasts half a cycle of 20 Hz, so that the gain does not ride a bass wave. */
+static const double hold_s = 0.03;
+static const double recovery_s = 0.1;
+/* A gain this near to 1 is 1, so that the limiter comes to rest. */
+static const double at_rest = 1 - 1e-5;
+
+TxLimiter tx_limiter(int rate_hz)
+{
+    return (TxLimiter){
+        .hold_frames = (int)tx_frames(hold_s, rate_hz) + TX_LOOK_AHEAD,
+        .recovery = 1 / (recovery_s * rate_hz),
+        .gain = 1,
+        .ceiling = 1,
+        .next_ceiling = 1,
+    };
+}
+
+static float peak_entering(TxBus *buses, int channels, int frame)
+{
+    float peak = 0;
+    for (int c = 0; c < channels; c++) {
+        float *sample = tx_bus_input(&buses[c]) + frame;
+        if (!isfinite(*sample))
+            *sample = 0;
+        peak = TX_MAX(peak, fabsf(*sample));
+    }
+    return peak;
+}
+
+static void follow_peak(TxLimiter *limiter, float peak)
+{
+    const double allowed = peak > 1 ? 1.0 / peak : 1;
+    if (allowed < limiter->ceiling) {
+        limiter->slope = fmax(limiter->slope, (limiter->gain - allowed) / TX_LOOK_AHEAD);
+        limiter->ceiling = allowed;
+        limiter->holding = limiter->hold_frames;
+    } else {
+        limiter->next_ceiling = fmin(limiter->next_ceiling, allowed);
+    }
+    if (limiter->holding > 0 && --limiter->holding == 0) {
+        limiter->ceiling = limiter->next_ceiling;
+        limiter->next_ceiling = 1;
+        limiter->holding = limiter->ceiling < 1 ? limiter->hold_frames : 0;
+    }
+
+    if (limiter->gain > limiter->ceiling) {
+        limiter->gain = fmax(limiter->ceiling, limiter->gain - limiter->slope);
+        return;
+    }
+    limiter->slope = 0;
+    limiter->gain += (limiter->ceiling - limiter->gain) * limiter->recovery;
+    if (limiter->ceiling == 1 && limiter->gain > at_rest)
+        limiter->gain = 1;
+}
+
+static void limit(TxLimiter *limiter, TxBus *buses, int channels, int count)
+{
+    for (int i = 0; i < count; i++) {
+        follow_peak(limiter, peak_entering(buses, channels, i));
+        for (int c = 0; c < channels; c++) {
+            const double sample = buses[c].samples[i] * limiter->gain;
+            buses[c].samples[i] = (float)TX_CLAMP(sample, -1, 1);
+        }
+    }
+}
+
+void tx_limiter_run(TxLimiter *limiter, const TxKernels *kernels, TxBus *buses, int channels,
+                    float *const *outputs, size_t offset, int count)
+{
+    bool needed = limiter->gain < 1 || limiter->ceiling < 1;
+    for (int c = 0; c < channels && !needed; c++)
+        kernels->find_over(&needed, tx_bus_input(&buses[c]), count);
+    if (needed)
+        limit(limiter, buses, channels, count);
+
+    const size_t bytes = (size_t)count * sizeof(float);
+    for (int c = 0; c < channels; c++) {
+        if (outputs)
+            memcpy(outputs[c] + offset, buses[c].samples, bytes);
+        memmove(buses[c].samples, buses[c].samples + count, TX_LOOK_AHEAD * sizeof(float));
+        memset(tx_bus_input(&buses[c]), 0, bytes);
+    }
+}

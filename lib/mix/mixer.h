@@ -1,0 +1,70 @@
+/* Mixes grains into the outputs: the only code that runs on the audio thread.
+ *
+ * Grains play in lanes. A lane is the sound of one engine, with its outputs and its curves. The
+ * control thread allocates all of it and names the frame at which each thing happens, so the
+ * samples do not depend on the block size. What comes late is eased in, without a click.
+ */
+#ifndef TX_MIX_MIXER_H
+#define TX_MIX_MIXER_H
+
+#include "base/curve.h"
+#include "mix/grain.h"
+#include "mix/pan.h"
+
+/* A gain this low is silence. */
+#define TX_SILENT_DB (-90.0)
+
+typedef struct TxMixer TxMixer;
+typedef struct TxLane TxLane;
+
+typedef enum {
+    TX_LANE_GAIN,     /* dB; smoothed */
+    TX_LANE_PAN,      /* -1 to 1; smoothed */
+    TX_LANE_PITCH,    /* semitones */
+    TX_LANE_PRESENCE, /* 0 to 1, along an equal-power fade */
+    TX_LANE_CURVES,
+} TxLaneCurve;
+
+/* Returns NULL when out of memory. */
+TxMixer *tx_mixer_new(int outputs, int rate_hz);
+/* Frees its lanes too. */
+void tx_mixer_free(TxMixer *mixer);
+/* Sets the clock of a new mixer. */
+void tx_mixer_start_at(TxMixer *mixer, TxFrames frame);
+
+/* The audio thread's one call. `outputs` may be NULL. */
+void tx_mixer_process(TxMixer *mixer, float *const *outputs, size_t frames);
+/* The frame that will be put out next. Any thread. */
+TxFrames tx_mixer_clock(const TxMixer *mixer);
+
+/* All that follows is for the control thread. */
+
+/* The first frame that the audio thread has not begun to mix. */
+TxFrames tx_mixer_now(const TxMixer *mixer);
+/* What tx_mixer_now() will be when `frames` more have been put out. */
+TxFrames tx_mixer_horizon(const TxMixer *mixer, size_t frames);
+
+/* Hands the audio thread, as one, all that was asked since the last commit, and frees what it has
+ * finished with. A request for which there is no memory is dropped. */
+void tx_mixer_commit(TxMixer *mixer);
+
+/* Both take over from frame `at`; for one lane or for the master, `at` never goes back. */
+void tx_mixer_set_gain(TxMixer *mixer, TxFrames at, TxCurve gain_db);
+void tx_lane_set(TxLane *lane, TxLaneCurve which, TxFrames at, TxCurve curve);
+
+/* A curve that is never set has no effect. Returns NULL when out of memory. */
+TxLane *tx_lane_open(TxMixer *mixer, const TxRoute *route, TxFrames at);
+/* The lane ends at that frame. The caller must forget it now. */
+void tx_lane_close(TxLane *lane, TxFrames at);
+
+/* Takes a reference of its own to the buffer. */
+void tx_lane_play(TxLane *lane, const TxGrain *grain);
+/* Replaces a grain's fade out, unless that has begun. */
+void tx_lane_release(TxLane *lane, uint64_t serial, TxFade fade_out);
+/* Ends a grain early, on top of its own fades. A cut of no length at its start withdraws it. */
+void tx_lane_cut(TxLane *lane, uint64_t serial, TxFade cut);
+
+/* The sum of squares since the last call, before panning, as a mean over the channels. */
+float tx_lane_take_energy(TxLane *lane);
+
+#endif
