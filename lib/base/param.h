@@ -17,11 +17,12 @@ typedef enum {
 } TxParamKind;
 
 typedef enum {
-    TX_OPTIONAL = 1,  /* has no default: until it is set it is off, or `auto` chooses it */
-    TX_GUARDED = 2,   /* a command that frees, resets or quits: no pattern reaches it */
-    TX_TRUSTED = 4,   /* refused to other hosts */
-    TX_TRANSIENT = 8, /* a setting that is neither saved nor part of a scene */
-    TX_KEPT = 16,     /* a command whose values are kept as its setting, such as a load */
+    TX_OPTIONAL = 1,       /* has no default: until it is set it is off, or `auto` chooses it */
+    TX_GUARDED = 2,        /* a command that frees, resets or quits: no pattern reaches it */
+    TX_TRUSTED = 4,        /* refused to other hosts */
+    TX_TRANSIENT = 8,      /* a setting that is neither saved nor part of a scene */
+    TX_KEPT = 16,          /* a command whose values are kept as its setting, such as a load */
+    TX_SELF_ANSWERED = 32, /* a command that has a reply of its own in place of /done */
 } TxParamFlag;
 
 typedef struct {

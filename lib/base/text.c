@@ -172,7 +172,14 @@ static int count_edits(const char *a, const char *b)
 
 void tx_nearest_offer(TxNearest *nearest, const char *candidate)
 {
-    const int edits = count_edits(nearest->word, candidate);
+    /* A shared start costs no edits, and a difference in length costs at least that many. */
+    size_t shared = 0;
+    while (candidate[shared] && candidate[shared] == nearest->word[shared])
+        shared++;
+    if (nearest->best[0] &&
+        abs((int)strlen(candidate) - (int)strlen(nearest->word)) >= nearest->edits)
+        return;
+    const int edits = count_edits(nearest->word + shared, candidate + shared);
     if (nearest->best[0] && edits >= nearest->edits)
         return;
     snprintf(nearest->best, sizeof nearest->best, "%s", candidate);

@@ -8,12 +8,14 @@
 #include "base/pool.h"
 #include "control/table.h"
 
-/* Both run on the control thread, with a copy of the call that began the errand. */
+/* All run on the control thread, with a copy of the call that began the errand. */
 typedef struct {
     /* When its turn has come. */
     TxStatus (*start)(const TxCall *call, TxTask **task, TxError *error);
     /* When the task has succeeded. */
     TxStatus (*finish)(const TxCall *call, void *job, TxError *error);
+    /* When it has ended either way, unless it was cancelled. It may remove the subject. Or NULL. */
+    void (*ended)(const TxCall *call, TxStatus status, const TxError *error);
 } TxErrandKind;
 
 /* Returns TX_PENDING, for `run` to return, or a refusal. If a patient sender's errand fails for
@@ -26,7 +28,18 @@ void tx_errands_cancel(TxServer *server, const void *subject, const char *reason
 /* The running task on the subject, or NULL. */
 const TxTask *tx_errand_task(const TxServer *server, const void *subject);
 
+/* Whether any errand on the subject is running or waiting for its turn. */
+bool tx_errands_busy(const TxServer *server, const void *subject);
+
 /* What the call's sender may read, for a job to keep. NULL when out of memory. */
 TxAccess *tx_call_access(const TxCall *call);
+
+/* The server's own side of errands. */
+
+/* Collects finished tasks, starts those whose turn has come, and returns whether any are left. */
+bool tx_errands_update(TxServer *server);
+/* Whether the sender still waits for an errand that was added before the count reached `serial`. */
+bool tx_errands_owed(const TxServer *server, uint64_t sender, uint64_t serial);
+void tx_errands_free(TxServer *server);
 
 #endif

@@ -16,5 +16,7 @@ bool tx_pattern_matches(const char *pattern, const char *address);
 /* Also takes in all that lies below a match, if the pattern ends in a plain word or a slash. So
  * "/voice/bed" covers that whole voice, and "/" covers everything. */
 bool tx_pattern_covers(const char *pattern, const char *address);
+/* Whether it ends that way. */
+bool tx_pattern_is_open(const char *pattern);
 
 #endif

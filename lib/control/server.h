@@ -20,7 +20,9 @@ typedef struct {
     TxMessage message; /* without values when an optional setting has been cleared */
 } TxChange;
 
+/* Two senders that get no replies. What is refused to them becomes a notice. */
 #define TX_NOBODY UINT64_MAX
+#define TX_SCORE_SENDER (UINT64_MAX - 1)
 
 /* Told twice of each grain: when it has begun, and when the next one has and its length is sure. */
 typedef struct {
@@ -55,6 +57,9 @@ typedef struct {
     double plan_ahead_s;
 } TxServerLimits;
 
+/* Half of the machine's memory, in bytes. */
+size_t tx_default_memory(void);
+
 TxStatus tx_server_configure(TxServer *server, const TxServerLimits *limits, TxError *error);
 
 /* As tx_server_send() and tx_server_send_at(), for any sender. A refusal is also answered with
@@ -65,6 +70,14 @@ TxStatus tx_server_ask_at(TxServer *server, TxSender sender, TxFrames frame,
 /* Returns a setting to its default, as the value "default" does, with a glide if it can. */
 TxStatus tx_server_unset(TxServer *server, TxSender sender, const char *address, double glide_s,
                          TxError *error);
+
+/* Checks a message against the table alone, and changes nothing. For a plain address it fills in
+ * `call`, if that is not NULL, as tx_table_resolve() does; for a pattern `call->param` is NULL. */
+TxStatus tx_server_check(TxServer *server, const TxMessage *message, TxCall *call, TxError *error);
+
+/* The waiting part of tx_server_render(), for a caller who wants to show progress: TX_PENDING
+ * after about `seconds`, and TX_OK once `frames` more can be rendered without waiting. */
+TxStatus tx_server_prepare(TxServer *server, size_t frames, double seconds, TxError *error);
 
 /* Goes on at another rate: sounds keep their pitch, and curves and scores their place. The audio
  * thread must be out of tx_server_process(). */
@@ -82,6 +95,9 @@ void tx_server_reply(TxServer *server, uint64_t sender, const TxMessage *message
 void tx_server_answer(TxServer *server, uint64_t sender, const char *address, TxStatus status,
                       const TxError *error);
 void tx_server_notice(TxServer *server, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
+/* Something that went wrong without failing the call: /warning ADDRESS TEXT, and a notice. */
+void tx_call_warn(const TxCall *call, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 /* Tells listeners the present value of an address: a report, or the setting of a kept command. */
 void tx_server_publish(TxServer *server, const char *format, ...)

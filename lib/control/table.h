@@ -55,8 +55,11 @@ struct TxGroup {
     void (*changed)(const TxCall *call);
     /* Runs a command. TX_PENDING means that it will be answered later: see errands.h. */
     TxStatus (*run)(const TxCall *call, TxError *error);
-    /* Fills in a report and returns the number of values, 0 if there is nothing to tell. */
+    /* Fills in a report and returns the number of values, 0 if there is nothing to tell. It is
+     * also asked for the value in force of an optional setting that is not set. */
     size_t (*report)(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES]);
+    /* Frees `context`, when the server is freed. */
+    void (*destroy)(void *context);
 };
 
 /* Adds a copy of the group, for the life of the server. */
@@ -71,6 +74,9 @@ void tx_table_template(const TxGroup *group, size_t index, char address[TX_ADDRE
  * sender and values. A failure names the nearest address. */
 TxStatus tx_table_resolve(TxServer *server, const char *address, TxCall *call, TxError *error);
 
+/* Whether some address, with any names, lies below this one. */
+bool tx_table_has_branch(const TxServer *server, const char *address);
+
 typedef void TxVisit(void *context, const TxCall *call);
 
 /* Visits each address of each existing owner that `pattern` covers; see tx_pattern_covers().
@@ -83,5 +89,7 @@ TxSetting *tx_call_setting(const TxCall *call);
  * are none. They last until the next change. With `final`, a glide reads as its end. */
 bool tx_call_read(const TxCall *call, bool final, TxValue scratch[TX_MAX_REPORT_VALUES],
                   TxMessage *message);
+/* A setting's number as it is sent: a choice as its word, a switch as a whole number. */
+TxValue tx_param_value(const TxParam *param, double number);
 
 #endif

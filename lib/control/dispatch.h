@@ -1,0 +1,10 @@
+/* Takes messages to their addresses. The calls for other programs are in server.h. */
+#ifndef TX_CONTROL_DISPATCH_H
+#define TX_CONTROL_DISPATCH_H
+
+#include "control/table.h"
+
+/* Applies a message at the server's `now`. A refusal is the caller's to answer. */
+TxStatus tx_dispatch(TxServer *server, TxSender sender, const TxMessage *message, TxError *error);
+
+#endif

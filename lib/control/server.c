@@ -1,0 +1,261 @@
+/* The life of a server, and the public calls that are not about time. */
+#include "control/errands.h"
+#include "control/line.h"
+#include "control/parts.h"
+#include "control/root.h"
+#include "control/score_player.h"
+#include "control/voices.h"
+#if __has_include("control/steering_addresses.h")
+#include "control/steering_addresses.h"
+#endif
+#if __has_include("control/scenes.h")
+#include "control/scenes.h"
+#endif
+
+#include <stdlib.h>
+#include <unistd.h>
+
+enum { LOWEST_RATE_HZ = 8000, HIGHEST_RATE_HZ = 384000 };
+
+/* Half a second of stall, and room for the updates to be some way apart. */
+static const double live_plan_ahead_s = 0.75;
+static const double input_ring_s = 1;
+static const double input_history_s = 30;
+
+static TxCorpus *find_corpus(const TxHost *host, const char *name)
+{
+    const TxNamedCorpus *named = tx_corpora_named(host->context, name);
+    return named ? named->corpus : NULL;
+}
+
+static void notice(const TxHost *host, const char *text)
+{
+    tx_server_notice(host->context, "%s", text);
+}
+
+/* Replaces all that is made for one sample rate. On failure nothing changes. */
+static TxStatus make_audio(TxServer *server, int rate_hz, TxError *error)
+{
+    if (rate_hz < LOWEST_RATE_HZ || rate_hz > HIGHEST_RATE_HZ)
+        return tx_fail(error, TX_INVALID, "the sample rate must be from %d to %d Hz, not %d",
+                       LOWEST_RATE_HZ, HIGHEST_RATE_HZ, rate_hz);
+    const int inputs = server->options.inputs;
+    TxMixer *mixer = tx_mixer_new(server->options.outputs, rate_hz);
+    TxRing *ring = inputs ? tx_ring_new(inputs, (size_t)tx_frames(input_ring_s, rate_hz)) : NULL;
+    TxHistory *history =
+        inputs ? tx_history_new(inputs, rate_hz, tx_frames(input_history_s, rate_hz)) : NULL;
+    if (!mixer || (inputs && (!ring || !history))) {
+        tx_mixer_free(mixer);
+        tx_ring_free(ring);
+        free(history);
+        return tx_no_memory(error);
+    }
+    tx_voices_silence(server);
+    tx_mixer_free(server->mixer);
+    tx_ring_free(server->input_ring);
+    free(server->host.inputs);
+    server->mixer = mixer;
+    server->input_ring = ring;
+    server->host.inputs = history;
+    server->host.rate_hz = rate_hz;
+    tx_server_start_at(server, server->now);
+    return TX_OK;
+}
+
+static TxStatus add_addresses(TxServer *server, TxError *error)
+{
+    static TxStatus (*const adders[])(TxServer *, TxError *) = {
+        tx_root_add_addresses,
+        tx_score_add_addresses,
+        tx_corpora_add_addresses,
+        tx_voices_add_addresses,
+#if __has_include("control/steering_addresses.h")
+        tx_steering_addresses_add,
+#endif
+#if __has_include("control/scenes.h")
+        tx_scenes_add_addresses,
+#endif
+    };
+    TxStatus status = TX_OK;
+    for (size_t i = 0; status == TX_OK && i < TX_COUNT(adders); i++)
+        status = adders[i](server, error);
+    return status;
+}
+
+static TxStatus set_up(TxServer *server, TxError *error)
+{
+    TxOptions *options = &server->options;
+    options->outputs = options->outputs ? options->outputs : 2;
+    if (options->outputs < 1 || options->outputs > TX_MAX_CHANNELS || options->inputs < 0 ||
+        options->inputs > TX_MAX_CHANNELS)
+        return tx_fail(error, TX_LIMIT, "a server has from 1 to %d outputs, and up to %d inputs",
+                       TX_MAX_CHANNELS, TX_MAX_CHANNELS);
+    TxHost *host = &server->host;
+    *host = (TxHost){
+        .live = options->live, .find_corpus = find_corpus, .notice = notice, .context = server};
+    host->pool = tx_pool_new(options->jobs, options->live, options->wake, options->context);
+    host->shelf = tx_shelf_new(host->pool);
+    if (!host->pool || !host->shelf)
+        return tx_no_memory(error);
+
+    TxStatus status = tx_server_configure(server, &(TxServerLimits){0}, error);
+    if (status == TX_OK && options->cache_dir && options->cache_dir[0])
+        status = tx_path_absolute(NULL, options->cache_dir, host->cache.directory, error);
+    if (status == TX_OK)
+        status = make_audio(server, options->rate_hz ? options->rate_hz : 48000, error);
+    return status == TX_OK ? add_addresses(server, error) : status;
+}
+
+TxServer *tx_server_new(const TxOptions *options, TxError *error)
+{
+    /* A size of 0 is that of the first version of the options. */
+    const size_t first_size = offsetof(TxOptions, wake) + sizeof options->wake;
+    TxServer *server = calloc(1, sizeof *server);
+    if (!server) {
+        tx_no_memory(error);
+        return NULL;
+    }
+    if (options)
+        memcpy(&server->options, options, TX_CLAMP(options->size, first_size, sizeof *options));
+    if (set_up(server, error) == TX_OK)
+        return server;
+    tx_server_free(server);
+    return NULL;
+}
+
+void tx_server_free(TxServer *server)
+{
+    if (!server)
+        return;
+    server->listeners.count = 0;
+    server->options.reply = NULL;
+    tx_errands_free(server);
+    tx_voices_free(server);
+    tx_corpora_clear(server);
+    for (size_t i = server->groups.count; i-- > 0;) {
+        if (server->groups.items[i]->destroy)
+            server->groups.items[i]->destroy(server->groups.items[i]->context);
+        free(server->groups.items[i]);
+    }
+    tx_score_free(server);
+    tx_root_free(server);
+    tx_schedule_clear(&server->schedule);
+    tx_shelf_free(server->host.shelf);
+    tx_pool_free(server->host.pool);
+    tx_mixer_free(server->mixer);
+    tx_ring_free(server->input_ring);
+    free(server->host.inputs);
+    free(server->access);
+    free(server->groups.items);
+    free(server->listeners.items);
+    free(server->glides.items);
+    free(server->corpora.items);
+    free(server);
+}
+
+size_t tx_default_memory(void)
+{
+    const uint64_t half = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)getpagesize() / 2;
+    return (size_t)TX_MIN(half, SIZE_MAX / 2);
+}
+
+TxStatus tx_server_configure(TxServer *server, const TxServerLimits *limits, TxError *error)
+{
+    TxAccess *access = tx_access_new(limits->media, limits->media_count, false);
+    if (!access)
+        return tx_no_memory(error);
+    free(server->access);
+    server->access = access;
+    server->host.memory_bytes = limits->memory_bytes ? limits->memory_bytes : tx_default_memory();
+    server->host.cache.limit_bytes = limits->cache_bytes;
+    server->plan_ahead_s =
+        limits->plan_ahead_s == 0 && server->host.live ? live_plan_ahead_s : limits->plan_ahead_s;
+    return TX_OK;
+}
+
+void tx_server_start_at(TxServer *server, TxFrames frame)
+{
+    tx_mixer_start_at(server->mixer, frame);
+    server->now = frame;
+    server->metered_at = frame;
+    server->glides_told_at = frame;
+}
+
+/* Keeps each time as many seconds from now as it was. */
+typedef struct {
+    TxFrames now;
+    double ratio;
+} Rescaling;
+
+static void rescale(const Rescaling *rescaling, TxFrames *frame)
+{
+    const double later = (double)(*frame - rescaling->now) * rescaling->ratio;
+    *frame = rescaling->now + llround(fmin(later, (double)TX_NEVER / 2));
+}
+
+static void rescale_setting(void *context, const TxCall *call)
+{
+    TxSetting *setting = tx_call_setting(call);
+    if (!setting)
+        return;
+    rescale(context, &setting->changed_at);
+    for (size_t i = 0; i < setting->curve.count; i++)
+        rescale(context, &setting->curve.points[i].frame);
+}
+
+TxStatus tx_server_set_rate(TxServer *server, int rate_hz, TxError *error)
+{
+    if (rate_hz == server->host.rate_hz)
+        return TX_OK;
+    server->now = tx_mixer_clock(server->mixer);
+    Rescaling rescaling = {server->now, (double)rate_hz / server->host.rate_hz};
+    const TxStatus status = make_audio(server, rate_hz, error);
+    if (status != TX_OK)
+        return status;
+    tx_table_walk(server, "/", rescale_setting, &rescaling);
+    for (size_t i = 0; i < server->schedule.heap.count; i++)
+        rescale(&rescaling, &server->schedule.heap.items[i].frame);
+    tx_root_post_gain(server);
+    tx_corpora_follow_rate(server);
+    tx_server_publish(server, "/status/rate");
+    return TX_OK;
+}
+
+TxFrames tx_server_now(const TxServer *server)
+{
+    return tx_mixer_now(server->mixer);
+}
+
+TxFrames tx_server_clock(const TxServer *server)
+{
+    return tx_mixer_clock(server->mixer);
+}
+
+const TxHost *tx_server_host(const TxServer *server)
+{
+    return &server->host;
+}
+
+TxStatus tx_server_send(TxServer *server, const TxMessage *message, TxError *error)
+{
+    return tx_server_ask(server, (TxSender){0}, message, error);
+}
+
+TxStatus tx_server_send_at(TxServer *server, TxFrames frame, const TxMessage *messages,
+                           size_t count, TxError *error)
+{
+    return tx_server_ask_at(server, (TxSender){0}, frame, messages, count, error);
+}
+
+TxStatus tx_server_tell(TxServer *server, const char *line, TxError *error)
+{
+    char *text = strdup(line);
+    TxWords words = {0};
+    TxStatus status = text ? tx_line_split(text, &words, error) : tx_no_memory(error);
+    if (status == TX_OK && words.count > 0)
+        status = tx_server_send(
+            server, &(TxMessage){words.items[0].text, words.items + 1, words.count - 1}, error);
+    free(words.items);
+    free(text);
+    return status;
+}

@@ -1,0 +1,203 @@
+/* How time passes. Live and offline take the same steps in the same order; they differ only in
+ * that a live server never waits for a worker, and so must plan ahead. */
+#include "control/dispatch.h"
+#include "control/errands.h"
+#include "control/listeners.h"
+#include "control/parts.h"
+#include "control/root.h"
+#include "control/score_player.h"
+#include "control/voice_reports.h"
+#include "control/voices.h"
+
+#include <stdlib.h>
+
+/* A time-tagged message is applied this long before its time, to be sure of reaching the mixer. */
+static const double lead_s = 0.1;
+/* The sound outlasts a control thread that is held up for this long. */
+static const double urgent_s = 0.55;
+static const double dire_s = 0.06;
+static const double glide_interval_s = 0.05;
+static const double meter_interval_s = 0.1;
+
+/* How soon a live server wants its next update. */
+static const double listening_s = 0.004;
+static const double sounding_s = 0.02;
+static const double idle_s = 0.05;
+
+/* Keeps one update short, however much is overdue. */
+enum { MAX_STEPS = 5000, RENDER_FRAMES = 8192 };
+
+static TxFrames frames_of(const TxServer *server, double seconds)
+{
+    return tx_frames(seconds, server->host.rate_hz);
+}
+
+static TxFrames next_due(const TxServer *server)
+{
+    const TxFrames bundle = tx_schedule_due(&server->schedule);
+    const TxFrames score = tx_score_due(server);
+    return TX_MIN(bundle, score);
+}
+
+/* Applies everything that is due at the next frame that has anything. Returns how many steps. */
+static int apply_next(TxServer *server)
+{
+    const TxFrames due = next_due(server);
+    int steps = 0;
+    server->now = TX_MAX(due, tx_mixer_now(server->mixer));
+    server->depth++;
+    for (; tx_schedule_due(&server->schedule) == due; steps++) {
+        const TxBundle bundle = tx_schedule_take(&server->schedule);
+        for (size_t i = 0; i < bundle.count; i++)
+            tx_server_ask(server, bundle.sender, &bundle.messages[i], NULL);
+        free(bundle.messages);
+    }
+    for (; tx_score_due(server) == due; steps++)
+        tx_score_step(server);
+    server->depth--;
+    return steps;
+}
+
+static void hear_inputs(TxServer *server)
+{
+    float frames[64 * TX_MAX_CHANNELS];
+    const size_t room = server->input_ring ? TX_COUNT(frames) / (size_t)server->options.inputs : 0;
+    for (size_t count = room; count > 0 && count == room;) {
+        count = tx_ring_read(server->input_ring, frames, room);
+        tx_history_add(server->host.inputs, frames, count);
+    }
+}
+
+/* Tells listeners what has happened, and hands the mixer what is to happen. */
+static void conclude(TxServer *server, TxFrames firm)
+{
+    server->now = tx_mixer_now(server->mixer);
+    tx_voices_settle(server, firm);
+    tx_mixer_commit(server->mixer);
+    tx_root_answer_syncs(server);
+
+    if (server->now - server->glides_told_at >= frames_of(server, glide_interval_s)) {
+        server->glides_told_at = server->now;
+        tx_announce_glides(server);
+    }
+    const TxFrames clock = tx_mixer_clock(server->mixer);
+    const TxFrames elapsed = clock - server->metered_at;
+    if (elapsed < frames_of(server, meter_interval_s))
+        return;
+    server->metered_at = clock;
+    tx_corpora_announce_progress(server);
+    for (size_t i = 0; i < server->voices.count; i++)
+        tx_voice_announce(server->voices.items[i], elapsed);
+}
+
+static double time_to_next_update(const TxServer *server)
+{
+    double seconds = server->departing.count > 0 ? sounding_s : idle_s;
+    for (size_t i = 0; i < server->voices.count; i++) {
+        const TxVoice *voice = server->voices.items[i];
+        if (voice->current && tx_wishes_listening(voice->wishes))
+            return listening_s;
+        if (tx_voice_stream(voice, 0))
+            seconds = sounding_s;
+    }
+    return next_due(server) < TX_NEVER ? sounding_s : seconds;
+}
+
+double tx_server_update(TxServer *server)
+{
+    if (!server->host.live)
+        return idle_s;
+    const TxFrames now = tx_mixer_now(server->mixer);
+    const TxFrames soon = now + atomic_load(&server->period);
+    TxHorizon horizon = {now, soon + frames_of(server, urgent_s), soon + frames_of(server, dire_s),
+                         0};
+    server->now = now;
+    hear_inputs(server);
+    tx_errands_update(server);
+
+    int steps = 0;
+    while (next_due(server) <= soon + frames_of(server, lead_s) && steps < MAX_STEPS) {
+        horizon.until = next_due(server);
+        tx_voices_update(server, &horizon);
+        steps += apply_next(server);
+    }
+    horizon.until = soon + frames_of(server, server->plan_ahead_s);
+    tx_voices_update(server, &horizon);
+    if (steps > 0) {
+        server->now = now;
+        tx_errands_update(server);
+    }
+    conclude(server, now);
+    return steps < MAX_STEPS ? time_to_next_update(server) : 0;
+}
+
+void tx_server_process(TxServer *server, const float *const *inputs, float *const *outputs,
+                       size_t frames)
+{
+    if (outputs)
+        atomic_store(&server->period, (TxFrames)frames);
+    if (server->input_ring)
+        tx_ring_write(server->input_ring, inputs, frames);
+    tx_mixer_process(server->mixer, outputs, frames);
+}
+
+/* Gets as near to `target` as it can without waiting. Returns whether it got there. */
+static bool plan_offline(TxServer *server, TxFrames target)
+{
+    while (server->fault == TX_OK && !tx_errands_update(server) && server->fault == TX_OK) {
+        const TxFrames due = next_due(server);
+        /* What falls due at the frame in hand belongs with the changes just made. */
+        if (due > server->now) {
+            const TxFrames firm = TX_MIN(due, target);
+            const TxHorizon horizon = {firm, 0, 0, firm + frames_of(server, server->plan_ahead_s)};
+            if (tx_voices_update(server, &horizon))
+                return false;
+            if (due >= target)
+                return true;
+        }
+        apply_next(server);
+    }
+    return false;
+}
+
+TxStatus tx_server_prepare(TxServer *server, size_t frames, double seconds, TxError *error)
+{
+    if (server->host.live)
+        return tx_fail(error, TX_INVALID, "a live server is run by tx_server_process()");
+    const TxFrames target = tx_mixer_horizon(server->mixer, frames);
+    server->now = TX_MAX(server->now, tx_mixer_now(server->mixer));
+    const bool ready = plan_offline(server, target);
+    const TxStatus fault = server->fault;
+    server->fault = TX_OK;
+    if (fault != TX_OK)
+        return tx_fail(error, fault, "%s", server->fault_error.text);
+    if (ready)
+        return TX_OK;
+    tx_pool_wait(server->host.pool, seconds);
+    return TX_PENDING;
+}
+
+TxStatus tx_server_render(TxServer *server, float *const *outputs, size_t frames, TxError *error)
+{
+    size_t done = 0;
+    do {
+        const size_t count = TX_MIN(frames - done, RENDER_FRAMES);
+        TxStatus status = TX_PENDING;
+        while (status == TX_PENDING)
+            status = tx_server_prepare(server, count, idle_s, error);
+        if (status != TX_OK)
+            return status;
+        if (count == 0) {
+            conclude(server, tx_mixer_now(server->mixer));
+            return TX_OK;
+        }
+        conclude(server, tx_mixer_horizon(server->mixer, count));
+
+        float *parts[TX_MAX_CHANNELS];
+        for (int c = 0; outputs && c < server->options.outputs; c++)
+            parts[c] = outputs[c] + done;
+        tx_mixer_process(server->mixer, outputs ? parts : NULL, count);
+        done += count;
+    } while (done < frames);
+    return TX_OK;
+}
