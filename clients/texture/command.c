@@ -93,9 +93,14 @@ TxCache cache_in(const char *directory)
 
 void show_progress(const char *what, double share)
 {
+    static int shown = -1;
+    const int percent = (int)(100 * share);
+    if (percent == shown)
+        return;
+    shown = percent;
     clear_line();
     if (share < 1 && isatty(STDERR_FILENO))
-        fprintf(stderr, "%s %3.0f%%", what, floor(100 * share));
+        fprintf(stderr, "%s %3d%%", what, percent);
 }
 
 static void note_interrupt(int number)
