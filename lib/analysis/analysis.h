@@ -19,8 +19,8 @@ typedef enum {
 extern const char *const tx_class_names[TX_CLASS_COUNT + 1];
 
 typedef struct {
-    double time_s;
-    float strength_db;
+    double time_s;     /* of a sharp attack, to a quarter of a millisecond and never late */
+    float strength_db; /* the RMS rise over the bands: 4 is barely an event, 10 a plain one */
 } TxOnset;
 
 typedef struct TxHops TxHops;

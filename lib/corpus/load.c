@@ -7,6 +7,7 @@
 #include "corpus/diagnosis.h"
 #include "corpus/folder.h"
 #include "corpus/layout.h"
+#include "corpus/markers.h"
 #include "corpus/member.h"
 #include "corpus/samples.h"
 
@@ -147,6 +148,8 @@ static void load_candidate(void *context, size_t index, int thread)
         tx_member_load(&loader->intake, candidate->shape, &candidate->file, &error);
     if (status != TX_OK)
         give_up(loader, candidate, status, &error);
+    else if (tx_markers_load(&candidate->file, loader->load->access, &error) != TX_OK)
+        skip(loader, error.text);
 }
 
 static TxStatus for_each_candidate(Loader *loader, void (*step)(void *, size_t, int),

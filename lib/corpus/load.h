@@ -15,7 +15,8 @@ typedef struct {
     size_t memory_bytes;    /* what it may hold; 0 is no limit */
     TxCache cache;
     int threads;
-    /* Told, one call at a time, of each file in a folder that had to be left out. May be NULL. */
+    /* Told, one call at a time, of each file in a folder that had to be left out, and of labels
+     * that could not be read. May be NULL. */
     void (*skipped)(void *context, const char *reason);
     void *context;
 } TxLoad;

@@ -96,6 +96,13 @@ void tx_name_from_path(const char *path, char name[TX_NAME_SIZE])
     tx_name_from_text(base, dot && dot > base ? (size_t)(dot - base) : strlen(base), "sound", name);
 }
 
+void tx_name_number(char name[TX_NAME_SIZE], unsigned number)
+{
+    const size_t room = TX_NAME_SIZE - 1 - (size_t)snprintf(NULL, 0, "-%u", number);
+    const size_t kept = strnlen(name, room);
+    snprintf(name + kept, TX_NAME_SIZE - kept, "-%u", number);
+}
+
 /* A name that is taken, and the last number that was tried after it. */
 typedef struct {
     char name[TX_NAME_SIZE];
@@ -124,12 +131,8 @@ static bool stake_numbered(void **taken, Claim *claim)
     Claim *original = stake(taken, claim);
     const Claim *holder = original;
     while (holder && holder != claim) {
-        char suffix[16];
-        const int room =
-            TX_NAME_SIZE - 1 - snprintf(suffix, sizeof suffix, "-%u", ++original->number);
-        char numbered[TX_NAME_SIZE];
-        snprintf(numbered, sizeof numbered, "%.*s%s", room, original->name, suffix);
-        memcpy(claim->name, numbered, sizeof numbered);
+        memcpy(claim->name, original->name, TX_NAME_SIZE);
+        tx_name_number(claim->name, ++original->number);
         holder = stake(taken, claim);
     }
     return holder != NULL;

@@ -11,6 +11,8 @@ void tx_name_from_text(const char *text, size_t length, const char *fallback,
                        char name[TX_NAME_SIZE]);
 /* The same for a file's name, without its folder and extension. */
 void tx_name_from_path(const char *path, char name[TX_NAME_SIZE]);
+/* Adds "-2" or the like, and cuts the name if it must. */
+void tx_name_number(char name[TX_NAME_SIZE], unsigned number);
 
 /* Names each file after its path. A clash adds "-2", "-3" and so on. Files that have a name keep
  * it. Returns false when out of memory. */

@@ -1,0 +1,211 @@
+/* The beat spectrum of Foote and Uchihashi (2001), taken as the sum of the autocorrelations of the
+ * bands' levels, which needs no similarity matrix. */
+#include "analysis/beat.h"
+
+#include "dsp/fft.h"
+#include "dsp/peak.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    SHORTEST_LAG = 4,
+    LONGEST_LAG = 6 * TX_HOPS_PER_SECOND,
+    FEWEST_PERIODS = 3,
+    /* Changes slower than this are drift, and are taken out. */
+    DRIFT_HOPS = 3 * TX_HOPS_PER_SECOND,
+    /* A long sound is judged from a few excerpts. */
+    EXCERPT_HOPS = 8192,
+    MOST_EXCERPTS = 8,
+};
+
+/* These are lenient: to keep a beat that is not there costs less than to break one that is. */
+#define LEAST_STRENGTH 0.2f
+#define LEAST_CERTAINTY 2.5f
+#define LEAST_PROMINENCE 0.14f
+/* The first peak this near the highest is the period, and later ones are its multiples. */
+#define NEARLY_HIGHEST 0.85f
+/* Less change than this, in units of the wavering of noise, is only that of rounding or of a
+ * steady tone's phase within the frame. */
+#define LEAST_VARIANCE 0.1f
+
+typedef struct {
+    size_t hops;       /* of an excerpt */
+    size_t hops_heard; /* in all excerpts */
+    size_t size;
+    TxFft *forward;
+    TxFft *inverse;
+    float *levels; /* of an excerpt, band by band */
+    float *series;
+    float complex *spectrum;
+    float complex *power;
+    float *correlation; /* 1 at lag 0 */
+    float *smoothed;
+} Work;
+
+static void remove_drift(const float *levels, size_t count, float scale, float *series)
+{
+    double sum = 0;
+    size_t first = 0;
+    size_t end = 0;
+    for (size_t hop = 0; hop < count; hop++) {
+        while (end < TX_MIN(hop + DRIFT_HOPS / 2, count))
+            sum += levels[end++];
+        if (hop > DRIFT_HOPS / 2)
+            sum -= levels[first++];
+        series[hop] = scale * (levels[hop] - (float)sum / (float)(end - first));
+    }
+}
+
+static void add_excerpt(Work *work, const TxLevels *levels, size_t first)
+{
+    for (size_t hop = 0; hop < work->hops; hop++) {
+        float bands[TX_BAND_COUNT];
+        tx_levels_at(levels, first + hop, bands);
+        for (size_t band = 0; band < TX_BAND_COUNT; band++)
+            work->levels[band * work->hops + hop] = bands[band];
+    }
+    for (size_t band = 0; band < TX_BAND_COUNT; band++) {
+        remove_drift(work->levels + band * work->hops, work->hops,
+                     levels->shares[band] / levels->wavering_db[band], work->series);
+        tx_fft_run(work->forward, work->series, work->spectrum);
+        for (size_t bin = 0; bin <= work->size / 2; bin++) {
+            const float complex value = work->spectrum[bin];
+            work->power[bin] += crealf(value) * crealf(value) + cimagf(value) * cimagf(value);
+        }
+    }
+}
+
+/* Returns false if the levels hardly change. Smoothing lets a parabola fit even a click's peak. */
+static bool correlate(Work *work, const TxLevels *levels, TxSpan hops)
+{
+    const size_t length = (size_t)tx_span_length(hops);
+    const size_t excerpts =
+        TX_MIN((length + EXCERPT_HOPS - 1) / EXCERPT_HOPS, (size_t)MOST_EXCERPTS);
+    for (size_t i = 0; i < excerpts; i++)
+        add_excerpt(work, levels,
+                    (size_t)hops.start + (length - work->hops) * i / TX_MAX(excerpts - 1, 1));
+    float *values = work->correlation;
+    tx_fft_run(work->inverse, work->power, values);
+    const float whole = values[0] / (float)work->hops;
+    if (whole <= LEAST_VARIANCE * (float)(work->size * excerpts) * levels->live_bands)
+        return false;
+    for (size_t lag = 0; lag < work->hops; lag++)
+        values[lag] /= whole * (float)(work->hops - lag);
+    work->smoothed[0] = 1;
+    for (size_t lag = 1; lag + 1 < work->hops; lag++)
+        work->smoothed[lag] = (values[lag - 1] + 2 * values[lag] + values[lag + 1]) / 4;
+    return true;
+}
+
+/* The highest value from `lag` - `reach` to `lag` + `reach`. */
+static size_t highest_near(const float *values, size_t lag, size_t reach)
+{
+    size_t best = lag;
+    for (size_t i = lag - reach; i <= lag + reach; i++)
+        best = values[i] > values[best] ? i : best;
+    return best;
+}
+
+static float strength_at(const Work *work, size_t lag)
+{
+    const float *top = work->correlation + highest_near(work->correlation, lag, 1);
+    return tx_is_peak(top) ? tx_peak_between(top).height : *top;
+}
+
+/* A beat stands out from the troughs on both its sides. */
+static bool is_beat(const Work *work, size_t lag)
+{
+    if (!tx_is_peak(work->smoothed + lag))
+        return false;
+    const float strength = strength_at(work, lag);
+    const float height = work->smoothed[lag];
+    float before = strength;
+    float after = strength;
+    for (size_t step = 1; step <= (lag + 1) / 2; step++) {
+        if (fmaxf(work->smoothed[lag - step], work->smoothed[lag + step]) > height / NEARLY_HIGHEST)
+            break;
+        before = fminf(before, work->correlation[lag - step]);
+        after = fminf(after, work->correlation[lag + step]);
+    }
+    return strength >= LEAST_STRENGTH && strength - fmaxf(before, after) >= LEAST_PROMINENCE;
+}
+
+/* By Bartlett's formula, from the peak at lag 0: the slower the levels change, the fewer
+ * independent looks a sound gives, and the likelier it is to repeat by chance. */
+static float certainty_at(const Work *work, size_t lag)
+{
+    float spread = 1;
+    for (size_t near = 1; near <= lag / 2 && work->correlation[near] > 0; near++)
+        spread += 2 * work->correlation[near] * work->correlation[near];
+    return strength_at(work, lag) * sqrtf((float)(work->hops_heard - lag) / spread);
+}
+
+static size_t choose_lag(const Work *work)
+{
+    const size_t longest = TX_MIN((size_t)LONGEST_LAG, work->hops / FEWEST_PERIODS + 1);
+    float highest = 0;
+    for (size_t lag = SHORTEST_LAG; lag <= longest; lag++)
+        if (is_beat(work, lag))
+            highest = fmaxf(highest, tx_peak_between(work->smoothed + lag).height);
+    for (size_t lag = SHORTEST_LAG; lag <= longest; lag++)
+        if (is_beat(work, lag) &&
+            tx_peak_between(work->smoothed + lag).height >= NEARLY_HIGHEST * highest)
+            return lag;
+    return 0;
+}
+
+/* The peak at n periods gives the period n times as exactly, for as long as the beat holds. */
+static double refine(const Work *work, size_t lag)
+{
+    const TxPeak first = tx_peak_between(work->smoothed + lag);
+    double period = (double)lag + first.offset;
+    const size_t reach = TX_MAX(lag / 8, 1);
+    for (size_t multiple = 2;; multiple += (multiple + 1) / 2) {
+        const size_t expected = (size_t)lround((double)multiple * period);
+        if (expected + reach >= work->hops * 3 / 4)
+            return period;
+        const size_t found = highest_near(work->smoothed, expected, reach);
+        if (!tx_is_peak(work->smoothed + found) || work->smoothed[found] < first.height / 2)
+            return period;
+        period =
+            ((double)found + tx_peak_between(work->smoothed + found).offset) / (double)multiple;
+    }
+}
+
+bool tx_find_beat(const TxLevels *levels, TxSpan hops, TxBeat *beat)
+{
+    *beat = (TxBeat){0, 0};
+    const size_t count = (size_t)TX_MIN(tx_span_length(hops), EXCERPT_HOPS);
+    if (count < (size_t)FEWEST_PERIODS * 2 * SHORTEST_LAG)
+        return true;
+    const size_t size = tx_fft_good_size(2 * count);
+    Work work = {
+        .hops = count,
+        .hops_heard = (size_t)TX_MIN(tx_span_length(hops), MOST_EXCERPTS * EXCERPT_HOPS),
+        .size = size,
+        .forward = tx_fft_new(TX_FFT_REAL_FORWARD, size),
+        .inverse = tx_fft_new(TX_FFT_REAL_INVERSE, size),
+        .levels = tx_fft_allocate(count * TX_BAND_COUNT, sizeof(float)),
+        .series = tx_fft_allocate(size, sizeof(float)),
+        .spectrum = tx_fft_allocate(size / 2 + 1, sizeof(float complex)),
+        .power = tx_fft_allocate(size / 2 + 1, sizeof(float complex)),
+        .correlation = tx_fft_allocate(size, sizeof(float)),
+        .smoothed = tx_fft_allocate(size, sizeof(float)),
+    };
+    const bool ready = work.forward && work.inverse && work.levels && work.series &&
+                       work.spectrum && work.power && work.correlation && work.smoothed;
+    const size_t lag = ready && correlate(&work, levels, hops) ? choose_lag(&work) : 0;
+    if (lag && certainty_at(&work, lag) >= LEAST_CERTAINTY)
+        *beat = (TxBeat){refine(&work, lag) / TX_HOPS_PER_SECOND, strength_at(&work, lag),
+                         certainty_at(&work, lag)};
+    tx_fft_free(work.forward);
+    tx_fft_free(work.inverse);
+    free(work.levels);
+    free(work.series);
+    free(work.spectrum);
+    free(work.power);
+    free(work.correlation);
+    free(work.smoothed);
+    return ready;
+}

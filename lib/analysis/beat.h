@@ -1,0 +1,16 @@
+/* Finds the period at which a sound repeats, from 50 ms to 6 s. A quicker beat gives a multiple. */
+#ifndef TX_ANALYSIS_BEAT_H
+#define TX_ANALYSIS_BEAT_H
+
+#include "analysis/levels.h"
+
+typedef struct {
+    double period_s; /* or 0 */
+    float strength;  /* the share of all change in the levels that repeats */
+    float certainty; /* how many standard errors it stands above what chance would give */
+} TxBeat;
+
+/* Looks at a span of hops. Returns false when out of memory. */
+bool tx_find_beat(const TxLevels *levels, TxSpan hops, TxBeat *beat);
+
+#endif

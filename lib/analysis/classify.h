@@ -1,0 +1,11 @@
+/* Sorts a sound into one of the five classes. */
+#ifndef TX_ANALYSIS_CLASSIFY_H
+#define TX_ANALYSIS_CLASSIFY_H
+
+#include "analysis/beat.h"
+#include "analysis/onsets.h"
+
+/* Judges the hops of `body`. */
+TxClass tx_classify(const TxLevels *levels, TxSpan body, const TxOnsets *onsets, TxBeat beat);
+
+#endif

@@ -1,0 +1,14 @@
+/* Finds where events begin. */
+#ifndef TX_ANALYSIS_ONSETS_H
+#define TX_ANALYSIS_ONSETS_H
+
+#include "analysis/attacks.h"
+#include "analysis/levels.h"
+#include "base/array.h"
+
+typedef TX_ARRAY(TxOnset) TxOnsets;
+
+/* Returns false when out of memory. Free `items` either way. */
+bool tx_find_onsets(const TxLevels *levels, const TxAttacks *attacks, TxOnsets *onsets);
+
+#endif

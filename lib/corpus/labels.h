@@ -1,0 +1,12 @@
+/* Reads labels as Audacity exports them: on each line a start and an end in seconds, and a text. */
+#ifndef TX_CORPUS_LABELS_H
+#define TX_CORPUS_LABELS_H
+
+#include "corpus/marks.h"
+
+/* `text` comes from tx_text_decode(). Adds every label that can be read, and fails with the first
+ * line that cannot. What comes before the first label is a title, so other text has no labels
+ * and no fault. */
+TxStatus tx_labels_parse(const char *text, TxMarks *marks, TxError *error);
+
+#endif
