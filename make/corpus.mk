@@ -4,13 +4,25 @@ lib_libcore_la_SOURCES += \
     lib/analysis/analyser.h \
     lib/analysis/analysis.c \
     lib/analysis/analysis.h \
+    lib/analysis/attacks.c \
+    lib/analysis/attacks.h \
+    lib/analysis/beat.c \
+    lib/analysis/beat.h \
     lib/analysis/block.h \
+    lib/analysis/body.c \
+    lib/analysis/body.h \
+    lib/analysis/classify.c \
+    lib/analysis/classify.h \
     lib/analysis/draft.c \
     lib/analysis/draft.h \
     lib/analysis/features.c \
     lib/analysis/features.h \
+    lib/analysis/levels.c \
+    lib/analysis/levels.h \
     lib/analysis/meter.c \
     lib/analysis/meter.h \
+    lib/analysis/onsets.c \
+    lib/analysis/onsets.h \
     lib/analysis/pitch.c \
     lib/analysis/pitch.h \
     lib/corpus/cache.c \
@@ -19,16 +31,24 @@ lib_libcore_la_SOURCES += \
     lib/corpus/copy.h \
     lib/corpus/corpus.c \
     lib/corpus/corpus.h \
+    lib/corpus/cues.c \
+    lib/corpus/cues.h \
     lib/corpus/decoder.c \
     lib/corpus/decoder.h \
     lib/corpus/diagnosis.c \
     lib/corpus/diagnosis.h \
     lib/corpus/folder.c \
     lib/corpus/folder.h \
+    lib/corpus/labels.c \
+    lib/corpus/labels.h \
     lib/corpus/layout.c \
     lib/corpus/layout.h \
     lib/corpus/load.c \
     lib/corpus/load.h \
+    lib/corpus/markers.c \
+    lib/corpus/markers.h \
+    lib/corpus/marks.c \
+    lib/corpus/marks.h \
     lib/corpus/member.c \
     lib/corpus/member.h \
     lib/corpus/naming.c \
@@ -52,3 +72,18 @@ lib_libcore_la_SOURCES += \
     lib/dsp/peak.h \
     lib/dsp/resample.c \
     lib/dsp/resample.h
+texture_SOURCES += \
+    clients/texture/analyze.c \
+    clients/texture/description.c \
+    clients/texture/description.h \
+    clients/texture/generate.c \
+    clients/texture/generate/canvas.c \
+    clients/texture/generate/canvas.h \
+    clients/texture/generate/recipes.c \
+    clients/texture/generate/recipes.h \
+    clients/texture/plot.c \
+    clients/texture/plot.h \
+    clients/texture/plot/chart.c \
+    clients/texture/plot/chart.h \
+    clients/texture/plot/spectrogram.c \
+    clients/texture/plot/spectrogram.h

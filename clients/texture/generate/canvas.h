@@ -1,0 +1,70 @@
+/* What generated textures are made of: beds of filtered noise, and short events on top. */
+#ifndef TEXTURE_GENERATE_CANVAS_H
+#define TEXTURE_GENERATE_CANVAS_H
+
+#include "base/buffer.h"
+#include "base/random.h"
+#include "dsp/fft.h"
+
+enum { MOST_BEDS = 8 };
+
+typedef struct {
+    float band;
+    float low;
+} FilterState;
+
+/* A texture is painted a second at a time. An event may reach one second further. */
+typedef struct {
+    TxBuffer *mix;  /* two seconds, from `start_s` on */
+    double start_s; /* a whole number */
+    uint64_t seed;
+    TxRandom random;
+    FilterState beds[MOST_BEDS][TX_MAX_CHANNELS][2];
+    size_t burst_size;
+    TxFft *burst_fft;
+    float complex *burst_spectrum;
+    float *burst_samples;
+} Canvas;
+
+/* Returns NULL when out of memory. */
+Canvas *canvas_new(int channels, int rate_hz, uint64_t seed);
+void canvas_free(Canvas *canvas);
+/* Drops the first second. */
+void canvas_advance(Canvas *canvas);
+
+/* A smooth random curve between -1 and 1 that turns about `rate_hz` times a second. */
+double drift(const Canvas *canvas, unsigned curve, double rate_hz, double time_s);
+/* The slow changes that all parts of a texture follow, such as gusts; also from -1 to 1. */
+double weather(const Canvas *canvas, double time_s);
+
+/* A band of noise, independent in each channel. */
+typedef struct {
+    double hz;
+    double q;
+    double level_db;
+    double weather_db; /* how far the weather moves its level and its frequency */
+    double weather_octaves;
+    double flutter_hz; /* and how quickly and how far they wander by themselves */
+    double flutter_db;
+    double flutter_octaves;
+} Bed;
+
+/* `index` tells the beds of a texture apart. */
+void paint_bed(Canvas *canvas, unsigned index, const Bed *bed);
+
+typedef struct {
+    double time_s;
+    double level_db; /* RMS, at its height */
+    double pan;      /* from 0 to 1 across the channels, or EVERYWHERE */
+} Event;
+
+#define EVERYWHERE (-1.0)
+
+/* Noise between two frequencies under a Hann window, of at most 100 ms. */
+void paint_burst(Canvas *canvas, Event event, double low_hz, double high_hz, double seconds);
+/* Noise round a frequency, which starts at once and falls to 1/e in `decay_s`. */
+void paint_crack(Canvas *canvas, Event event, double hz, double q, double decay_s);
+/* The rising ring of an air bubble in water (van den Doel 2005). */
+void paint_bubble(Canvas *canvas, Event event, double hz);
+
+#endif
