@@ -175,7 +175,7 @@ static double refine(const Work *work, size_t lag)
 
 bool tx_find_beat(const TxLevels *levels, TxSpan hops, TxBeat *beat)
 {
-    *beat = (TxBeat){0, 0};
+    *beat = (TxBeat){0};
     const size_t count = (size_t)TX_MIN(tx_span_length(hops), EXCERPT_HOPS);
     if (count < (size_t)FEWEST_PERIODS * 2 * SHORTEST_LAG)
         return true;
