@@ -1,0 +1,110 @@
+/* The verbs that only look. */
+#include "clients/texturectl/print.h"
+#include "clients/texturectl/verbs.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* The members of one JSON object, printed as they come. */
+typedef struct {
+    int count;
+} Members;
+
+static void begin_member(Members *members, const char *name)
+{
+    fputs(members->count++ ? ",\n  " : "{\n  ", stdout);
+    print_json_text(name);
+    fputs(": ", stdout);
+}
+
+/* Sends the question, and prints the answers in one of two ways. */
+static void ask(Request *request, const char *address, Hearer *as_text, Hearer *as_member)
+{
+    Members members = {0};
+    link_send_text(&request->link, address, request->words[0]);
+    if (!request->json) {
+        link_finish(&request->link, as_text, request, false);
+        return;
+    }
+    link_finish(&request->link, as_member, &members, false);
+    puts(members.count ? "\n}" : "{}");
+}
+
+void print_line(void *context, const Reply *reply)
+{
+    const Request *request = context;
+    if (request->json) {
+        fputs("{\"address\": ", stdout);
+        print_json_text(reply->address);
+        fputs(", \"values\": ", stdout);
+        print_json_values(reply, false);
+        puts("}");
+    } else {
+        print_reply(reply);
+    }
+    if (fflush(stdout) != 0)
+        give_up(EXIT_FAILURE, "cannot write to standard output");
+}
+
+static void print_value_member(void *context, const Reply *reply)
+{
+    begin_member(context, reply->address);
+    print_json_values(reply, true);
+}
+
+void verb_get(Request *request)
+{
+    ask(request, "/get", print_line, print_value_member);
+}
+
+void verb_watch(Request *request)
+{
+    link_send_text(&request->link, "/subscribe", request->words[0]);
+    link_finish(&request->link, print_line, request, false);
+    link_follow(&request->link, print_line, request);
+}
+
+static void print_about(void *context, const Reply *reply)
+{
+    (void)context;
+    static const char *const before[] = {[ABOUT_USAGE] = " ",
+                                         [ABOUT_HELP] = "\n    ",
+                                         [ABOUT_KIND] = "\n    ",
+                                         [ABOUT_DETAILS] = "; "};
+    static const int order[] = {ABOUT_USAGE, ABOUT_HELP, ABOUT_KIND, ABOUT_DETAILS};
+    print_plain(stdout, reply_text(reply, ABOUT_ADDRESS));
+    for (size_t i = 0; i < sizeof order / sizeof *order; i++) {
+        const char *text = reply_text(reply, order[i]);
+        fputs(*text ? before[order[i]] : "", stdout);
+        print_plain(stdout, text);
+    }
+    putchar('\n');
+}
+
+static void print_about_member(void *context, const Reply *reply)
+{
+    static const char *const names[] = {"address", "kind", "signature", "usage", "details", "help"};
+    begin_member(context, reply_text(reply, ABOUT_ADDRESS));
+    for (int i = ABOUT_KIND; i <= ABOUT_HELP; i++) {
+        printf("%s\"%s\": ", i == ABOUT_KIND ? "{" : ", ", names[i]);
+        print_json_text(reply_text(reply, i));
+    }
+    putchar('}');
+}
+
+void verb_help(Request *request)
+{
+    ask(request, "/help", print_about, print_about_member);
+}
+
+static void print_address(void *context, const Reply *reply)
+{
+    (void)context;
+    print_plain(stdout, reply_text(reply, ABOUT_ADDRESS));
+    putchar('\n');
+}
+
+void verb_addresses(Request *request)
+{
+    ask(request, "/help", print_address, print_about_member);
+}

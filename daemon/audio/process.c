@@ -1,0 +1,67 @@
+#include "daemon/audio/process.h"
+
+#include "control/server.h"
+
+#include <string.h>
+
+static void note_time(Process *process, int rate_hz)
+{
+    jack_nframes_t frame = 0;
+    jack_time_t start_us = 0;
+    jack_time_t next_us = 0;
+    float period_us = 0;
+    if (jack_get_cycle_times(process->client, &frame, &start_us, &next_us, &period_us) == 0)
+        process->origin_s =
+            (double)start_us * 1e-6 - tx_seconds(tx_server_clock(process->server), rate_hz);
+}
+
+static void fade(Process *process, float *const *outputs, size_t frames, int rate_hz)
+{
+    const bool audible = process->connected && !process->leaving;
+    if (audible && process->gain == 1)
+        return;
+    const float step = (float)((audible ? 1 : -1) / (PROCESS_FADE_S * rate_hz));
+    for (size_t i = 0; i < frames; i++) {
+        process->gain = TX_CLAMP(process->gain + step, 0, 1);
+        for (int channel = 0; channel < process->output_count; channel++)
+            outputs[channel][i] *= process->gain;
+    }
+}
+
+/* Returns false if the outputs have not been filled. */
+static bool play(Process *process, float *const *buffers, size_t frames)
+{
+    const int rate_hz = process->server_rate_hz;
+    if (rate_hz != process->jack_rate_hz)
+        return false;
+    note_time(process, rate_hz);
+    const float *const *inputs = (const float *const *)buffers + process->output_count;
+    tx_server_process(process->server, process->input_count ? inputs : NULL, buffers, frames);
+    TxRing *tap = process->tap;
+    if (tap && !tx_ring_write(tap, (const float *const *)buffers, frames))
+        process->tap_lost_frames += (unsigned)frames;
+    fade(process, buffers, frames, rate_hz);
+    return true;
+}
+
+int process_cycle(jack_nframes_t frames, void *context)
+{
+    Process *process = context;
+    float *buffers[TX_COUNT(process->ports)] = {0};
+    bool complete = true; /* PipeWire has no buffer for a port that is being set up */
+    for (int i = 0; i < process->output_count + process->input_count; i++) {
+        buffers[i] = jack_port_get_buffer(process->ports[i], frames);
+        complete = complete && buffers[i];
+    }
+    bool played = false;
+    if (complete && process_take(process)) {
+        played = play(process, buffers, frames);
+        process_release(process);
+    }
+    for (int i = 0; i < process->output_count && !played; i++) {
+        if (buffers[i])
+            memset(buffers[i], 0, frames * sizeof(float));
+    }
+    process->cycles++;
+    return 0;
+}

@@ -1,0 +1,53 @@
+/* JACK's process callback and all that it touches: the daemon's only real-time code. */
+#ifndef DAEMON_AUDIO_PROCESS_H
+#define DAEMON_AUDIO_PROCESS_H
+
+#include "base/buffer.h"
+#include "base/ring.h"
+
+#include <jack/jack.h>
+
+/* The outputs fade in when JACK comes, and out when the daemon ends, in this time. */
+#define PROCESS_FADE_S 0.02
+
+typedef struct {
+    TxServer *server;
+    int output_count;
+    int input_count;
+
+    /* The keeper's. It changes the first two only while no client is active. */
+    jack_client_t *client;
+    jack_port_t *ports[2 * TX_MAX_CHANNELS]; /* the outputs, then the inputs */
+    atomic_int jack_rate_hz;
+    atomic_bool connected; /* the ports have had their first chance to be connected */
+
+    /* The control thread's. */
+    atomic_int server_rate_hz; /* while the two rates differ, the outputs are silent */
+    atomic_bool leaving;
+    TxRing *_Atomic tap; /* takes a copy of the outputs, or is NULL */
+
+    /* Whoever sets this may run the server's clock and use `gain`. A frozen JACK can thaw at any
+     * moment, so the control thread takes it too, even when there seems to be no callback. */
+    atomic_bool taken;
+    float gain;
+
+    /* The callback's. */
+    atomic_uint cycles;
+    atomic_uint tap_lost_frames;
+    _Atomic double origin_s; /* when, on JACK's clock, frame 0 would have been at today's pace */
+} Process;
+
+static inline bool process_take(Process *process)
+{
+    return !atomic_exchange(&process->taken, true);
+}
+
+static inline void process_release(Process *process)
+{
+    atomic_store(&process->taken, false);
+}
+
+/* A JackProcessCallback whose context is a Process. */
+int process_cycle(jack_nframes_t frames, void *context);
+
+#endif

@@ -1,0 +1,224 @@
+#include "daemon/osc/peer.h"
+
+#include "base/common.h"
+#include "base/value.h"
+#include "control/pattern.h"
+#include "daemon/audio/audio.h"
+#include "daemon/log.h"
+#include "daemon/osc/packet.h"
+#include "daemon/osc/subscriptions.h"
+
+#include <stdlib.h>
+#include <strings.h>
+#include <time.h>
+
+/* A search is a pattern, /get or /help. Each may walk the whole table. */
+enum { MAX_SEARCHES_PER_PACKET = 64, SEARCHES_AT_ONCE = 16 };
+
+/* Messages reach the sound as one unless they take so long that it would run dry. */
+#define LONGEST_WITHOUT_UPDATE_S 0.2
+
+typedef struct {
+    Peer *places[MAX_PEERS]; /* a peer's id, modulo their number, is its place */
+    uint64_t opened;
+    OscPacket packet;
+    double busy_since_s; /* when the first packet since the last update came, or 0 */
+} Peers;
+
+static Peers *peers_of(const Daemon *daemon)
+{
+    return daemon_service(daemon, &peers_service);
+}
+
+Peer *peer_open(Daemon *daemon, const NetAddress *address, PeerSend *send, void *context)
+{
+    char text[NET_TEXT_SIZE];
+    if (!net_admits(&daemon->options, address)) {
+        log_refusal("%s is not in a network that --allow lists", net_address_text(address, text));
+        return NULL;
+    }
+    Peers *peers = peers_of(daemon);
+    size_t place = 0;
+    while (place < MAX_PEERS && peers->places[place])
+        place++;
+    Peer *peer = place < MAX_PEERS ? malloc(sizeof *peer) : NULL;
+    if (!peer) {
+        log_refusal("there is no room for %s as a peer", net_address_text(address, text));
+        return NULL;
+    }
+    const TxSender sender = {.id = ++peers->opened * MAX_PEERS + place,
+                             .confined = !net_is_loopback(address)};
+    *peer = (Peer){daemon, sender, *address, send, .context = context};
+    peers->places[place] = peer;
+    return peer;
+}
+
+void peer_close(Peer *peer)
+{
+    if (!peer)
+        return;
+    subscriptions_end(peer);
+    peers_of(peer->daemon)->places[peer->sender.id % MAX_PEERS] = NULL;
+    free(peer);
+}
+
+Peer *peer_find(const Daemon *daemon, uint64_t id)
+{
+    Peer *peer = peers_of(daemon)->places[id % MAX_PEERS];
+    return peer && peer->sender.id == id ? peer : NULL;
+}
+
+/* A reload may have taken its network off the list. */
+static bool is_admitted(const Peer *peer)
+{
+    return net_admits(&peer->daemon->options, &peer->address);
+}
+
+void peer_send(Peer *peer, const TxMessage *message)
+{
+    if (is_admitted(peer))
+        peer->send(peer->context, message);
+}
+
+void peer_refuse(Peer *peer, const char *address, const char *reason)
+{
+    char text[NET_TEXT_SIZE];
+    log_refusal("refused %.200s from %s: %s", address, net_address_text(&peer->address, text),
+                reason);
+    peer_send(peer, TX_MESSAGE("/fail", tx_string(address), tx_string(reason)));
+}
+
+void peer_ask(Peer *peer, TxFrames frame, const TxMessage *messages, size_t count)
+{
+    tx_server_ask_at(peer->daemon->server, peer->sender, frame, messages, count, NULL);
+}
+
+static TxFrames frame_of(const Daemon *daemon, uint64_t time_tag)
+{
+    if (time_tag == OSC_AT_ONCE)
+        return DUE_NOW;
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    const double ahead_s =
+        osc_seconds_until(time_tag, (double)now.tv_sec + (double)now.tv_nsec * 1e-9);
+    const TxFrames frame = audio_frame_at(daemon, monotonic_s() + ahead_s);
+    return ahead_s > 0 && frame > tx_server_now(daemon->server) ? frame : DUE_NOW;
+}
+
+/* To answer an answer could keep two programs busy for ever. */
+static bool is_answer(const char *address)
+{
+    static const char *const answers[] = {"/done",   "/fail",    "/pong",
+                                          "/synced", "/warning", "/about"};
+    for (size_t i = 0; i < TX_COUNT(answers); i++) {
+        if (strcmp(address, answers[i]) == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool is_search(const char *address)
+{
+    return tx_is_pattern(address) || !strcasecmp(address, "/get") || !strcasecmp(address, "/help");
+}
+
+static size_t count_searches(const OscPacket *packet)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < packet->messages.count; i++)
+        count += is_search(packet->messages.items[i].address);
+    return count;
+}
+
+static void keep_sound_going(Peers *peers, TxServer *server)
+{
+    const double now_s = monotonic_s();
+    if (peers->busy_since_s > 0 && now_s - peers->busy_since_s < LONGEST_WITHOUT_UPDATE_S)
+        return;
+    if (peers->busy_since_s > 0)
+        tx_server_update(server);
+    peers->busy_since_s = now_s;
+}
+
+/* Messages with one time tag. Those for the server are gathered at the front of the array. */
+static void dispatch(Peer *peer, uint64_t time_tag, TxMessage *messages, size_t count)
+{
+    Daemon *daemon = peer->daemon;
+    const TxFrames frame = frame_of(daemon, time_tag);
+    size_t gathered = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (!is_answer(messages[i].address) && !daemon_intercept(daemon, peer, frame, &messages[i]))
+            messages[gathered++] = messages[i];
+    }
+    for (size_t first = 0, end = 0; first < gathered; first = end) {
+        for (int searches = 0; end < gathered && searches < SEARCHES_AT_ONCE; end++)
+            searches += is_search(messages[end].address);
+        keep_sound_going(peers_of(daemon), daemon->server);
+        peer_ask(peer, frame, &messages[first], end - first);
+    }
+}
+
+void peer_receive(Peer *peer, const void *bytes, size_t size)
+{
+    if (!is_admitted(peer))
+        return;
+    OscPacket *packet = &peers_of(peer->daemon)->packet;
+    TxError error;
+    TxStatus status = osc_decode(packet, bytes, size, &error);
+    /* Only a bundle has so many, and so is the culprit. */
+    if (status == TX_OK && count_searches(packet) > MAX_SEARCHES_PER_PACKET)
+        status = tx_fail(&error, TX_LIMIT, "a packet holds %d patterns, /get or /help at most",
+                         MAX_SEARCHES_PER_PACKET);
+    if (status != TX_OK) {
+        char text[NET_TEXT_SIZE];
+        if (packet->culprit && !is_answer(packet->culprit))
+            peer_refuse(peer, packet->culprit, error.text);
+        else
+            log_refusal("ignored a packet from %s: %s", net_address_text(&peer->address, text),
+                        error.text);
+        return;
+    }
+    const uint64_t *tags = packet->time_tags.items;
+    for (size_t first = 0, end = 0; first < packet->messages.count; first = end) {
+        while (end < packet->messages.count && tags[end] == tags[first])
+            end++;
+        dispatch(peer, tags[first], &packet->messages.items[first], end - first);
+    }
+}
+
+static void pass_reply(void *context, uint64_t sender, const TxMessage *message)
+{
+    Peer *peer = peer_find(context, sender);
+    const TxValue *values = message->values;
+    const bool failed = strcmp(message->address, "/fail") == 0 && message->count == 2;
+    if (failed && peer)
+        peer_refuse(peer, values[0].text, values[1].text);
+    else if (peer)
+        peer_send(peer, message);
+    else if (failed && sender == 0)
+        log_error("%s: %s", values[0].text, values[1].text);
+    else if (failed && sender >= MAX_PEERS)
+        log_refusal("refused %s: %s", values[0].text, values[1].text);
+}
+
+static TxStatus declare(void *self, Daemon *daemon, TxError *error)
+{
+    (void)self;
+    return tx_server_listen(daemon->server, &(TxListener){daemon, .reply = pass_reply}, error);
+}
+
+static void turn(void *self, Daemon *daemon)
+{
+    (void)daemon;
+    Peers *peers = self;
+    peers->busy_since_s = 0;
+}
+
+static void destroy(void *self)
+{
+    Peers *peers = self;
+    osc_packet_free(&peers->packet);
+}
+
+const Service peers_service = {
+    .size = sizeof(Peers), .declare = declare, .turn = turn, .destroy = destroy};

@@ -1,0 +1,257 @@
+#include "daemon/osc/tcp.h"
+
+#include "base/common.h"
+#include "daemon/log.h"
+#include "daemon/osc/framing.h"
+#include "daemon/osc/subscriptions.h"
+
+#include <errno.h>
+#include <netinet/tcp.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+enum {
+    MAX_CONNECTIONS = 128,
+    MAX_CONNECTIONS_OF_OTHER_HOSTS = 96, /* so that they cannot lock this machine's users out */
+    MAX_BACKLOG_BYTES = 4 << 20,         /* every value of every voice fits */
+    SOCKET_BUFFER_BYTES = 128 << 10,
+    READ_BYTES = 4096, /* in one turn of the loop, so that a flood holds up no one */
+    KEEPALIVE_AFTER_S = 60,
+    KEEPALIVE_EVERY_S = 10,
+};
+
+/* A peer that takes none of its backlog for this long is dropped. */
+#define STALL_S 10.0
+/* Out of descriptors, a listener would be ready for ever; it rests for this long instead. */
+#define REST_S 1.0
+
+typedef struct Tcp Tcp;
+
+typedef struct {
+    Tcp *tcp;
+    int descriptor;
+    Peer *peer;
+    bool finished;     /* it has sent all that it will, and goes once it has its answers */
+    const char *fault; /* why it is to be dropped, or NULL; empty if it simply went */
+    double heard_s;    /* 0 until a whole packet has come */
+    double moved_s;    /* when its backlog began, or last shrank */
+    TX_ARRAY(uint8_t) backlog;
+    Deframer deframer;
+} Connection;
+
+struct Tcp {
+    Daemon *daemon;
+    Listeners listeners;
+    size_t count;
+    Connection *connections[MAX_CONNECTIONS];
+    uint8_t outgoing[MAX_BACKLOG_BYTES / 4];
+};
+
+static void send_reply(void *context, const TxMessage *message)
+{
+    Connection *connection = context;
+    if (connection->fault)
+        return;
+    uint8_t *packet = connection->tcp->outgoing;
+    const size_t size = osc_encode(message, packet, sizeof connection->tcp->outgoing);
+    if (size == 0)
+        return;
+    const size_t waiting = connection->backlog.count;
+    const size_t wanted = waiting + framed_size_limit(size);
+    if (wanted > MAX_BACKLOG_BYTES ||
+        !tx_array_reserve(&connection->backlog.items, &connection->backlog.room, wanted, 1)) {
+        connection->fault = "its replies pile up faster than it reads them";
+        return;
+    }
+    if (waiting == 0)
+        connection->moved_s = monotonic_s();
+    connection->backlog.count +=
+        enframe(connection->deframer.framing, packet, size, connection->backlog.items + waiting);
+}
+
+static void flush(Connection *connection)
+{
+    if (connection->backlog.count == 0)
+        return;
+    const ssize_t sent = send(connection->descriptor, connection->backlog.items,
+                              connection->backlog.count, MSG_NOSIGNAL);
+    if (sent > 0) {
+        TX_REMOVE(connection->backlog, 0, (size_t)sent);
+        connection->moved_s = monotonic_s();
+    } else if (errno != EAGAIN && errno != EINTR) {
+        connection->fault = "";
+    } else if (monotonic_s() - connection->moved_s > STALL_S) {
+        connection->fault = "it has stopped reading its replies";
+    }
+}
+
+static void take_packet(void *context, const void *bytes, size_t size)
+{
+    Connection *connection = context;
+    connection->heard_s = monotonic_s();
+    if (!connection->fault)
+        peer_receive(connection->peer, bytes, size);
+}
+
+static void receive(void *context, int descriptor, short events)
+{
+    Connection *connection = context;
+    if (connection->finished && (events & (POLLERR | POLLHUP)))
+        connection->fault = "";
+    if (connection->finished || !(events & ~POLLOUT))
+        return;
+    uint8_t bytes[READ_BYTES];
+    const ssize_t size = recv(descriptor, bytes, sizeof bytes, 0);
+    if (size < 0 && (errno == EAGAIN || errno == EINTR))
+        return;
+    TxError error;
+    if (size <= 0) {
+        connection->finished = true;
+    } else if (deframe(&connection->deframer, bytes, (size_t)size, take_packet, connection,
+                       &error) != TX_OK) {
+        peer_refuse(connection->peer, "/", error.text);
+        connection->finished = true;
+    }
+}
+
+static void drop(Tcp *tcp, size_t index)
+{
+    Connection *connection = tcp->connections[index];
+    char text[NET_TEXT_SIZE];
+    if (connection->fault && *connection->fault)
+        log_refusal("dropped %s: %s", net_address_text(&connection->peer->address, text),
+                    connection->fault);
+    tcp->connections[index] = tcp->connections[--tcp->count];
+    peer_close(connection->peer);
+    loop_unwatch(tcp->daemon->loop, connection->descriptor);
+    close(connection->descriptor);
+    free(connection->backlog.items);
+    free(connection);
+}
+
+/* When all places are taken, a connection that has never sent a packet gives way. */
+static bool make_room(Tcp *tcp, bool for_other_host)
+{
+    size_t others = 0;
+    for (size_t i = 0; i < tcp->count; i++)
+        others += tcp->connections[i]->peer->sender.confined;
+    const bool others_full = for_other_host && others >= MAX_CONNECTIONS_OF_OTHER_HOSTS;
+    if (tcp->count < MAX_CONNECTIONS && !others_full)
+        return true;
+    for (size_t i = 0; i < tcp->count; i++) {
+        Connection *connection = tcp->connections[i];
+        if (connection->heard_s == 0 && (connection->peer->sender.confined || !for_other_host)) {
+            connection->fault = "it has sent nothing, and its place is needed";
+            drop(tcp, i);
+            return true;
+        }
+    }
+    return false;
+}
+
+static void tune(int descriptor)
+{
+    net_set_option(descriptor, IPPROTO_TCP, TCP_NODELAY, 1);
+    net_set_option(descriptor, SOL_SOCKET, SO_SNDBUF, SOCKET_BUFFER_BYTES);
+    net_set_option(descriptor, SOL_SOCKET, SO_KEEPALIVE, 1);
+    net_set_option(descriptor, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_AFTER_S);
+    net_set_option(descriptor, IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_EVERY_S);
+}
+
+static bool admit(Tcp *tcp, int descriptor, const NetAddress *address)
+{
+    Connection *connection = calloc(1, sizeof *connection);
+    if (!connection)
+        return false;
+    connection->tcp = tcp;
+    connection->descriptor = descriptor;
+    connection->peer = peer_open(tcp->daemon, address, send_reply, connection);
+    if (connection->peer && !make_room(tcp, connection->peer->sender.confined)) {
+        peer_refuse(connection->peer, "/", "there are too many TCP connections; close one");
+        flush(connection);
+    } else if (connection->peer &&
+               loop_watch(tcp->daemon->loop, descriptor, POLLIN, receive, connection)) {
+        tune(descriptor);
+        tcp->connections[tcp->count++] = connection;
+        return true;
+    }
+    peer_close(connection->peer);
+    free(connection->backlog.items);
+    free(connection);
+    return false;
+}
+
+static LoopReady accept_one;
+
+static bool watch_listeners(Tcp *tcp, short events)
+{
+    for (size_t i = 0; i < tcp->listeners.count; i++) {
+        if (!loop_watch(tcp->daemon->loop, tcp->listeners.descriptors[i], events, accept_one, tcp))
+            return false;
+    }
+    return true;
+}
+
+static void end_rest(void *context)
+{
+    watch_listeners(context, POLLIN);
+}
+
+static void accept_one(void *context, int listener, short events)
+{
+    (void)events;
+    Tcp *tcp = context;
+    NetAddress address = {0};
+    socklen_t size = sizeof address;
+    const int descriptor = accept4(listener, &address.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    if (descriptor >= 0 && !admit(tcp, descriptor, &address))
+        close(descriptor);
+    if (descriptor < 0 && (errno == EMFILE || errno == ENFILE || errno == ENOMEM)) {
+        log_refusal("cannot take a TCP connection: %s", strerror(errno));
+        if (loop_after(tcp->daemon->loop, REST_S, end_rest, tcp))
+            watch_listeners(tcp, 0);
+    }
+}
+
+static TxStatus start(void *self, Daemon *daemon, TxError *error)
+{
+    Tcp *tcp = self;
+    tcp->daemon = daemon;
+    const TxStatus status = net_listen(&tcp->listeners, &daemon->options, SOCK_STREAM,
+                                       (int)daemon->options.port, "port", error);
+    if (status != TX_OK)
+        return status;
+    char text[NET_TEXT_SIZE];
+    for (size_t i = 0; i < tcp->listeners.count; i++)
+        log_info("listening for OSC on %s, UDP and TCP",
+                 net_address_text(&tcp->listeners.addresses[i], text));
+    return watch_listeners(tcp, POLLIN) ? TX_OK : tx_no_memory(error);
+}
+
+/* Replies are gathered during a turn, and go out together at its end. */
+static void turn(void *self, Daemon *daemon)
+{
+    Tcp *tcp = self;
+    for (size_t i = tcp->count; i-- > 0;) {
+        Connection *connection = tcp->connections[i];
+        if (!connection->fault)
+            flush(connection);
+        const short events =
+            (connection->finished ? 0 : POLLIN) | (connection->backlog.count ? POLLOUT : 0);
+        if (connection->fault || !events)
+            drop(tcp, i);
+        else
+            loop_watch(daemon->loop, connection->descriptor, events, receive, connection);
+    }
+}
+
+static void stop(void *self, Daemon *daemon)
+{
+    Tcp *tcp = self;
+    turn(tcp, daemon);
+    while (tcp->count > 0)
+        drop(tcp, 0);
+    net_close(&tcp->listeners);
+}
+
+const Service tcp_service = {.size = sizeof(Tcp), .start = start, .turn = turn, .stop = stop};

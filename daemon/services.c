@@ -1,0 +1,28 @@
+/* The parts of the daemon, in the order in which they start. */
+#include "daemon/audio/audio.h"
+#include "daemon/audio/jackd.h"
+#include "daemon/audio/recorder.h"
+#include "daemon/help.h"
+#include "daemon/lifecycle.h"
+#include "daemon/osc/peer.h"
+#include "daemon/osc/subscriptions.h"
+#include "daemon/osc/tcp.h"
+#include "daemon/osc/udp.h"
+#include "daemon/sources.h"
+
+const Service *const services[] = {
+    /* Sockets come first, so that a second daemon on the same port ends before it does harm. */
+    &peers_service,
+    &udp_service,
+    &tcp_service,
+    &subscriptions_service,
+    &help_service,
+    /* JACK's rate is known before anything loads. */
+    &audio_service,
+    &jackd_service,
+    &recorder_service,
+    /* The command line has the last word. */
+    &sources_service,
+    &lifecycle_service,
+    NULL,
+};

@@ -1,0 +1,30 @@
+"""A source in which a gap or a click cannot hide, and the check that finds them."""
+
+import numpy as np
+import soundfile
+from scipy.signal import butter, sosfilt
+
+HUM_RMS = 0.1
+
+
+def write_hum(path, seconds=6, rate=48000, seed=1):
+    """Noise between 200 and 800 Hz, so that any energy high above that is a click."""
+    spectrum = np.fft.rfft(np.random.default_rng(seed).standard_normal(seconds * rate))
+    hz = np.fft.rfftfreq(seconds * rate, 1 / rate)
+    hum = np.fft.irfft(spectrum * ((hz > 200) & (hz < 800)))
+    soundfile.write(path, HUM_RMS * hum / hum.std(), rate, subtype="FLOAT")
+    return path
+
+
+def assert_unbroken(sound, rate, gaps_allowed=False):
+    """For a recording of the hum. One lost frame leaves a click ten times this bound."""
+    highs = sosfilt(butter(8, 6000, "high", fs=rate, output="sos"), sound, axis=0)[rate // 50:]
+    assert np.abs(highs).max() < HUM_RMS / 500, f"a click at {np.abs(highs[:, 0]).argmax()}"
+    if not gaps_allowed:
+        blocks = sound[:len(sound) // 480 * 480, 0].reshape(-1, 480)
+        assert blocks.std(axis=1).min() > HUM_RMS / 30, "a gap"
+
+
+def onset(sound):
+    """The first frame that is not silent."""
+    return np.flatnonzero(np.abs(sound.reshape(len(sound), -1)[:, 0]) > 1e-6)[0]
