@@ -57,12 +57,12 @@ include make/granular.mk
 include make/steering.mk
 include make/statistical.mk
 include make/ri.mk
-include make/state.mk
 if PROGRAMS
 include make/daemon.mk
 include make/web.mk
 include make/patches.mk
 endif
+include make/state.mk
 
 # `make bench ONLY=word` runs the cases that have the word in their name.
 bench: all $(C_BENCHES)
