@@ -36,6 +36,16 @@ tests_unit_libsupport_la_SOURCES += \
     tests/unit/support/rig.c tests/unit/support/rig.h tests/unit/support/support.c \
     tests/unit/support/support.h
 
+UNIT_TESTS += \
+    tests/unit/base/test_files tests/unit/base/test_pool tests/unit/base/test_text \
+    tests/unit/control/test_addresses tests/unit/control/test_corpora \
+    tests/unit/control/test_live tests/unit/control/test_pattern tests/unit/control/test_score \
+    tests/unit/control/test_voices tests/unit/dsp/test_interpolator tests/unit/mix/test_mixer
+
+THREADED_TESTS += \
+    tests/unit/base/test_pool tests/unit/control/test_live
+
 EXTRA_DIST += \
-    .clang-format .clang-tidy setup.cfg tests/bench/figures.h tests/bench/figures.py \
-    tests/system/conftest.py tests/system/programs.py
+    .ci/run .clang-format .clang-tidy config/figure-1.score scripts/check scripts/lint \
+    scripts/sanitize scripts/setup.sh setup.cfg tests/bench/figures.h tests/bench/figures.py \
+    tests/samples/version-1.score tests/system/conftest.py tests/system/programs.py

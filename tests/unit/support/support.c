@@ -41,16 +41,27 @@ static void remove_folder(void)
     nftw(folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
 }
 
+static const char *join(const char *directory, const char *name)
+{
+    char *path = NULL;
+    require(asprintf(&path, "%s/%s", directory, name) > 0);
+    require(TX_PUSH(paths, path));
+    return path;
+}
+
 const char *scratch_path(const char *name)
 {
-    if (paths.count == 0) {
+    if (strstr(folder, "XXXXXX")) {
         require(mkdtemp(folder));
         atexit(remove_folder);
     }
-    char *path = NULL;
-    require(asprintf(&path, "%s/%s", folder, name) > 0);
-    require(TX_PUSH(paths, path));
-    return path;
+    return join(folder, name);
+}
+
+const char *source_path(const char *name)
+{
+    const char *source = getenv("TEXTURED_SOURCE");
+    return join(source ? source : ".", name);
 }
 
 const char *write_text(const char *name, const char *text)
