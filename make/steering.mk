@@ -2,6 +2,12 @@
 lib_libcore_la_SOURCES += \
     lib/analysis/novelty.c \
     lib/analysis/novelty.h \
+    lib/control/constraint_addresses.c \
+    lib/control/guide_addresses.c \
+    lib/control/region_addresses.c \
+    lib/control/steering_addresses.c \
+    lib/control/steering_addresses.h \
+    lib/control/target_addresses.c \
     lib/corpus/regions.c \
     lib/corpus/regions.h \
     lib/corpus/spans.c \
@@ -30,6 +36,8 @@ lib_libcore_la_SOURCES += \
     lib/engines/steering/life.c \
     lib/engines/steering/moment.c \
     lib/engines/steering/moment.h \
+    lib/engines/steering/preferences.c \
+    lib/engines/steering/preferences.h \
     lib/engines/steering/pull.c \
     lib/engines/steering/pull.h \
     lib/engines/steering/ranks.c \
@@ -44,9 +52,22 @@ lib_libcore_la_SOURCES += \
     lib/engines/steering/wishes.c \
     lib/engines/steering/wishes.h
 
-tests_unit_libsupport_la_SOURCES += tests/unit/support/scenery.c tests/unit/support/scenery.h
+tests_unit_libsupport_la_SOURCES += \
+    tests/unit/support/directing.c \
+    tests/unit/support/directing.h \
+    tests/unit/support/scenery.c \
+    tests/unit/support/scenery.h
 UNIT_TESTS += \
     tests/unit/analysis/test_novelty \
+    tests/unit/control/test_constraints \
+    tests/unit/control/test_guides \
+    tests/unit/control/test_regions \
     tests/unit/corpus/test_spans \
     tests/unit/engines/test_markov \
     tests/unit/engines/test_spot
+THREADED_TESTS += tests/unit/control/test_regions
+C_BENCHES += tests/bench/markov_hour tests/bench/steering_constraints
+PYTHON_BENCHES += tests/bench/steering_guides.py
+
+dist_doc_DATA += docs/steering.md
+EXTRA_DIST += config/figure-1.score tests/system/following.py tests/system/test_steering.py

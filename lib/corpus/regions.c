@@ -242,6 +242,9 @@ TxStatus tx_region_check(const TxCorpus *corpus, size_t index, const TxSetting *
         if (end_s <= start_s)
             return tx_fail(error, TX_INVALID,
                            "the stretch from %g to %g s must end after it starts", start_s, end_s);
+        const char *path = index == TX_REGION_IN_FILES ? proposed->values[i - 3].text : "";
+        if (*path && corpus && !file_for(corpus, path))
+            return tx_fail(error, TX_NOT_FOUND, "the corpus has no file %.300s", path);
         if (index == TX_REGION_ALONG && corpus &&
             tx_frames(start_s, corpus->rate_hz) >= corpus->frames)
             return tx_fail(error, TX_INVALID,

@@ -11,6 +11,7 @@ static const double LEAST_REST_S = 0.2; /* of a clip entered in the middle; or i
 
 /* The costs of repeat avoidance. */
 static const float HEARD_LATELY = 10;
+static const float MOST_HEARINGS = 2; /* that count, or a small region would be fled from */
 static const float A_PASS_AHEAD = 2.5F;
 static const float SAME_JUMP = 4;
 static const float A_SECOND_UNCHANGED = 1; /* for following the recording beyond FREE_RUN_S */
@@ -43,7 +44,7 @@ static float under_grip(const Draw *draw, float left)
 static float avoidance(const Draw *draw, TxSpan span)
 {
     const TxWalk *walk = draw->play->walk;
-    float cost = HEARD_LATELY * tx_ledger_recency(walk->ledger, span) +
+    float cost = HEARD_LATELY * fminf(tx_ledger_recency(walk->ledger, span), MOST_HEARINGS) +
                  A_PASS_AHEAD * (1 - walk->aim.grip) * tx_ledger_lead(walk->ledger, span);
     if (span.start == walk->exit) {
         const TxFrames run = tx_ledger_run(walk->ledger) + tx_span_length(span);

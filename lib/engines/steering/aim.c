@@ -1,4 +1,5 @@
 /* Works out what the wishes ask of the next grain. */
+#include "engines/steering/preferences.h"
 #include "engines/steering/state.h"
 #include "engines/steering/steering.h"
 
@@ -23,14 +24,21 @@ static const double FADE_SHARE = 0.3;        /* of a grain that a pull has short
 static const double SHORTEST_GRAIN_S = 0.025; /* a guarantee may begin this much late */
 static const double ENTRY_FADE_S = 0.1;
 static const double ENTRY_FADE_REACH_S = 5;
+static const double USUAL_GRAIN_S = 1;
 static const double LONGEST_GRAIN_S = 60;
 static const double LONGEST_HORIZON_S = 20; /* 5% of an hour would be three minutes */
 static const double WEIGHT_DRIFT = 0.25;    /* a grain ends when a preference has moved so far */
-static const float PREFERENCE_GRIP = 0.5F;
+static const float CONFINED_GRIP = 0.3F;
 
 static TxFrames source_frames(const TxSteering *steering, double seconds)
 {
     return llround(seconds * steering->host->rate_hz * steering->demand->pace);
+}
+
+/* An engine's own costs are steep, so they must give way sooner than the strength grows. */
+static float grip_of(float strength)
+{
+    return 1 - (1 - strength) * (1 - strength);
 }
 
 static void heed_pull(const TxSteering *steering, TxPull *pull, float tolerance, Pacing pacing,
@@ -46,7 +54,7 @@ static void heed_pull(const TxSteering *steering, TxPull *pull, float tolerance,
     const TxFrames longest = source_frames(steering, pacing.longest_s / strength / strength);
     const TxFrames length = TX_CLAMP(steady, shortest, longest);
     aim->active = true;
-    aim->grip = fmaxf(aim->grip, strength * strength);
+    aim->grip = fmaxf(aim->grip, grip_of(strength));
     aim->longest = TX_MIN(aim->longest, length);
     aim->longest_fade = TX_MIN(aim->longest_fade, llround((double)length * FADE_SHARE));
 }
@@ -116,7 +124,7 @@ static TxFrames heed_imminent(TxSteering *steering, TxFrames next, TxFrames reac
     return next;
 }
 
-static void anticipate(TxSteering *steering, TxFrames next, TxSpans *then)
+static void anticipate(TxSteering *steering, TxFrames next, TxSpans *then, TxAim *aim)
 {
     const TxSetting *settings = steering->wishes->anticipation;
     const TxCorpus *corpus = steering->corpus;
@@ -134,6 +142,8 @@ static void anticipate(TxSteering *steering, TxFrames next, TxSpans *then)
         return;
     anticipation->corpus = corpus;
     tx_anticipation_survey(anticipation, then);
+    if (anticipation->remaining < anticipation->horizon + source_frames(steering, USUAL_GRAIN_S))
+        aim->grip = fmaxf(aim->grip, grip_of(anticipation->strength));
 }
 
 static void heed_next_guarantee(TxSteering *steering, TxAim *aim)
@@ -150,7 +160,7 @@ static void heed_next_guarantee(TxSteering *steering, TxAim *aim)
             TX_MIN(aim->longest, (TxFrames)ceil((double)(next - demand->frame) * demand->pace));
         if (next - demand->frame < tx_frames(ENTRY_FADE_REACH_S, rate_hz))
             aim->longest_fade = TX_MIN(aim->longest_fade, source_frames(steering, ENTRY_FADE_S));
-        anticipate(steering, next, &then);
+        anticipate(steering, next, &then, aim);
     }
     tx_spans_clear(&then);
 }
@@ -168,12 +178,11 @@ static void heed_constraints(TxSteering *steering, const TxRequest *request, TxA
     TxRandom own = {tx_seed_named(request->random.state, "preference")};
     /* A seed says where to go on from, which outranks a preference but not a guarantee. */
     if (request->seed < 0)
-        tx_constraints_prefer(constraints, demand->frame, tx_random_unit(&own), &demand->allowed);
+        tx_preferences_draw(constraints, demand->frame, &own, &demand->allowed);
     demand->confined = !is_everything(steering, &demand->allowed);
 
-    const double strongest = tx_constraints_strongest(constraints, demand->frame);
-    aim->active |= strongest > 0 || demand->confined;
-    aim->grip = fmaxf(aim->grip, PREFERENCE_GRIP * (float)strongest);
+    aim->active |= demand->confined;
+    aim->grip = fmaxf(aim->grip, demand->confined ? CONFINED_GRIP : 0);
     for (int half_seconds = 1; half_seconds <= 8; half_seconds *= 2) {
         const TxFrames later = demand->frame + half_seconds * steering->host->rate_hz / 2;
         const TxFrames length = source_frames(steering, half_seconds / 2.0);

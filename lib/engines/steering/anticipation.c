@@ -2,9 +2,10 @@
 
 enum { PROBES = 32 };
 
-static const double EDGE_S = 0.1; /* of sound, by which an exit or an entry is judged */
-/* At the paper's alpha of 0.3, a perfect lead-in is e^6 times as likely as a typical grain. */
-static const float COST_AT_FULL_STRENGTH = 20;
+static const double EDGE_S = 0.1;     /* of sound, by which an exit or an entry is judged */
+static const double ENTRY_ROOM_S = 1; /* no engine enters a stretch just before its end */
+/* At the paper's alpha of 0.3, a perfect lead-in is e^12 times as likely as a typical grain. */
+static const float COST_AT_FULL_STRENGTH = 40;
 static const float WORST = 2; /* times the typical distance; beyond it all are equally bad */
 
 static void timbre_from(const TxCorpus *corpus, TxFrames start, float bands[TX_BAND_COUNT])
@@ -34,9 +35,12 @@ static float distance_db(const TxAnticipation *anticipation, TxFrames start)
 void tx_anticipation_survey(TxAnticipation *anticipation, const TxSpans *allowed_then)
 {
     const TxCorpus *corpus = anticipation->corpus;
-    for (size_t i = 0; i < TX_ENTRIES; i++)
-        timbre_from(corpus, tx_spans_place(allowed_then, (double)i / TX_ENTRIES),
-                    anticipation->entries[i]);
+    for (size_t i = 0; i < TX_ENTRIES; i++) {
+        const TxFrames place = tx_spans_place(allowed_then, (double)i / TX_ENTRIES);
+        const TxSpan stretch = allowed_then->items[tx_spans_next(allowed_then, place)];
+        const TxFrames latest = stretch.end - tx_frames(ENTRY_ROOM_S, corpus->rate_hz);
+        timbre_from(corpus, TX_MAX(TX_MIN(place, latest), stretch.start), anticipation->entries[i]);
+    }
     float sum = 0;
     for (TxFrames i = 0; i < PROBES; i++)
         sum += distance_db(anticipation, corpus->frames * (2 * i + 1) / (2 * PROBES));

@@ -2,10 +2,6 @@
 
 #include <stdlib.h>
 
-/* The most that preferences add up to. The paper clamps their sum to 1 (with its min and max
- * swapped) and then treats it as a guarantee, which nobody asked for. */
-static const double STRONGEST_SUM = 0.95;
-
 void tx_constraints_clear(TxConstraints *constraints)
 {
     for (size_t i = 0; i < constraints->regions.count; i++)
@@ -61,8 +57,7 @@ bool tx_constraints_lay(TxConstraints *constraints, const TxWishes *wishes,
     return !proposed || lay_one(constraints, proposed, regions, corpus);
 }
 
-/* 1 or -1 where the weight stays there, and otherwise 0: a curve that only touches is soft. */
-static int guarantee_at(const TxSetting *weight, TxFrames frame)
+int tx_guarantee_at(const TxSetting *weight, TxFrames frame)
 {
     const double here = tx_setting_at(weight, frame);
     if (fabs(here) < 1)
@@ -82,8 +77,8 @@ TxFrames tx_constraints_next_guarantee(const TxConstraints *constraints, TxFrame
             const TxPoint point = weight->curve.points[n];
             if (point.frame > limit || point.frame >= first)
                 break;
-            const int guarantee = fabs(point.value) < 1 ? 0 : guarantee_at(weight, point.frame);
-            if (guarantee != 0 && guarantee != guarantee_at(weight, point.frame - 1))
+            const int guarantee = fabs(point.value) < 1 ? 0 : tx_guarantee_at(weight, point.frame);
+            if (guarantee != 0 && guarantee != tx_guarantee_at(weight, point.frame - 1))
                 first = point.frame;
         }
     }
@@ -96,10 +91,8 @@ static bool allow_all(const TxConstraints *constraints, TxSpans *allowed)
     return tx_spans_add(allowed, (TxSpan){0, constraints->corpus_frames});
 }
 
-/* Keeps what lies inside `spans`, or with `inside` false what lies outside, unless that would leave
- * nothing to play: that is TX_INVALID. The paper's condition 5 would keep the excluded clips. */
-static TxStatus narrow(const TxConstraints *constraints, const TxSpans *spans, bool inside,
-                       TxSpans *allowed)
+TxStatus tx_constraints_narrow(const TxConstraints *constraints, const TxSpans *spans, bool inside,
+                               TxSpans *allowed)
 {
     TxSpans left = {0};
     TxStatus status = TX_NO_MEMORY;
@@ -114,12 +107,14 @@ static TxStatus narrow(const TxConstraints *constraints, const TxSpans *spans, b
     return status;
 }
 
+/* The paper's condition 5 would keep the clips inside a region of weight -1, not drop them. */
 static TxStatus guarantee(const TxConstraints *constraints, size_t index, TxFrames frame,
                           TxSpans *allowed)
 {
     const TxWeightedRegion *region = &constraints->regions.items[index];
-    const int sign = guarantee_at(region->weight, frame);
-    return sign == 0 ? TX_OK : narrow(constraints, &region->spans, sign > 0, allowed);
+    const int sign = tx_guarantee_at(region->weight, frame);
+    return sign == 0 ? TX_OK
+                     : tx_constraints_narrow(constraints, &region->spans, sign > 0, allowed);
 }
 
 bool tx_constraints_allow(const TxConstraints *constraints, TxFrames frame, TxSpans *allowed)
@@ -132,7 +127,7 @@ bool tx_constraints_allow(const TxConstraints *constraints, TxFrames frame, TxSp
 
 static const char *word_for(const TxWeightedRegion *region, TxFrames frame)
 {
-    return guarantee_at(region->weight, frame) > 0 ? "only" : "never";
+    return tx_guarantee_at(region->weight, frame) > 0 ? "only" : "never";
 }
 
 /* Names the guarantee that left nothing, with the one that it clashes with, or else with all. */
@@ -141,7 +136,7 @@ static void name_clash(const TxConstraints *constraints, size_t last, TxFrames f
 {
     TxSpan others = {0, (TxFrames)last};
     for (size_t i = 0; i < last; i++)
-        if (guarantee_at(constraints->regions.items[i].weight, frame) &&
+        if (tx_guarantee_at(constraints->regions.items[i].weight, frame) &&
             allow_all(constraints, scratch) && guarantee(constraints, i, frame, scratch) == TX_OK &&
             guarantee(constraints, last, frame, scratch) == TX_INVALID)
             others = (TxSpan){(TxFrames)i, (TxFrames)i + 1};
@@ -150,7 +145,7 @@ static void name_clash(const TxConstraints *constraints, size_t last, TxFrames f
     tx_error_set(error, "\"%s %s\"", word_for(region, frame), region->region);
     for (TxFrames i = others.start; i < others.end; i++) {
         region = &constraints->regions.items[i];
-        if (guarantee_at(region->weight, frame))
+        if (tx_guarantee_at(region->weight, frame))
             tx_error_set(error, "%s and \"%s %s\"", error->text, word_for(region, frame),
                          region->region);
     }
@@ -185,92 +180,6 @@ TxStatus tx_constraints_check(const TxConstraints *constraints, TxFrames now, in
     return tx_fail(error, TX_INVALID,
                    "%.400s would leave nothing to play: a weight between -1 and 1 can give way",
                    clash.text);
-}
-
-static double preference_at(const TxWeightedRegion *region, TxFrames frame)
-{
-    return guarantee_at(region->weight, frame) ? 0 : tx_setting_at(region->weight, frame);
-}
-
-typedef struct {
-    TxFrames position;
-    double step;
-} Edge;
-
-typedef TX_ARRAY(Edge) Edges;
-
-static int by_position(const void *a, const void *b)
-{
-    const Edge *x = a;
-    const Edge *y = b;
-    if (x->position != y->position)
-        return x->position < y->position ? -1 : 1;
-    return (x->step > y->step) - (x->step < y->step);
-}
-
-/* Where the sum of the preferences steps, in order. A sum is never stronger than `*cap`. */
-static bool list_edges(const TxConstraints *constraints, TxFrames frame, Edges *edges, double *cap)
-{
-    *cap = STRONGEST_SUM;
-    for (size_t i = 0; i < constraints->regions.count; i++) {
-        const TxWeightedRegion *region = &constraints->regions.items[i];
-        const double weight = preference_at(region, frame);
-        *cap = fmax(*cap, fabs(weight));
-        for (size_t n = 0; weight != 0 && n < region->spans.count; n++)
-            if (!TX_PUSH(*edges, (Edge){region->spans.items[n].start, weight}) ||
-                !TX_PUSH(*edges, (Edge){region->spans.items[n].end, -weight}))
-                return false;
-    }
-    if (edges->count > 0)
-        qsort(edges->items, edges->count, sizeof(Edge), by_position);
-    return true;
-}
-
-/* The paper's equation 1 scales each probability, so it cannot lift one that has vanished, and it
- * turns a soft exclusion hard; its k (equation 2) enforces more when smaller, not larger. Instead,
- * a weight is here the chance that a grain is bound by it as by a guarantee, and there is no k. */
-bool tx_constraints_prefer(const TxConstraints *constraints, TxFrames frame, double lot,
-                           TxSpans *allowed)
-{
-    Edges edges = {0};
-    TxSpans wanted = {0};
-    TxSpans shunned = {0};
-    double cap = 0;
-    bool ok = list_edges(constraints, frame, &edges, &cap);
-    double sum = 0;
-    for (size_t i = 0; ok && lot < cap && i + 1 < edges.count; i++) {
-        sum += edges.items[i].step;
-        if (fabs(sum) >= lot)
-            ok = tx_spans_add(sum > 0 ? &wanted : &shunned,
-                              (TxSpan){edges.items[i].position, edges.items[i + 1].position});
-    }
-    if (ok && wanted.count > 0)
-        ok = narrow(constraints, &wanted, true, allowed) != TX_NO_MEMORY;
-    if (ok && shunned.count > 0)
-        ok = narrow(constraints, &shunned, false, allowed) != TX_NO_MEMORY;
-    free(edges.items);
-    tx_spans_clear(&wanted);
-    tx_spans_clear(&shunned);
-    return ok;
-}
-
-double tx_constraints_preference(const TxConstraints *constraints, TxFrames frame, TxSpan span)
-{
-    double sum = 0;
-    for (size_t i = 0; i < constraints->regions.count; i++) {
-        const TxWeightedRegion *region = &constraints->regions.items[i];
-        sum += preference_at(region, frame) * (double)tx_spans_overlap(&region->spans, span);
-    }
-    const double mean = sum / (double)TX_MAX(tx_span_length(span), 1);
-    return TX_CLAMP(mean, -1, 1);
-}
-
-double tx_constraints_strongest(const TxConstraints *constraints, TxFrames frame)
-{
-    double most = 0;
-    for (size_t i = 0; i < constraints->regions.count; i++)
-        most = fmax(most, fabs(tx_setting_at(constraints->regions.items[i].weight, frame)));
-    return most;
 }
 
 double tx_constraints_change(const TxConstraints *constraints, TxFrames from, TxFrames to)

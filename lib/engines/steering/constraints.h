@@ -38,13 +38,13 @@ TxFrames tx_constraints_next_guarantee(const TxConstraints *constraints, TxFrame
  * yields. */
 bool tx_constraints_allow(const TxConstraints *constraints, TxFrames frame, TxSpans *allowed);
 
-/* Narrows `allowed` by the preferences, for one grain. `lot` is drawn evenly from 0 to 1. */
-bool tx_constraints_prefer(const TxConstraints *constraints, TxFrames frame, double lot,
-                           TxSpans *allowed);
-/* The mean of the preferences over a span, from -1 to 1. */
-double tx_constraints_preference(const TxConstraints *constraints, TxFrames frame, TxSpan span);
-/* The size of the strongest weight. */
-double tx_constraints_strongest(const TxConstraints *constraints, TxFrames frame);
+/* Keeps what lies inside `spans`, or else what lies outside. If that would leave nothing to play it
+ * changes nothing, and returns TX_INVALID. */
+TxStatus tx_constraints_narrow(const TxConstraints *constraints, const TxSpans *spans, bool inside,
+                               TxSpans *allowed);
+
+/* 1 or -1 where the weight stays there, and otherwise 0: a curve that only touches is soft. */
+int tx_guarantee_at(const TxSetting *weight, TxFrames frame);
 /* By how much a weight differs between two times, at most. */
 double tx_constraints_change(const TxConstraints *constraints, TxFrames from, TxFrames to);
 

@@ -7,6 +7,8 @@ static const float CUT_DRIFT = 0.18F;
 static const float REVISE_DRIFT = 0.06F;
 static const float FOLLOW_DB_A_RANK = 20; /* so that following cuts in at 3.6 dB */
 static const double LEAST_CUT_GAP_S = 0.04;
+/* A cut often catches the input half way. For this long, a small drift more may cut once again. */
+static const double SETTLING_S = 0.1;
 
 /* Following may lift a soft grain by this much, and takes silence to be this far down. */
 static const float MOST_BOOST_DB = 24;
@@ -174,8 +176,11 @@ TxEngineState tx_guidance_listen(TxGuidance *guidance, TxFrames now, TxError *er
         return TX_ENGINE_READY;
 
     const TxMoment *heard = tx_ear_moment(guidance->ear);
-    if (now - guidance->cut_frame >= tx_frames(LEAST_CUT_GAP_S, host->rate_hz) &&
-        drift(guidance, &guidance->at_cut, heard, now) > CUT_DRIFT) {
+    const double since_cut_s = tx_seconds(now - guidance->cut_frame, host->rate_hz);
+    const bool settling = guidance->settling && since_cut_s < SETTLING_S;
+    const float moved = drift(guidance, &guidance->at_cut, heard, now);
+    if (since_cut_s >= LEAST_CUT_GAP_S && moved > (settling ? REVISE_DRIFT : CUT_DRIFT)) {
+        guidance->settling = moved > CUT_DRIFT;
         guidance->at_cut = guidance->at_revision = *heard;
         guidance->cut_frame = now;
         return TX_ENGINE_CUT_IN;

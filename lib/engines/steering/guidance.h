@@ -17,6 +17,7 @@ typedef struct {
     TxMoment at_cut;      /* what the input said when it last ended a grain */
     TxMoment at_revision; /* and when the plan was last made again */
     TxFrames cut_frame;
+    bool settling; /* that cut may have caught the input on its way */
 } TxGuidance;
 
 void tx_guidance_release(TxGuidance *guidance);

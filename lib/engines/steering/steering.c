@@ -3,8 +3,8 @@
 
 #include "engines/steering/state.h"
 
-/* On top of the lottery, so that an engine that evens out use does not undo a preference. */
-static const float PREFERENCE_COST = 1.5F;
+/* For a start so near the end of what is allowed that no grain fits. */
+static const float CRAMPED_COST = 1e6F;
 static const double FADE_ALLOWANCE_S = 0.1;
 
 /* Each proposal is the best of a few draws: enough to meet several wishes at once, and too few for
@@ -27,10 +27,9 @@ float tx_steering_cost(const TxSteering *steering, TxSpan span)
     const TxDemand *demand = demand_of(steering);
     if (!demand)
         return 0;
-    const double preference =
-        tx_constraints_preference(&steering->constraints, demand->frame, span);
+    const bool cramped = tx_steering_room(steering, span.start) < steering->constraints.shortest;
     return tx_pull_cost(&demand->target, span) + tx_pull_cost(&demand->guide, span) +
-           tx_anticipation_cost(&demand->anticipation, span) - PREFERENCE_COST * (float)preference;
+           tx_anticipation_cost(&demand->anticipation, span) + (cramped ? CRAMPED_COST : 0);
 }
 
 /* The allowed stretch of one file in which `position` lies; empty if there is none. */

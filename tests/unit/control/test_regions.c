@@ -1,0 +1,134 @@
+#include "base/file.h"
+#include "tests/unit/support/directing.h"
+#include "tests/unit/support/scenery.h"
+
+#include <stdio.h>
+#include <unistd.h>
+
+static void store_noise(const char *name, double seconds)
+{
+    store_sound(name, make_noise(1, 0.05, seconds, SCENERY_RATE_HZ, (uint64_t)seconds));
+}
+
+static const char *make_folder(const char *name)
+{
+    require(tx_make_directory(scratch_path(name), NULL) == TX_OK);
+    return scratch_path(name);
+}
+
+static void load(Rig *rig, const char *path)
+{
+    rig_tell(rig, "/corpus/c/load \"%s\"", path);
+    rig_settle(rig);
+}
+
+static void a_region_stays_on_its_sound_when_the_folder_changes_or_moves(void **state)
+{
+    (void)state;
+    const char *folder = make_folder("changing");
+    store_noise("changing/b.wav", 2);
+    store_noise("changing/c.wav", 3);
+    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    rig_tell(rig, "/corpus/c/region/r 1.5 2.5 4 4.5");
+    load(rig, folder);
+    assert_contains(rig_get(rig, "/corpus/c/region/r"), "/r 1.5 2.5 4 4.5\n");
+    assert_contains(rig_get(rig, "/corpus/c/region/r/in-files"), "changing/c.wav 2 2.5\n");
+
+    store_noise("changing/a.wav", 1);
+    load(rig, folder);
+    assert_contains(rig_get(rig, "/corpus/c/region/r"), "/r 2.5 3.5 5 5.5\n");
+
+    require(rename(folder, scratch_path("moved")) == 0 && unlink(scratch_path("moved/b.wav")) == 0);
+    load(rig, scratch_path("moved"));
+    assert_contains(rig_get(rig, "/corpus/c/region/r"), "/r 1 1.5 3 3.5\n");
+    store_noise("moved/b.wav", 2);
+    load(rig, scratch_path("moved"));
+    assert_contains(rig_get(rig, "/corpus/c/region/r"), "/r 2.5 3.5 5 5.5\n");
+    rig_free(rig);
+}
+
+static void a_region_set_during_a_load_means_the_new_corpus(void **state)
+{
+    (void)state;
+    store_noise("old.wav", 1);
+    store_noise("new.wav", 4);
+    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    load(rig, scratch_path("old.wav"));
+    rig_tell(rig, "/corpus/c/load \"%s\"", scratch_path("new.wav"));
+    rig_tell(rig, "/corpus/c/region/r 0.5 3");
+    rig_settle(rig);
+    assert_contains(rig_get(rig, "/corpus/c/region/r/in-files"), "new.wav 0.5 3\n");
+    rig_free(rig);
+}
+
+static void files_and_labels_are_regions_until_the_user_names_another(void **state)
+{
+    (void)state;
+    const char *folder = make_folder("labelled");
+    store_noise("labelled/rain.wav", 2);
+    store_noise("labelled/storm.wav", 3);
+    write_text("labelled/storm.txt", "0.5\t1\tthunder\n2\t2.5\tthunder\n");
+    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    load(rig, folder);
+    const char *all = rig_get(rig, "/corpus/c/region/*");
+    assert_contains(all, "/rain 0 2\n");
+    assert_contains(all, "/storm 2 5\n");
+    assert_contains(all, "/thunder 2.5 3 4 4.5\n");
+    assert_contains(rig_refusal(rig, "/corpus/c/region/thunder/free"), "marker");
+
+    rig_tell(rig, "/corpus/c/region/thunder/in-files rain.wav 1 9 storm 0 0.25");
+    assert_contains(rig_get(rig, "/corpus/c/region/thunder"), "/thunder 1 2.25\n");
+    rig_tell(rig, "/corpus/c/region/thunder/free");
+    assert_contains(rig_get(rig, "/corpus/c/region/thunder"), "/thunder 2.5 3 4 4.5\n");
+
+    load(rig, scratch_path("labelled/rain.wav"));
+    assert_null(strstr(rig_get(rig, "/corpus/c/region/*"), "storm"));
+    rig_free(rig);
+}
+
+static void stretches_that_make_no_sense_are_refused_and_change_nothing(void **state)
+{
+    (void)state;
+    store_noise("two.wav", 2);
+    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    load(rig, scratch_path("two.wav"));
+    rig_tell(rig, "/corpus/c/region/r 1 99");
+    assert_contains(rig_refusal(rig, "/corpus/c/region/r 1 0.5"), "must end after it starts");
+    assert_contains(rig_refusal(rig, "/corpus/c/region/r 0 1 3 4"), "the corpus ends at 2 s");
+    assert_contains(rig_refusal(rig, "/corpus/c/region/r 0 1 1.5"), "START END");
+    assert_contains(rig_refusal(rig, "/corpus/c/region/r/in-files three.wav 0 1"), "three.wav");
+    assert_contains(rig_refusal(rig, "/corpus/c/region/s/free"), "no sound in a region \"s\"");
+    assert_contains(rig_get(rig, "/corpus/c/region/r"), "/r 1 2\n");
+    for (int i = 1; i < 256; i++)
+        rig_tell(rig, "/corpus/c/region/r%d 0 1", i);
+    assert_contains(rig_refusal(rig, "/corpus/c/region/more 0 1"), "256 regions");
+    rig_free(rig);
+}
+
+static void spot_waits_for_the_load_and_adds_its_finds_to_the_region(void **state)
+{
+    (void)state;
+    TxBuffer *sound = make_noise(1, 0.02, 10, SCENERY_RATE_HZ, 1);
+    add_chirp(sound, 2.1, 0.3, 1000, 2000, 0.2);
+    add_chirp(sound, 7.1, 0.3, 1000, 2000, 0.2);
+    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    rig_tell(rig, "/corpus/c/load \"%s\"", store_sound("twice.wav", sound));
+    rig_tell(rig, "/corpus/c/region/r 2 2.5");
+    rig_tell(rig, "/corpus/c/region/r/spot");
+    rig_settle(rig);
+    assert_contains(rig->replies.items, "/done /corpus/c/region/r/spot");
+    assert_contains(rig_get(rig, "/corpus/c/region/r"), "/r 2 2.5 7 7.5\n");
+    rig_free(rig);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_region_stays_on_its_sound_when_the_folder_changes_or_moves),
+        cmocka_unit_test(a_region_set_during_a_load_means_the_new_corpus),
+        cmocka_unit_test(files_and_labels_are_regions_until_the_user_names_another),
+        cmocka_unit_test(stretches_that_make_no_sense_are_refused_and_change_nothing),
+        cmocka_unit_test(spot_waits_for_the_load_and_adds_its_finds_to_the_region),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
