@@ -23,8 +23,8 @@ def levels_of_file(path, frame_s):
 
 def render(source, output, engine, *settings, more=(), seed=1, **options):
     sets = [word for setting in settings for word in ("--set", setting)]
-    return texture("render", source, "-o", output, "-e", engine, "--random-seed", seed, *sets, *more,
-                   **options)
+    return texture("render", source, "-o", output, "-e", engine, "--random-seed", seed, *sets,
+                   *more, **options)
 
 
 def guide_correlation(source, guide, output, engine, follow=0, seed=1):

@@ -16,6 +16,7 @@ static const float A_PASS_AHEAD = 2.5F;
 static const float SAME_JUMP = 4;
 static const float A_SECOND_UNCHANGED = 1; /* for following the recording beyond FREE_RUN_S */
 static const double FREE_RUN_S = 1.5;
+static const float LOST_BEAT = 6; /* steering that would lose more than this overrules a beat */
 /* What is left of the chain's say, and of repeat avoidance, under the firmest steering. */
 static const float CHAIN_UNDER_GRIP = 0.15F;
 static const float AVOIDANCE_UNDER_GRIP = 0.3F;
@@ -175,11 +176,19 @@ static TxStep keep_beat(const Draw *draw, TxStep step)
     const TxCorpusFile *file = tx_corpus_file_at(walk->setup.corpus, step.span.start);
     const TxFrames last =
         step.span.end - TX_MIN(tx_span_length(step.span), frames_of(draw, LEAST_REST_S));
-    if (!walk->atlas->pulse || walk->aim.active || step.span.start == walk->exit)
+    if (!walk->atlas->pulse || step.span.start == walk->exit)
         return step;
     const TxBeatMatch match = tx_pulse_match(walk->atlas, walk->exit, step.span.start,
                                              (TxSpan){file->span.start, last + 1});
-    step.span.start = match.entry;
+    const TxSpan moved = {match.entry, step.span.end};
+    if (walk->aim.active &&
+        (tx_steering_room(draw->steering, moved.start) < tx_span_length(moved) ||
+         tx_span_length(moved) > walk->aim.longest ||
+         tx_steering_cost(draw->steering, moved) >
+             tx_steering_cost(draw->steering, step.span) +
+                 LOST_BEAT * under_grip(draw, CHAIN_UNDER_GRIP)))
+        return step;
+    step.span = moved;
     step.join = match.join == TX_JOIN_SLID ? TX_JOIN_FITTED : match.join;
     return step;
 }

@@ -2,6 +2,8 @@
 
 #include "engines/steering/guide.h"
 
+#include <stdlib.h>
+
 /* A live input that has moved this far in rank ends the sounding grain, or the plan after it. */
 static const float CUT_DRIFT = 0.18F;
 static const float REVISE_DRIFT = 0.06F;
@@ -14,8 +16,8 @@ static const double SETTLING_S = 0.1;
 static const float MOST_BOOST_DB = 24;
 static const float DEEPEST_DB = 70;
 static const double LEAST_CONTOUR_STEP_S = 0.01;
-/* The grain's own level is evened out over this long; what is quicker is its texture. */
-static const double LEVEL_WINDOW_S = 0.08;
+/* The grain's own level is evened out this far to each side; what is quicker is its texture. */
+static const double LEVEL_REACH_S = 0.05;
 
 void tx_guidance_release(TxGuidance *guidance)
 {
@@ -191,37 +193,62 @@ TxEngineState tx_guidance_listen(TxGuidance *guidance, TxFrames now, TxError *er
     return TX_ENGINE_REVISED;
 }
 
-static float level_around_db(const TxCorpus *corpus, const TxCorpusFile *file, TxFrames position)
+/* The mean power of `count` frames from `first` on, as far as the buffer has them. */
+static float power_of(const TxBuffer *buffer, TxFrames first, TxFrames count)
 {
-    const double offset_s = tx_seconds(position - file->span.start, corpus->rate_hz);
-    const long first = lround((offset_s - LEVEL_WINDOW_S / 2) * TX_HOPS_PER_SECOND);
-    const long count = lround(LEVEL_WINDOW_S * TX_HOPS_PER_SECOND) + 1;
-    double power = 0;
-    for (long hop = first; hop < first + count; hop++)
-        power += tx_level_to_power(
-            tx_analysis_scalar(file->analysis, (size_t)TX_MAX(hop, 0), TX_ENERGY));
-    return (float)tx_power_to_db(power / (double)count);
+    const TxFrames start = TX_CLAMP(first, 0, buffer->frames - 1);
+    const TxFrames end = TX_CLAMP(first + count, start + 1, buffer->frames);
+    float sum = 0;
+    for (int channel = 0; channel < buffer->channels; channel++) {
+        const float *samples = tx_buffer_channel(buffer, channel);
+#pragma omp simd reduction(+ : sum)
+        for (TxFrames i = start; i < end; i++)
+            sum += samples[i] * samples[i];
+    }
+    return sum / (float)((end - start) * buffer->channels);
+}
+
+/* The grain's own level at each point of its contour, under a triangular window. */
+static void measure_levels(const TxChoice *choice, double pace, float *levels_db)
+{
+    const TxContour *contour = &choice->contour;
+    const double step = (double)contour->step * pace;
+    const int reach = (int)lround(LEVEL_REACH_S * choice->buffer->rate_hz / step);
+    float powers[TX_CONTOUR_POINTS] = {0};
+    for (int i = 0; i < contour->count; i++)
+        powers[i] =
+            power_of(choice->buffer, choice->offset + llround((i - 0.5) * step), llround(step));
+    for (int i = 0; i < contour->count; i++) {
+        float sum = 0;
+        float total = 0;
+        for (int n = TX_MAX(i - reach, 0); n <= TX_MIN(i + reach, contour->count - 1); n++) {
+            const float weight = (float)(reach + 1 - abs(n - i));
+            sum += weight * powers[n];
+            total += weight;
+        }
+        levels_db[i] = (float)tx_power_to_db(sum / total);
+    }
 }
 
 void tx_guidance_shape(const TxGuidance *guidance, TxFrames frame, double pace, TxChoice *choice)
 {
     const double frames = (double)(choice->length + choice->fade_out) / pace;
     const TxFrames end = frame + llround(frames);
-    if (choice->position < 0 || (setting_at(guidance, TX_GUIDE_FOLLOW, frame) == 0 &&
-                                 setting_at(guidance, TX_GUIDE_FOLLOW, end) == 0))
+    if (setting_at(guidance, TX_GUIDE_FOLLOW, frame) == 0 &&
+        setting_at(guidance, TX_GUIDE_FOLLOW, end) == 0)
         return;
     TxContour *contour = &choice->contour;
     contour->step = TX_MAX(tx_frames(LEAST_CONTOUR_STEP_S, guidance->host->rate_hz),
                            (TxFrames)ceil(frames / (TX_CONTOUR_POINTS - 1)));
     contour->count = (int)fmin(ceil(frames / (double)contour->step) + 1, TX_CONTOUR_POINTS);
-    const TxCorpusFile *file = tx_corpus_file_at(guidance->corpus, choice->position);
+    float own_db[TX_CONTOUR_POINTS];
+    measure_levels(choice, pace, own_db);
     for (int i = 0; i < contour->count; i++) {
         const TxFrames elapsed = i * contour->step;
         TxMoment moment;
         moment_at(guidance, frame + elapsed, &moment);
-        const float own_db = level_around_db(guidance->corpus, file,
-                                             choice->position + llround((double)elapsed * pace));
-        const float gain_db = fminf(wanted_level_db(guidance, &moment) - own_db, MOST_BOOST_DB);
+
+        const float gain_db = fminf(wanted_level_db(guidance, &moment) - own_db[i], MOST_BOOST_DB);
         contour->gains[i] =
             (float)tx_db_to_gain(gain_db * setting_at(guidance, TX_GUIDE_FOLLOW, frame + elapsed));
     }

@@ -6,11 +6,11 @@
 #include "engines/steering/pull.h"
 #include "engines/steering/wishes.h"
 
-/* Starts zeroed but for the first four fields. */
+/* Starts zeroed but for the first three fields. */
 typedef struct {
     const TxHost *host;
     const TxWishes *wishes;
-    const TxCorpus *corpus;
+
     const TxRanks *const *ranks; /* of each kind of track, or NULL until they are ready */
 
     TxEar *ear;

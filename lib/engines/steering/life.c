@@ -13,8 +13,7 @@ TxSteering *tx_steering_new(const TxHost *host, const TxWishes *wishes, TxCorpus
     steering->wishes = wishes;
     steering->regions = regions;
     steering->corpus = tx_corpus_ref(corpus);
-    steering->guidance =
-        (TxGuidance){.host = host, .wishes = wishes, .corpus = corpus, .ranks = steering->ranks};
+    steering->guidance = (TxGuidance){.host = host, .wishes = wishes, .ranks = steering->ranks};
     return steering;
 }
 
