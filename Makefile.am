@@ -70,4 +70,4 @@ bench: all $(C_BENCHES)
 	    case $${case##*/} in *$(ONLY)*) ;; *) continue ;; esac; \
 	    echo "== $${case##*/}"; TEXTURED_BUILD='$(abs_builddir)' $$case || exit; \
 	done
-.PHONY: bench
+.PHONY: bench reference

@@ -228,6 +228,7 @@ static void reset(const TxCall *call)
     tx_server_unset(server, call->sender, "/master/gain", 0, NULL);
     tx_server_unset(server, call->sender, "/master/mute", 0, NULL);
     tx_server_unset(server, call->sender, "/score/loop", 0, NULL);
+    tx_server_unset(server, call->sender, "/morph/scenes", 0, NULL);
 }
 
 static TxStatus run(const TxCall *call, TxError *error)

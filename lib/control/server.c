@@ -4,10 +4,8 @@
 #include "control/parts.h"
 #include "control/root.h"
 #include "control/score_player.h"
-#include "control/voices.h"
-#if __has_include("control/steering_addresses.h")
 #include "control/steering_addresses.h"
-#endif
+#include "control/voices.h"
 #if __has_include("control/scenes.h")
 #include "control/scenes.h"
 #endif
@@ -69,9 +67,7 @@ static TxStatus add_addresses(TxServer *server, TxError *error)
         tx_score_add_addresses,
         tx_corpora_add_addresses,
         tx_voices_add_addresses,
-#if __has_include("control/steering_addresses.h")
         tx_steering_addresses_add,
-#endif
 #if __has_include("control/scenes.h")
         tx_scenes_add_addresses,
 #endif

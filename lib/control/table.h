@@ -58,6 +58,10 @@ struct TxGroup {
     /* Fills in a report and returns the number of values, 0 if there is nothing to tell. It is
      * also asked for the value in force of an optional setting that is not set. */
     size_t (*report)(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES]);
+    /* For a group that acts by itself: the next frame at which it does, or TX_NEVER, and the act,
+     * which must move that frame on. */
+    TxFrames (*due)(const void *context);
+    void (*step)(void *context);
     /* Frees `context`, when the server is freed. */
     void (*destroy)(void *context);
 };

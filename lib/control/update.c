@@ -36,7 +36,13 @@ static TxFrames next_due(const TxServer *server)
 {
     const TxFrames bundle = tx_schedule_due(&server->schedule);
     const TxFrames score = tx_score_due(server);
-    return TX_MIN(bundle, score);
+    TxFrames due = TX_MIN(bundle, score);
+    for (size_t i = 0; i < server->groups.count; i++) {
+        const TxGroup *group = server->groups.items[i];
+        const TxFrames own = group->due ? group->due(group->context) : TX_NEVER;
+        due = TX_MIN(due, own);
+    }
+    return due;
 }
 
 /* Applies everything that is due at the next frame that has anything. Returns how many steps. */
@@ -54,6 +60,11 @@ static int apply_next(TxServer *server)
     }
     for (; tx_score_due(server) == due; steps++)
         tx_score_step(server);
+    for (size_t i = 0; i < server->groups.count; i++) {
+        const TxGroup *group = server->groups.items[i];
+        for (; group->due && group->due(group->context) == due; steps++)
+            group->step(group->context);
+    }
     server->depth--;
     return steps;
 }

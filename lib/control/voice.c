@@ -23,6 +23,7 @@ TxVoice *tx_voice_new(TxServer *server, const char *name, TxParams params)
                        .wishes = tx_wishes_new(),
                        .changes = TX_CHANGED_SOURCE,
                        .asker = TX_NOBODY,
+                       .lent_fade_s = -1,
                        .retry_at = TX_NEVER,
                        .grain = {.index = -1},
                        .level_db = tx_power_to_db(0)};
@@ -89,8 +90,10 @@ static TxFrames fade_frames(const TxVoice *voice, double seconds)
 
 static TxFrames own_fade(const TxVoice *voice)
 {
-    return fade_frames(voice,
-                       voice->hurried ? 0 : tx_setting_final(&voice->settings[TX_VOICE_FADE]));
+    if (voice->hurried)
+        return fade_frames(voice, 0);
+    const double set_s = tx_setting_final(&voice->settings[TX_VOICE_FADE]);
+    return fade_frames(voice, voice->lent_fade_s >= 0 ? voice->lent_fade_s : set_s);
 }
 
 /* `level` holds the one point of a setting that is at its default. */
@@ -315,6 +318,8 @@ bool tx_voice_update(TxVoice *voice, const TxHorizon *horizon)
     follow_seed(voice, at);
 
     voice->busy = voice->next && advance_standby(voice, at);
+    if (!is_playing(voice) || (voice->current && !voice->next))
+        voice->lent_fade_s = -1;
     for (size_t n = 0; (stream = tx_voice_stream(voice, n)); n++)
         voice->busy |= advance_sounding(voice, stream, at, changes, horizon);
     return voice->busy;

@@ -58,7 +58,8 @@ typedef struct {
     TxFrames changed_at; /* a time-tagged message is applied early, and nothing may precede it */
     uint64_t asker;      /* who changed it last, and so hears of a failure */
     bool freed;
-    bool hurried; /* freed, and not to take its time over fading out */
+    double lent_fade_s; /* a scene's, for the switch that it asked for; otherwise negative */
+    bool hurried;       /* freed, and not to take its time over fading out */
 
     TxStream *current;
     TxStream *next;     /* on standby until it is ready and the voice plays */

@@ -49,6 +49,8 @@ void tx_voices_changed(const TxCall *call, unsigned changes)
     if (!voice)
         return;
     voice->asker = call->sender.id;
+    if (changes & TX_CHANGED_SOURCE)
+        voice->lent_fade_s = -1;
     tx_voice_change(voice, changes);
 }
 

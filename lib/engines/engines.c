@@ -1,14 +1,8 @@
 #include "engines/engines.h"
 
-#if __has_include("engines/granular/granular.h")
 #include "engines/granular/granular.h"
-#endif
-#if __has_include("engines/loop/loop.h")
 #include "engines/loop/loop.h"
-#endif
-#if __has_include("engines/markov/markov.h")
 #include "engines/markov/markov.h"
-#endif
 #if __has_include("engines/statistical/statistical.h")
 #include "engines/statistical/statistical.h"
 #endif
@@ -19,15 +13,9 @@
 #include <string.h>
 
 static const TxEngineClass *const engines[] = {
-#if __has_include("engines/granular/granular.h")
     &tx_granular_engine,
-#endif
-#if __has_include("engines/loop/loop.h")
     &tx_loop_engine,
-#endif
-#if __has_include("engines/markov/markov.h")
     &tx_markov_engine,
-#endif
 #if __has_include("engines/statistical/statistical.h")
     &tx_statistical_engine,
 #endif
