@@ -45,7 +45,15 @@ UNIT_TESTS += \
 THREADED_TESTS += \
     tests/unit/base/test_pool tests/unit/control/test_live
 
+C_BENCHES += \
+    tests/bench/callback
+
+PYTHON_BENCHES += \
+    tests/bench/render.py
+
 EXTRA_DIST += \
-    .ci/run .clang-format .clang-tidy config/figure-1.score scripts/check scripts/lint \
-    scripts/sanitize scripts/setup.sh setup.cfg tests/bench/figures.h tests/bench/figures.py \
-    tests/samples/version-1.score tests/system/conftest.py tests/system/programs.py
+    .ci/run .clang-format .clang-tidy docs/examples/embed.c scripts/check scripts/lint \
+    scripts/sanitize scripts/setup.sh setup.cfg systemd/system/textured-jackd.service.in \
+    systemd/system/textured.service.in systemd/user/textured.service.in tests/bench/figures.h \
+    tests/bench/figures.py tests/samples/version-1.score tests/system/conftest.py \
+    tests/system/programs.py tests/system/test_project.py tests/system/test_render.py

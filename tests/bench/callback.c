@@ -1,0 +1,53 @@
+/* The time that the audio callback takes with 256 voices, as a share of its period. */
+#include "tests/bench/figures.h"
+#include "tests/unit/support/rig.h"
+
+enum { RATE = 48000, PERIOD = 128, VOICES = 256, PERIODS = 60 * RATE / PERIOD };
+
+static int compare(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static void measure(int channels, double detune, const char *name, const char *goal)
+{
+    Rig *rig = rig_with((TxOptions){.rate_hz = RATE, .live = true});
+    TxBuffer *noise = make_noise(channels, 0.1, 45, RATE, 1);
+    rig_tell(rig, "/corpus/main/load %s", write_sound("noise.wav", noise));
+    tx_buffer_unref(noise);
+    TxRandom random = {1};
+    for (int v = 0; v < VOICES; v++) {
+        rig_tell(rig, "/voice/v%d/gain -30", v);
+        rig_tell(rig, "/voice/v%d/pan %f", v, tx_random_between(&random, -1, 1));
+        rig_tell(rig, "/voice/v%d/pitch %f", v, detune * tx_random_between(&random, -1, 1));
+        rig_tell(rig, "/voice/v%d/play 1", v);
+    }
+    rig_settle(rig);
+    rig_skip(rig, 3);
+
+    static double shares[PERIODS];
+    float left[PERIOD];
+    float right[PERIOD];
+    for (int i = 0; i < PERIODS; i++) {
+        if (i % 8 == 0)
+            tx_server_update(rig->server);
+        const double began = seconds_on(CLOCK_THREAD_CPUTIME_ID);
+        tx_server_process(rig->server, NULL, (float *[]){left, right}, PERIOD);
+        shares[i] = 100 * (seconds_on(CLOCK_THREAD_CPUTIME_ID) - began) * RATE / PERIOD;
+    }
+    qsort(shares, PERIODS, sizeof shares[0], compare);
+    char what[100];
+    snprintf(what, sizeof what, "callback, 256 %s voices: median", name);
+    print_figure(what, shares[PERIODS / 2], "% of period", NULL);
+    snprintf(what, sizeof what, "callback, 256 %s voices: 99.9th percentile", name);
+    print_figure(what, shares[PERIODS - PERIODS / 1000], "% of period", goal);
+    rig_free(rig);
+}
+
+int main(void)
+{
+    measure(1, 0, "mono", "under 15");
+    measure(2, 0, "stereo", "under 15");
+    measure(1, 1, "detuned mono", NULL);
+    return 0;
+}

@@ -1,0 +1,99 @@
+"""The shape of the source tree, and what `make install` and `make dist` make of it."""
+
+import os
+import re
+import subprocess
+import tarfile
+
+import numpy as np
+import pytest
+import soundfile
+
+from programs import BUILD, SOURCE
+
+LAYERS = ["base", "dsp", "analysis", "corpus", "mix", "engines", "control"]
+SHARED_BY_ENGINES = {"steering", "walk"}
+
+
+def includes(*folders):
+    """Each (file, header) pair, both as paths from the top of the tree."""
+    for folder in folders:
+        for path in sorted((SOURCE / folder).rglob("*.[ch]")):
+            for name in re.findall(r'^#include "(.+)"', path.read_text(), re.MULTILINE):
+                header = f"lib/{name}" if (SOURCE / "lib" / name).exists() else name
+                yield path.relative_to(SOURCE).parts, tuple(header.split("/"))
+
+
+def output_of(*command, **options):
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, **options).stdout
+
+
+def test_a_folder_of_the_library_includes_only_those_above_it():
+    pairs = [pair for pair in includes("lib") if pair[1] != ("lib", "textured.h")]
+    assert len(pairs) > 100
+    for file, header in pairs:
+        assert header[0] == "lib", file
+        assert LAYERS.index(header[1]) <= LAYERS.index(file[1]), (file, header)
+
+
+def test_engines_do_not_include_one_another():
+    for file, header in includes("lib/engines"):
+        if len(file) > 3 and header[1] == "engines" and len(header) > 3:
+            assert header[2] in SHARED_BY_ENGINES | {file[2]}, (file, header)
+
+
+def test_programs_include_neither_one_another_nor_the_servers_insides():
+    for program in ("daemon", "clients/texture", "clients/texturectl"):
+        for file, header in includes(program):
+            assert header[0] == "lib" or "/".join(header).startswith(program + "/"), (file, header)
+            assert header[-2:] not in {("control", "parts.h"), ("mix", "state.h")}, file
+
+
+def test_the_library_never_prints_or_exits():
+    symbols = output_of("nm", "-u", BUILD / "lib/.libs/libcore.a", text=True).split()
+    assert "malloc" in symbols
+    assert not {"printf", "puts", "perror", "stdout", "stderr", "exit", "abort"} & set(symbols)
+
+
+def test_a_program_builds_and_runs_against_the_installed_library(tmp_path):
+    output_of("make", "-s", "-C", BUILD, "install", f"DESTDIR={tmp_path}")
+    libraries = next(tmp_path.rglob("libtextured.so")).parent
+    environment = os.environ | {
+        "PKG_CONFIG_PATH": str(libraries / "pkgconfig"),
+        "PKG_CONFIG_SYSROOT_DIR": str(tmp_path),
+        "LD_LIBRARY_PATH": str(libraries),
+    }
+    flags = output_of("pkg-config", "--cflags", "--libs", "textured", env=environment).split()
+    output_of("cc", "-std=c11", "-Wall", "-Werror", SOURCE / "docs/examples/embed.c", *flags,
+              "-o", tmp_path / "embed")
+    soundfile.write(tmp_path / "noise.wav", np.random.default_rng(1).normal(0, 0.1, 240000), 48000)
+    played = output_of(tmp_path / "embed", tmp_path / "noise.wav", env=environment)
+    samples = np.frombuffer(played, np.float32)
+    assert len(samples) == 60 * 48000
+    assert samples.std() == pytest.approx(0.1, rel=0.02)
+
+    exported = output_of("nm", "-D", "--defined-only", libraries / "libtextured.so", text=True)
+    declared = re.findall(r"^\w.*\b(tx_\w+)\(", (SOURCE / "lib/textured.h").read_text(), re.M)
+    assert sorted(re.findall(r"tx_\w+", exported)) == sorted(declared)
+    assert {page.name for page in tmp_path.rglob("man1/*")} == {
+        "texture.1", "textured.1", "texturectl.1"}
+
+
+def test_the_tarball_holds_everything_that_git_tracks(tmp_path):
+    if not (SOURCE / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    output_of("make", "-s", "-C", BUILD, "dist", f"distdir={tmp_path.name}")
+    archive = BUILD / f"{tmp_path.name}.tar.gz"
+    with tarfile.open(archive) as tar:
+        packed = {name.partition("/")[2] for name in tar.getnames()}
+    archive.unlink()
+    tracked = output_of("git", "-C", SOURCE, "ls-files", "-z", text=True).split("\0")
+    assert set(tracked) - packed - {".gitignore"} == set()
+
+
+def test_links_in_the_manual_lead_somewhere():
+    pages = [SOURCE / "README.md", *(SOURCE / "docs").glob("*.md")]
+    links = [(page, link) for page in pages
+             for link in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text())]
+    assert links
+    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
