@@ -4,6 +4,7 @@
 #include "daemon/log.h"
 #include "daemon/reference.h"
 
+#include <malloc.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -33,6 +34,16 @@ static void catch_signals(void)
     sigaction(SIGINT, &action, NULL);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+}
+
+/* Left to itself, glibc comes to serve even whole corpora from its heap, which then never shrinks.
+ */
+static void keep_memory_flat(void)
+{
+#ifdef M_MMAP_THRESHOLD
+    mallopt(M_MMAP_THRESHOLD, 1 << 20);
+    mallopt(M_TRIM_THRESHOLD, 2 << 20);
+#endif
 }
 
 static void reload(Daemon *daemon, int argc, char **argv)
@@ -66,6 +77,7 @@ static TxStatus serve(Daemon *daemon, int argc, char **argv, TxError *error)
 
 static TxStatus run(Options *options, int argc, char **argv, TxError *error)
 {
+    keep_memory_flat();
     Daemon daemon;
     TxStatus status = daemon_open(&daemon, options, error);
     if (status == TX_OK && daemon.options.reference)

@@ -105,7 +105,6 @@ dist_doc_DATA += docs/osc.md
 # Rewrites the OSC reference from the table of addresses.
 reference: textured$(EXEEXT)
 	./textured --reference >osc.md && mv osc.md $(srcdir)/docs/osc.md
-.PHONY: reference
 
 EXTRA_DIST += \
     tests/system/live.py \

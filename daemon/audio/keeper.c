@@ -13,9 +13,13 @@
 #include <unistd.h>
 
 enum {
-    ROUND_MS = 250, /* between looks at the graph, or for a server */
+    ROUND_MS = 250,      /* between looks for a server, or at its load */
+    QUICK_ROUND_MS = 20, /* just after the graph has changed */
     STOP_PATIENCE_S = 2,
 };
+
+/* JACK tells of a change up to a period before its graph shows it. */
+#define WATCHFUL_FOR_S 0.4
 
 struct Keeper {
     Process *process;
@@ -24,7 +28,9 @@ struct Keeper {
     pthread_t thread;
     int bell;              /* an eventfd that cuts a round short */
     const char *complaint; /* the last one logged */
-    pthread_mutex_t lock;  /* guards `loop` */
+    double watchful_until_s;
+    bool unsettled;       /* the patchbay wants another look */
+    pthread_mutex_t lock; /* guards `loop` */
     Loop *loop;
 
     /* From the control thread. */
@@ -35,7 +41,7 @@ struct Keeper {
     /* From JACK's callbacks, which may do no more than a signal handler. */
     atomic_bool server_gone;
     atomic_bool graph_changed;
-    atomic_bool ports_changed;
+    atomic_bool port_went;
     atomic_uint xruns;
 
     /* For the control thread. */
@@ -75,12 +81,19 @@ static int on_xrun(void *context)
     return 0;
 }
 
+static void note_change(Keeper *keeper)
+{
+    if (!atomic_exchange(&keeper->graph_changed, true))
+        eventfd_write(keeper->bell, 1);
+}
+
 static void on_port(jack_port_id_t port, int registered, void *context)
 {
     (void)port;
-    (void)registered;
     Keeper *keeper = context;
-    keeper->ports_changed = true;
+    if (!registered)
+        keeper->port_went = true;
+    note_change(keeper);
 }
 
 static void on_connection(jack_port_id_t from, jack_port_id_t to, int connected, void *context)
@@ -88,8 +101,7 @@ static void on_connection(jack_port_id_t from, jack_port_id_t to, int connected,
     (void)from;
     (void)to;
     (void)connected;
-    Keeper *keeper = context;
-    keeper->graph_changed = true;
+    note_change(context);
 }
 
 /* libjack would print five lines for each attempt to find a server, and some from the audio thread.
@@ -196,12 +208,18 @@ static void open_client(Keeper *keeper)
     keeper->graph_changed = true;
 }
 
+static bool is_watchful(const Keeper *keeper)
+{
+    return keeper->process->client && monotonic_s() < keeper->watchful_until_s;
+}
+
 static void watch_client(Keeper *keeper)
 {
-    const bool ports_changed = atomic_exchange(&keeper->ports_changed, false);
-    if ((atomic_exchange(&keeper->graph_changed, false) || ports_changed) &&
-        patchbay_survey(keeper->patchbay, ports_changed))
-        keeper->graph_changed = true;
+    if (atomic_exchange(&keeper->graph_changed, false))
+        keeper->watchful_until_s = monotonic_s() + WATCHFUL_FOR_S;
+    if (keeper->unsettled || is_watchful(keeper))
+        keeper->unsettled =
+            patchbay_survey(keeper->patchbay, atomic_exchange(&keeper->port_went, false));
     keeper->load = TX_CLAMP(jack_cpu_load(keeper->process->client) / 100.0, 0, 1);
 
     /* If this thread was put aside between the readings, the last offset is the better one. */
@@ -253,8 +271,9 @@ static void *keep(void *context)
         keeper->busy_since_s = monotonic_s();
         make_round(keeper);
         keeper->busy_since_s = 0;
+        struct pollfd bell = {.fd = keeper->bell, .events = POLLIN};
         eventfd_t rings = 0;
-        if (poll(&(struct pollfd){.fd = keeper->bell, .events = POLLIN}, 1, ROUND_MS) > 0)
+        if (poll(&bell, 1, is_watchful(keeper) ? QUICK_ROUND_MS : ROUND_MS) > 0)
             eventfd_read(keeper->bell, &rings);
     }
     if (keeper->process->client)

@@ -1,17 +1,22 @@
 #include "daemon/audio/patchbay.h"
 
 #include "daemon/log.h"
+#include "daemon/loop.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
 enum { MAX_LINKS = 1024 };
 
+/* How long others get to finish what they are doing to the graph. It exceeds the longest period,
+ * after which a change shows. */
+#define SETTLE_S 0.3
+
 typedef enum {
     WANTED,
     SIGHTED, /* its other port is back, and that port's owner may be about to connect it */
     MADE,
-    BROKEN,   /* by the user, or by a server about to die: the next survey will know */
+    BROKEN,   /* by the user, or because its other port is on its way out */
     DECLINED, /* asked for by the options, and undone by the user */
     FORGOTTEN,
 } LinkState;
@@ -19,10 +24,12 @@ typedef enum {
 typedef struct {
     Wire wire;
     LinkState state;
-    bool asked;       /* by the options, and so awaited whenever its other port is away */
-    bool to_card;     /* the other port is looked up anew each time that it is wanted */
-    bool ports_moved; /* since it was last seen whole */
-    bool missed;      /* the log has said that its other port is away */
+    double since_s; /* when it was sighted or broken */
+    bool asked;     /* by the options; the rest were made by the user */
+    bool to_card;   /* the other port is looked up anew each time that it is wanted */
+    bool physical;  /* and so awaited, as an asked one is, whenever its other port is away */
+    bool port_went; /* some port has, since it was last seen whole */
+    bool missed;    /* the log has said that its other port is away */
 } Link;
 
 struct Patchbay {
@@ -110,6 +117,17 @@ static void find_card_port(const Process *process, Wire *wire)
     jack_free(names);
 }
 
+static bool is_awaited(const Link *link)
+{
+    return link->asked || link->physical;
+}
+
+static void enter(Link *link, LinkState state)
+{
+    link->state = state;
+    link->since_s = monotonic_s();
+}
+
 /* Returns false if the other port is away. */
 static bool try_to_make(const Patchbay *patchbay, Link *link, const jack_port_t *other)
 {
@@ -126,45 +144,43 @@ static bool try_to_make(const Patchbay *patchbay, Link *link, const jack_port_t 
         log_error("%s cannot be connected to %s, which is an %s too", own, link->wire.other,
                   is_output ? "output" : "input");
         link->state = link->asked ? DECLINED : FORGOTTEN;
-    } else if (link->state == WANTED && !link->asked && !patchbay->first_survey) {
-        link->state = SIGHTED;
+    } else if (link->state == WANTED && !is_awaited(link) && !patchbay->first_survey) {
+        enter(link, SIGHTED);
     } else if (patch(patchbay->process, &link->wire, jack_connect)) {
         if (link->missed)
             log_info("connected %s to %s", own, link->wire.other);
-        link->missed = false;
+        link->missed = link->port_went = false;
+        link->state = MADE;
     }
     return true;
 }
 
 /* Returns true if the link needs another look soon. */
-static bool tend(const Patchbay *patchbay, Link *link, bool ports_came_or_went)
+static bool tend(const Patchbay *patchbay, Link *link, bool port_went)
 {
     const Process *process = patchbay->process;
     if (link->state == WANTED && link->to_card)
         find_card_port(process, &link->wire);
     const jack_port_t *other =
         *link->wire.other ? jack_port_by_name(process->client, link->wire.other) : NULL;
-    const bool whole =
-        other && jack_port_connected_to(process->ports[link->wire.port], jack_port_name(other));
-    link->ports_moved = !whole && (link->ports_moved || ports_came_or_went || !other);
-    if (whole) {
+    if (other && jack_port_connected_to(process->ports[link->wire.port], jack_port_name(other))) {
         link->state = MADE;
+        link->physical = jack_port_flags(other) & JackPortIsPhysical;
+        link->port_went = false;
         return false;
     }
-    switch (link->state) {
-    case WANTED:
-    case SIGHTED:
+    if (*patchbay->server_gone || link->state == DECLINED)
+        return false;
+    link->port_went |= port_went || !other;
+    if (link->state == MADE)
+        enter(link, is_awaited(link) ? BROKEN : FORGOTTEN);
+    else if (link->state != WANTED && monotonic_s() - link->since_s < SETTLE_S)
+        return true;
+    else if (link->state == BROKEN)
+        link->state = link->port_went ? WANTED : link->asked ? DECLINED : FORGOTTEN;
+    else
         return try_to_make(patchbay, link, other);
-    case MADE:
-        link->state = BROKEN;
-        return true;
-    case BROKEN:
-        if (!*patchbay->server_gone)
-            link->state = !link->asked ? FORGOTTEN : link->ports_moved ? WANTED : DECLINED;
-        return true;
-    default:
-        return false;
-    }
+    return true;
 }
 
 static void learn(Patchbay *patchbay, int port, const char *other)
@@ -183,11 +199,11 @@ static void learn(Patchbay *patchbay, int port, const char *other)
         log_warning("too many connections: the one to %s will not outlast JACK", other);
 }
 
-bool patchbay_survey(Patchbay *patchbay, bool ports_came_or_went)
+bool patchbay_survey(Patchbay *patchbay, bool port_went)
 {
     bool unsettled = false;
     for (size_t i = 0; i < patchbay->links.count; i++) {
-        unsettled |= tend(patchbay, &patchbay->links.items[i], ports_came_or_went);
+        unsettled |= tend(patchbay, &patchbay->links.items[i], port_went);
         if (patchbay->links.items[i].state == FORGOTTEN)
             TX_REMOVE(patchbay->links, i--, 1);
     }

@@ -18,6 +18,6 @@ void patchbay_rewire(Patchbay *patchbay, const Wiring *wiring);
 void patchbay_restart(Patchbay *patchbay);
 /* Makes the connections that it can, and learns those that others have made or undone. Call it
  * after the graph has changed, and again shortly for as long as it returns true. */
-bool patchbay_survey(Patchbay *patchbay, bool ports_came_or_went);
+bool patchbay_survey(Patchbay *patchbay, bool port_went);
 
 #endif

@@ -45,14 +45,15 @@ def spawn(*command, **options):
     )
 
 
-def end(process, how=signal.SIGTERM):
+def end(process, how=signal.SIGTERM, patience=PATIENCE_S):
     """Ends a process, even a frozen one, and returns its exit status."""
     process.send_signal(how)
     process.send_signal(signal.SIGCONT)
     try:
-        return process.wait(PATIENCE_S)
-    finally:
+        return process.wait(patience)
+    except subprocess.TimeoutExpired:
         process.kill()
+        return process.wait()
 
 
 def free_port():
@@ -89,16 +90,17 @@ def claim_jack_name():
 
 
 class Jack:
-    """jackd on the dummy driver. Being synchronous and patient, it loses no frame under load."""
+    """jackd on the dummy driver. While synchronous it loses no frame under load, since it waits five
+    seconds for a late client. It waits as long for a killed one: not so if asynchronous."""
 
     def __init__(self, directory):
         self.directory = Path(directory)
         self.process = None
         self.takes = itertools.count()
 
-    def start(self, rate=48000, period=512):
+    def start(self, rate=48000, period=512, synchronous=True):
         self.process = spawn(
-            "jackd", "-S", "-t", 2000, "-d", "dummy", "-r", rate, "-p", period,
+            "jackd", *["-S"] * synchronous, "-t", 500, "-d", "dummy", "-r", rate, "-p", period,
             stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
         )
         wait_until(lambda: "system:playback_2" in self.ports(), "jackd")
@@ -106,7 +108,7 @@ class Jack:
 
     def stop(self, how=signal.SIGTERM):
         if self.process:
-            end(self.process, how)
+            end(self.process, how, patience=1)
         self.process = None
 
     def tool(self, *command, check=True):
@@ -137,6 +139,15 @@ class Jack:
             return sound[rate // 10:], rate  # its first periods may precede its connections
 
         return finish
+
+    def glimpse(self, port, frames=8192):
+        """A moment of one port's sound. jack_rec cannot be asked for less than a second."""
+        path = self.directory / f"jack-{next(self.takes)}.wav"
+        process = spawn("jack_rec", "-f", path, "-d", 60, "-b", 32, "-B", 1 << 20, port,
+                        stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        wait_until(lambda: path.exists() and path.stat().st_size > 4 * (frames + 2048), "jack_rec")
+        end(process)
+        return np.fromfile(path, "<i4")[-frames:, None] / 2**31
 
 
 class Daemon:

@@ -19,9 +19,9 @@ def await_connections(jack, port, expected):
 
 def assert_tone(daemon, rate):
     daemon.await_sound()
-    sound, recorded_rate = daemon.record(1)
-    assert recorded_rate == rate == daemon.osc.get("/status/rate")
-    assert strongest_hz(sound, rate) == pytest.approx(440, abs=3)
+    assert daemon.osc.get("/status/rate") == rate
+    # At the other rate's pitch it would be 36 Hz or more away.
+    assert strongest_hz(daemon.jack.glimpse("textured:out_1"), rate) == pytest.approx(440, abs=8)
 
 
 def test_ports_go_to_the_sound_card_unless_told_otherwise(jack, start_daemon):
@@ -47,7 +47,7 @@ def test_a_destination_is_connected_whenever_it_appears(jack, start_daemon):
 def test_the_users_own_patching_outlasts_the_server(jack, daemon):
     jack.tool("jack_disconnect", "textured:out_1", "system:playback_1")
     jack.tool("jack_connect", "textured:out_2", "system:playback_1")
-    time.sleep(2)  # nothing shows when the daemon has noticed; it looks four times a second
+    time.sleep(1.5)  # nothing shows when the daemon has noticed, which takes a third of a second
     jack.stop(signal.SIGKILL)
     daemon.await_audio("waiting")
     jack.start()

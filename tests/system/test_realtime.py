@@ -22,7 +22,7 @@ def guard(tmp_path_factory):
 
 def sins_during(exercise, start_daemon, guard, tmp_path, **env):
     report = tmp_path / "report.json"
-    daemon = start_daemon("--outputs", 4, env={"LD_PRELOAD": guard, "REALTIME_REPORT": report, **env})
+    daemon = start_daemon("--outputs", 4, env=dict(env, LD_PRELOAD=guard, REALTIME_REPORT=report))
     daemon.await_audio()
     exercise(daemon)
     assert daemon.stop() == 0
