@@ -125,6 +125,16 @@ void daemon_turn(Daemon *daemon)
     loop_turn(daemon->loop, daemon->quitting ? 0 : patience_s);
 }
 
+bool daemon_prepare_reload(Daemon *daemon)
+{
+    bool ready = true;
+    for (size_t i = 0; i < daemon->service_count; i++) {
+        if (services[i]->prepare_reload)
+            ready &= services[i]->prepare_reload(daemon->selves[i], daemon);
+    }
+    return ready;
+}
+
 TxStatus daemon_reload(Daemon *daemon, Options *options, TxError *error)
 {
     TxStatus status = configure(daemon, options, error);

@@ -23,6 +23,9 @@ typedef struct {
     TxStatus (*check)(void *self, Daemon *daemon, TxError *error);
     /* Runs before the loop does, so it may wait. A failure ends the daemon. */
     TxStatus (*start)(void *self, Daemon *daemon, TxError *error);
+    /* Asked on each turn after SIGHUP. The reload waits until all have said yes on one turn, so
+     * that files can be read by a worker. */
+    bool (*prepare_reload)(void *self, Daemon *daemon);
     /* After SIGHUP, with the new options in force. */
     void (*reload)(void *self, Daemon *daemon);
     /* Sees each message from a peer as it arrives, and returns true to keep it from the server.
@@ -58,6 +61,7 @@ TxStatus daemon_check(Daemon *daemon, TxError *error);
 TxStatus daemon_start(Daemon *daemon, TxError *error);
 /* Updates the server, then waits for something to happen and deals with it. */
 void daemon_turn(Daemon *daemon);
+bool daemon_prepare_reload(Daemon *daemon);
 /* Takes over `options`, fresh from the command line. A failure leaves everything as it was. */
 TxStatus daemon_reload(Daemon *daemon, Options *options, TxError *error);
 

@@ -48,7 +48,6 @@ static void keep_memory_flat(void)
 
 static void reload(Daemon *daemon, int argc, char **argv)
 {
-    lifecycle_notify("RELOADING=1");
     Options options;
     TxError error;
     TxStatus status = options_parse(&options, argc, argv, &error);
@@ -66,9 +65,15 @@ static TxStatus serve(Daemon *daemon, int argc, char **argv, TxError *error)
     signalled_loop = daemon->loop;
     catch_signals();
     const TxStatus status = daemon_start(daemon, error);
-    while (status == TX_OK && !daemon->quitting && !quit_asked) {
-        if (atomic_exchange(&reload_asked, false))
+    for (bool reloading = false; status == TX_OK && !daemon->quitting && !quit_asked;) {
+        if (!reloading && atomic_exchange(&reload_asked, false)) {
+            reloading = true;
+            lifecycle_notify("RELOADING=1");
+        }
+        if (reloading && daemon_prepare_reload(daemon)) {
+            reloading = false;
             reload(daemon, argc, argv);
+        }
         daemon_turn(daemon);
     }
     signalled_loop = NULL;
