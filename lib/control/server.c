@@ -3,12 +3,10 @@
 #include "control/line.h"
 #include "control/parts.h"
 #include "control/root.h"
+#include "control/scenes.h"
 #include "control/score_player.h"
 #include "control/steering_addresses.h"
 #include "control/voices.h"
-#if __has_include("control/scenes.h")
-#include "control/scenes.h"
-#endif
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -63,14 +61,8 @@ static TxStatus make_audio(TxServer *server, int rate_hz, TxError *error)
 static TxStatus add_addresses(TxServer *server, TxError *error)
 {
     static TxStatus (*const adders[])(TxServer *, TxError *) = {
-        tx_root_add_addresses,
-        tx_score_add_addresses,
-        tx_corpora_add_addresses,
-        tx_voices_add_addresses,
-        tx_steering_addresses_add,
-#if __has_include("control/scenes.h")
-        tx_scenes_add_addresses,
-#endif
+        tx_root_add_addresses,   tx_score_add_addresses,    tx_corpora_add_addresses,
+        tx_voices_add_addresses, tx_steering_addresses_add, tx_scenes_add_addresses,
     };
     TxStatus status = TX_OK;
     for (size_t i = 0; status == TX_OK && i < TX_COUNT(adders); i++)
