@@ -212,6 +212,7 @@ TxStep tx_markov_step(const TxPlay *play, size_t *clip)
 
     *clip = draw.clip;
     const TxFrames fade = TX_MIN(play->fade, tx_span_length(draw.span));
-    const TxStep step = {draw.span, fade, seeded ? TX_JOIN_PINNED : TX_JOIN_FITTED};
+    const TxStep step = {
+        .span = draw.span, .fade_out = fade, .join = seeded ? TX_JOIN_PINNED : TX_JOIN_FITTED};
     return seeded ? step : keep_beat(&draw, step);
 }

@@ -44,6 +44,49 @@ static void guarantees_hold_from_the_time_asked_for(void **state)
     }
 }
 
+/* The same for every way of choosing, at any pitch, in a sound with a beat and with attacks. */
+static void guarantees_hold_whatever_else_is_set(void **state)
+{
+    (void)state;
+    static const char *const settings[] = {
+        "engine markov",          "markov/longest 0.1",    "markov/fade 2",
+        "granular/select random", "granular/select edges", "granular/select descriptors",
+        "granular/select mfcc",   "granular/length 5",     "granular/fade 1",
+        "target/centroid 1",      "seed/time 0.5"};
+    TxBuffer *sound = make_gusts(12, 3, 2);
+    for (int beat = 0; beat < 24; beat++)
+        add_chirp(sound, 0.1 + 0.5 * beat, 0.04, 3000, 500, 0.6);
+    const char *path = store_sound("beats.wav", sound);
+    TxRandom random = {2};
+    for (int trial = 0; trial < 30; trial++) {
+        Rig *rig = rig_directing(path, trial % 3 ? "granular" : "markov", SCENERY_RATE_HZ);
+        const double start_s = (double)tx_random_below(&random, 110) / 10;
+        const Stretch region = {start_s, start_s + (double)(2 + tx_random_below(&random, 9)) / 10};
+        const double pace = exp2((double)tx_random_below(&random, 3) - 1);
+        char line[64];
+        snprintf(line, sizeof line, "/voice/main/%s",
+                 settings[tx_random_below(&random, TX_COUNT(settings))]);
+        rig_tell_at(rig, trial % 2 * 2.5, line);
+        rig_tell(rig, "/voice/main/pitch %g", 12 * log2(pace));
+        rig_tell(rig, "/corpus/main/region/r %g %g", region.start_s, region.end_s);
+        rig_tell(rig, "/voice/main/constraint/r/curve 0 -0.5 2 -0.5 2 1 5 1 5 -1");
+        rig_skip(rig, 12);
+        for (size_t i = 0; i + 1 < rig->grains.count; i++) {
+            const TxGrainEvent *grain = &rig->grains.items[i];
+            const double begins_s = tx_seconds(grain->frame, SCENERY_RATE_HZ);
+            const double ends_s = tx_seconds(grain[1].frame, SCENERY_RATE_HZ);
+            const double length_s = (ends_s - begins_s) * pace;
+            const double inside_s = fmin(grain->position_s + length_s, region.end_s) -
+                                    fmax(grain->position_s, region.start_s);
+            if (ends_s > 2 + LATE_S && begins_s < 5 - LATE_S)
+                assert_near(inside_s, length_s, 1e-3);
+            if (ends_s > 5 + LATE_S)
+                assert_between(inside_s, -INFINITY, 1e-3);
+        }
+        rig_free(rig);
+    }
+}
+
 /* The region has a pitch of its own, so the audio tells where it came from. */
 static void not_even_a_fade_strays_across_a_guarantee(void **state)
 {
@@ -234,6 +277,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(guarantees_hold_from_the_time_asked_for),
+        cmocka_unit_test(guarantees_hold_whatever_else_is_set),
         cmocka_unit_test(not_even_a_fade_strays_across_a_guarantee),
         cmocka_unit_test(a_sudden_guarantee_or_a_moved_region_cuts_the_sounding_grain),
         cmocka_unit_test(a_regions_share_rises_steadily_with_its_weight),
