@@ -6,9 +6,7 @@
 #if __has_include("engines/statistical/statistical.h")
 #include "engines/statistical/statistical.h"
 #endif
-#if __has_include("engines/ri/ri.h")
 #include "engines/ri/ri.h"
-#endif
 
 #include <string.h>
 
@@ -19,9 +17,7 @@ static const TxEngineClass *const engines[] = {
 #if __has_include("engines/statistical/statistical.h")
     &tx_statistical_engine,
 #endif
-#if __has_include("engines/ri/ri.h")
     &tx_ri_engine,
-#endif
     NULL,
 };
 

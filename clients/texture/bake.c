@@ -1,0 +1,191 @@
+/* texture bake: fills the cache with the blocks that the RI engine will want. */
+#include "clients/texture/bake_options.h"
+#include "clients/texture/sources.h"
+#include "engines/ri/budget.h"
+#include "engines/ri/store.h"
+#include "engines/ri/stretch.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { MAX_JOBS = 64 };
+
+typedef struct {
+    BakeOptions options;
+    TxRiBatch batch;
+    TxRiBudget budget;
+    time_t began;
+    TxPool *pool;
+    TxTask *tasks[MAX_JOBS];
+    uint64_t next;    /* the number of the next block */
+    double planned_s; /* where in a render it begins */
+    double expected;  /* about how many blocks this part has */
+    int baked;
+    int found;
+} Bake;
+
+typedef struct {
+    const Bake *bake; /* outlasts the pool */
+    uint64_t number;
+    bool found;
+} Job;
+
+static TxStatus bake_block(void *argument, TxTask *task, TxError *error)
+{
+    Job *job = argument;
+    const Bake *bake = job->bake;
+    const TxRiOven oven = {bake->budget.threads, task, &bake->options.cache,
+                           tx_ri_store_key(&bake->batch, job->number)};
+    TxBuffer *block = tx_ri_store_get(oven.cache, oven.key.text);
+    job->found = block;
+    TxStatus status =
+        block ? TX_OK : tx_ri_block_bake(&bake->batch, job->number, &oven, &block, error);
+    if (status == TX_OK && !job->found)
+        status = tx_ri_store_put(oven.cache, oven.key.text, block, bake->began, error);
+    tx_buffer_unref(block);
+    return status;
+}
+
+static bool is_in_part(const BakeOptions *options, uint64_t number)
+{
+    return number % (uint64_t)options->parts == (uint64_t)options->part - 1;
+}
+
+/* Leaves `*task` NULL when there are no more blocks to bake. */
+static TxStatus start_next(Bake *bake, TxTask **task, TxError *error)
+{
+    static const TxWork work = {TX_WORK_BAKE, bake_block, free};
+    const TxRiBatch *batch = &bake->batch;
+    const int rate_hz = tx_ri_block_rate_hz(batch);
+    while (bake->planned_s < bake->options.duration_s) {
+        const uint64_t number = bake->next++;
+        TxRiStretch stretch;
+        if (!tx_ri_stretch(batch->corpus, &batch->recipe, batch->seed, number, &stretch))
+            return tx_no_memory(error);
+        const TxFrames frames = tx_ri_block_frames(batch, tx_span_length(stretch.span));
+        bake->planned_s += tx_seconds(tx_ri_block_advance(frames, rate_hz), rate_hz);
+        if (!is_in_part(&bake->options, number))
+            continue;
+        Job *job = malloc(sizeof *job);
+        if (job) {
+            *job = (Job){bake, number, false};
+            *task = tx_task_start(bake->pool, &work, job);
+        }
+        return *task ? TX_OK : tx_no_memory(error);
+    }
+    return TX_OK;
+}
+
+/* Collects a finished task and starts another in its place. */
+static TxStatus tend(Bake *bake, TxTask **task, TxError *error)
+{
+    const TxStatus status = *task ? tx_task_status(*task, error) : TX_OK;
+    if (status != TX_OK)
+        return status == TX_PENDING ? TX_OK : status;
+    if (*task) {
+        const Job *job = tx_task_job(*task);
+        bake->found += job->found;
+        bake->baked += !job->found;
+        tx_task_release(*task);
+        *task = NULL;
+    }
+    return start_next(bake, task, error);
+}
+
+static TxStatus bake_all(Bake *bake, TxError *error)
+{
+    for (;;) {
+        double done = bake->baked + bake->found;
+        bool busy = false;
+        for (TxTask **task = bake->tasks; task < bake->tasks + bake->budget.jobs; task++) {
+            const TxStatus status = tend(bake, task, error);
+            if (status != TX_OK)
+                return status;
+            done += *task ? tx_task_progress(*task) : 0;
+            busy |= *task != NULL;
+        }
+        if (!busy)
+            return TX_OK;
+        if (interrupted())
+            return tx_fail(error, TX_CANCELLED, "interrupted; the same command goes on from here");
+        show_progress("baking", fmin(done / bake->expected, 0.99));
+        tx_pool_wait(bake->pool, 0.1);
+    }
+}
+
+static void tell_estimate(Bake *bake)
+{
+    const BakeOptions *options = &bake->options;
+    const double block_s = tx_ri_block_seconds(&bake->batch);
+    const uint64_t count = (uint64_t)ceil(options->duration_s / (block_s - TX_RI_JOIN_S));
+    const uint64_t in_part = (count + options->parts - options->part) / options->parts;
+    uint64_t missing = in_part;
+    const TxCacheKeys keys = tx_ri_store_list(&options->cache, &bake->batch, false);
+    for (size_t i = 0; i < keys.count; i++) {
+        const uint64_t number = strtoull(strrchr(keys.items[i].text, '-') + 1, NULL, 10);
+        missing -= missing > 0 && number < count && is_in_part(options, number);
+    }
+    free(keys.items);
+    bake->expected = fmax((double)in_part, 1);
+    if (missing == 0)
+        return;
+
+    const double each_s = tx_ri_baking_seconds(&bake->batch, bake->budget.threads);
+    const double bytes = (double)in_part * block_s * tx_ri_block_rate_hz(&bake->batch) *
+                         tx_ri_block_channels(&bake->batch) * sizeof(float);
+    say("baking %s of sound will take about %s, and %.0f MB in the cache",
+        tx_ri_duration((double)missing * block_s).text,
+        tx_ri_duration(ceil((double)missing / bake->budget.jobs) * each_s).text,
+        ceil(bytes / (1 << 20)));
+    if (bytes > (double)TX_DEFAULT_CACHE_BYTES)
+        say("that is more than a cache keeps by default, so whatever bakes into it next will "
+            "remove the oldest blocks");
+}
+
+static TxStatus prepare(Bake *bake, TxError *error)
+{
+    const BakeOptions *options = &bake->options;
+    bake->pool = tx_pool_new(options->jobs, false, NULL, NULL);
+    if (!bake->pool)
+        return tx_no_memory(error);
+    const TxRiMeans means = {options->memory_bytes, TX_MIN(tx_pool_threads(bake->pool), MAX_JOBS),
+                             0};
+    TxStatus status = tx_ri_store_check(&options->cache, error);
+    if (status == TX_OK)
+        status = load_sources(options->sources, options->source_count,
+                              &(TxLoad){.rate_hz = options->rate_hz,
+                                        .memory_bytes = options->memory_bytes,
+                                        .cache = options->cache,
+                                        .threads = options->jobs},
+                              &bake->batch.corpus, error);
+    if (status == TX_OK && bake->batch.corpus->model)
+        return tx_fail(error, TX_INVALID, "%s is a model, and baking needs a recording",
+                       options->sources[0]);
+    return status == TX_OK ? tx_ri_budget(&bake->batch, &means, &bake->budget, error) : status;
+}
+
+static int run(int argc, char **argv)
+{
+    Bake bake = {.began = time(NULL) - 1};
+    TxError error;
+    TxStatus status = read_bake_options(argc, argv, &bake.options, &error);
+    bake.batch = (TxRiBatch){NULL, bake.options.recipe, bake.options.seed};
+    catch_interrupts();
+    if (status == TX_OK)
+        status = prepare(&bake, &error);
+    if (status == TX_OK) {
+        tell_estimate(&bake);
+        status = bake_all(&bake, &error);
+        show_progress("baking", 1);
+        printf("blocks: %d baked, %d already in the cache\n", bake.baked, bake.found);
+    }
+    for (int i = 0; i < MAX_JOBS; i++)
+        tx_task_release(bake.tasks[i]);
+    tx_pool_free(bake.pool);
+    tx_corpus_unref(bake.batch.corpus);
+    return status == TX_OK ? EXIT_SUCCESS : fail_with(&error);
+}
+
+const Command bake_command = {"bake", "SOURCE... [OPTION]...",
+                              "Fills the cache with sound for the ri engine, ahead of time.",
+                              bake_options_help, run};

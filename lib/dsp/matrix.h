@@ -1,0 +1,41 @@
+/* Products of small matrices that lie where they are, such as windows sliding over an image.
+ *
+ * BLAS first copies both factors into panels, cannot take rows that overlap, and starts threads as
+ * it loads. At the sizes that fit in a cache this is faster: see tests/bench/ri_kernels.c. */
+#ifndef TX_DSP_MATRIX_H
+#define TX_DSP_MATRIX_H
+
+#include "dsp/vector.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum { TX_MATRIX_LANES = 16 };
+
+/* out = left * right, with all steps counted in floats. A row of `left` is `runs` runs of
+ * `run_length` numbers, so `right` has runs * run_length rows. */
+typedef struct {
+    int rows;
+    int columns; /* a multiple of TX_MATRIX_LANES */
+    int runs;
+    int run_length;
+    const float *left;
+    ptrdiff_t left_row_step;
+    ptrdiff_t left_run_step;
+    ptrdiff_t left_step; /* within a run */
+    const float *right;
+    ptrdiff_t right_row_step;
+    float *out;
+    ptrdiff_t out_row_step;
+    bool add; /* to what `out` holds; its rows may then overlap */
+} TxProduct;
+
+void tx_multiply(TxVectorPath path, const TxProduct *product);
+
+/* The least multiple of TX_MATRIX_LANES from `count` up. */
+static inline int tx_whole_lanes(int count)
+{
+    return (count + TX_MATRIX_LANES - 1) / TX_MATRIX_LANES * TX_MATRIX_LANES;
+}
+
+#endif
