@@ -106,7 +106,21 @@ dist_doc_DATA += docs/osc.md
 reference: textured$(EXEEXT)
 	./textured --reference >osc.md && mv osc.md $(srcdir)/docs/osc.md
 
+UNIT_TESTS += \
+    tests/unit/daemon/test_framing \
+    tests/unit/daemon/test_network \
+    tests/unit/daemon/test_packet
+tests_unit_daemon_test_framing_LDADD = daemon/libosc.la $(LDADD)
+tests_unit_daemon_test_network_LDADD = daemon/libosc.la $(LDADD)
+tests_unit_daemon_test_packet_LDADD = daemon/libosc.la $(LDADD)
+
+PYTHON_BENCHES += tests/bench/daemon.py
+noinst_PROGRAMS = tests/bench/latency_probe
+tests_bench_latency_probe_LDADD = $(JACK_LIBS) $(LIBLO_LIBS) -lm
+
 EXTRA_DIST += \
+    scripts/demo \
+    tests/soak/daemon.py \
     tests/system/live.py \
     tests/system/osc.py \
     tests/system/realtime_guard.c \

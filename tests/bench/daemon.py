@@ -1,0 +1,105 @@
+#!/usr/bin/python3
+"""The running daemon: how soon a change sounds, how soon sound returns, and its cost when idle."""
+
+import os
+import signal
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from figures import BUILD, print_figure
+
+os.environ["TEXTURED_BUILD"] = str(BUILD)
+sys.path.append(str(Path(__file__).resolve().parents[1] / "system"))
+from live import Daemon, Jack, claim_jack_name, end, spawn, wait_until, write_tone  # noqa: E402
+
+RATE, PERIOD, TRIALS = 48000, 256, 30
+
+
+def probe(daemon: Daemon, address: str, first: float, second: float) -> list[float]:
+    """Frames from each message's arrival to the first that it changes; see latency_probe.c."""
+    words = [BUILD / "tests/bench/latency_probe", daemon.port, "textured:out_1", TRIALS, address,
+             first, second]
+    return [float(line) for line in subprocess.check_output([str(w) for w in words]).split()]
+
+
+def measure_latency(daemon: Daemon, folder: Path) -> None:
+    # Two long plateaus, so that any change in the output is the answer to a message.
+    levels = np.repeat([0.1, 0.4], 30 * RATE) * np.resize([1, 1, -1, -1], 60 * RATE)
+    soundfile.write(folder / "plateaus.wav", levels, RATE, subtype="FLOAT")
+    daemon.osc.ask("/voice/main/granular/length", 10.0)
+    daemon.play(folder / "plateaus.wav")
+    seeds = probe(daemon, "/voice/main/seed/time", 5, 40)
+    gains = probe(daemon, "/voice/main/gain", -12, 0)
+    for word, pick in ("median", statistics.median), ("worst", max):
+        print_figure(f"a gain change sounds after ({word}, {PERIOD} frames)", pick(gains) / PERIOD,
+                     "periods", "2")
+        print_figure(f"a seed sounds after ({word})", pick(seeds) / RATE * 1000, "ms", "30")
+
+
+def cpu_seconds(pid: int) -> float:
+    """From the scheduler's own count, which is finer than a tick."""
+    tasks = Path(f"/proc/{pid}/task").iterdir()
+    return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
+
+
+def shares_of_a_core(*pids: int, seconds: float = 8) -> list[float]:
+    time.sleep(1)
+    before = [cpu_seconds(pid) for pid in pids]
+    time.sleep(seconds)
+    return [100 * (cpu_seconds(pid) - spent) / seconds for pid, spent in zip(pids, before)]
+
+
+def measure_idle(daemon: Daemon, jack: Jack) -> None:
+    print_figure("idle daemon, without JACK", *shares_of_a_core(daemon.process.pid), "% of a core",
+                 "0.5")
+    jack.start(RATE, 1024, synchronous=False)
+    daemon.await_audio()
+    peer = spawn("jack_thru", stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    for period in 1024, PERIOD:
+        jack.tool("jack_bufsize", period)
+        ours, least = shares_of_a_core(daemon.process.pid, peer.pid)
+        print_figure(f"idle daemon, periods of {period}", ours, "% of a core", "0.5")
+        print_figure("  jack_thru, which only copies", least, "% of a core")
+    end(peer)
+    print_figure("idle daemon, memory of its own", daemon.resources()["memory"], "MB", "30")
+
+
+def measure_return(daemon: Daemon, jack: Jack, folder: Path) -> None:
+    daemon.osc.ask("/reset")
+    daemon.play(write_tone(folder / "tone.wav", 440))
+    delays = []
+    for rate in [44100, 48000] * 5:
+        jack.stop(signal.SIGKILL)
+        daemon.await_audio("waiting")
+        began = time.monotonic()
+        jack.start(rate, synchronous=False)
+        daemon.await_audio()
+        wait_until(lambda: np.abs(jack.glimpse("textured:out_1", 512)).max() > 0.01, "sound")
+        delays.append(time.monotonic() - began)
+    print_figure("sound is back after jackd is started again (worst of 10)", max(delays), "s", "2")
+
+
+def main() -> None:
+    claim_jack_name()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        jack = Jack(folder)
+        daemon = Daemon(folder, "--cache-dir", folder / "cache").start()
+        try:
+            measure_idle(daemon, jack)
+            measure_latency(daemon, folder)
+            measure_return(daemon, jack, folder)
+        finally:
+            daemon.stop()
+            jack.stop()
+
+
+if __name__ == "__main__":
+    main()
