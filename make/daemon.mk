@@ -20,6 +20,8 @@ textured_SOURCES = \
     daemon/audio/audio.h \
     daemon/audio/destination.c \
     daemon/audio/destination.h \
+    daemon/audio/ghosts.c \
+    daemon/audio/ghosts.h \
     daemon/audio/jackd.c \
     daemon/audio/jackd.h \
     daemon/audio/keeper.c \
@@ -100,7 +102,7 @@ systemd/%.service: systemd/%.service.in Makefile
 	    sed 's|[@]bindir@|$(bindir)|; s|[@]sysconfdir@|$(sysconfdir)|' $< >$@
 
 dist_man_MANS += docs/textured.1 docs/texturectl.1
-dist_doc_DATA += docs/osc.md
+dist_doc_DATA += docs/installation.md docs/osc.md
 
 # Rewrites the OSC reference from the table of addresses.
 reference: textured$(EXEEXT)

@@ -17,6 +17,7 @@
 /* How often to look while JACK runs, and while time has to be moved on by hand. */
 #define LOOK_EVERY_S 0.25
 #define PACE_EVERY_S 0.05
+#define FREEWHEEL_TURN_S 0.001
 /* A longer time between two looks was the whole machine's pause, and does not count. */
 #define LONGEST_STEP_S 0.5
 
@@ -158,12 +159,14 @@ static void look(void *context)
     loop_after(audio->daemon->loop, audio->running ? LOOK_EVERY_S : PACE_EVERY_S, look, audio);
 }
 
-/* The keeper has woken the loop, perhaps. */
 static void turn(void *self, Daemon *daemon)
 {
     Audio *audio = self;
+    audio->process->updated_at = tx_server_clock(daemon->server);
     if (audio->running && !news_of(audio).open)
         loop_after(daemon->loop, 0, look, audio);
+    else if (audio->process->freewheeling)
+        loop_after(daemon->loop, FREEWHEEL_TURN_S, look, audio);
 }
 
 void audio_await(Daemon *daemon, double patience_s)
@@ -276,8 +279,7 @@ static void reload(void *self, Daemon *daemon)
 /* Until the fade's last period has been taken from our ports. */
 static void fade_out(Audio *audio)
 {
-    Process *process = audio->process;
-    process->leaving = true;
+    const Process *process = audio->process;
     const double end_s = monotonic_s() + LONGEST_STEP_S;
     const TxFrames faded =
         tx_server_clock(process->server) + tx_frames(2 * PROCESS_FADE_S, process->server_rate_hz);
@@ -294,6 +296,7 @@ static void stop(void *self, Daemon *daemon)
     Audio *audio = self;
     if (!audio->keeper)
         return;
+    audio->process->leaving = true;
     if (audio->running)
         fade_out(audio);
     /* For good: if the server thaws, the callback must not touch what is about to be freed. */

@@ -1,6 +1,7 @@
 #include "daemon/audio/keeper.h"
 
 #include "base/name.h"
+#include "daemon/audio/ghosts.h"
 #include "daemon/audio/patchbay.h"
 #include "daemon/log.h"
 
@@ -13,7 +14,7 @@
 #include <unistd.h>
 
 enum {
-    ROUND_MS = 250,      /* between looks for a server, or at its load */
+    ROUND_MS = 400,      /* between looks for a server, or at its load */
     QUICK_ROUND_MS = 20, /* just after the graph has changed */
     STOP_PATIENCE_S = 2,
 };
@@ -28,6 +29,7 @@ struct Keeper {
     pthread_t thread;
     int bell;              /* an eventfd that cuts a round short */
     const char *complaint; /* the last one logged */
+    int old_ghosts;        /* any that outlasted the last client, and do no harm */
     double watchful_until_s;
     bool unsettled;       /* the patchbay wants another look */
     pthread_mutex_t lock; /* guards `loop` */
@@ -72,6 +74,12 @@ static int on_rate(jack_nframes_t rate_hz, void *context)
     Keeper *keeper = context;
     keeper->process->jack_rate_hz = (int)rate_hz;
     return 0;
+}
+
+static void on_freewheel(int starting, void *context)
+{
+    Keeper *keeper = context;
+    keeper->process->freewheeling = starting != 0;
 }
 
 static int on_xrun(void *context)
@@ -150,6 +158,7 @@ static bool activate(Keeper *keeper)
     jack_on_info_shutdown(client, on_explained_shutdown, keeper);
     jack_on_shutdown(client, on_shutdown, keeper);
     jack_set_sample_rate_callback(client, on_rate, keeper);
+    jack_set_freewheel_callback(client, on_freewheel, keeper);
     jack_set_xrun_callback(client, on_xrun, keeper);
     jack_set_port_registration_callback(client, on_port, keeper);
     jack_set_port_connect_callback(client, on_connection, keeper);
@@ -162,9 +171,11 @@ static void close_client(Keeper *keeper)
 {
     keeper->open = false;
     keeper->load = 0;
+    keeper->process->freewheeling = false;
     wake_control(keeper);
     jack_client_close(keeper->process->client);
     keeper->process->client = NULL;
+    keeper->old_ghosts = count_ghosts();
     keeper->process->connected = false;
 }
 
@@ -195,6 +206,8 @@ static void open_client(Keeper *keeper)
         complaint = "another client has our name; end that one, or give another --name";
     else if (!register_ports(process))
         complaint = "it has no room for our ports; raise its --port-max";
+    else if (count_ghosts() > keeper->old_ghosts)
+        complaint = "another client left just as we joined; joining anew";
     else if (!activate(keeper))
         complaint = "it would not activate our client";
     if (complaint) {

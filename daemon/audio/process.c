@@ -3,6 +3,18 @@
 #include "control/server.h"
 
 #include <string.h>
+#include <unistd.h>
+
+/* How far a freewheeling JACK may run ahead of the control thread's last update. */
+#define FREEWHEEL_LEAD_S 0.1
+
+/* Freewheeling is not real time: the sound must wait for its planning, or have gaps. */
+static void await_control(const Process *process, int rate_hz)
+{
+    const TxFrames due = tx_server_clock(process->server) - tx_frames(FREEWHEEL_LEAD_S, rate_hz);
+    while (process->freewheeling && !process->leaving && process->updated_at < due)
+        usleep(200);
+}
 
 static void note_time(Process *process, int rate_hz)
 {
@@ -34,6 +46,7 @@ static bool play(Process *process, float *const *buffers, size_t frames)
     const int rate_hz = process->server_rate_hz;
     if (rate_hz != process->jack_rate_hz)
         return false;
+    await_control(process, rate_hz);
     note_time(process, rate_hz);
     const float *const *inputs = (const float *const *)buffers + process->output_count;
     tx_server_process(process->server, process->input_count ? inputs : NULL, buffers, frames);

@@ -19,12 +19,14 @@ typedef struct {
     jack_client_t *client;
     jack_port_t *ports[2 * TX_MAX_CHANNELS]; /* the outputs, then the inputs */
     atomic_int jack_rate_hz;
-    atomic_bool connected; /* the ports have had their first chance to be connected */
+    atomic_bool connected;    /* the ports have had their first chance to be connected */
+    atomic_bool freewheeling; /* JACK runs as fast as it can, as for an export */
 
     /* The control thread's. */
     atomic_int server_rate_hz; /* while the two rates differ, the outputs are silent */
     atomic_bool leaving;
-    TxRing *_Atomic tap; /* takes a copy of the outputs, or is NULL */
+    _Atomic TxFrames updated_at; /* the clock, at the server's last update */
+    TxRing *_Atomic tap;         /* takes a copy of the outputs, or is NULL */
 
     /* Whoever sets this may run the server's clock and use `gain`. A frozen JACK can thaw at any
      * moment, so the control thread takes it too, even when there seems to be no callback. */

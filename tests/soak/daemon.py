@@ -62,7 +62,7 @@ def play_round(daemon: Daemon, rng: random.Random, sources: list[Path]) -> None:
 
 
 def come_to_rest(daemon: Daemon) -> dict[str, float]:
-    """With only the steady voice left, what the daemon holds can be compared from round to round."""
+    """With only the steady voice left, what it holds can be compared from round to round."""
     time.sleep(1)
     for address in (["/record/stop"] + [f"/voice/v{n}/free" for n in range(6)]
                     + [f"/corpus/c{n}/free" for n in range(3)]):

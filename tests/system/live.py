@@ -90,8 +90,8 @@ def claim_jack_name():
 
 
 class Jack:
-    """jackd on the dummy driver. While synchronous it loses no frame under load, since it waits five
-    seconds for a late client. It waits as long for a killed one: not so if asynchronous."""
+    """jackd on the dummy driver. While synchronous it loses no frame under load, since it waits
+    five seconds for a late client. It then waits as long for one that has been killed."""
 
     def __init__(self, directory):
         self.directory = Path(directory)

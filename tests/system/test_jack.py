@@ -75,12 +75,22 @@ def test_twenty_restarts_at_alternating_rates_bring_the_sound_back_and_leak_noth
     assert late["memory"] < early["memory"] + 2
 
 
+@pytest.mark.sanitized
 def test_the_period_may_change_while_it_plays(jack, daemon, tmp_path):
     daemon.play(write_tone(tmp_path / "tone.wav", 440))
     for period in 32, 4096, 64, 2048, 128, 1024, 256, 32, 4096:
         jack.tool("jack_bufsize", period)
         time.sleep(0.15)
     assert_tone(daemon, 48000)
+
+
+def test_a_freewheeling_server_gets_unbroken_sound(jack, daemon, tmp_path):
+    daemon.play(write_hum(tmp_path / "hum.wav"))
+    finish = daemon.start_recording(8)
+    jack.tool("jack_freewheel", "y")
+    sound, rate = finish()
+    jack.tool("jack_freewheel", "n")
+    assert_unbroken(sound, rate)
 
 
 def test_a_frozen_server_is_waited_for_and_cannot_keep_the_daemon_from_ending(

@@ -44,6 +44,7 @@ def test_any_numeric_type_serves_for_a_number(lone):
         assert lone.osc.get("/master/gain") == expected
 
 
+@pytest.mark.sanitized
 def test_a_malformed_packet_is_refused_whole_and_with_a_reason(lone):
     good = message("/master/gain", -20.0)
     nested = good
@@ -104,6 +105,7 @@ def test_subscribers_are_limited_and_one_that_has_gone_gives_way(lone):
     lone.osc.ask("/subscribe", "/master")
 
 
+@pytest.mark.sanitized
 def test_a_subscriber_outlasts_any_number_of_passing_senders(lone):
     lone.osc.ask("/subscribe", "/master/mute")
     for _ in range(700):
@@ -137,6 +139,7 @@ def test_a_tcp_stream_may_be_cut_anywhere(lone):
         assert [client.expect("/synced")[0] for _ in range(200)] == list(range(200))
 
 
+@pytest.mark.sanitized
 def test_a_tcp_peer_that_never_reads_is_dropped_and_delays_no_one(lone):
     stalled = lone.client(transport="length")
     lone.osc.ask("/voice/a/gain", 0.0)
@@ -147,6 +150,7 @@ def test_a_tcp_peer_that_never_reads_is_dropped_and_delays_no_one(lone):
     assert "dropped" in lone.log()
 
 
+@pytest.mark.sanitized
 def test_idle_connections_cannot_lock_others_out(lone):
     for _ in range(140):
         lone.client(transport="length")
@@ -154,6 +158,7 @@ def test_idle_connections_cannot_lock_others_out(lone):
 
 
 @pytest.mark.parametrize("opening", [b"POST / HTTP/1.1\r\n\r\n\xc0", struct.pack(">i", 70000)])
+@pytest.mark.sanitized
 def test_a_stream_that_is_not_osc_is_refused_and_closed(lone, opening):
     client = lone.client(transport="length")
     client.socket.sendall(opening + message("/quit") + b"\xc0")

@@ -1,5 +1,6 @@
 """What comes out of the daemon's JACK ports."""
 
+import os
 import subprocess
 import time
 
@@ -10,7 +11,7 @@ from scipy.signal import correlate
 
 from live import strongest_hz, wait_until, write_noise, write_tone
 from osc import bundle, message
-from programs import texture
+from programs import BUILD, SOURCE, texture
 from sound import assert_unbroken, onset, write_hum
 
 
@@ -129,3 +130,20 @@ def test_the_sound_fades_out_when_the_daemon_ends(daemon, tmp_path):
     assert daemon.stop() == 0
     sound, rate = finish()
     assert_unbroken(sound, rate, gaps_allowed=True)
+
+
+@pytest.mark.skipif(os.path.exists("/dev/snd"), reason="this would play on the sound card")
+def test_the_demo_starts_its_own_server_records_and_leaves_nothing_running(
+        stopped_jack, tmp_path):
+    for program in "textured", "texturectl", "texture":
+        (tmp_path / program).symlink_to(BUILD / program)
+    (tmp_path / "sleep").write_text("#!/bin/sh\nexec /bin/sleep 0.2\n")  # a tenth of its length
+    (tmp_path / "sleep").chmod(0o755)
+    done = subprocess.run(
+        [SOURCE / "scripts/demo", write_hum(tmp_path / "a hum.wav")],
+        env=os.environ | {"TEXTURED_BUILD": tmp_path, "XDG_RUNTIME_DIR": tmp_path},
+        capture_output=True, text=True, timeout=120)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "$ texturectl play bed texture" in done.stdout
+    assert soundfile.read(done.stdout.split()[-1])[0].std() > 0.01
+    assert stopped_jack.ports() == []

@@ -71,6 +71,7 @@ def test_a_recording_that_runs_out_of_room_is_reported_plays_and_stops_no_sound(
     daemon.osc.ask("/record/start", "next.wav")
 
 
+@pytest.mark.sanitized
 def test_a_change_of_rate_ends_the_recording(jack, daemon, tmp_path):
     daemon.play(write_noise(tmp_path / "noise.wav"))
     daemon.osc.ask("/record/start", "take.wav")
