@@ -22,6 +22,8 @@ lib_libcore_la_SOURCES += \
     lib/engines/walk/align.h \
     lib/engines/walk/atlas.c \
     lib/engines/walk/atlas.h \
+    lib/engines/walk/envelope.c \
+    lib/engines/walk/envelope.h \
     lib/engines/walk/kin.c \
     lib/engines/walk/kin.h \
     lib/engines/walk/ledger.c \
@@ -37,3 +39,13 @@ lib_libcore_la_SOURCES += \
     lib/engines/walk/walk.h
 tests_unit_libsupport_la_SOURCES += tests/unit/support/stroll.c tests/unit/support/stroll.h
 C_BENCHES += tests/bench/choosing
+tests_unit_libsupport_la_SOURCES += tests/unit/support/textures.c tests/unit/support/textures.h
+UNIT_TESTS += \
+    tests/unit/engines/test_align \
+    tests/unit/engines/test_auto \
+    tests/unit/engines/test_classic \
+    tests/unit/engines/test_flow \
+    tests/unit/engines/test_joins \
+    tests/unit/engines/test_ledger \
+    tests/unit/engines/test_loop \
+    tests/unit/engines/test_walk

@@ -110,5 +110,7 @@ TxStep tx_classic_step(const TxWalk *walk, const TxNeighbours *neighbours, const
     if (draw.start < 0)
         draw.start = anywhere(&draw);
     *grain = draw.grain;
-    return (TxStep){{draw.start, draw.start + recipe->length}, recipe->fade, TX_JOIN_SLID};
+    return (TxStep){.span = {draw.start, draw.start + recipe->length},
+                    .fade_out = recipe->fade,
+                    .join = TX_JOIN_SLID};
 }

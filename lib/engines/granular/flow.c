@@ -27,12 +27,23 @@ static const float BEAT_COST = 3;
 static const float SAME_JUMP_COST = 1.5F;
 /* Beyond this distance one jump is about as bad as another, so the cost grows more slowly. */
 static const float FAR = 4;
+static const float SIDE_SHARE = 0.5F;
+
+/* A walk that is caught in one part of the corpus, as in one of several unlike files, minds a jump
+ * less and less as its surfeit grows from the first to the second of these. */
+static const float CAUGHT = 0.7F;
+static const float DESPERATE = 1.3F;
+static const float DESPERATE_COST = 1; /* of any jump, then */
 
 /* Going straight on costs more than a good join, and ever more as the stretch grows long enough to
  * be known again. */
 static const float STAY_COST = 0.6F;
-static const float FAMILIAR_S = 3.5F;
-static const float FAMILIAR_COST = 2; /* for each second more */
+static const float STUMBLE_S = 0.4F;
+static const float FAMILIAR_S = 4.2F;
+static const float FAMILIAR_COST = 8; /* for each second more */
+
+static const float STRETCHED_FROM = 5;
+static const float MAX_STRETCH = 4;
 
 /* A candidate that costs this much more is e times less likely. */
 static const float TEMPERATURE = 0.12F;
@@ -42,9 +53,13 @@ typedef struct {
     const TxAtlas *atlas;
     const TxRecipe *recipe;
     TxRandom *random;
-    TxFrames half_fade; /* of the join in hand */
-    size_t exit_place;  /* in the middle of that fade */
-    float freedom;      /* the weight of all that must give way to steering */
+    TxFrames half_fade;   /* of the join in hand */
+    size_t exit_place;    /* in the middle of that fade */
+    TxFrames stumble;     /* a jump shorter than this is one */
+    TxFrames half_period; /* of the beat at the exit, or 0 */
+    TxFrames full_length; /* of a grain, as far as the files commonly allow */
+    float worst_jump;     /* about the most that one costs */
+    float freedom;        /* the weight of all that must give way to steering */
 } Flow;
 
 typedef struct {
@@ -57,10 +72,18 @@ typedef struct {
     size_t count;
 } Shortlist;
 
+static float worst_jump(const TxWalk *walk, const TxRecipe *recipe)
+{
+    const float caught = (tx_ledger_surfeit(walk->ledger) - CAUGHT) / (DESPERATE - CAUGHT);
+    const float urge = TX_CLAMP(caught, 0, 1) * TX_MIN(recipe->evenness, 1) * (1 - walk->aim.grip);
+    return urge > 0 ? DESPERATE_COST / (urge * urge) : INFINITY;
+}
+
 static float jump_cost(const Flow *flow, float distance)
 {
     const float cost = distance <= FAR ? distance : 2 * sqrtf(FAR * distance) - FAR;
-    return flow->recipe->smoothness * cost;
+    /* Even a desperate walk takes the smaller of two jumps. */
+    return flow->recipe->smoothness * TX_MIN(cost, flow->worst_jump + distance / (distance + FAR));
 }
 
 /* The harm of a fade from `position`, on this side of the join. */
@@ -71,6 +94,18 @@ static float cut_cost(const Flow *flow, TxFrames position, TxFrames half_fade)
     const float lost = calm < 2 * half_fade ? 1 - (float)calm / (float)(2 * half_fade) : 0;
     const uint8_t seam = atlas->places[tx_atlas_place(atlas, position + half_fade)].seam;
     return ONSET_COST * lost + SEAM_COST * (float)seam / TX_SEAM_STEPS;
+}
+
+/* A jump that lands next to the exit is a stumble, and no change of scene. */
+static float stumble_cost(const Flow *flow, TxFrames start, TxFrames radius)
+{
+    return flow->walk->exit >= 0 && llabs(start - flow->walk->exit) < radius ? RECENCY_COST : 0;
+}
+
+static float familiar_cost(const Flow *flow, TxFrames run)
+{
+    const float beyond_s = (float)tx_seconds(run, flow->atlas->corpus->rate_hz) - FAMILIAR_S;
+    return FAMILIAR_COST * TX_MAX(beyond_s, 0);
 }
 
 static float use_cost(const Flow *flow, float recency, float lead)
@@ -95,7 +130,7 @@ static float span_cost(const Flow *flow, TxSpan span)
 
 static float shortfall_cost(const Flow *flow, TxFrames room)
 {
-    const TxFrames wanted = flow->recipe->length;
+    const TxFrames wanted = flow->full_length;
     return room < wanted ? SHORTFALL_COST * (1 - (float)room / (float)wanted) : 0;
 }
 
@@ -131,6 +166,7 @@ static void glance(const Flow *flow, Shortlist *list, TxFrames start, TxFrames r
     if (room <= 0)
         return;
     const TxFrames length = TX_CLAMP(room - flow->recipe->fade, 1, flow->recipe->length);
+    cost += stumble_cost(flow, start, flow->stumble + flow->half_period);
     consider(flow, list, start,
              flow->freedom * (cost + shortfall_cost(flow, length)) +
                  steering_cost(flow, (TxSpan){start, start + length}));
@@ -160,8 +196,11 @@ static void glance_around(const Flow *flow, Shortlist *list)
     const size_t count = survey(flow, places);
     if (flow->walk->exit >= 0)
         tx_atlas_distances(atlas, flow->exit_place, places, count, distances);
-    tx_ledger_glance(flow->walk->ledger, places, count,
-                     (size_t)(flow->recipe->length / atlas->step + 1), recencies, leads);
+    uint8_t lengths[SURVEYED + KIN];
+    const TxFrames length = flow->recipe->length / atlas->step + 1;
+    for (size_t i = 0; i < count; i++)
+        lengths[i] = (uint8_t)TX_CLAMP(atlas->places[places[i]].room, 1, length);
+    tx_ledger_glance(flow->walk->ledger, places, lengths, count, recencies, leads);
     const TxFrames jitter = (TxFrames)tx_random_below(flow->random, (size_t)atlas->step);
     for (size_t i = 0; i < count; i++) {
         const float cost = jump_cost(flow, distances[i]) + use_cost(flow, recencies[i], leads[i]);
@@ -176,12 +215,22 @@ static void glance_around(const Flow *flow, Shortlist *list)
     }
 }
 
+/* Two slopes may cross at one timbre, so the sides of the join count too. If either agrees, the
+ * join is like a moment that the recording has. */
 static float distance_to(const Flow *flow, TxFrames start)
 {
+    const TxAtlas *atlas = flow->atlas;
     if (flow->walk->exit < 0)
         return 0;
-    return tx_atlas_distance(flow->atlas, flow->exit_place,
-                             tx_atlas_place(flow->atlas, start + flow->half_fade));
+    float distances[3];
+    for (int side = -1; side <= 1; side++) {
+        const TxFrames offset =
+            flow->half_fade + side * (flow->half_fade + TX_TIMBRE_PLACES / 2 * atlas->step);
+        distances[side + 1] =
+            tx_atlas_distance(atlas, tx_atlas_place(atlas, flow->walk->exit + offset),
+                              tx_atlas_place(atlas, start + offset));
+    }
+    return (1 - SIDE_SHARE) * distances[1] + SIDE_SHARE * TX_MIN(distances[0], distances[2]);
 }
 
 static void glance_at_proposals(const Flow *flow, Shortlist *list)
@@ -208,20 +257,26 @@ static Candidate with_best_end(const Flow *flow, TxFrames start, TxFrames limit,
     const TxFrames fade = TX_MIN(recipe->fade, room / 3);
     const TxFrames longest = TX_MAX(TX_MIN(room - fade, flow->walk->aim.longest), 1);
     const TxFrames length = TX_MIN(recipe->length, longest);
-    Candidate best = {{{start, start + length}, fade, join}, INFINITY};
+    Candidate best = {{.span = {start, start + length}, .fade_out = fade, .join = join}, INFINITY};
+    const TxWalk *walk = flow->walk;
+    const bool again = start != walk->exit && tx_ledger_has_jumped(walk->ledger, walk->exit, start);
+    const TxFrames run = again || start == walk->exit ? tx_ledger_run(walk->ledger) : 0;
     for (int trial = -END_TRIALS; trial <= END_TRIALS; trial++) {
         const float straying = (float)trial / END_TRIALS;
-        const TxFrames tried = length + llrintf(straying * recipe->spread * (float)length);
-        if (tried > longest)
-            break;
-        const TxSpan span = {start, start + TX_MAX(tried, 1)};
-        const float leaving =
-            cut_cost(flow, span.end, fade / 2) + STRAYING_COST * straying * straying;
+        const TxFrames tried = llrintf((1 + straying * recipe->spread) * (float)recipe->length);
+        const TxSpan span = {start, start + TX_CLAMP(tried, 1, longest)};
+        const float leaving = cut_cost(flow, span.end, fade / 2) +
+                              STRAYING_COST * straying * straying +
+                              (run ? familiar_cost(flow, run + tx_span_length(span)) : 0);
         const float cost = flow->freedom * leaving + span_cost(flow, span);
-        if (cost < best.cost)
-            best = (Candidate){{span, fade, join}, cost};
+        if (cost < best.cost) {
+            best.step.span = span;
+            best.cost = cost;
+        }
+        if (tried >= longest)
+            break;
     }
-    best.cost += flow->freedom * shortfall_cost(flow, length);
+    best.cost += flow->freedom * (shortfall_cost(flow, length) + (again ? SAME_JUMP_COST : 0));
     return best;
 }
 
@@ -235,24 +290,24 @@ static TxSpan bounds_at(const Flow *flow, TxFrames start, bool insisted)
 
 static Candidate jump_to(const Flow *flow, TxFrames start)
 {
-    const TxWalk *walk = flow->walk;
     const bool guaranteed = steered_room(flow, start, TX_NEVER) < TX_NEVER;
     const TxSpan bounds = bounds_at(flow, start + (guaranteed ? 0 : flow->half_fade), guaranteed);
     /* A short file plays from its start, and no grain starts at the very end of a long one. */
     const TxFrames least =
         TX_MIN(flow->recipe->length / 2 + flow->recipe->fade, tx_span_length(bounds));
     const TxSpan starts = {bounds.start, bounds.end - least + 1};
-    TxBeatMatch match = tx_pulse_match(flow->atlas, walk->exit,
-                                       TX_CLAMP(start, starts.start, starts.end - 1), starts);
+    TxBeatMatch match =
+        tx_pulse_follow(flow->walk, TX_CLAMP(start, starts.start, starts.end - 1), starts);
     if (steered_room(flow, match.entry, TX_NEVER) <
         TX_MIN(least, steered_room(flow, start, TX_NEVER)))
         return with_best_end(flow, start, bounds_at(flow, start, true).end, TX_JOIN_FITTED);
 
     Candidate candidate = with_best_end(flow, match.entry, bounds.end, match.join);
-    const bool again = tx_ledger_has_jumped(walk->ledger, walk->exit, match.entry);
-    candidate.cost += flow->freedom * (jump_cost(flow, distance_to(flow, match.entry)) +
-                                       cut_cost(flow, match.entry, flow->half_fade) +
-                                       BEAT_COST * match.mismatch + (again ? SAME_JUMP_COST : 0));
+
+    candidate.cost +=
+        flow->freedom * (jump_cost(flow, distance_to(flow, match.entry)) +
+                         cut_cost(flow, match.entry, flow->half_fade) + BEAT_COST * match.mismatch +
+                         stumble_cost(flow, match.entry, flow->stumble));
     return candidate;
 }
 
@@ -264,12 +319,22 @@ static Candidate stay(const Flow *flow, const TxChoice *previous)
     if (room < flow->recipe->length / 4 + flow->recipe->fade)
         return (Candidate){.cost = INFINITY};
     Candidate candidate = with_best_end(flow, walk->exit, limit, TX_JOIN_FITTED);
-    const TxFrames run = tx_ledger_run(walk->ledger) + tx_span_length(candidate.step.span);
-    const float beyond_s = (float)tx_seconds(run, flow->atlas->corpus->rate_hz) - FAMILIAR_S;
     /* Any jump would pay for leaving from here, so staying saves that. */
-    candidate.cost += flow->freedom * (STAY_COST + FAMILIAR_COST * fmaxf(beyond_s, 0) -
-                                       cut_cost(flow, walk->exit, flow->half_fade));
+    candidate.cost += flow->freedom * (STAY_COST - cut_cost(flow, walk->exit, flow->half_fade));
     return candidate;
+}
+
+/* A jump in timbre that cannot be helped is spread over a longer fade. */
+static TxStep with_fades(const Flow *flow, TxStep step)
+{
+    const TxRecipe *recipe = flow->recipe;
+    if (!recipe->fade_is_free)
+        return step;
+    const float stretch = sqrtf(distance_to(flow, step.span.start) / STRETCHED_FROM);
+    const TxFrames stretched = llrintf((float)recipe->fade * TX_MIN(stretch, MAX_STRETCH));
+    step.fade_in = TX_MAX(TX_MIN(stretched, tx_span_length(step.span) * 2 / 3), recipe->fade);
+    step.spare = llrintf((float)recipe->fade * (MAX_STRETCH - 1));
+    return step;
 }
 
 /* Adding Gumbel noise and taking the least is a draw from the softmax. */
@@ -282,36 +347,40 @@ static void compete(const Flow *flow, Candidate candidate, Candidate *best)
 
 TxStep tx_flow_step(const TxWalk *walk, const TxRecipe *recipe, TxRequest *request)
 {
+    const TxFrames half_fade = TX_MIN(request->fade_in, recipe->fade) / 2;
     const Flow flow = {
         .walk = walk,
         .atlas = walk->atlas,
         .recipe = recipe,
         .random = &request->random,
-        .half_fade = request->fade_in / 2,
-        .exit_place = tx_atlas_place(walk->atlas, walk->exit + request->fade_in / 2),
+        .half_fade = half_fade,
+        .exit_place = tx_atlas_place(walk->atlas, walk->exit + half_fade),
+        .stumble = TX_MIN(tx_frames(STUMBLE_S, walk->atlas->corpus->rate_hz), recipe->length / 2),
+        .half_period =
+            tx_frames(tx_corpus_file_at(walk->atlas->corpus, walk->exit)->analysis->period_s / 2,
+                      walk->atlas->corpus->rate_hz),
+        .full_length = TX_MIN(recipe->length, walk->atlas->body_frames /
+                                                  (TxFrames)walk->atlas->corpus->file_count / 3),
+        .worst_jump = worst_jump(walk, recipe),
         .freedom = 1 - 0.9F * walk->aim.grip,
     };
-    if (request->seed >= 0)
-        return with_best_end(&flow, request->seed, bounds_at(&flow, request->seed, true).end,
-                             TX_JOIN_IN_STEP)
-            .step;
+    if (request->seed >= 0) {
+        const TxFrames limit = bounds_at(&flow, request->seed, true).end;
+        return with_fades(&flow, with_best_end(&flow, request->seed, limit, TX_JOIN_PINNED).step);
+    }
 
     Shortlist list = {0};
     glance_around(&flow, &list);
     if (walk->aim.active)
         glance_at_proposals(&flow, &list);
-    /* Files may be so short that no place falls on them. */
-    if (list.count == 0 || walk->atlas->count < 2 * walk->atlas->corpus->file_count) {
-        const TxFrames anywhere =
-            (TxFrames)tx_random_below(flow.random, (size_t)walk->atlas->corpus->frames);
-        if (list.count == 0 || !walk->aim.active)
-            consider(&flow, &list, anywhere, -INFINITY);
-    }
+    if (list.count == 0) /* every file is too short to have a place in its body */
+        consider(&flow, &list,
+                 (TxFrames)tx_random_below(flow.random, (size_t)walk->atlas->corpus->frames), 0);
 
     Candidate best = {.cost = INFINITY};
     for (size_t i = 0; i < list.count; i++)
         compete(&flow, jump_to(&flow, list.items[i].step.span.start), &best);
     if (walk->exit >= 0)
         compete(&flow, stay(&flow, request->previous), &best);
-    return best.step;
+    return with_fades(&flow, best.step);
 }

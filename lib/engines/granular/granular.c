@@ -121,6 +121,12 @@ static TxStatus choose(void *engine, TxRequest *request, TxChoice *choice, TxErr
     return status;
 }
 
+static double report(const void *engine, size_t index)
+{
+    const Granular *granular = engine;
+    return tx_recipe_unset(granular->walk.setup.settings, granular->advice, index);
+}
+
 const TxEngineClass tx_granular_engine = {
     .name = "granular",
     .params = {tx_granular_params, TX_GRANULAR_PARAM_COUNT},
@@ -130,4 +136,5 @@ const TxEngineClass tx_granular_engine = {
     .destroy = destroy,
     .poll = poll_granular,
     .choose = choose,
+    .report = report,
 };

@@ -77,27 +77,48 @@ TxSelect tx_recipe_select(const TxSetting *settings, TxFrames frame)
     return (TxSelect)tx_setting_at(&settings[SELECT], frame);
 }
 
+static double in_force(const TxSetting *settings, TxAdvice advice, size_t index, TxFrames now)
+{
+    const TxSelect select = tx_recipe_select(settings, now);
+    const TxAdvice usual = select == TX_SELECT_FLOW ? advice : PAPER;
+    const double length_s = tx_setting_or(&settings[LENGTH], now, usual.length_s);
+    switch (index) {
+    case LENGTH:
+        return length_s;
+    case FADE:
+        return tx_setting_or(&settings[FADE], now, fmin(usual.fade_s, length_s / 3));
+    case OFFSET:
+        return tx_setting_or(&settings[OFFSET], now,
+                             select == TX_SELECT_EDGES ? 0 : PAPER_OFFSET_S);
+    default:
+        return tx_setting_at(&settings[index], now);
+    }
+}
+
+double tx_recipe_unset(const TxSetting *settings, TxAdvice advice, size_t index)
+{
+    return in_force(settings, advice, index, TX_NEVER);
+}
+
 TxRecipe tx_recipe_draw(const TxWalk *walk, TxAdvice advice, TxRequest *request)
 {
     const TxSetting *settings = walk->setup.settings;
     const int rate_hz = walk->setup.corpus->rate_hz;
     const TxFrames now = request->frame;
-    const TxSelect select = tx_recipe_select(settings, now);
-    const TxAdvice unset = select == TX_SELECT_FLOW ? advice : PAPER;
     const double spread = tx_setting_at(&settings[SPREAD], now);
-    const double length_s = tx_setting_or(&settings[LENGTH], now, unset.length_s) *
+    const double length_s = in_force(settings, advice, LENGTH, now) *
                             tx_random_between(&request->random, 1 - spread, 1 + spread);
-    const double fade_s = tx_setting_or(&settings[FADE], now, fmin(unset.fade_s, length_s / 2));
-    const double offset_s = select == TX_SELECT_EDGES ? 0 : PAPER_OFFSET_S;
+    const double fade_s = in_force(settings, advice, FADE, now);
     TxRecipe recipe = {
-        .select = select,
+        .select = tx_recipe_select(settings, now),
         .length = TX_MAX(TX_MIN(tx_frames(length_s, rate_hz), walk->aim.longest), 1),
         .spread = (float)spread,
         .fade = TX_MIN(tx_frames(fade_s, rate_hz), walk->aim.longest_fade),
+        .fade_is_free = !settings[FADE].is_set,
         .align = tx_setting_at(&settings[ALIGN], now) != 0,
         .smoothness = (float)tx_setting_at(&settings[SMOOTHNESS], now),
         .evenness = (float)tx_setting_at(&settings[EVENNESS], now),
-        .offset = tx_frames(tx_setting_or(&settings[OFFSET], now, offset_s), rate_hz),
+        .offset = tx_frames(in_force(settings, advice, OFFSET, now), rate_hz),
         .neighbours = (size_t)tx_setting_at(&settings[NEIGHBOURS], now),
         .exclusion = tx_frames(tx_setting_at(&settings[EXCLUSION], now), rate_hz),
         .detune_semitones = tx_setting_at(&settings[DETUNE], now),

@@ -26,6 +26,7 @@ typedef struct {
     TxFrames length; /* drawn for this grain */
     float spread;    /* of lengths, as a share of their mean */
     TxFrames fade;
+    bool fade_is_free; /* the user has not set it */
     bool align;
     float smoothness;
     float evenness;
@@ -39,6 +40,9 @@ typedef struct {
 } TxRecipe;
 
 TxSelect tx_recipe_select(const TxSetting *settings, TxFrames frame);
+
+/* The value in force of a parameter that the user has not set. */
+double tx_recipe_unset(const TxSetting *settings, TxAdvice advice, size_t index);
 
 /* Between tx_walk_begin() and tx_walk_take(). `advice` is for `flow`: the methods of the papers
  * keep the papers' numbers. */

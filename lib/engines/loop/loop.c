@@ -15,7 +15,7 @@ static const TxParam params[PARAM_COUNT] = {
              .help = "where in each file the loop ends; unset, the engine finds a place"},
 };
 
-/* A long loop plays in pieces, so that it need not be in memory all at once. */
+/* A long loop on the disk plays in pieces, so that it need not be in memory all at once. */
 static const double PIECE_S = 8;
 static const double LEAST_LOOP_S = 0.02;
 static const double DEFAULT_FADE_S = 0.2;
@@ -77,9 +77,12 @@ static TxStep what_is_left(const TxWalk *walk, const TxRequest *request)
     const TxFrames slack =
         TX_MIN(tx_frames(TX_DODGE_S, corpus->rate_hz), tx_span_length(step.span) / 4);
     if (from + slack < step.span.end)
-        return (TxStep){{from, step.span.end}, step.fade_out, TX_JOIN_PINNED};
+        return (TxStep){
+            .span = {from, step.span.end}, .fade_out = step.fade_out, .join = TX_JOIN_PINNED};
     if (seeded && from + slack + step.fade_out < file->span.end)
-        return (TxStep){{from, file->span.end - step.fade_out}, step.fade_out, TX_JOIN_PINNED};
+        return (TxStep){.span = {from, file->span.end - step.fade_out},
+                        .fade_out = step.fade_out,
+                        .join = TX_JOIN_PINNED};
     if (corpus->file_count > 1) {
         const size_t next = (size_t)(file - corpus->files + 1) % corpus->file_count;
         step = loop_of(walk, &corpus->files[next], request->frame);
@@ -94,9 +97,22 @@ static TxStatus choose(void *engine, TxRequest *request, TxChoice *choice, TxErr
     TxStep step = what_is_left(walk, request);
     const TxFrames piece = TX_MAX(tx_frames(PIECE_S, walk->setup.corpus->rate_hz),
                                   TX_MAX(request->fade_in, step.fade_out));
-    if (tx_span_length(step.span) > 2 * piece)
+    if (walk->setup.corpus->pager && tx_span_length(step.span) > 2 * piece)
         step.span.end = step.span.start + piece;
     return tx_walk_take(walk, request, step, choice, error);
+}
+
+/* Of the first file. */
+static double report(const void *engine, size_t index)
+{
+    const TxWalk *walk = engine;
+    if (!walk->atlas)
+        return 0;
+    const TxCorpus *corpus = walk->setup.corpus;
+    const TxStep loop = loop_of(walk, corpus->files, TX_NEVER);
+    const TxFrames values[PARAM_COUNT] = {
+        [FADE] = loop.fade_out, [START] = loop.span.start, [END] = loop.span.end};
+    return tx_seconds(values[index], corpus->rate_hz);
 }
 
 const TxEngineClass tx_loop_engine = {
@@ -107,4 +123,5 @@ const TxEngineClass tx_loop_engine = {
     .destroy = destroy,
     .poll = poll_loop,
     .choose = choose,
+    .report = report,
 };

@@ -59,7 +59,7 @@ TxStep tx_loop_points(const TxAtlas *atlas, TxSpan bounds, TxFrames fade, bool f
                       bool fixed_end)
 {
     const int rate_hz = atlas->corpus->rate_hz;
-    const TxCorpusFile *file = tx_corpus_file_at(atlas->corpus, bounds.start);
+
     fade = TX_MIN(fade, tx_span_length(bounds) / 4);
     const TxSpan outer = {bounds.start, bounds.end - fade};
     const TxFrames reach =
@@ -68,7 +68,7 @@ TxStep tx_loop_points(const TxAtlas *atlas, TxSpan bounds, TxFrames fade, bool f
     Trials ends;
     list_trials(atlas, outer.start, fixed_start ? 0 : reach, fade, &starts);
     list_trials(atlas, outer.end, fixed_end ? 0 : -reach, fade, &ends);
-    TxStep loop = {best_pair(atlas, &starts, &ends), fade, TX_JOIN_FITTED};
+    TxStep loop = {.span = best_pair(atlas, &starts, &ends), .fade_out = fade};
 
     /* One end stays, clear of attacks, and the other moves to the same place in the beat. */
     const TxFrames middle = (outer.start + outer.end) / 2;
@@ -81,7 +81,7 @@ TxStep tx_loop_points(const TxAtlas *atlas, TxSpan bounds, TxFrames fade, bool f
         loop.join = match.join;
     } else {
         if (!fixed_start)
-            loop.span.start = tx_before_attack(file, rate_hz, loop.span.start, outer.start);
+            loop.span.start = tx_before_attack(atlas, loop.span.start, outer.start);
         const TxBeatMatch match =
             tx_pulse_match(atlas, loop.span.start, loop.span.end,
                            (TxSpan){TX_MIN(middle + 1, outer.end), outer.end + 1});

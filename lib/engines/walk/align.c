@@ -10,7 +10,7 @@ enum {
     COARSE_SHIFTS = 96,
     MAX_THINNING = 128,
     FINE_WINDOW = 256,
-    END_WINDOW = 768,
+
     LEAST_WINDOW = 8,
 };
 
@@ -130,20 +130,32 @@ static TxSpan middle_of(const TxOverlap *overlap, TxFrames most)
     return (TxSpan){start, start + length};
 }
 
-static void measure(const TxOverlap *overlap, TxSpan window, TxFrames shift, TxVectorPath path,
-                    Products *sums)
+/* The correlation, against the mean of the two powers, which is what keeps their sum level. */
+static float measure(const TxOverlap *overlap, TxSpan window, TxFrames shift, TxVectorPath path)
 {
+    Products sums = {0};
     for (int channel = 0; channel < channel_count(overlap); channel++)
         add_products[path](leaving_at(overlap, channel, window.start),
                            entering_at(overlap, channel, window.start + shift),
-                           (int)tx_span_length(window), sums);
-}
-
-/* Against the mean of the two powers, which is what keeps their sum level. */
-static float correlation_of(Products sums)
-{
+                           (int)tx_span_length(window), &sums);
     const float power = (sums.leaving + sums.entering) / 2;
     return power > 0 && isfinite(power) ? sums.cross / power : 0;
+}
+
+/* Of the correlations before and after `window`. On a long fade these stay near to it, since no
+ * real tone is steady for long. */
+static float lesser_at_ends(const TxOverlap *overlap, TxSpan window, TxFrames shift,
+                            TxVectorPath path)
+{
+    const TxFrames length = TX_MIN(window.start, tx_span_length(window) / 2);
+    const TxFrames gap = TX_MIN(window.start - length, tx_span_length(window));
+    const float before =
+        measure(overlap, (TxSpan){window.start - gap - length, window.start - gap}, shift, path);
+    if (before < LEAST_CORRELATION)
+        return before;
+    const float after =
+        measure(overlap, (TxSpan){window.end + gap, window.end + gap + length}, shift, path);
+    return TX_MIN(before, after);
 }
 
 static int loudest_channel(const TxOverlap *overlap, TxSpan window, TxVectorPath path)
@@ -192,26 +204,20 @@ TxAlignment tx_align(const TxOverlap *overlap, TxVectorPath path)
         return (TxAlignment){0};
     const int rate_hz = overlap->entering->rate_hz;
     const int factor = TX_CLAMP((rate_hz + COARSE_RATE_HZ / 2) / COARSE_RATE_HZ, 2, MAX_THINNING);
-    const bool tested = overlap->length >= tx_frames(LEAST_TESTED_S, rate_hz);
+    /* Without a full search nothing is found by chance. */
+    const bool tested =
+        overlap->length >= tx_frames(LEAST_TESTED_S, rate_hz) &&
+        overlap->latest - overlap->earliest >= tx_frames(TX_ALIGN_REACH_S, rate_hz) / 2;
     const TxFrames seen = tested ? overlap->length * 3 / 5 : overlap->length;
     const TxSpan window = middle_of(overlap, TX_MIN(seen, COARSE_WINDOW * factor));
     const TxFrames shift =
         overlap->latest > overlap->earliest ? search(overlap, window, factor, path) : 0;
 
-    Products ends = {0};
-    const TxFrames end_length = TX_MIN(window.start, END_WINDOW);
-    /* On a long fade the witnesses stay near, since no real tone is steady for long. */
-    const TxFrames gap = TX_MIN(window.start - end_length, tx_span_length(window));
-    measure(overlap, (TxSpan){window.start - gap - end_length, window.start - gap}, shift, path,
-            &ends);
-    measure(overlap, (TxSpan){window.end + gap, window.end + gap + end_length}, shift, path, &ends);
-    if (tested && fabsf(correlation_of(ends)) < LEAST_CORRELATION)
+    const float steadiness = tested ? lesser_at_ends(overlap, window, shift, path) : 1;
+    if (steadiness < LEAST_CORRELATION)
         return (TxAlignment){0};
-
-    Products middle = {0};
-    measure(overlap, window, shift, path, &middle);
-    const float correlation = correlation_of(middle);
-    if (tested && correlation_of(ends) * correlation < PERSISTENCE * correlation * correlation)
+    const float correlation = measure(overlap, window, shift, path);
+    if (steadiness < PERSISTENCE * correlation)
         return (TxAlignment){0};
     return (TxAlignment){shift, TX_CLAMP(correlation, -0.5F, 1.0F)};
 }

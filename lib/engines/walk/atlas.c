@@ -1,7 +1,8 @@
 #include "engines/walk/atlas.h"
 
+#include "engines/walk/envelope.h"
 #include "engines/walk/kin.h"
-#include "engines/walk/pulse.h"
+#include "engines/walk/onsets.h"
 #include "engines/walk/survey.h"
 
 #include <stdlib.h>
@@ -81,7 +82,7 @@ static bool fill(TxAtlas *atlas, TxTask *task)
     const TxCorpus *corpus = atlas->corpus;
     atlas->places = calloc(atlas->count, sizeof *atlas->places);
     atlas->timbres = aligned_alloc(sizeof(TxTimbre), atlas->count * sizeof(TxTimbre));
-    if (!atlas->places || !atlas->timbres)
+    if (!atlas->places || !atlas->timbres || !tx_onsets_list(atlas))
         return false;
     memset(atlas->timbres, 0, atlas->count * sizeof(TxTimbre));
     for (size_t i = 0; i < corpus->file_count; i++) {
@@ -93,7 +94,7 @@ static bool fill(TxAtlas *atlas, TxTask *task)
         if (!tx_survey_seams(atlas, &corpus->files[i]))
             return false;
     atlas->kin = tx_kin_new(atlas);
-    return atlas->kin && tx_pulse_build(atlas, task);
+    return atlas->kin && tx_envelopes_trace(atlas, task);
 }
 
 TxStatus tx_atlas_build(TxCorpus *corpus, TxTask *task, TxAtlas **atlas, TxError *error)
@@ -119,8 +120,9 @@ void tx_atlas_free(TxAtlas *atlas)
 {
     if (!atlas)
         return;
-    tx_pulse_free(atlas->pulse);
+    tx_envelopes_free(atlas);
     tx_kin_free(atlas->kin);
+    free(atlas->onsets.items);
     free(atlas->timbres);
     free(atlas->places);
     tx_corpus_unref(atlas->corpus);

@@ -3,6 +3,7 @@
 #ifndef TX_ENGINES_WALK_ATLAS_H
 #define TX_ENGINES_WALK_ATLAS_H
 
+#include "base/array.h"
 #include "corpus/corpus.h"
 #include "dsp/vector.h"
 
@@ -24,10 +25,10 @@ typedef struct {
     uint8_t room; /* from here to the end of the file's body; 0 outside it */
     uint8_t calm; /* from here to the next onset */
     uint8_t seam; /* the harm of a join here: 0 in the background, much within an event */
-    uint8_t mass; /* its share of the power, as the root mean square over the bands */
+    uint8_t mass; /* its share of the power, in all or band by band, whichever is more */
 } TxPlace;
 
-typedef struct TxPulse TxPulse;
+typedef struct TxEnvelope TxEnvelope;
 typedef struct TxKin TxKin;
 
 typedef struct {
@@ -40,8 +41,9 @@ typedef struct {
     TxPlace *places;
     TxTimbre *timbres;
     float drift; /* the squared distance that the timbre commonly moves in half a second */
+    TX_ARRAY(TxFrames) onsets; /* in order, and then TX_NEVER */
     TxKin *kin;
-    TxPulse *pulse; /* NULL if no file has a beat */
+    TxEnvelope *pulse; /* one for each file, or NULL if none has a beat */
 } TxAtlas;
 
 /* Takes a reference to the corpus. Heeds the cancellation of `task`, which may be NULL. */

@@ -16,10 +16,11 @@ enum {
     MEMORY = 256,      /* entries that recency looks back on */
     RING = 2 * MEMORY, /* with room for those that are taken back */
     JUMPS_REMEMBERED = 64,
+    SURFEIT_ENTRIES = 4,
     EMPHASIS_STEPS = 256,
     SAMPLED_CELLS = 8, /* speak for a span */
-    GLANCED_CELLS = 3,
-    LANES = 8, /* loops run over whole vectors of floats */
+    BATCH = 32,
+    LANES = 4, /* the recent entries fill whole vectors of this many floats */
 };
 
 /* A debt is forgiven beyond this many passes, and by this share each time that a cell is played:
@@ -36,13 +37,16 @@ static const double MARGIN_S = 0.15; /* of a span's fades, which are heard too *
 static const double LEAD_IN_S = 1;
 static const float ORDINARY_MASS = 1.5F;
 static const float MAX_EMPHASIS = 10;
-static const float TURN_SPREAD = 0.6F;
+static const float TURN_SPREAD = 0.5F;
+static const float TURN_ADVANCE = 0.1F; /* since the walk takes a while to get there */
 
 typedef struct {
     uint64_t serial;
     TxSpan span;
     TxFrames heard;   /* all that was played, up to the end of this entry */
     TxFrames counted; /* the part of that which counts towards even use */
+    TxFrames run;
+    float surfeit;
 } Entry;
 
 typedef struct {
@@ -204,7 +208,8 @@ TX_INLINE float debt_of(const TxLedger *ledger, Cell cell)
 TX_INLINE float lead_of(const TxLedger *ledger, Cell cell)
 {
     const float debt = debt_of(ledger, cell);
-    const float turn = (float)(int32_t)(cell.event * ledger->shuffle) * (TURN_SPREAD * 0x1p-32F);
+    const float turn =
+        (float)(int32_t)(cell.event * ledger->shuffle) * (TURN_SPREAD * 0x1p-32F) - TURN_ADVANCE;
     return debt + (float)cell.emphasis * (1.0F / EMPHASIS_STEPS) * (debt + turn);
 }
 
@@ -218,6 +223,7 @@ static void put_off(TxLedger *ledger, size_t cell, float share)
 void tx_ledger_enter(TxLedger *ledger, uint64_t serial, TxSpan heard, float weight)
 {
     const Cells cells = cells_of(ledger, heard);
+    const float debt = debt_of(ledger, ledger->cells[cells.first + cells.count / 2]);
     memcpy(ledger->cells_before[ledger->count % UNDO_DEPTH], ledger->cells + cells.first,
            cells.count * sizeof *ledger->cells);
     for (size_t i = cells.first; i < cells.first + cells.count; i++) {
@@ -228,8 +234,16 @@ void tx_ledger_enter(TxLedger *ledger, uint64_t serial, TxSpan heard, float weig
     }
     const Entry before = ledger->count ? *entry_at(ledger, 0) : (Entry){0};
     const TxFrames length = tx_span_length(heard);
+    const bool goes_on = heard.start == before.span.end ||
+                         tx_ledger_has_jumped(ledger, before.span.end, heard.start);
     ledger->entries[ledger->count++ % RING] = (Entry){
-        serial, heard, before.heard + length, before.counted + llrint((double)length * weight)};
+        .serial = serial,
+        .span = heard,
+        .heard = before.heard + length,
+        .counted = before.counted + llrint((double)length * weight),
+        .run = (goes_on ? before.run : 0) + length,
+        .surfeit = before.surfeit + (debt - before.surfeit) / SURFEIT_ENTRIES,
+    };
     take_stock(ledger);
 }
 
@@ -245,26 +259,23 @@ void tx_ledger_rewind(TxLedger *ledger, uint64_t serial)
         take_stock(ledger);
 }
 
-TX_KERNEL(sum_overlaps, (const TxLedger *ledger, float start, float end, float *sum),
-          (ledger, start, end, sum))
+/* The weighted overlap of a recent entry with a span, in places. */
+TX_INLINE float recency_of(const TxLedger *ledger, size_t entry, float start, float end)
 {
-    float total = 0;
-    const size_t count = ledger->recent_count / LANES * LANES;
-#pragma omp simd reduction(+ : total)
-    for (size_t i = 0; i < count; i++) {
-        const float shared =
-            TX_MIN(end, ledger->recent_end[i]) - TX_MAX(start, ledger->recent_start[i]);
-        total += ledger->recent_weight[i] * TX_MAX(shared, 0.0F);
-    }
-    *sum = total;
+    const float shared =
+        TX_MIN(end, ledger->recent_end[entry]) - TX_MAX(start, ledger->recent_start[entry]);
+    return ledger->recent_weight[entry] * TX_MAX(shared, 0.0F);
 }
 
 float tx_ledger_recency(const TxLedger *ledger, TxSpan span)
 {
     const float per_frame = (float)ledger->atlas->places_per_frame;
-    float shared;
-    sum_overlaps[ledger->atlas->path](ledger, (float)span.start * per_frame,
-                                      (float)span.end * per_frame, &shared);
+    const float start = (float)span.start * per_frame;
+    const float end = (float)span.end * per_frame;
+    float shared = 0;
+#pragma omp simd reduction(+ : shared)
+    for (size_t entry = 0; entry < ledger->recent_count; entry++)
+        shared += recency_of(ledger, entry, start, end);
     return shared / ((float)TX_MAX(tx_span_length(span), 1) * per_frame);
 }
 
@@ -279,67 +290,78 @@ float tx_ledger_lead(const TxLedger *ledger, TxSpan span)
     return TX_CLAMP(sum / (float)count, -TX_LEDGER_MAX_LEAD, TX_LEDGER_MAX_LEAD);
 }
 
-TX_KERNEL(glance_at_recency,
-          (const TxLedger *ledger, const uint32_t *places, size_t count, float length,
-           float *recencies),
-          (ledger, places, count, length, recencies))
+/* Of a batch of spans, in places. */
+TX_INLINE void glance_at_recency(const TxLedger *ledger, const uint32_t *places,
+                                 const uint8_t *lengths, size_t count, float *recencies)
 {
-    memset(recencies, 0, count * sizeof *recencies);
-    for (size_t entry = 0; entry < ledger->recent_count; entry++) {
-        const float from = ledger->recent_start[entry];
-        const float to = ledger->recent_end[entry];
-        const float weight = ledger->recent_weight[entry] / length;
+    float starts[BATCH] = {0};
+    float ends[BATCH] = {0};
+    float sums[BATCH] = {0};
 #pragma omp simd
-        for (size_t i = 0; i < count; i++) {
-            const float start = (float)(int32_t)places[i];
-            const float shared = TX_MIN(start + length, to) - TX_MAX(start, from);
-            recencies[i] += weight * TX_MAX(shared, 0.0F);
-        }
+    for (size_t i = 0; i < count; i++) {
+        starts[i] = (float)(int32_t)places[i];
+        ends[i] = starts[i] + (float)lengths[i];
     }
-}
-
-/* The cells are gathered first, so that their sums vectorise. */
-TX_KERNEL(glance_at_leads,
-          (const TxLedger *ledger, const uint32_t *places, size_t count, size_t length,
-           float *leads),
-          (ledger, places, count, length, leads))
-{
-    enum { BATCH = 64 };
-    memset(leads, 0, count * sizeof *leads);
-    for (size_t first = 0; first < count; first += BATCH) {
-        const size_t size = TX_MIN(count - first, BATCH);
-        for (size_t probe = 0; probe < GLANCED_CELLS; probe++) {
-            const size_t offset = length * (2 * probe + 1) / (2 * GLANCED_CELLS);
-            Cell cells[BATCH];
-            for (size_t i = 0; i < size; i++)
-                cells[i] = ledger->cells[TX_MIN((places[first + i] + offset) >> ledger->cell_bits,
-                                                ledger->cell_count - 1)];
+    for (size_t entry = 0; entry < ledger->recent_count; entry++) {
 #pragma omp simd
-            for (size_t i = 0; i < size; i++)
-                leads[first + i] += lead_of(ledger, cells[i]) * (1.0F / GLANCED_CELLS);
-        }
+        for (size_t i = 0; i < BATCH; i++)
+            sums[i] += recency_of(ledger, entry, starts[i], ends[i]);
     }
 #pragma omp simd
     for (size_t i = 0; i < count; i++)
-        leads[i] = TX_CLAMP(leads[i], -TX_LEDGER_MAX_LEAD, TX_LEDGER_MAX_LEAD);
+        recencies[i] = sums[i] / (float)lengths[i];
 }
 
-void tx_ledger_glance(const TxLedger *ledger, const uint32_t *places, size_t count, size_t length,
-                      float *recencies, float *leads)
+/* Two cells speak for each span. They are gathered first, so that the rest vectorises. */
+TX_INLINE void glance_at_leads(const TxLedger *ledger, const uint32_t *places,
+                               const uint8_t *lengths, size_t count, float *leads)
 {
-    glance_at_recency[ledger->atlas->path](ledger, places, count, (float)length, recencies);
-    glance_at_leads[ledger->atlas->path](ledger, places, count, length, leads);
+    Cell early[BATCH];
+    Cell late[BATCH];
+    const uint32_t last = (uint32_t)ledger->cell_count - 1;
+    for (size_t i = 0; i < count; i++) {
+        early[i] = ledger->cells[TX_MIN((places[i] + lengths[i] / 5U) >> ledger->cell_bits, last)];
+        late[i] =
+            ledger->cells[TX_MIN((places[i] + lengths[i] * 3U / 4) >> ledger->cell_bits, last)];
+    }
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        const float lead = (lead_of(ledger, early[i]) + lead_of(ledger, late[i])) / 2;
+        leads[i] = TX_CLAMP(lead, -TX_LEDGER_MAX_LEAD, TX_LEDGER_MAX_LEAD);
+    }
+}
+
+TX_KERNEL(glance,
+          (const TxLedger *ledger, const uint32_t *places, const uint8_t *lengths, size_t count,
+           float *recencies, float *leads),
+          (ledger, places, lengths, count, recencies, leads))
+{
+    for (size_t i = 0; i < count; i += BATCH) {
+        const size_t size = TX_MIN(count - i, BATCH);
+        glance_at_recency(ledger, places + i, lengths + i, size, recencies + i);
+        glance_at_leads(ledger, places + i, lengths + i, size, leads + i);
+    }
+}
+
+void tx_ledger_glance(const TxLedger *ledger, const uint32_t *places, const uint8_t *lengths,
+                      size_t count, float *recencies, float *leads)
+{
+    glance[ledger->atlas->path](ledger, places, lengths, count, recencies, leads);
+}
+
+float tx_ledger_surfeit(const TxLedger *ledger)
+{
+    return ledger->count ? entry_at(ledger, 0)->surfeit : 0;
+}
+
+TxSpan tx_ledger_heard(const TxLedger *ledger, size_t age)
+{
+    return age < TX_MIN(ledger->count, MEMORY) ? entry_at(ledger, age)->span : (TxSpan){0, 0};
 }
 
 TxFrames tx_ledger_run(const TxLedger *ledger)
 {
-    if (!ledger->count)
-        return 0;
-    uint64_t age = 0;
-    while (age + 1 < TX_MIN(ledger->count, MEMORY) &&
-           entry_at(ledger, age + 1)->span.end == entry_at(ledger, age)->span.start)
-        age++;
-    return entry_at(ledger, 0)->span.end - entry_at(ledger, age)->span.start;
+    return ledger->count ? entry_at(ledger, 0)->run : 0;
 }
 
 bool tx_ledger_has_jumped(const TxLedger *ledger, TxFrames from, TxFrames to)

@@ -25,13 +25,19 @@ float tx_ledger_recency(const TxLedger *ledger, TxSpan span);
 float tx_ledger_lead(const TxLedger *ledger, TxSpan span);
 #define TX_LEDGER_MAX_LEAD 4.0F
 
-/* Both figures at once, roughly, for many spans that are `length` places long. */
-void tx_ledger_glance(const TxLedger *ledger, const uint32_t *places, size_t count, size_t length,
-                      float *recencies, float *leads);
+/* Both figures at once, roughly, for many spans. Each is `lengths` places long, at least one. */
+void tx_ledger_glance(const TxLedger *ledger, const uint32_t *places, const uint8_t *lengths,
+                      size_t count, float *recencies, float *leads);
 
-/* How long the latest entries have followed the recording without a jump. */
-TxFrames tx_ledger_run(const TxLedger *ledger);
+/* How many passes ahead of their turn the last few grains were. It stays under about 0.5 unless the
+ * walk is caught in one part of the corpus. */
+float tx_ledger_surfeit(const TxLedger *ledger);
+
+/* The span of an entry, where the latest has an age of 0. It is empty if that is too long ago. */
+TxSpan tx_ledger_heard(const TxLedger *ledger, size_t age);
 /* Whether the walk has lately made this same jump, or one that leads to the same sequence. */
 bool tx_ledger_has_jumped(const TxLedger *ledger, TxFrames from, TxFrames to);
+/* How long the walk has gone without making a new jump. */
+TxFrames tx_ledger_run(const TxLedger *ledger);
 
 #endif

@@ -1,232 +1,243 @@
+/* An entry should come after a bar like the one just heard, and go on both as the exit would have
+ * and as that bar did. Together these make one pattern, two bars long, which is correlated with the
+ * envelope around the entry: coarsely over a whole period, and then hop by hop. */
 #include "engines/walk/pulse.h"
 
+#include "dsp/peak.h"
+#include "engines/walk/envelope.h"
 #include "engines/walk/onsets.h"
 
-#include <stdlib.h>
+#include <string.h>
 
 enum {
-    GROUPS = 4, /* of neighbouring bands */
-    GROUP_BANDS = TX_BAND_COUNT / GROUPS,
-    FLAT = 128,
-    CONTEXT_HOPS = 128, /* compared on either side of the jump, or a period if that is more */
-    MAX_SHIFTS = 512,
-    VECTOR_BYTES = 32,
-    PROBES = 2048, /* hops that tell which bands carry the beat */
+    GROUPS = TX_ENVELOPE_GROUPS,
+    VECTOR_HOPS = 4,
+    MAX_HOPS = 3 * TX_MAX_BAR_HOPS + 2 * VECTOR_HOPS, /* the pattern at every shift */
+    COARSE_SHIFTS = 48,
+    ECHO_WEIGHT = 2, /* of the bar just heard, against the one that would have followed */
 };
 
-static const float STEPS_PER_DB = 3;
 /* Onsets this near to the same time after the exit and the entry are the same beat. */
 static const double SAME_ONSET_S = 0.02;
 
 typedef struct {
-    uint8_t levels[GROUPS]; /* about their moving mean */
-} Hop;
-
-struct TxPulse {
-    Hop **files; /* NULL for one without a beat */
-    size_t file_count;
-};
-
-static size_t period_hops(const TxAnalysis *analysis)
-{
-    return (size_t)TX_CLAMP(lrint(analysis->period_s * TX_HOPS_PER_SECOND), 2, MAX_SHIFTS - 2);
-}
-
-/* A band counts by how much more it resembles itself after a period than at other distances. */
-static void weigh_bands(const TxAnalysis *analysis, float weights[TX_BAND_COUNT])
-{
-    const size_t period = period_hops(analysis);
-    const size_t stride = (analysis->hop_count / PROBES) | 1;
-    float on[TX_BAND_COUNT] = {0};
-    float off[TX_BAND_COUNT] = {0};
-    for (size_t hop = 0, probe = 0; hop + period < analysis->hop_count; hop += stride, probe++) {
-        float now[TX_BAND_COUNT], later[TX_BAND_COUNT], between[TX_BAND_COUNT];
-        tx_analysis_bands(analysis, hop, now);
-        tx_analysis_bands(analysis, hop + period, later);
-        tx_analysis_bands(analysis, hop + period * (probe % 5 + 2) / 8, between);
-        for (int band = 0; band < TX_BAND_COUNT; band++) {
-            on[band] += (now[band] - later[band]) * (now[band] - later[band]);
-            off[band] += (now[band] - between[band]) * (now[band] - between[band]);
-        }
-    }
-    float totals[GROUPS] = {0};
-    float most = 0;
-    for (int band = 0; band < TX_BAND_COUNT; band++) {
-        weights[band] = fmaxf(1 - (on[band] + 1) / (off[band] + 1), 0) + 0.02F;
-        totals[band / GROUP_BANDS] += weights[band];
-        most = fmaxf(most, totals[band / GROUP_BANDS]);
-    }
-    for (int band = 0; band < TX_BAND_COUNT; band++)
-        weights[band] /= sqrtf(most * totals[band / GROUP_BANDS]);
-}
-
-static void trace_pulse(const TxAnalysis *analysis, Hop *hops, TxTask *task)
-{
-    float weights[TX_BAND_COUNT];
-    weigh_bands(analysis, weights);
-    const float memory = (float)TX_MAX(2 * period_hops(analysis), TX_HOPS_PER_SECOND);
-    float means[GROUPS] = {0};
-    for (size_t hop = 0; hop < analysis->hop_count && !tx_task_cancelled(task); hop++) {
-        float bands[TX_BAND_COUNT];
-        tx_analysis_bands(analysis, hop, bands);
-        for (int group = 0; group < GROUPS; group++) {
-            float level = 0;
-            for (int band = group * GROUP_BANDS; band < (group + 1) * GROUP_BANDS; band++)
-                level += weights[band] * bands[band];
-            means[group] += (level - means[group]) / TX_MIN((float)hop + 1, memory);
-            const float steps = FLAT + 0.5F + STEPS_PER_DB * (level - means[group]);
-            hops[hop].levels[group] = (uint8_t)TX_CLAMP(steps, 0, UINT8_MAX);
-        }
-    }
-}
-
-bool tx_pulse_build(TxAtlas *atlas, TxTask *task)
-{
-    const TxCorpus *corpus = atlas->corpus;
-    for (size_t i = 0; i < corpus->file_count; i++) {
-        const TxAnalysis *analysis = corpus->files[i].analysis;
-        if (analysis->period_s <= 0)
-            continue;
-        if (!atlas->pulse) {
-            atlas->pulse = calloc(1, sizeof *atlas->pulse);
-            if (!atlas->pulse || !(atlas->pulse->files = calloc(corpus->file_count, sizeof(Hop *))))
-                return false;
-            atlas->pulse->file_count = corpus->file_count;
-        }
-        atlas->pulse->files[i] = calloc(analysis->hop_count, sizeof(Hop));
-        if (!atlas->pulse->files[i])
-            return false;
-        trace_pulse(analysis, atlas->pulse->files[i], task);
-    }
-    return true;
-}
-
-void tx_pulse_free(TxPulse *pulse)
-{
-    if (!pulse)
-        return;
-    for (size_t i = 0; i < pulse->file_count; i++)
-        free(pulse->files[i]);
-    free(pulse->files);
-    free(pulse);
-}
-
-/* One side of a jump. */
-typedef struct {
     const TxCorpusFile *file;
-    const Hop *hops;
-    long count;
+    const TxEnvelope *envelope;
     long hop;
-} Side;
+} Point;
 
-static Side side_at(const TxAtlas *atlas, TxFrames position)
+/* Levels are zero where there is no sound to go by, and for a vector beyond `count`. */
+typedef struct {
+    long count;
+    int16_t levels[MAX_HOPS * GROUPS];
+} Strip;
+
+static long hop_in(const TxAtlas *atlas, const TxCorpusFile *file, TxFrames position)
 {
-    const TxCorpus *corpus = atlas->corpus;
-    const TxCorpusFile *file = tx_corpus_file_at(corpus, position);
-    const long count = (long)file->analysis->hop_count;
-    const long hop =
-        lrint(tx_seconds(position - file->span.start, corpus->rate_hz) * TX_HOPS_PER_SECOND);
-    return (Side){file, atlas->pulse->files[file - corpus->files], count, TX_MIN(hop, count - 1)};
+    return lrint(tx_seconds(position - file->span.start, atlas->corpus->rate_hz) *
+                 TX_HOPS_PER_SECOND);
 }
 
-/* The mean difference between the surroundings of the two, for each shift of the second. */
-TX_KERNEL(compare, (const Side *a, const Side *b, long first, int count, int stride, float *means),
-          (a, b, first, count, stride, means))
+static Point point_at(const TxAtlas *atlas, TxFrames position)
 {
-    const long context = TX_MAX(CONTEXT_HOPS, (long)period_hops(a->file->analysis));
-    for (int i = 0; i < count; i++) {
-        const long hop = b->hop + first + (long)i * stride;
-        const long before = TX_MIN(context, TX_MIN(a->hop, hop));
-        const long after = TX_MIN(context, TX_MIN(a->count - a->hop, b->count - hop));
-        const uint8_t *x = (const uint8_t *)(a->hops + a->hop - before);
-        const uint8_t *y = (const uint8_t *)(b->hops + hop - before);
-        /* Over whole vectors, and without `omp simd`, this is one instruction a vector. */
-        const unsigned size = (unsigned)(before + after) * GROUPS / VECTOR_BYTES * VECTOR_BYTES;
-        int sum = 0;
-        for (size_t k = 0; k < size; k++)
-            sum += abs(x[k] - y[k]);
-        means[i] = size ? (float)sum / (float)size : UINT8_MAX;
+    const TxCorpusFile *file = tx_corpus_file_at(atlas->corpus, position);
+    return (Point){file, &atlas->pulse[file - atlas->corpus->files], hop_in(atlas, file, position)};
+}
+
+static void clear(Strip *strip, long count)
+{
+    strip->count = count;
+    memset(strip->levels, 0, (size_t)(count + VECTOR_HOPS) * GROUPS * sizeof *strip->levels);
+}
+
+/* Copies the hops from `first` up to `end`, as far as the envelope has them, to hop `at`. */
+static void copy(Strip *strip, long at, const TxEnvelope *envelope, long first, long end)
+{
+    const int8_t *from = envelope->hops[0];
+    const long shift = (at - first) * GROUPS;
+    const long last = TX_MIN(end, envelope->count) * GROUPS;
+#pragma omp simd
+    for (long i = TX_MAX(first, 0) * GROUPS; i < last; i++)
+        strip->levels[i + shift] = (int16_t)from[i];
+}
+
+/* `ledger` is NULL to take the bar before the exit as the one heard. */
+static void draw_pattern(const TxAtlas *atlas, const TxLedger *ledger, Point exit, Strip *pattern)
+{
+    const long bar = exit.envelope->bar;
+    clear(pattern, 2 * bar);
+    copy(pattern, 0, exit.envelope, exit.hop - bar, exit.hop + bar);
+    long left = bar;
+    for (size_t age = 0; ledger && left > 0; age++) {
+        const TxSpan heard = tx_ledger_heard(ledger, age);
+        const Point start = point_at(atlas, heard.start);
+        if (tx_span_length(heard) == 0 || !start.envelope->hops)
+            break;
+        const long end = hop_in(atlas, start.file, heard.end);
+        const long count = TX_MIN(end - start.hop, left);
+        left -= count;
+        copy(pattern, left, start.envelope, end - count, end);
+    }
+#pragma omp simd
+    for (long i = 0; i < bar * GROUPS; i++)
+        pattern->levels[bar * GROUPS + i] += (int16_t)(ECHO_WEIGHT * pattern->levels[i]);
+}
+
+/* Each hop of `coarse` is about the mean of 2^bits. */
+static void coarsen(const Strip *fine, int bits, Strip *coarse)
+{
+    clear(coarse, fine->count >> bits);
+    for (long hop = 0; hop < coarse->count; hop++) {
+        int16_t sums[GROUPS] = {0};
+        for (long i = hop << bits; i < (hop + 1) << bits; i++)
+            for (int group = 0; group < GROUPS; group++)
+                sums[group] += fine->levels[i * GROUPS + group];
+        for (int group = 0; group < GROUPS; group++)
+            coarse->levels[hop * GROUPS + group] = (int16_t)(sums[group] >> bits);
     }
 }
 
-static int least_of(const float *values, int count)
+/* Of whole vectors only. Under `omp simd` the compiler misses its multiply-add instruction. */
+TX_INLINE float dot(const int16_t *a, const int16_t *b, long hops)
 {
-    int least = 0;
-    for (int i = 1; i < count; i++)
-        if (values[i] < values[least])
-            least = i;
-    return least;
+    const size_t size = (size_t)hops / VECTOR_HOPS * VECTOR_HOPS * GROUPS;
+    int sum = 0;
+    for (size_t i = 0; i < size; i++)
+        sum += a[i] * b[i];
+    return (float)sum;
 }
 
-/* The best shift from `low` to `high`, in hops and a fraction: every other one, then its sides. */
-static double best_shift(const TxAtlas *atlas, const Side *a, const Side *b, long low, long high,
-                         float *mismatch)
+static float energy_of(const int16_t *hop)
 {
-    float means[MAX_SHIFTS / 2 + 1];
-    const int count = (int)(high - low) / 2 + 1;
-    compare[atlas->path](a, b, low, count, 2, means);
-    float typical = 1e-3F;
-    for (int i = 0; i < count; i++)
-        typical += means[i] / (float)count;
+    int sum = 0;
+    for (int group = 0; group < GROUPS; group++)
+        sum += hop[group] * hop[group];
+    return (float)sum;
+}
 
-    const long centre = low + 2L * least_of(means, count);
-    const long first = TX_MAX(centre - 2, low);
-    const int near = (int)(TX_MIN(centre + 2, high) - first) + 1;
-    compare[atlas->path](a, b, first, near, 1, means);
-    const int best = least_of(means, near);
-    *mismatch = means[best] / typical;
-    if (best == 0 || best == near - 1)
-        return (double)(first + best);
-    /* The differences fall and rise like a V. */
-    const float slope = fmaxf(means[best - 1], means[best + 1]) - means[best];
-    return (double)(first + best) + (means[best - 1] - means[best + 1]) / (2 * slope + 1e-6F);
+/* The fit of the pattern at each of `count` shifts along `levels`, whatever their depth. */
+TX_KERNEL(slide, (const Strip *pattern, const int16_t *levels, long count, float *fits),
+          (pattern, levels, count, fits))
+{
+    const long hops = pattern->count / VECTOR_HOPS * VECTOR_HOPS;
+    float energy = dot(levels, levels, hops);
+    for (long shift = 0; shift < count; shift++, levels += GROUPS) {
+        fits[shift] = dot(pattern->levels, levels, hops) / sqrtf(TX_MAX(energy, 1));
+        energy += energy_of(levels + hops * GROUPS) - energy_of(levels);
+    }
+}
+
+static long best_of(const float *values, long count)
+{
+    long best = 0;
+    for (long i = 1; i < count; i++)
+        if (values[i] > values[best])
+            best = i;
+    return best;
+}
+
+/* In hops and a fraction. */
+static double best_shift(const Strip *pattern, const Strip *around, TxVectorPath path)
+{
+    const long last = around->count - pattern->count;
+    int bits = 1;
+    while (last >> bits >= COARSE_SHIFTS)
+        bits++;
+    Strip coarse_pattern;
+    Strip coarse_around;
+    coarsen(pattern, bits, &coarse_pattern);
+    coarsen(around, bits, &coarse_around);
+    float fits[COARSE_SHIFTS];
+    slide[path](&coarse_pattern, coarse_around.levels, (last >> bits) + 1, fits);
+
+    const long centre = best_of(fits, (last >> bits) + 1) << bits;
+    const long reach = (1L << bits) / 2 + 1;
+    const long first = TX_MAX(centre - reach, 0);
+    const long count = TX_MIN(centre + reach, last) - first + 1;
+    slide[path](pattern, around->levels + first * GROUPS, count, fits);
+    const long best = best_of(fits, count);
+    const bool inside = best > 0 && best < count - 1 && tx_is_peak(fits + best);
+    return (double)(first + best) + (inside ? tx_peak_between(fits + best).offset : 0);
+}
+
+/* One less the correlation, over the part of the pattern that the entry's file reaches. */
+static float mismatch_at(const Strip *pattern, const int16_t *levels, Point entry)
+{
+    const long bar = pattern->count / 2;
+    const long first = TX_CLAMP(bar - entry.hop, 0, bar);
+    const long hops = bar + TX_CLAMP(entry.envelope->count - entry.hop, 0, bar) - first;
+    const int16_t *a = pattern->levels + first * GROUPS;
+    const int16_t *b = levels + first * GROUPS;
+    return 1 - dot(a, b, hops) / sqrtf(dot(a, a, hops) * dot(b, b, hops) + 1);
 }
 
 /* Moves the entry so that the next beat comes just when it would have. */
-static bool pin_to_onset(const Side *a, const Side *b, int rate_hz, TxFrames exit, TxFrames *entry)
+static bool pin_to_onset(const TxAtlas *atlas, double period_s, TxFrames exit, TxFrames *entry)
 {
+    const int rate_hz = atlas->corpus->rate_hz;
     const TxFrames slack = tx_frames(SAME_ONSET_S, rate_hz);
-    const TxFrames period = tx_frames(a->file->analysis->period_s, rate_hz);
-    TxFrames wait = tx_onset_after(a->file, rate_hz, exit) - exit;
+    const TxFrames period = tx_frames(period_s, rate_hz);
+    TxFrames wait = tx_onset_after(atlas, exit) - exit;
     if (wait > period + slack) /* there is no next beat, so go by the last one */
-        wait = tx_onset_after(a->file, rate_hz, exit - period - slack) - exit;
+        wait = tx_onset_after(atlas, exit - period - slack) - exit;
     if (wait > period + slack)
         return false;
-    const TxFrames onset = tx_onset_after(b->file, rate_hz, *entry + wait - slack);
+    const TxFrames onset = tx_onset_after(atlas, *entry + wait - slack);
     if (onset > *entry + wait + slack)
         return false;
     *entry = onset - wait;
     return true;
 }
 
-TxBeatMatch tx_pulse_match(const TxAtlas *atlas, TxFrames exit, TxFrames entry, TxSpan bounds)
+static TxBeatMatch find(const TxAtlas *atlas, const TxLedger *ledger, TxFrames exit, TxFrames entry,
+                        TxSpan bounds)
 {
     TxBeatMatch match = {entry, 0, TX_JOIN_FITTED};
     if (!atlas->pulse || exit < 0)
         return match;
-    const Side a = side_at(atlas, exit);
-    const Side b = side_at(atlas, entry);
-    if (!a.hops || !b.hops)
+    const Point from = point_at(atlas, exit);
+    Point to = point_at(atlas, entry);
+    if (!from.envelope->hops || !to.envelope->hops)
         return match;
 
-    const int rate_hz = atlas->corpus->rate_hz;
-    const double hop_frames = (double)rate_hz / TX_HOPS_PER_SECOND;
-    const long period = (long)period_hops(b.file->analysis) + 1;
+    const double hop_frames = (double)atlas->corpus->rate_hz / TX_HOPS_PER_SECOND;
+    const long period = to.envelope->period;
     /* The entry that lies as far from its hop as the exit does from its own. */
-    const double base = (double)(b.file->span.start + exit - a.file->span.start) +
-                        (double)(b.hop - a.hop) * hop_frames;
-    const long earliest = TX_MAX(lrint(ceil(((double)bounds.start - base) / hop_frames)), -b.hop);
-    const long latest =
-        TX_MIN(lrint(floor(((double)bounds.end - 1 - base) / hop_frames)), b.count - 1 - b.hop);
+    const double base = (double)(to.file->span.start + exit - from.file->span.start) +
+                        (double)(to.hop - from.hop) * hop_frames;
+    /* An onset may yet move the entry a little. */
+    const double spare = ((double)tx_span_length(bounds) - (double)period * hop_frames) / 2;
+    const double margin = TX_CLAMP(spare, 0, SAME_ONSET_S * atlas->corpus->rate_hz);
+    const long earliest = lrint(ceil(((double)bounds.start + margin - base) / hop_frames));
+    const long latest = lrint(floor(((double)bounds.end - 1 - margin - base) / hop_frames));
     const long low = TX_MAX(TX_MIN(-period / 2, latest - period), earliest);
     const long high = TX_MIN(low + period, latest);
     if (high < low)
         return (TxBeatMatch){entry, 1, TX_JOIN_FITTED};
 
-    match.entry = llrint(base + hop_frames * best_shift(atlas, &a, &b, low, high, &match.mismatch));
-    if (b.file->analysis->texture_class != TX_REPETITIVE_SMOOTH &&
-        pin_to_onset(&a, &b, rate_hz, exit, &match.entry))
+    Strip pattern;
+    Strip around;
+    draw_pattern(atlas, ledger, from, &pattern);
+    clear(&around, pattern.count + high - low);
+    const long first = to.hop + low - pattern.count / 2;
+    copy(&around, 0, to.envelope, first, first + around.count);
+    const double shift = best_shift(&pattern, &around, atlas->path);
+    to.hop += low + lrint(shift);
+    match.mismatch = mismatch_at(&pattern, around.levels + lrint(shift) * GROUPS, to);
+    match.entry = llrint(base + hop_frames * ((double)low + shift));
+    if (to.file->analysis->texture_class != TX_REPETITIVE_SMOOTH &&
+        pin_to_onset(atlas, from.file->analysis->period_s, exit, &match.entry))
         match.join = TX_JOIN_IN_STEP;
     match.entry = TX_CLAMP(match.entry, bounds.start, bounds.end - 1);
     return match;
+}
+
+TxBeatMatch tx_pulse_match(const TxAtlas *atlas, TxFrames exit, TxFrames entry, TxSpan bounds)
+{
+    return find(atlas, NULL, exit, entry, bounds);
+}
+
+TxBeatMatch tx_pulse_follow(const TxWalk *walk, TxFrames entry, TxSpan bounds)
+{
+    return find(walk->atlas, walk->ledger, walk->exit, entry, bounds);
 }

@@ -5,10 +5,6 @@
 
 #include "engines/walk/walk.h"
 
-/* Sets the atlas's `pulse`, if any file has a beat. Returns false when out of memory. */
-bool tx_pulse_build(TxAtlas *atlas, TxTask *task);
-void tx_pulse_free(TxPulse *pulse);
-
 typedef struct {
     TxFrames entry;
     float mismatch; /* 0 if the two pulse just alike, and about 1 if they are unrelated */
@@ -18,5 +14,9 @@ typedef struct {
 /* The position in `bounds`, within half a period of `entry` if there is room, that lies in the beat
  * as `exit` does. Unless both are in files with a beat it is `entry` itself. `exit` may be -1. */
 TxBeatMatch tx_pulse_match(const TxAtlas *atlas, TxFrames exit, TxFrames entry, TxSpan bounds);
+
+/* The same from the walk's exit, going by what it has played and not by what lies before the exit.
+ */
+TxBeatMatch tx_pulse_follow(const TxWalk *walk, TxFrames entry, TxSpan bounds);
 
 #endif

@@ -1,5 +1,7 @@
 #include "engines/walk/survey.h"
 
+#include "engines/walk/onsets.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -11,8 +13,14 @@ enum {
     BAND_DEPTH_DB = 30,
     SPECTRUM_DEPTH_DB = 70,
     EVENT_REACH = 64, /* places: what rises and falls within twice this is an event */
+    WAY_IN_PLACES = 4,
     DECAY_PLACES = 4, /* after an onset */
 };
+
+/* A join costs 1 where the sound stands this far above its usual background, or just after an onset
+ * that is this much more than barely heard. */
+static const float EVENT_SCALE_DB = 4;
+static const float DECAY_SCALE_DB = 8;
 
 static size_t first_place(const TxAtlas *atlas, TxFrames position)
 {
@@ -86,8 +94,11 @@ static void weigh(TxAtlas *atlas, size_t first, size_t end, const Powers *powers
                   const double means[TX_BAND_COUNT])
 {
     double loudest = 0;
-    for (int band = 0; band < TX_BAND_COUNT; band++)
+    double total = 0;
+    for (int band = 0; band < TX_BAND_COUNT; band++) {
         loudest = fmax(loudest, means[band]);
+        total += means[band];
+    }
     const double least = loudest * pow(10, -0.1 * (SPECTRUM_DEPTH_DB - BAND_DEPTH_DB));
     float inverses[TX_BAND_COUNT];
     uint8_t floors[TX_BAND_COUNT];
@@ -98,29 +109,27 @@ static void weigh(TxAtlas *atlas, size_t first, size_t end, const Powers *powers
     for (size_t place = first; place < end; place++) {
         uint8_t *levels = atlas->timbres[place].levels;
         float sum = 0;
+        float power = 0;
         for (int band = 0; band < TX_BAND_COUNT; band++) {
             const float ratio = powers->of[levels[band]] * inverses[band];
+            power += powers->of[levels[band]];
             sum += ratio * ratio;
             levels[band] = TX_MAX(levels[band], floors[band]);
         }
-        atlas->places[place].mass = to_byte(TX_MASS_STEPS * sqrtf(sum / TX_BAND_COUNT));
+        const float mass = TX_MAX(sqrtf(sum / TX_BAND_COUNT), power / (float)total);
+        atlas->places[place].mass = to_byte(TX_MASS_STEPS * mass);
     }
 }
 
 static void measure_room(TxAtlas *atlas, const TxCorpusFile *file, size_t first, size_t end)
 {
-    const int rate_hz = atlas->corpus->rate_hz;
-    const TxAnalysis *analysis = file->analysis;
-    const TxSpan body = tx_file_body(file, rate_hz);
-    size_t next = 0;
+    const TxSpan body = tx_file_body(file, atlas->corpus->rate_hz);
+    TxFrames onset = -1;
     for (size_t place = first; place < end; place++) {
         const TxFrames position = (TxFrames)place * atlas->step;
-        const double time_s = tx_seconds(position - file->span.start, rate_hz);
-        while (next < analysis->onset_count && analysis->onsets[next].time_s < time_s)
-            next++;
-        const double calm_s =
-            next < analysis->onset_count ? analysis->onsets[next].time_s - time_s : INFINITY;
-        atlas->places[place].calm = (uint8_t)fmin(calm_s * TX_PLACES_PER_SECOND, UINT8_MAX);
+        if (onset < position)
+            onset = tx_onset_after(atlas, position);
+        atlas->places[place].calm = (uint8_t)TX_MIN((onset - position) / atlas->step, UINT8_MAX);
         if (position + atlas->step > body.start && position < body.end)
             atlas->places[place].room =
                 (uint8_t)TX_CLAMP((body.end - position) / atlas->step, 1, UINT8_MAX);
@@ -198,7 +207,8 @@ static void shun_decays(TxAtlas *atlas, const TxCorpusFile *file, size_t end)
             first_place(atlas, file->span.start + tx_frames(onset.time_s, atlas->corpus->rate_hz));
         for (size_t place = first; place < TX_MIN(first + DECAY_PLACES, end); place++) {
             const float left = 1 - (float)(place - first) / DECAY_PLACES;
-            const float harm = left * fminf(onset.strength_db / 10, 2) * TX_SEAM_STEPS;
+            const float strength = (onset.strength_db - TX_LEAST_ONSET_DB) / DECAY_SCALE_DB;
+            const float harm = left * fminf(strength, 2) * TX_SEAM_STEPS;
             atlas->places[place].seam = TX_MAX(atlas->places[place].seam, to_byte(harm));
         }
     }
@@ -228,8 +238,13 @@ bool tx_survey_seams(TxAtlas *atlas, const TxCorpusFile *file)
         median++;
     for (size_t i = 0; i < count; i++) {
         const float excess_db = (float)(places[i].seam - median) / (2 * TX_TIMBRE_STEPS_PER_DB);
-        places[i].seam = to_byte(excess_db > 0 ? TX_SEAM_STEPS * excess_db * excess_db / 16 : 0);
+        const float excess = fmaxf(excess_db, 0) / EVENT_SCALE_DB;
+        places[i].seam = to_byte(TX_SEAM_STEPS * excess * excess);
     }
     shun_decays(atlas, file, first + count);
+    /* A file that begins within an event can be entered nowhere better. */
+    const size_t way_in = first_place(atlas, tx_file_body(file, atlas->corpus->rate_hz).start);
+    for (size_t place = way_in; place < TX_MIN(way_in + WAY_IN_PLACES, first + count); place++)
+        atlas->places[place].seam = 0;
     return true;
 }

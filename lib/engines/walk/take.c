@@ -7,9 +7,10 @@
 
 /* How far a grain in step with a beat may move; less than can be heard in a rhythm. */
 static const double IN_STEP_REACH_S = 0.0008;
-/* A file shorter than the first is repeated to the length of the second, or else its grains would
- * be too many to plan ahead. */
+/* A file or a whole corpus as short as these is repeated to make one grain, or else its grains
+ * would be too many to plan ahead. */
 static const double TINY_FILE_S = 0.02;
+static const double TINY_CORPUS_S = 0.05;
 static const double TILED_S = 0.25;
 
 typedef struct {
@@ -51,7 +52,7 @@ static void dodge_attack(Take *take)
 {
     const TxFrames start = take->step.span.start;
     const TxFrames clear =
-        tx_before_attack(take->file, take->rate_hz, start, start - frames_of(take, TX_DODGE_S));
+        tx_before_attack(take->walk->atlas, start, start - frames_of(take, TX_DODGE_S));
     if (clear != start && may_start(take, clear))
         move_start(take, clear - start);
 }
@@ -68,26 +69,30 @@ static TxStep fitted(const Take *take)
         fade = TX_MIN(fade, TX_MAX(room - length, room / 4));
         length = room - fade;
     }
+    const TxFrames spare =
+        TX_MIN(take->step.spare, TX_MIN(room - length, aim->longest_fade) - fade);
+    fade += TX_MAX(spare, 0);
     if (take->step.join != TX_JOIN_PLAIN) {
         const TxFrames give = TX_MIN(length / 4, frames_of(take, TX_DODGE_S));
         if (length < aim->longest && take->step.join != TX_JOIN_SLID)
             length =
-                tx_before_attack(take->file, take->rate_hz, start + length, start + length - give) -
-                start;
-        const TxFrames fade_room = tx_fade_room(take->file, take->rate_hz, start + length);
+                tx_before_attack(take->walk->atlas, start + length, start + length - give) - start;
+        const TxFrames fade_room = tx_fade_room(take->walk->atlas, start + length);
         fade = TX_MIN(fade, fade_room);
     }
-    return (TxStep){{start, start + length}, fade, take->step.join};
+    return (TxStep){.span = {start, start + length}, .fade_out = fade, .join = take->step.join};
 }
 
 static TxFrames fade_in_of(const Take *take, TxStep step)
 {
     TxFrames fade = TX_MIN(take->request->fade_in, tx_span_length(step.span));
+    if (take->step.fade_in > 0)
+        fade = TX_MIN(fade, take->step.fade_in);
     if (take->seamless)
         return TX_MIN(fade, frames_of(take, TX_LEAST_FADE_S));
     if (step.join == TX_JOIN_PLAIN)
         return fade;
-    const TxFrames fade_room = tx_fade_room(take->file, take->rate_hz, step.span.start);
+    const TxFrames fade_room = tx_fade_room(take->walk->atlas, step.span.start);
     return TX_MIN(fade, fade_room);
 }
 
@@ -98,8 +103,13 @@ static TxSpan shifts_of(const Take *take, TxStep step)
         return (TxSpan){0, 0};
     const double reach_s = step.join == TX_JOIN_IN_STEP ? IN_STEP_REACH_S : TX_ALIGN_REACH_S;
     const TxFrames reach = TX_MIN(frames_of(take, reach_s), tx_span_length(step.span) / 4);
-    return may_start(take, step.span.start - reach) ? (TxSpan){-reach, reach}
-                                                    : (TxSpan){0, 2 * reach};
+    const TxAtlas *atlas = take->walk->atlas;
+    const TxFrames earlier = step.span.start - reach;
+    const bool may_go_back =
+        may_start(take, earlier) &&
+        tx_before_attack(atlas, earlier, earlier - frames_of(take, TX_DODGE_S)) == earlier;
+    const TxFrames clear = tx_fade_room(atlas, step.span.start) - frames_of(take, TX_LEAST_FADE_S);
+    return (TxSpan){may_go_back ? -reach : 0, TX_MIN(may_go_back ? reach : 2 * reach, clear)};
 }
 
 static TxAlignment align(const Take *take, const TxExcerpt *excerpt, TxStep step, double speed)
@@ -159,9 +169,9 @@ static TxStatus take_tiled(const Take *take, TxChoice *choice, TxError *error)
     if (!tiled)
         return tx_no_memory(error);
     const TxAim *aim = &take->walk->aim;
-    const TxStep step = {{span.start, span.start + TX_CLAMP(aim->longest, 1, length)},
-                         TX_MIN(fade, aim->longest_fade),
-                         TX_JOIN_PLAIN};
+    const TxStep step = {.span = {span.start, span.start + TX_CLAMP(aim->longest, 1, length)},
+                         .fade_out = TX_MIN(fade, aim->longest_fade),
+                         .join = TX_JOIN_PLAIN};
     const TxChoice *previous = take->request->previous;
     fill(take, (TxExcerpt){tiled, span.start}, step, choice);
     choice->correlation = previous && previous->position == span.start ? 1 : 0;
@@ -175,8 +185,8 @@ static TxStatus take_step(Take *take, TxChoice *choice, TxError *error)
         dodge_attack(take);
     const TxStep step = fitted(take);
     const TxSpan shifts = shifts_of(take, step);
-    const TxFrames furthest =
-        TX_MAX(take->step.span.end, step.span.end) + take->step.fade_out + shifts.end;
+    const TxFrames furthest = TX_MAX(take->step.span.end, step.span.end) + take->step.fade_out +
+                              take->step.spare + shifts.end;
     const TxSpan needed = {step.span.start + shifts.start, TX_MIN(furthest, take->file->span.end)};
     TxExcerpt excerpt;
     const TxStatus status =
@@ -224,7 +234,8 @@ TxStatus tx_walk_take(const TxWalk *walk, const TxRequest *request, TxStep step,
     Take take = {walk, request, file, corpus->rate_hz, step, false};
     take.seamless = start == walk->exit && previous->position >= file->span.start;
 
-    const bool tiny = tx_span_length(file->span) < frames_of(&take, TINY_FILE_S);
+    const bool tiny = tx_span_length(file->span) < frames_of(&take, TINY_FILE_S) ||
+                      corpus->frames < frames_of(&take, TINY_CORPUS_S);
     TxStatus status = tiny ? take_tiled(&take, choice, error) : take_step(&take, choice, error);
     if (status == TX_PENDING && request->urgent && walk->exit >= 0 && previous->buffer) {
         stand_in(&take, choice);

@@ -1,0 +1,156 @@
+#include "engines/walk/kin.h"
+#include "engines/walk/ledger.h"
+#include "tests/unit/support/textures.h"
+
+enum { SOURCE_S = 40 };
+
+static int build_atlas(void **state)
+{
+    TxCorpus *corpus = corpus_of(make_gusts(SOURCE_S, 1));
+    TxAtlas *atlas = NULL;
+    const TxStatus status = tx_atlas_build(corpus, NULL, &atlas, NULL);
+    tx_corpus_unref(corpus);
+    *state = atlas;
+    return status != TX_OK;
+}
+
+static int free_atlas(void **state)
+{
+    tx_atlas_free(*state);
+    return 0;
+}
+
+static TxSpan span_s(double start, double end)
+{
+    return (TxSpan){tx_frames(start, TEXTURE_RATE_HZ), tx_frames(end, TEXTURE_RATE_HZ)};
+}
+
+static TxSpan any_span(TxRandom *random)
+{
+    const double start = tx_random_between(random, 0, SOURCE_S - 3);
+    return span_s(start, start + tx_random_between(random, 0.01, 3));
+}
+
+static void what_was_heard_is_recent_for_nearly_half_the_corpus(void **state)
+{
+    TxLedger *ledger = tx_ledger_new(*state, 1);
+    tx_ledger_enter(ledger, 1, span_s(2, 4), 1);
+    assert_near(tx_ledger_recency(ledger, span_s(2, 4)), 1, 0.01);
+    assert_near(tx_ledger_recency(ledger, span_s(3, 5)), 0.5, 0.01);
+    assert_near(tx_ledger_recency(ledger, span_s(4, 6)), 0, 0.01);
+    tx_ledger_enter(ledger, 2, span_s(10, 10 + SOURCE_S / 3.0), 1);
+    assert_between(tx_ledger_recency(ledger, span_s(2, 4)), 0.5, 0.9);
+    tx_ledger_enter(ledger, 3, span_s(30, 30 + SOURCE_S / 6.0), 1);
+    assert_near(tx_ledger_recency(ledger, span_s(2, 4)), 0, 0);
+    tx_ledger_free(ledger);
+}
+
+static void playing_a_stretch_puts_it_about_one_pass_ahead(void **state)
+{
+    TxLedger *ledger = tx_ledger_new(*state, 1);
+    tx_ledger_enter(ledger, 1, span_s(8, 10), 1);
+    tx_ledger_enter(ledger, 2, span_s(11, 12), 0);
+    const float unplayed = tx_ledger_lead(ledger, span_s(6, 7));
+    assert_near(tx_ledger_lead(ledger, span_s(8, 10)) - unplayed, 1, 0.1);
+    assert_near(tx_ledger_lead(ledger, span_s(11, 12)), unplayed, 0.01);
+    tx_ledger_free(ledger);
+}
+
+static void what_is_taken_back_leaves_no_trace(void **state)
+{
+    TxLedger *straight = tx_ledger_new(*state, 1);
+    TxLedger *wavering = tx_ledger_new(*state, 1);
+    TxRandom random = {1};
+    for (uint64_t serial = 0; serial < 700; serial++) {
+        const size_t ahead = serial % 10 ? 0 : tx_random_below(&random, TX_MAX_PLANNED + 2);
+        for (size_t i = 0; i < ahead; i++)
+            tx_ledger_enter(wavering, serial + i, any_span(&random), 1);
+        tx_ledger_rewind(wavering, serial);
+        const TxSpan heard = any_span(&random);
+        tx_ledger_enter(straight, serial, heard, 1);
+        tx_ledger_enter(wavering, serial, heard, 1);
+        const TxSpan asked = any_span(&random);
+        assert_near(tx_ledger_lead(wavering, asked), tx_ledger_lead(straight, asked), 0);
+        assert_near(tx_ledger_recency(wavering, asked), tx_ledger_recency(straight, asked), 0);
+    }
+    tx_ledger_free(straight);
+    tx_ledger_free(wavering);
+}
+
+static void runs_and_jumps_are_remembered(void **state)
+{
+    TxLedger *ledger = tx_ledger_new(*state, 1);
+    tx_ledger_enter(ledger, 1, span_s(1, 2), 1);
+    tx_ledger_enter(ledger, 2, span_s(20, 21), 1);
+    tx_ledger_enter(ledger, 3, span_s(21, 23), 1);
+    assert_int_equal(tx_ledger_run(ledger), 3 * TEXTURE_RATE_HZ);
+    assert_true(tx_ledger_has_jumped(ledger, span_s(1.8, 20).start, span_s(0, 19.8).end));
+    assert_false(tx_ledger_has_jumped(ledger, span_s(2, 20).start, span_s(0, 25).end));
+    assert_false(tx_ledger_has_jumped(ledger, span_s(12, 30).start, span_s(0, 30).end));
+    tx_ledger_free(ledger);
+}
+
+static void a_glance_agrees_with_a_full_look_on_every_vector_path(void **state)
+{
+    enum { COUNT = 101, LENGTH = 20 };
+    TxAtlas *atlas = *state;
+    const TxVectorPath best = atlas->path;
+    TxLedger *ledger = tx_ledger_new(atlas, 1);
+    TxRandom random = {2};
+    for (uint64_t serial = 0; serial < 12; serial++)
+        tx_ledger_enter(ledger, serial, any_span(&random), 1);
+    uint32_t places[COUNT];
+    uint8_t lengths[COUNT];
+    memset(lengths, LENGTH, sizeof lengths);
+    for (uint32_t i = 0; i < COUNT; i++)
+        places[i] = 7 * i;
+    for (TxVectorPath path = TX_PORTABLE; path <= best; path++) {
+        float recencies[COUNT], leads[COUNT], distances[COUNT];
+        atlas->path = path;
+        tx_ledger_glance(ledger, places, lengths, COUNT, recencies, leads);
+        tx_atlas_distances(atlas, 3, places, COUNT, distances);
+        double lead_error = 0;
+        for (size_t i = 0; i < COUNT; i++) {
+            const TxSpan span = {places[i] * atlas->step, (places[i] + LENGTH) * atlas->step};
+            assert_near(recencies[i], tx_ledger_recency(ledger, span), 1e-3);
+            lead_error += fabsf(leads[i] - tx_ledger_lead(ledger, span)) / COUNT;
+            double distance = 0;
+            for (int band = 0; band < TX_BAND_COUNT; band++)
+                distance +=
+                    pow(atlas->timbres[3].levels[band] - atlas->timbres[places[i]].levels[band], 2);
+            assert_near(distances[i] * atlas->drift, distance, 0.01);
+        }
+        assert_between(lead_error, 0, 0.15);
+    }
+    tx_ledger_free(ledger);
+}
+
+static void kin_are_far_nearer_in_timbre_than_places_at_large(void **state)
+{
+    const TxAtlas *atlas = *state;
+    TxRandom random = {3};
+    double near = 0;
+    double anywhere = 0;
+    for (size_t place = 0; place < atlas->count; place += 10) {
+        uint32_t kin[8];
+        assert_int_equal(tx_kin_draw(atlas, place, &random, kin, TX_COUNT(kin)), TX_COUNT(kin));
+        for (size_t i = 0; i < TX_COUNT(kin); i++) {
+            near += tx_atlas_distance(atlas, place, kin[i]);
+            anywhere += tx_atlas_distance(atlas, place, tx_random_below(&random, atlas->count));
+        }
+    }
+    assert_between(near / anywhere, 0, 0.25);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(what_was_heard_is_recent_for_nearly_half_the_corpus),
+        cmocka_unit_test(playing_a_stretch_puts_it_about_one_pass_ahead),
+        cmocka_unit_test(what_is_taken_back_leaves_no_trace),
+        cmocka_unit_test(runs_and_jumps_are_remembered),
+        cmocka_unit_test(a_glance_agrees_with_a_full_look_on_every_vector_path),
+        cmocka_unit_test(kin_are_far_nearer_in_timbre_than_places_at_large),
+    };
+    return cmocka_run_group_tests(tests, build_atlas, free_atlas);
+}
