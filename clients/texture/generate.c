@@ -52,8 +52,7 @@ static void read_options(int argc, char **argv, Order *order)
 static TxStatus paint_all(const Order *order, Canvas *canvas, TxWriter *writer, TxError *error)
 {
     const float *channels[TX_MAX_CHANNELS];
-    for (int channel = 0; channel < order->channels; channel++)
-        channels[channel] = tx_buffer_channel(canvas->mix, channel);
+    tx_buffer_channels(canvas->mix, 0, channels);
     const TxFrames frames = tx_frames(order->seconds, order->rate_hz);
     double next_event_s = 0;
     TxStatus status = TX_OK;

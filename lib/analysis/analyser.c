@@ -58,8 +58,7 @@ static void report_hop(TxAnalyser *analyser, TxFrames start)
 {
     const TxBuffer *recent = analyser->recent;
     const float *channels[TX_MAX_CHANNELS];
-    for (int channel = 0; channel < recent->channels; channel++)
-        channels[channel] = tx_buffer_channel(recent, channel) + (start - analyser->held.start);
+    tx_buffer_channels(recent, start - analyser->held.start, channels);
     TxFeatures features;
     tx_meter_measure(analyser->meter, channels, recent->channels, &features);
     analyser->listener(analyser->context, analyser->next_hop++, &features);

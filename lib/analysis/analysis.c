@@ -35,6 +35,11 @@ static const Scale scalar_scales[TX_SCALAR_COUNT] = {
     [TX_ZCR] = {0, 1},
 };
 
+static const bool needs_sound[TX_SCALAR_COUNT] = {
+    [TX_PITCH] = true,  [TX_NOISINESS] = true, [TX_CENTROID] = true,
+    [TX_SPREAD] = true, [TX_SLOPE] = true,     [TX_ZCR] = true,
+};
+
 static unsigned pack(float value, Scale scale, float highest)
 {
     const float steps = (value - scale.lowest) / scale.step + 0.5f;
@@ -163,17 +168,23 @@ void tx_analysis_mean(const TxAnalysis *analysis, size_t first, size_t count, Tx
     const size_t taken = TX_CLAMP(count, 1, left);
     uint64_t scalars[TX_SCALAR_COUNT] = {0};
     uint64_t bands[TX_BAND_COUNT] = {0};
+    size_t sounding = 0;
     double power = 0;
     for (const TxPackedHop *hop = hops; hop < hops + taken; hop++) {
+        const bool sounds = hop->scalars[TX_PITCH] > 0;
+        sounding += sounds;
         for (int i = 0; i < TX_SCALAR_COUNT; i++)
-            scalars[i] += hop->scalars[i];
+            scalars[i] += sounds || !needs_sound[i] ? hop->scalars[i] : 0;
 #pragma omp simd
         for (int i = 0; i < TX_BAND_COUNT; i++)
             bands[i] += hop->bands[i];
         power += tx_level_to_power(unpack(hop->scalars[TX_ENERGY], scalar_scales[TX_ENERGY]));
     }
-    for (int i = 0; i < TX_SCALAR_COUNT; i++)
-        mean->scalars[i] = unpack((float)scalars[i] / (float)taken, scalar_scales[i]);
+    for (int i = 0; i < TX_SCALAR_COUNT; i++) {
+        const size_t counted = needs_sound[i] ? sounding : taken;
+        mean->scalars[i] =
+            counted ? unpack((float)scalars[i] / (float)counted, scalar_scales[i]) : 0;
+    }
     for (int i = 0; i < TX_BAND_COUNT; i++)
         mean->bands[i] = unpack((float)bands[i] / (float)taken, band_scale);
     mean->scalars[TX_ENERGY] = (float)tx_power_to_db(power / (double)taken);

@@ -44,7 +44,8 @@ void tx_analysis_at(const TxAnalysis *analysis, size_t hop, TxFeatures *features
 float tx_analysis_scalar(const TxAnalysis *analysis, size_t hop, TxFeature feature);
 void tx_analysis_bands(const TxAnalysis *analysis, size_t hop, float bands[TX_BAND_COUNT]);
 /* The mean of each feature over `count` hops, at least one. Energy is averaged as power, so that
- * it is the RMS level of the whole stretch. */
+ * it is the RMS level of the whole stretch. Silent hops have no pitch, noisiness, centroid,
+ * spread, slope or zcr, and are left out of those means. */
 void tx_analysis_mean(const TxAnalysis *analysis, size_t first, size_t count, TxFeatures *mean);
 
 /* Both accept NULL. */

@@ -28,6 +28,9 @@ enum {
 /* Less change than this, in units of the wavering of noise, is only that of rounding or of a
  * steady tone's phase within the frame. */
 #define LEAST_VARIANCE 0.1f
+/* Hops place a peak to within this. Onsets do better, if this share of them keep time. */
+#define TWIN_SECONDS 0.003
+#define TWIN_SHARE 0.7
 
 typedef struct {
     size_t hops;       /* of an excerpt */
@@ -155,25 +158,67 @@ static size_t choose_lag(const Work *work)
     return 0;
 }
 
-/* The peak at n periods gives the period n times as exactly, for as long as the beat holds. */
-static double refine(const Work *work, size_t lag)
+/* A stretch of n periods gives the period n times as exactly. */
+typedef struct {
+    double seconds;
+    double periods;
+} Stretch;
+
+/* Follows the peaks at multiples of `lag` for as long as the beat holds. */
+static Stretch follow_peaks(const Work *work, size_t lag)
 {
     const TxPeak first = tx_peak_between(work->smoothed + lag);
-    double period = (double)lag + first.offset;
+    double hops = (double)lag + first.offset;
+    double periods = 1;
     const size_t reach = TX_MAX(lag / 8, 1);
-    for (size_t multiple = 2;; multiple += (multiple + 1) / 2) {
-        const size_t expected = (size_t)lround((double)multiple * period);
+    for (;;) {
+        const double more = ceil(1.5 * periods);
+        const size_t expected = (size_t)lround(more * hops / periods);
         if (expected + reach >= work->hops * 3 / 4)
-            return period;
+            break;
         const size_t found = highest_near(work->smoothed, expected, reach);
         if (!tx_is_peak(work->smoothed + found) || work->smoothed[found] < first.height / 2)
-            return period;
-        period =
-            ((double)found + tx_peak_between(work->smoothed + found).offset) / (double)multiple;
+            break;
+        hops = (double)found + tx_peak_between(work->smoothed + found).offset;
+        periods = more;
     }
+    return (Stretch){hops / TX_HOPS_PER_SECOND, periods};
 }
 
-bool tx_find_beat(const TxLevels *levels, TxSpan hops, TxBeat *beat)
+/* If most onsets have a twin a stretch later, corrects the stretch to their mean distance. */
+static bool fit_to_onsets(const TxOnsets *onsets, Stretch *stretch)
+{
+    double tried = 0;
+    double twins = 0;
+    double sum_s = 0;
+    for (size_t i = 0, later = 0; i < onsets->count; i++) {
+        const double expected_s = onsets->items[i].time_s + stretch->seconds;
+        while (later < onsets->count && onsets->items[later].time_s < expected_s - TWIN_SECONDS)
+            later++;
+        if (later == onsets->count)
+            break;
+        const double late_s = onsets->items[later].time_s - expected_s;
+        tried++;
+        twins += late_s < TWIN_SECONDS;
+        sum_s += late_s < TWIN_SECONDS ? late_s : 0;
+    }
+    if (twins < 2 || twins < TWIN_SHARE * tried)
+        return false;
+    stretch->seconds += sum_s / twins;
+    return true;
+}
+
+static double refine(const Work *work, size_t lag, const TxOnsets *onsets)
+{
+    Stretch best = follow_peaks(work, lag);
+    for (Stretch next = best; fit_to_onsets(onsets, &next);) {
+        best = next;
+        next = (Stretch){2 * best.seconds, 2 * best.periods};
+    }
+    return best.seconds / best.periods;
+}
+
+bool tx_find_beat(const TxLevels *levels, TxSpan hops, const TxOnsets *onsets, TxBeat *beat)
 {
     *beat = (TxBeat){0};
     const size_t count = (size_t)TX_MIN(tx_span_length(hops), EXCERPT_HOPS);
@@ -197,8 +242,8 @@ bool tx_find_beat(const TxLevels *levels, TxSpan hops, TxBeat *beat)
                        work.spectrum && work.power && work.correlation && work.smoothed;
     const size_t lag = ready && correlate(&work, levels, hops) ? choose_lag(&work) : 0;
     if (lag && certainty_at(&work, lag) >= LEAST_CERTAINTY)
-        *beat = (TxBeat){refine(&work, lag) / TX_HOPS_PER_SECOND, strength_at(&work, lag),
-                         certainty_at(&work, lag)};
+        *beat =
+            (TxBeat){refine(&work, lag, onsets), strength_at(&work, lag), certainty_at(&work, lag)};
     tx_fft_free(work.forward);
     tx_fft_free(work.inverse);
     free(work.levels);

@@ -2,7 +2,7 @@
 #ifndef TX_ANALYSIS_BEAT_H
 #define TX_ANALYSIS_BEAT_H
 
-#include "analysis/levels.h"
+#include "analysis/onsets.h"
 
 typedef struct {
     double period_s; /* or 0 */
@@ -11,6 +11,6 @@ typedef struct {
 } TxBeat;
 
 /* Looks at a span of hops. Returns false when out of memory. */
-bool tx_find_beat(const TxLevels *levels, TxSpan hops, TxBeat *beat);
+bool tx_find_beat(const TxLevels *levels, TxSpan hops, const TxOnsets *onsets, TxBeat *beat);
 
 #endif

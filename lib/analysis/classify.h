@@ -3,7 +3,6 @@
 #define TX_ANALYSIS_CLASSIFY_H
 
 #include "analysis/beat.h"
-#include "analysis/onsets.h"
 
 /* Judges the hops of `body`. */
 TxClass tx_classify(const TxLevels *levels, TxSpan body, const TxOnsets *onsets, TxBeat beat);

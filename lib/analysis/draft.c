@@ -84,7 +84,7 @@ static bool describe(const TxAnalysis *hops, const TxAttacks *attacks, TxBlockHe
     const TxLevels levels = tx_levels_of(hops);
     const TxSpan body = tx_find_body(hops);
     TxBeat beat;
-    if (!tx_find_onsets(&levels, attacks, onsets) || !tx_find_beat(&levels, body, &beat))
+    if (!tx_find_onsets(&levels, attacks, onsets) || !tx_find_beat(&levels, body, onsets, &beat))
         return false;
     head->onset_count = onsets->count;
     head->period_s = beat.period_s;
@@ -121,8 +121,7 @@ TxAnalysis *tx_analysis_of(const TxBuffer *sound)
     if (!draft)
         return NULL;
     const float *channels[TX_MAX_CHANNELS];
-    for (int channel = 0; channel < sound->channels; channel++)
-        channels[channel] = tx_buffer_channel(sound, channel);
+    tx_buffer_channels(sound, 0, channels);
     tx_analysis_feed(draft, channels, (size_t)sound->frames);
     return tx_analysis_finish(draft);
 }

@@ -32,4 +32,12 @@ static inline float *tx_buffer_channel(const TxBuffer *buffer, int channel)
     return buffer->samples + channel * buffer->stride;
 }
 
+/* Points at frame `start` of each channel. */
+static inline void tx_buffer_channels(const TxBuffer *buffer, TxFrames start,
+                                      const float **channels)
+{
+    for (int channel = 0; channel < buffer->channels; channel++)
+        channels[channel] = tx_buffer_channel(buffer, channel) + start;
+}
+
 #endif

@@ -34,7 +34,7 @@ static Seal seal_for(TxCacheKind kind, const char *key, const void *bytes, size_
     return (Seal){{'t', 'x', 'c', '1'}, kind.version, XXH3_64bits_withSeed(bytes, size, seed)};
 }
 
-static uint64_t limit_of(const TxCache *cache)
+uint64_t tx_cache_limit(const TxCache *cache)
 {
     return cache->limit_bytes ? cache->limit_bytes : TX_DEFAULT_CACHE_BYTES;
 }
@@ -92,7 +92,7 @@ void *tx_cache_get(const TxCache *cache, TxCacheKind kind, const char *key, size
 TxStatus tx_cache_store(const TxCache *cache, TxCacheKind kind, const char *key, const void *bytes,
                         size_t size, TxError *error)
 {
-    if (size + sizeof(Seal) > limit_of(cache))
+    if (size + sizeof(Seal) > tx_cache_limit(cache))
         return tx_fail(error, TX_LIMIT, "%zu MB is more than the cache may hold", size >> 20);
     char path[PATH_MAX];
     TxStatus status = tx_cache_prepare(cache, kind, key, path, error);
@@ -196,7 +196,7 @@ void tx_cache_trim(const TxCache *cache, TxCacheKind kind, time_t spared_since)
         total += entries.items[i].bytes;
     if (entries.count > 1)
         qsort(entries.items, entries.count, sizeof *entries.items, compare_use);
-    for (size_t i = 0; i < entries.count && total > limit_of(cache); i++) {
+    for (size_t i = 0; i < entries.count && total > tx_cache_limit(cache); i++) {
         if (entries.items[i].used.tv_sec >= spared_since)
             break;
         tx_cache_remove(cache, kind, entries.items[i].key.text);

@@ -19,6 +19,8 @@ typedef struct {
     uint64_t limit_bytes;     /* for each kind of entry; 0 takes the default */
 } TxCache;
 
+uint64_t tx_cache_limit(const TxCache *cache);
+
 typedef struct {
     const char *name; /* of its folder */
     uint32_t version; /* entries written under another version are missing */

@@ -79,17 +79,26 @@ static bool is_numeric(const char *field)
     return strpbrk(field, "0123456789") && !field[strspn(field, "0123456789+-.,:eE")];
 }
 
-/* `*begun` turns true at the first line that starts with two numbers. */
-static TxStatus read_label(Line line, bool *begun, TxMarks *marks, TxError *error)
+/* Whether a line has the look of a label, and not of a title or a note. */
+static bool is_tabular(Line line)
+{
+    for (const char *at = line.at + 1; at + 1 < line.end; at++)
+        if ((*at == '\t' && !isalpha((unsigned char)*line.at) && *line.at != '"') ||
+            (is_one_of(*at, ".,") && isdigit((unsigned char)at[-1]) &&
+             isdigit((unsigned char)at[1])))
+            return true;
+    return false;
+}
+
+/* `*numeric` tells whether the line starts with what are meant as two numbers. */
+static TxStatus read_label(Line line, bool *numeric, TxMarks *marks, TxError *error)
 {
     char fields[2][FIELD_SIZE];
     line.separators = separators_of(line);
     trim(&line, line.separators);
     take_field(&line, fields[0]);
     take_field(&line, fields[1]);
-    *begun |= is_numeric(fields[0]) && is_numeric(fields[1]);
-    if (!*begun)
-        return TX_OK;
+    *numeric = is_numeric(fields[0]) && is_numeric(fields[1]);
     double start_s = 0;
     double end_s = 0;
     if (read_time(fields[0], &start_s, error) != TX_OK ||
@@ -104,7 +113,7 @@ static TxStatus read_label(Line line, bool *begun, TxMarks *marks, TxError *erro
 TxStatus tx_labels_parse(const char *text, TxMarks *marks, TxError *error)
 {
     TxStatus status = TX_OK;
-    bool begun = false;
+    bool has_labels = false;
     for (size_t number = 1; *text; number++) {
         Line line = {text, strchrnul(text, '\n'), NULL};
         text = line.end + (*line.end == '\n');
@@ -113,11 +122,14 @@ TxStatus tx_labels_parse(const char *text, TxMarks *marks, TxError *error)
         if (line.at == line.end || is_one_of(*line.at, "\\#"))
             continue;
         TxError cause;
-        const TxStatus read = read_label(line, &begun, marks, &cause);
-        if (read != TX_OK && status == TX_OK)
+        bool numeric = false;
+        const TxStatus read = read_label(line, &numeric, marks, &cause);
+        const bool tabular = is_tabular(line);
+        has_labels |= read != TX_INVALID || (numeric && tabular);
+        if (read != TX_OK && status == TX_OK && (has_labels || tabular))
             status = tx_fail(error, read, "line %zu: %s", number, cause.text);
         if (read != TX_OK && read != TX_INVALID)
             break;
     }
-    return status;
+    return has_labels ? status : TX_OK;
 }

@@ -5,8 +5,7 @@
 #include "corpus/marks.h"
 
 /* `text` comes from tx_text_decode(). Adds every label that can be read, and fails with the first
- * line that cannot. What comes before the first label is a title, so other text has no labels
- * and no fault. */
+ * line that cannot. Titles before the first label are no fault, nor is text without labels. */
 TxStatus tx_labels_parse(const char *text, TxMarks *marks, TxError *error);
 
 #endif

@@ -21,6 +21,8 @@
 /* For the samples lately read from the disk. The most holds a second of mono for every voice. */
 #define LEAST_PAGING_BYTES MEGABYTE
 #define MOST_PAGING_BYTES (64 * MEGABYTE)
+/* Three minutes of stereo. Less is resampled in a moment, and is not worth a place in the cache. */
+#define SLOW_TO_RESAMPLE_BYTES (64 * MEGABYTE)
 
 typedef struct {
     TxCorpusFile file; /* without a path once it is left out */
@@ -194,6 +196,8 @@ static TxStatus plan(Loader *loader, TxError *error)
             "this corpus needs %.1f MB of memory even when it plays from the disk, and "
             "%.1f MB of the budget for corpora are left; free a corpus or raise the budget",
             (needed_bytes + LEAST_PAGING_BYTES) / MEGABYTE, (double)load->memory_bytes / MEGABYTE);
+    intake->keeps_resampled = sample_bytes >= SLOW_TO_RESAMPLE_BYTES &&
+                              sample_bytes <= (double)tx_cache_limit(&load->cache) / 4;
     loader->paging_bytes = (size_t)TX_CLAMP(spare_bytes / 2, LEAST_PAGING_BYTES, MOST_PAGING_BYTES);
     return TX_OK;
 }

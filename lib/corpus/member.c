@@ -34,32 +34,80 @@ static void keep_analysis(const TxIntake *intake, const TxCorpusFile *file)
     tx_cache_store(intake->cache, tx_analysis_kind, key.text, block, size, NULL);
 }
 
-/* Marks the copy as used, so that trimming spares it. */
-static bool has_copy(const TxCache *cache, TxCopy copy)
+/* Opens a copy and marks it as used, so that trimming spares it. */
+static int use_copy(const TxCache *cache, TxCopy copy)
 {
     const int descriptor = tx_copy_open(cache, copy);
+    if (descriptor >= 0)
+        futimens(descriptor, NULL);
+    return descriptor;
+}
+
+static TxBuffer *recall_copy(const TxCache *cache, TxCopy copy)
+{
+    const int descriptor = use_copy(cache, copy);
     if (descriptor < 0)
-        return false;
-    futimens(descriptor, NULL);
+        return NULL;
+    TxBuffer *sound = tx_room_for(copy.shape);
+    if (sound && !tx_copy_read(descriptor, copy, 0, sound)) {
+        tx_buffer_unref(sound);
+        sound = NULL;
+    }
     close(descriptor);
-    return true;
+    return sound;
+}
+
+static void keep_copy(const TxCache *cache, TxCopy copy, const TxBuffer *sound)
+{
+    const float *channels[TX_MAX_CHANNELS];
+    tx_buffer_channels(sound, 0, channels);
+    TxCopier *copier = NULL;
+    if (tx_copier_new(cache, copy, &copier, NULL) == TX_OK &&
+        tx_copier_add(copier, channels, (size_t)sound->frames))
+        tx_copier_commit(copier, NULL);
+    tx_copier_free(copier);
+}
+
+static TxStatus load_into_memory(TxIntake *intake, const TxTransfer *transfer, TxCopy copy,
+                                 TxSamples **samples, TxError *error)
+{
+    const bool wants_copy = intake->keeps_resampled && transfer->shape.rate_hz != intake->rate_hz;
+    TxBuffer *sound = wants_copy && !transfer->draft ? recall_copy(intake->cache, copy) : NULL;
+    if (sound) {
+        tx_progress_add(&intake->progress, transfer->shape.frames * transfer->shape.channels);
+    } else {
+        const TxStatus status = tx_transfer_to_memory(transfer, &sound, error);
+        if (status != TX_OK)
+            return status;
+        if (wants_copy)
+            keep_copy(intake->cache, copy, sound);
+    }
+    *samples = tx_samples_in_memory(sound);
+    return *samples ? TX_OK : tx_no_memory(error);
+}
+
+static TxStatus load_onto_disk(TxIntake *intake, const TxTransfer *transfer, TxCopy copy,
+                               TxSamples **samples, TxError *error)
+{
+    const int descriptor = transfer->draft ? -1 : use_copy(intake->cache, copy);
+    if (descriptor >= 0) {
+        close(descriptor);
+        tx_progress_add(&intake->progress, transfer->shape.frames * transfer->shape.channels);
+    } else {
+        const TxStatus status = tx_transfer_to_cache(transfer, intake->cache, &copy, error);
+        if (status != TX_OK)
+            return status;
+    }
+    *samples = tx_samples_on_disk(intake->cache, copy, transfer->path);
+    return *samples ? TX_OK : tx_no_memory(error);
 }
 
 static TxStatus load_samples(TxIntake *intake, const TxTransfer *transfer, TxCorpusFile *file,
                              TxError *error)
 {
-    TxCopy copy = {file->content_hash, tx_shape_at(transfer->shape, intake->rate_hz)};
-    TxBuffer *sound = NULL;
-    TxStatus status = TX_OK;
-    if (!intake->on_disk)
-        status = tx_transfer_to_memory(transfer, &sound, error);
-    else if (transfer->draft || !has_copy(intake->cache, copy))
-        status = tx_transfer_to_cache(transfer, intake->cache, &copy, error);
-    if (status != TX_OK)
-        return status;
-    file->samples =
-        sound ? tx_samples_in_memory(sound) : tx_samples_on_disk(intake->cache, copy, file->path);
-    return file->samples ? TX_OK : tx_no_memory(error);
+    const TxCopy copy = {file->content_hash, tx_shape_at(transfer->shape, intake->rate_hz)};
+    return intake->on_disk ? load_onto_disk(intake, transfer, copy, &file->samples, error)
+                           : load_into_memory(intake, transfer, copy, &file->samples, error);
 }
 
 static bool is_unchanged(const char *path, const struct stat *before)

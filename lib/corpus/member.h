@@ -12,6 +12,7 @@ typedef struct {
     const TxCache *cache;
     int rate_hz;
     bool on_disk;
+    bool keeps_resampled; /* in the cache, although it plays from memory */
     TxProgress progress;
 } TxIntake;
 

@@ -4,6 +4,9 @@
 
 enum { HUGE_PAGE_BYTES = 2 << 20 };
 
+/* Only a finished corpus reports 1. */
+#define LAST_REPORT 0.99
+
 typedef struct {
     const TxTransfer *transfer;
     TxResampler *resampler;
@@ -31,6 +34,13 @@ TxBuffer *tx_room_for(TxShape shape)
     return sound;
 }
 
+void tx_progress_add(TxProgress *progress, int64_t samples)
+{
+    const uint64_t done = atomic_fetch_add(&progress->done, (uint64_t)samples) + (uint64_t)samples;
+    if (progress->total > 0)
+        tx_task_report(progress->task, (float)(LAST_REPORT * (double)done / progress->total));
+}
+
 static bool take(void *context, const float *const *channels, size_t frames)
 {
     Pass *pass = context;
@@ -39,10 +49,7 @@ static bool take(void *context, const float *const *channels, size_t frames)
     if (transfer->draft)
         tx_analysis_feed(transfer->draft, channels, frames);
     pass->frames += (TxFrames)frames;
-    const uint64_t done =
-        atomic_fetch_add(&progress->done, frames * (size_t)transfer->shape.channels);
-    if (progress->total > 0)
-        tx_task_report(progress->task, (float)((double)done / progress->total));
+    tx_progress_add(progress, (int64_t)frames * transfer->shape.channels);
     return !tx_task_cancelled(progress->task) &&
            tx_resampler_feed(pass->resampler, channels, frames);
 }

@@ -12,6 +12,8 @@ typedef struct {
     _Atomic uint64_t done;
 } TxProgress;
 
+void tx_progress_add(TxProgress *progress, int64_t samples);
+
 typedef struct {
     const char *path;
     TxShape shape;          /* of the file */

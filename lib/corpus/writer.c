@@ -294,8 +294,7 @@ void tx_writer_free(TxWriter *writer)
 TxStatus tx_sound_write(const char *path, const TxBuffer *sound, TxError *error)
 {
     const float *channels[TX_MAX_CHANNELS] = {0};
-    for (int channel = 0; channel < sound->channels; channel++)
-        channels[channel] = tx_buffer_channel(sound, channel);
+    tx_buffer_channels(sound, 0, channels);
     TxWriter *writer = NULL;
     TxStatus status = tx_writer_open(path, sound->channels, sound->rate_hz, &writer, error);
     if (status == TX_OK)

@@ -84,8 +84,7 @@ static bool convert(TxResampler *resampler, const float *const *channels, size_t
 static bool pass_on(TxResampler *resampler, size_t frames)
 {
     const float *channels[TX_MAX_CHANNELS];
-    for (int channel = 0; channel < resampler->chunk->channels; channel++)
-        channels[channel] = tx_buffer_channel(resampler->chunk, channel);
+    tx_buffer_channels(resampler->chunk, 0, channels);
     resampler->given += (TxFrames)frames;
     return resampler->sink(resampler->context, channels, frames);
 }
@@ -139,8 +138,7 @@ TxBuffer *tx_resample(TxBuffer *sound, int rate_hz)
     if (sound->rate_hz == rate_hz)
         return tx_buffer_ref(sound);
     const float *channels[TX_MAX_CHANNELS];
-    for (int channel = 0; channel < sound->channels; channel++)
-        channels[channel] = tx_buffer_channel(sound, channel);
+    tx_buffer_channels(sound, 0, channels);
     const TxFrames frames = tx_resampled_frames(sound->frames, sound->rate_hz, rate_hz);
     TxFilling filling = {.buffer = tx_buffer_new(sound->channels, frames, rate_hz)};
     TxResampler *resampler =
