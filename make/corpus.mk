@@ -87,3 +87,29 @@ texture_SOURCES += \
     clients/texture/plot/chart.h \
     clients/texture/plot/spectrogram.c \
     clients/texture/plot/spectrogram.h
+tests_unit_libsupport_la_SOURCES += \
+    tests/unit/support/corpora.c \
+    tests/unit/support/corpora.h
+UNIT_TESTS += \
+    tests/unit/analysis/test_features \
+    tests/unit/analysis/test_structure \
+    tests/unit/corpus/test_cache \
+    tests/unit/corpus/test_disk \
+    tests/unit/corpus/test_load \
+    tests/unit/corpus/test_markers \
+    tests/unit/corpus/test_writer \
+    tests/unit/dsp/test_kdtree \
+    tests/unit/dsp/test_resample
+THREADED_TESTS += \
+    tests/unit/corpus/test_disk \
+    tests/unit/corpus/test_load
+PYTHON_BENCHES += \
+    tests/bench/large_corpus.py \
+    tests/bench/loading.py
+dist_doc_DATA += \
+    docs/sounds.md
+EXTRA_DIST += \
+    tests/system/test_analyze.py \
+    tests/system/test_generate.py \
+    tests/bench/peers/aubio.c \
+    tests/bench/long_sounds.py
