@@ -2,6 +2,7 @@
 #include "daemon/audio/audio.h"
 #include "daemon/audio/jackd.h"
 #include "daemon/audio/recorder.h"
+#include "daemon/config.h"
 #include "daemon/help.h"
 #include "daemon/lifecycle.h"
 #include "daemon/osc/peer.h"
@@ -9,8 +10,11 @@
 #include "daemon/osc/tcp.h"
 #include "daemon/osc/udp.h"
 #include "daemon/sources.h"
+#include "daemon/state.h"
 
 const Service *const services[] = {
+    /* A bad config ends the daemon before it has done anything. */
+    &config_service,
     /* Sockets come first, so that a second daemon on the same port ends before it does harm. */
     &peers_service,
     &udp_service,
@@ -21,6 +25,7 @@ const Service *const services[] = {
     &audio_service,
     &jackd_service,
     &recorder_service,
+    &state_service,
     /* The command line has the last word. */
     &sources_service,
     &lifecycle_service,

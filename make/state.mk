@@ -2,9 +2,44 @@
 
 lib_libcore_la_SOURCES += \
     lib/control/blend.c lib/control/blend.h \
+    lib/control/config.c lib/control/config.h lib/control/config_apply.c \
+    lib/control/config_keys.c lib/control/config_keys.h \
+    lib/control/config_values.c lib/control/config_values.h \
     lib/control/morph.c lib/control/morph.h \
+    lib/control/node.c lib/control/node.h \
+    lib/control/saved_state.c lib/control/saved_state.h \
     lib/control/scenes.c lib/control/scenes.h \
     lib/control/snapshot.c lib/control/snapshot.h \
-    lib/control/transition.c lib/control/transition.h
+    lib/control/transition.c lib/control/transition.h \
+    lib/control/yaml_habits.c lib/control/yaml_habits.h \
+    lib/control/yaml_parse.c lib/control/yaml_text.h lib/control/yaml_write.c
+
+texture_SOURCES += clients/texture/render_config.c clients/texture/render_config.h
+
+if PROGRAMS
+textured_SOURCES += \
+    daemon/config.c daemon/config.h \
+    daemon/config_check.c daemon/config_check.h \
+    daemon/state.c daemon/state.h \
+    daemon/state_files.c daemon/state_files.h
+
+examplesdir = $(docdir)/examples
+gardendir = $(examplesdir)/garden
+hearthdir = $(examplesdir)/hearth
+dist_examples_DATA = config/textured.yaml
+dist_examples_SCRIPTS = config/examples/make-sounds
+dist_garden_DATA = config/examples/garden/textured.yaml config/examples/garden/weather.score
+dist_hearth_DATA = config/examples/hearth/textured.yaml config/examples/hearth/night.score
+
+# The system's config is the user's once they have edited it.
+system_config = $(DESTDIR)$(sysconfdir)/textured/textured.yaml
+
+install-data-local:
+	$(MKDIR_P) '$(DESTDIR)$(sysconfdir)/textured'
+	test -e '$(system_config)' || $(INSTALL_DATA) $(srcdir)/config/textured.yaml '$(system_config)'
+
+uninstall-local:
+	! cmp -s $(srcdir)/config/textured.yaml '$(system_config)' || rm '$(system_config)'
+endif
 
 UNIT_TESTS += tests/unit/control/test_scenes

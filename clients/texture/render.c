@@ -1,14 +1,12 @@
 /* texture render: plays a server offline, into a file. */
 #include "base/value.h"
+#include "clients/texture/render_config.h"
 #include "clients/texture/render_options.h"
 #include "clients/texture/sources.h"
 #include "clients/texture/trace.h"
 #include "control/corpora.h"
 #include "control/voices.h"
 #include "corpus/writer.h"
-#if __has_include("control/config.h")
-#include "control/config.h"
-#endif
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -18,6 +16,7 @@ enum { BLOCK_FRAMES = 8192, DEFAULT_DURATION_S = 60 };
 
 typedef struct {
     RenderOptions options;
+    RenderConfig config;
     TxCorpus *corpus;
     TxServer *server;
     TxBuffer *block;
@@ -39,6 +38,7 @@ static TxStatus make_server(Render *render, TxError *error)
     options->rate_hz = options->rate_hz ? options->rate_hz
                        : recorded       ? TX_CLAMP(corpus->rate_hz, 8000, 384000)
                                         : 48000;
+    options->channels = options->channels ? options->channels : render->config.outputs;
     options->channels = options->channels ? options->channels : recorded ? corpus->channels : 2;
     TxStatus status = tx_writer_check(options->output, options->channels, options->rate_hz, error);
     if (status != TX_OK)
@@ -51,8 +51,10 @@ static TxStatus make_server(Render *render, TxError *error)
                                    error);
     if (!render->server)
         return TX_INVALID;
-    status = tx_server_configure(render->server,
-                                 &(TxServerLimits){.memory_bytes = options->memory_bytes}, error);
+    const TxServerLimits limits = {.media = (const char *const *)render->config.media.items,
+                                   .media_count = render->config.media.count,
+                                   .memory_bytes = options->memory_bytes};
+    status = tx_server_configure(render->server, &limits, error);
     if (status == TX_OK && options->trace)
         status = trace_open(options->trace, render->server, &render->trace, error);
     if (status != TX_OK)
@@ -102,8 +104,8 @@ static TxStatus send_options(Render *render, TxError *error)
 {
     const RenderOptions *options = &render->options;
     TxServer *server = render->server;
-    TxStatus status = TX_OK;
-    if (render->corpus)
+    TxStatus status = apply_render_config(&render->config, server, render->corpus != NULL, error);
+    if (status == TX_OK && render->corpus)
         status = tx_corpora_adopt(server, "main", render->corpus, error);
     if (status == TX_OK && render->corpus)
         status = tx_server_tell(server, "/voice/main/corpus main", error);
@@ -242,8 +244,8 @@ static int run(int argc, char **argv)
     catch_interrupts();
 
     TxError error;
-    TxStatus status = TX_OK;
-    if (options->source_count > 0)
+    TxStatus status = read_render_config(options->config, &render.config, &error);
+    if (status == TX_OK && options->source_count > 0)
         status = load_sources(options->sources, options->source_count,
                               &(TxLoad){.rate_hz = options->rate_hz,
                                         .memory_bytes = options->memory_bytes,
@@ -261,6 +263,7 @@ static int run(int argc, char **argv)
     tx_writer_free(render.writer);
     tx_server_free(render.server);
     trace_free(render.trace);
+    clear_render_config(&render.config);
     tx_buffer_unref(render.block);
     free(options->settings.items);
     return status == TX_OK ? EXIT_SUCCESS : fail_with(&error);

@@ -142,7 +142,7 @@ TxStatus tx_entry_send(TxServer *server, TxSender sender, const TxEntry *entry, 
     if (status != TX_OK)
         return status;
     const TxParam *param = call.param;
-    if (message->count == 0 && (param->kind != TX_COMMAND || param->flags & TX_KEPT))
+    if (message->count == 0)
         return tx_server_unset(server, sender, message->address, glide_s, error);
     if (param->kind == TX_CONTINUOUS && message->count == 1)
         return tx_server_ask(server, sender,
