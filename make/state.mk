@@ -43,3 +43,33 @@ uninstall-local:
 endif
 
 UNIT_TESTS += tests/unit/control/test_scenes
+
+# The fuzzers. Only the parsers and what they lean on are compiled again, with coverage and the
+# sanitizers; the rest comes from the ordinary build, which keeps a run short enough for CI.
+FUZZ_CC = clang
+FUZZ_FLAGS = -std=c11 -O1 -g -pthread -fsanitize=address,undefined -fno-sanitize-recover=all
+fuzz_targets = config framing labels packet pattern score
+fuzz_sources = \
+    daemon/osc/framing.c daemon/osc/packet.c \
+    lib/base/name.c lib/base/text.c lib/base/value.c \
+    lib/control/arguments.c lib/control/config.c lib/control/config_apply.c \
+    lib/control/config_keys.c lib/control/config_values.c lib/control/line.c lib/control/node.c \
+    lib/control/pattern.c lib/control/saved_state.c lib/control/score.c lib/control/snapshot.c \
+    lib/control/table.c lib/control/yaml_habits.c lib/control/yaml_parse.c \
+    lib/control/yaml_write.c lib/corpus/labels.c lib/corpus/marks.c
+fuzz_objects = $(fuzz_sources:%.c=fuzz/objects/%.o)
+
+fuzz/objects/%.o: %.c
+	$(AM_V_CC)$(MKDIR_P) $(@D) && $(FUZZ_CC) $(DEFS) $(AM_CPPFLAGS) $(FUZZ_FLAGS) \
+	    -fsanitize=fuzzer-no-link -MMD -MP -c $< -o $@
+
+$(fuzz_targets:%=fuzz/%): fuzz/%: fuzz/objects/tests/fuzz/%.o $(fuzz_objects) lib/libcore.la
+	$(AM_V_CCLD)$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer $< $(fuzz_objects) \
+	    lib/.libs/libcore.a $(CORE_LIBS) $(LIBLO_LIBS) -o $@
+
+-include $(fuzz_objects:.o=.d) $(fuzz_targets:%=fuzz/objects/tests/fuzz/%.d)
+
+clean-local:
+	rm -rf fuzz
+
+EXTRA_DIST += scripts/fuzz tests/fuzz
