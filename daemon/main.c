@@ -12,7 +12,7 @@
 
 enum { EXIT_USAGE = 2 };
 
-/* Handlers, not a signalfd: OpenBLAS has started threads before main() could block a signal. */
+/* Between the signal handlers and the loop. */
 static Loop *_Atomic signalled_loop;
 static atomic_bool quit_asked;
 static atomic_bool reload_asked;

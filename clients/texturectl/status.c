@@ -62,7 +62,7 @@ static const Layout layouts[] = {
       {"engine", "ENGINE", PLAIN, ""},
       {"playing", "SOUNDING", PLAIN, ""},
       {"gain", "GAIN", TENTHS, " dB"},
-      {"pan", "PAN", PLAIN, ""},
+      {"pan", "PAN", TENTHS, ""},
       {"pitch", "PITCH", PLAIN, ""},
       {"level", "LEVEL", TENTHS, " dB"},
       {"status", "STATUS", PLAIN, ""}}},
@@ -144,7 +144,7 @@ static void spell(Cell *cell, const Column *column)
     else if (column->style == PERCENT)
         snprintf(cell->text, CELL_SIZE, "%.0f%%", 100 * cell->number);
     else
-        snprintf(cell->text, CELL_SIZE, column->style == TENTHS ? "%.1f%s" : "%g%s", cell->number,
+        snprintf(cell->text, CELL_SIZE, column->style == TENTHS ? "%.1f%s" : "%.5g%s", cell->number,
                  column->unit);
 }
 

@@ -13,10 +13,10 @@
 #include <time.h>
 
 /* A search is a pattern, /get or /help. Each may walk the whole table. */
-enum { MAX_SEARCHES_PER_PACKET = 64, SEARCHES_AT_ONCE = 16 };
+enum { MAX_SEARCHES_PER_PACKET = 64 };
 
-/* Messages reach the sound as one unless they take so long that it would run dry. */
-#define LONGEST_WITHOUT_UPDATE_S 0.2
+/* The server gets its updates even while one turn of the loop goes on and on. */
+#define LONGEST_WITHOUT_UPDATE_S 0.05
 
 typedef struct {
     Peer *places[MAX_PEERS]; /* a peer's id, modulo their number, is its place */
@@ -117,16 +117,18 @@ static bool is_answer(const char *address)
     return false;
 }
 
-static bool is_search(const char *address)
+static bool is_question(const char *address)
 {
-    return tx_is_pattern(address) || !strcasecmp(address, "/get") || !strcasecmp(address, "/help");
+    return strcasecmp(address, "/get") == 0 || strcasecmp(address, "/help") == 0;
 }
 
 static size_t count_searches(const OscPacket *packet)
 {
     size_t count = 0;
-    for (size_t i = 0; i < packet->messages.count; i++)
-        count += is_search(packet->messages.items[i].address);
+    for (size_t i = 0; i < packet->messages.count; i++) {
+        const char *address = packet->messages.items[i].address;
+        count += tx_is_pattern(address) || is_question(address);
+    }
     return count;
 }
 
@@ -150,9 +152,10 @@ static void dispatch(Peer *peer, uint64_t time_tag, TxMessage *messages, size_t 
         if (!is_answer(messages[i].address) && !daemon_intercept(daemon, peer, frame, &messages[i]))
             messages[gathered++] = messages[i];
     }
-    for (size_t first = 0, end = 0; first < gathered; first = end) {
-        for (int searches = 0; end < gathered && searches < SEARCHES_AT_ONCE; end++)
-            searches += is_search(messages[end].address);
+    /* They apply as one, but for a pause after each question, whose answers may be very many. */
+    for (size_t first = 0, end = 1; first < gathered; first = end++) {
+        while (end < gathered && !is_question(messages[end - 1].address))
+            end++;
         keep_sound_going(peers_of(daemon), daemon->server);
         peer_ask(peer, frame, &messages[first], end - first);
     }

@@ -13,7 +13,9 @@
 enum {
     MAX_CONNECTIONS = 128,
     MAX_CONNECTIONS_OF_OTHER_HOSTS = 96, /* so that they cannot lock this machine's users out */
-    MAX_BACKLOG_BYTES = 4 << 20,         /* every value of every voice fits */
+    MAX_BACKLOG_BYTES = 16 << 20,        /* the help for every address of every voice fits */
+    MAX_ALL_BACKLOGS_BYTES = 64 << 20,
+    MAX_REPLY_BYTES = 1 << 20,
     SOCKET_BUFFER_BYTES = 128 << 10,
     READ_BYTES = 4096, /* in one turn of the loop, so that a flood holds up no one */
     KEEPALIVE_AFTER_S = 60,
@@ -31,57 +33,82 @@ typedef struct {
     Tcp *tcp;
     int descriptor;
     Peer *peer;
-    bool finished;     /* it has sent all that it will, and goes once it has its answers */
-    const char *fault; /* why it is to be dropped, or NULL; empty if it simply went */
-    double heard_s;    /* 0 until a whole packet has come */
-    double moved_s;    /* when its backlog began, or last shrank */
-    TX_ARRAY(uint8_t) backlog;
+    bool finished;             /* it has sent all that it will, and goes when its backlog has */
+    const char *fault;         /* why it is to be dropped, or NULL; empty if it simply went */
+    double heard_s;            /* 0 until a whole packet has come */
+    double moved_s;            /* when its backlog began, or last shrank */
+    TX_ARRAY(uint8_t) backlog; /* has no room while it is empty */
+    size_t sent;               /* of the backlog */
     Deframer deframer;
 } Connection;
 
 struct Tcp {
     Daemon *daemon;
     Listeners listeners;
+    size_t backlog_bytes; /* the room that all connections have taken */
     size_t count;
     Connection *connections[MAX_CONNECTIONS];
-    uint8_t outgoing[MAX_BACKLOG_BYTES / 4];
+    uint8_t outgoing[MAX_REPLY_BYTES];
 };
+
+static bool extend_backlog(Connection *connection, size_t size)
+{
+    Tcp *tcp = connection->tcp;
+    const size_t room = connection->backlog.room;
+    const size_t wanted = connection->backlog.count + size;
+    if (wanted > MAX_BACKLOG_BYTES ||
+        (wanted > TX_MAX(room, SOCKET_BUFFER_BYTES) &&
+         tcp->backlog_bytes > MAX_ALL_BACKLOGS_BYTES) ||
+        !tx_array_reserve(&connection->backlog.items, &connection->backlog.room, wanted, 1))
+        return false;
+    tcp->backlog_bytes += connection->backlog.room - room;
+    return true;
+}
+
+static void clear_backlog(Connection *connection)
+{
+    connection->tcp->backlog_bytes -= connection->backlog.room;
+    free(connection->backlog.items);
+    connection->backlog.items = NULL;
+    connection->backlog.count = connection->backlog.room = connection->sent = 0;
+}
 
 static void send_reply(void *context, const TxMessage *message)
 {
     Connection *connection = context;
-    if (connection->fault)
-        return;
     uint8_t *packet = connection->tcp->outgoing;
-    const size_t size = osc_encode(message, packet, sizeof connection->tcp->outgoing);
+    const size_t size = connection->fault ? 0 : osc_encode(message, packet, MAX_REPLY_BYTES);
     if (size == 0)
         return;
-    const size_t waiting = connection->backlog.count;
-    const size_t wanted = waiting + framed_size_limit(size);
-    if (wanted > MAX_BACKLOG_BYTES ||
-        !tx_array_reserve(&connection->backlog.items, &connection->backlog.room, wanted, 1)) {
+    if (!extend_backlog(connection, framed_size_limit(size))) {
         connection->fault = "its replies pile up faster than it reads them";
         return;
     }
-    if (waiting == 0)
+    if (connection->backlog.count == 0)
         connection->moved_s = monotonic_s();
-    connection->backlog.count +=
-        enframe(connection->deframer.framing, packet, size, connection->backlog.items + waiting);
+    uint8_t *end = connection->backlog.items + connection->backlog.count;
+    connection->backlog.count += enframe(connection->deframer.framing, packet, size, end);
 }
 
 static void flush(Connection *connection)
 {
     if (connection->backlog.count == 0)
         return;
-    const ssize_t sent = send(connection->descriptor, connection->backlog.items,
-                              connection->backlog.count, MSG_NOSIGNAL);
+    const ssize_t sent = send(connection->descriptor, connection->backlog.items + connection->sent,
+                              connection->backlog.count - connection->sent, MSG_NOSIGNAL);
     if (sent > 0) {
-        TX_REMOVE(connection->backlog, 0, (size_t)sent);
+        connection->sent += (size_t)sent;
         connection->moved_s = monotonic_s();
     } else if (errno != EAGAIN && errno != EINTR) {
         connection->fault = "";
     } else if (monotonic_s() - connection->moved_s > STALL_S) {
         connection->fault = "it has stopped reading its replies";
+    }
+    if (connection->sent == connection->backlog.count) {
+        clear_backlog(connection);
+    } else if (connection->sent > connection->backlog.count / 2) {
+        TX_REMOVE(connection->backlog, 0, connection->sent);
+        connection->sent = 0;
     }
 }
 
@@ -125,7 +152,7 @@ static void drop(Tcp *tcp, size_t index)
     peer_close(connection->peer);
     loop_unwatch(tcp->daemon->loop, connection->descriptor);
     close(connection->descriptor);
-    free(connection->backlog.items);
+    clear_backlog(connection);
     free(connection);
 }
 
@@ -176,7 +203,7 @@ static bool admit(Tcp *tcp, int descriptor, const NetAddress *address)
         return true;
     }
     peer_close(connection->peer);
-    free(connection->backlog.items);
+    clear_backlog(connection);
     free(connection);
     return false;
 }

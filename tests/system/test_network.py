@@ -106,6 +106,15 @@ def test_a_fifo_or_a_device_is_refused_as_a_source(start_daemon, tmp_path):
         assert str(path) in daemon.osc.refusal("/corpus/a/load", path)
 
 
+def test_the_costliest_questions_leave_no_gap(daemon, tmp_path):
+    for number in range(100):
+        daemon.osc.ask(f"/voice/v{number}/gain", 0.0)
+    daemon.play(write_hum(tmp_path / "hum.wav"))
+    finish = daemon.start_recording(3)
+    daemon.client().send_packet(osc.bundle(osc.AT_ONCE, *[osc.message("/help", "/")] * 12))
+    assert_unbroken(*finish())
+
+
 def flood_packets():
     gain = osc.message("/voice/main/gain", -1.0)
     return [

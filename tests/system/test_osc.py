@@ -142,7 +142,8 @@ def test_a_tcp_stream_may_be_cut_anywhere(lone):
 @pytest.mark.sanitized
 def test_a_tcp_peer_that_never_reads_is_dropped_and_delays_no_one(lone):
     stalled = lone.client(transport="length")
-    lone.osc.ask("/voice/a/gain", 0.0)
+    for number in range(20):
+        lone.osc.ask(f"/voice/v{number}/gain", 0.0)
     with pytest.raises(ConnectionError):
         for _ in range(100000):
             stalled.send("/help", "/")
@@ -211,7 +212,7 @@ def test_the_reference_is_current():
 
 
 def test_the_reference_has_every_address_that_the_daemon_has(lone, tmp_path):
-    lone.osc.ask("/corpus/C/load", write_noise(tmp_path / "noise.wav", seconds=1))
+    lone.osc.ask("/corpus/C/load", write_noise(tmp_path / "R.wav", seconds=1))  # a region too
     lone.osc.ask("/voice/V/corpus", "C")
     replies = lone.client(transport="length").ask("/help")
     addresses = [reply[1] for reply in replies if reply[0] == "/about"]
