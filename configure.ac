@@ -12,7 +12,7 @@ AM_PROG_AR
 LT_INIT([disable-static])
 PKG_INSTALLDIR
 
-PKG_CHECK_MODULES([CORE], [fftw3f sndfile soxr yaml-0.1 openblas libxxhash])
+PKG_CHECK_MODULES([CORE], [fftw3f sndfile soxr yaml-0.1 libxxhash])
 AC_CHECK_LIB([fftw3f_threads], [fftwf_make_planner_thread_safe],
     [CORE_LIBS="-lfftw3f_threads $CORE_LIBS -lm"],
     [AC_MSG_ERROR([FFTW's threads library is missing; it is in libfftw3-dev])], [-lfftw3f])
@@ -30,6 +30,8 @@ AS_IF([test "x$enable_programs" != xno], [
         [SYSTEMD_CFLAGS="$SYSTEMD_CFLAGS -DHAVE_SYSTEMD"],
         [AC_MSG_WARN([without libsystemd the daemon cannot notify systemd])])
 ])
+# Only a benchmark uses it, as a peer.
+PKG_CHECK_MODULES([OPENBLAS], [openblas], [OPENBLAS_CFLAGS="$OPENBLAS_CFLAGS -DHAVE_OPENBLAS"], [:])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([make check needs cmocka])])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])

@@ -7,12 +7,15 @@ packages_of() {
     case $1 in
     build)
         echo gcc libc6-dev make autoconf automake libtool pkg-config libjack-jackd2-dev liblo-dev \
-            libfftw3-dev libsndfile1-dev libsoxr-dev libyaml-dev libopenblas-dev libxxhash-dev \
+            libfftw3-dev libsndfile1-dev libsoxr-dev libyaml-dev libxxhash-dev \
             libjansson-dev libcairo2-dev libwebsockets-dev libsystemd-dev libcmocka-dev \
             fonts-dejavu-core
         ;;
     demo)
         echo jackd2
+        ;;
+    pipewire)
+        echo pipewire-jack
         ;;
     test)
         echo jackd2 liblo-tools pipewire pipewire-bin pipewire-jack puredata-core chromium \
@@ -24,7 +27,7 @@ packages_of() {
             node-typescript groff-base
         ;;
     bench)
-        echo supercollider-server libaubio-dev python3-torch
+        echo supercollider-server libaubio-dev libopenblas-dev python3-torch
         ;;
     esac
 }

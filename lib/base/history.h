@@ -4,6 +4,9 @@
 
 #include "base/common.h"
 
+/* How much a server keeps. */
+enum { TX_INPUT_HISTORY_S = 30 };
+
 typedef struct {
     int channels;
     int rate_hz;

@@ -1,7 +1,6 @@
 #include "control/corpora.h"
 
 #include "base/value.h"
-#include "control/errands.h"
 #include "control/listeners.h"
 #include "control/load_job.h"
 #include "control/parts.h"
@@ -125,25 +124,6 @@ void tx_corpora_clear(TxServer *server)
         remove_corpus(server, server->corpora.items[0]);
 }
 
-TxStatus tx_corpora_adopt(TxServer *server, const char *name, TxCorpus *corpus, TxError *error)
-{
-    TxNamedCorpus *named = tx_corpora_named(server, name);
-    const TxStatus status = named ? TX_OK : add_corpus(server, name, &named, error);
-    if (status != TX_OK)
-        return status;
-    tx_errands_cancel(server, named, "another corpus took its place");
-    TxValue *paths = calloc(corpus->file_count + 1, sizeof *paths);
-    for (size_t i = 0; paths && i < corpus->file_count; i++)
-        paths[i] = tx_string(corpus->files[i].path);
-    const bool kept = paths && tx_setting_keep(&named->settings[LOAD], paths, corpus->file_count);
-    free(paths);
-    if (!kept)
-        return tx_no_memory(error);
-    named->wanted = true;
-    replace(server, named, corpus);
-    return TX_OK;
-}
-
 /* What the other corpora leave of the budget. */
 static size_t memory_left(const TxServer *server, const TxNamedCorpus *named)
 {
@@ -168,14 +148,44 @@ static TxStatus start_load(const TxCall *call, TxTask **task, TxError *error)
                              task, error);
 }
 
-static bool keep_paths(TxSetting *setting, const TxLoadJob *job)
+/* `paths` are the sources that would load it again, or NULL for its files. */
+static TxStatus install(TxServer *server, TxNamedCorpus *named, TxCorpus *corpus,
+                        char *const *paths, size_t count, TxError *error)
 {
-    TxValue *values = calloc(job->paths.count, sizeof *values);
-    for (size_t i = 0; values && i < job->paths.count; i++)
-        values[i] = tx_string(job->paths.items[i]);
-    const bool kept = values && tx_setting_keep(setting, values, job->paths.count);
+    if (corpus->bytes > memory_left(server, named))
+        return tx_fail(error, TX_LIMIT,
+                       "the corpora would hold more than their %zu MB of memory; free one first",
+                       server->host.memory_bytes >> 20);
+    TxValue *values = calloc(count + 1, sizeof *values);
+    for (size_t i = 0; values && i < count; i++)
+        values[i] = tx_string(paths ? paths[i] : corpus->files[i].path);
+    const bool kept = values && tx_setting_keep(&named->settings[LOAD], values, count);
     free(values);
-    return kept;
+    if (!kept)
+        return tx_no_memory(error);
+    replace(server, named, corpus);
+    named->wanted = true;
+    named->trouble.text[0] = '\0';
+    for (int i = 0; i < COUNT; i++)
+        if (i == LOAD || params[i].kind == TX_REPORT)
+            tx_server_publish(server, "/corpus/%s/%s", named->name, params[i].name);
+    return TX_OK;
+}
+
+TxStatus tx_corpora_install(TxServer *server, const char *name, TxCorpus *corpus, TxError *error)
+{
+    TxNamedCorpus *named = tx_corpora_named(server, name);
+    const TxStatus status = named ? TX_OK : add_corpus(server, name, &named, error);
+    return status == TX_OK ? install(server, named, corpus, NULL, corpus->file_count, error)
+                           : status;
+}
+
+TxStatus tx_corpora_adopt(TxServer *server, const char *name, TxCorpus *corpus, TxError *error)
+{
+    const TxNamedCorpus *named = tx_corpora_named(server, name);
+    if (named)
+        tx_errands_cancel(server, named, "another corpus took its place");
+    return tx_corpora_install(server, name, corpus, error);
 }
 
 static void warn_of_skipped_files(const TxCall *call, const TxLoadJob *job)
@@ -190,26 +200,17 @@ static TxStatus finish_load(const TxCall *call, void *argument, TxError *error)
 {
     const TxLoadJob *job = argument;
     TxServer *server = call->server;
-    TxNamedCorpus *named = tx_corpora_named(server, call->names[0]);
-    if (job->corpus->bytes > memory_left(server, named))
-        return tx_fail(error, TX_LIMIT,
-                       "the corpora would hold more than their %zu MB of memory; free one first",
-                       server->host.memory_bytes >> 20);
-    if (!keep_paths(&named->settings[LOAD], job))
-        return tx_no_memory(error);
-    replace(server, named, job->corpus);
-    named->wanted = true;
-    named->trouble.text[0] = '\0';
+    const TxStatus status = install(server, tx_corpora_named(server, call->names[0]), job->corpus,
+                                    job->paths.items, job->paths.count, error);
+    if (status != TX_OK)
+        return status;
     warn_of_skipped_files(call, job);
-    for (int i = 0; i < COUNT; i++)
-        if (i == LOAD || params[i].kind == TX_REPORT)
-            tx_server_publish(server, "/corpus/%s/%s", named->name, params[i].name);
     if (job->load.rate_hz != server->host.rate_hz)
         tx_corpora_follow_rate(server);
     return TX_OK;
 }
 
-static void end_load(const TxCall *call, TxStatus status, const TxError *error)
+void tx_corpora_errand_ended(const TxCall *call, TxStatus status, const TxError *error)
 {
     TxServer *server = call->server;
     TxNamedCorpus *named = tx_corpora_named(server, call->names[0]);
@@ -231,7 +232,7 @@ static void end_load(const TxCall *call, TxStatus status, const TxError *error)
         tx_announce_removal(&removal);
 }
 
-static const TxErrandKind loading = {start_load, finish_load, end_load};
+static const TxErrandKind loading = {start_load, finish_load, tx_corpora_errand_ended};
 
 void tx_corpora_follow_rate(TxServer *server)
 {
@@ -248,23 +249,28 @@ void tx_corpora_follow_rate(TxServer *server)
     }
 }
 
-static TxStatus run(const TxCall *call, TxError *error)
+TxStatus tx_corpora_add_errand(const TxCall *call, const TxErrandKind *kind, TxError *error)
 {
     TxServer *server = call->server;
-    TxNamedCorpus *named = NULL;
-    TxStatus status = tx_corpora_find(call, false, &named, error);
-    if (status != TX_OK && call->index != FREE)
-        status = add_corpus(server, call->names[0], &named, error);
+    TxNamedCorpus *named = tx_corpora_named(server, call->names[0]);
+    TxStatus status = named ? TX_OK : add_corpus(server, call->names[0], &named, error);
     if (status != TX_OK)
         return status;
-    if (call->index == FREE) {
-        remove_corpus(server, named);
-        return TX_OK;
-    }
-    status = tx_errand_add(call, &loading, named, error);
+    status = tx_errand_add(call, kind, named, error);
     if (status != TX_PENDING && !named->wanted && !tx_errands_busy(server, named))
         remove_corpus(server, named);
     tx_server_publish(server, "/corpus/%s/status", call->names[0]);
+    return status;
+}
+
+static TxStatus run(const TxCall *call, TxError *error)
+{
+    if (call->index != FREE)
+        return tx_corpora_add_errand(call, &loading, error);
+    TxNamedCorpus *named = NULL;
+    const TxStatus status = tx_corpora_find(call, false, &named, error);
+    if (status == TX_OK)
+        remove_corpus(call->server, named);
     return status;
 }
 

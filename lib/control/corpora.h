@@ -2,7 +2,7 @@
 #ifndef TX_CONTROL_CORPORA_H
 #define TX_CONTROL_CORPORA_H
 
-#include "control/table.h"
+#include "control/errands.h"
 #include "corpus/corpus.h"
 #include "corpus/regions.h"
 
@@ -31,7 +31,14 @@ const char *tx_corpora_name_at(const TxCall *call, int depth, size_t n);
 void tx_corpora_regions_changed(TxServer *server, const TxNamedCorpus *named);
 
 /* Puts a corpus that the caller has loaded under a name, as if its files had been loaded. */
+TxStatus tx_corpora_install(TxServer *server, const char *name, TxCorpus *corpus, TxError *error);
+/* The same, and calls off any load that would replace it. */
 TxStatus tx_corpora_adopt(TxServer *server, const char *name, TxCorpus *corpus, TxError *error);
+
+/* Adds an errand that will fill the corpus that the call names, which is made if need be. Its kind
+ * has the second function as its `ended`, so that a failure leaves no empty corpus behind. */
+TxStatus tx_corpora_add_errand(const TxCall *call, const TxErrandKind *kind, TxError *error);
+void tx_corpora_errand_ended(const TxCall *call, TxStatus status, const TxError *error);
 
 void tx_named_corpus_unref(TxNamedCorpus *named);
 

@@ -16,7 +16,6 @@ enum { LOWEST_RATE_HZ = 8000, HIGHEST_RATE_HZ = 384000 };
 /* Half a second of stall, and room for the updates to be some way apart. */
 static const double live_plan_ahead_s = 0.75;
 static const double input_ring_s = 1;
-static const double input_history_s = 30;
 
 static TxCorpus *find_corpus(const TxHost *host, const char *name)
 {
@@ -39,7 +38,7 @@ static TxStatus make_audio(TxServer *server, int rate_hz, TxError *error)
     TxMixer *mixer = tx_mixer_new(server->options.outputs, rate_hz);
     TxRing *ring = inputs ? tx_ring_new(inputs, (size_t)tx_frames(input_ring_s, rate_hz)) : NULL;
     TxHistory *history =
-        inputs ? tx_history_new(inputs, rate_hz, tx_frames(input_history_s, rate_hz)) : NULL;
+        inputs ? tx_history_new(inputs, rate_hz, tx_frames(TX_INPUT_HISTORY_S, rate_hz)) : NULL;
     if (!mixer || (inputs && (!ring || !history))) {
         tx_mixer_free(mixer);
         tx_ring_free(ring);

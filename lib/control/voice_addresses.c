@@ -6,6 +6,7 @@
 #include "control/voices.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 static const TxParam params[TX_VOICE_PARAMS] = {
     [TX_VOICE_CORPUS] = {"corpus", TX_LIST, TX_OPTIONAL, .signature = "n", .usage = "NAME",
@@ -80,18 +81,41 @@ static TxStatus check_outputs(const TxCall *call, const TxSetting *proposed, TxE
     return TX_OK;
 }
 
-/* A scene or a config sets corpus and engine one after the other, so only the result is judged. */
+/* A scene or a config sets corpus, engine and parameters in turn, so only its result is judged. */
+static TxStatus check_playable(const TxCall *call, const TxVoice *voice,
+                               const TxEngineClass *engine, const TxSetting *settings,
+                               TxError *error)
+{
+    const TxSource source = tx_voice_source(voice, true);
+    if (call->sender.patient || !source.corpus || tx_errands_busy(call->server, source.named))
+        return TX_OK;
+    return tx_engine_accepts(engine, &call->server->host, source.corpus, settings, error);
+}
+
 static TxStatus check_engine(const TxCall *call, const TxSetting *proposed, TxError *error)
 {
     const TxVoice *voice = tx_voices_named(call->server, call->names[0]);
     const size_t choice = (size_t)tx_setting_final(proposed);
-    if (!voice || choice == 0 || call->sender.patient)
+    if (!voice || choice == 0)
         return TX_OK;
-    const TxSource source = tx_voice_source(voice, true);
-    if (!source.corpus || tx_errands_busy(call->server, source.named))
+    return check_playable(call, voice, tx_engine_at(choice - 1), voice->engine_settings[choice - 1],
+                          error);
+}
+
+static TxStatus check_engine_setting(const TxCall *call, const TxSetting *proposed, TxError *error)
+{
+    const TxVoice *voice = tx_voices_named(call->server, call->names[0]);
+    const TxEngineClass *engine = call->group->context;
+    if (!voice || tx_voice_engine(voice) != engine || !engine->accepts)
         return TX_OK;
-    return tx_engine_accepts(tx_engine_at(choice - 1), &call->server->host, source.corpus,
-                             voice->engine_settings[choice - 1], error);
+    TxSetting *trial = malloc(engine->params.count * sizeof *trial);
+    if (!trial)
+        return tx_no_memory(error);
+    memcpy(trial, tx_voice_engine_settings(voice, engine), engine->params.count * sizeof *trial);
+    trial[call->index] = *proposed;
+    const TxStatus status = check_playable(call, voice, engine, trial, error);
+    free(trial);
+    return status;
 }
 
 static TxStatus check(const TxCall *call, const TxSetting *proposed, TxError *error)
@@ -199,12 +223,12 @@ TxStatus tx_voices_add_addresses(TxServer *server, TxError *error)
         const TxEngineClass *engine = tx_engine_at(n);
         table->engine_names[n + 1] = engine->name;
         snprintf(table->addresses[n], sizeof table->addresses[n], "/voice/V/%s", engine->name);
-        status =
-            tx_table_add(server,
-                         &(TxGroup){table->addresses[n], engine->params, (void *)engine,
-                                    .name_at = tx_voices_name_at, .find = find,
-                                    .changed = engine_changed, .report = tx_voice_engine_report},
-                         error);
+        status = tx_table_add(server,
+                              &(TxGroup){table->addresses[n], engine->params, (void *)engine,
+                                         .name_at = tx_voices_name_at, .find = find,
+                                         .check = check_engine_setting, .changed = engine_changed,
+                                         .report = tx_voice_engine_report},
+                              error);
     }
     return status;
 }
