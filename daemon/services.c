@@ -2,6 +2,7 @@
 #include "daemon/audio/audio.h"
 #include "daemon/audio/jackd.h"
 #include "daemon/audio/recorder.h"
+#include "daemon/capture.h"
 #include "daemon/config.h"
 #include "daemon/help.h"
 #include "daemon/lifecycle.h"
@@ -26,6 +27,7 @@ const Service *const services[] = {
     &jackd_service,
     &recorder_service,
     &state_service,
+    &capture_service,
     /* The command line has the last word. */
     &sources_service,
     &lifecycle_service,
