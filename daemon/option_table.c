@@ -3,6 +3,7 @@
 #include "base/buffer.h"
 #include "base/name.h"
 #include "daemon/audio/destination.h"
+#include "daemon/http/origin.h"
 #include "daemon/osc/network.h"
 
 static TxStatus check_bind(const char *word, TxError *error)
@@ -54,6 +55,13 @@ const Option option_table[] = {
      "serve the web page and OSCQuery here (7771; 0 is off)",
      0,
      65535},
+    {.name = "http-host",
+     OPTION_LIST,
+     OPTION_RELOADS,
+     AT(http_hosts),
+     "NAME",
+     "a further host name by which browsers may reach the page",
+     .check = origin_check_alias},
     {.name = "bind",
      OPTION_LIST,
      0,

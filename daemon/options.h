@@ -14,6 +14,7 @@ typedef struct {
     bool check;
     int64_t port;
     int64_t http_port;
+    Words http_hosts;
     Words bind;
     Words allow;
     Words media;

@@ -5,6 +5,7 @@
 #include "daemon/capture.h"
 #include "daemon/config.h"
 #include "daemon/help.h"
+#include "daemon/http/http.h"
 #include "daemon/lifecycle.h"
 #include "daemon/osc/peer.h"
 #include "daemon/osc/subscriptions.h"
@@ -20,6 +21,7 @@ const Service *const services[] = {
     &peers_service,
     &udp_service,
     &tcp_service,
+    &http_service,
     &subscriptions_service,
     &help_service,
     /* JACK's rate is known before anything loads. */

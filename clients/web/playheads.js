@@ -1,0 +1,61 @@
+// Where in the corpus each voice is. The daemon tells when a grain begins; the rest is reckoned.
+
+import { onMessage, online } from "./link.js";
+import { Cell } from "./reactive.js";
+import { childrenOf, nowSeconds, numberAt, textAt } from "./tree.js";
+
+/** @typedef {{beganS: number, positionS: number, durationS: number, pace: number}} Grain */
+
+export const TRAIL_S = 4;
+const LATE_S = 0.25; // how long after its end a grain may still be waiting for news of the next
+
+/** @type {Map<string, Cell<Grain[]>>} each voice's latest grains, oldest first */
+const histories = new Map();
+
+/** @param {string} voice */
+function historyOf(voice) {
+  const history = histories.get(voice) ?? new Cell(/** @type {Grain[]} */ ([]));
+  histories.set(voice, history);
+  return history;
+}
+
+export function followGrains() {
+  onMessage(({ address, values }) => {
+    const voice = /^\/voice\/([^/]+)\/grain$/.exec(address)?.[1];
+    if (!voice) {
+      return;
+    }
+    const [index, positionS, durationS] = values.map(Number);
+    const beganS = nowSeconds();
+    const pace = 2 ** (numberAt(`/voice/${voice}/pitch`) / 12);
+    const recent = historyOf(voice).peek()
+      .filter((grain) => grain.beganS + grain.durationS > beganS - TRAIL_S);
+    // Sound that an engine has computed has no place in the corpus.
+    historyOf(voice).set(index < 0 ? [] : [...recent, { beganS, positionS, durationS, pace }]);
+  });
+}
+
+/**
+ * The stretches that each voice on a corpus has lately played; the last ends where it is now.
+ * @param {string} corpusName
+ */
+export function playheads(corpusName) {
+  const now = nowSeconds();
+  return childrenOf("/voice")
+    .filter((voice) => online.get() && textAt(`/voice/${voice}/corpus`) === corpusName
+      && numberAt(`/voice/${voice}/play`))
+    .map((voice) => ({
+      voice,
+      stretches: historyOf(voice).get().map((grain, index, all) => {
+        const endedS = all[index + 1]?.beganS
+          ?? Math.min(now, grain.beganS + grain.durationS + LATE_S);
+        return {
+          fromS: grain.positionS,
+          toS: grain.positionS + (endedS - grain.beganS) * grain.pace,
+          ageS: now - endedS,
+          pace: grain.pace,
+        };
+      }).filter(({ ageS }) => ageS < TRAIL_S),
+    }))
+    .filter(({ stretches }) => stretches.length > 0);
+}

@@ -1,0 +1,51 @@
+// What the performer is working on: a voice, the corpus that it plays, and a region of that.
+
+import { Cell, derived } from "./reactive.js";
+import { inPairs } from "./scale.js";
+import { childrenOf, command, numberAt, set, textAt, valuesAt } from "./tree.js";
+
+export const wantedVoice = new Cell("");
+export const wantedRegion = new Cell("");
+
+/** Each of these is "" while there is none. */
+export const voice = derived(() => {
+  const voices = childrenOf("/voice");
+  return voices.includes(wantedVoice.get()) ? wantedVoice.get() : voices[0] ?? "";
+});
+
+export const corpusName = derived(() =>
+  (voice.get() ? textAt(`/voice/${voice.get()}/corpus`) : childrenOf("/corpus")[0] ?? ""));
+
+/** @param {string} name */
+export const regionPath = (name) => `/corpus/${corpusName.get()}/region/${name}`;
+
+/** @param {string} name  Its stretches, each a start and an end in seconds. */
+export const stretchesOf = (name) => (name ? inPairs(valuesAt(regionPath(name)).map(Number)) : []);
+
+/** @param {string} name  The others are files, and markers in them. */
+export const isUsers = (name) => valuesAt(`${regionPath(name)}/in-files`).length > 0;
+
+/** The user's come first. The one file of a corpus is a region too, but of no use. */
+export const regions = derived(() => {
+  const path = `/corpus/${corpusName.get()}`;
+  const names = childrenOf(`${path}/region`);
+  /** @param {string} name */
+  const isPart = (name) =>
+    stretchesOf(name).some(([start, end]) => end - start < numberAt(`${path}/duration`) - 0.01);
+  return [...names.filter(isUsers), ...names.filter((name) => !isUsers(name) && isPart(name))];
+});
+
+export const region = derived(() =>
+  (regions.get().includes(wantedRegion.get()) ? wantedRegion.get() : regions.get()[0] ?? ""));
+
+/** Has the voice play, so that a gesture is heard, and returns its path. Makes one if need be. */
+export function playingVoice() {
+  const path = `/voice/${voice.peek() || corpusName.peek()}`;
+  if (!numberAt(`${path}/play`)) {
+    set(`${path}/play`, 1);
+  }
+  return path;
+}
+
+/** @param {number} seconds  Has the voice go on from there. */
+export const seed = (seconds) => command(`${playingVoice()}/seed/time`, seconds);

@@ -1,0 +1,55 @@
+// What covers the map while there is nothing on it to see, and says what to do about that.
+
+import { corpus, isLoading } from "./corpus.js";
+import { find, showWhile } from "./dom.js";
+import { derived, effect } from "./reactive.js";
+import { corpusName } from "./selection.js";
+import { childrenOf, known, numberAt, textAt } from "./tree.js";
+import { capital, clock, counted } from "./words.js";
+
+/** A heading and a sentence, or nothing while the map can speak for itself. */
+function explain() {
+  const name = corpusName.get();
+  const status = textAt(`/corpus/${name}/status`);
+  if (!known.get() || corpus.get() || numberAt(`/corpus/${name}/duration`) > 0 || isLoading(name)) {
+    return [];
+  }
+  if (status === "ready") {
+    return [`${name} is a model`, "It holds statistics and no recording, so it has no map."];
+  }
+  if (status && status !== "empty" && status !== "loading") {
+    return [`${name} could not be loaded`, capital(status)];
+  }
+  return ["Start with a sound", "A few seconds of rain, wind, fire or a crowd will play for ever."];
+}
+
+function describeCorpus() {
+  const path = `/corpus/${corpusName.get()}`;
+  const files = numberAt(`${path}/files`);
+  return files === 0 ? "" : [
+    clock(numberAt(`${path}/duration`)),
+    files > 1 && counted(files, "file"),
+    counted(numberAt(`${path}/grains`), "grain"),
+    textAt(`${path}/class`).replace("-", ", "),
+  ].filter(Boolean).join(" · ");
+}
+
+export function showVeil() {
+  const loading = derived(() => childrenOf("/corpus").find(isLoading));
+  const words = derived(() => (loading.get() ? [] : explain()));
+  showWhile(find("veil"), () => words.get().length > 0);
+  showWhile(find("loading"), () => loading.get());
+  effect(() => {
+    [find("veil-title").textContent, find("veil-text").textContent] = words.get();
+  });
+  effect(() => {
+    find("loading-name").textContent = `Loading ${loading.get()}`;
+    find("progress", HTMLProgressElement).value = numberAt(`/corpus/${loading.get()}/progress`);
+  });
+  effect(() => {
+    find("corpus-name").textContent = corpus.get()?.name ?? "Map";
+    find("corpus-facts").textContent = describeCorpus();
+    document.body.classList.toggle("bare", numberAt(`/corpus/${corpusName.get()}/duration`) === 0);
+    document.body.classList.toggle("voiceless", childrenOf("/voice").length === 0);
+  });
+}

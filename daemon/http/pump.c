@@ -1,0 +1,90 @@
+#include "daemon/http/pump.h"
+
+#include <sys/epoll.h>
+#include <unistd.h>
+
+enum {
+    /* The library answers a ping or a close without calling back: it reads in one pass, writes in
+     * the next, and may close in a third. */
+    QUIET_PASSES = 3,
+    MAX_PASSES_A_TURN = 8, /* each reads 4 kB of a socket at most, so a flood holds up no one */
+    EDGES_AT_ONCE = 64,
+    OWN_DESCRIPTORS = 4,      /* that the library opens for itself, with room to spare */
+    MAX_HEADER_BYTES = 16384, /* cookies of other programs on localhost come here too */
+    WITHOUT_WAITING = -1,
+};
+
+static void run(void *context)
+{
+    Pump *pump = context;
+    for (int pass = 0; pass < MAX_PASSES_A_TURN && pump->passes_due > 0; pass++) {
+        pump->passes_due--;
+        lws_service(pump->context, WITHOUT_WAITING);
+    }
+    if (pump->passes_due > 0)
+        loop_after(pump->loop, 0, run, pump);
+    else
+        loop_cancel(pump->loop, run, pump);
+}
+
+void pump_stir(Pump *pump)
+{
+    pump->passes_due = QUIET_PASSES;
+    loop_after(pump->loop, 0, run, pump);
+}
+
+static void take_edges(void *context, int descriptor, short events)
+{
+    (void)events;
+    struct epoll_event edges[EDGES_AT_ONCE];
+    epoll_wait(descriptor, edges, EDGES_AT_ONCE, 0);
+    pump_stir(context);
+}
+
+TxStatus pump_open(Pump *pump, Loop *loop, unsigned max_sockets, lws_callback_function *callback,
+                   void *user, TxError *error)
+{
+    *pump = (Pump){
+        loop, {{.name = "http", .callback = callback}}, .edges = epoll_create1(EPOLL_CLOEXEC)};
+    if (pump->edges < 0)
+        return tx_fail_errno(error, "the HTTP port");
+    const struct lws_context_creation_info setup = {
+        .protocols = pump->protocols,
+        .port = CONTEXT_PORT_NO_LISTEN_SERVER,
+        .max_http_header_data = MAX_HEADER_BYTES,
+        .gid = -1,
+        .uid = -1,
+        .user = user,
+        /* Without a limit it makes a table as large as the process's limit on descriptors. */
+        .fd_limit_per_thread = max_sockets + OWN_DESCRIPTORS,
+    };
+    lws_set_log_level(0, NULL);
+    if (loop_watch(loop, pump->edges, POLLIN, take_edges, pump))
+        pump->context = lws_create_context(&setup);
+    if (pump->context)
+        return TX_OK;
+    loop_unwatch(loop, pump->edges);
+    close(pump->edges);
+    return tx_fail(error, TX_IO, "libwebsockets could not start");
+}
+
+void pump_close(Pump *pump)
+{
+    if (!pump->context)
+        return;
+    run(pump);
+    lws_context_destroy(pump->context);
+    pump->context = NULL;
+    loop_cancel(pump->loop, run, pump);
+    loop_unwatch(pump->loop, pump->edges);
+    close(pump->edges);
+}
+
+struct lws *pump_adopt(Pump *pump, int descriptor)
+{
+    struct epoll_event any_edge = {.events = EPOLLIN | EPOLLOUT | EPOLLRDHUP | EPOLLET};
+    if (epoll_ctl(pump->edges, EPOLL_CTL_ADD, descriptor, &any_edge) == 0)
+        return lws_adopt_socket(pump->context, descriptor);
+    close(descriptor);
+    return NULL;
+}
