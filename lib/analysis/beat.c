@@ -23,7 +23,7 @@ enum {
 #define LEAST_STRENGTH 0.2f
 #define LEAST_CERTAINTY 2.5f
 #define LEAST_PROMINENCE 0.14f
-/* The first peak this near the highest is the period, and later ones are its multiples. */
+/* The period is the first peak that is this near the highest, and of which that is a multiple. */
 #define NEARLY_HIGHEST 0.85f
 /* Less change than this, in units of the wavering of noise, is only that of rounding or of a
  * steady tone's phase within the frame. */
@@ -101,18 +101,17 @@ static bool correlate(Work *work, const TxLevels *levels, TxSpan hops)
     return true;
 }
 
-/* The highest value from `lag` - `reach` to `lag` + `reach`. */
-static size_t highest_near(const float *values, size_t lag, size_t reach)
+/* Goes uphill from `lag`, by `reach` at most. */
+static size_t climb(const float *values, size_t lag, size_t reach)
 {
-    size_t best = lag;
-    for (size_t i = lag - reach; i <= lag + reach; i++)
-        best = values[i] > values[best] ? i : best;
-    return best;
+    for (size_t step = 0; step < reach && !tx_is_peak(values + lag); step++)
+        lag = values[lag + 1] > values[lag - 1] ? lag + 1 : lag - 1;
+    return lag;
 }
 
 static float strength_at(const Work *work, size_t lag)
 {
-    const float *top = work->correlation + highest_near(work->correlation, lag, 1);
+    const float *top = work->correlation + climb(work->correlation, lag, 1);
     return tx_is_peak(top) ? tx_peak_between(top).height : *top;
 }
 
@@ -144,18 +143,32 @@ static float certainty_at(const Work *work, size_t lag)
     return strength_at(work, lag) * sqrtf((float)(work->hops_heard - lag) / spread);
 }
 
+static bool divides(double lag, double multiple)
+{
+    const double times = round(multiple / lag);
+    return fabs(multiple / times - lag) <= fmax(0.5, lag / 50);
+}
+
 static size_t choose_lag(const Work *work)
 {
     const size_t longest = TX_MIN((size_t)LONGEST_LAG, work->hops / FEWEST_PERIODS + 1);
-    float highest = 0;
-    for (size_t lag = SHORTEST_LAG; lag <= longest; lag++)
-        if (is_beat(work, lag))
-            highest = fmaxf(highest, tx_peak_between(work->smoothed + lag).height);
-    for (size_t lag = SHORTEST_LAG; lag <= longest; lag++)
-        if (is_beat(work, lag) &&
-            tx_peak_between(work->smoothed + lag).height >= NEARLY_HIGHEST * highest)
+    size_t best = 0;
+    TxPeak highest = {0, 0};
+    for (size_t lag = SHORTEST_LAG; lag <= longest; lag++) {
+        if (is_beat(work, lag) && tx_peak_between(work->smoothed + lag).height > highest.height) {
+            highest = tx_peak_between(work->smoothed + lag);
+            best = lag;
+        }
+    }
+    for (size_t lag = SHORTEST_LAG; lag < best; lag++) {
+        if (!is_beat(work, lag))
+            continue;
+        const TxPeak peak = tx_peak_between(work->smoothed + lag);
+        if (peak.height >= NEARLY_HIGHEST * highest.height &&
+            divides((double)lag + peak.offset, (double)best + highest.offset))
             return lag;
-    return 0;
+    }
+    return best;
 }
 
 /* A stretch of n periods gives the period n times as exactly. */
@@ -176,10 +189,14 @@ static Stretch follow_peaks(const Work *work, size_t lag)
         const size_t expected = (size_t)lround(more * hops / periods);
         if (expected + reach >= work->hops * 3 / 4)
             break;
-        const size_t found = highest_near(work->smoothed, expected, reach);
+        const size_t found = climb(work->smoothed, expected, reach);
         if (!tx_is_peak(work->smoothed + found) || work->smoothed[found] < first.height / 2)
             break;
-        hops = (double)found + tx_peak_between(work->smoothed + found).offset;
+        const double found_hops = (double)found + tx_peak_between(work->smoothed + found).offset;
+        /* In a beat with subdivisions, a peak further off belongs to one of those. */
+        if (fabs(found_hops / more - ((double)lag + first.offset)) > 1)
+            break;
+        hops = found_hops;
         periods = more;
     }
     return (Stretch){hops / TX_HOPS_PER_SECOND, periods};

@@ -6,7 +6,7 @@
 #include "analysis/analysis.h"
 
 /* Raise this with any change to what is measured or to how it is kept. */
-enum { TX_ANALYSIS_VERSION = 3 };
+enum { TX_ANALYSIS_VERSION = 4 };
 
 typedef struct {
     int64_t frames;

@@ -116,6 +116,22 @@ static void an_uneven_pattern_repeats_as_a_whole(void **state)
     tx_analysis_unref(analysis);
 }
 
+static void the_period_of_a_subdivided_bar_is_a_whole_number_of_its_beats(void **state)
+{
+    (void)state;
+    for (uint64_t seed = 0; seed < 6; seed++) {
+        TxBuffer *sound = make_noise(1, 0.001, 11, RATE, seed);
+        TxRandom random = {seed};
+        const uint64_t bar = tx_random_bits(&random);
+        for (int beat = 0; beat < 64; beat++)
+            add_click(sound, 0.1 + beat / 6.0, bar >> beat % 32 & 1 ? 0.004 : 0.002, &random);
+        TxAnalysis *analysis = analyse(sound);
+        assert_true(analysis->period_s > 0);
+        assert_near(remainder(analysis->period_s, 1 / 6.0), 0, 0.001);
+        tx_analysis_unref(analysis);
+    }
+}
+
 static double throb(double time_s)
 {
     return 1 + 0.6 * sin(2 * M_PI * time_s / 0.7);
@@ -196,6 +212,7 @@ int main(void)
         cmocka_unit_test(steady_sounds_are_static_and_whole),
         cmocka_unit_test(a_period_is_good_to_a_millisecond_over_the_whole_sound),
         cmocka_unit_test(an_uneven_pattern_repeats_as_a_whole),
+        cmocka_unit_test(the_period_of_a_subdivided_bar_is_a_whole_number_of_its_beats),
         cmocka_unit_test(throbbing_noise_is_repetitive_and_smooth),
         cmocka_unit_test(random_clicks_are_varying_and_impulsive),
         cmocka_unit_test(gusts_are_varying_and_smooth_and_keep_their_lulls),
