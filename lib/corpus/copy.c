@@ -11,7 +11,10 @@
 #include <unistd.h>
 #include <xxhash.h>
 
-const TxCacheKind tx_copy_kind = {"samples", 1};
+enum { COPY_VERSION = 1 };
+
+const TxCacheKind tx_played_copies = {"samples", COPY_VERSION};
+const TxCacheKind tx_resampled_copies = {"resampled", COPY_VERSION};
 
 /* Left free for the saved state, and for everything else on the disk. */
 #define SPARED_DISK_BYTES (UINT64_C(64) << 20)
@@ -51,7 +54,7 @@ static TxCacheKey key_of(TxCopy copy)
 {
     TxCacheKey key;
     snprintf(key.text, sizeof key.text, "%016" PRIx64 "-%d-v%" PRIu32, copy.content_hash,
-             copy.shape.rate_hz, tx_copy_kind.version);
+             copy.shape.rate_hz, copy.kind->version);
     return key;
 }
 
@@ -60,7 +63,7 @@ int tx_copy_open(const TxCache *cache, TxCopy copy)
     const TxCacheKey key = key_of(copy);
     char path[PATH_MAX];
     int descriptor = -1;
-    if (!tx_cache_path(cache, tx_copy_kind, key.text, path) ||
+    if (!tx_cache_path(cache, *copy.kind, key.text, path) ||
         tx_file_open(path, &descriptor, NULL) != TX_OK)
         return -1;
     struct stat facts;
@@ -114,7 +117,7 @@ TxStatus tx_copier_new(const TxCache *cache, TxCopy copy, TxCopier **copier, TxE
     *made = (TxCopier){.copy = copy, .draft.descriptor = -1, .page = calloc(1, page_bytes(copy))};
     const TxCacheKey key = key_of(copy);
     char path[PATH_MAX];
-    TxStatus status = made->page ? tx_cache_prepare(cache, tx_copy_kind, key.text, path, error)
+    TxStatus status = made->page ? tx_cache_prepare(cache, *copy.kind, key.text, path, error)
                                  : tx_no_memory(error);
     if (status == TX_OK)
         status = tx_draft_open(&made->draft, path, error);

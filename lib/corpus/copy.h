@@ -8,10 +8,13 @@
 
 enum { TX_PAGE_FRAMES = 8192 };
 
-extern const TxCacheKind tx_copy_kind;
+/* Copies that are played from, and those that only save resampling a sound in memory again. */
+extern const TxCacheKind tx_played_copies;
+extern const TxCacheKind tx_resampled_copies;
 
 /* What a copy holds. A page of any other copy fails its checksum. */
 typedef struct {
+    const TxCacheKind *kind;
     uint64_t content_hash;
     TxShape shape;
 } TxCopy;

@@ -90,6 +90,12 @@ static bool is_tabular(Line line)
     return false;
 }
 
+/* A spreadsheet's "#VALUE!" is none. */
+static bool is_comment(Line line)
+{
+    return *line.at == '#' && !memchr(line.at, '\t', (size_t)(line.end - line.at));
+}
+
 /* `*numeric` tells whether the line starts with what are meant as two numbers. */
 static TxStatus read_label(Line line, bool *numeric, TxMarks *marks, TxError *error)
 {
@@ -119,7 +125,7 @@ TxStatus tx_labels_parse(const char *text, TxMarks *marks, TxError *error)
         text = line.end + (*line.end == '\n');
         trim(&line, "\t;,|");
         /* A backslash begins the range of frequencies of the label above. */
-        if (line.at == line.end || is_one_of(*line.at, "\\#"))
+        if (line.at == line.end || *line.at == '\\' || is_comment(line))
             continue;
         TxError cause;
         bool numeric = false;

@@ -243,7 +243,9 @@ static TxStatus load_sounds(const TxLoad *load, TxTask *task, TxCorpus *corpus, 
     if (status == TX_OK && !assemble(&loader, corpus))
         status = tx_no_memory(error);
     tx_cache_trim(&load->cache, tx_analysis_kind, began);
-    tx_cache_trim(&load->cache, tx_copy_kind, began);
+    tx_cache_trim(&load->cache, tx_resampled_copies, began);
+    if (loader.intake.on_disk)
+        tx_cache_trim(&load->cache, tx_played_copies, began - TX_COPY_SPARED_SECONDS);
     for (size_t i = 0; i < loader.candidates.count; i++)
         tx_member_clear(&loader.candidates.items[i].file);
     free(loader.candidates.items);

@@ -105,7 +105,8 @@ static TxStatus load_onto_disk(TxIntake *intake, const TxTransfer *transfer, TxC
 static TxStatus load_samples(TxIntake *intake, const TxTransfer *transfer, TxCorpusFile *file,
                              TxError *error)
 {
-    const TxCopy copy = {file->content_hash, tx_shape_at(transfer->shape, intake->rate_hz)};
+    const TxCopy copy = {intake->on_disk ? &tx_played_copies : &tx_resampled_copies,
+                         file->content_hash, tx_shape_at(transfer->shape, intake->rate_hz)};
     return intake->on_disk ? load_onto_disk(intake, transfer, copy, &file->samples, error)
                            : load_into_memory(intake, transfer, copy, &file->samples, error);
 }

@@ -3,11 +3,12 @@
 #include <fcntl.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* A long copy is held open, so that it plays on if the cache is emptied. Short ones can be too
  * many for that, and are quick to make again. */
-enum { HELD_OPEN_SECONDS = 300, RETRY_SECONDS = 5 };
+enum { HELD_OPEN_SECONDS = 300, RETRY_SECONDS = 5, MARKING_SECONDS = 3600 };
 
 /* A copy, and what it takes to make it again. */
 typedef struct {
@@ -85,13 +86,23 @@ TxBuffer *tx_samples_whole(const TxSamples *samples)
     return samples->whole;
 }
 
+/* Marks the copy as used, but seldom, for the sake of SD cards. */
+static bool read_and_mark(const TxSamples *samples, int descriptor, TxFrames start,
+                          TxBuffer *buffer)
+{
+    struct stat facts;
+    if (fstat(descriptor, &facts) == 0 && time(NULL) - facts.st_mtime > MARKING_SECONDS)
+        futimens(descriptor, NULL);
+    return tx_copy_read(descriptor, samples->copy, start, buffer);
+}
+
 /* Reads the copy that is in the cache now, which becomes the one held open if it is intact. */
 static bool read_anew(const TxSamples *samples, TxFrames start, TxBuffer *buffer)
 {
     const int descriptor = tx_copy_open(&samples->disk->cache, samples->copy);
     if (descriptor < 0)
         return false;
-    const bool intact = tx_copy_read(descriptor, samples->copy, start, buffer);
+    const bool intact = read_and_mark(samples, descriptor, start, buffer);
     if (intact && samples->disk->descriptor >= 0)
         dup3(descriptor, samples->disk->descriptor, O_CLOEXEC);
     close(descriptor);
@@ -148,7 +159,7 @@ TxStatus tx_samples_read(TxSamples *samples, TxSpan span, TxTask *task, TxBuffer
     if (!read)
         return tx_no_memory(error);
     const bool intact = disk->descriptor >= 0
-                            ? tx_copy_read(disk->descriptor, samples->copy, span.start, read)
+                            ? read_and_mark(samples, disk->descriptor, span.start, read)
                             : read_anew(samples, span.start, read);
     TxStatus status = TX_OK;
     if (!intact) {

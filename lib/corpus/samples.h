@@ -4,6 +4,10 @@
 
 #include "corpus/transfer.h"
 
+/* A copy that was read within this time may belong to a corpus that is playing, in this process or
+ * another, and must not be trimmed from the cache. */
+enum { TX_COPY_SPARED_SECONDS = 24 * 3600 };
+
 typedef struct TxSamples TxSamples;
 
 /* Both return one reference, or NULL when out of memory. The first takes over that of `sound`.

@@ -25,9 +25,10 @@ def beside_aubio(folder: Path, minute: np.ndarray) -> None:
     print_figure("decoding and analysis, 48 kHz stereo WAV, one core", ours, "x real time")
     peer = folder / "aubio"
     source = Path(__file__).parent / "peers/aubio.c"
-    if subprocess.run(["cc", "-O2", source, "-laubio", "-o", peer], capture_output=True).returncode:
+    if subprocess.run(["pkg-config", "--exists", "aubio"]).returncode:
         print("aubio is not installed (libaubio-dev)")
         return
+    subprocess.run(["cc", "-O2", source, "-laubio", "-o", peer], check=True)
     theirs = 180 / min(usage_of(peer, sound)[0] for _ in range(RUNS))
     print_figure("the same by aubio", theirs, "x real time")
     print_figure("ours over aubio", ours / theirs, "times", "3")

@@ -1,6 +1,7 @@
 /* The peer of `texture analyze`: aubio decodes a file and takes its level, pitch, spectral shape,
  * flux and 13 MFCCs every 512 frames. It mixes to mono first, and finds no onsets or beat. */
 #include <aubio/aubio.h>
+#include <stddef.h>
 
 enum { FRAME = 1024, STEP = 512, MEL_BANDS = 40, COEFFICIENTS = 13, MEASURES = 4 };
 

@@ -1,7 +1,6 @@
 #include "base/file.h"
 #include "tests/unit/support/corpora.h"
 
-#include <fcntl.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -77,12 +76,6 @@ static void an_entry_of_the_first_release_can_be_copied_in(void **state)
     free(keys.items);
 }
 
-static void backdate(const char *name, time_t seconds)
-{
-    const struct timespec then = {time(NULL) - seconds, 0};
-    require(utimensat(AT_FDCWD, scratch_path(name), (struct timespec[]){then, then}, 0) == 0);
-}
-
 static void a_full_cache_drops_what_was_used_longest_ago(void **state)
 {
     (void)state;
@@ -91,9 +84,9 @@ static void a_full_cache_drops_what_was_used_longest_ago(void **state)
     put(&cache, "a", "1234");
     put(&cache, "b", "1234");
     put(&cache, "c", "1234");
-    backdate("full/things/a", 30);
-    backdate("full/things/b", 20);
-    backdate("full/things/c", 10);
+    backdate(scratch_path("full/things/a"), 30);
+    backdate(scratch_path("full/things/b"), 20);
+    backdate(scratch_path("full/things/c"), 10);
     assert_true(holds(&cache, kind, "a", "1234"));
     put(&cache, "d", "1234");
     assert_false(holds(&cache, kind, "b", "1234"));
@@ -109,7 +102,7 @@ static void only_drafts_left_long_ago_are_cleared_away(void **state)
     put(&cache, "a", "");
     const char *old = write_text("drafts/things/.b.1.part", "");
     const char *fresh = write_text("drafts/things/.c.1.part", "");
-    backdate("drafts/things/.b.1.part", 1000000);
+    backdate(scratch_path("drafts/things/.b.1.part"), 1000000);
     put(&cache, "a", "");
     assert_int_not_equal(access(old, F_OK), 0);
     assert_int_equal(access(fresh, F_OK), 0);

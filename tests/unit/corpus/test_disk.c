@@ -17,9 +17,9 @@ typedef struct {
     char copy[PATH_MAX];
 } Scene;
 
-static void find_copy(const TxCache *cache, char path[PATH_MAX])
+static void find_copy(const TxCache *cache, const char *kind, char path[PATH_MAX])
 {
-    const TxCacheKind copies = {"samples", 0};
+    const TxCacheKind copies = {kind, 0};
     const TxCacheKeys keys = tx_cache_list(cache, copies, "");
     require(keys.count == 1 && tx_cache_path(cache, copies, keys.items[0].text, path));
     free(keys.items);
@@ -39,7 +39,7 @@ static Scene open_scene(const char *cache_name)
     scene.expected = tx_resample(sound, RATE);
     tx_buffer_unref(sound);
     scene.corpus = must_load(&scene.attempt, scene.path);
-    find_copy(&scene.attempt.load.cache, scene.copy);
+    find_copy(&scene.attempt.load.cache, "samples", scene.copy);
     return scene;
 }
 
@@ -120,6 +120,22 @@ static void a_copy_is_kept_for_the_next_load(void **state)
     close_scene(&scene);
 }
 
+static void a_full_cache_drops_a_copy_only_when_it_has_not_played_for_days(void **state)
+{
+    (void)state;
+    Scene scene = open_scene("trimmed");
+    scene.attempt.load.cache.limit_bytes = 1000000;
+    const char *other = write_noise("other.wav", 2, SECONDS, 3);
+    for (int playing = 1; playing >= 0; playing--) {
+        backdate(scene.copy, 200000);
+        if (playing)
+            assert_fetches(&scene, (TxSpan){0, 1000});
+        tx_corpus_unref(must_load(&scene.attempt, other));
+        assert_int_equal(access(scene.copy, F_OK) == 0, playing);
+    }
+    close_scene(&scene);
+}
+
 static void a_damaged_or_deleted_copy_is_made_again_while_it_plays(void **state)
 {
     (void)state;
@@ -160,7 +176,7 @@ static void a_long_sound_in_memory_is_resampled_only_once(void **state)
     Attempt attempt = {.load = {.rate_hz = 384000, .cache = scratch_cache("resampled")}};
     TxCorpus *first = must_load(&attempt, path);
     char copy[PATH_MAX];
-    find_copy(&attempt.load.cache, copy);
+    find_copy(&attempt.load.cache, "resampled", copy);
     require(link(copy, scratch_path("first copy")) == 0);
     TxCorpus *second = must_load(&attempt, path);
     struct stat facts;
@@ -211,6 +227,7 @@ int main(void)
         cmocka_unit_test(the_disk_gives_the_very_samples_that_memory_would),
         cmocka_unit_test(a_fetch_never_waits_and_old_samples_are_let_go),
         cmocka_unit_test(a_copy_is_kept_for_the_next_load),
+        cmocka_unit_test(a_full_cache_drops_a_copy_only_when_it_has_not_played_for_days),
         cmocka_unit_test(a_damaged_or_deleted_copy_is_made_again_while_it_plays),
         cmocka_unit_test(what_fits_neither_memory_nor_the_cache_is_refused_with_the_cause),
         cmocka_unit_test(a_long_sound_in_memory_is_resampled_only_once),

@@ -4,6 +4,7 @@
 
 #include <fcntl.h>
 #include <stdio.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static void note_skipped(void *context, const char *reason)
@@ -63,6 +64,12 @@ void damage(const char *path, long offset)
     byte ^= 0xFF;
     require(pwrite(descriptor, &byte, 1, offset) == 1);
     close(descriptor);
+}
+
+void backdate(const char *path, time_t seconds)
+{
+    const struct timespec then = {time(NULL) - seconds, 0};
+    require(utimensat(AT_FDCWD, path, (struct timespec[]){then, then}, 0) == 0);
 }
 
 bool same_bytes(const char *path, const char *other_path)

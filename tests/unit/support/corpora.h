@@ -24,6 +24,8 @@ TxCache scratch_cache(const char *name);
 const char *write_noise(const char *name, int channels, double seconds, uint64_t seed);
 /* Inverts one byte of a file. */
 void damage(const char *path, long offset);
+/* Makes a file look as if it was last changed so long ago. */
+void backdate(const char *path, time_t seconds);
 bool same_bytes(const char *path, const char *other_path);
 
 /* The excerpt covers `span` and holds there the samples of `expected`, which starts at frame 0.
