@@ -1,6 +1,7 @@
 """Constraints, targets and guides, as a user of the programs meets them."""
 
 import csv
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -64,6 +65,19 @@ def test_a_render_that_cannot_be_as_asked_fails_and_says_why(settings, words, sw
     done = render(swells, tmp_path / "out.wav", "markov", *settings, more=("-d", 1), status=1)
     assert all(word in done.stderr for word in words)
     assert not (tmp_path / "out.wav").exists()
+
+
+def test_a_file_of_a_folder_can_be_left_out_by_its_name(tmp_path):
+    folder = tmp_path / "sounds"
+    folder.mkdir()
+    for seed, name in enumerate(["calm", "gale", "squall"]):
+        write_swells(folder / f"{name}.wav", 4, 3, seed=seed, rate=16000)
+    trace = tmp_path / "trace.csv"
+    render(folder, tmp_path / "out.wav", "markov", "constraint/gale=-1",
+           more=("-d", 60, "--trace", trace))
+    with open(trace) as file:
+        heard = {Path(row["file"]).stem for row in csv.DictReader(file)}
+    assert heard == {"calm", "squall"}
 
 
 def test_without_a_duration_a_render_lasts_as_long_as_its_guide(swells, tmp_path):

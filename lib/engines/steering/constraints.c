@@ -163,6 +163,28 @@ static TxStatus check_at(const TxConstraints *constraints, TxFrames frame, TxSpa
     return status;
 }
 
+/* Long curves repeat a few combinations of guarantees, and each needs checking once. The bounds
+ * keep the control thread from being held up; beyond them, too, the later guarantee yields. */
+enum { MOST_COMBINATIONS = 256, MOST_BEGINNINGS = 8192 };
+
+typedef struct {
+    uint64_t hashes[MOST_COMBINATIONS];
+    size_t count;
+} Combinations;
+
+static bool is_new(Combinations *seen, const TxConstraints *constraints, TxFrames frame)
+{
+    uint64_t hash = 0;
+    for (size_t i = 0; i < constraints->regions.count; i++)
+        hash = tx_seed_branch(
+            hash, (uint64_t)tx_guarantee_at(constraints->regions.items[i].weight, frame));
+    for (size_t i = 0; i < seen->count; i++)
+        if (seen->hashes[i] == hash)
+            return false;
+    seen->hashes[seen->count++] = hash;
+    return true;
+}
+
 TxStatus tx_constraints_check(const TxConstraints *constraints, TxFrames now, int rate_hz,
                               TxError *error)
 {
@@ -170,8 +192,14 @@ TxStatus tx_constraints_check(const TxConstraints *constraints, TxFrames now, in
     TxError clash = {""};
     TxFrames frame = now;
     TxStatus status = TX_OK;
-    while (frame < TX_NEVER && (status = check_at(constraints, frame, &scratch, &clash)) == TX_OK)
+    Combinations seen = {.count = 0};
+    for (int n = 0; frame < TX_NEVER && n < MOST_BEGINNINGS && seen.count < MOST_COMBINATIONS;
+         n++) {
+        if (is_new(&seen, constraints, frame) &&
+            (status = check_at(constraints, frame, &scratch, &clash)) != TX_OK)
+            break;
         frame = tx_constraints_next_guarantee(constraints, frame, TX_NEVER);
+    }
     tx_spans_clear(&scratch);
     if (status != TX_INVALID)
         return status == TX_OK ? TX_OK : tx_no_memory(error);

@@ -8,7 +8,7 @@ enum { BLOCK_FRAMES = 512 };
 
 /* How much of a change each hop takes on. A level must rise at once, to keep the delay short. */
 static const float RISING = 0.8F;
-static const float FALLING = 0.5F;
+static const float FALLING = 0.7F;
 static const float OTHERWISE = 0.35F;
 /* The ends of the range creep towards the present value over about half a minute. */
 static const float FORGETTING = 1.0F / (30 * TX_HOPS_PER_SECOND);

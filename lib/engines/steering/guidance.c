@@ -8,7 +8,7 @@
 static const float CUT_DRIFT = 0.18F;
 static const float REVISE_DRIFT = 0.06F;
 static const float FOLLOW_DB_A_RANK = 20; /* so that following cuts in at 3.6 dB */
-static const double LEAST_CUT_GAP_S = 0.04;
+static const double LEAST_CUT_GAP_S = 0.03;
 /* A cut often catches the input half way. For this long, a small drift more may cut once again. */
 static const double SETTLING_S = 0.1;
 

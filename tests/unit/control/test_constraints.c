@@ -217,6 +217,25 @@ static void a_clash_that_shows_later_is_told_and_the_older_guarantee_holds(void 
     rig_free(rig);
 }
 
+static void a_guarantee_keeps_its_time_and_place_when_the_rate_changes(void **state)
+{
+    (void)state;
+    Rig *rig = directing(1);
+    rig_tell(rig, "/corpus/main/region/r 2 5");
+    rig_tell(rig, "/voice/main/constraint/r/curve 3 -1 3 1");
+    rig_skip(rig, 1);
+    assert_int_equal(tx_server_set_rate(rig->server, 2 * SCENERY_RATE_HZ, NULL), TX_OK);
+    rig->rate_hz *= 2;
+    const size_t first = rig->grains.count;
+    const double now_s = tx_seconds(tx_server_now(rig->server), rig->rate_hz);
+    rig_skip(rig, 6);
+    const Stretch region = {2, 5};
+    const double first_s = tx_seconds(rig->grains.items[first].frame, rig->rate_hz);
+    assert_near(share_played(rig, (Stretch){first_s, now_s + 2}, region), 0, EXACTLY);
+    assert_near(share_played(rig, (Stretch){now_s + 2 + LATE_S, now_s + 6}, region), 1, EXACTLY);
+    rig_free(rig);
+}
+
 static void anticipation_smooths_the_entry_to_a_guarantee(void **state)
 {
     (void)state;
@@ -284,6 +303,7 @@ int main(void)
         cmocka_unit_test(overlapping_preferences_add_but_never_guarantee),
         cmocka_unit_test(guarantees_that_cannot_both_hold_are_refused_by_name),
         cmocka_unit_test(a_clash_that_shows_later_is_told_and_the_older_guarantee_holds),
+        cmocka_unit_test(a_guarantee_keeps_its_time_and_place_when_the_rate_changes),
         cmocka_unit_test(anticipation_smooths_the_entry_to_a_guarantee),
         cmocka_unit_test(steered_sound_does_not_depend_on_the_block_size),
         cmocka_unit_test(an_engine_that_cannot_be_steered_says_so),

@@ -251,6 +251,46 @@ static void the_sound_follows_a_live_input_within_80_ms(void **state)
     }
 }
 
+static void a_guide_that_cannot_be_read_leaves_the_old_one_and_an_input_replaces_it(void **state)
+{
+    (void)state;
+    Rig *rig = rig_with((TxOptions){.rate_hz = SCENERY_RATE_HZ, .inputs = 1, .live = true});
+    rig_tell(rig, "/voice/main/guide/file \"%s\"", guide_path);
+    rig_tell(rig, "/voice/main/guide/file \"%s\"", write_text("words.wav", "not a sound"));
+    rig_settle(rig);
+    assert_contains(rig->replies.items, "/done /voice/main/guide/file");
+    assert_contains(rig->replies.items, "/fail /voice/main/guide/file");
+    assert_contains(rig_get(rig, "/voice/main/guide"), "/guide.wav\n");
+
+    rig_tell(rig, "/voice/main/guide/file \"%s\"", gusts);
+    rig_tell(rig, "/voice/main/guide/input 1");
+    rig_settle(rig);
+    assert_null(strstr(rig_get(rig, "/voice/main/guide"), ".wav"));
+    rig_tell(rig, "/voice/main/guide/file \"%s\"", gusts);
+    rig_settle(rig);
+    assert_contains(rig_get(rig, "/voice/main/guide/input"), "input 0\n");
+    rig_free(rig);
+}
+
+static void a_silent_guide_and_a_scrap_of_one_are_no_error(void **state)
+{
+    (void)state;
+    const char *paths[] = {
+        store_sound("silent.wav", tx_buffer_new(1, SCENERY_RATE_HZ, SCENERY_RATE_HZ)),
+        store_sound("scrap.wav", make_noise(2, 0.1, 0.003, 44100, 1))};
+    for (size_t i = 0; i < 4; i++) {
+        Rig *rig = directing(i % 2);
+        rig_tell(rig, "/voice/main/guide/file \"%s\"", paths[i / 2]);
+        rig_tell(rig, "/voice/main/guide/features energy pitch mfcc");
+        rig_tell(rig, "/voice/main/guide/loop 1");
+        assert_between(level_db(rig, 3), -43, i < 2 ? -30 : -12);
+        rig_tell(rig, "/voice/main/guide/follow 1");
+        rig_skip(rig, 1);
+        assert_between(level_db(rig, 1), -120, i < 2 ? -80 : -12);
+        rig_free(rig);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -262,6 +302,8 @@ int main(void)
         cmocka_unit_test(a_soft_guide_reaches_loud_sound_unless_its_range_is_absolute),
         cmocka_unit_test(bad_guides_are_refused_with_what_would_work),
         cmocka_unit_test(the_sound_follows_a_live_input_within_80_ms),
+        cmocka_unit_test(a_guide_that_cannot_be_read_leaves_the_old_one_and_an_input_replaces_it),
+        cmocka_unit_test(a_silent_guide_and_a_scrap_of_one_are_no_error),
     };
     return cmocka_run_group_tests(tests, make_sounds, free_sounds);
 }
