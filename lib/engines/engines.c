@@ -3,22 +3,14 @@
 #include "engines/granular/granular.h"
 #include "engines/loop/loop.h"
 #include "engines/markov/markov.h"
-#if __has_include("engines/statistical/statistical.h")
-#include "engines/statistical/statistical.h"
-#endif
 #include "engines/ri/ri.h"
+#include "engines/statistical/statistical.h"
 
 #include <string.h>
 
 static const TxEngineClass *const engines[] = {
-    &tx_granular_engine,
-    &tx_loop_engine,
-    &tx_markov_engine,
-#if __has_include("engines/statistical/statistical.h")
-    &tx_statistical_engine,
-#endif
-    &tx_ri_engine,
-    NULL,
+    &tx_granular_engine,    &tx_loop_engine, &tx_markov_engine,
+    &tx_statistical_engine, &tx_ri_engine,   NULL,
 };
 
 _Static_assert(TX_COUNT(engines) <= TX_MAX_ENGINES, "raise TX_MAX_ENGINES");

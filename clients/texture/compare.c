@@ -1,0 +1,151 @@
+/* texture compare: how near one sound is to another. */
+#include "clients/texture/command.h"
+#include "clients/texture/contrast.h"
+#include "clients/texture/plot.h"
+#include "clients/texture/sources.h"
+#include "clients/texture/statistics.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    bool json;
+    bool no_statistics;
+    const char *plot;
+    const char *cache_dir;
+    char *const *names;
+} Request;
+
+static Request read_options(int argc, char **argv)
+{
+    enum { JSON = 256, NO_STATISTICS, PLOT, CACHE_DIR };
+    static const struct option options[] = {
+        {"json", no_argument, NULL, JSON},
+        {"no-statistics", no_argument, NULL, NO_STATISTICS},
+        {"plot", required_argument, NULL, PLOT},
+        {"cache-dir", required_argument, NULL, CACHE_DIR},
+        {0},
+    };
+    Request request = {0};
+    for (int option = 0; (option = next_option(argc, argv, "", options)) != -1;) {
+        request.json |= option == JSON;
+        request.no_statistics |= option == NO_STATISTICS;
+        if (option == PLOT)
+            request.plot = optarg;
+        else if (option == CACHE_DIR)
+            request.cache_dir = optarg;
+    }
+    request.names = argv + optind;
+    return request;
+}
+
+static TxStatus add_scores(const Request *request, TxCorpus *const *sounds, json_t *figures,
+                           TxError *error)
+{
+    TxPaperMeasure measures[2];
+    for (int i = 0; i < 2; i++) {
+        const TxStatus status = measure_span(sounds[i], (TxSpan){0, sounds[i]->frames},
+                                             request->names[i], &measures[i], error);
+        free(measures[i].envelopes.samples);
+        if (status != TX_OK)
+            return status;
+    }
+    double average = 0;
+    for (TxStatClass which = 0; which < TX_STAT_CLASSES; which++) {
+        const double snr =
+            tx_statistics_snr(&measures[0].statistics, &measures[1].statistics, which);
+        json_object_set_new(figures, tx_stat_layouts[which].name, json_real(snr));
+        average += snr / TX_STAT_CLASSES;
+    }
+    return json_object_set_new(figures, "average", json_real(average)) ? tx_no_memory(error)
+                                                                       : TX_OK;
+}
+
+static json_t *number_or_null(double number)
+{
+    return isfinite(number) ? json_real(number) : json_null();
+}
+
+static void print_ratio(const char *name, double ratio)
+{
+    if (isfinite(ratio))
+        printf("%-9s%7.2f times\n", name, ratio);
+}
+
+static void print_text(json_t *scores, const Contrast *contrast)
+{
+    const char *name = NULL;
+    json_t *snr = NULL;
+    json_object_foreach(scores, name, snr) printf("%-9s%7.2f dB\n", name, json_real_value(snr));
+    printf("%s%-9s%+7.2f dB\n", json_object_size(scores) ? "\n" : "", "level", contrast->level_db);
+    printf("%-9s%7.2f dB apart\n", "spectrum", contrast->spectrum_db);
+    print_ratio("onsets", contrast->onset_ratio);
+    print_ratio("jumps", contrast->jump_ratio);
+}
+
+static TxStatus print_json(json_t *scores, const Contrast *contrast, TxCorpus *const *sounds,
+                           TxError *error)
+{
+    json_t *figures = json_pack(
+        "{sO*sososososo}", "snr_db", json_object_size(scores) ? scores : NULL, "level_db",
+        number_or_null(contrast->level_db), "spectrum_db", number_or_null(contrast->spectrum_db),
+        "onset_ratio", number_or_null(contrast->onset_ratio), "jump_ratio",
+        number_or_null(contrast->jump_ratio), "period_s",
+        json_pack("[ff]", sounds[0]->period_s, sounds[1]->period_s));
+    if (!figures)
+        return tx_no_memory(error);
+    json_dumpf(figures, stdout, JSON_INDENT(1) | JSON_REAL_PRECISION(6));
+    putchar('\n');
+    json_decref(figures);
+    return TX_OK;
+}
+
+static TxStatus report(const Request *request, TxCorpus *const *sounds, TxError *error)
+{
+    Contrast contrast;
+    json_t *scores = json_object();
+    TxStatus status = contrast_of(sounds[0], sounds[1], &contrast) ? TX_OK : tx_no_memory(error);
+    if (status == TX_OK && !request->no_statistics)
+        status = add_scores(request, sounds, scores, error);
+    if (status == TX_OK && request->plot)
+        status = plot_comparison(sounds[0], sounds[1], request->plot, error);
+    if (status == TX_OK && request->json)
+        status = print_json(scores, &contrast, sounds, error);
+    else if (status == TX_OK)
+        print_text(scores, &contrast);
+    json_decref(scores);
+    return status;
+}
+
+static int run(int argc, char **argv)
+{
+    const Request request = read_options(argc, argv);
+    if (argc - optind != 2)
+        return fail_usage("name two sounds: the original, and the one to hold against it");
+    const TxLoad settings = {.cache = cache_in(request.cache_dir)};
+    TxCorpus *sounds[2] = {0};
+    TxError error;
+    TxStatus status = TX_OK;
+    for (int i = 0; i < 2 && status == TX_OK; i++) {
+        status = load_sources(request.names + i, 1, &settings, &sounds[i], &error);
+        if (status == TX_OK && sounds[i]->model)
+            status =
+                tx_fail(&error, TX_INVALID, "%s: this is a model; render it, and compare the sound",
+                        request.names[i]);
+    }
+    if (status == TX_OK)
+        status = report(&request, sounds, &error);
+    tx_corpus_unref(sounds[0]);
+    tx_corpus_unref(sounds[1]);
+    return status == TX_OK ? EXIT_SUCCESS : fail_with(&error);
+}
+
+const Command compare_command = {
+    "compare",
+    "A B [OPTION]...",
+    "tell how near B is to A: the SNR of each class of statistics, level and spectrum",
+    "      --json              the same, for programs\n"
+    "      --no-statistics     leave out the auditory statistics, which take longest\n"
+    "      --plot FILE.png     draw both spectrograms and long-term spectra\n"
+    "      --cache-dir DIR     where analysis is kept\n",
+    run,
+};

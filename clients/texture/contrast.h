@@ -1,0 +1,18 @@
+/* Plain measures of how one sound differs from another, taken from their analyses. */
+#ifndef TEXTURE_CONTRAST_H
+#define TEXTURE_CONTRAST_H
+
+#include "corpus/corpus.h"
+
+/* All are of B against A. A ratio is NAN where A gives too little to go on. */
+typedef struct {
+    double level_db;
+    double spectrum_db; /* RMS distance of the long-term band spectra, with the level taken out */
+    double onset_ratio; /* of plain onsets a second */
+    double jump_ratio; /* of the larger changes of timbre, from one third of a second to the next */
+} Contrast;
+
+/* Returns false when out of memory. */
+bool contrast_of(const TxCorpus *a, const TxCorpus *b, Contrast *contrast);
+
+#endif

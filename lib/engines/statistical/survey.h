@@ -1,0 +1,24 @@
+/* Makes the model of a recording. */
+#ifndef TX_ENGINES_STATISTICAL_SURVEY_H
+#define TX_ENGINES_STATISTICAL_SURVEY_H
+
+#include "base/pool.h"
+#include "engines/statistical/model.h"
+
+/* Of a longer source, this much is measured, in pieces from all along it. */
+enum { TX_SURVEY_SECONDS = 120 };
+
+typedef struct {
+    int rate_hz;
+    bool stereo;
+    TxSpan span;
+    /* Fills `pairs` with left and right in turn. */
+    TxStatus (*read)(const void *context, TxSpan span, float *pairs, TxError *error);
+    const void *context;
+} TxSurveySource;
+
+/* Refuses silence, and less than a second. `task` may be NULL. */
+TxStatus tx_survey(const TxSurveySource *source, double top_hz, TxTask *task, TxModel *model,
+                   TxError *error);
+
+#endif

@@ -1,0 +1,204 @@
+#include "engines/statistical/synthesis.h"
+
+#include "engines/statistical/bend.h"
+#include "engines/statistical/sketch.h"
+
+#include <string.h>
+
+/* A block whose bands must be turned up or down by more than this, 20 dB, has gone astray. */
+static const double MOST_POWER_ERROR = 100;
+/* A period of this many envelope samples holds the slowest filter, and all else is left to it. */
+enum { FULL_LENGTH = 2048 };
+
+static void band_powers(const TxStatistics *statistics, float *powers)
+{
+    for (int band = 0; band < statistics->bands; band++)
+        powers[band] = statistics->band[band].power;
+}
+
+/* Every block starts a tone in the same phase, so that it runs on through the joins. Phases that
+ * grow with the square (Schroeder 1970) keep the tones from peaking together there. */
+static void start_from_noise(TxSynthesis *synthesis)
+{
+    const TxFilterBank *bank = synthesis->bank;
+    const TxTexture *texture = synthesis->texture;
+    float complex *block = synthesis->middle;
+    tx_noise_shape(bank, texture, synthesis->deviations);
+    for (size_t bin = 0; bin < bank->bins; bin++)
+        block[bin] = synthesis->deviations[bin] * tx_random_phasor(&synthesis->random);
+    for (int i = 0; i < texture->tone_count; i++) {
+        const size_t bin = tx_tone_bin(bank, &texture->tones[i]);
+        block[bin] = sqrtf(2 * texture->tones[i].power) * cexpf(bin ? I * (float)(i * i) : 0);
+    }
+    float powers[TX_MAX_BANDS];
+    band_powers(&texture->statistics, powers);
+    for (int i = 0; i < 2; i++) {
+        tx_equalise(bank, powers, block, synthesis->scratch);
+        for (size_t bin = 0; bin < bank->bins; bin++)
+            synthesis->deviations[bin] *= synthesis->scratch[bin];
+    }
+}
+
+void tx_synthesis_hear(const TxSynthesis *synthesis)
+{
+    memcpy(synthesis->ear->block, synthesis->middle, synthesis->bank->bins * sizeof(float complex));
+    tx_hearer_hear(synthesis->ear, synthesis->bank);
+}
+
+/* What share of a band's variance is slower than a short period can hold. */
+static double share_too_slow(const TxSynthesis *synthesis, int band)
+{
+
+    const double slow = tx_events_below(synthesis->events, band, synthesis->bank->step_hz);
+    return fmin(slow / (pow(synthesis->texture->statistics.band[band].variance, 2) + 1e-12), 1);
+}
+
+/* Squeezed into a short period, a slow swell would become a wobble. It is left out instead, and the
+ * faster modulations keep their depth. */
+static void leave_out_slow(TxSynthesis *synthesis, const TxStatistics *noise)
+{
+    TxStatistics *statistics = &synthesis->texture->statistics;
+    const TxStatistics before = *statistics;
+    float kept[TX_MAX_BANDS];
+    for (int band = 0; band < statistics->bands; band++) {
+        const double variance = pow(before.band[band].variance, 2);
+        const double events = fmax(variance - pow(noise->band[band].variance, 2), 1e-9);
+        kept[band] = fmax(1 - share_too_slow(synthesis, band) * variance / events, 0);
+    }
+    tx_texture_calm(synthesis->texture, noise, kept);
+    for (int band = 0; band < statistics->bands; band++) {
+        TxBandStatistics *own = &statistics->band[band];
+        const float gain = powf(before.band[band].variance / (own->variance + 1e-9F), 2);
+        for (int i = 0; i < TX_MODULATION_BANDS; i++)
+            own->modpower[i] = tx_modulation_centre_hz(i) > synthesis->bank->step_hz
+                                   ? fminf(before.band[band].modpower[i] * gain, 1)
+                                   : 0;
+        memcpy(own->c1, before.band[band].c1, sizeof own->c1);
+        memcpy(own->c2, before.band[band].c2, sizeof own->c2);
+    }
+}
+
+/* Density heads for the statistics of the very noise that this block starts from. */
+static void settle_target(TxSynthesis *synthesis)
+{
+    TxTexture *texture = synthesis->texture;
+    TxHearer *ear = synthesis->ear;
+    tx_goal_set(&ear->goal, &texture->statistics, TX_STAT_ALL, synthesis->bank);
+    tx_synthesis_hear(synthesis);
+    tx_loss_evaluate(ear->loss, &ear->goal, ear->envelopes, ear->envelope_gradients);
+    const TxStatistics *noise = tx_loss_measured(ear->loss);
+    if (synthesis->density > 0) {
+        float kept[TX_MAX_BANDS];
+        for (int band = 0; band < noise->bands; band++)
+            kept[band] = pow(1 - synthesis->density, 2);
+        tx_texture_calm(texture, noise, kept);
+    } else if (synthesis->density < 0) {
+        tx_texture_thin(texture, -synthesis->density, synthesis->events);
+    }
+    tx_events_find(texture, synthesis->events);
+    if (synthesis->bank->length < FULL_LENGTH) {
+        leave_out_slow(synthesis, noise);
+        tx_events_find(texture, synthesis->events);
+    }
+    tx_goal_set(&ear->goal, &texture->statistics, synthesis->classes, synthesis->bank);
+}
+
+static TxStatus sketch_middle(TxSynthesis *synthesis)
+{
+    const TxFilterBank *bank = synthesis->bank;
+    const TxEffort *effort = &synthesis->effort;
+    TxHearer *ear = synthesis->ear;
+    for (size_t round = 0; round < TX_COUNT(effort->sketches) && effort->sketches[round]; round++) {
+        const TxSketch sketch = {bank,
+                                 ear,
+                                 synthesis->events,
+                                 round ? NULL : &synthesis->random,
+                                 effort->sketches[round],
+                                 synthesis->task};
+        const TxStatus status = tx_sketch(&sketch, synthesis->middle);
+        if (status != TX_OK)
+            return status;
+        tx_synthesis_hear(synthesis);
+    }
+    float gains[TX_MAX_BANDS];
+    for (int band = 0; band < bank->bands; band++)
+        gains[band] =
+            pow(ear->goal.target.band[band].mean / crealf(ear->envelopes[band * bank->stride]),
+                1 / TX_COMPRESSION);
+    tx_apply_gains(bank, gains, synthesis->middle, synthesis->scratch);
+    return TX_OK;
+}
+
+/* A step moves a band in proportion to its usual amplitude and to how much that varies. Within a
+ * band it leans towards the peaks, which keeps the valleys from filling. */
+void tx_synthesis_scales(const TxSynthesis *synthesis, const float *band_gains)
+{
+    const TxFilterBank *bank = synthesis->bank;
+    float powers[TX_MAX_BANDS];
+    float scales[TX_MAX_BANDS];
+    tx_noise_powers(bank, synthesis->deviations, powers);
+    for (int band = 0; band < bank->bands; band++) {
+        const TxBandStatistics *own = &synthesis->texture->statistics.band[band];
+        scales[band] = pow(own->mean, 1 / TX_COMPRESSION) * tx_band_spread(own) *
+                       (band_gains ? band_gains[band] : 1) /
+                       pow(powers[band] / bank->filters[band].count, 0.25);
+    }
+    tx_spread_gains(bank, scales, synthesis->scratch);
+    for (size_t bin = 0; bin < bank->bins; bin++)
+        synthesis->scratch[bin] *= sqrtf(synthesis->deviations[bin]);
+}
+
+static TxStatus fit_middle(TxSynthesis *synthesis)
+{
+    TxFit fit = {synthesis->bank,
+                 {synthesis->ear},
+                 .moving = synthesis->middle,
+                 .scales = synthesis->scratch};
+    tx_synthesis_scales(synthesis, NULL);
+    const TxEffort *effort = &synthesis->effort;
+    int *bands = &synthesis->ear->goal.target.bands;
+    if (*bands <= TX_PAPER_BANDS)
+        return tx_fit_run(&fit, effort->all_bands + effort->paper_bands, synthesis->task);
+    TxStatus status = tx_fit_run(&fit, effort->all_bands, synthesis->task);
+    *bands = TX_PAPER_BANDS;
+    if (status == TX_OK)
+        status = tx_fit_run(&fit, effort->paper_bands, synthesis->task);
+    *bands = synthesis->bank->bands;
+    return status;
+}
+
+static TxStatus set_level(TxSynthesis *synthesis)
+{
+    const TxFilterBank *bank = synthesis->bank;
+    float powers[TX_MAX_BANDS];
+    band_powers(&synthesis->texture->statistics, powers);
+    for (int i = 0; i < 2 && !tx_stat_in(synthesis->classes, TX_STAT_POWER); i++)
+        tx_equalise(bank, powers, synthesis->middle, synthesis->scratch);
+    double power = 0;
+    for (int band = 0; band < bank->bands; band++)
+        power += tx_band_power(bank, band, synthesis->middle);
+    if (!(power < MOST_POWER_ERROR && power > 1 / MOST_POWER_ERROR))
+        return TX_INVALID;
+    for (size_t bin = 0; bin < bank->bins; bin++)
+        synthesis->middle[bin] *= (float)(1 / sqrt(power));
+    return TX_OK;
+}
+
+TxStatus tx_synthesise(TxSynthesis *synthesis)
+{
+    synthesis->ear = tx_hearer_new(synthesis->bank);
+    if (!synthesis->ear)
+        return TX_NO_MEMORY;
+    start_from_noise(synthesis);
+    settle_target(synthesis);
+    TxStatus status = sketch_middle(synthesis);
+    if (status == TX_OK)
+        status = fit_middle(synthesis);
+    if (status == TX_OK)
+        status = set_level(synthesis);
+    if (status == TX_OK && synthesis->side)
+        status = tx_synthesise_side(synthesis);
+    tx_hearer_free(synthesis->ear);
+    synthesis->ear = NULL;
+    return status;
+}
