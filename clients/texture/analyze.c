@@ -3,6 +3,7 @@
 #include "clients/texture/description.h"
 #include "clients/texture/plot.h"
 #include "clients/texture/sources.h"
+#include "clients/texture/statistics.h"
 
 #include <stdlib.h>
 
@@ -42,30 +43,45 @@ static Request read_options(int argc, char **argv)
     return request;
 }
 
-static TxStatus print_json(const TxCorpus *corpus, TxError *error)
+static TxStatus print_json(const TxCorpus *corpus, json_t *statistics, TxError *error)
 {
     json_t *description = describe_in_json(corpus);
-    if (!description)
-        return tx_no_memory(error);
-    json_dumpf(description, stdout, JSON_INDENT(1) | JSON_REAL_PRECISION(11));
-    putchar('\n');
+    const bool complete =
+        description && (!statistics || json_object_set(description, "statistics", statistics) == 0);
+    if (complete) {
+        json_dumpf(description, stdout, JSON_INDENT(1) | JSON_REAL_PRECISION(11));
+        putchar('\n');
+    }
     json_decref(description);
-    return TX_OK;
+    return complete ? TX_OK : tx_no_memory(error);
+}
+
+static TxStatus print_text(const TxCorpus *corpus, const json_t *statistics, TxError *error)
+{
+    const TxStatus status = print_description(corpus, error);
+    if (status == TX_OK && statistics) {
+        putchar('\n');
+        print_statistics(statistics);
+    }
+    return status;
 }
 
 static TxStatus report(const Request *request, const TxCorpus *corpus, TxError *error)
 {
-    if (request->plot) {
-        const TxStatus status = plot_analysis(corpus, request->plot, error);
-        if (status != TX_OK)
-            return status;
-    }
-    if (request->json)
-        return print_json(corpus, error);
-    if (!request->csv)
-        return print_description(corpus, error);
-    print_grain_table(corpus);
-    return TX_OK;
+    json_t *statistics = NULL;
+    TxStatus status = request->plot ? plot_analysis(corpus, request->plot, error) : TX_OK;
+    if (status == TX_OK && request->statistics)
+        status = statistics_of(corpus, &statistics, error);
+    if (status != TX_OK)
+        return status;
+    if (request->csv)
+        print_grain_table(corpus);
+    else if (request->json)
+        status = print_json(corpus, statistics, error);
+    else
+        status = print_text(corpus, statistics, error);
+    json_decref(statistics);
+    return status;
 }
 
 static int run(int argc, char **argv)
@@ -75,6 +91,9 @@ static int run(int argc, char **argv)
         return fail_usage("name a sound file or a folder to analyze");
     if (request.json && request.csv)
         return fail_usage("choose either --json or --csv");
+    if (request.statistics && request.csv)
+        return fail_usage(
+            "the statistics do not fit a table of grains; use --json with --statistics");
     TxCorpus *corpus = NULL;
     TxError error;
     const TxLoad settings = {.cache = cache_in(request.cache_dir), .threads = request.jobs};
