@@ -42,13 +42,20 @@ uninstall-local:
 	! cmp -s $(srcdir)/config/textured.yaml '$(system_config)' || rm '$(system_config)'
 endif
 
-UNIT_TESTS += tests/unit/control/test_scenes
+tests_unit_libsupport_la_SOURCES += tests/unit/support/configs.c tests/unit/support/configs.h
+UNIT_TESTS += \
+    tests/unit/control/test_config \
+    tests/unit/control/test_saved_state \
+    tests/unit/control/test_scenes
+EXTRA_DIST += \
+    tests/samples/config-1.yaml tests/samples/state-1.yaml \
+    tests/system/test_config.py tests/system/test_state.py
 
 # The fuzzers. Only the parsers and what they lean on are compiled again, with coverage and the
 # sanitizers; the rest comes from the ordinary build, which keeps a run short enough for CI.
 FUZZ_CC = clang
 FUZZ_FLAGS = -std=c11 -O1 -g -pthread -fsanitize=address,undefined -fno-sanitize-recover=all
-fuzz_targets = config framing labels packet pattern score
+fuzz_targets = config framing labels model packet pattern score
 fuzz_sources = \
     daemon/osc/framing.c daemon/osc/packet.c \
     lib/base/name.c lib/base/text.c lib/base/value.c \
@@ -56,7 +63,8 @@ fuzz_sources = \
     lib/control/config_keys.c lib/control/config_values.c lib/control/line.c lib/control/node.c \
     lib/control/pattern.c lib/control/saved_state.c lib/control/score.c lib/control/snapshot.c \
     lib/control/table.c lib/control/yaml_habits.c lib/control/yaml_parse.c \
-    lib/control/yaml_write.c lib/corpus/labels.c lib/corpus/marks.c
+    lib/control/yaml_write.c lib/corpus/labels.c lib/corpus/marks.c \
+    lib/engines/statistical/model_file.c
 fuzz_objects = $(fuzz_sources:%.c=fuzz/objects/%.o)
 
 fuzz/objects/%.o: %.c

@@ -1,6 +1,6 @@
 /* A stream gives the same packets however it is cut up, and any packet survives either framing. */
-#include "base/common.h"
 #include "daemon/osc/framing.h"
+#include "base/common.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <xxhash.h>

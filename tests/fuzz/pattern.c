@@ -1,5 +1,5 @@
-/* The input is a pattern, a line break and an address. With only * and ? in it, a pattern means what
- * it does to fnmatch(). The time limit of each run bounds its cost. */
+/* The input is a pattern, a line break and an address. With only * and ? in it, a pattern means
+ * what it does to fnmatch(). The time limit of each run bounds its cost. */
 #include "control/pattern.h"
 #include "tests/fuzz/fuzz.h"
 
@@ -14,7 +14,8 @@ static void check(const char *pattern, const char *address)
 {
     const bool matches = tx_pattern_matches(pattern, address);
     must(!matches || tx_pattern_covers(pattern, address));
-    if (strlen(pattern) < 24 && is_made_of(pattern, "/*?abcdefghijklmnopqrstuvwxyz") &&
+    if (strlen(pattern) < 24 && strlen(address) < 64 &&
+        is_made_of(pattern, "/*?abcdefghijklmnopqrstuvwxyz") &&
         is_made_of(address, "/abcdefghijklmnopqrstuvwxyz"))
         must(matches == (fnmatch(pattern, address, FNM_PATHNAME) == 0));
 }

@@ -1,0 +1,18 @@
+/* Configs from text, for tests. The text counts as the file /home/c.yaml. */
+#ifndef TESTS_CONFIGS_H
+#define TESTS_CONFIGS_H
+
+#include "control/config.h"
+#include "tests/unit/support/rig.h"
+
+/* It must be accepted. Clear it afterwards. */
+TxConfig config_of(Rig *rig, const char *text);
+/* It must be refused. The reason lasts until the next call. */
+const char *config_refusal(Rig *rig, const char *text);
+/* Goes from one config to another, as a reload does. */
+void config_edit(Rig *rig, const char *before, const char *after);
+
+/* The text of a file in tests/samples, to be freed with free(). */
+char *read_sample(const char *name);
+
+#endif
