@@ -1,7 +1,6 @@
 #include "daemon/config_check.h"
 
 #include "base/value.h"
-#include "control/corpora.h"
 #include "control/errands.h"
 #include "control/scenes.h"
 #include "control/score.h"
@@ -99,14 +98,6 @@ static Stage stage_of(const char *address)
     return strcmp(address + strlen(voice), "/corpus") == 0 ? SOURCES : SETTINGS;
 }
 
-/* It is no fault, since the corpus may be loaded by OSC. */
-static void warn_of_unknown_corpus(const Rehearsal *rehearsal, const TxMessage *message)
-{
-    if (!tx_corpora_named(rehearsal->server, message->values[0].text))
-        log_warning("%s%s: no corpus \"%s\" has been loaded, so the voice will wait for it",
-                    rehearsal->place, message->address, message->values[0].text);
-}
-
 static void try_stage(Rehearsal *rehearsal, const TxConfig *config, const TxSnapshot *entries,
                       Stage stage)
 {
@@ -117,8 +108,6 @@ static void try_stage(Rehearsal *rehearsal, const TxConfig *config, const TxSnap
             continue;
         snprintf(rehearsal->place, sizeof rehearsal->place, "%s:%d:%d: ", config->path,
                  entry->place.line, entry->place.column);
-        if (stage == SOURCES)
-            warn_of_unknown_corpus(rehearsal, entry->message);
         try_message(rehearsal, entry, 0);
     }
 }

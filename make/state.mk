@@ -4,6 +4,7 @@ lib_libcore_la_SOURCES += \
     lib/control/blend.c lib/control/blend.h \
     lib/control/config.c lib/control/config.h lib/control/config_apply.c \
     lib/control/config_keys.c lib/control/config_keys.h \
+    lib/control/config_names.c lib/control/config_names.h \
     lib/control/config_values.c lib/control/config_values.h \
     lib/control/morph.c lib/control/morph.h \
     lib/control/node.c lib/control/node.h \
@@ -26,6 +27,7 @@ textured_SOURCES += \
 examplesdir = $(docdir)/examples
 gardendir = $(examplesdir)/garden
 hearthdir = $(examplesdir)/hearth
+dist_doc_DATA += docs/configuration.md
 dist_examples_DATA = config/textured.yaml
 dist_examples_SCRIPTS = config/examples/make-sounds
 dist_garden_DATA = config/examples/garden/textured.yaml config/examples/garden/weather.score
@@ -60,7 +62,8 @@ fuzz_sources = \
     daemon/osc/framing.c daemon/osc/packet.c \
     lib/base/name.c lib/base/text.c lib/base/value.c \
     lib/control/arguments.c lib/control/config.c lib/control/config_apply.c \
-    lib/control/config_keys.c lib/control/config_values.c lib/control/line.c lib/control/node.c \
+    lib/control/config_keys.c lib/control/config_names.c lib/control/config_values.c \
+    lib/control/line.c lib/control/node.c \
     lib/control/pattern.c lib/control/saved_state.c lib/control/score.c lib/control/snapshot.c \
     lib/control/table.c lib/control/yaml_habits.c lib/control/yaml_parse.c \
     lib/control/yaml_write.c lib/corpus/labels.c lib/corpus/marks.c \
@@ -81,3 +84,8 @@ clean-local:
 	rm -rf fuzz
 
 EXTRA_DIST += scripts/fuzz tests/fuzz
+
+EXTRA_DIST += \
+    debian/changelog debian/control debian/copyright debian/rules debian/source/format \
+    debian/libtextured-dev.install debian/libtextured0.install debian/textured.install \
+    debian/not-installed

@@ -3,6 +3,7 @@
 #include "base/path.h"
 #include "base/text.h"
 #include "control/config_keys.h"
+#include "control/config_names.h"
 #include "control/config_values.h"
 #include "control/yaml_text.h"
 
@@ -146,5 +147,7 @@ TxStatus tx_config_interpret(TxConfig *config, const TxSchema *schema, unsigned 
         if (strcmp(pair[0].message->address, pair[1].message->address) == 0)
             status = fail_repeated(pair[0].place, pair[1].place, pair[0].message->address, error);
     }
+    if (status == TX_OK && !(flags & TX_CONFIG_SAVED))
+        status = tx_config_check_names(config, schema->server, error);
     return tx_config_blame(config, status, error);
 }

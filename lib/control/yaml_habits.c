@@ -23,10 +23,13 @@ static void mend_spaces(char *text)
 TxStatus tx_yaml_mend_indentation(char *text, TxError *error)
 {
     mend_spaces(text);
-    int first_with[2] = {0}; /* the first line that begins with a space, and with a tab */
+    /* Under the present top key, the first line that begins with a space, and with a tab. */
+    int first_with[2] = {0};
     for (int line = 1; *text; line++) {
         const size_t indent = strspn(text, " \t");
         const bool counts = indent > 0 && !strchr("#\n", text[indent]);
+        if (indent == 0 && !strchr("#\n", *text))
+            first_with[0] = first_with[1] = 0;
         const bool tabbed = *text == '\t';
         if (counts && first_with[!tabbed])
             return tx_fail_at(
@@ -128,7 +131,7 @@ const char *tx_yaml_hint(const char *problem)
         {"expected ':'", "; a key needs a colon and a space after it"},
         {"escape", "; in double quotes a backslash begins an escape, so use single quotes"},
         {"expected ','", "; a comma or a closing bracket is missing"},
-        {"cannot start any token", "; put the value in quotes"},
+        {"cannot start any token", "; if it belongs to a value, put that in quotes"},
     };
     for (size_t i = 0; i < TX_COUNT(hints); i++)
         if (strstr(problem, hints[i][0]))

@@ -4,8 +4,8 @@
 
 #include "control/node.h"
 
-/* Makes spaces of tabs that indent, and of no-break spaces outside words. It refuses a file that
- * indents some lines with tabs and some with spaces, whose shape depends on the editor. */
+/* Makes spaces of tabs that indent, and of no-break spaces outside words. It refuses tabs on some
+ * lines and spaces on others under one top key, since their shape depends on the editor. */
 TxStatus tx_yaml_mend_indentation(char *text, TxError *error);
 
 /* In brackets a decimal comma splits a number in two. This joins {gain: -6,5} again, and refuses

@@ -254,7 +254,7 @@ class Victim:
         self.ages = {count: age + seconds for count, age in self.ages.items()} | {self.count: 0}
 
     def come_back(self):
-        self.daemon.start().await_audio()
+        self.daemon.await_audio()
         self.daemon.await_sound()
         restored = self.daemon.osc.values("/scene/*/fade").get("/scene/count/fade", [1])[0]
         assert restored >= max([1] + [count for count, age in self.ages.items() if age > 1])
@@ -286,6 +286,8 @@ def test_after_each_of_fifty_kills_it_plays_with_every_change_older_than_a_secon
                    for n in range(5)]
         for _ in range(10):
             change_until_killed(victims, chance)
+            for victim in victims:
+                victim.daemon.start()
             for victim in victims:
                 victim.come_back()
         for victim in victims:

@@ -45,7 +45,7 @@ static void other_spellings_give_the_same_entries(void **state)
     static const char *const texts[] = {
         "voice:\n  a:\n    gain: -6.5\n    play: true\n    engine: loop\n    outputs: [1, 2]\n",
         "voice:\n\ta:\n\t\tgain:\t-6,5\n\t\tplay: On\n\t\tengine: LOOP\n\t\toutputs:\n\t\t-\t1\n"
-        "\t\t- 2\n\t\n",
+        "\t\t- 2\n\t\nmaster:\n  gain:\n",
         "Version: 1\nVOICE: {a: {Gain: -6,5, Play: yes, engine: 'loop', outputs: [1,2]}}",
         "/voice/a/gain: \"-6.50\"\nvoice/a: {play: 1.0, engine: loop, outputs: [[1], [2]]}\n",
         "---\nvoice:\n\xC2\xA0 a: {gain:\xC2\xA0\xE2\x88\x92"
@@ -107,6 +107,8 @@ static void a_refusal_gives_file_line_column_and_cause(void **state)
         {"? [a]\n: 1", "1:3", "a key must be a word"},
         {"master: {}\n---\nvoice: {}", "3:1", "second document"},
         {"version: 2\nnovelty: 1", "1:10", "newer"},
+        {"corpus/rain/load: x\nvoice/a/corpus: Rain", "2:17", "letter case"},
+        {"voice/bed/play: 1\nscene/s/voice/Bed/gain: 1", "2:25", "letter case"},
         {"just words", "1:1", "KEY: VALUE"},
     };
     for (size_t i = 0; i < TX_COUNT(cases); i++) {
