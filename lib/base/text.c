@@ -149,25 +149,35 @@ bool tx_parse_number(const char *word, double *number)
     return *end == '\0' && isfinite(*number);
 }
 
-/* Levenshtein's distance, blind to letter case, over the start of each word. */
+static bool same_letter(char a, char b)
+{
+    return tolower((unsigned char)a) == tolower((unsigned char)b);
+}
+
+/* Levenshtein's distance over the start of each word, blind to letter case. Two neighbours that
+ * have changed places, the commonest slip, count as one edit. */
 static int count_edits(const char *a, const char *b)
 {
     enum { LONGEST = 96 };
     const int b_length = (int)strnlen(b, LONGEST);
-    int row[LONGEST + 1];
-    for (int j = 0; j <= LONGEST; j++)
-        row[j] = j;
-    for (int i = 0; i < LONGEST && a[i]; i++) {
-        int diagonal = row[0]++;
+    unsigned char rows[3][LONGEST + 1] = {{0}};
+    for (int j = 0; j <= b_length; j++)
+        rows[0][j] = (unsigned char)j;
+    int i = 0;
+    for (; i < LONGEST && a[i]; i++) {
+        const unsigned char *older = rows[(i + 2) % 3];
+        const unsigned char *old = rows[i % 3];
+        unsigned char *row = rows[(i + 1) % 3];
+        row[0] = (unsigned char)(i + 1);
         for (int j = 0; j < b_length; j++) {
-            const int swapped =
-                diagonal + (tolower((unsigned char)a[i]) != tolower((unsigned char)b[j]));
-            const int shifted = TX_MIN(row[j], row[j + 1]) + 1;
-            diagonal = row[j + 1];
-            row[j + 1] = TX_MIN(swapped, shifted);
+            const int replaced = old[j] + !same_letter(a[i], b[j]);
+            const int shifted = TX_MIN(row[j], old[j + 1]) + 1;
+            row[j + 1] = (unsigned char)TX_MIN(replaced, shifted);
+            if (i > 0 && j > 0 && a[i] == b[j - 1] && a[i - 1] == b[j] && older[j - 1] < row[j + 1])
+                row[j + 1] = older[j - 1] + 1;
         }
     }
-    return row[b_length];
+    return rows[i % 3][b_length];
 }
 
 void tx_nearest_offer(TxNearest *nearest, const char *candidate)

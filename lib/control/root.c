@@ -55,7 +55,7 @@ static const TxParam params[COUNT] = {
     [STARVED] = {"status/starved", TX_REPORT, .signature = "i",
                  .help = "How often old sound was replayed because the workers fell behind"},
     [MEMORY] = {"status/memory", TX_REPORT, .unit = "MB", .signature = "f",
-                .help = "The memory that the process holds"},
+                .help = "The memory that is the process's own"},
     [UPTIME] = {"status/uptime", TX_REPORT, .unit = "s", .signature = "f",
                 .help = "The time since it started"},
 };
@@ -79,16 +79,20 @@ static double monotonic_seconds(void)
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-/* Reads the kernel's own figures, which never wait on a disk. */
-static double resident_megabytes(void)
+/* What is resident and not shared, as JACK's 107 MB segment is. /proc never waits on a disk. */
+static double own_megabytes(void)
 {
     char line[128] = "";
     FILE *file = fopen("/proc/self/statm", "re");
     if (!file)
         return 0;
-    const char *second = fgets(line, sizeof line, file) ? strchr(line, ' ') : NULL;
+    char *next = fgets(line, sizeof line, file) ? strchr(line, ' ') : NULL;
     fclose(file);
-    return second ? (double)strtoull(second, NULL, 10) * getpagesize() / (1 << 20) : 0;
+    if (!next)
+        return 0;
+    const double resident = (double)strtoull(next, &next, 10);
+    const double shared = (double)strtoull(next, NULL, 10);
+    return (resident - shared) * getpagesize() / (1 << 20);
 }
 
 static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
@@ -100,7 +104,7 @@ static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
         [OUTPUTS] = tx_int(server->options.outputs),
         [INPUTS] = tx_int(server->options.inputs),
         [STARVED] = tx_int((int64_t)TX_MIN(server->starved, INT32_MAX)),
-        [MEMORY] = tx_float(call->index == MEMORY ? resident_megabytes() : 0),
+        [MEMORY] = tx_float(call->index == MEMORY ? own_megabytes() : 0),
         [UPTIME] = tx_float(monotonic_seconds() - server->root->started_s),
     };
     values[0] = all[call->index];

@@ -78,8 +78,11 @@ static TxStatus set_up(TxServer *server, TxError *error)
         return tx_fail(error, TX_LIMIT, "a server has from 1 to %d outputs, and up to %d inputs",
                        TX_MAX_CHANNELS, TX_MAX_CHANNELS);
     TxHost *host = &server->host;
-    *host = (TxHost){
-        .live = options->live, .find_corpus = find_corpus, .notice = notice, .context = server};
+    *host = (TxHost){.outputs = options->outputs,
+                     .live = options->live,
+                     .find_corpus = find_corpus,
+                     .notice = notice,
+                     .context = server};
     host->pool = tx_pool_new(options->jobs, options->live, options->wake, options->context);
     host->shelf = tx_shelf_new(host->pool);
     if (!host->pool || !host->shelf)

@@ -26,6 +26,7 @@ typedef struct TxSteering TxSteering;
 /* What the server lends to all its engines. It outlives them. */
 typedef struct TxHost {
     int rate_hz; /* of the output, whose frames count all times */
+    int outputs;
     bool live;
     bool seeded;         /* the user has given a random seed, and so expects repeatable sound */
     size_t memory_bytes; /* the budget for corpora and for heavy work */

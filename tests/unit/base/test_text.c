@@ -86,6 +86,11 @@ static void the_nearest_word_is_the_fewest_edits_away(void **state)
     tx_nearest_offer(&nearest, "Setting");
     tx_nearest_offer(&nearest, "sit");
     assert_string_equal(nearest.best, "Setting");
+
+    nearest = (TxNearest){.word = "pna"};
+    tx_nearest_offer(&nearest, "play");
+    tx_nearest_offer(&nearest, "pan");
+    assert_int_equal(nearest.edits, 1);
 }
 
 int main(void)
