@@ -4,6 +4,7 @@
 #include "daemon/audio/recorder.h"
 #include "daemon/capture.h"
 #include "daemon/config.h"
+#include "daemon/controllers/controllers.h"
 #include "daemon/help.h"
 #include "daemon/http/http.h"
 #include "daemon/lifecycle.h"
@@ -24,6 +25,7 @@ const Service *const services[] = {
     &http_service,
     &subscriptions_service,
     &help_service,
+    &controllers_service,
     /* JACK's rate is known before anything loads. */
     &audio_service,
     &jackd_service,

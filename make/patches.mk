@@ -1,5 +1,17 @@
-# What performers play it with: controllers, capture, and the patches for Pd, Max and Open Stage Control.
-textured_SOURCES += daemon/capture.c daemon/capture.h
+# Controllers, capture, and the patches for Pd, Max and Open Stage Control.
+textured_SOURCES += \
+    daemon/capture.c \
+    daemon/capture.h \
+    daemon/controllers/controllers.c \
+    daemon/controllers/controllers.h \
+    daemon/controllers/destinations.c \
+    daemon/controllers/destinations.h \
+    daemon/controllers/learning.c \
+    daemon/controllers/learning.h \
+    daemon/controllers/map_section.c \
+    daemon/controllers/map_section.h \
+    daemon/controllers/mapping.c \
+    daemon/controllers/mapping.h
 
 pddir = $(pkgdatadir)/pd
 dist_pd_DATA = \
@@ -26,4 +38,8 @@ dist_max_DATA = \
 layoutdir = $(pkgdatadir)/open-stage-control
 dist_layout_DATA = clients/open-stage-control/textured.json
 
-EXTRA_DIST += tests/system/test_capture.py tests/system/test_layouts.py tests/system/test_pd.py
+EXTRA_DIST += \
+    tests/system/test_capture.py \
+    tests/system/test_controllers.py \
+    tests/system/test_layouts.py \
+    tests/system/test_pd.py

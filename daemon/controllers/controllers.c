@@ -1,0 +1,216 @@
+#include "daemon/controllers/controllers.h"
+
+#include "daemon/config.h"
+#include "daemon/controllers/destinations.h"
+#include "daemon/controllers/learning.h"
+#include "daemon/controllers/map_section.h"
+#include "daemon/osc/udp.h"
+
+#include <stdio.h>
+
+enum { MAX_PLAYERS = 16 };
+
+typedef struct {
+    Daemon *daemon;
+    Mappings configured;
+    Learning learning;
+    Destinations destinations;
+    /* The peers that have lately moved a mapped control. They get feedback without asking. */
+    uint64_t players[MAX_PLAYERS];
+    size_t player_count; /* ever; the oldest gives way */
+} Controllers;
+
+static bool is_learnt(const Controllers *controllers, const char *control)
+{
+    const Mappings *learnt = &controllers->learning.mappings;
+    for (size_t i = 0; i < learnt->count; i++)
+        if (strcmp(learnt->items[i].control, control) == 0)
+            return true;
+    return false;
+}
+
+/* The next mapping in force from `*n` on, of a control or to a target; or NULL. */
+static Mapping *next_mapping(const Controllers *controllers, size_t *n, const char *control,
+                             const char *target)
+{
+    const Mappings *learnt = &controllers->learning.mappings;
+    while (*n < learnt->count + controllers->configured.count) {
+        const size_t at = (*n)++;
+        Mapping *mapping = at < learnt->count ? &learnt->items[at]
+                                              : &controllers->configured.items[at - learnt->count];
+        if (strcmp(control ? mapping->control : mapping->target, control ? control : target) == 0 &&
+            (at < learnt->count || !is_learnt(controllers, mapping->control)))
+            return mapping;
+    }
+    return NULL;
+}
+
+static bool is_player(const Controllers *controllers, uint64_t id)
+{
+    for (size_t i = 0; i < TX_MIN(controllers->player_count, MAX_PLAYERS); i++)
+        if (controllers->players[i] == id)
+            return true;
+    return false;
+}
+
+/* A tablet sends from one port and listens on another. Programs on this machine share a host. */
+static bool is_same_device(const Peer *peer, const NetAddress *address)
+{
+    return peer && net_same_host(&peer->address, address) &&
+           (!net_is_loopback(address) || net_port(&peer->address) == net_port(address));
+}
+
+static void send_to_destinations(const Controllers *controllers, const TxMessage *message,
+                                 uint64_t mover)
+{
+    const NetAddresses *addresses = &controllers->destinations.addresses;
+    for (size_t i = 0; i < addresses->count; i++)
+        if (!is_same_device(peer_find(controllers->daemon, mover), &addresses->items[i]))
+            udp_send_to(controllers->daemon, &addresses->items[i], message);
+}
+
+static void send_to_players(const Controllers *controllers, const TxMessage *message,
+                            uint64_t mover)
+{
+    const NetAddresses *addresses = &controllers->destinations.addresses;
+    for (size_t p = 0; p < TX_MIN(controllers->player_count, MAX_PLAYERS); p++) {
+        Peer *peer = peer_find(controllers->daemon, controllers->players[p]);
+        bool served = !peer || peer->sender.id == mover;
+        for (size_t i = 0; i < addresses->count; i++)
+            served |= is_same_device(peer, &addresses->items[i]);
+        if (!served)
+            peer_send(peer, message);
+    }
+}
+
+static void feed_back(void *context, const TxChange *change)
+{
+    const Controllers *controllers = context;
+    const Mapping *mapping = NULL;
+    for (size_t n = 0; (mapping = next_mapping(controllers, &n, NULL, change->message.address));) {
+        TxValue scratch[TX_MAX_REPORT_VALUES];
+        TxMessage message;
+        if (!mapping_backward(mapping, &change->message, scratch, &message))
+            continue;
+        /* An echo would fight the finger that is on the control. */
+        const uint64_t mover = change->sender == mapping->moved_by ? change->sender : TX_NOBODY;
+        send_to_destinations(controllers, &message, mover);
+        send_to_players(controllers, &message, mover);
+    }
+    /* Of a load or a list, a controller can show nothing. */
+    if (change->param->kind < TX_LIST && change->message.count > 0)
+        send_to_destinations(controllers, &change->message, change->sender);
+}
+
+static void feed_back_present_value(void *controllers, const TxCall *call)
+{
+    TxValue scratch[TX_MAX_REPORT_VALUES];
+    TxChange change = {TX_CHANGE_SET, TX_NOBODY, call->param, {0}};
+    size_t n = 0;
+    if (next_mapping(controllers, &n, NULL, call->address) &&
+        tx_call_read(call, false, scratch, &change.message))
+        feed_back(controllers, &change);
+}
+
+/* Returns whether the control is mapped. */
+static bool forward(Controllers *controllers, Peer *peer, TxFrames frame, const TxMessage *moved)
+{
+    bool mapped = false;
+    Mapping *mapping = NULL;
+    for (size_t n = 0; (mapping = next_mapping(controllers, &n, moved->address, NULL));) {
+        if (!is_player(controllers, peer->sender.id))
+            controllers->players[controllers->player_count++ % MAX_PLAYERS] = peer->sender.id;
+        mapped = true;
+        TxValue scratch[TX_MAX_REPORT_VALUES];
+        TxMessage message;
+        mapping->moved_by = mapping->values ? TX_NOBODY : peer->sender.id;
+        /* The message may be an /unlearn of the very mapping, so it goes from a copy. */
+        const Mapping copy = *mapping;
+        if (mapping_forward(&copy, moved, scratch, &message))
+            peer_ask(peer, frame, &message, 1);
+    }
+    return mapped;
+}
+
+static bool is_touch(const char *address)
+{
+    const char *last = strrchr(address, '/');
+    return last && strcmp(last, "/z") == 0;
+}
+
+/* Whether the address lies outside all of the daemon's branches, and so is no mistyped message. */
+static bool is_foreign(const TxServer *server, const char *address)
+{
+    char first[TX_ADDRESS_SIZE];
+    snprintf(first, sizeof first, "%.*s", (int)strcspn(address + 1, "/") + 1, address);
+    return !tx_table_has_branch(server, first);
+}
+
+static bool intercept(void *self, Peer *peer, TxFrames frame, const TxMessage *message)
+{
+    Controllers *controllers = self;
+    TxServer *server = controllers->daemon->server;
+    const bool touch = is_touch(message->address);
+    if (!touch)
+        learning_hear(&controllers->learning, message);
+    if (forward(controllers, peer, frame, message))
+        return true;
+    /* What is left of a controller's chatter is passed over in silence. */
+    if (!touch && !is_player(controllers, peer->sender.id))
+        return false;
+    return mapping_check_control(server, message->address, NULL) == TX_OK &&
+           (touch || is_foreign(server, message->address));
+}
+
+static TxStatus check_map(void *context, const TxNode *section, TxError *error)
+{
+    Mappings mappings = {0};
+    const TxStatus status =
+        map_section_read(((Controllers *)context)->daemon->server, section, &mappings, error);
+    mappings_clear(&mappings);
+    return status;
+}
+
+static void apply_map(void *context, const TxNode *section)
+{
+    Controllers *controllers = context;
+    mappings_clear(&controllers->configured);
+    map_section_read(controllers->daemon->server, section, &controllers->configured, NULL);
+    controllers->destinations.fresh = true;
+}
+
+static TxStatus declare(void *self, Daemon *daemon, TxError *error)
+{
+    Controllers *controllers = self;
+    controllers->daemon = daemon;
+    TxStatus status = learning_declare(&controllers->learning, daemon->server, error);
+    if (status == TX_OK)
+        status = destinations_declare(&controllers->destinations, daemon->server, error);
+    if (status == TX_OK)
+        status = config_claim(daemon, &(TxSection){"map", self, check_map, apply_map}, error);
+    if (status != TX_OK)
+        return status;
+    return tx_server_listen(daemon->server, &(TxListener){self, .change = feed_back}, error);
+}
+
+static void turn(void *self, Daemon *daemon)
+{
+    Controllers *controllers = self;
+    if (controllers->destinations.fresh)
+        tx_table_walk(daemon->server, "/", feed_back_present_value, controllers);
+    controllers->destinations.fresh = false;
+}
+
+static void destroy(void *self)
+{
+    Controllers *controllers = self;
+    mappings_clear(&controllers->configured);
+    learning_clear(&controllers->learning);
+    destinations_clear(&controllers->destinations);
+}
+
+const Service controllers_service = {.size = sizeof(Controllers),
+                                     .declare = declare,
+                                     .intercept = intercept,
+                                     .turn = turn,
+                                     .destroy = destroy};

@@ -1,0 +1,12 @@
+/* Reads the config's `map`. */
+#ifndef DAEMON_CONTROLLERS_MAP_SECTION_H
+#define DAEMON_CONTROLLERS_MAP_SECTION_H
+
+#include "control/node.h"
+#include "daemon/controllers/mapping.h"
+
+/* Adds to `mappings`, which the caller clears in any case. `section` may be NULL. */
+TxStatus map_section_read(TxServer *server, const TxNode *section, Mappings *mappings,
+                          TxError *error);
+
+#endif

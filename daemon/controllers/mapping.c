@@ -1,0 +1,157 @@
+#include "daemon/controllers/mapping.h"
+
+#include "base/value.h"
+#include "control/pattern.h"
+#include "control/server.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+const char *const taper_names[] = {"linear", "exponential", NULL};
+
+/* A fader pushed to the top must not blast a room with all the gain that there is. */
+static const Range fader_db = {-60, 0};
+
+void mappings_clear(Mappings *mappings)
+{
+    for (size_t i = 0; i < mappings->count; i++)
+        free(mappings->items[i].values);
+    free(mappings->items);
+    *mappings = (Mappings){0};
+}
+
+static Range natural_range(const TxParam *param)
+{
+    if (param->kind == TX_CHOICE) {
+        size_t last = 0;
+        while (param->choices[last + 1])
+            last++;
+        return (Range){0, (double)last};
+    }
+    if (param->unit && strcmp(param->unit, "dB") == 0)
+        return fader_db;
+    return (Range){param->minimum, param->maximum};
+}
+
+TxStatus mapping_aim(Mapping *mapping, TxServer *server, const char *target, TxError *error)
+{
+    TxCall call = {0};
+    const TxStatus status = tx_is_pattern(target) ? tx_pattern_check(target, error)
+                                                  : tx_table_resolve(server, target, &call, error);
+    if (status != TX_OK)
+        return tx_fail(error, status, "%.100s: %s", target, error->text);
+    *mapping = (Mapping){.param = call.param, .travel = {0, 1}, .moved_by = TX_NOBODY};
+    snprintf(mapping->target, sizeof mapping->target, "%s", call.param ? call.address : target);
+    if (call.param)
+        mapping->range = natural_range(call.param);
+    return TX_OK;
+}
+
+TxStatus mapping_check_control(TxServer *server, const char *control, TxError *error)
+{
+    TxCall call;
+    const TxStatus status = tx_pattern_check(control, error);
+    if (status != TX_OK)
+        return status;
+    if (tx_is_pattern(control))
+        return tx_fail(error, TX_INVALID, "a control is one address, not a pattern");
+    if (tx_table_resolve(server, control, &call, NULL) == TX_OK)
+        return tx_fail(error, TX_INVALID,
+                       "%s is one of the daemon's own addresses, and needs no mapping", control);
+    return TX_OK;
+}
+
+TxStatus mapping_check_range(const Mapping *mapping, TxError *error)
+{
+    if (mapping->taper == TAPER_EXPONENTIAL && !(mapping->range.low * mapping->range.high > 0))
+        return tx_fail(error, TX_INVALID,
+                       "an exponential taper needs a range that does not reach or cross 0; for dB "
+                       "and semitones, linear is the even one");
+    return TX_OK;
+}
+
+size_t mapping_width(const Mapping *mapping)
+{
+    const char *signature = mapping->param ? mapping->param->signature : NULL;
+    const size_t numbers = signature ? strspn(signature, "fi") : 0;
+    return TX_MAX(numbers, 1);
+}
+
+static bool scales(const Mapping *mapping)
+{
+    return mapping->range.low != mapping->range.high;
+}
+
+static double share_of(Range range, Taper taper, double value)
+{
+    const double share = taper == TAPER_LINEAR
+                             ? (value - range.low) / (range.high - range.low)
+                             : log(fmax(value / range.low, 1e-300)) / log(range.high / range.low);
+    return TX_CLAMP(share, 0, 1);
+}
+
+static double value_at(Range range, Taper taper, double share)
+{
+    return taper == TAPER_LINEAR ? range.low + share * (range.high - range.low)
+                                 : range.low * pow(range.high / range.low, share);
+}
+
+static TxValue scale_forward(const Mapping *mapping, TxValue value)
+{
+    /* What is not a finite number goes through, for the table to refuse. */
+    if (value.type == 's' || !isfinite(value.number) || !scales(mapping))
+        return value;
+    const double scaled = value_at(mapping->range, mapping->taper,
+                                   share_of(mapping->travel, TAPER_LINEAR, value.number));
+    return tx_float(mapping->param && mapping->param->kind == TX_CHOICE ? round(scaled) : scaled);
+}
+
+bool mapping_forward(const Mapping *mapping, const TxMessage *moved,
+                     TxValue scratch[TX_MAX_REPORT_VALUES], TxMessage *message)
+{
+    const TxParam *param = mapping->param;
+    *message = (TxMessage){mapping->target, mapping->values, mapping->count};
+    if (param && param->kind == TX_REPORT)
+        return false;
+    if (mapping->values || (param && param->kind == TX_COMMAND && !param->signature))
+        return moved->count == 0 || moved->values[0].type == 's' ||
+               moved->values[0].number != mapping->travel.low;
+
+    const size_t room = param && param->kind < TX_LIST ? 1 : TX_MAX_REPORT_VALUES - 1;
+    *message = (TxMessage){mapping->target, scratch, TX_MIN(moved->count, room)};
+    for (size_t i = 0; i < message->count; i++)
+        scratch[i] = scale_forward(mapping, moved->values[i]);
+    if (mapping->glide_s > 0)
+        scratch[message->count++] = tx_float(mapping->glide_s);
+    return true;
+}
+
+static TxValue scale_backward(const Mapping *mapping, TxValue value)
+{
+    const TxParam *param = mapping->param;
+    for (size_t i = 0; param->kind == TX_CHOICE && value.type == 's' && param->choices[i]; i++)
+        if (strcmp(param->choices[i], value.text) == 0)
+            value = tx_float((double)i);
+    if (value.type == 's' || !scales(mapping))
+        return value;
+    return tx_float(value_at(mapping->travel, TAPER_LINEAR,
+                             share_of(mapping->range, mapping->taper, value.number)));
+}
+
+bool mapping_backward(const Mapping *mapping, const TxMessage *changed,
+                      TxValue scratch[TX_MAX_REPORT_VALUES], TxMessage *message)
+{
+    if (!mapping->param || mapping->param->kind == TX_COMMAND || changed->count == 0)
+        return false;
+    *message = (TxMessage){mapping->control, scratch, TX_MIN(changed->count, TX_MAX_REPORT_VALUES)};
+    for (size_t i = 0; i < message->count; i++)
+        scratch[i] = scale_backward(mapping, changed->values[i]);
+
+    /* A button with values of its own lights up while the target has them. */
+    if (mapping->values) {
+        const bool lit = tx_values_equal(changed->values, 1, mapping->values, 1);
+        scratch[0] = tx_float(lit ? mapping->travel.high : mapping->travel.low);
+        message->count = 1;
+    }
+    return true;
+}

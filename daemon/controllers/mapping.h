@@ -1,0 +1,52 @@
+/* Ties one control of a controller to one address, and scales values both ways. */
+#ifndef DAEMON_CONTROLLERS_MAPPING_H
+#define DAEMON_CONTROLLERS_MAPPING_H
+
+#include "base/array.h"
+#include "control/table.h"
+
+enum { MAX_MAPPINGS = 1024 };
+
+typedef enum { TAPER_LINEAR, TAPER_EXPONENTIAL } Taper;
+
+/* In the order of Taper, and then NULL. */
+extern const char *const taper_names[];
+
+typedef struct {
+    double low;
+    double high;
+} Range;
+
+typedef struct {
+    char control[TX_ADDRESS_SIZE];
+    char target[TX_ADDRESS_SIZE];
+    const TxParam *param; /* NULL if the target is a pattern */
+    Range travel;         /* of the control */
+    Range range;          /* of the target; with equal ends, values pass as they are */
+    Taper taper;
+    double glide_s;
+    TxValue *values; /* sent on a press, in place of the control's own; or NULL */
+    size_t count;
+    uint64_t moved_by; /* the peer that last moved the control */
+} Mapping;
+
+typedef TX_ARRAY(Mapping) Mappings;
+
+void mappings_clear(Mappings *mappings);
+
+/* Sets the target, with all else as suits it: a control that runs from 0 to 1 over its range. */
+TxStatus mapping_aim(Mapping *mapping, TxServer *server, const char *target, TxError *error);
+/* Refuses a control that is no plain address, or is one of the daemon's own. */
+TxStatus mapping_check_control(TxServer *server, const char *control, TxError *error);
+TxStatus mapping_check_range(const Mapping *mapping, TxError *error);
+
+/* How many numbers a control must send to suit the target. */
+size_t mapping_width(const Mapping *mapping);
+
+/* Each makes a message, which may use `scratch`, or returns false if there is nothing to send. */
+bool mapping_forward(const Mapping *mapping, const TxMessage *moved,
+                     TxValue scratch[TX_MAX_REPORT_VALUES], TxMessage *message);
+bool mapping_backward(const Mapping *mapping, const TxMessage *changed,
+                      TxValue scratch[TX_MAX_REPORT_VALUES], TxMessage *message);
+
+#endif
