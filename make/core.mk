@@ -51,9 +51,13 @@ C_BENCHES += \
 PYTHON_BENCHES += \
     tests/bench/render.py
 
+dist_doc_DATA += \
+    docs/architecture.md docs/performing.md
+
 EXTRA_DIST += \
     .ci/run .clang-format .clang-tidy docs/examples/embed.c scripts/check scripts/lint \
     scripts/sanitize scripts/setup.sh setup.cfg systemd/system/textured-jackd.service.in \
     systemd/system/textured.service.in systemd/user/textured.service.in tests/bench/figures.h \
-    tests/bench/figures.py tests/samples/version-1.score tests/system/conftest.py \
-    tests/system/programs.py tests/system/test_project.py tests/system/test_render.py
+    tests/bench/figures.py tests/samples/version-1.score tests/soak/offline.py \
+    tests/system/conftest.py tests/system/programs.py tests/system/test_project.py \
+    tests/system/test_render.py
