@@ -49,3 +49,4 @@ UNIT_TESTS += \
     tests/unit/engines/test_ledger \
     tests/unit/engines/test_loop \
     tests/unit/engines/test_walk
+dist_doc_DATA += docs/engines.md

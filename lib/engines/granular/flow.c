@@ -18,6 +18,7 @@ enum {
 };
 
 static const float RECENCY_COST = 14;
+static const float MAX_RECENCY = 2; /* a small region must repeat, many times over */
 static const float LEAD_COST = 2;
 static const float SEAM_COST = 0.5F;
 static const float ONSET_COST = 0.5F;    /* of a fade that an onset would cut to nothing */
@@ -26,8 +27,9 @@ static const float STRAYING_COST = 0.1F; /* of an end as far from the length dra
 static const float BEAT_COST = 3;
 static const float SAME_JUMP_COST = 1.5F;
 /* Beyond this distance one jump is about as bad as another, so the cost grows more slowly. */
-static const float FAR = 4;
-static const float SIDE_SHARE = 0.5F;
+static const float FAR = 8;
+static const float SIDE_SHARE = 0.4F;
+static const float LEAP_WEIGHT = 1;
 
 /* A walk that is caught in one part of the corpus, as in one of several unlike files, minds a jump
  * less and less as its surfeit grows from the first to the second of these. */
@@ -110,7 +112,11 @@ static float familiar_cost(const Flow *flow, TxFrames run)
 
 static float use_cost(const Flow *flow, float recency, float lead)
 {
-    return RECENCY_COST * recency + flow->recipe->evenness * LEAD_COST * lead;
+    /* Under steering even a loud event has no more claim than anything else. */
+ const float grip = flow->walk->aim.grip;
+ if (grip > 0)
+ lead = (1 - grip) * TX_CLAMP(lead, -1, 1);
+ return RECENCY_COST * TX_MIN(recency, MAX_RECENCY) + flow->recipe->evenness * LEAD_COST * lead;
 }
 
 static float steering_cost(const Flow *flow, TxSpan span)
@@ -215,22 +221,29 @@ static void glance_around(const Flow *flow, Shortlist *list)
     }
 }
 
-/* Two slopes may cross at one timbre, so the sides of the join count too. If either agrees, the
- * join is like a moment that the recording has. */
+/* Two slopes may cross at one timbre, so the sides of the join count too: if either agrees, the
+ * join is like a moment that the recording has. And however it comes about, a change from one side
+ * to the other that the recording seldom makes will be heard. */
 static float distance_to(const Flow *flow, TxFrames start)
 {
+    enum { BEFORE, MIDDLE, AFTER, SIDES };
     const TxAtlas *atlas = flow->atlas;
     if (flow->walk->exit < 0)
         return 0;
-    float distances[3];
-    for (int side = -1; side <= 1; side++) {
+    size_t leaving[SIDES];
+    size_t entering[SIDES];
+    float distances[SIDES];
+    for (int side = 0; side < SIDES; side++) {
         const TxFrames offset =
-            flow->half_fade + side * (flow->half_fade + TX_TIMBRE_PLACES / 2 * atlas->step);
-        distances[side + 1] =
-            tx_atlas_distance(atlas, tx_atlas_place(atlas, flow->walk->exit + offset),
-                              tx_atlas_place(atlas, start + offset));
+            flow->half_fade + (side - MIDDLE) * TX_DRIFT_PLACES / 2 * atlas->step;
+        leaving[side] = tx_atlas_place(atlas, flow->walk->exit + offset);
+        entering[side] = tx_atlas_place(atlas, start + offset);
+        distances[side] = tx_atlas_distance(atlas, leaving[side], entering[side]);
     }
-    return (1 - SIDE_SHARE) * distances[1] + SIDE_SHARE * TX_MIN(distances[0], distances[2]);
+    const float excess = tx_atlas_distance(atlas, leaving[BEFORE], entering[AFTER]) - atlas->leap;
+    return (1 - SIDE_SHARE) * distances[MIDDLE] +
+           SIDE_SHARE * TX_MIN(distances[BEFORE], distances[AFTER]) +
+           LEAP_WEIGHT * TX_MAX(excess, 0);
 }
 
 static void glance_at_proposals(const Flow *flow, Shortlist *list)
@@ -288,22 +301,32 @@ static TxSpan bounds_at(const Flow *flow, TxFrames start, bool insisted)
     return insisted && (start < body.start || start >= body.end) ? file->span : body;
 }
 
+/* Whether steering objects to an entry that the beat has moved from `start`. */
+static bool is_off_course(const Flow *flow, TxFrames start, TxFrames entry, TxFrames least)
+{
+    if (!flow->walk->aim.active)
+        return false;
+    const TxFrames length = flow->recipe->length;
+    return steered_room(flow, entry, least) < steered_room(flow, start, least) ||
+           steering_cost(flow, (TxSpan){entry, entry + length}) >
+               steering_cost(flow, (TxSpan){start, start + length}) + flow->freedom * BEAT_COST;
+}
+
 static Candidate jump_to(const Flow *flow, TxFrames start)
 {
-    const bool guaranteed = steered_room(flow, start, TX_NEVER) < TX_NEVER;
-    const TxSpan bounds = bounds_at(flow, start + (guaranteed ? 0 : flow->half_fade), guaranteed);
+    const bool confined = steered_room(flow, start, TX_NEVER) < TX_NEVER;
+    TxSpan bounds = bounds_at(flow, start + (confined ? 0 : flow->half_fade), confined);
     /* A short file plays from its start, and no grain starts at the very end of a long one. */
     const TxFrames least =
         TX_MIN(flow->recipe->length / 2 + flow->recipe->fade, tx_span_length(bounds));
     const TxSpan starts = {bounds.start, bounds.end - least + 1};
     TxBeatMatch match =
         tx_pulse_follow(flow->walk, TX_CLAMP(start, starts.start, starts.end - 1), starts);
-    if (steered_room(flow, match.entry, TX_NEVER) <
-        TX_MIN(least, steered_room(flow, start, TX_NEVER)))
-        return with_best_end(flow, start, bounds_at(flow, start, true).end, TX_JOIN_FITTED);
-
+    if (is_off_course(flow, start, match.entry, least)) {
+        match = (TxBeatMatch){start, flow->half_period ? 1 : 0, TX_JOIN_FITTED};
+        bounds = bounds_at(flow, start, true);
+    }
     Candidate candidate = with_best_end(flow, match.entry, bounds.end, match.join);
-
     candidate.cost +=
         flow->freedom * (jump_cost(flow, distance_to(flow, match.entry)) +
                          cut_cost(flow, match.entry, flow->half_fade) + BEAT_COST * match.mismatch +
@@ -333,6 +356,7 @@ static TxStep with_fades(const Flow *flow, TxStep step)
     const float stretch = sqrtf(distance_to(flow, step.span.start) / STRETCHED_FROM);
     const TxFrames stretched = llrintf((float)recipe->fade * TX_MIN(stretch, MAX_STRETCH));
     step.fade_in = TX_MAX(TX_MIN(stretched, tx_span_length(step.span) * 2 / 3), recipe->fade);
+    step.brief_if_tonal = stretch <= 1;
     step.spare = llrintf((float)recipe->fade * (MAX_STRETCH - 1));
     return step;
 }

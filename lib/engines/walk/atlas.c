@@ -9,8 +9,9 @@
 #include <string.h>
 
 enum {
-    DRIFT_PLACES = TX_PLACES_PER_SECOND / 2,
+
     DRIFT_PROBES = 2048,
+    LEAP_PERCENTILE = 90,
     PREFETCHED = 8,
 };
 
@@ -70,11 +71,12 @@ static void measure_drift(TxAtlas *atlas)
     size_t count = 0;
     atlas->drift = 1;
     for (size_t place = 0; place < atlas->count; place += atlas->count / DRIFT_PROBES + 1)
-        if (atlas->places[place].room > DRIFT_PLACES && place + DRIFT_PLACES < atlas->count)
-            moves[count++] = tx_atlas_distance(atlas, place, place + DRIFT_PLACES);
+        if (atlas->places[place].room > TX_DRIFT_PLACES && place + TX_DRIFT_PLACES < atlas->count)
+            moves[count++] = tx_atlas_distance(atlas, place, place + TX_DRIFT_PLACES);
     qsort(moves, count, sizeof *moves, by_size);
     const float least = LEAST_DRIFT_DB * TX_TIMBRE_STEPS_PER_DB;
     atlas->drift = fmaxf(count ? moves[count / 2] : 0, TX_BAND_COUNT * least * least);
+    atlas->leap = fmaxf(count ? moves[count * LEAP_PERCENTILE / 100] / atlas->drift : 0, 1);
 }
 
 static bool fill(TxAtlas *atlas, TxTask *task)

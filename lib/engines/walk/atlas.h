@@ -12,8 +12,9 @@ enum {
     TX_TIMBRE_SIZE = 32, /* the bands, and zeros to fill a vector */
     TX_TIMBRE_STEPS_PER_DB = 2,
     TX_TIMBRE_PLACES = 6, /* a timbre is the mean over 300 ms around its place */
-    TX_SEAM_STEPS = 16,   /* of a place's `seam`, in a cost of 1 */
-    TX_MASS_STEPS = 8,    /* of its `mass`, in the mean of its file */
+    TX_DRIFT_PLACES = TX_PLACES_PER_SECOND / 2,
+    TX_SEAM_STEPS = 16, /* of a place's `seam`, in a cost of 1 */
+    TX_MASS_STEPS = 8,  /* of its `mass`, in the mean of its file */
 };
 
 typedef struct {
@@ -41,6 +42,7 @@ typedef struct {
     TxPlace *places;
     TxTimbre *timbres;
     float drift; /* the squared distance that the timbre commonly moves in half a second */
+    float leap;  /* the distance that it seldom exceeds in that time, in units of the drift */
     TX_ARRAY(TxFrames) onsets; /* in order, and then TX_NEVER */
     TxKin *kin;
     TxEnvelope *pulse; /* one for each file, or NULL if none has a beat */

@@ -36,9 +36,12 @@ static const double MARGIN_S = 0.15; /* of a span's fades, which are heard too *
  * this share of a pass, so that it keeps no timetable. */
 static const double LEAD_IN_S = 1;
 static const float ORDINARY_MASS = 1.5F;
-static const float MAX_EMPHASIS = 10;
+static const float MAX_LEAD = 4;
+static const float MAX_LAG = 10;
+static const float EMPHASIS_GAIN = 2.5F;
+static const float MAX_EMPHASIS = 20;
 static const float TURN_SPREAD = 0.5F;
-static const float TURN_ADVANCE = 0.1F; /* since the walk takes a while to get there */
+static const float TURN_ADVANCE = 0.15F; /* since the walk takes a while to get there */
 
 typedef struct {
     uint64_t serial;
@@ -158,7 +161,8 @@ static void find_events(TxLedger *ledger)
     const size_t reach = (size_t)TX_MAX(lead_in / ledger->cell_frames, 1);
     Cell *cells = ledger->cells;
     for (size_t i = 0; i < ledger->cell_count; i++) {
-        const float excess = fminf(mass_of(ledger, i, reach) - ORDINARY_MASS, MAX_EMPHASIS);
+        const float excess =
+            fminf(EMPHASIS_GAIN * (mass_of(ledger, i, reach) - ORDINARY_MASS), MAX_EMPHASIS);
         for (size_t k = i; excess > 0 && k < TX_MIN(i + reach, ledger->cell_count); k++)
             cells[k].emphasis = TX_MAX(cells[k].emphasis, (uint16_t)(excess * EMPHASIS_STEPS));
     }
@@ -287,7 +291,7 @@ float tx_ledger_lead(const TxLedger *ledger, TxSpan span)
     int count = 0;
     for (size_t i = stride / 2; i < cells.count; i += stride, count++)
         sum += lead_of(ledger, ledger->cells[cells.first + i]);
-    return TX_CLAMP(sum / (float)count, -TX_LEDGER_MAX_LEAD, TX_LEDGER_MAX_LEAD);
+    return TX_CLAMP(sum / (float)count, -MAX_LAG, MAX_LEAD);
 }
 
 /* Of a batch of spans, in places. */
@@ -327,7 +331,7 @@ TX_INLINE void glance_at_leads(const TxLedger *ledger, const uint32_t *places,
 #pragma omp simd
     for (size_t i = 0; i < count; i++) {
         const float lead = (lead_of(ledger, early[i]) + lead_of(ledger, late[i])) / 2;
-        leads[i] = TX_CLAMP(lead, -TX_LEDGER_MAX_LEAD, TX_LEDGER_MAX_LEAD);
+        leads[i] = TX_CLAMP(lead, -MAX_LAG, MAX_LEAD);
     }
 }
 

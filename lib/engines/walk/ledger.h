@@ -21,9 +21,9 @@ void tx_ledger_rewind(TxLedger *ledger, uint64_t serial);
  * corpus's length, and 30 s at most; the longer ago, the less it counts. */
 float tx_ledger_recency(const TxLedger *ledger, TxSpan span);
 /* How many passes through the corpus `span` is ahead of its turn; negative when it is overdue.
- * Loud events count several times over. The result stays within TX_LEDGER_MAX_LEAD either way. */
+ * Loud events count several times over. The result is bounded, and more tightly above than below.
+ */
 float tx_ledger_lead(const TxLedger *ledger, TxSpan span);
-#define TX_LEDGER_MAX_LEAD 4.0F
 
 /* Both figures at once, roughly, for many spans. Each is `lengths` places long, at least one. */
 void tx_ledger_glance(const TxLedger *ledger, const uint32_t *places, const uint8_t *lengths,

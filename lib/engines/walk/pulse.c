@@ -171,21 +171,30 @@ static float mismatch_at(const Strip *pattern, const int16_t *levels, Point entr
     return 1 - dot(a, b, hops) / sqrtf(dot(a, a, hops) * dot(b, b, hops) + 1);
 }
 
-/* Moves the entry so that the next beat comes just when it would have. */
-static bool pin_to_onset(const TxAtlas *atlas, double period_s, TxFrames exit, TxFrames *entry)
+/* The first onset from `position` on; or, as at the end of a file, when the last would come again.
+ */
+static TxFrames next_beat(const TxAtlas *atlas, const TxCorpusFile *file, TxFrames position)
 {
-    const int rate_hz = atlas->corpus->rate_hz;
-    const TxFrames slack = tx_frames(SAME_ONSET_S, rate_hz);
-    const TxFrames period = tx_frames(period_s, rate_hz);
-    TxFrames wait = tx_onset_after(atlas, exit) - exit;
-    if (wait > period + slack) /* there is no next beat, so go by the last one */
-        wait = tx_onset_after(atlas, exit - period - slack) - exit;
-    if (wait > period + slack)
+    const TxFrames period = tx_frames(file->analysis->period_s, atlas->corpus->rate_hz);
+    const TxFrames onset = tx_onset_after(atlas, position);
+    if (onset < TX_MIN(position + period * 5 / 4, file->span.end))
+        return onset;
+    const TxFrames last = tx_onset_after(atlas, position - period);
+    return last < position ? last + period : TX_NEVER;
+}
+
+/* Moves the entry so that the next beat comes just when it would have. */
+static bool pin_to_onset(const TxAtlas *atlas, Point from, Point to, TxFrames exit, TxFrames *entry)
+{
+    const TxFrames slack = tx_frames(SAME_ONSET_S, atlas->corpus->rate_hz);
+    const TxFrames due = next_beat(atlas, from.file, exit);
+    if (due == TX_NEVER)
         return false;
-    const TxFrames onset = tx_onset_after(atlas, *entry + wait - slack);
-    if (onset > *entry + wait + slack)
+    const TxFrames expected = *entry + due - exit;
+    const TxFrames shift = next_beat(atlas, to.file, expected - slack) - expected;
+    if (shift > slack)
         return false;
-    *entry = onset - wait;
+    *entry += shift;
     return true;
 }
 
@@ -226,7 +235,7 @@ static TxBeatMatch find(const TxAtlas *atlas, const TxLedger *ledger, TxFrames e
     match.mismatch = mismatch_at(&pattern, around.levels + lrint(shift) * GROUPS, to);
     match.entry = llrint(base + hop_frames * ((double)low + shift));
     if (to.file->analysis->texture_class != TX_REPETITIVE_SMOOTH &&
-        pin_to_onset(atlas, from.file->analysis->period_s, exit, &match.entry))
+        pin_to_onset(atlas, from, to, exit, &match.entry))
         match.join = TX_JOIN_IN_STEP;
     match.entry = TX_CLAMP(match.entry, bounds.start, bounds.end - 1);
     return match;

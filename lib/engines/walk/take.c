@@ -7,6 +7,10 @@
 
 /* How far a grain in step with a beat may move; less than can be heard in a rhythm. */
 static const double IN_STEP_REACH_S = 0.0008;
+/* Above this correlation the fade law takes over 1 dB from whatever is not correlated. That goes
+ * unheard in so short a fade. */
+static const float TONAL = 0.3F;
+static const double TONAL_FADE_S = 0.025;
 /* A file or a whole corpus as short as these is repeated to make one grain, or else its grains
  * would be too many to plan ahead. */
 static const double TINY_FILE_S = 0.02;
@@ -193,7 +197,13 @@ static TxStatus take_step(Take *take, TxChoice *choice, TxError *error)
         tx_corpus_fetch(setup->corpus, setup->host->pool, needed, &excerpt, error);
     if (status != TX_OK)
         return status;
-    const TxAlignment alignment = align(take, &excerpt, step, choice->speed);
+    TxAlignment alignment = align(take, &excerpt, step, choice->speed);
+    const TxFrames brief = frames_of(take, TONAL_FADE_S);
+    if (take->step.brief_if_tonal && alignment.correlation > TONAL &&
+        fade_in_of(take, step) > brief) {
+        take->step.fade_in = brief;
+        alignment = align(take, &excerpt, step, choice->speed);
+    }
     move_start(take, alignment.shift);
     fill(take, excerpt, alignment.shift ? fitted(take) : step, choice);
     choice->correlation = alignment.correlation;

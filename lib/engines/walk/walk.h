@@ -37,8 +37,10 @@ typedef struct {
     TxSpan span;       /* from the start of its fade in to the start of its fade out */
     TxFrames fade_out; /* at most */
     TxJoin join;
-    TxFrames fade_in; /* at most; 0 takes all that the previous grain offers */
-    TxFrames spare;   /* more fade out to offer the next grain, if there is room after the span */
+    TxFrames fade_in;    /* at most; 0 takes all that the previous grain offers */
+    bool brief_if_tonal; /* once tones are in phase, a long fade in only thins the noise beside them
+                          */
+    TxFrames spare; /* more fade out to offer the next grain, if there is room after the span */
 } TxStep;
 
 void tx_walk_open(TxWalk *walk, const TxEngineSetup *setup);

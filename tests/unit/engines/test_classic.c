@@ -15,7 +15,7 @@ typedef struct {
 
 static int load_corpus(void **state)
 {
-    *state = corpus_of(make_gusts(32, 1));
+    *state = corpus_of(make_swells(32, 1));
     return 0;
 }
 
@@ -182,7 +182,7 @@ static void random_plays_the_ends_as_often_as_the_middle(void **state)
 {
     (void)state;
     enum { SOURCE_S = 5, PASSES = 1000 };
-    Stroll *stroll = stroll_over(&tx_granular_engine, make_gusts(SOURCE_S, 2));
+    Stroll *stroll = stroll_over(&tx_granular_engine, make_swells(SOURCE_S, 2));
     stroll_pick(stroll, "select", "random");
     stroll_until(stroll, SOURCE_S * PASSES);
     for (int second = 0; second < SOURCE_S; second++) {

@@ -1,11 +1,11 @@
 #include "engines/granular/granular.h"
 #include "tests/unit/support/textures.h"
 
-enum { GUSTS_S = 30 };
+enum { SWELLS_S = 30 };
 
 static int load_corpus(void **state)
 {
-    *state = corpus_of(make_gusts(GUSTS_S, 1));
+    *state = corpus_of(make_swells(SWELLS_S, 1));
     return 0;
 }
 
@@ -24,8 +24,8 @@ static void all_of_the_source_is_heard_about_equally_often(void **state)
 {
     enum { PASSES = 40 };
     Stroll *stroll = stroll_new(&tx_granular_engine, *state, 1);
-    stroll_until(stroll, PASSES * GUSTS_S);
-    for (int second = 1; second < GUSTS_S; second++)
+    stroll_until(stroll, PASSES * SWELLS_S);
+    for (int second = 1; second < SWELLS_S; second++)
         assert_near(times_heard(stroll, second), PASSES, 0.15 * PASSES);
     stroll_free(stroll);
 }
@@ -33,7 +33,7 @@ static void all_of_the_source_is_heard_about_equally_often(void **state)
 static void hardly_anything_returns_within_a_third_of_the_source(void **state)
 {
     Stroll *stroll = stroll_new(&tx_granular_engine, *state, 2);
-    stroll_until(stroll, 20 * GUSTS_S);
+    stroll_until(stroll, 20 * SWELLS_S);
     const TxChoice *choices = stroll->choices.items;
     TxFrames repeated = 0;
     for (size_t i = 0; i < stroll->choices.count; i++) {
@@ -49,10 +49,10 @@ static void hardly_anything_returns_within_a_third_of_the_source(void **state)
     stroll_free(stroll);
 }
 
-/* Of the change in level at a jump, by the formula that made the gusts. */
+/* Of the change in level at a jump, by the formula that made the swells. */
 static double mean_step_db(Stroll *stroll)
 {
-    stroll_until(stroll, 10 * GUSTS_S);
+    stroll_until(stroll, 10 * SWELLS_S);
     double sum = 0;
     for (size_t i = 1; i < stroll->choices.count; i++) {
         const TxChoice *choice = &stroll->choices.items[i];
@@ -199,7 +199,7 @@ static void the_fades_and_silence_at_the_ends_are_left_out(void **state)
 static void unlike_files_each_get_their_share(void **state)
 {
     (void)state;
-    TxBuffer *sounds[] = {make_noise(1, 0.01, 8, TEXTURE_RATE_HZ, 1), make_gusts(16, 1),
+    TxBuffer *sounds[] = {make_noise(1, 0.01, 8, TEXTURE_RATE_HZ, 1), make_swells(16, 1),
                           make_sine(300, 0.3, 8, TEXTURE_RATE_HZ)};
     const char *paths[] = {write_sound("a.wav", sounds[0]), write_sound("b.wav", sounds[1]),
                            write_sound("c.wav", sounds[2])};

@@ -6,7 +6,7 @@ enum { SOURCE_S = 40 };
 
 static int build_atlas(void **state)
 {
-    TxCorpus *corpus = corpus_of(make_gusts(SOURCE_S, 1));
+    TxCorpus *corpus = corpus_of(make_swells(SOURCE_S, 1));
     TxAtlas *atlas = NULL;
     const TxStatus status = tx_atlas_build(corpus, NULL, &atlas, NULL);
     tx_corpus_unref(corpus);

@@ -38,7 +38,7 @@ static void a_beat_is_looped_over_a_whole_number_of_periods(void **state)
 static void loop_points_that_the_user_sets_are_kept_exactly(void **state)
 {
     (void)state;
-    Stroll *stroll = stroll_over(&tx_loop_engine, make_gusts(6, 1));
+    Stroll *stroll = stroll_over(&tx_loop_engine, make_swells(6, 1));
     stroll_set(stroll, "start", 1.25);
     stroll_set(stroll, "end", 3);
     stroll_set(stroll, "fade", 0.3);
@@ -54,7 +54,7 @@ static void loop_points_that_make_no_sense_still_play(void **state)
 {
     (void)state;
     static const double points_s[][2] = {{2, 1}, {50, 60}, {0, 0}, {1, 1000}, {2.999, 3}};
-    Stroll *stroll = stroll_over(&tx_loop_engine, make_gusts(3, 1));
+    Stroll *stroll = stroll_over(&tx_loop_engine, make_swells(3, 1));
     for (size_t i = 0; i < TX_COUNT(points_s); i++) {
         stroll_set(stroll, "start", points_s[i][0]);
         stroll_set(stroll, "end", points_s[i][1]);
@@ -68,7 +68,7 @@ static void loop_points_that_make_no_sense_still_play(void **state)
 static void the_files_of_a_corpus_play_in_turn(void **state)
 {
     (void)state;
-    TxBuffer *sound = make_gusts(2, 1);
+    TxBuffer *sound = make_swells(2, 1);
     const char *paths[] = {write_sound("a.wav", sound), write_sound("b.wav", sound),
                            write_sound("c.wav", sound)};
     tx_buffer_unref(sound);

@@ -106,7 +106,7 @@ static void each_of_many_tiny_files_is_heard(void **state)
 static void a_seed_is_where_the_next_grain_starts(void **state)
 {
     (void)state;
-    TxCorpus *corpus = corpus_of(make_gusts(10, 1));
+    TxCorpus *corpus = corpus_of(make_swells(10, 1));
     for (size_t method = 0; method < TX_COUNT(methods); method++) {
         Stroll *stroll = stroll_by(method, corpus);
         for (TxFrames seed = 0; seed < 9 * TEXTURE_RATE_HZ; seed += 12345)
@@ -127,7 +127,7 @@ static void check_same(const TxChoice *a, const TxChoice *b)
 static void grains_that_were_taken_back_change_nothing(void **state)
 {
     (void)state;
-    TxCorpus *corpus = corpus_of(make_gusts(12, 1));
+    TxCorpus *corpus = corpus_of(make_swells(12, 1));
     TxRandom random = {1};
     for (size_t method = 0; method < TX_COUNT(methods); method++) {
         Stroll *straight = stroll_by(method, corpus);
@@ -156,7 +156,7 @@ static TxCorpus *load_on_disk(const char *path)
 
 static const char *write_hum(void)
 {
-    TxBuffer *sound = make_gusts(40, 1);
+    TxBuffer *sound = make_swells(40, 1);
     for (TxFrames i = 0; i < sound->frames; i++)
         sound->samples[i] += (float)(0.1 * sin(0.021 * (double)i));
     const char *path = write_sound("hum.wav", sound);

@@ -1,6 +1,6 @@
 #include "tests/unit/support/textures.h"
 
-TxBuffer *make_gusts(double seconds, uint64_t seed)
+TxBuffer *make_swells(double seconds, uint64_t seed)
 {
     TxBuffer *sound = make_noise(1, 0.1, seconds, TEXTURE_RATE_HZ, seed);
     double low = 0;

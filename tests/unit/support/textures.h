@@ -8,7 +8,7 @@
 enum { TEXTURE_RATE_HZ = 16000 };
 
 /* Noise whose level and colour wander. */
-TxBuffer *make_gusts(double seconds, uint64_t seed);
+TxBuffer *make_swells(double seconds, uint64_t seed);
 /* Adds a burst of noise that starts at its peak and falls by a factor of e in `decay_s`. */
 void add_burst(TxBuffer *sound, double time_s, double peak_rms, double decay_s);
 /* Like bursts over faint noise, the first half a period in. */
