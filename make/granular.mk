@@ -50,3 +50,4 @@ UNIT_TESTS += \
     tests/unit/engines/test_loop \
     tests/unit/engines/test_walk
 dist_doc_DATA += docs/engines.md
+PYTHON_BENCHES += tests/bench/extension.py

@@ -17,8 +17,9 @@ enum {
     END_TRIALS = 3, /* on either side of the length drawn */
 };
 
-static const float RECENCY_COST = 14;
-static const float MAX_RECENCY = 2; /* a small region must repeat, many times over */
+static const float RECENCY_COST = 24;
+static const float MAX_RECENCY = 1.2F; /* a small region must repeat, many times over */
+static const float STEERED_RELIEF = 0.75F;
 static const float LEAD_COST = 2;
 static const float SEAM_COST = 0.5F;
 static const float ONSET_COST = 0.5F;    /* of a fade that an onset would cut to nothing */
@@ -29,7 +30,7 @@ static const float SAME_JUMP_COST = 1.5F;
 /* Beyond this distance one jump is about as bad as another, so the cost grows more slowly. */
 static const float FAR = 8;
 static const float SIDE_SHARE = 0.4F;
-static const float LEAP_WEIGHT = 1;
+static const float LEAP_WEIGHT = 0.9F;
 
 /* A walk that is caught in one part of the corpus, as in one of several unlike files, minds a jump
  * less and less as its surfeit grows from the first to the second of these. */
@@ -47,6 +48,8 @@ static const float FAMILIAR_COST = 8; /* for each second more */
 static const float STRETCHED_FROM = 5;
 static const float MAX_STRETCH = 4;
 
+/* Of all these costs, when steering has its full grip. */
+static const float MOST_YIELDED = 0.95F;
 /* A candidate that costs this much more is e times less likely. */
 static const float TEMPERATURE = 0.12F;
 
@@ -110,13 +113,15 @@ static float familiar_cost(const Flow *flow, TxFrames run)
     return FAMILIAR_COST * TX_MAX(beyond_s, 0);
 }
 
+/* Steering narrows the choice, so repeats must be borne; and a loud event loses its claim. */
 static float use_cost(const Flow *flow, float recency, float lead)
 {
-    /* Under steering even a loud event has no more claim than anything else. */
- const float grip = flow->walk->aim.grip;
- if (grip > 0)
- lead = (1 - grip) * TX_CLAMP(lead, -1, 1);
- return RECENCY_COST * TX_MIN(recency, MAX_RECENCY) + flow->recipe->evenness * LEAD_COST * lead;
+    const float grip = flow->walk->aim.grip;
+    if (grip > 0) {
+        recency *= 1 - STEERED_RELIEF * grip;
+        lead = (1 - grip) * TX_CLAMP(lead, -1, 1);
+    }
+    return RECENCY_COST * TX_MIN(recency, MAX_RECENCY) + flow->recipe->evenness * LEAD_COST * lead;
 }
 
 static float steering_cost(const Flow *flow, TxSpan span)
@@ -386,7 +391,7 @@ TxStep tx_flow_step(const TxWalk *walk, const TxRecipe *recipe, TxRequest *reque
         .full_length = TX_MIN(recipe->length, walk->atlas->body_frames /
                                                   (TxFrames)walk->atlas->corpus->file_count / 3),
         .worst_jump = worst_jump(walk, recipe),
-        .freedom = 1 - 0.9F * walk->aim.grip,
+        .freedom = 1 - MOST_YIELDED * walk->aim.grip,
     };
     if (request->seed >= 0) {
         const TxFrames limit = bounds_at(&flow, request->seed, true).end;

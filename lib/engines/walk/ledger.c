@@ -36,9 +36,9 @@ static const double MARGIN_S = 0.15; /* of a span's fades, which are heard too *
  * this share of a pass, so that it keeps no timetable. */
 static const double LEAD_IN_S = 1;
 static const float ORDINARY_MASS = 1.5F;
-static const float MAX_LEAD = 4;
-static const float MAX_LAG = 10;
-static const float EMPHASIS_GAIN = 2.5F;
+static const float MAX_LEAD = 6;
+static const float MAX_LAG = 14;
+static const float EMPHASIS_GAIN = 3;
 static const float MAX_EMPHASIS = 20;
 static const float TURN_SPREAD = 0.5F;
 static const float TURN_ADVANCE = 0.15F; /* since the walk takes a while to get there */
