@@ -9,6 +9,7 @@ import soundfile
 
 from following import (ENGINES, guide_correlation, ramp_correlation, record_following, render,
                        write_swells)
+from live import wait_until
 from programs import SOURCE, material
 
 each_engine = pytest.mark.parametrize("engine", ENGINES)
@@ -116,3 +117,31 @@ def test_the_output_follows_a_signal_at_a_jack_input(engine, daemon, start_daemo
     sound, _ = daemon.record(1)
     assert 0 < np.median(np.abs(sound[:, 0])) < np.percentile(output, 80) / 4
     assert daemon.osc.get("/voice/main/guide/input") == 1
+
+
+def test_steering_outlives_a_restart_with_a_changed_folder_and_a_scene(start_daemon, tmp_path):
+    folder = tmp_path / "sounds"
+    folder.mkdir()
+    guide = write_swells(folder / "b.wav", 4, 3, rate=16000)
+    daemon = start_daemon()
+    daemon.osc.ask("/corpus/main/load", folder)
+    daemon.osc.ask("/corpus/main/region/gust", 1.0, 2.5)
+    wishes = {"constraint/gust": 1, "target/centroid": 0.25, "guide/file": str(guide),
+              "guide/features": "flux"}
+    for leaf, value in wishes.items():
+        daemon.osc.ask(f"/voice/main/{leaf}", value)
+    daemon.osc.ask("/scene/steered/store")
+    assert daemon.stop() == 0
+
+    write_swells(folder / "a.wav", 2, 3, rate=16000)
+    daemon.start()
+    wait_until(lambda: daemon.osc.get("/corpus/main/status") == "ready", "the load")
+    assert list(daemon.osc.values("/corpus/main/region/*")["/corpus/main/region/gust"]) == [3, 4.5]
+    assert {leaf: daemon.osc.get(f"/voice/main/{leaf}") for leaf in wishes} == wishes
+
+    daemon.osc.ask("/voice/main/constraint/gust", -1)
+    daemon.osc.ask("/voice/main/target/clear")
+    daemon.osc.ask("/voice/main/guide/clear")
+    daemon.osc.ask("/scene/steered/fade", 0)
+    daemon.osc.ask("/scene/steered/recall")
+    assert {leaf: daemon.osc.get(f"/voice/main/{leaf}") for leaf in wishes} == wishes
