@@ -44,7 +44,7 @@ static const TxRiModel paper = {
  * compression, which then no longer holds their height. */
 enum { FAST_WINDOW_TICKS = 32 };
 static const TxRiModel fast = {
-    .compression = 3,
+    .compression = 1.5F,
     .network_count = 2,
     .shapes = {{64, 1, 32, 8, false}, {8, 2, 16, 4, false}},
 };

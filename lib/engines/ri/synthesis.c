@@ -24,7 +24,7 @@ enum { ROUND_STEPS = 250 };
 
 /* The windows of the envelope, in ticks. The first holds a steady tone, and the second a click.
  * Short windows splash across the spectrum, so longer ones follow and clean up. */
-static const int envelope_ticks[] = {TX_RI_LONGEST_TICKS, 2, 8, 32};
+static const int envelope_ticks[] = {TX_RI_LONGEST_TICKS, 2, 8, 64, 32};
 
 /* The work on one or two channels. */
 typedef struct {
