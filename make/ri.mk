@@ -51,3 +51,17 @@ texture_SOURCES += \
     clients/texture/bake.c \
     clients/texture/bake_options.c \
     clients/texture/bake_options.h
+
+UNIT_TESTS += \
+    tests/unit/dsp/test_matrix \
+    tests/unit/engines/test_ri \
+    tests/unit/engines/test_ri_blocks \
+    tests/unit/engines/test_ri_loss
+THREADED_TESTS += tests/unit/engines/test_ri
+C_BENCHES += tests/bench/ri_kernels
+tests_bench_ri_kernels_CPPFLAGS = $(AM_CPPFLAGS) $(OPENBLAS_CFLAGS)
+tests_bench_ri_kernels_LDADD = lib/libcore.la $(OPENBLAS_LIBS)
+PYTHON_BENCHES += tests/bench/ri_fast.py tests/bench/ri_paper.py
+
+dist_doc_DATA += docs/ri.md
+EXTRA_DIST += tests/samples/blocks-1 tests/system/test_bake.py
