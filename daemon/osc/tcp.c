@@ -2,11 +2,11 @@
 
 #include "base/common.h"
 #include "daemon/log.h"
+#include "daemon/osc/acceptor.h"
 #include "daemon/osc/framing.h"
 #include "daemon/osc/subscriptions.h"
 
 #include <errno.h>
-#include <netinet/tcp.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -16,16 +16,12 @@ enum {
     MAX_BACKLOG_BYTES = 16 << 20,        /* the help for every address of every voice fits */
     MAX_ALL_BACKLOGS_BYTES = 64 << 20,
     MAX_REPLY_BYTES = 1 << 20,
-    SOCKET_BUFFER_BYTES = 128 << 10,
-    READ_BYTES = 4096, /* in one turn of the loop, so that a flood holds up no one */
-    KEEPALIVE_AFTER_S = 60,
-    KEEPALIVE_EVERY_S = 10,
+    SMALL_BACKLOG_BYTES = 128 << 10, /* allowed whatever the others hold */
+    READ_BYTES = 4096,               /* in one turn of the loop, so that a flood holds up no one */
 };
 
 /* A peer that takes none of its backlog for this long is dropped. */
 #define STALL_S 10.0
-/* Out of descriptors, a listener would be ready for ever; it rests for this long instead. */
-#define REST_S 1.0
 
 typedef struct Tcp Tcp;
 
@@ -44,7 +40,7 @@ typedef struct {
 
 struct Tcp {
     Daemon *daemon;
-    Listeners listeners;
+    Acceptor acceptor;
     size_t backlog_bytes; /* the room that all connections have taken */
     size_t count;
     Connection *connections[MAX_CONNECTIONS];
@@ -57,7 +53,7 @@ static bool extend_backlog(Connection *connection, size_t size)
     const size_t room = connection->backlog.room;
     const size_t wanted = connection->backlog.count + size;
     if (wanted > MAX_BACKLOG_BYTES ||
-        (wanted > TX_MAX(room, SOCKET_BUFFER_BYTES) &&
+        (wanted > TX_MAX(room, SMALL_BACKLOG_BYTES) &&
          tcp->backlog_bytes > MAX_ALL_BACKLOGS_BYTES) ||
         !tx_array_reserve(&connection->backlog.items, &connection->backlog.room, wanted, 1))
         return false;
@@ -176,15 +172,6 @@ static bool make_room(Tcp *tcp, bool for_other_host)
     return false;
 }
 
-static void tune(int descriptor)
-{
-    net_set_option(descriptor, IPPROTO_TCP, TCP_NODELAY, 1);
-    net_set_option(descriptor, SOL_SOCKET, SO_SNDBUF, SOCKET_BUFFER_BYTES);
-    net_set_option(descriptor, SOL_SOCKET, SO_KEEPALIVE, 1);
-    net_set_option(descriptor, IPPROTO_TCP, TCP_KEEPIDLE, KEEPALIVE_AFTER_S);
-    net_set_option(descriptor, IPPROTO_TCP, TCP_KEEPINTVL, KEEPALIVE_EVERY_S);
-}
-
 static bool admit(Tcp *tcp, int descriptor, const NetAddress *address)
 {
     Connection *connection = calloc(1, sizeof *connection);
@@ -198,7 +185,6 @@ static bool admit(Tcp *tcp, int descriptor, const NetAddress *address)
         flush(connection);
     } else if (connection->peer &&
                loop_watch(tcp->daemon->loop, descriptor, POLLIN, receive, connection)) {
-        tune(descriptor);
         tcp->connections[tcp->count++] = connection;
         return true;
     }
@@ -208,51 +194,24 @@ static bool admit(Tcp *tcp, int descriptor, const NetAddress *address)
     return false;
 }
 
-static LoopReady accept_one;
-
-static bool watch_listeners(Tcp *tcp, short events)
+static void accepted(void *context, int descriptor, const NetAddress *address)
 {
-    for (size_t i = 0; i < tcp->listeners.count; i++) {
-        if (!loop_watch(tcp->daemon->loop, tcp->listeners.descriptors[i], events, accept_one, tcp))
-            return false;
-    }
-    return true;
-}
-
-static void end_rest(void *context)
-{
-    watch_listeners(context, POLLIN);
-}
-
-static void accept_one(void *context, int listener, short events)
-{
-    (void)events;
-    Tcp *tcp = context;
-    NetAddress address = {0};
-    socklen_t size = sizeof address;
-    const int descriptor = accept4(listener, &address.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
-    if (descriptor >= 0 && !admit(tcp, descriptor, &address))
+    if (!admit(context, descriptor, address))
         close(descriptor);
-    if (descriptor < 0 && (errno == EMFILE || errno == ENFILE || errno == ENOMEM)) {
-        log_refusal("cannot take a TCP connection: %s", strerror(errno));
-        if (loop_after(tcp->daemon->loop, REST_S, end_rest, tcp))
-            watch_listeners(tcp, 0);
-    }
 }
 
 static TxStatus start(void *self, Daemon *daemon, TxError *error)
 {
     Tcp *tcp = self;
     tcp->daemon = daemon;
-    const TxStatus status = net_listen(&tcp->listeners, &daemon->options, SOCK_STREAM,
-                                       (int)daemon->options.port, "port", error);
-    if (status != TX_OK)
-        return status;
+    tcp->acceptor = (Acceptor){daemon, accepted, .context = tcp};
+    const TxStatus status = acceptor_open(&tcp->acceptor, (int)daemon->options.port, "port", error);
+    const Listeners *listeners = &tcp->acceptor.listeners;
     char text[NET_TEXT_SIZE];
-    for (size_t i = 0; i < tcp->listeners.count; i++)
+    for (size_t i = 0; i < listeners->count && status == TX_OK; i++)
         log_info("listening for OSC on %s, UDP and TCP",
-                 net_address_text(&tcp->listeners.addresses[i], text));
-    return watch_listeners(tcp, POLLIN) ? TX_OK : tx_no_memory(error);
+                 net_address_text(&listeners->addresses[i], text));
+    return status;
 }
 
 /* Replies are gathered during a turn, and go out together at its end. */
@@ -278,7 +237,7 @@ static void stop(void *self, Daemon *daemon)
     turn(tcp, daemon);
     while (tcp->count > 0)
         drop(tcp, 0);
-    net_close(&tcp->listeners);
+    acceptor_close(&tcp->acceptor);
 }
 
 const Service tcp_service = {.size = sizeof(Tcp), .start = start, .turn = turn, .stop = stop};

@@ -19,13 +19,14 @@ os.environ["TEXTURED_BUILD"] = str(BUILD)
 sys.path.append(str(Path(__file__).resolve().parents[1] / "system"))
 from live import Daemon, Jack, claim_jack_name, end, spawn, wait_until, write_tone  # noqa: E402
 
-RATE, PERIOD, TRIALS = 48000, 256, 30
+RATE, PERIOD, TRIALS = 48000, 256, 20
 
 
-def probe(daemon: Daemon, address: str, first: float, second: float) -> list[float]:
+def probe(daemon: Daemon, address: str, first: float, second: float,
+          ahead_s: float = 0) -> list[float]:
     """Frames from each message's arrival to the first that it changes; see latency_probe.c."""
     words = [BUILD / "tests/bench/latency_probe", daemon.port, "textured:out_1", TRIALS, address,
-             first, second]
+             first, second, ahead_s]
     return [float(line) for line in subprocess.check_output([str(w) for w in words]).split()]
 
 
@@ -33,14 +34,17 @@ def measure_latency(daemon: Daemon, folder: Path) -> None:
     # Two long plateaus, so that any change in the output is the answer to a message.
     levels = np.repeat([0.1, 0.4], 30 * RATE) * np.resize([1, 1, -1, -1], 60 * RATE)
     soundfile.write(folder / "plateaus.wav", levels, RATE, subtype="FLOAT")
-    daemon.osc.ask("/voice/main/granular/length", 10.0)
+    daemon.osc.ask("/voice/main/granular/length", 8.0)
     daemon.play(folder / "plateaus.wav")
     seeds = probe(daemon, "/voice/main/seed/time", 5, 40)
     gains = probe(daemon, "/voice/main/gain", -12, 0)
+    tagged = [abs(frames) for frames in probe(daemon, "/voice/main/gain", -12, 0, ahead_s=0.15)]
     for word, pick in ("median", statistics.median), ("worst", max):
         print_figure(f"a gain change sounds after ({word}, {PERIOD} frames)", pick(gains) / PERIOD,
                      "periods", "2")
         print_figure(f"a seed sounds after ({word})", pick(seeds) / RATE * 1000, "ms", "30")
+        print_figure(f"a bundle misses its time tag by ({word})", pick(tagged) / PERIOD, "periods",
+                     "1")
 
 
 def cpu_seconds(pid: int) -> float:
@@ -49,7 +53,7 @@ def cpu_seconds(pid: int) -> float:
     return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
 
 
-def shares_of_a_core(*pids: int, seconds: float = 8) -> list[float]:
+def shares_of_a_core(*pids: int, seconds: float = 6) -> list[float]:
     time.sleep(1)
     before = [cpu_seconds(pid) for pid in pids]
     time.sleep(seconds)

@@ -1,7 +1,8 @@
-/* Usage: latency_probe UDP-PORT JACK-PORT TRIALS ADDRESS FIRST SECOND
+/* Usage: latency_probe UDP-PORT JACK-PORT TRIALS ADDRESS FIRST SECOND AHEAD
  *
  * Sends two values in turn to a daemon that plays a sound of steady power, and prints for each the
  * frames from its sending to the first frame whose power differs, both on JACK's own clock.
+ * Unless AHEAD is 0, each goes in a bundle for that many seconds later, and counts from then.
  */
 #include <jack/jack.h>
 #include <lo/lo.h>
@@ -20,6 +21,7 @@ enum { SETTLE_US = 250000, PATIENCE_MS = 2000 };
 typedef struct {
     jack_client_t *client;
     jack_port_t *input;
+    double ahead_s;
     float previous;
     float steady_power;
     atomic_bool armed;
@@ -44,11 +46,24 @@ static int listen_for_change(jack_nframes_t frames, void *context)
     return 0;
 }
 
+static lo_timetag seconds_from_now(double seconds)
+{
+    lo_timetag now;
+    lo_timetag_now(&now);
+    const uint64_t later = ((uint64_t)now.sec << 32 | now.frac) + (uint64_t)(seconds * 0x1p32);
+    return (lo_timetag){(uint32_t)(later >> 32), (uint32_t)later};
+}
+
 static bool run_trial(Probe *probe, lo_address daemon, const char *address, float value)
 {
     probe->armed = true;
-    const jack_nframes_t sent_at = jack_frame_time(probe->client);
-    lo_send(daemon, address, "f", value);
+    const jack_nframes_t sent_at =
+        jack_frame_time(probe->client) +
+        (jack_nframes_t)(probe->ahead_s * jack_get_sample_rate(probe->client));
+    if (probe->ahead_s > 0)
+        lo_send_timestamped(daemon, seconds_from_now(probe->ahead_s), address, "f", value);
+    else
+        lo_send(daemon, address, "f", value);
     for (int waited_ms = 0; probe->armed && waited_ms < PATIENCE_MS; waited_ms++)
         usleep(1000);
     return !probe->armed && printf("%d\n", (int)(probe->changed_at - sent_at)) > 0;
@@ -57,9 +72,10 @@ static bool run_trial(Probe *probe, lo_address daemon, const char *address, floa
 int main(int argc, char **argv)
 {
     static Probe probe;
-    probe.client = argc == 7 ? jack_client_open("probe", JackNoStartServer, NULL) : NULL;
+    probe.client = argc == 8 ? jack_client_open("probe", JackNoStartServer, NULL) : NULL;
     if (!probe.client)
         return EXIT_FAILURE;
+    probe.ahead_s = strtod(argv[7], NULL);
     probe.input =
         jack_port_register(probe.client, "in", JACK_DEFAULT_AUDIO_TYPE, JackPortIsInput, 0);
     jack_set_process_callback(probe.client, listen_for_change, &probe);
