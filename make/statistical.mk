@@ -40,7 +40,19 @@ tests_unit_libsupport_la_SOURCES += \
 UNIT_TESTS += \
     tests/unit/dsp/test_lbfgs tests/unit/engines/statistical/test_blocks \
     tests/unit/engines/statistical/test_gradients tests/unit/engines/statistical/test_measure \
-    tests/unit/engines/statistical/test_stream
+    tests/unit/engines/statistical/test_model_file tests/unit/engines/statistical/test_stream
 
 THREADED_TESTS += \
     tests/unit/engines/statistical/test_stream
+
+C_BENCHES += \
+    tests/bench/statistical_speed
+
+PYTHON_BENCHES += \
+    tests/bench/statistical_quality.py
+
+dist_doc_DATA += \
+    docs/statistical.md
+
+EXTRA_DIST += \
+    tests/samples/version-1.model tests/system/test_statistical.py tests/system/slow_workers.c

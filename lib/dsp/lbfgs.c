@@ -3,7 +3,6 @@
 #include "dsp/lbfgs.h"
 
 #include "base/common.h"
-#include "dsp/fft.h"
 #include "dsp/vector.h"
 
 #include <stdlib.h>
@@ -13,6 +12,7 @@ enum {
     HISTORY = TX_LBFGS_HISTORY,
     VECTORS = 2 * HISTORY + 4,
     CHUNK = 2048, /* floats that stay in the first cache, and that a float sums well */
+    ALIGNED_FLOATS = 16,
     MAX_BACKTRACKS = 12,
 };
 
@@ -68,7 +68,7 @@ TX_KERNEL(add_scaled, (float *sum, const float *a, const float *b, float gain, s
 
 static size_t stride_of(size_t size)
 {
-    return (size / 16 + 1) * 16;
+    return (size / ALIGNED_FLOATS + 1) * ALIGNED_FLOATS;
 }
 
 size_t tx_lbfgs_bytes(size_t size)
@@ -80,7 +80,8 @@ TxLbfgs *tx_lbfgs_new(size_t size)
 {
     const size_t stride = stride_of(size);
     TxLbfgs *lbfgs = calloc(1, sizeof *lbfgs);
-    float *memory = tx_fft_allocate(stride, VECTORS * sizeof(float));
+    /* The history is left untouched, so that a short descent takes only the pages it needs. */
+    float *memory = aligned_alloc(ALIGNED_FLOATS * sizeof(float), tx_lbfgs_bytes(size));
     if (!lbfgs || !memory) {
         free(lbfgs);
         free(memory);
@@ -88,7 +89,7 @@ TxLbfgs *tx_lbfgs_new(size_t size)
     }
     lbfgs->size = size;
     lbfgs->path = tx_vector_path();
-    lbfgs->memory = memory;
+    lbfgs->memory = memset(memory, 0, 4 * stride * sizeof(float));
     lbfgs->direction = memory;
     lbfgs->gradient = memory + stride;
     lbfgs->trial = memory + 2 * stride;

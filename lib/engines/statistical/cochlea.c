@@ -92,17 +92,28 @@ void tx_band_power_gradient(const TxFilterBank *bank, int band, const float comp
     }
 }
 
-/* Leaves the slopes in place of the band. */
+/* Leaves the slopes in place of the band. Short loops over a piece that stays in the cache
+ * overlap better in the processor than one long loop. */
 TX_KERNEL(compress, (float *band, float floor, float *envelope, size_t count),
           (band, floor, envelope, count))
 {
+    enum { PIECE = 512 };
+    float ratios[PIECE];
+    for (; count > 0; count -= PIECE, band += 2 * (size_t)PIECE, envelope += PIECE) {
 #pragma omp simd
-    for (size_t t = 0; t < count; t++) {
-        const float power = band[2 * t] * band[2 * t] + band[2 * t + 1] * band[2 * t + 1] + floor;
-        const float ratio = tx_power_of(power, TX_COMPRESSION / 2 - 1);
-        envelope[t] = ratio * power;
-        band[2 * t] *= (float)TX_COMPRESSION * ratio;
-        band[2 * t + 1] *= (float)TX_COMPRESSION * ratio;
+        for (size_t t = 0; t < PIECE; t++)
+            envelope[t] = band[2 * t] * band[2 * t] + band[2 * t + 1] * band[2 * t + 1] + floor;
+#pragma omp simd
+        for (size_t t = 0; t < PIECE; t++)
+            ratios[t] = tx_compression_ratio(envelope[t]);
+#pragma omp simd
+        for (size_t t = 0; t < PIECE; t++)
+            envelope[t] *= ratios[t];
+#pragma omp simd
+        for (size_t t = 0; t < PIECE; t++) {
+            band[2 * t] *= (float)TX_COMPRESSION * ratios[t];
+            band[2 * t + 1] *= (float)TX_COMPRESSION * ratios[t];
+        }
     }
 }
 

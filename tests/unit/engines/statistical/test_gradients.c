@@ -179,6 +179,7 @@ static void the_quick_power_is_within_its_bound(void **state)
         const float x = powf(10, tx_random_between(&random, -37, 37));
         const float exponent = tx_random_between(&random, -1, 1);
         assert_near(tx_power_of(x, exponent) / pow(x, exponent), 1, 2e-5);
+        assert_near(x * tx_compression_ratio(x) / pow(x, TX_COMPRESSION / 2), 1, 5e-5);
     }
 }
 

@@ -1,0 +1,136 @@
+"""The statistical engine and its commands, from outside."""
+
+import json
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+import soundfile
+
+from live import wait_until, write_noise
+from programs import BUILD, SOURCE, material, texture
+from sound import assert_unbroken, write_hum
+
+RATE = 8000
+CLASSES = "mean", "variance", "skew", "kurtosis", "C", "modpower", "C1", "C2"
+
+
+def write_bursts(path, per_second, seconds=6, rate=RATE, seed=1):
+    random = np.random.default_rng(seed)
+    starts = random.random(seconds * rate) < per_second / rate
+    gains = np.convolve(starts, np.exp(-np.arange(rate // 10) / (rate / 60)))[:len(starts)]
+    soundfile.write(path, 0.1 * (0.1 + gains) * random.standard_normal(len(starts)), rate, "FLOAT")
+    return path
+
+
+def statistics(*sources):
+    return json.loads(texture("analyze", "--json", "--statistics", *sources).stdout)["statistics"]
+
+
+def compare(a, b):
+    return json.loads(texture("compare", "--json", a, b).stdout)
+
+
+def test_a_model_file_plays_like_its_source_without_it(tmp_path):
+    source = write_bursts(tmp_path / "source.wav", 12)
+    texture("model", source, "-o", tmp_path / "bursts.model")
+    moved = source.rename(tmp_path / "moved.wav")
+    texture("render", tmp_path / "bursts.model", "-o", tmp_path / "out.wav", "-d", 10.2,
+            "--rate", RATE, "--channels", 1, "--set", "statistical/drift=0")
+    figures = compare(moved, tmp_path / "out.wav")
+    assert figures["snr_db"]["average"] > 20
+    assert abs(figures["level_db"]) < 1
+
+
+def test_band_paper_makes_nothing_above_10_khz_and_full_does(tmp_path):
+    source = write_noise(tmp_path / "noise.wav", seconds=1, rate=32000)
+    for band, share in ("paper", 0), ("full", 5 / 16):
+        texture("render", source, "-o", tmp_path / "out.wav", "-d", 2, "-e", "statistical",
+                "--set", f"statistical/band={band}", "--jobs", 1)
+        power = np.abs(np.fft.rfft(soundfile.read(tmp_path / "out.wav")[0][:64000])) ** 2
+        assert power[2 * 11000:].sum() / power.sum() == pytest.approx(share, abs=0.02)
+
+
+@pytest.mark.parametrize("seconds, gain, reason", [(3, 0, "silent"), (0.9, 0.1, "one second")])
+def test_a_silent_or_short_source_is_refused(tmp_path, seconds, gain, reason):
+    source, out = tmp_path / "source.wav", tmp_path / "out.wav"
+    soundfile.write(source, gain * np.sin(np.arange(int(seconds * RATE))), RATE)
+    for command in (("render", source, "-o", out, "-e", "statistical"), ("model", source, "-o", out),
+                    ("compare", source, source), ("analyze", "--statistics", source)):
+        assert reason in texture(*command, status=1).stderr
+        assert not out.exists()
+
+
+def test_a_damaged_model_is_refused_and_a_source_is_never_overwritten(tmp_path):
+    damaged = tmp_path / "damaged.model"
+    damaged.write_text((SOURCE / "tests/samples/version-1.model").read_text()[:3000])
+    refusal = texture("render", damaged, "-o", tmp_path / "out.wav", status=1).stderr
+    assert "damaged.model: the model is damaged" in refusal
+    source = write_bursts(tmp_path / "source.wav", 5, seconds=2)
+    assert "would be lost" in texture("model", source, "-o", source, status=1).stderr
+    assert soundfile.info(source).duration == 2
+
+
+def test_compare_tells_level_and_ignores_it_in_the_statistics(tmp_path):
+    source = write_bursts(tmp_path / "a.wav", 8, seconds=3)
+    soundfile.write(tmp_path / "b.wav", soundfile.read(source)[0] / 2, RATE, "FLOAT")
+    figures = compare(source, tmp_path / "b.wav")
+    assert figures["level_db"] == pytest.approx(-6.02, abs=0.05)
+    assert figures["spectrum_db"] < 0.1 and figures["jump_ratio"] == pytest.approx(1, abs=0.02)
+    assert min(figures["snr_db"][name] for name in CLASSES) > 80
+
+
+def test_noise_is_homogeneous_and_components_order_sounds_by_density(tmp_path):
+    sources = [write_bursts(tmp_path / f"{n}.wav", 3 * 5 ** n, seed=n) for n in range(3)]
+    found = statistics(*sources, write_noise(tmp_path / "3.wav", seconds=6, rate=RATE))
+    sparse, noise = (found["sources"][n]["homogeneity"][1]["ratio"] for n in (0, 3))
+    assert 0.6 < noise < 1.6 and sparse > 3
+    steps = np.diff(found["components"][0]["scores"])
+    assert (steps > 0).all() or (steps < 0).all()
+    assert found["components"][0]["explained"] > 0.6
+
+
+@pytest.mark.parametrize("name", ["applause.flac", "fan.flac"])
+def test_the_measurement_agrees_with_the_judge_in_every_class(name):
+    source = material("TEXTURED_RECORDINGS") / name
+    theirs = json.loads(subprocess.check_output(
+        [sys.executable, material("TEXTURED_JUDGE") / "auditory.py", "--json", source]))
+    ours = statistics(source)["sources"][0]
+    for which in (*CLASSES, "power"):
+        wanted = np.array(theirs[which])
+        assert np.sum((wanted - ours[which]) ** 2) < 1e-5 * np.sum(wanted ** 2), which
+
+
+def test_a_voice_switches_among_all_engines_unbroken_even_with_the_workers_held_up(
+        jack, start_daemon, tmp_path):
+    if b"san.so" in subprocess.check_output(["ldd", BUILD / "textured"]):
+        pytest.skip("a sanitizer must be the first library")
+    library, hold = tmp_path / "slow_workers.so", tmp_path / "hold"
+    subprocess.run(["cc", "-shared", "-fPIC", "-D_GNU_SOURCE", "-o", library,
+                    SOURCE / "tests/system/slow_workers.c"], check=True)
+    daemon = start_daemon(env={"LD_PRELOAD": library, "HOLD_FILE": hold})
+    daemon.await_audio()
+    daemon.play(write_hum(tmp_path / "hum.wav"))
+    daemon.osc.ask("/voice/main/fade", 0.1)
+    daemon.osc.ask("/record/start", "take.wav")
+
+    def switch(engine, playing):
+        daemon.osc.send("/voice/main/engine", engine)
+        time.sleep(0.3)
+        wait_until(lambda: daemon.osc.get("/voice/main/playing") in playing, engine)
+
+    for engine in "statistical", "loop", "statistical", "markov", "statistical":
+        switch(engine, [engine])
+    hold.touch()
+    starved = daemon.osc.get("/status/starved")
+    daemon.osc.send("/voice/main/statistical/density", -0.1)
+    wait_until(lambda: daemon.osc.get("/status/starved") > starved + 1, "two replays")
+    switch("ri", ["ri", "granular"])
+    switch("granular", ["granular"])
+    switch("statistical", ["granular"])
+    hold.unlink()
+    switch("statistical", ["statistical"])
+    daemon.osc.ask("/record/stop")
+    assert_unbroken(*soundfile.read(daemon.record_dir / "take.wav", always_2d=True))

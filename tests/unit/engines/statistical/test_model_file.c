@@ -1,0 +1,110 @@
+#include "base/random.h"
+#include "base/text.h"
+#include "tests/unit/support/pulses.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static TxModel model;
+
+/* Five bursts of noise a second in the left channel, over a hum of 100 Hz in both. */
+static char *read_sample(void)
+{
+    char path[4096];
+    const char *source = getenv("TEXTURED_SOURCE");
+    snprintf(path, sizeof path, "%s/tests/samples/version-1.model", source ? source : ".");
+    char *text = NULL;
+    require(tx_text_read(path, &text, NULL) == TX_OK);
+    return text;
+}
+
+static void a_model_of_version_1_still_plays(void **state)
+{
+    (void)state;
+    char *text = read_sample();
+    assert_int_equal(tx_model_read(text, &model, NULL), TX_OK);
+    assert_int_equal(model.segment_count, 2);
+    TxBuffer *block = block_of(&model, NULL, plain_order());
+    assert_int_equal(block->channels, 2);
+    assert_near(amplitude_at(block->samples, block->frames, 100, TEXTURE_RATE), 0.05, 0.01);
+    assert_near(envelope_peak_hz(block), 5, 0.5);
+    assert_true(envelope_variation(block, 0) > 2 * envelope_variation(block, 1));
+    tx_buffer_unref(block);
+    free(text);
+}
+
+static void a_model_comes_back_from_its_text(void **state)
+{
+    (void)state;
+    TxModel *measured = model_of(make_pulses(2, 10, 2));
+    char *text = tx_model_write(measured);
+    require(text);
+    assert_int_equal(tx_model_read(text, &model, NULL), TX_OK);
+    for (TxStatClass which = 0; which <= TX_STAT_POWER; which++)
+        assert_between(
+            tx_statistics_snr(&measured->texture.statistics, &model.texture.statistics, which), 50,
+            200);
+    char *again = tx_model_write(&model);
+    assert_string_equal(again, text);
+    free(again);
+    free(text);
+    free(measured);
+}
+
+static void assert_refused(const char *old, const char *new, const char *reason)
+{
+    char *text = read_sample();
+    const char *place = strstr(text, old);
+    char *changed = NULL;
+    require(place && asprintf(&changed, "%.*s%s%s", (int)(place - text), text, new,
+                              place + strlen(old)) > 0);
+    TxError error;
+    assert_int_equal(tx_model_read(changed, &model, &error), TX_INVALID);
+    assert_contains(error.text, reason);
+    free(changed);
+    free(text);
+}
+
+static void damage_is_named_with_its_line(void **state)
+{
+    (void)state;
+    assert_refused("textured-model 1", "textured-model 2", "version 2");
+    assert_refused("channels 2", "channels 3", "line 3 has \"3\" where a whole number from 1 to 2");
+    assert_refused("\nmean ", "\nmean nan ", "line 5 has \"nan\"");
+    assert_refused("\nmean ", "\nmean -", "line 5 has \"-");
+    assert_refused("\nskew ", "\nskew 1 ", "where \"kurtosis\" should be");
+    assert_refused("\ntones 1", "\ntones 99", "from 0 to 32");
+    assert_refused("\nend", "", "cut short");
+    assert_refused("\nend", "\nend\nend", "nothing more");
+}
+
+static void a_model_cut_anywhere_is_refused_and_one_changed_anywhere_is_safe_to_play(void **state)
+{
+    (void)state;
+    TxRandom random = {1};
+    for (int round = 0; round < 60; round++) {
+        char *text = read_sample();
+        const size_t place = tx_random_below(&random, strlen(text) - 2);
+        text[place] = "09e- \n"[tx_random_below(&random, 6)];
+        if (tx_model_read(text, &model, NULL) == TX_OK && round % 4 == 0) {
+            TxBlockOrder order = plain_order();
+            order.size = TX_BLOCK_QUICK;
+            order.controls.top_hz = 1000;
+            tx_buffer_unref(block_of(&model, NULL, order));
+        }
+        text[place] = '\0';
+        assert_int_equal(tx_model_read(text, &model, NULL), TX_INVALID);
+        free(text);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_model_of_version_1_still_plays),
+        cmocka_unit_test(a_model_comes_back_from_its_text),
+        cmocka_unit_test(damage_is_named_with_its_line),
+        cmocka_unit_test(a_model_cut_anywhere_is_refused_and_one_changed_anywhere_is_safe_to_play),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
