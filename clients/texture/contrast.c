@@ -32,7 +32,8 @@ static Summary summarise(const TxCorpus *corpus)
             float bands[TX_BAND_COUNT];
             tx_analysis_bands(analysis, hop, bands);
             for (int band = 0; band < TX_BAND_COUNT; band++)
-                summary.bands[band] += tx_db_to_gain(2 * bands[band]) / hops;
+                summary.bands[band] +=
+                    bands[band] > TX_SILENCE_DB + 1 ? tx_db_to_gain(2 * bands[band]) / hops : 0;
             summary.power += tx_db_to_gain(2 * tx_analysis_scalar(analysis, hop, TX_ENERGY)) / hops;
         }
         for (size_t k = 0; k < analysis->onset_count; k++)

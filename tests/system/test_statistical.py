@@ -57,8 +57,8 @@ def test_band_paper_makes_nothing_above_10_khz_and_full_does(tmp_path):
 def test_a_silent_or_short_source_is_refused(tmp_path, seconds, gain, reason):
     source, out = tmp_path / "source.wav", tmp_path / "out.wav"
     soundfile.write(source, gain * np.sin(np.arange(int(seconds * RATE))), RATE)
-    for command in (("render", source, "-o", out, "-e", "statistical"), ("model", source, "-o", out),
-                    ("compare", source, source), ("analyze", "--statistics", source)):
+    for command in (("render", source, "-o", out, "-e", "statistical"), ("compare", source, source),
+                    ("model", source, "-o", out), ("analyze", "--statistics", source)):
         assert reason in texture(*command, status=1).stderr
         assert not out.exists()
 
@@ -82,14 +82,22 @@ def test_compare_tells_level_and_ignores_it_in_the_statistics(tmp_path):
     assert min(figures["snr_db"][name] for name in CLASSES) > 80
 
 
-def test_noise_is_homogeneous_and_components_order_sounds_by_density(tmp_path):
-    sources = [write_bursts(tmp_path / f"{n}.wav", 3 * 5 ** n, seed=n) for n in range(3)]
-    found = statistics(*sources, write_noise(tmp_path / "3.wav", seconds=6, rate=RATE))
-    sparse, noise = (found["sources"][n]["homogeneity"][1]["ratio"] for n in (0, 3))
-    assert 0.6 < noise < 1.6 and sparse > 3
-    steps = np.diff(found["components"][0]["scores"])
+def test_components_order_sounds_by_density(tmp_path):
+    sources = [write_bursts(tmp_path / f"{n}.wav", 3 * 5 ** n, 3, seed=n) for n in range(4)]
+    first = statistics(*sources)["components"][0]
+    steps = np.diff(first["scores"])
     assert (steps > 0).all() or (steps < 0).all()
-    assert found["components"][0]["explained"] > 0.6
+    assert first["explained"] > 0.6
+
+
+def test_noise_is_as_even_as_pink_noise_and_a_pulse_that_comes_and_goes_is_not(tmp_path):
+    noise = write_noise(tmp_path / "noise.wav", seconds=8, rate=RATE)
+    seconds = np.arange(8 * RATE) / RATE
+    gate = 1 - 0.9 * (seconds % 4 < 2) * (seconds * 12 % 1 < 0.5)
+    soundfile.write(tmp_path / "uneven.wav", soundfile.read(noise)[0] * gate, RATE, "FLOAT")
+    even, uneven = (source["homogeneity"][2]["ratio"]
+                    for source in statistics(noise, tmp_path / "uneven.wav")["sources"])
+    assert 0.6 < even < 1.6 and uneven > 5
 
 
 @pytest.mark.parametrize("name", ["applause.flac", "fan.flac"])
@@ -116,21 +124,28 @@ def test_a_voice_switches_among_all_engines_unbroken_even_with_the_workers_held_
     daemon.osc.ask("/voice/main/fade", 0.1)
     daemon.osc.ask("/record/start", "take.wav")
 
-    def switch(engine, playing):
+    def peek(address):
+        """Unlike get(), this does not wait for the workers."""
+        daemon.osc.send("/get", address)
+        return daemon.osc.expect(address)[0]
+
+    def switch(engine, *playing):
         daemon.osc.send("/voice/main/engine", engine)
         time.sleep(0.3)
-        wait_until(lambda: daemon.osc.get("/voice/main/playing") in playing, engine)
+        wait_until(lambda: peek("/voice/main/playing") in playing, engine)
 
     for engine in "statistical", "loop", "statistical", "markov", "statistical":
-        switch(engine, [engine])
+        switch(engine, engine)
     hold.touch()
-    starved = daemon.osc.get("/status/starved")
-    daemon.osc.send("/voice/main/statistical/density", -0.1)
-    wait_until(lambda: daemon.osc.get("/status/starved") > starved + 1, "two replays")
-    switch("ri", ["ri", "granular"])
-    switch("granular", ["granular"])
-    switch("statistical", ["granular"])
-    hold.unlink()
-    switch("statistical", ["statistical"])
+    try:
+        starved = peek("/status/starved")
+        daemon.osc.send("/voice/main/statistical/density", 0.5)
+        wait_until(lambda: peek("/status/starved") > starved + 1, "two replays")
+        switch("ri", "ri", "granular")
+        switch("granular", "granular")
+        switch("statistical", "granular")
+    finally:
+        hold.unlink()
+    switch("statistical", "statistical")
     daemon.osc.ask("/record/stop")
     assert_unbroken(*soundfile.read(daemon.record_dir / "take.wav", always_2d=True))

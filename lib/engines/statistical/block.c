@@ -9,8 +9,8 @@ enum { QUICK_LENGTH = 512, TRIES = 3 }; /* envelope samples: 1.28 s */
 
 static const TxEffort EFFORTS[] = {
     [TX_BLOCK_QUICK] = {.sketches = {12, 6}, .all_bands = 6},
-    [TX_BLOCK_MEDIUM] = {.sketches = {14, 8}, .all_bands = 8, .paper_bands = 6, .side = 6},
-    [TX_BLOCK_LONG] = {.sketches = {14, 8}, .all_bands = 8, .paper_bands = 14, .side = 8},
+    [TX_BLOCK_MEDIUM] = {.sketches = {12, 8}, .all_bands = 8, .paper_bands = 6, .side = 6},
+    [TX_BLOCK_LONG] = {.sketches = {12, 8}, .all_bands = 8, .paper_bands = 9, .side = 8},
 };
 
 static const double JOIN_S = 0.03;
@@ -124,7 +124,7 @@ static TxStatus try_block(Making *making, TxSynthesis *synthesis, int attempt, T
     synthesis->effort = attempt + 1 < TRIES ? EFFORTS[order->size] : (TxEffort){0};
     synthesis->random = (TxRandom){tx_seed_branch(order->seed, attempt)};
     float complex *side = synthesis->side;
-    synthesis->side = making->texture.stereo ? side : NULL;
+    synthesis->side = making->texture.stereo && !order->mono ? side : NULL;
     TxStatus status = tx_synthesise(synthesis);
     if (status == TX_OK)
         status = tx_waveform_make(&making->waveform, synthesis, block);

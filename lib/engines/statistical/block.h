@@ -22,6 +22,7 @@ typedef struct {
     TxControls controls;
     TxBlockSize size;
     int rate_hz;
+    bool mono; /* even if the source is not */
     uint64_t seed;
     /* The target drifts along a path that follows from this seed. A block at one step of it ends at
      * the level at which the block at the next step begins. */

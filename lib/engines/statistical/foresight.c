@@ -74,8 +74,8 @@ TxWorkpiece *tx_performer_want(TxPerformer *performer, const TxLeg *leg)
     TxTask *from = tx_subject_study(&performer->from);
     TxTask *to = leg->aim.morph_hash ? tx_subject_study(&performer->to) : NULL;
     if (!tx_workshop_find(&performer->workshop, leg) && from && (to || !leg->aim.morph_hash)) {
-        const TxBlockOrder order =
-            tx_leg_order(leg, performer->course.rate_hz, performer->setup.seed);
+        TxBlockOrder order = tx_leg_order(leg, performer->course.rate_hz, performer->setup.seed);
+        order.mono = performer->setup.host->outputs == 1;
         tx_workshop_order(&performer->workshop, performer->setup.host->pool, leg, &order, from, to);
     }
     TxWorkpiece *piece = tx_workshop_find(&performer->workshop, leg);

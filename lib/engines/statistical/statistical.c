@@ -28,10 +28,10 @@ static const TxParam params[TX_STATISTICAL_PARAMS] = {
     IMPOSE(TX_STAT_VARIANCE, "variance", "how much each envelope varies"),
     IMPOSE(TX_STAT_SKEW, "skew", "each envelope's skew: bursts, or dips"),
     IMPOSE(TX_STAT_KURTOSIS, "kurtosis", "each envelope's kurtosis: how rare its extremes are"),
-    IMPOSE(TX_STAT_C, "C", "the correlations between the bands' envelopes"),
+    IMPOSE(TX_STAT_C, "c", "the correlations between the bands' envelopes"),
     IMPOSE(TX_STAT_MODPOWER, "modpower", "each envelope's modulation spectrum"),
-    IMPOSE(TX_STAT_C1, "C1", "the correlations between bands at each rate of modulation"),
-    IMPOSE(TX_STAT_C2, "C2", "the phases between rates of modulation: sharp onsets or ends"),
+    IMPOSE(TX_STAT_C1, "c1", "the correlations between bands at each rate of modulation"),
+    IMPOSE(TX_STAT_C2, "c2", "the phases between rates of modulation: sharp onsets or ends"),
 };
 
 static TxStatus accepts(const TxHost *host, const TxCorpus *corpus, const TxSetting *settings,

@@ -12,6 +12,7 @@ typedef struct {
     TxCorpus *corpus;
     double top_hz;
     bool glance;
+    bool mono;
     TxModel model;
 } Job;
 
@@ -94,7 +95,7 @@ static TxSpan usual_stretch(const TxCorpus *corpus)
     return (TxSpan){best, best + frames};
 }
 
-static TxStatus study(const TxCorpus *corpus, double top_hz, bool glance, TxTask *task,
+static TxStatus study(const TxCorpus *corpus, double top_hz, bool glance, bool mono, TxTask *task,
                       TxModel *model, TxError *error)
 {
     if (corpus->model)
@@ -102,7 +103,7 @@ static TxStatus study(const TxCorpus *corpus, double top_hz, bool glance, TxTask
     const TxStatus status = tx_study_check(corpus, error);
     if (status != TX_OK)
         return status;
-    const TxSurveySource source = {corpus->rate_hz, corpus->channels > 1,
+    const TxSurveySource source = {corpus->rate_hz, corpus->channels > 1 && !mono,
                                    glance ? usual_stretch(corpus) : (TxSpan){0, corpus->frames},
                                    read_pairs, corpus};
     return tx_survey(&source, top_hz, task, model, error);
@@ -111,13 +112,13 @@ static TxStatus study(const TxCorpus *corpus, double top_hz, bool glance, TxTask
 TxStatus tx_study(const TxCorpus *corpus, double top_hz, TxTask *task, TxModel *model,
                   TxError *error)
 {
-    return study(corpus, top_hz, false, task, model, error);
+    return study(corpus, top_hz, false, false, task, model, error);
 }
 
 static TxStatus run_job(void *context, TxTask *task, TxError *error)
 {
     Job *job = context;
-    return study(job->corpus, job->top_hz, job->glance, task, &job->model, error);
+    return study(job->corpus, job->top_hz, job->glance, job->mono, task, &job->model, error);
 }
 
 static void destroy_job(void *context)
@@ -140,6 +141,7 @@ TxTask *tx_study_start(const TxHost *host, TxCorpus *corpus, double top_hz, bool
     job->corpus = tx_corpus_ref(corpus);
     job->top_hz = top_hz;
     job->glance = glance;
+    job->mono = host->outputs == 1;
     return tx_shelf_start(host->shelf, key, job);
 }
 
