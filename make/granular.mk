@@ -4,6 +4,8 @@ lib_libcore_la_SOURCES += \
     lib/engines/auto.h \
     lib/engines/granular/classic.c \
     lib/engines/granular/classic.h \
+    lib/engines/granular/costs.c \
+    lib/engines/granular/costs.h \
     lib/engines/granular/flow.c \
     lib/engines/granular/flow.h \
     lib/engines/granular/granular.c \
@@ -12,6 +14,8 @@ lib_libcore_la_SOURCES += \
     lib/engines/granular/neighbours.h \
     lib/engines/granular/recipe.c \
     lib/engines/granular/recipe.h \
+    lib/engines/granular/shortlist.c \
+    lib/engines/granular/shortlist.h \
     lib/engines/granular/variation.c \
     lib/engines/granular/variation.h \
     lib/engines/loop/loop.c \

@@ -41,7 +41,6 @@ static TxFrames near_grain(const Draw *draw, size_t grain)
     return fit(draw->recipe, tx_corpus_file_at(corpus, start)->span, start + llrint(offset));
 }
 
-/* With Gumbel noise, the least cost wins in proportion to exp(-cost). */
 static void offer(Draw *draw, TxFrames start, size_t grain, float cost)
 {
     const TxWalk *walk = draw->walk;
@@ -54,7 +53,7 @@ static void offer(Draw *draw, TxFrames start, size_t grain, float cost)
                 RECENCY_COST * (walk->aim.grip * tx_ledger_recency(walk->ledger, span) + 1 -
                                 (float)tx_span_length(span) / (float)draw->recipe->length);
     }
-    cost += (float)log(-log(tx_random_unit(draw->random)));
+    cost += tx_walk_luck(draw->random);
     if (draw->start < 0 || cost < draw->cost) {
         draw->start = start;
         draw->grain = grain;

@@ -25,8 +25,8 @@ enum {
 
 /* A debt is forgiven beyond this many passes, and by this share each time that a cell is played:
  * the walk neither makes up for hours of steering nor minds the cells that it cannot reach. */
-static const float MAX_DEBT = 1.5F;
-static const float FORGIVEN = 0.1F;
+static const float MAX_DEBT = 2;
+static const float FORGIVEN = 0.07F;
 
 static const double HORIZON_SHARE = 0.45; /* more would leave too little to choose from */
 static const double MAX_HORIZON_S = 30;
@@ -36,12 +36,14 @@ static const double MARGIN_S = 0.15; /* of a span's fades, which are heard too *
  * this share of a pass, so that it keeps no timetable. */
 static const double LEAD_IN_S = 1;
 static const float ORDINARY_MASS = 1.5F;
-static const float MAX_LEAD = 6;
-static const float MAX_LAG = 14;
 static const float EMPHASIS_GAIN = 3;
 static const float MAX_EMPHASIS = 20;
 static const float TURN_SPREAD = 0.5F;
 static const float TURN_ADVANCE = 0.15F; /* since the walk takes a while to get there */
+
+/* An event that is overdue may call for a rough jump, but one that is early must not be cut off. */
+static const float MAX_LAG = 14;
+static const float MAX_LEAD = 6;
 
 typedef struct {
     uint64_t serial;

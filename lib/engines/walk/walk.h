@@ -51,6 +51,20 @@ TxEngineState tx_walk_poll(TxWalk *walk, TxError *error);
 /* Brings the ledger up to the request, and sets `aim` and `exit`. */
 void tx_walk_begin(TxWalk *walk, const TxRequest *request);
 
+/* As much of `room` from `start` on as the constraints allow. */
+static inline TxFrames tx_walk_room(const TxWalk *walk, TxFrames start, TxFrames room)
+{
+    const TxFrames allowed =
+        walk->aim.active ? tx_steering_room(walk->setup.steering, start) : TX_NEVER;
+    return TX_MIN(room, allowed);
+}
+
+/* Gumbel noise. With it added to each cost, the least wins in proportion to exp(-cost). */
+static inline float tx_walk_luck(TxRandom *random)
+{
+    return (float)log(-log(tx_random_unit(random)));
+}
+
 /* Makes the step the choice, or returns TX_PENDING while its samples are read from the disk. A step
  * that starts at `exit` goes on without a seam. Set the choice's `speed` beforehand, and its
  * `index` afterwards if it is not to be the corpus's grain. Calls tx_steering_finish(). */

@@ -25,8 +25,13 @@ static void all_of_the_source_is_heard_about_equally_often(void **state)
     enum { PASSES = 40 };
     Stroll *stroll = stroll_new(&tx_granular_engine, *state, 1);
     stroll_until(stroll, PASSES * SWELLS_S);
-    for (int second = 1; second < SWELLS_S; second++)
-        assert_near(times_heard(stroll, second), PASSES, 0.15 * PASSES);
+    /* The very ends are heard only in fades. */
+    for (int second = 1; second < SWELLS_S - 1; second++) {
+        double heard = 0;
+        for (int tenth = 0; tenth < 10; tenth++)
+            heard += times_heard(stroll, second + tenth / 10.0) / 10.0;
+        assert_near(heard, PASSES, 0.15 * PASSES);
+    }
     stroll_free(stroll);
 }
 

@@ -1,0 +1,193 @@
+/* The weights were set by trial, on recordings of all five classes and on excerpts of them. */
+#include "engines/granular/costs.h"
+
+#include <stdlib.h>
+
+/* Beyond this distance one jump is about as bad as another, so its cost grows more slowly. */
+static const float FAR = 8;
+static const float SIDE_SHARE = 0.4F; /* of the distance; the rest is for the middle of the fade */
+static const float LEAP_WEIGHT = 0.9F;
+static const float BEAT_COST = 3; /* of a beat that is lost */
+static const float SEAM_COST = 0.5F;
+static const float ONSET_COST = 0.5F;  /* of a fade that an onset would cut to nothing */
+static const float SHORTFALL_COST = 2; /* of a grain that its file would cut to nothing */
+static const float STUMBLE_S = 0.4F;
+
+static const float RECENCY_COST = 24;
+static const float MAX_RECENCY = 1.2F; /* a small region must repeat, many times over */
+static const float LEAD_COST = 2;
+
+/* Going straight on costs more than a good join, and ever more once the stretch is long enough to
+ * be known again. */
+static const float STAY_COST = 0.6F;
+static const float FAMILIAR_S = 4.2F;
+static const float FAMILIAR_COST = 8; /* for each second more */
+
+/* A walk that is caught in one part of the corpus, as in one of several unlike files, minds a jump
+ * less and less as its surfeit grows from the first of these to the second. */
+static const float CAUGHT = 0.7F;
+static const float DESPERATE = 1.3F;
+
+/* When steering has its full grip, it takes away this share of all costs; and since it narrows the
+ * choice, this share of what is left of recency's. */
+static const float MOST_YIELDED = 0.95F;
+static const float RECENCY_YIELDED = 0.75F;
+
+TxCosts tx_costs_for(const TxWalk *walk, const TxRecipe *recipe, const TxRequest *request)
+{
+    const TxCorpus *corpus = walk->setup.corpus;
+    const double period_s = tx_corpus_file_at(corpus, walk->exit)->analysis->period_s;
+    const TxFrames mean_body = walk->atlas->body_frames / (TxFrames)corpus->file_count;
+    const float caught = (tx_ledger_surfeit(walk->ledger) - CAUGHT) / (DESPERATE - CAUGHT);
+    const float urge = TX_CLAMP(caught, 0, 1) * TX_MIN(recipe->evenness, 1) * (1 - walk->aim.grip);
+    return (TxCosts){
+        .walk = walk,
+        .recipe = recipe,
+        .half_fade = TX_MIN(request->fade_in, recipe->fade) / 2,
+        .stumble = TX_MIN(tx_frames(STUMBLE_S, corpus->rate_hz), recipe->length / 2),
+        .half_period = tx_frames(period_s / 2, corpus->rate_hz),
+        .full_length = TX_MIN(recipe->length, mean_body / 3),
+        .worst_jump = urge > 0 ? 1 / (urge * urge) : INFINITY,
+        .freedom = 1 - MOST_YIELDED * walk->aim.grip,
+    };
+}
+
+/* Two slopes may cross at one timbre, so the sides of the join count too: if either agrees, the
+ * join is like a moment that the recording has. And however it comes about, a change from one side
+ * to the other that the recording seldom makes will be heard. */
+float tx_jump_distance(const TxCosts *costs, TxFrames start)
+{
+    enum { BEFORE, MIDDLE, AFTER, SIDES };
+    const TxAtlas *atlas = costs->walk->atlas;
+    if (costs->walk->exit < 0)
+        return 0;
+    size_t leaving[SIDES];
+    size_t entering[SIDES];
+    float distances[SIDES];
+    for (int side = 0; side < SIDES; side++) {
+        const TxFrames offset =
+            costs->half_fade + (side - MIDDLE) * TX_DRIFT_PLACES / 2 * atlas->step;
+        leaving[side] = tx_atlas_place(atlas, costs->walk->exit + offset);
+        entering[side] = tx_atlas_place(atlas, start + offset);
+        distances[side] = tx_atlas_distance(atlas, leaving[side], entering[side]);
+    }
+    const float excess = tx_atlas_distance(atlas, leaving[BEFORE], entering[AFTER]) - atlas->leap;
+    return (1 - SIDE_SHARE) * distances[MIDDLE] +
+           SIDE_SHARE * TX_MIN(distances[BEFORE], distances[AFTER]) +
+           LEAP_WEIGHT * TX_MAX(excess, 0);
+}
+
+TX_INLINE float distance_cost(const TxCosts *costs, float distance)
+{
+    const float cost = distance <= FAR ? distance : 2 * sqrtf(FAR * distance) - FAR;
+    /* Even a desperate walk takes the smaller of two jumps. */
+    return costs->recipe->smoothness *
+           TX_MIN(cost, costs->worst_jump + distance / (distance + FAR));
+}
+
+/* Under steering a loud event has no more claim than anything else. */
+TX_INLINE float use_cost(const TxCosts *costs, float recency, float lead)
+{
+    const float grip = costs->walk->aim.grip;
+    const float claim = grip > 0 ? (1 - grip) * TX_CLAMP(lead, -1, 1) : lead;
+    return RECENCY_COST * TX_MIN(recency * (1 - RECENCY_YIELDED * grip), MAX_RECENCY) +
+           costs->recipe->evenness * LEAD_COST * claim;
+}
+
+/* The harm of a fade from `position`, on this side of the join. */
+static float cut_cost(const TxAtlas *atlas, TxFrames position, TxFrames half_fade)
+{
+    const TxFrames calm = atlas->places[tx_atlas_place(atlas, position)].calm * atlas->step;
+    const float lost = calm < 2 * half_fade ? 1 - (float)calm / (float)(2 * half_fade) : 0;
+    const uint8_t seam = atlas->places[tx_atlas_place(atlas, position + half_fade)].seam;
+    return ONSET_COST * lost + SEAM_COST * (float)seam / TX_SEAM_STEPS;
+}
+
+/* To land within `radius` of the exit is as bad as any repeat. */
+static float entry_cost(const TxCosts *costs, TxFrames start, TxFrames radius)
+{
+    const TxWalk *walk = costs->walk;
+    const bool stumbles = walk->exit >= 0 && llabs(start - walk->exit) < radius;
+    return cut_cost(walk->atlas, start, costs->half_fade) + (stumbles ? RECENCY_COST : 0);
+}
+
+static float shortfall_cost(const TxCosts *costs, TxFrames length)
+{
+    return length < costs->full_length
+               ? SHORTFALL_COST * (1 - (float)length / (float)costs->full_length)
+               : 0;
+}
+
+static float steering_cost(const TxWalk *walk, TxSpan span)
+{
+    return walk->aim.active ? TX_FLOW_TEMPERATURE * tx_steering_cost(walk->setup.steering, span)
+                            : 0;
+}
+
+float tx_cost_of_jumping(const TxCosts *costs, TxBeatMatch entry)
+{
+    return costs->freedom *
+           (distance_cost(costs, tx_jump_distance(costs, entry.entry)) +
+            entry_cost(costs, entry.entry, costs->stumble) + BEAT_COST * entry.mismatch);
+}
+
+/* Any jump would pay for leaving from here, so staying saves that. */
+float tx_cost_of_staying(const TxCosts *costs)
+{
+    const TxWalk *walk = costs->walk;
+    return costs->freedom * (STAY_COST - cut_cost(walk->atlas, walk->exit, costs->half_fade));
+}
+
+float tx_cost_of_hearing(const TxCosts *costs, TxSpan span)
+{
+    const TxLedger *ledger = costs->walk->ledger;
+    const float use =
+        use_cost(costs, tx_ledger_recency(ledger, span), tx_ledger_lead(ledger, span));
+    return costs->freedom * use + steering_cost(costs->walk, span);
+}
+
+float tx_cost_of_ending(const TxCosts *costs, TxSpan span, TxFrames fade, TxFrames run)
+{
+    const TxAtlas *atlas = costs->walk->atlas;
+    const float run_s =
+        run ? (float)(run + tx_span_length(span)) / (float)atlas->corpus->rate_hz : 0;
+    const TxFrames allowed = llrintf((float)tx_span_length(span) / (1 - costs->recipe->spread));
+    return costs->freedom * (cut_cost(atlas, span.end, fade / 2) + shortfall_cost(costs, allowed) +
+                             FAMILIAR_COST * TX_MAX(run_s - FAMILIAR_S, 0));
+}
+
+bool tx_is_off_course(const TxCosts *costs, TxFrames start, TxFrames entry)
+{
+    const TxFrames length = costs->recipe->length;
+    return steering_cost(costs->walk, (TxSpan){entry, entry + length}) >
+           steering_cost(costs->walk, (TxSpan){start, start + length}) + costs->freedom * BEAT_COST;
+}
+
+void tx_costs_glance(const TxCosts *costs, const uint32_t *places, size_t count, float *estimates)
+{
+    const TxWalk *walk = costs->walk;
+    const TxAtlas *atlas = walk->atlas;
+    float distances[TX_MAX_GLANCED] = {0};
+    if (walk->exit >= 0)
+        tx_atlas_distances(atlas, tx_atlas_place(atlas, walk->exit + costs->half_fade), places,
+                           count, distances);
+    uint8_t lengths[TX_MAX_GLANCED] = {0};
+    const TxFrames length = costs->recipe->length / atlas->step + 1;
+    for (size_t i = 0; i < count; i++)
+        lengths[i] = (uint8_t)TX_CLAMP(atlas->places[places[i]].room, 1, length);
+    float recencies[TX_MAX_GLANCED];
+    float leads[TX_MAX_GLANCED];
+    tx_ledger_glance(walk->ledger, places, lengths, count, recencies, leads);
+#pragma omp simd
+    for (size_t i = 0; i < count; i++)
+        estimates[i] = costs->freedom * (distance_cost(costs, distances[i]) +
+                                         use_cost(costs, recencies[i], leads[i]));
+}
+
+float tx_cost_beyond_glance(const TxCosts *costs, TxSpan span)
+{
+    /* The beat would move an entry within half a period of the exit onto it. */
+    const float own = entry_cost(costs, span.start, costs->stumble + costs->half_period) +
+                      shortfall_cost(costs, tx_span_length(span));
+    return costs->freedom * own + steering_cost(costs->walk, span);
+}

@@ -1,0 +1,109 @@
+#include "engines/granular/shortlist.h"
+
+#include "engines/walk/kin.h"
+
+#include <stdlib.h>
+
+enum {
+    KIN = 96, /* entries like the exit, if the survey is too sparse to hold them */
+    SURVEYED = TX_MAX_GLANCED - KIN, /* entries spread evenly over the corpus */
+    SPARSE_PLACES = 4,
+    PROPOSED = 32,
+};
+
+static bool has_no_chance(const TxShortlist *list, float estimate)
+{
+    return list->count == TX_FINALISTS && estimate >= list->estimates[TX_FINALISTS - 1];
+}
+
+/* Of entries that lie within `apart` of each other only the best is kept. */
+static void enter(TxShortlist *list, TxFrames start, float estimate, TxFrames apart)
+{
+    size_t slot = TX_MIN(list->count, TX_FINALISTS - 1);
+    for (size_t i = 0; i < list->count; i++)
+        if (llabs(list->starts[i] - start) < apart)
+            slot = i;
+    if (slot < list->count && list->estimates[slot] <= estimate)
+        return;
+    list->count = TX_MAX(list->count, slot + 1);
+    for (; slot > 0 && list->estimates[slot - 1] > estimate; slot--) {
+        list->starts[slot] = list->starts[slot - 1];
+        list->estimates[slot] = list->estimates[slot - 1];
+    }
+    list->starts[slot] = start;
+    list->estimates[slot] = estimate;
+}
+
+static void consider(const TxCosts *costs, TxShortlist *list, TxFrames start, TxFrames room,
+                     float estimate)
+{
+    room = tx_walk_room(costs->walk, start, room);
+    if (room <= 0)
+        return;
+    const TxFrames length = TX_CLAMP(room - costs->recipe->fade, 1, costs->recipe->length);
+    estimate += tx_cost_beyond_glance(costs, (TxSpan){start, start + length});
+    if (!has_no_chance(list, estimate))
+        enter(list, start, estimate, costs->recipe->length / 3);
+}
+
+static size_t survey(const TxCosts *costs, TxRandom *random, uint32_t places[TX_MAX_GLANCED])
+{
+    const TxWalk *walk = costs->walk;
+    const TxAtlas *atlas = walk->atlas;
+    const size_t count = TX_MIN(atlas->count, SURVEYED);
+    const double stride = (double)atlas->count / (double)count;
+    const double offset = tx_random_between(random, 0, 0.999);
+    for (int i = 0; i < (int)count; i++)
+        places[i] = (uint32_t)(int32_t)((i + offset) * stride);
+    if (stride <= SPARSE_PLACES || walk->exit < 0)
+        return count;
+    const size_t exit = tx_atlas_place(atlas, walk->exit + costs->half_fade);
+    return count + tx_kin_draw(atlas, exit, random, places + count, KIN);
+}
+
+static void look_around(const TxCosts *costs, TxRandom *random, TxShortlist *list)
+{
+    const TxAtlas *atlas = costs->walk->atlas;
+    uint32_t places[TX_MAX_GLANCED];
+    float estimates[TX_MAX_GLANCED];
+    const size_t count = survey(costs, random, places);
+    tx_costs_glance(costs, places, count, estimates);
+    const TxFrames jitter =
+        (TxFrames)tx_random_below(random, (size_t)atlas->step) - atlas->step / 2;
+    for (size_t i = 0; i < count; i++) {
+        if (!costs->walk->aim.active && has_no_chance(list, estimates[i]))
+            continue;
+        const TxFrames start = places[i] * atlas->step + jitter - costs->half_fade;
+        consider(costs, list, TX_MAX(start, 0), atlas->places[places[i]].room * atlas->step,
+                 estimates[i]);
+    }
+}
+
+static void look_at_proposals(const TxCosts *costs, TxRandom *random, TxShortlist *list)
+{
+    const TxWalk *walk = costs->walk;
+    TxFrames starts[PROPOSED];
+    uint32_t places[PROPOSED] = {0};
+    float estimates[PROPOSED];
+    const size_t count =
+        tx_steering_propose(walk->setup.steering, random, costs->recipe->length, starts, PROPOSED);
+    for (size_t i = 0; i < count; i++)
+        places[i] = (uint32_t)tx_atlas_place(walk->atlas, starts[i] + costs->half_fade);
+    tx_costs_glance(costs, places, count, estimates);
+    for (size_t i = 0; i < count; i++) {
+        const TxFrames end = tx_corpus_file_at(walk->setup.corpus, starts[i])->span.end;
+        consider(costs, list, starts[i], end - starts[i], estimates[i]);
+    }
+}
+
+TxShortlist tx_shortlist(const TxCosts *costs, TxRandom *random)
+{
+    TxShortlist list = {0};
+    look_around(costs, random, &list);
+    if (costs->walk->aim.active)
+        look_at_proposals(costs, random, &list);
+    if (list.count == 0) /* every file is too short to have a place in its body */
+        enter(&list, (TxFrames)tx_random_below(random, (size_t)costs->walk->setup.corpus->frames),
+              0, 0);
+    return list;
+}
