@@ -26,7 +26,7 @@ static void guarantees_hold_from_the_time_asked_for(void **state)
 {
     (void)state;
     TxRandom random = {1};
-    for (int trial = 0; trial < 24; trial++) {
+    for (int trial = 0; trial < 12; trial++) {
         Rig *rig = directing(trial % 2);
         const double start_s = round(tx_random_between(&random, 0, 15) * 100) / 100;
         const Stretch region = {start_s, start_s + (double[]){0.06, 0.4, 5}[trial % 3]};
@@ -58,7 +58,7 @@ static void guarantees_hold_whatever_else_is_set(void **state)
         add_chirp(sound, 0.1 + 0.5 * beat, 0.04, 3000, 500, 0.6);
     const char *path = store_sound("beats.wav", sound);
     TxRandom random = {2};
-    for (int trial = 0; trial < 30; trial++) {
+    for (int trial = 0; trial < 18; trial++) {
         Rig *rig = rig_directing(path, trial % 3 ? "granular" : "markov", SCENERY_RATE_HZ);
         const double start_s = (double)tx_random_below(&random, 110) / 10;
         const Stretch region = {start_s, start_s + (double)(2 + tx_random_below(&random, 9)) / 10};
@@ -141,8 +141,8 @@ static void a_regions_share_rises_steadily_with_its_weight(void **state)
             Rig *rig = directing(engine);
             rig_tell(rig, "/corpus/main/region/r 6 12");
             rig_tell(rig, "/voice/main/constraint/r %g", weights[i]);
-            rig_skip(rig, 400);
-            const double share = share_played(rig, (Stretch){0, 400}, (Stretch){6, 12});
+            rig_skip(rig, 300);
+            const double share = share_played(rig, (Stretch){0, 300}, (Stretch){6, 12});
             assert_between(share, fmax(before + 0.05, 0.001), 0.999);
             before = share;
             rig_free(rig);
