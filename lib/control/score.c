@@ -87,8 +87,9 @@ TxStatus tx_score_parse(char *text, const char *name, TxScore *score, TxError *e
     free(words.items);
     if (status != TX_OK)
         return tx_fail(error, status, "%s:%zu: %s", name, line, cause.text);
-    if (score->cues.count > 1)
-        qsort(score->cues.items, score->cues.count, sizeof(TxCue), compare_cues);
+    if (score->cues.count == 0)
+        return tx_fail(error, TX_INVALID, "%s: the score has no messages", name);
+    qsort(score->cues.items, score->cues.count, sizeof(TxCue), compare_cues);
     return TX_OK;
 }
 

@@ -44,6 +44,7 @@ static void a_mistake_anywhere_names_its_line_and_nothing_plays(void **state)
     expect_refused("-1 /ping", "\"-1\" is not a time");
     expect_refused("1,500 /ping", "could mean two times");
     expect_refused("0 /corpus/c/load \"rain.wav", "never closed");
+    expect_refused("# nothing\n", "has no messages");
     expect_refused("version 2\n", "of version 2");
 }
 
