@@ -24,7 +24,7 @@ packages_of() {
         ;;
     lint)
         echo git clang clang-format clang-tidy libclang-rt-dev shellcheck flake8 mypy eslint \
-            node-typescript groff-base
+            node-typescript groff-base libaubio-dev
         ;;
     bench)
         echo supercollider-server libaubio-dev libopenblas-dev python3-torch

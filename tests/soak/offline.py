@@ -46,6 +46,11 @@ class Server:
         return self.block
 
 
+def loading(corpus, source):
+    regions = [f"/corpus/{corpus}/region/r{n} {3 * n} {3 * n + 2}" for n in range(3)]
+    return [f"/corpus/{corpus}/load {source}", *regions]
+
+
 def random_lines(rng, folder):
     voice, corpus = f"/voice/v{rng.randrange(3)}", f"c{rng.randrange(3)}"
     source, share, seconds = folder / f"{rng.choice(KINDS)}.wav", rng.random(), rng.uniform(0, 5)
@@ -60,13 +65,14 @@ def random_lines(rng, folder):
         [f"{voice}/target/xy {share} {rng.random()} {seconds}"],
         [f"{voice}/target/clear", f"{voice}/guide/clear"],
         [f"/corpus/{corpus}/region/r{rng.randrange(3)} {seconds} {seconds + 2}"],
-        [f"{voice}/constraint/r{rng.randrange(3)}/curve 0 0 1 {rng.choice([-1, 0.5, 1])} 9 0"],
+        [f"{voice}/corpus {corpus}",
+         f"{voice}/constraint/r{rng.randrange(3)}/curve 0 0 1 {rng.choice([-1, 0.5, 1])} 9 0"],
         [f"/scene/s{rng.randrange(3)}/{rng.choice(['store', 'recall'])}"],
         [f"{voice}/free"],
     ]
     seldom = [
-        [f"/corpus/{corpus}/load {source}"],
-        [f"/corpus/{corpus}/free", f"/corpus/{corpus}/load {source}"],
+        loading(corpus, source),
+        [f"/corpus/{corpus}/free", *loading(corpus, source)],
         [f"{voice}/guide/file {source}"],
         [f"/random-seed {rng.randrange(1000)}"],
     ]
@@ -107,7 +113,8 @@ def main():
                             "-o", folder / f"{kind}.wav"], check=True)
         server = Server(folder / "cache")
         for corpus in "bed", "c0", "c1", "c2":
-            server.tell(f"/corpus/{corpus}/load {folder}/rain.wav")
+            for line in loading(corpus, folder / "rain.wav"):
+                server.tell(line)
         server.tell("/voice/bed/play 1")
         memory = []
         for hour in range(1, hours + 1):
