@@ -81,9 +81,14 @@ daemon/http/page_files.c: scripts/embed $(PAGE_FILES)
 avahiexamplesdir = $(docdir)/examples/avahi
 dist_avahiexamples_DATA = config/avahi/textured.service
 
+PYTHON_BENCHES += tests/bench/page.py
 EXTRA_DIST += \
     $(PAGE_FILES) \
     clients/web/.eslintrc.json \
     clients/web/tsconfig.json \
     scripts/embed \
-    tests/system/browser.py
+    tests/system/browser.py \
+    tests/system/test_http.py \
+    tests/system/test_oscquery.py \
+    tests/system/test_page.py \
+    tests/system/web.py

@@ -6,7 +6,7 @@ import { find, showWhile } from "./dom.js";
 import { send } from "./link.js";
 import { Cell, derived, effect } from "./reactive.js";
 import { clamp, inPairs, rulerTimes } from "./scale.js";
-import { playingVoice, region, voice } from "./selection.js";
+import { perform, region, voice } from "./selection.js";
 import { ARROWS, Surface, dot } from "./surface.js";
 import { curveAt, nowSeconds, numberAt, refresh, reset } from "./tree.js";
 import { clock } from "./words.js";
@@ -50,13 +50,24 @@ const shownCurve = () => (sketch.get().length > 0
   ? sketch.get().map((weight, step) => [step / STEPS * spanS(), weight])
   : inForce().curve);
 
-/** Plays what the lane shows, from now. */
-function play() {
-  const path = playingVoice();
-  send(`${path}/constraint/${region.peek()}/curve`, ...withoutIdlePoints(shownCurve()).flat());
-  refresh(path);
-  sketch.set([]);
+/**
+ * @param {string} leaf  What follows the constraint's address.
+ * @param {number[]} numbers
+ */
+function constrain(leaf, numbers) {
+  const sent = sketch.peek();
+  perform(async (path) => {
+    send(`${path}/constraint/${region.peek()}${leaf}`, ...numbers);
+    await refresh(path);
+    // The sketch stays until the daemon's own curve is there to take its place.
+    if (sketch.peek() === sent) {
+      sketch.set([]);
+    }
+  });
 }
+
+/** Plays what the lane shows, from now. */
+const play = () => constrain("/curve", withoutIdlePoints(shownCurve()).flat());
 
 /** @param {number} step */
 const weightAt = (step) => valueOn(shownCurve(), step / STEPS * spanS());
@@ -163,13 +174,7 @@ class Lane extends Surface {
 /** @param {Lane} lane */
 function listen(lane) {
   /** @param {Spot} spot  Holds that weight from now on. */
-  const hold = (spot) => {
-    if (region.peek()) {
-      const path = playingVoice();
-      send(`${path}/constraint/${region.peek()}`, lane.pointAt(spot)[1]);
-      refresh(path);
-    }
-  };
+  const hold = (spot) => region.peek() && constrain("", [lane.pointAt(spot)[1]]);
   lane.onGesture(hold, (start) => {
     let latest = lane.pointAt(start);
     /** @param {Spot} spot */

@@ -56,6 +56,9 @@ export function ask(address, ...values) {
   });
 }
 
+/** Resolves once the daemon has taken in all that was sent, or the link has broken. */
+export const caughtUp = () => ask("/get", "/status/rate");
+
 /** @param {MessageEvent<string | ArrayBuffer>} event */
 function receive({ data }) {
   silentBeats = 0;
@@ -104,7 +107,7 @@ function beat() {
     hangUp();
   }
   if (socket) {
-    send("/get", "/status");
+    ask("/get", "/status");
   } else {
     dial();
   }

@@ -7,7 +7,7 @@ import { paintPlaying, paintRing, paintTarget } from "./lights.js";
 import { Plot } from "./plot.js";
 import { Cell, derived, effect } from "./reactive.js";
 import { clamp } from "./scale.js";
-import { playingVoice, region, seed, stretchesOf, voice } from "./selection.js";
+import { perform, region, seed, stretchesOf, voice } from "./selection.js";
 import { ARROWS, Surface } from "./surface.js";
 import { command, numberAt, set, valuesAt } from "./tree.js";
 
@@ -22,8 +22,8 @@ const release = () => voice.peek() && command(targetPath("clear"));
 
 /** @param {number[]} ranks */
 function steer(ranks) {
-  const path = playingVoice();
-  axes.peek().forEach((feature, axis) => set(`${path}/target/${feature}`, ranks[axis]));
+  perform((path) =>
+    axes.peek().forEach((feature, axis) => set(`${path}/target/${feature}`, ranks[axis])));
 }
 
 /**

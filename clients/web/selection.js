@@ -1,8 +1,9 @@
 // What the performer is working on: a voice, the corpus that it plays, and a region of that.
 
+import { send } from "./link.js";
 import { Cell, derived } from "./reactive.js";
 import { inPairs } from "./scale.js";
-import { childrenOf, command, numberAt, set, textAt, valuesAt } from "./tree.js";
+import { childrenOf, numberAt, set, textAt, valuesAt } from "./tree.js";
 
 export const wantedVoice = new Cell("");
 export const wantedRegion = new Cell("");
@@ -38,14 +39,18 @@ export const regions = derived(() => {
 export const region = derived(() =>
   (regions.get().includes(wantedRegion.get()) ? wantedRegion.get() : regions.get()[0] ?? ""));
 
-/** Has the voice play, so that a gesture is heard, and returns its path. Makes one if need be. */
-export function playingVoice() {
+/**
+ * Does something to the voice, and then has it play, so that the gesture is heard. Without a voice,
+ * this makes one for the corpus on show.
+ * @param {(path: string) => void} act
+ */
+export function perform(act) {
   const path = `/voice/${voice.peek() || corpusName.peek()}`;
+  act(path);
   if (!numberAt(`${path}/play`)) {
     set(`${path}/play`, 1);
   }
-  return path;
 }
 
 /** @param {number} seconds  Has the voice go on from there. */
-export const seed = (seconds) => command(`${playingVoice()}/seed/time`, seconds);
+export const seed = (seconds) => perform((path) => send(`${path}/seed/time`, seconds));

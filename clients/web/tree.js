@@ -1,7 +1,7 @@
 // The page's copy of the daemon's addresses and values: read by OSCQuery, and kept up to date by
 // the changes that come over the WebSocket. Reading any of it in an effect follows it.
 
-import { ask, onMessage, onPathChanged, online, send } from "./link.js";
+import { ask, caughtUp, onMessage, onPathChanged, online, send } from "./link.js";
 import { Cell, effect } from "./reactive.js";
 
 /** @typedef {import("./osc.js").Value} Value */
@@ -91,16 +91,20 @@ function adopt(address, spec, askedAtMs) {
 
 /** @type {string[] | null} the parts of a path that covers all that is to be read again */
 let wanted = null;
+/** @type {(() => void)[]} those who wait for that */
+const waiting = [];
 let reading = false;
 
 async function readWanted() {
   reading = true;
   while (wanted && online.peek()) {
     const path = wanted.join("/");
-    const askedAtMs = performance.now();
+    const served = waiting.splice(0);
     let pauseMs = REFRESH_EVERY_MS;
     wanted = null;
     try {
+      await caughtUp(); // or the question could overtake our own changes
+      const askedAtMs = performance.now();
       const response = await fetch(path || "/", { headers: { Accept: "application/json" } });
       adopt(path, response.status === 404 ? undefined : await response.json(), askedAtMs);
       known.set(true);
@@ -108,20 +112,28 @@ async function readWanted() {
       refresh(path);
       pauseMs = RETRY_MS;
     }
+    served.forEach((resolve) => resolve());
     await new Promise((resolve) => setTimeout(resolve, pauseMs));
   }
   reading = false;
 }
 
-/** @param {string} path  Reads all that lies under it again, soon. */
+/**
+ * Reads all that lies under a path again, soon.
+ * @param {string} path
+ * @returns {Promise<void>}
+ */
 export function refresh(path) {
   const parts = path.replace(/\/$/, "").split("/");
   const earlier = wanted ?? parts;
   const differs = earlier.findIndex((part, index) => part !== parts[index]);
   wanted = differs < 0 ? earlier : earlier.slice(0, differs);
-  if (!reading) {
-    readWanted();
-  }
+  return new Promise((resolve) => {
+    waiting.push(resolve);
+    if (!reading) {
+      readWanted();
+    }
+  });
 }
 
 /**

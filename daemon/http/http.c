@@ -13,6 +13,9 @@
 enum {
     MAX_CONNECTIONS = 128,
     MAX_CONNECTIONS_OF_OTHER_HOSTS = 96, /* so that they cannot lock this machine's users out */
+    /* Requests wait while responses hold this much, for other hosts and for this one apart. */
+    MAX_HELD_BYTES = 32 << 20,
+    PRESUMED_BYTES = 4 << 20, /* of a response that is still being made */
 };
 
 /* While anyone is connected, this often the library minds its time-outs and the tree is surveyed.
@@ -34,7 +37,7 @@ typedef struct {
     Pump pump;
     TxPool *pool;
     TX_ARRAY(Connection *) connections; /* oldest first */
-    size_t client_count;
+    WebSockets clients;
     Owners owners; /* as the WebSocket clients know them */
     bool tick_is_soon;
 } Http;
@@ -52,7 +55,7 @@ static void tick(void *context)
 {
     Http *http = context;
     http->tick_is_soon = false;
-    if (http->client_count > 0)
+    if (http->clients.count > 0)
         owners_survey(&http->owners, http->daemon->server, tell_of_path, http);
     if (http->connections.count > 0) {
         pump_stir(&http->pump);
@@ -78,7 +81,7 @@ static void pass_change(void *context, const TxChange *change)
 {
     Http *http = context;
     tell_clients(http, &change->message);
-    if (http->client_count > 0 &&
+    if (http->clients.count > 0 &&
         (change->kind == TX_CHANGE_SET || change->kind == TX_CHANGE_REMOVED))
         tick_soon(http);
 }
@@ -92,9 +95,7 @@ static bool upgrade(Http *http, Connection *connection)
 {
     /* Those who were here before hear what they have missed, and the newcomer starts from there. */
     owners_survey(&http->owners, http->daemon->server, tell_of_path, http);
-    connection->client =
-        websocket_open(http->daemon, &http->pump, connection->socket, &connection->address);
-    http->client_count += connection->client != NULL;
+    connection->client = websocket_open(&http->clients, connection->socket, &connection->address);
     return connection->client != NULL;
 }
 
@@ -102,7 +103,6 @@ static void forget(Http *http, size_t index)
 {
     Connection *connection = http->connections.items[index];
     TX_REMOVE(http->connections, index, 1);
-    http->client_count -= connection->client != NULL;
     websocket_close(connection->client);
     response_clear(&connection->exchange.response);
     free(connection);
@@ -193,6 +193,7 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
 {
     Http *http = self;
     http->daemon = daemon;
+    http->clients = (WebSockets){daemon, .pump = &http->pump};
     const TxListener listener = {http, .change = pass_change, .notice = pass_notice};
     return tx_server_listen(daemon->server, &listener, error);
 }
@@ -232,13 +233,26 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
     return status;
 }
 
+static bool may_route(const Http *http, const Connection *asking)
+{
+    size_t held_bytes = 0;
+    for (size_t i = 0; i < http->connections.count; i++) {
+        const Connection *other = http->connections.items[i];
+        const Response *response = &other->exchange.response;
+        if (net_is_loopback(&other->address) == net_is_loopback(&asking->address))
+            held_bytes += response->task ? PRESUMED_BYTES : response->size;
+    }
+    return held_bytes < MAX_HELD_BYTES;
+}
+
 /* Only one request is routed in a turn, so that a crowd of them cannot hold up the sound. */
 static void advance_exchanges(Http *http)
 {
     bool routed = false;
     for (size_t i = 0; i < http->connections.count; i++) {
         Connection *connection = http->connections.items[i];
-        if (connection->exchange.stage == EXCHANGE_ASKED && !routed) {
+        if (connection->exchange.stage == EXCHANGE_ASKED && !routed &&
+            may_route(http, connection)) {
             exchange_route(&connection->exchange, http->daemon, http->pool);
             routed = true;
         }

@@ -1,5 +1,6 @@
 #include "daemon/http/pump.h"
 
+#include <limits.h>
 #include <sys/epoll.h>
 #include <unistd.h>
 
@@ -44,8 +45,11 @@ static void take_edges(void *context, int descriptor, short events)
 TxStatus pump_open(Pump *pump, Loop *loop, unsigned max_sockets, lws_callback_function *callback,
                    void *user, TxError *error)
 {
-    *pump = (Pump){
-        loop, {{.name = "http", .callback = callback}}, .edges = epoll_create1(EPOLL_CLOEXEC)};
+    /* With a smaller packet size the library would stop short of filling a socket, and so leave
+     * work for which no edge comes. */
+    *pump = (Pump){loop,
+                   {{.name = "http", .callback = callback, .tx_packet_size = INT_MAX / 2}},
+                   .edges = epoll_create1(EPOLL_CLOEXEC)};
     if (pump->edges < 0)
         return tx_fail_errno(error, "the HTTP port");
     const struct lws_context_creation_info setup = {

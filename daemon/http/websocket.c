@@ -1,5 +1,6 @@
 #include "daemon/http/websocket.h"
 
+#include "base/common.h"
 #include "daemon/log.h"
 #include "daemon/osc/packet.h"
 
@@ -7,8 +8,10 @@
 #include <stdlib.h>
 
 enum {
-    MAX_BACKLOG_BYTES = 4 << 20, /* every value of every voice fits */
-    MAX_LISTENED = 65536,        /* addresses; some clients listen to the whole tree */
+    MAX_BACKLOG_BYTES = 16 << 20, /* the help for every address of every voice fits */
+    MAX_ALL_BACKLOGS_BYTES = 64 << 20,
+    OWN_BACKLOG_BYTES = 128 << 10, /* that a client may have whatever the others have taken */
+    MAX_LISTENED = 65536,          /* addresses; some clients listen to the whole tree */
     WRITES_AT_ONCE = 256,
     STALL_S = 10, /* a client that takes none of its backlog for this long is dropped */
 };
@@ -21,11 +24,12 @@ typedef struct {
 } Envelope;
 
 struct WebSocket {
-    Pump *pump;
+    WebSockets *all;
     struct lws *socket;
     Peer *peer;
     TX_ARRAY(uint8_t) incoming; /* the parts of a message that is not whole yet */
     TX_ARRAY(uint8_t) backlog;
+    size_t written;   /* of the backlog */
     json_t *listened; /* an object that serves as a set of addresses */
     bool listens_to_all;
     bool dropped;
@@ -38,7 +42,7 @@ static void drop(WebSocket *client, const char *reason)
                 reason);
     client->dropped = true;
     lws_set_timeout(client->socket, PENDING_TIMEOUT_USER_OK, LWS_TO_KILL_ASYNC);
-    pump_stir(client->pump);
+    pump_stir(client->all->pump);
 }
 
 /* Room for a message of up to `size` bytes, which post() then sends; or NULL. */
@@ -47,22 +51,40 @@ static void *reserve(WebSocket *client, size_t size)
     if (client->dropped)
         return NULL;
     const size_t start = client->backlog.count + sizeof(Envelope) + LWS_PRE;
-    if (client->backlog.count <= MAX_BACKLOG_BYTES &&
-        tx_array_reserve(&client->backlog.items, &client->backlog.room, start + size, 1))
-        return client->backlog.items + start;
-    drop(client, "its messages pile up faster than it reads them");
-    return NULL;
+    const size_t room = client->backlog.room;
+    const size_t limit = client->all->backlog_bytes > MAX_ALL_BACKLOGS_BYTES
+                             ? TX_MAX(room, OWN_BACKLOG_BYTES)
+                             : MAX_BACKLOG_BYTES;
+    if (start + size > limit ||
+        !tx_array_reserve(&client->backlog.items, &client->backlog.room, start + size, 1)) {
+        drop(client, "its messages pile up faster than it reads them");
+        return NULL;
+    }
+    client->all->backlog_bytes += client->backlog.room - room;
+    return client->backlog.items + start;
+}
+
+static void clear_backlog(WebSocket *client)
+{
+    client->all->backlog_bytes -= client->backlog.room;
+    free(client->backlog.items);
+    client->backlog.items = NULL;
+    client->backlog.count = client->backlog.room = client->written = 0;
+}
+
+static void await_writing(WebSocket *client)
+{
+    lws_set_timeout(client->socket, PENDING_TIMEOUT_USER_OK, STALL_S);
+    lws_callback_on_writable(client->socket);
+    pump_stir(client->all->pump);
 }
 
 static void post(WebSocket *client, Envelope envelope)
 {
     if (envelope.size == 0)
         return;
-    if (client->backlog.count == 0) {
-        lws_set_timeout(client->socket, PENDING_TIMEOUT_USER_OK, STALL_S);
-        lws_callback_on_writable(client->socket);
-        pump_stir(client->pump);
-    }
+    if (client->backlog.count == 0)
+        await_writing(client);
     memcpy(client->backlog.items + client->backlog.count, &envelope, sizeof envelope);
     client->backlog.count += sizeof envelope + LWS_PRE + envelope.size;
 }
@@ -80,7 +102,7 @@ static void send_osc(void *context, const TxMessage *message)
 
 void websocket_command(WebSocket *client, const char *command, const char *path)
 {
-    if (!net_admits(&client->peer->daemon->options, &client->peer->address))
+    if (!net_admits(&client->all->daemon->options, &client->peer->address))
         return;
     json_t *json = json_pack("{ss ss}", "COMMAND", command, "DATA", path);
     const size_t size = json_dumpb(json, NULL, 0, JSON_COMPACT);
@@ -96,36 +118,42 @@ void websocket_tell(WebSocket *client, const TxMessage *message)
         peer_send(client->peer, message);
 }
 
+static bool write_next(WebSocket *client)
+{
+    Envelope envelope;
+    memcpy(&envelope, client->backlog.items + client->written, sizeof envelope);
+    uint8_t *message = client->backlog.items + client->written + sizeof envelope + LWS_PRE;
+    client->written += sizeof envelope + LWS_PRE + envelope.size;
+    return lws_write(client->socket, message, envelope.size, envelope.kind) >= 0;
+}
+
 bool websocket_write(WebSocket *client)
 {
-    size_t done = 0;
-    for (int i = 0; i < WRITES_AT_ONCE && done < client->backlog.count && !client->dropped; i++) {
+    if (client->dropped)
+        return false;
+    for (int i = 0; i < WRITES_AT_ONCE && client->written < client->backlog.count; i++) {
         if (i > 0 && lws_send_pipe_choked(client->socket))
             break;
-        Envelope envelope;
-        memcpy(&envelope, client->backlog.items + done, sizeof envelope);
-        done += sizeof envelope + LWS_PRE;
-        if (lws_write(client->socket, client->backlog.items + done, envelope.size, envelope.kind) <
-            0)
+        if (!write_next(client))
             return false;
-        done += envelope.size;
     }
-    if (done == 0)
-        return !client->dropped;
-    TX_REMOVE(client->backlog, 0, done);
-    if (client->backlog.count > 0) {
-        lws_set_timeout(client->socket, PENDING_TIMEOUT_USER_OK, STALL_S);
-        lws_callback_on_writable(client->socket);
-    } else {
+    if (client->written == client->backlog.count) {
+        clear_backlog(client);
         lws_set_timeout(client->socket, NO_PENDING_TIMEOUT, 0);
+        return true;
     }
+    if (client->written > client->backlog.count / 2) {
+        TX_REMOVE(client->backlog, 0, client->written);
+        client->written = 0;
+    }
+    await_writing(client);
     return true;
 }
 
 static TxStatus listen_to(WebSocket *client, const char *address, TxError *error)
 {
     TxCall call;
-    const TxStatus status = tx_table_resolve(client->peer->daemon->server, address, &call, error);
+    const TxStatus status = tx_table_resolve(client->all->daemon->server, address, &call, error);
     if (status != TX_OK)
         return status;
     if (json_object_size(client->listened) >= MAX_LISTENED)
@@ -137,7 +165,7 @@ static TxStatus listen_to(WebSocket *client, const char *address, TxError *error
 static void ignore(WebSocket *client, const char *address)
 {
     TxCall call;
-    if (tx_table_resolve(client->peer->daemon->server, address, &call, NULL) == TX_OK)
+    if (tx_table_resolve(client->all->daemon->server, address, &call, NULL) == TX_OK)
         json_object_del(client->listened, call.address);
 }
 
@@ -186,13 +214,14 @@ bool websocket_receive(WebSocket *client, const void *bytes, size_t size)
     return true;
 }
 
-WebSocket *websocket_open(Daemon *daemon, Pump *pump, struct lws *socket, const NetAddress *from)
+WebSocket *websocket_open(WebSockets *all, struct lws *socket, const NetAddress *from)
 {
     WebSocket *client = malloc(sizeof *client);
     if (!client)
         return NULL;
-    *client = (WebSocket){pump, socket, peer_open(daemon, from, send_osc, client),
+    *client = (WebSocket){all, socket, peer_open(all->daemon, from, send_osc, client),
                           .listened = json_object()};
+    all->count++;
     if (client->peer && client->listened)
         return client;
     websocket_close(client);
@@ -206,6 +235,7 @@ void websocket_close(WebSocket *client)
     peer_close(client->peer);
     json_decref(client->listened);
     free(client->incoming.items);
-    free(client->backlog.items);
+    clear_backlog(client);
+    client->all->count--;
     free(client);
 }

@@ -8,8 +8,16 @@
 
 typedef struct WebSocket WebSocket;
 
+/* What all clients share. */
+typedef struct {
+    Daemon *daemon;
+    Pump *pump;
+    size_t count;
+    size_t backlog_bytes; /* the room that they have taken */
+} WebSockets;
+
 /* Returns NULL if the host is not allowed or there is no room. */
-WebSocket *websocket_open(Daemon *daemon, Pump *pump, struct lws *socket, const NetAddress *from);
+WebSocket *websocket_open(WebSockets *all, struct lws *socket, const NetAddress *from);
 /* Accepts NULL. */
 void websocket_close(WebSocket *client);
 

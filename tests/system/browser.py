@@ -67,8 +67,11 @@ class Browser:
         return wait_until(lambda: self.driver.execute_script(script, selector, text),
                           f"{selector} with {text!r}")
 
-    def count(self, selector):
-        return len(self.driver.find_elements(By.CSS_SELECTOR, selector))
+    def texts(self, selector):
+        """Of all such elements, at once."""
+        return self.driver.execute_script(
+            "return [...document.querySelectorAll(arguments[0])].map((each) => each.textContent)",
+            selector)
 
     def click(self, selector, text="", inner=None):
         """With `inner`, clicks on that part of the element."""
