@@ -30,6 +30,7 @@ textured_SOURCES += \
 textured_LDADD += $(WEBSOCKETS_LIBS) $(JANSSON_LIBS)
 
 PAGE_FILES = \
+    clients/web/captions.js \
     clients/web/colours.js \
     clients/web/controls.css \
     clients/web/controls.js \
@@ -68,7 +69,6 @@ PAGE_FILES = \
     clients/web/taper.js \
     clients/web/timeline.js \
     clients/web/tree.js \
-    clients/web/veil.js \
     clients/web/waveform.js \
     clients/web/words.js
 
@@ -80,6 +80,7 @@ daemon/http/page_files.c: scripts/embed $(PAGE_FILES)
 
 avahiexamplesdir = $(docdir)/examples/avahi
 dist_avahiexamples_DATA = config/avahi/textured.service
+dist_doc_DATA += docs/web.md docs/web.png
 
 PYTHON_BENCHES += tests/bench/page.py
 EXTRA_DIST += \

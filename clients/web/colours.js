@@ -10,15 +10,15 @@ export const INK = "#e9edf2";
 export const FAINT_INK = "#8590a0";
 export const GRID = "#ffffff10";
 
-/** From the darkest sound to the brightest. */
-export const SHADES = Array.from({ length: SHADE_COUNT }, (_, index) => {
+/** Red, green and blue, from the darkest sound to the brightest. */
+const SHADES = Array.from({ length: SHADE_COUNT }, (_, index) => {
   const place = (index / SHADE_COUNT) * (RAMP.length - 1);
   const [from, to] = RAMP.slice(Math.floor(place));
-  return `rgb(${from.map((level, i) => Math.round(level + (to[i] - level) * (place % 1)))})`;
+  return from.map((level, i) => Math.round(level + (to[i] - level) * (place % 1)));
 });
 
 /** @param {number} rank  From 0 to 1. */
-export const shadeIndex = (rank) => Math.min(Math.floor(rank * SHADE_COUNT), SHADE_COUNT - 1);
+export const shadeOf = (rank) => SHADES[Math.min(Math.floor(rank * SHADE_COUNT), SHADE_COUNT - 1)];
 
 /** @param {string} name  As "#rrggbb", to which two digits of opacity may be added. */
 export const voiceColour = (name) =>

@@ -4,7 +4,7 @@ import { button, carefulButton, element, keepAttribute, onSubmit } from "./dom.j
 import { Fader } from "./fader.js";
 import { derived, effect } from "./reactive.js";
 import {
-  childrenOf, command, hasTag, numberAt, reset, set, specOf, textAt, valuesAt,
+  childrenOf, command, hasTag, isUnset, numberAt, reset, set, specOf, textAt, valuesAt,
 } from "./tree.js";
 import { capital, quantity, readValues, spell } from "./words.js";
 
@@ -64,14 +64,14 @@ function readout({ FULL_PATH, UNIT, TYPE }, label) {
  */
 function field(spec, label) {
   const address = spec.FULL_PATH;
-  const input = element("input", {
-    "aria-label": label, "placeholder": spec.USAGE?.toLowerCase() ?? "", "autocapitalize": "off",
-    "spellcheck": "false",
-  });
+  const input = element("input",
+    { "aria-label": label, "autocapitalize": "off", "spellcheck": "false" });
   const show = () => {
     const text = spell(valuesAt(address));
+    const chosen = isUnset(address) && text;
+    input.placeholder = chosen ? `auto ${text}` : spec.USAGE?.toLowerCase() ?? "";
     if (document.activeElement !== input) {
-      input.value = text;
+      input.value = chosen ? "" : text;
     }
   };
   effect(show);

@@ -5,6 +5,7 @@ import { Cell, derived, effect } from "./reactive.js";
 import { countUpTo } from "./scale.js";
 import { corpusName } from "./selection.js";
 import { numberAt, textAt } from "./tree.js";
+import { quantity } from "./words.js";
 
 /**
  * @typedef {object} Summary
@@ -29,13 +30,16 @@ export class Ranking {
 
   /** @param {number} value  Equal values share the middle of their ranks. */
   rankOf(value) {
-    const below = countUpTo(this.sorted, value - Math.abs(value) * 1e-9 - Number.MIN_VALUE);
-    return (below + countUpTo(this.sorted, value)) / (2 * this.sorted.length);
+    const upTo = countUpTo(this.sorted, value);
+    const below = this.sorted[upTo - 2] === value
+      ? countUpTo(this.sorted, value - Math.abs(value) * 1e-9 - Number.MIN_VALUE)
+      : Math.max(upTo - 1, 0);
+    return (below + upTo) / (2 * this.sorted.length);
   }
 
   /** @param {number} rank */
-  valueAt(rank) {
-    return this.sorted[Math.round(rank * (this.sorted.length - 1))];
+  labelAt(rank) {
+    return quantity(this.sorted[Math.round(rank * (this.sorted.length - 1))], this.unit);
   }
 }
 

@@ -1,5 +1,6 @@
 // Starts the page. docs/web.md says how it is used and how it is put together.
 
+import { showCaptions } from "./captions.js";
 import { followCorpus } from "./corpus.js";
 import { showInspector } from "./inspector.js";
 import { showLane } from "./lane.js";
@@ -15,7 +16,6 @@ import { showScenes } from "./scenes.js";
 import { runShell } from "./shell.js";
 import { showStrips } from "./strips.js";
 import { mirrorDaemon } from "./tree.js";
-import { showVeil } from "./veil.js";
 import { showWaveform } from "./waveform.js";
 
 mirrorDaemon();
@@ -27,7 +27,7 @@ showScenes();
 showMorph();
 showStrips();
 showMap();
-showVeil();
+showCaptions();
 showWaveform();
 showRegions();
 showLane();

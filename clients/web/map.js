@@ -88,10 +88,8 @@ export function showMap() {
   });
   // The points are painted once, so a frame costs the same however many there are.
   surface.addLayer((pen) => {
+    plot.get()?.paintPoints(pen, stretchesOf(region.get()));
     plot.get()?.paintAxes(pen);
-    plot.get()?.paintPoints(pen);
-    pen.globalAlpha = 1;
-    plot.get()?.paintRegion(pen, stretchesOf(region.get()));
   });
   const hovered = derived(() => {
     const spot = surface.hover.get();

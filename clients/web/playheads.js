@@ -12,6 +12,10 @@ const LATE_S = 0.25; // how long after its end a grain may still be waiting for 
 /** @type {Map<string, Cell<Grain[]>>} each voice's latest grains, oldest first */
 const histories = new Map();
 
+/** @param {string} voice  Whether its engine makes new sound, which has no place in the corpus. */
+export const computes = (voice) =>
+  ["statistical", "ri"].includes(textAt(`/voice/${voice}/playing`));
+
 /** @param {string} voice */
 function historyOf(voice) {
   const history = histories.get(voice) ?? new Cell(/** @type {Grain[]} */ ([]));
@@ -25,13 +29,13 @@ export function followGrains() {
     if (!voice) {
       return;
     }
-    const [index, positionS, durationS] = values.map(Number);
+    const [, positionS, durationS] = values.map(Number);
     const beganS = nowSeconds();
     const pace = 2 ** (numberAt(`/voice/${voice}/pitch`) / 12);
     const recent = historyOf(voice).peek()
       .filter((grain) => grain.beganS + grain.durationS > beganS - TRAIL_S);
-    // Sound that an engine has computed has no place in the corpus.
-    historyOf(voice).set(index < 0 ? [] : [...recent, { beganS, positionS, durationS, pace }]);
+    historyOf(voice).set([...(computes(voice) ? [] : recent),
+      { beganS, positionS, durationS, pace }]);
   });
 }
 
@@ -43,7 +47,7 @@ export function playheads(corpusName) {
   const now = nowSeconds();
   return childrenOf("/voice")
     .filter((voice) => online.get() && textAt(`/voice/${voice}/corpus`) === corpusName
-      && numberAt(`/voice/${voice}/play`))
+      && numberAt(`/voice/${voice}/play`) && !computes(voice))
     .map((voice) => ({
       voice,
       stretches: historyOf(voice).get().map((grain, index, all) => {

@@ -1,17 +1,17 @@
 // Where on the map each point of a corpus lies, and how the points look at rest.
 
-import { FAINT_INK, GRID, INK, SHADES, shadeIndex } from "./colours.js";
+import { FAINT_INK, GRID, shadeOf } from "./colours.js";
 import { clamp } from "./scale.js";
-import { circle } from "./surface.js";
-import { quantity } from "./words.js";
 
 /** @typedef {import("./surface.js").Pen} Pen */
 /** @typedef {import("./surface.js").Spot} Spot */
 
-const MARGIN = { left: 30, right: 18, top: 14, bottom: 30 };
+const MARGIN = { left: 30, right: 18, top: 22, bottom: 30 };
 const TICKS = [0.1, 0.3, 0.5, 0.7, 0.9];
+const LABEL_PX = 68;
 const INKED_SHARE = 0.06; // of the map, that the points cover together
-const SMALLEST_ROUND_PX = 1.5; // a smaller point is a square, which is many times quicker
+const OPACITY = 0.85;
+const WHITE = [240, 243, 247];
 
 export class Plot {
   /**
@@ -66,69 +66,75 @@ export class Plot {
   /** @param {Pen} pen */
   paintAxes(pen) {
     pen.textAlign = "center";
-    for (const rank of TICKS) {
+    TICKS.forEach((rank, index) => {
       const { x, y } = this.spotAt([rank, rank]);
+      /** @param {number} length  Of an axis; a short one has every other label. */
+      const isLabelled = (length) => index % 2 === 0 || length / TICKS.length > LABEL_PX;
       pen.fillStyle = GRID;
       pen.fillRect(Math.round(x), this.top, 1, this.height);
       pen.fillRect(this.left, Math.round(y), this.width, 1);
       pen.fillStyle = FAINT_INK;
-      pen.fillText(quantity(this.across.valueAt(rank), this.across.unit),
-        x, this.top + this.height + 20, this.width / TICKS.length - 6);
-      pen.save();
-      pen.translate(this.left - 12, y);
-      pen.rotate(-Math.PI / 2);
-      pen.fillText(quantity(this.upwards.valueAt(rank), this.upwards.unit),
-        0, 0, this.height / TICKS.length - 6);
-      pen.restore();
-    }
-  }
-
-  /**
-   * A point's colour is its brightness, as in the waveform, and its size its loudness.
-   * @param {Pen} pen
-   */
-  paintPoints(pen) {
-    const brightness = this.corpus.ranking("centroid").ranks;
-    const loudness = this.corpus.ranking("loudness").ranks;
-    /** @type {number[][]} */
-    const byShade = SHADES.map(() => []);
-    brightness.forEach((rank, point) => byShade[shadeIndex(rank)].push(point));
-    pen.globalAlpha = 0.8;
-    byShade.forEach((points, shade) => {
-      pen.fillStyle = SHADES[shade];
-      for (const point of points) {
-        this.#paintPoint(pen, point, this.radius * (0.75 + 0.4 * loudness[point]));
+      if (isLabelled(this.width)) {
+        pen.fillText(this.across.labelAt(rank), x, this.top + this.height + 20);
+      }
+      if (isLabelled(this.height)) {
+        pen.save();
+        pen.translate(this.left - 12, y);
+        pen.rotate(-Math.PI / 2);
+        pen.fillText(this.upwards.labelAt(rank), 0, 0);
+        pen.restore();
       }
     });
   }
 
   /**
+   * A point's colour is its brightness, as in the waveform, and its size its loudness. Those of the
+   * region are white. This replaces all that the canvas holds.
    * @param {Pen} pen
-   * @param {number} point
-   * @param {number} radius
+   * @param {[number, number][]} region
    */
-  #paintPoint(pen, point, radius) {
-    const spot = this.spotOf(point);
-    if (this.radius < SMALLEST_ROUND_PX) {
-      pen.fillRect(spot.x - radius, spot.y - radius, 2 * radius, 2 * radius);
-      return;
+  paintPoints(pen, region) {
+    const brightness = this.corpus.ranking("centroid").ranks;
+    const loudness = this.corpus.ranking("loudness").ranks;
+    const inRegion = new Uint8Array(brightness.length);
+    for (const [start, end] of region) {
+      inRegion.fill(1, this.corpus.pointAt(start + 0.01), this.corpus.pointAt(end - 0.01) + 1);
     }
-    pen.beginPath();
-    circle(pen, spot, radius);
-    pen.fill();
+    const image = pen.createImageData(pen.canvas.width, pen.canvas.height);
+    const ratio = pen.getTransform().a;
+    for (let point = 0; point < brightness.length; point++) {
+      const { x, y } = this.spotOf(point);
+      const radius = this.radius * (0.75 + 0.4 * loudness[point]);
+      stamp(image, x * ratio, y * ratio, radius * ratio,
+        inRegion[point] ? WHITE : shadeOf(brightness[point]));
+    }
+    pen.putImageData(image, 0, 0);
   }
+}
 
-  /**
-   * Whitens the points of a region.
-   * @param {Pen} pen
-   * @param {[number, number][]} stretches
-   */
-  paintRegion(pen, stretches) {
-    pen.fillStyle = INK;
-    for (const [start, end] of stretches) {
-      const last = this.corpus.pointAt(end - 0.01);
-      for (let point = this.corpus.pointAt(start + 0.01); point <= last; point++) {
-        this.#paintPoint(pen, point, Math.max(0.7 * this.radius, 0.8));
+/**
+ * Lays a disc with a soft edge over an image. For many small ones this is several times quicker
+ * than asking the canvas for each.
+ * @param {ImageData} image
+ * @param {number} x
+ * @param {number} y
+ * @param {number} radius
+ * @param {number[]} colour
+ */
+function stamp({ data, width, height }, x, y, radius, colour) {
+  const [left, right] = [Math.max(Math.floor(x - radius), 0), Math.min(x + radius, width)];
+  const bottom = Math.min(y + radius, height);
+  for (let row = Math.max(Math.floor(y - radius), 0); row < bottom; row++) {
+    for (let column = left; column < right; column++) {
+      const distance = Math.sqrt((column + 0.5 - x) ** 2 + (row + 0.5 - y) ** 2);
+      const cover = OPACITY * Math.min(radius + 0.5 - distance, 1);
+      if (cover > 0) {
+        const pixel = 4 * (row * width + column);
+        const opacity = cover + (1 - cover) * data[pixel + 3] / 255;
+        for (let channel = 0; channel < 3; channel++) {
+          data[pixel + channel] += (colour[channel] - data[pixel + channel]) * cover / opacity;
+        }
+        data[pixel + 3] = 255 * opacity;
       }
     }
   }

@@ -61,5 +61,5 @@ export function showRegions() {
   find("region-actions").append(spot, drop);
   showWhile(find("region-actions"), () => region.get());
   showWhile(drop, () => isUsers(region.get()));
-  showWhile(find("waveform-hint"), () => !region.get());
+  showWhile(find("waveform-hint"), () => regions.get().length === 0);
 }

@@ -36,8 +36,13 @@ export const regions = derived(() => {
   return [...names.filter(isUsers), ...names.filter((name) => !isUsers(name) && isPart(name))];
 });
 
-export const region = derived(() =>
-  (regions.get().includes(wantedRegion.get()) ? wantedRegion.get() : regions.get()[0] ?? ""));
+/** Until one is chosen: one that steers the voice, or else the user's first. */
+export const region = derived(() => {
+  const names = regions.get();
+  const constrained = childrenOf(`/voice/${voice.get()}/constraint`);
+  return [wantedRegion.get(), ...constrained].find((name) => names.includes(name))
+    ?? names.find(isUsers) ?? "";
+});
 
 /**
  * Does something to the voice, and then has it play, so that the gesture is heard. Without a voice,

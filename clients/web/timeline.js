@@ -1,6 +1,6 @@
 // The stretch of the corpus that the waveform shows, and its levels.
 
-import { FAINT_INK, GRID, INK, SHADES, shadeIndex } from "./colours.js";
+import { FAINT_INK, GRID, INK, shadeOf } from "./colours.js";
 import { corpus, getFloats } from "./corpus.js";
 import { Cell, derived, effect } from "./reactive.js";
 import { clamp, rulerTimes } from "./scale.js";
@@ -10,10 +10,10 @@ import { clock } from "./words.js";
 /** @typedef {{name: string, fromS: number, toS: number, numbers: Float32Array}} Levels */
 
 export const RULER_PX = 20;
+export const NAME_ROOM_PX = 50;
 const COLUMN_PX = 2;
 const SHORTEST_VIEW_S = 1;
 const RULER_GAP_PX = 70;
-const NAME_ROOM_PX = 50;
 
 export class Timeline {
   /** From and to, in seconds. */
@@ -100,7 +100,7 @@ export class Timeline {
     const middle = (this.surface.height - RULER_PX) / 2;
     const loudest = Math.max(1e-5, ...numbers.filter((_, index) => index % 3 === 0));
     for (let column = 0; 3 * column < numbers.length; column++) {
-      pen.fillStyle = SHADES[shadeIndex(brightness.rankOf(numbers[3 * column + 2]))];
+      pen.fillStyle = `rgb(${shadeOf(brightness.rankOf(numbers[3 * column + 2]))})`;
       const x = Math.round(left + column * width);
       [0.4, 0.85].forEach((opacity, kind) => {
         const reach = Math.max((numbers[3 * column + kind] / loudest) ** 0.8 * (middle - 6), 0.5);

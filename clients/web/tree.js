@@ -21,6 +21,7 @@ import { Cell, effect } from "./reactive.js";
  */
 
 const REFRESH_EVERY_MS = 150;
+const AT_REST_MS = 250;
 const RETRY_MS = 1000;
 
 class Entry {
@@ -31,6 +32,7 @@ class Entry {
   unset = new Cell(false);
   curve = new Cell(/** @type {number[]} */ ([]));
   changedAtMs = -1;
+  restTimer = 0;
 }
 
 /** @type {Map<string, Entry>} */
@@ -187,10 +189,13 @@ function hear({ address, values }) {
   }
   const entry = entryAt(address);
   change(entry, values);
-  // A value does not tell whether it was set or chosen, and another engine chooses other values.
   if (hasTag(entry.spec, "optional")) {
-    refresh(address);
+    // A value does not tell whether it was set or chosen. Guess, and ask once it has come to rest.
+    entry.unset.set(values.length === 0);
+    clearTimeout(entry.restTimer);
+    entry.restTimer = setTimeout(refresh, AT_REST_MS, address);
   } else if (/^\/voice\/[^/]+\/playing$/.test(address)) {
+    // Another engine chooses other values.
     refresh(address.replace(/\/playing$/, ""));
   }
 }

@@ -9,7 +9,7 @@ import { markRegion, reshapeRegion } from "./regions.js";
 import { clamp } from "./scale.js";
 import { isUsers, region, regions, seed, stretchesOf } from "./selection.js";
 import { ARROWS, Surface } from "./surface.js";
-import { RULER_PX, Timeline, paintTag } from "./timeline.js";
+import { NAME_ROOM_PX, RULER_PX, Timeline, paintTag } from "./timeline.js";
 
 /** @typedef {import("./surface.js").Pen} Pen */
 
@@ -37,8 +37,8 @@ function paintStretch(pen, timeline, stretch, chosen, name = "") {
   pen.fillStyle = `${INK}${chosen ? "ff" : "50"}`;
   pen.fillRect(left, 0, 1, height);
   pen.fillRect(Math.max(right - 1, left), 0, 1, height);
-  if (name && right > 0) {
-    const start = Math.max(left, 0);
+  const start = Math.max(left, 0);
+  if (name && right - start > Math.min(pen.measureText(name).width + 6, NAME_ROOM_PX)) {
     paintTag(pen, name, start, 0, right - start, chosen ? [INK, "#0b0d11"] : ["#3a4250", INK]);
   }
 }

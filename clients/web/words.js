@@ -84,7 +84,7 @@ export function nextName(stem, taken) {
 export function spell(values) {
   return values.map((value) => {
     if (typeof value === "number") {
-      return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
+      return String(Number.isInteger(value) ? value : Number(value.toPrecision(5)));
     }
     return /\s/.test(value) ? `"${value}"` : value;
   }).join(" ");

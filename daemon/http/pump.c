@@ -8,19 +8,25 @@ enum {
     /* The library answers a ping or a close without calling back: it reads in one pass, writes in
      * the next, and may close in a third. */
     QUIET_PASSES = 3,
-    MAX_PASSES_A_TURN = 8, /* each reads 4 kB of a socket at most, so a flood holds up no one */
     EDGES_AT_ONCE = 64,
     OWN_DESCRIPTORS = 4,      /* that the library opens for itself, with room to spare */
     MAX_HEADER_BYTES = 16384, /* cookies of other programs on localhost come here too */
     WITHOUT_WAITING = -1,
 };
 
+/* A pass reads 4 kB of a socket at most, and none begins after this long, so that a flood holds up
+ * no one. */
+#define LONGEST_RUN_S 0.005
+
 static void run(void *context)
 {
     Pump *pump = context;
-    for (int pass = 0; pass < MAX_PASSES_A_TURN && pump->passes_due > 0; pass++) {
+    const double until_s = monotonic_s() + LONGEST_RUN_S;
+    while (pump->passes_due > 0) {
         pump->passes_due--;
         lws_service(pump->context, WITHOUT_WAITING);
+        if (monotonic_s() > until_s)
+            break;
     }
     if (pump->passes_due > 0)
         loop_after(pump->loop, 0, run, pump);

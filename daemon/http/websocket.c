@@ -153,9 +153,9 @@ bool websocket_write(WebSocket *client)
 static TxStatus listen_to(WebSocket *client, const char *address, TxError *error)
 {
     TxCall call;
-    const TxStatus status = tx_table_resolve(client->all->daemon->server, address, &call, error);
-    if (status != TX_OK)
-        return status;
+    /* Without the search for the nearest address, which is too slow for a flood of these. */
+    if (tx_table_resolve(client->all->daemon->server, address, &call, NULL) != TX_OK)
+        return tx_fail(error, TX_NOT_FOUND, "LISTEN takes the FULL_PATH of one method");
     if (json_object_size(client->listened) >= MAX_LISTENED)
         return tx_fail(error, TX_LIMIT, "a client listens to %d addresses at most", MAX_LISTENED);
     return json_object_set(client->listened, call.address, json_true()) == 0 ? TX_OK

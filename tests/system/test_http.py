@@ -4,6 +4,7 @@ import os
 import random
 import re
 import socket
+import subprocess
 from urllib.parse import unquote_to_bytes
 
 import numpy as np
@@ -11,8 +12,8 @@ import pytest
 import soundfile
 
 import osc
-from live import free_port, wait_until, write_noise
-from programs import SOURCE, run
+from live import end, free_port, spawn, wait_until, write_noise
+from programs import BUILD, SOURCE, run
 from test_network import FRIEND, OURS, STRANGER, network  # noqa: F401
 from web import WebSocketClient, connect, fetch, query
 
@@ -195,6 +196,14 @@ def test_connections_beyond_the_limit_are_turned_away_until_there_is_room(start_
     clients[1].close()
     wait_until(lambda: daemon.resources()["descriptors"] < before, "the socket to close")
     assert fetch(daemon, "/?HOST_INFO").status == 200
+
+
+def test_a_taken_default_port_costs_the_page_but_not_the_sound(network, jack_name):  # noqa: F811
+    with socket.create_server(("127.0.0.1", 7771)):
+        process = spawn(BUILD / "textured", "--no-state", stderr=subprocess.PIPE, text=True)
+        assert any("without the web page" in line for line in process.stderr)
+        assert osc.Client(7770, transport="length").get("/master/mute") == 0
+        assert end(process) == 0
 
 
 def test_the_port_can_be_off_and_a_chosen_one_must_be_free(start_daemon):

@@ -76,9 +76,11 @@ def test_a_newcomer_loads_plays_seeds_steers_draws_and_recalls(page, jack, start
     for place, file in ((0.8, 0.2), 1), ((0.2, 0.8), 0), ((0.7, 0.3), 1):
         page.click(".play[aria-pressed=true]")
         confirm(daemon, "/voice/tones/playing", "nothing")
+        confirm(daemon, "/voice/tones/level", -120)  # grains still begin while it fades
         watcher = watch_grains(daemon, "tones")
         page.stroke("#map", place)
         assert watcher.expect("/voice/tones/grain")[1] // 4 == file
+        daemon.await_sound("tones")
 
     page.stroke("#map", (0.5, 0.5), (0.6, 0.4), (0.75, 0.25))
     confirm(daemon, "/voice/tones/target/xy", [0.75, 0.75], margin=0.03)
@@ -104,6 +106,46 @@ def test_a_newcomer_loads_plays_seeds_steers_draws_and_recalls(page, jack, start
     page.click(".pad", "scene-1")
     confirm(daemon, "/voice/tones/gain", 0)
     page.find("[data-address$='tones/gain'][aria-valuenow='0']")
+
+
+def test_regions_are_named_zoomed_into_reshaped_spotted_and_dropped(page, playing):
+    region = "/corpus/main/region/Low-hum"
+    page.open(playing.http_port)
+    page.find("#corpus-name", "main")
+    page.find("#region-name").send_keys("Löw hum")
+    page.click("#zoom-in")
+    page.stroke("#waveform", (0.1, 0.5), (0.2, 0.5), (0.25, 0.5))
+    confirm(playing, region, [2.4, 3], margin=0.02)
+    page.find("#lane-region", "Low-hum")
+    page.stroke("#waveform", (0.25, 0.5), (0.3, 0.5), (0.4, 0.5))
+    confirm(playing, region, [2.4, 3.6], margin=0.02)
+    page.click("#region-actions button", "Find alike")
+    wait_until(lambda: value_at(playing, region)[0] < 2, "more of the low tone")
+    page.click("#region-actions button", "Drop")
+    page.click("#region-actions button", "Sure?")
+    confirm(playing, region, None)
+
+
+def test_it_morphs_layers_captures_and_records(page, playing):
+    playing.jack.tool("jack_connect", "textured:out_1", "textured:in_1")
+    for name, gain in ("a", -20), ("b", 0):
+        playing.osc.ask("/voice/main/gain", gain)
+        playing.osc.ask(f"/scene/{name}/store")
+    page.open(playing.http_port)
+    page.find("[data-address='/morph/position']").send_keys(Keys.ENTER, "0.5", Keys.ENTER)
+    confirm(playing, "/voice/main/gain", -10, margin=5)
+    page.click("#add-sound")
+    page.click("#listing button.name", "tones")
+    page.click("#listing li", "b.wav", inner="button")
+    confirm(playing, "/voice/b/status", "playing")
+    confirm(playing, "/voice/main/corpus", "main")
+    page.click("#add-sound")
+    page.click("#capture")
+    confirm(playing, "/voice/capture-1/corpus", "capture-1")
+    page.click("#record")
+    page.click("#record[aria-pressed=true]")
+    confirm(playing, "/record/file", "")
+    assert len(list(playing.record_dir.glob("*.wav"))) == 1
 
 
 def test_it_works_by_touch_on_a_phone(page, playing):

@@ -1,9 +1,10 @@
-// What covers the map while there is nothing on it to see, and says what to do about that.
+// The words on and around the map: what it shows, or why it shows nothing and what to do then.
 
 import { corpus, isLoading } from "./corpus.js";
 import { find, showWhile } from "./dom.js";
+import { computes } from "./playheads.js";
 import { derived, effect } from "./reactive.js";
-import { corpusName } from "./selection.js";
+import { corpusName, voice } from "./selection.js";
 import { childrenOf, known, numberAt, textAt } from "./tree.js";
 import { capital, clock, counted } from "./words.js";
 
@@ -34,10 +35,12 @@ function describeCorpus() {
   ].filter(Boolean).join(" · ");
 }
 
-export function showVeil() {
+export function showCaptions() {
   const loading = derived(() => childrenOf("/corpus").find(isLoading));
   const words = derived(() => (loading.get() ? [] : explain()));
   showWhile(find("veil"), () => words.get().length > 0);
+  showWhile(find("map-hint"), () => !computes(voice.get()));
+  showWhile(find("computed-hint"), () => computes(voice.get()));
   showWhile(find("loading"), () => loading.get());
   effect(() => {
     [find("veil-title").textContent, find("veil-text").textContent] = words.get();
