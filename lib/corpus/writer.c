@@ -88,6 +88,12 @@ TxStatus tx_writer_check(const char *path, int channels, int rate_hz, TxError *e
         (rate_hz < VORBIS_LOWEST_HZ || rate_hz > VORBIS_HIGHEST_HZ))
         return tx_fail(error, TX_INVALID, "%s: %s needs a rate from %d to %d Hz, not %d", path,
                        format->name, VORBIS_LOWEST_HZ, VORBIS_HIGHEST_HZ, rate_hz);
+    if ((format->code & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC && rate_hz > UINT16_MAX &&
+        (rate_hz % 10 != 0 || rate_hz / 10 > UINT16_MAX))
+        return tx_fail(
+            error, TX_INVALID,
+            "%s: above 65535 Hz, FLAC needs a multiple of 10 up to 655350, not %d; use .wav", path,
+            rate_hz);
     return TX_OK;
 }
 
@@ -238,6 +244,7 @@ static TxStatus gather(TxWriter *writer, const float *const *channels, size_t st
             const float *from = channels[channel] + done * step;
             float *to = writer->chunk + writer->filled * count + channel;
             for (size_t i = 0; i < taken; i++)
+                /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): each channel is given. */
                 to[i * count] = isfinite(from[i * step]) ? from[i * step] : 0;
         }
         done += taken;

@@ -8,7 +8,9 @@
 enum { CHUNK_FRAMES = 8192 };
 
 struct TxResampler {
+    int channels;
     int from_hz;
+    int to_hz;
     TxSoundSink *sink;
     void *context;
     soxr_t soxr; /* NULL between equal rates */
@@ -43,7 +45,8 @@ TxResampler *tx_resampler_new(int channels, int from_hz, int to_hz, TxSoundSink 
     TxResampler *resampler = malloc(sizeof *resampler);
     if (!resampler)
         return NULL;
-    *resampler = (TxResampler){.from_hz = from_hz, .sink = sink, .context = context};
+    *resampler = (TxResampler){
+        .channels = channels, .from_hz = from_hz, .to_hz = to_hz, .sink = sink, .context = context};
     if (from_hz == to_hz)
         return resampler;
     resampler->soxr = create_soxr(channels, from_hz, to_hz);
@@ -69,7 +72,7 @@ static bool convert(TxResampler *resampler, const float *const *channels, size_t
 {
     const float *inputs[TX_MAX_CHANNELS];
     float *outputs[TX_MAX_CHANNELS];
-    for (int channel = 0; channel < resampler->chunk->channels; channel++) {
+    for (int channel = 0; channel < resampler->channels; channel++) {
         inputs[channel] = channels ? channels[channel] + *done : NULL;
         outputs[channel] = tx_buffer_channel(resampler->chunk, channel);
     }
@@ -91,7 +94,7 @@ static bool pass_on(TxResampler *resampler, size_t frames)
 
 bool tx_resampler_feed(TxResampler *resampler, const float *const *channels, size_t frames)
 {
-    if (!resampler->soxr)
+    if (resampler->from_hz == resampler->to_hz)
         return resampler->sink(resampler->context, channels, frames);
     resampler->taken += (TxFrames)frames;
     for (size_t done = 0, made = 0; done < frames;)
@@ -102,10 +105,11 @@ bool tx_resampler_feed(TxResampler *resampler, const float *const *channels, siz
 
 bool tx_resampler_finish(TxResampler *resampler)
 {
-    if (!resampler->soxr)
+    if (resampler->from_hz == resampler->to_hz)
         return true;
     const TxBuffer *chunk = resampler->chunk;
-    const TxFrames due = tx_resampled_frames(resampler->taken, resampler->from_hz, chunk->rate_hz);
+    const TxFrames due =
+        tx_resampled_frames(resampler->taken, resampler->from_hz, resampler->to_hz);
     while (resampler->given < due) {
         size_t done = 0;
         size_t made = 0;
@@ -127,6 +131,7 @@ bool tx_fill_buffer(void *filling, const float *const *channels, size_t frames)
     TxFilling *state = filling;
     const size_t fitting = TX_MIN(frames, (size_t)(state->buffer->frames - state->filled));
     for (int channel = 0; channel < state->buffer->channels; channel++)
+        /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): each channel is given. */
         memcpy(tx_buffer_channel(state->buffer, channel) + state->filled, channels[channel],
                fitting * sizeof(float));
     state->filled += (TxFrames)fitting;

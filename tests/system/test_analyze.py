@@ -76,6 +76,13 @@ def test_a_degenerate_sound_is_described_and_drawn(tmp_path, samples):
     assert (tmp_path / "odd.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_statistics_join_the_json_but_not_the_table(tmp_path):
+    path = tmp_path / "noise.wav"
+    soundfile.write(path, np.random.default_rng(1).normal(0, 0.1, 3 * RATE), RATE)
+    assert "statistics" not in analyze(path) and analyze(path, "--statistics")["statistics"]
+    assert "--json" in texture("analyze", path, "--statistics", "--csv", status=2).stderr
+
+
 def test_a_plot_never_replaces_a_sound(tmp_path):
     path = write_sine(tmp_path / "sine.wav")
     assert "must end in .png" in texture("analyze", path, "--plot", path, status=1).stderr

@@ -89,6 +89,7 @@ static void what_a_format_cannot_hold_is_refused_with_what_it_can(void **state)
                    "Opus needs a rate of 8000, 12000, 16000, 24000 or 48000 Hz");
     assert_refused("a.mp3", 4, 48000, "up to 2 channels");
     assert_refused("a.flac", 9, 48000, "up to 8 channels");
+    assert_refused("a.flac", 2, 100001, "a multiple of 10");
     assert_refused("a.ogg", 2, 384000, "from 8000 to 192000 Hz");
     assert_refused("a.m4a", 2, 48000, "must be .wav");
     assert_refused("a.wav/b", 2, 48000, "must be .wav");
