@@ -6,7 +6,7 @@
 /* Beyond this distance one jump is about as bad as another, so its cost grows more slowly. */
 static const float FAR = 8;
 static const float SIDE_SHARE = 0.4F; /* of the distance; the rest is for the middle of the fade */
-static const float LEAP_WEIGHT = 0.9F;
+static const float LEAP_WEIGHT = 0.8F;
 static const float BEAT_COST = 3; /* of a beat that is lost */
 static const float SEAM_COST = 0.5F;
 static const float ONSET_COST = 0.5F;  /* of a fade that an onset would cut to nothing */

@@ -7,8 +7,13 @@
 enum { END_TRIALS = 3 }; /* on either side of the length drawn */
 
 /* In the units of costs.h. */
-static const float STRAYING_COST = 0.1F; /* of an end as far from the length drawn as it may be */
+static const float STRAYING_COST = 0.25F; /* of an end as far from the length drawn as it may be */
 static const float SAME_JUMP_COST = 1.5F;
+
+/* A beat is kept to the millisecond only where it matches this well: the first in a sound whose
+ * class is repetitive, and the second in any other. */
+static const float FIRM_MISMATCH = 0.45F;
+static const float EXACT_MISMATCH = 0.1F;
 
 /* Beyond this distance the fade grows with the jump in decibels, up to so many times its length. */
 static const float STRETCHED_FROM = 5;
@@ -55,6 +60,26 @@ static TxSpan bounds_at(const TxWalk *walk, TxFrames start, bool insisted)
     return insisted && (start < body.start || start >= body.end) ? file->span : body;
 }
 
+static bool is_exact(const TxCosts *costs, TxBeatMatch match)
+{
+    const TxClass class =
+        tx_corpus_file_at(costs->walk->setup.corpus, match.entry)->analysis->texture_class;
+    const bool firm = class == TX_REPETITIVE_IMPULSIVE || class == TX_REPETITIVE_SMOOTH;
+    return costs->half_period && match.mismatch <= (firm ? FIRM_MISMATCH : EXACT_MISMATCH);
+}
+
+/* The nearest entry at which the hops of its file fall on those of the output. It sounds no
+ * different, but analysis then finds the same faint onsets in both, and comparisons are fair. */
+static TxFrames on_the_grid(const TxWalk *walk, TxFrames entry, TxSpan starts)
+{
+    const TxCorpus *corpus = walk->setup.corpus;
+    const TxFrames offset = entry - tx_corpus_file_at(corpus, entry)->span.start;
+    const TxFrames nearest =
+        entry - llrint(remainder((double)(offset - tx_ledger_time(walk->ledger)),
+                                 (double)corpus->rate_hz / TX_HOPS_PER_SECOND));
+    return nearest >= starts.start && nearest < starts.end ? nearest : entry;
+}
+
 static Candidate jump_to(const TxCosts *costs, TxFrames start)
 {
     const TxWalk *walk = costs->walk;
@@ -66,6 +91,8 @@ static Candidate jump_to(const TxCosts *costs, TxFrames start)
     const TxSpan starts = {bounds.start, bounds.end - least + 1};
     TxBeatMatch match =
         tx_pulse_follow(walk, TX_CLAMP(start, starts.start, starts.end - 1), starts);
+    if (!is_exact(costs, match))
+        match.entry = on_the_grid(walk, match.entry, starts);
     if (tx_walk_room(walk, match.entry, least) < tx_walk_room(walk, start, least) ||
         tx_is_off_course(costs, start, match.entry)) {
         match = (TxBeatMatch){start, costs->half_period ? 1 : 0, TX_JOIN_FITTED};

@@ -39,7 +39,7 @@ static const float ORDINARY_MASS = 1.5F;
 static const float EMPHASIS_GAIN = 3;
 static const float MAX_EMPHASIS = 20;
 static const float TURN_SPREAD = 0.5F;
-static const float TURN_ADVANCE = 0.15F; /* since the walk takes a while to get there */
+static const float TURN_ADVANCE = 0.22F; /* since the walk takes a while to get there */
 
 /* An event that is overdue may call for a rough jump, but one that is early must not be cut off. */
 static const float MAX_LAG = 14;
@@ -358,6 +358,11 @@ void tx_ledger_glance(const TxLedger *ledger, const uint32_t *places, const uint
 float tx_ledger_surfeit(const TxLedger *ledger)
 {
     return ledger->count ? entry_at(ledger, 0)->surfeit : 0;
+}
+
+TxFrames tx_ledger_time(const TxLedger *ledger)
+{
+    return ledger->count ? entry_at(ledger, 0)->heard : 0;
 }
 
 TxSpan tx_ledger_heard(const TxLedger *ledger, size_t age)

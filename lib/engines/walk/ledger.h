@@ -33,6 +33,8 @@ void tx_ledger_glance(const TxLedger *ledger, const uint32_t *places, const uint
  * walk is caught in one part of the corpus. */
 float tx_ledger_surfeit(const TxLedger *ledger);
 
+/* The length of all entries together. */
+TxFrames tx_ledger_time(const TxLedger *ledger);
 /* The span of an entry, where the latest has an age of 0. It is empty if that is too long ago. */
 TxSpan tx_ledger_heard(const TxLedger *ledger, size_t age);
 /* Whether the walk has lately made this same jump, or one that leads to the same sequence. */
