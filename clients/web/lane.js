@@ -228,7 +228,7 @@ export function showLane() {
     find("lane-region").textContent = region.get() || "Curve";
     find("lane-hint").textContent = region.get()
       ? "Draw how much it plays, or tap to hold a level"
-      : "Drag across the waveform to mark a region, then draw here how much it plays";
+      : "Mark or choose a region above, then draw here how much it plays";
   });
   const span = find("lane-span", HTMLSelectElement);
   span.addEventListener("change", () => chosenSpanS.set(Number(span.value)));

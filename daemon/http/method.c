@@ -159,7 +159,7 @@ static json_t *values_of(const TxMessage *message)
 static json_t *curve_of(const Method *method)
 {
     json_t *numbers = method->curve ? json_array() : NULL;
-    for (size_t i = 0; i < 2 * method->curve_points; i++)
+    for (size_t i = 0; method->curve && i < 2 * method->curve_points; i++)
         json_array_append_new(numbers, json_real(method->curve[i]));
     return numbers;
 }

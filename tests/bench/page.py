@@ -5,7 +5,6 @@ import os
 import statistics
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -91,6 +90,7 @@ def measure_page(daemon: Daemon, page: "browser.Browser") -> None:
     for what, buttons in ("hovering", 0), ("steering", 1):
         print_figure(f"page, {grains}: a frame while playing and {what}",
                      page_ms(page, lambda: script(SWEEP, FRAMES, buttons)) / FRAMES, "ms", "16.7")
+    assert daemon.osc.get("/voice/main/target/centroid") > 0.9
     daemon.osc.ask("/reset")
     print_figure("idle daemon with the page open", *shares_of_a_core(daemon.process.pid),
                  "% of a core")
@@ -117,7 +117,7 @@ def main() -> None:
             page.leave()
             for number in range(VOICES):
                 daemon.osc.ask(f"/voice/v{number}/gain", 0)
-            print_figure(f"daemon, {VOICES} voices: the OSCQuery tree", daemon_ms(daemon, "/"), "ms")
+            print_figure(f"daemon, {VOICES} voices: the tree", daemon_ms(daemon, "/"), "ms")
         finally:
             page.quit()
             daemon.stop()
