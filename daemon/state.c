@@ -27,6 +27,7 @@ typedef struct {
 
 typedef struct {
     StateFiles files;
+    TxConfig last_config; /* the state's copy, which stands in while there is no --config */
     TxPool *pool; /* its own, which yields to no load or bake; NULL while nothing is saved */
     TxTask *saving;
     double due_s; /* when to save next, or infinity */
@@ -76,10 +77,15 @@ static void hear_reply(void *context, uint64_t sender, const TxMessage *message)
         note_change(state);
 }
 
+static const TxConfig *config_of(const State *state, const Daemon *daemon)
+{
+    return daemon->options.config ? config_in_force(daemon) : &state->last_config;
+}
+
 static TxStatus take(const State *state, const Daemon *daemon, TxSavedState *taken, TxError *error)
 {
     const TxStatus status =
-        tx_saved_state_take(daemon->server, config_in_force(daemon), taken, error);
+        tx_saved_state_take(daemon->server, config_of(state, daemon), taken, error);
     /* An option is for this run. Left out of the config's copy, a score counts as newly written at
      * the next start, so a day's programme that has run its course plays again. */
     if (options_has(&daemon->options, "random-seed"))
@@ -205,7 +211,12 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
         open_files(state, daemon, &saved);
     config_drop_overruled(&daemon->options, &saved.settings.entries);
     config_drop_overruled(&daemon->options, &saved.config.entries);
-    tx_saved_state_restore(config_schema(daemon), &saved, config_in_force(daemon));
+    tx_saved_state_restore(config_schema(daemon), &saved,
+                           daemon->options.config ? config_in_force(daemon) : &saved.config);
+    if (!daemon->options.config) {
+        state->last_config = saved.config;
+        saved.config = (TxConfig){0};
+    }
     tx_saved_state_clear(&saved);
     note_change(state);
     return TX_OK;
@@ -238,7 +249,9 @@ static void stop(void *self, Daemon *daemon)
 
 static void destroy(void *self)
 {
-    state_files_close(&((State *)self)->files);
+    State *state = self;
+    state_files_close(&state->files);
+    tx_config_clear(&state->last_config);
 }
 
 const Service state_service = {.size = sizeof(State),

@@ -8,7 +8,7 @@
 /* The search for one part of a key among all that may follow the path so far. */
 typedef struct {
     const char *part;
-    TxNearest nearest;
+    TxNearest *nearest;          /* NULL until the search has failed, since it is slow */
     char spelling[TX_NAME_SIZE]; /* the table's, or empty while nothing matches */
     bool is_name;
     bool is_address;
@@ -26,19 +26,18 @@ static bool stands_for_name(const char *slash)
     return part_length(slash) == 1 && slash[1] >= 'A' && slash[1] <= 'Z';
 }
 
-/* What is left of the template after the path, or NULL if they part ways. */
-static const char *rest_after(const char *template, const char *path)
+/* Moves both past the parts that they share, and returns whether one of them has ended. */
+static bool skip_shared(const char **template, const char **path)
 {
-    while (*path) {
-        const size_t length = part_length(path);
-        if (!*template ||
-            (!stands_for_name(template) &&
-             (part_length(template) != length || strncmp(template, path, length + 1) != 0)))
-            return NULL;
-        template += part_length(template) + 1;
-        path += length + 1;
+    while (**template && **path) {
+        const size_t length = part_length(*path);
+        if (!stands_for_name(*template) &&
+            (part_length(*template) != length || strncmp(*template, *path, length + 1) != 0))
+            return false;
+        *template += part_length(*template) + 1;
+        *path += length + 1;
     }
-    return template;
+    return true;
 }
 
 static void offer(Search *search, const char *rest, const TxParam *param)
@@ -49,11 +48,11 @@ static void offer(Search *search, const char *rest, const TxParam *param)
         return;
     char candidate[TX_NAME_SIZE] = "curve";
     if (!is_curve)
-        snprintf(candidate, sizeof candidate, "%.*s", (int)part_length(rest), rest + 1);
+        *(char *)mempcpy(candidate, rest + 1, TX_MIN(part_length(rest), TX_NAME_SIZE - 1)) = '\0';
     const bool is_name = !is_curve && stands_for_name(rest);
     if (!is_name && strcasecmp(candidate, search->part) != 0) {
-        if (!*search->spelling && param->kind != TX_REPORT)
-            tx_nearest_offer(&search->nearest, candidate);
+        if (search->nearest && param->kind != TX_REPORT)
+            tx_nearest_offer(search->nearest, candidate);
         return;
     }
     snprintf(search->spelling, sizeof search->spelling, "%s", is_name ? search->part : candidate);
@@ -75,46 +74,60 @@ static void search_table(const TxServer *server, const char *path, bool in_scene
 {
     const TxGroup *group = NULL;
     for (size_t n = 0; (group = tx_table_group(server, n)); n++) {
+        const char *stem = strcmp(group->address, "/") != 0 ? group->address : "";
+        if (!skip_shared(&stem, &(const char *){path}))
+            continue;
         for (size_t i = 0; i < group->params.count; i++) {
             char template[TX_ADDRESS_SIZE];
             tx_table_template(group, i, template);
-            const char *rest = rest_after(template, path);
-            if (rest && (!in_scene || suits_a_scene(template)))
+            const char *rest = template;
+            const char *left = path;
+            if (skip_shared(&rest, &left) && !*left && (!in_scene || suits_a_scene(template)))
                 offer(search, rest, &group->params.items[i]);
         }
     }
 }
 
-static TxStatus fail_unknown(const TxSchema *schema, const TxKey *key, Search *search,
+/* After a scene's own keys come those of what it holds. Returns the key's new `scene_length`. */
+static size_t search_after(const TxServer *server, const TxKey *key, Search *search)
+{
+    search_table(server, key->path + key->scene_length, key->scene_length > 0, search);
+    if (*search->spelling || key->scene_length > 0 || !tx_address_is_under(key->path, "/scene") ||
+        strchr(key->path + strlen("/scene/"), '/'))
+        return key->scene_length;
+    search_table(server, "", true, search);
+    return strlen(key->path);
+}
+
+static TxStatus fail_unknown(const TxSchema *schema, const TxKey *key, const char *part,
                              TxPlace place, TxError *error)
 {
+    TxNearest nearest = {.word = part};
+    search_after(schema->server, key, &(Search){part, .nearest = &nearest});
     for (size_t i = 0; !*key->path && i < schema->sections.count; i++)
-        tx_nearest_offer(&search->nearest, schema->sections.items[i].key);
+        tx_nearest_offer(&nearest, schema->sections.items[i].key);
     if (!*key->path)
-        tx_nearest_offer(&search->nearest, "version");
-    if (!*search->nearest.best)
+        tx_nearest_offer(&nearest, "version");
+    if (!*nearest.best)
         return tx_fail_at(error, place, "%s has no keys that can be set", key->path);
-    if (strchr(search->part, ':'))
-        return tx_fail_at(error, place, "\"%.60s\" needs a space after its colon", search->part);
-    return tx_fail_at(error, place, "there is no key \"%.60s\"%s%s; the nearest is \"%s\"",
-                      search->part, *key->path ? " in " : "", key->path, search->nearest.best);
+    if (strchr(part, ':'))
+        return tx_fail_at(error, place, "\"%.60s\" needs a space after its colon", part);
+    return tx_fail_at(error, place, "there is no key \"%.60s\"%s%s; the nearest is \"%s\"", part,
+                      *key->path ? " in " : "", key->path, nearest.best);
 }
 
 static TxStatus follow_part(const TxSchema *schema, const char *part, TxPlace place, TxKey *key,
                             TxError *error)
 {
-    Search search = {part, .nearest = {.word = part}};
-    const size_t length = strlen(key->path);
-    search_table(schema->server, key->path + key->scene_length, key->scene_length > 0, &search);
-    if (!*search.spelling && rest_after("/scene/S", key->path) && length > strlen("/scene")) {
-        search_table(schema->server, "", true, &search);
-        key->scene_length = length;
-    }
+    Search search = {.part = part};
+    const size_t scene_length = search_after(schema->server, key, &search);
     if (!*search.spelling && !search.is_name)
-        return fail_unknown(schema, key, &search, place, error);
+        return fail_unknown(schema, key, part, place, error);
     TxError cause;
     if (search.is_name && tx_name_check(part, &cause) != TX_OK)
         return tx_fail_at(error, place, "%s", cause.text);
+    const size_t length = strlen(key->path);
+    key->scene_length = scene_length;
     snprintf(key->path + length, sizeof key->path - length, "/%s", search.spelling);
     key->is_address = search.is_address;
     key->is_curve = search.is_curve;

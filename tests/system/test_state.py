@@ -86,6 +86,17 @@ def test_a_value_edited_in_the_config_since_wins_and_the_command_line_over_both(
     assert "random-seed" not in state_file(daemon).read_text()
 
 
+@pytest.mark.sanitized
+def test_a_start_without_the_config_loses_nothing(start_daemon, tmp_path):
+    (tmp_path / "c.yaml").write_text("voice/a: {play: 1, gain: -3}")
+    daemon = start_daemon("--config", tmp_path / "c.yaml")
+    daemon.osc.ask("/voice/a/gain", -9)
+    for arguments in (), daemon.arguments:
+        daemon.arguments = arguments
+        restart(daemon, signal.SIGTERM)
+        assert daemon.osc.get("/voice/a/gain") == -9
+
+
 def test_state_is_kept_for_each_name_and_not_at_all_with_no_state(start_daemon):
     first = start_daemon()
     first.osc.ask("/master/gain", -5)
