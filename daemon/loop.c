@@ -87,18 +87,31 @@ static size_t find_timer(const Loop *loop, LoopTimer *fire, const void *context)
     return index;
 }
 
-bool loop_watch(Loop *loop, int descriptor, short events, LoopReady *ready, void *context)
+/* Each returns NULL when out of memory. */
+static struct pollfd *add_place(Loop *loop)
+{
+    loop->handlers.count = loop->watches.count; /* as it is, unless the last attempt failed */
+    if (!TX_PUSH(loop->handlers, (Handler){0}) || !TX_PUSH(loop->watches, (struct pollfd){0}))
+        return NULL;
+    return &loop->watches.items[loop->watches.count - 1];
+}
+
+static struct pollfd *place_for(Loop *loop, int descriptor)
 {
     size_t index = find_watch(loop, descriptor);
     if (index == loop->watches.count)
         index = find_watch(loop, -1);
-    if (index == loop->handlers.count && !TX_PUSH(loop->handlers, (Handler){0}))
+    return index < loop->watches.count ? &loop->watches.items[index] : add_place(loop);
+}
+
+bool loop_watch(Loop *loop, int descriptor, short events, LoopReady *ready, void *context)
+{
+    struct pollfd *watch = place_for(loop, descriptor);
+    if (!watch)
         return false;
-    if (index == loop->watches.count && !TX_PUSH(loop->watches, (struct pollfd){0}))
-        return false;
-    loop->watches.items[index].fd = descriptor;
-    loop->watches.items[index].events = events;
-    loop->handlers.items[index] = (Handler){ready, context};
+    watch->fd = descriptor;
+    watch->events = events;
+    loop->handlers.items[watch - loop->watches.items] = (Handler){ready, context};
     return true;
 }
 

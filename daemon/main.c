@@ -4,7 +4,6 @@
 #include "daemon/log.h"
 #include "daemon/reference.h"
 
-#include <malloc.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -34,16 +33,6 @@ static void catch_signals(void)
     sigaction(SIGINT, &action, NULL);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-}
-
-/* Left to itself, glibc comes to serve even whole corpora from its heap, which then never shrinks.
- */
-static void keep_memory_flat(void)
-{
-#ifdef M_MMAP_THRESHOLD
-    mallopt(M_MMAP_THRESHOLD, 1 << 20);
-    mallopt(M_TRIM_THRESHOLD, 2 << 20);
-#endif
 }
 
 static void reload(Daemon *daemon, int argc, char **argv)
@@ -82,7 +71,6 @@ static TxStatus serve(Daemon *daemon, int argc, char **argv, TxError *error)
 
 static TxStatus run(Options *options, int argc, char **argv, TxError *error)
 {
-    keep_memory_flat();
     Daemon daemon;
     TxStatus status = daemon_open(&daemon, options, error);
     if (status == TX_OK && daemon.options.reference)

@@ -5,6 +5,7 @@
 #include "daemon/capture.h"
 #include "daemon/config.h"
 #include "daemon/controllers/controllers.h"
+#include "daemon/heap.h"
 #include "daemon/help.h"
 #include "daemon/http/http.h"
 #include "daemon/lifecycle.h"
@@ -25,6 +26,7 @@ const Service *const services[] = {
     &http_service,
     &subscriptions_service,
     &help_service,
+    &heap_service,
     &controllers_service,
     /* JACK's rate is known before anything loads. */
     &audio_service,

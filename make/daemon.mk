@@ -49,6 +49,8 @@ textured_SOURCES = \
     daemon/daemon.h \
     daemon/describe.c \
     daemon/describe.h \
+    daemon/heap.c \
+    daemon/heap.h \
     daemon/help.c \
     daemon/help.h \
     daemon/lifecycle.c \

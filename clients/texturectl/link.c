@@ -168,18 +168,16 @@ static Reply read_reply(Link *link)
 
 static Reply next_reply(Link *link)
 {
-    for (bool pinged = false;;) {
+    for (;;) {
         struct pollfd input = {.fd = link->descriptor, .events = POLLIN};
-        if (!pinged && poll(&input, 1, PING_AFTER_MS) == 0) {
+        if (poll(&input, 1, PING_AFTER_MS) == 0) {
             link_send_text(link, "/ping", NULL);
-            pinged = true;
             link->pings++;
         }
         const Reply reply = read_reply(link);
         if (link->pings == 0 || strcmp(reply.address, "/pong") != 0)
             return reply;
         link->pings--;
-        pinged = false;
     }
 }
 

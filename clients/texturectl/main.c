@@ -119,7 +119,7 @@ int main(int argc, char **argv)
         give_up(EXIT_USAGE, "there is no verb \"%s\"", name);
     if (request.count < verb->fewest || request.count > verb->most)
         give_up(EXIT_USAGE, "usage: texturectl %s %s", verb->name, verb->synopsis);
-    if (verb->run == verb_send && *request.words[0] != '/')
+    if (verb->run == verb_send && request.words[0] && *request.words[0] != '/')
         give_up(EXIT_USAGE, "an address starts with a slash, as /voice/main/gain does");
     verb->run(&request);
     if (fflush(stdout) != 0 || ferror(stdout))

@@ -18,7 +18,7 @@ from osc import Client, bundle, message  # noqa: E402
 from programs import texture  # noqa: E402
 
 ENGINES = ["auto", "granular", "granular", "loop", "markov", "statistical", "ri"]
-ROUND_S = 60
+PLAY_S, REST_S = 46, 12  # the daemon trims its heap every ten seconds
 ALLOWED_GROWTH_MB = 3
 
 
@@ -49,7 +49,7 @@ def random_message(rng: random.Random, sources: list[Path]) -> bytes:
 def play_round(daemon: Daemon, rng: random.Random, sources: list[Path]) -> None:
     for number in range(3):
         daemon.osc.send(f"/corpus/c{number}/load", rng.choice(sources))
-    end = time.monotonic() + ROUND_S - 5
+    end = time.monotonic() + PLAY_S
     while time.monotonic() < end:
         client = Client(daemon.port, transport=rng.choice(["udp", "slip", "length"]))
         for _ in range(5):
@@ -68,7 +68,7 @@ def come_to_rest(daemon: Daemon) -> dict[str, float]:
                     + [f"/corpus/c{n}/free" for n in range(3)]):
         daemon.osc.send(address)
     daemon.osc.sync()
-    time.sleep(4)
+    time.sleep(REST_S)
     for recording in daemon.record_dir.glob("*"):
         recording.unlink()
     return daemon.resources()

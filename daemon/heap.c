@@ -1,0 +1,59 @@
+#include "daemon/heap.h"
+
+#include <malloc.h>
+
+/* Left to itself, glibc raises both until even whole corpora come from a heap that never shrinks.
+ */
+enum { OWN_MAPPING_BYTES = 1 << 20, SPARE_BYTES = 2 << 20 };
+
+#define TRIM_EVERY_S 10.0
+
+typedef struct {
+    Daemon *daemon;
+    TxTask *trimming;
+} Heap;
+
+/* On a worker, since it waits for each other thread's allocator in turn. */
+static TxStatus trim(void *job, TxTask *task, TxError *error)
+{
+    (void)job;
+    (void)task;
+    (void)error;
+    malloc_trim(SPARE_BYTES);
+    return TX_OK;
+}
+
+static void leave_alone(void *job)
+{
+    (void)job;
+}
+
+static void start_trimming(void *context)
+{
+    static const TxWork work = {TX_WORK_PREPARE, trim, leave_alone};
+    Heap *heap = context;
+    if (!heap->trimming || tx_task_status(heap->trimming, NULL) != TX_PENDING) {
+        tx_task_release(heap->trimming);
+        heap->trimming = tx_task_start(tx_server_host(heap->daemon->server)->pool, &work, NULL);
+    }
+    loop_after(heap->daemon->loop, TRIM_EVERY_S, start_trimming, heap);
+}
+
+static TxStatus start(void *self, Daemon *daemon, TxError *error)
+{
+    Heap *heap = self;
+    heap->daemon = daemon;
+    mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_BYTES);
+    mallopt(M_TRIM_THRESHOLD, SPARE_BYTES);
+    return loop_after(daemon->loop, TRIM_EVERY_S, start_trimming, heap) ? TX_OK
+                                                                        : tx_no_memory(error);
+}
+
+static void stop(void *self, Daemon *daemon)
+{
+    (void)daemon;
+    Heap *heap = self;
+    tx_task_release(heap->trimming);
+}
+
+const Service heap_service = {.size = sizeof(Heap), .start = start, .stop = stop};
