@@ -55,7 +55,7 @@ dist_man_MANS += \
     docs/texture.1
 
 dist_doc_DATA += \
-    docs/architecture.md docs/getting-started.md docs/performing.md
+    docs/architecture.md docs/getting-started.md docs/limits.md docs/papers.md docs/performing.md
 
 EXTRA_DIST += \
     .ci/run .clang-format .clang-tidy docs/examples/embed.c scripts/check scripts/lint \

@@ -6,12 +6,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-extern const Command render_command __attribute__((weak));
-extern const Command analyze_command __attribute__((weak));
-extern const Command compare_command __attribute__((weak));
-extern const Command model_command __attribute__((weak));
-extern const Command bake_command __attribute__((weak));
-extern const Command generate_command __attribute__((weak));
+extern const Command render_command;
+extern const Command analyze_command;
+extern const Command compare_command;
+extern const Command model_command;
+extern const Command bake_command;
+extern const Command generate_command;
 
 static const Command *const commands[] = {&render_command, &analyze_command, &compare_command,
                                           &model_command,  &bake_command,    &generate_command};
@@ -60,8 +60,6 @@ int main(int argc, char **argv)
     }
     TxNearest nearest = {.word = argv[1]};
     for (size_t i = 0; i < TX_COUNT(commands); i++) {
-        if (!commands[i])
-            continue;
         if (strcmp(argv[1], commands[i]->name) == 0)
             return run(commands[i], argc - 1, argv + 1);
         tx_nearest_offer(&nearest, commands[i]->name);
