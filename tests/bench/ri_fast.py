@@ -39,13 +39,12 @@ def score(source: Path, output: Path) -> float:
 
 def time_baking(case: str, source: Path) -> None:
     with tempfile.TemporaryDirectory() as cache:
-        cpu_s, megabytes = usage_of(BUILD / "texture", "bake", source, "-d", 10, "--jobs", 1,
-                                    "--cache-dir", cache, **QUIET)
+        cpu_s, _ = usage_of(BUILD / "texture", "bake", source, "-d", 10, "--jobs", 1,
+                            "--cache-dir", cache, **QUIET)
         facts = soundfile.info(source)
         floats = sum(path.stat().st_size for path in Path(cache, "ri").iterdir()) / 4
     seconds = floats / facts.channels / facts.samplerate
     print_figure(f"ri fast, {case}: speed on one core", seconds / cpu_s, "x real time", "1")
-    print_figure(f"ri fast, {case}: memory", megabytes, "MB")
 
 
 def judge_short(source: Path, steps: int) -> None:

@@ -8,7 +8,7 @@
 
 /* What is not a product of matrices, in multiplications of the same duration, as profiled: for a
  * feature that goes by FFT, for a sample in each step, and for a sample outside the descent. */
-static const double FFT_WORK = 300;
+static const double FFT_WORK = 90;
 static const double STEP_WORK = 500;
 static const double SETUP_WORK = 6000;
 

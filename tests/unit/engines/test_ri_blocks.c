@@ -127,6 +127,26 @@ static void equal_channels_stay_equal_and_silent_ones_silent(void **state)
     tx_corpus_unref(corpus);
 }
 
+static void sounds_at_the_extremes_keep_their_level(void **state)
+{
+    (void)state;
+    TxBuffer *sounds[] = {make_noise(1, 0, 1, RATE_HZ, 1), make_noise(1, 0, 1, RATE_HZ, 1),
+                          make_sine(1000, 0.9, 1, RATE_HZ), make_noise(1, 1e-5, 1, RATE_HZ, 1)};
+    /* A burst amid digital silence, and a constant. */
+    for (TxFrames i = 0; i < RATE_HZ; i++) {
+        sounds[0]->samples[i] = i / 100 == 40 ? sounds[2]->samples[i] : 0;
+        sounds[1]->samples[i] = 0.5F;
+    }
+    for (size_t i = 0; i < TX_COUNT(sounds); i++) {
+        const double rms = rms_of(sounds[i]->samples, RATE_HZ);
+        TxCorpus *corpus = corpus_of_sound("extreme.wav", sounds[i]);
+        TxBuffer *block = bake(corpus, usual, 1, 1);
+        assert_near(rms_of(block->samples, block->frames), rms, rms / 10);
+        tx_buffer_unref(block);
+        tx_corpus_unref(corpus);
+    }
+}
+
 static void a_block_follows_from_its_seed_and_not_from_the_threads(void **state)
 {
     (void)state;
@@ -366,6 +386,7 @@ int main(void)
         cmocka_unit_test(a_click_stays_within_two_milliseconds_and_the_descent_sharpens_it),
         cmocka_unit_test(each_event_keeps_its_place_between_the_speakers),
         cmocka_unit_test(equal_channels_stay_equal_and_silent_ones_silent),
+        cmocka_unit_test(sounds_at_the_extremes_keep_their_level),
         cmocka_unit_test(a_block_follows_from_its_seed_and_not_from_the_threads),
         cmocka_unit_test(each_pass_models_all_of_the_corpus_once_and_not_in_its_order),
         cmocka_unit_test(no_piece_of_a_collage_follows_the_one_that_it_followed),

@@ -28,6 +28,7 @@ static void *zeros(size_t count, size_t item_size)
 
 static int count_columns(const TxRiLayout *layout)
 {
+    require(layout->window >= 2);
     return layout->frames / (layout->window / 2) - !layout->looped;
 }
 
