@@ -78,16 +78,18 @@ def measure_idle(daemon: Daemon, jack: Jack) -> None:
 def measure_return(daemon: Daemon, jack: Jack, folder: Path) -> None:
     daemon.osc.ask("/reset")
     daemon.play(write_tone(folder / "tone.wav", 440))
-    delays = []
+    delays, starts = [], []
     for rate in [44100, 48000] * 5:
         jack.stop(signal.SIGKILL)
         daemon.await_audio("waiting")
         began = time.monotonic()
         jack.start(rate, synchronous=False)
+        starts.append(time.monotonic() - began)
         daemon.await_audio()
         wait_until(lambda: np.abs(jack.glimpse("textured:out_1", 512)).max() > 0.01, "sound")
         delays.append(time.monotonic() - began)
     print_figure("sound is back after jackd is started again (worst of 10)", max(delays), "s", "2")
+    print_figure("  of which jackd took to start", starts[delays.index(max(delays))], "s")
 
 
 def main() -> None:

@@ -88,9 +88,7 @@ def test_a_freewheeling_server_gets_unbroken_sound(jack, daemon, tmp_path):
     daemon.play(write_hum(tmp_path / "hum.wav"))
     finish = daemon.start_recording(8)
     jack.tool("jack_freewheel", "y")
-    sound, rate = finish()
-    jack.tool("jack_freewheel", "n")
-    assert_unbroken(sound, rate)
+    assert_unbroken(*finish())
 
 
 def test_a_frozen_server_is_waited_for_and_cannot_keep_the_daemon_from_ending(
