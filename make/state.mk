@@ -88,4 +88,4 @@ EXTRA_DIST += scripts/fuzz tests/fuzz
 EXTRA_DIST += \
     debian/changelog debian/control debian/copyright debian/rules debian/source/format \
     debian/libtextured-dev.install debian/libtextured0.install debian/textured.install \
-    debian/not-installed
+    debian/not-installed debian/textured.prerm
