@@ -102,15 +102,14 @@ static double normalise(TxTexture *texture)
     return power;
 }
 
-/* A band's power follows from the other statistics only if nothing has been bent. */
-static unsigned classes_of(const Making *making)
+/* Only where the other statistics are whole, and will be well met, does a band's power follow from
+ * them. Otherwise it is set at the end, which is surer but shifts the quiet between events. */
+static unsigned classes_of(const TxBlockOrder *order)
 {
-    const TxControls *controls = &making->order->controls;
-    const unsigned classes = controls->classes | 1 << TX_STAT_POWER;
-    const bool whole = classes == TX_STAT_ALL && controls->density == 0 && controls->drift == 0 &&
-                       (!making->to || controls->morph == 0 || controls->morph == 1) &&
-                       making->order->size == TX_BLOCK_LONG;
-    return whole ? classes : classes & ~(1U << TX_STAT_POWER);
+    const unsigned classes = order->controls.classes | 1 << TX_STAT_POWER;
+    const bool whole =
+        classes == TX_STAT_ALL && order->controls.density == 0 && order->size != TX_BLOCK_QUICK;
+    return whole ? classes : order->controls.classes;
 }
 
 static TxStatus try_block(Making *making, TxSynthesis *synthesis, int attempt, TxBuffer **block)
@@ -120,7 +119,7 @@ static TxStatus try_block(Making *making, TxSynthesis *synthesis, int attempt, T
     if (order->controls.rate != 1)
         tx_texture_hasten(&making->texture, order->controls.rate, &making->events);
     making->waveform.gain = sqrt(normalise(&making->texture));
-    synthesis->classes = classes_of(making);
+    synthesis->classes = classes_of(order);
     synthesis->effort = attempt + 1 < TRIES ? EFFORTS[order->size] : (TxEffort){0};
     synthesis->random = (TxRandom){tx_seed_branch(order->seed, attempt)};
     float complex *side = synthesis->side;

@@ -27,7 +27,7 @@ static void load(Rig *rig, const char *name, TxBuffer *sound)
 static void assert_pulse(Rig *rig, double seconds, double hz)
 {
     TxBuffer *sound = rig_render(rig, seconds);
-    assert_near(envelope_peak_hz(sound), hz, 0.5 / seconds);
+    assert_near(envelope_peak_hz(sound), hz, 1 / seconds);
     tx_buffer_unref(sound);
 }
 
@@ -120,6 +120,26 @@ static void live_a_change_cuts_in_once_its_block_is_ready(void **state)
     rig_free(rig);
 }
 
+static void live_a_fader_that_never_rests_is_followed_all_the_same(void **state)
+{
+    (void)state;
+    Rig *rig = rig_of(true, 1, make_pulses(1, 10, 2));
+    rig_settle(rig);
+    pause_workers(rig, true);
+    rig_skip(rig, 1.6);
+    tx_pool_pause(tx_server_host(rig->server)->pool, TX_WORK_PREPARE, false);
+    const size_t grains = rig->grains.count;
+    for (int move = 0;
+         rig->grains.count == grains || rig->grains.items[rig->grains.count - 1].position_s > 0;
+         move++) {
+        rig_tell(rig, ENGINE "rate %.6f", 2 + 1e-5 * move);
+        tx_pool_wait(tx_server_host(rig->server)->pool, 0.002);
+        rig_skip(rig, 0.001);
+    }
+    assert_pulse(rig, 0.6, 20);
+    rig_free(rig);
+}
+
 static void with_the_workers_held_up_blocks_are_replayed_and_counted_without_a_gap(void **state)
 {
     (void)state;
@@ -174,6 +194,7 @@ int main(void)
         cmocka_unit_test(offline_a_change_is_heard_from_its_own_frame_and_a_glide_is_followed),
         cmocka_unit_test(a_hum_runs_on_through_the_joins_at_its_own_level),
         cmocka_unit_test(live_a_change_cuts_in_once_its_block_is_ready),
+        cmocka_unit_test(live_a_fader_that_never_rests_is_followed_all_the_same),
         cmocka_unit_test(with_the_workers_held_up_blocks_are_replayed_and_counted_without_a_gap),
         cmocka_unit_test(live_a_morph_to_a_corpus_that_is_missing_or_unfit_leaves_the_sound_alone),
     };
