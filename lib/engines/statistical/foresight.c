@@ -228,11 +228,13 @@ static TxEngineState look_ahead_live(TxPerformer *performer, TxFrames now, bool 
         order_ahead(performer, serial, now, now);
         return TX_ENGINE_CATCHING_UP;
     }
+    if (changed && serial < performer->standing)
+        return TX_ENGINE_REVISED;
     while (serial < performer->standing &&
            !tx_performer_leg_before(performer, serial + 1)->makeshift)
         serial++;
     const bool makeshift = serial < performer->standing;
-    if (changed || (arrived && makeshift))
+    if (arrived && makeshift)
         return TX_ENGINE_REVISED;
     order_ahead(performer, serial,
                 makeshift ? tx_performer_leg_before(performer, serial + 1)->start
