@@ -61,18 +61,49 @@ static void mix_statistics(TxStatistics *statistics, const TxStatistics *others,
     }
 }
 
-void tx_texture_limit(TxTexture *texture, double top_hz)
+/* What the fine spectrum and the tones put in one band of a bank with this top. */
+static double fine_power(const TxTexture *texture, int band, double top_hz)
+{
+    const int bands = tx_band_count(top_hz);
+    double power = 0;
+    for (int cell = band * TX_CELLS_A_BAND; cell < TX_SPECTRUM_CELLS; cell++) {
+        const double low_hz = tx_spectrum_cell_hz(cell);
+        const double width_hz = fmax(fmin(tx_spectrum_cell_hz(cell + 1), top_hz) - low_hz, 0);
+        const double gain = tx_band_gain(band, bands, tx_cochlear_position(low_hz + width_hz / 2));
+        power += gain * gain * texture->spectrum[cell] * width_hz;
+    }
+    for (const TxTone *tone = texture->tones; tone < texture->tones + texture->tone_count; tone++)
+        if (tone->hz < top_hz)
+            power +=
+                pow(tx_band_gain(band, bands, tx_cochlear_position(tone->hz)), 2) * tone->power;
+    return power;
+}
+
+/* The last band that both banks have changes its shape, and any new ones are made like it. */
+static void refit_top(TxTexture *texture, double top_hz)
 {
     TxStatistics *statistics = &texture->statistics;
     const int bands = tx_band_count(top_hz);
-    const double silence = SILENT_BAND * tx_statistics_power(statistics);
-    for (int band = statistics->bands; band < bands; band++) {
-        statistics->band[band] = statistics->band[band - 1];
-        statistics->band[band].power = 0;
-        texture->images[band] = texture->images[band - 1];
+    const int last = TX_MIN(bands, statistics->bands) - 1;
+    const TxBandStatistics old = statistics->band[last];
+    const double old_power = fine_power(texture, last, texture->top_hz);
+    for (int band = last; band < bands; band++) {
+        const double gain = old_power > 0 ? fine_power(texture, band, top_hz) / old_power : 0;
+        statistics->band[band] = old;
+        statistics->band[band].power *= gain;
+        statistics->band[band].mean *= compressed(gain);
+        texture->images[band] = texture->images[last];
     }
     statistics->bands = bands;
-    for (int band = 0; band < bands; band++) {
+}
+
+void tx_texture_limit(TxTexture *texture, double top_hz)
+{
+    TxStatistics *statistics = &texture->statistics;
+    const double silence = SILENT_BAND * tx_statistics_power(statistics);
+    if (top_hz != texture->top_hz)
+        refit_top(texture, top_hz);
+    for (int band = 0; band < statistics->bands; band++) {
         TxBandStatistics *own = &statistics->band[band];
         if (own->power < silence) {
             own->power = silence;

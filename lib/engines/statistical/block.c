@@ -56,9 +56,9 @@ static void drift(const Making *making, const TxModel *model, uint64_t step, TxT
 
 static void aim(Making *making, uint64_t step)
 {
-    const double morph = making->to ? making->order->controls.morph : 0;
-    drift(making, morph < 1 ? making->from : making->to, step, &making->texture);
-    if (morph <= 0 || morph >= 1)
+    const double morph = making->order->controls.morph;
+    drift(making, making->to && morph >= 1 ? making->to : making->from, step, &making->texture);
+    if (!making->to || morph <= 0 || morph >= 1)
         return;
     drift(making, making->to, step, &making->other);
     tx_texture_morph(&making->texture, &making->other, morph, &making->events);

@@ -64,7 +64,7 @@ static bool make_shift(TxPerformer *performer, TxRequest *request, TxLeg *leg, T
         leg->aim = nearest->leg.aim;
         tx_leg_set_kind(leg, TX_LEG_HEAD, performer->course.rate_hz, performer->pace);
         play_piece(request, nearest, choice);
-    } else if (!before) {
+    } else if (!before || !request->previous) {
         return false;
     } else {
         *leg = *before;
@@ -101,7 +101,7 @@ TxStatus tx_performer_choose(void *engine, TxRequest *request, TxChoice *choice,
     TxWorkpiece *piece = live || leg.kind == TX_LEG_TAIL
                              ? tx_workshop_find(&performer->workshop, &leg)
                              : tx_performer_want(performer, &leg);
-    if (leg.kind == TX_LEG_TAIL)
+    if (leg.kind == TX_LEG_TAIL && request->previous)
         play_tail(performer, request, &leg, choice);
     else if (piece && piece->block)
         play_piece(request, piece, choice);

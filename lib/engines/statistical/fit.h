@@ -34,8 +34,8 @@ typedef struct {
 
 /* The bins that the goal's bands cover, each of which is two variables. */
 size_t tx_fit_bins(const TxFit *fit);
-/* The loss when `moving` is moved by `x`, as a TxDescent wants it. */
-double tx_fit_loss(void *fit, const float *x, float *gradient);
+/* The loss of the TxFit `context` when `moving` is moved by `x`, as a TxDescent wants it. */
+double tx_fit_loss(void *context, const float *x, float *gradient);
 /* Moves `moving`. Returns TX_INVALID if the loss is not a number. */
 TxStatus tx_fit_run(TxFit *fit, int evaluations, const TxTask *task);
 

@@ -186,8 +186,14 @@ static void measure_moments(const Meter *meter, const float *envelope, TxBandSta
 static void transform(Meter *meter, const float *envelope, const TxBandStatistics *band)
 {
     const float scale = 1 / (band->variance * band->mean + 1e-12F);
-    for (size_t t = 0; t < meter->size; t++)
-        meter->signals[0][t] = t < meter->length ? (envelope[t] - band->mean) * scale : 0;
+    for (size_t t = 0; t < meter->length; t++)
+        meter->signals[0][t] = (envelope[t] - band->mean) * scale;
+    /* Padding leads from the end back to the start, as the paper's circular filters do at once. */
+    const float complex last = meter->signals[0][meter->length - 1];
+    const float complex step =
+        (meter->signals[0][0] - last) / (float)(meter->size - meter->length + 1);
+    for (size_t t = meter->length; t < meter->size; t++)
+        meter->signals[0][t] = meter->signals[0][t - 1] + step;
     tx_fft_run(meter->forward, meter->signals[0], meter->spectrum);
 }
 

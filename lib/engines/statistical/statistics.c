@@ -4,20 +4,18 @@ static const double STRONG_SHARE = 1e-3;
 
 const int tx_neighbour_distances[TX_C_NEIGHBOURS] = {1, 2, 3, 5, 8, 11, 16, 21};
 
-#define FIELD(name)                                   \
-    offsetof(TxBandStatistics, name) / sizeof(float), \
-        sizeof(((TxBandStatistics *)0)->name) / sizeof(float)
+#define PLACE(name) (offsetof(TxBandStatistics, name) / sizeof(float))
 
 const TxStatLayout tx_stat_layouts[TX_STAT_POWER + 1] = {
-    {"mean", FIELD(mean), 0},
-    {"variance", FIELD(variance), 0},
-    {"skew", FIELD(skew), 0},
-    {"kurtosis", FIELD(kurtosis), 0},
-    {"C", FIELD(c), TX_C_NEIGHBOURS},
-    {"modpower", FIELD(modpower), 0},
-    {"C1", FIELD(c1), TX_C1_NEIGHBOURS},
-    {"C2", FIELD(c2), 0},
-    {"power", FIELD(power), 0},
+    {"mean", PLACE(mean), 1, 0},
+    {"variance", PLACE(variance), 1, 0},
+    {"skew", PLACE(skew), 1, 0},
+    {"kurtosis", PLACE(kurtosis), 1, 0},
+    {"C", PLACE(c), TX_C_NEIGHBOURS, TX_C_NEIGHBOURS},
+    {"modpower", PLACE(modpower), TX_MODULATION_BANDS, 0},
+    {"C1", PLACE(c1), PLACE(c2) - PLACE(c1), TX_C1_NEIGHBOURS},
+    {"C2", PLACE(c2), PLACE(power) - PLACE(c2), 0},
+    {"power", PLACE(power), 1, 0},
 };
 
 int tx_stat_partner(TxStatClass which, int band, int index)

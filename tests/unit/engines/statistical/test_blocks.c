@@ -121,12 +121,12 @@ static void a_morph_ends_at_its_sources_and_has_one_rate_between(void **state)
 
 static double power_between(const TxBuffer *sound, int low_hz, int high_hz)
 {
-    enum { FRAME = TEXTURE_RATE / 4 };
+    const TxFrames frame = sound->rate_hz / 4;
     double power = 0;
     int count = 0;
-    for (TxFrames start = 0; start + FRAME <= sound->frames; start += FRAME / 2)
+    for (TxFrames start = 0; start + frame <= sound->frames; start += frame / 2)
         for (int hz = low_hz; hz <= high_hz; hz += 10, count++)
-            power += pow(amplitude_at(sound->samples + start, FRAME, hz, TEXTURE_RATE), 2);
+            power += pow(amplitude_at(sound->samples + start, frame, hz, sound->rate_hz), 2);
     return 10 * log10(power / count);
 }
 
@@ -155,6 +155,26 @@ static void a_resonance_and_a_hum_keep_their_frequency_and_height(void **state)
     tx_buffer_unref(block);
     tx_buffer_unref(drive);
     tx_buffer_unref(source);
+    free(model);
+}
+
+static void a_model_keeps_its_spectrum_up_to_a_lower_or_a_higher_top(void **state)
+{
+    (void)state;
+    TxModel *model = model_of(make_noise(1, 0.1, 2, TEXTURE_RATE, 1));
+    static const int tops_hz[] = {1880, TEXTURE_RATE};
+    for (size_t i = 0; i < TX_COUNT(tops_hz); i++) {
+        TxBlockOrder order = plain_order();
+        order.size = TX_BLOCK_QUICK;
+        order.rate_hz = 2 * TEXTURE_RATE;
+        order.controls.top_hz = tops_hz[i];
+        TxBuffer *block = block_of(model, NULL, order);
+        const int edge_hz = TX_MIN(tops_hz[i], TEXTURE_RATE / 2);
+        const double inside_db = power_between(block, 500, 1000);
+        assert_near(power_between(block, edge_hz - 170, edge_hz - 20), inside_db, 1.5);
+        assert_true(power_between(block, edge_hz + 200, edge_hz + 300) < inside_db - 25);
+        tx_buffer_unref(block);
+    }
     free(model);
 }
 
@@ -300,6 +320,7 @@ int main(void)
         cmocka_unit_test(the_envelope_varies_less_as_density_rises_and_the_level_stays),
         cmocka_unit_test(a_morph_ends_at_its_sources_and_has_one_rate_between),
         cmocka_unit_test(a_resonance_and_a_hum_keep_their_frequency_and_height),
+        cmocka_unit_test(a_model_keeps_its_spectrum_up_to_a_lower_or_a_higher_top),
         cmocka_unit_test(stereo_keeps_balance_width_and_shared_events),
         cmocka_unit_test(events_of_one_channel_are_not_made_common_to_both),
         cmocka_unit_test(a_source_in_one_channel_leaves_the_other_silent),
