@@ -14,13 +14,15 @@
 #include <unistd.h>
 
 enum {
-    ROUND_MS = 400,      /* between looks for a server, or at its load */
-    QUICK_ROUND_MS = 20, /* just after the graph has changed */
+    ROUND_MS = 400,       /* between looks for a server, or at its load */
+    QUICK_ROUND_MS = 20,  /* just after the graph has changed */
+    EAGER_ROUND_MS = 100, /* just after the server has gone, when it is likeliest to return */
     STOP_PATIENCE_S = 2,
 };
 
 /* JACK tells of a change up to a period before its graph shows it. */
 #define WATCHFUL_FOR_S 0.4
+#define EAGER_FOR_S 10.0
 
 struct Keeper {
     Process *process;
@@ -31,6 +33,7 @@ struct Keeper {
     const char *complaint; /* the last one logged */
     int old_ghosts;        /* any that outlasted the last client, and do no harm */
     double watchful_until_s;
+    double eager_until_s;
     bool unsettled;       /* the patchbay wants another look */
     pthread_mutex_t lock; /* guards `loop` */
     Loop *loop;
@@ -252,6 +255,7 @@ static void make_round(Keeper *keeper)
     if (process->client && (keeper->server_gone || keeper->reopening)) {
         if (keeper->server_gone)
             log_warning("the JACK server has gone");
+        keeper->eager_until_s = monotonic_s() + EAGER_FOR_S;
         close_client(keeper);
         return; /* a server that is going may still take a client, and hold it for seconds */
     }
@@ -267,6 +271,13 @@ static void make_round(Keeper *keeper)
         watch_client(keeper);
     if (!atomic_exchange(&keeper->tried, true))
         wake_control(keeper);
+}
+
+static int pause_ms(const Keeper *keeper)
+{
+    if (keeper->process->client)
+        return is_watchful(keeper) ? QUICK_ROUND_MS : ROUND_MS;
+    return monotonic_s() < keeper->eager_until_s ? EAGER_ROUND_MS : ROUND_MS;
 }
 
 static void *keep(void *context)
@@ -286,7 +297,7 @@ static void *keep(void *context)
         keeper->busy_since_s = 0;
         struct pollfd bell = {.fd = keeper->bell, .events = POLLIN};
         eventfd_t rings = 0;
-        if (poll(&bell, 1, is_watchful(keeper) ? QUICK_ROUND_MS : ROUND_MS) > 0)
+        if (poll(&bell, 1, pause_ms(keeper)) > 0)
             eventfd_read(keeper->bell, &rings);
     }
     if (keeper->process->client)
