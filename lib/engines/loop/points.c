@@ -64,8 +64,8 @@ TxStep tx_loop_points(const TxAtlas *atlas, TxSpan bounds, TxFrames fade, bool f
     const TxSpan outer = {bounds.start, bounds.end - fade};
     const TxFrames reach =
         llrint(fmin(SEARCHED_SHARE * (double)tx_span_length(outer), MAX_SEARCHED_S * rate_hz));
-    Trials starts;
-    Trials ends;
+    Trials starts = {0};
+    Trials ends = {0};
     list_trials(atlas, outer.start, fixed_start ? 0 : reach, fade, &starts);
     list_trials(atlas, outer.end, fixed_end ? 0 : -reach, fade, &ends);
     TxStep loop = {.span = best_pair(atlas, &starts, &ends), .fade_out = fade};

@@ -13,9 +13,10 @@ enum {
 
     MAX_ENTRY_CELLS = 128,
     UNDO_DEPTH = TX_MAX_PLANNED + 2,
-    MEMORY = 256,      /* entries that recency looks back on */
+    MEMORY = 256,      /* entries that are looked back on */
     RING = 2 * MEMORY, /* with room for those that are taken back */
-    JUMPS_REMEMBERED = 64,
+
+    JUMP_PASSES = 4, /* for which a jump is remembered */
     SURFEIT_ENTRIES = 4,
     EMPHASIS_STEPS = 256,
     SAMPLED_CELLS = 8, /* speak for a span */
@@ -378,11 +379,15 @@ TxFrames tx_ledger_run(const TxLedger *ledger)
 bool tx_ledger_has_jumped(const TxLedger *ledger, TxFrames from, TxFrames to)
 {
     const TxFrames slack = 4 * ledger->atlas->step;
-    for (uint64_t age = 1; age < TX_MIN(ledger->count, JUMPS_REMEMBERED); age++) {
-        const TxSpan left = entry_at(ledger, age)->span;
+    /* In a short corpus every good jump has been made before, if one looks back far enough. */
+    const TxFrames since = tx_ledger_time(ledger) - JUMP_PASSES * ledger->atlas->body_frames;
+    for (uint64_t age = 1; age < TX_MIN(ledger->count, MEMORY); age++) {
+        const Entry *left = entry_at(ledger, age);
         const TxSpan entered = entry_at(ledger, age - 1)->span;
-        if (llabs(entered.start - left.end - (to - from)) < slack && from > left.start - slack &&
-            to < entered.end + slack)
+        if (left->heard < since)
+            break;
+        if (llabs(entered.start - left->span.end - (to - from)) < slack &&
+            from > left->span.start - slack && to < entered.end + slack)
             return true;
     }
     return false;
