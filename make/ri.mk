@@ -47,6 +47,8 @@ lib_libcore_la_SOURCES += \
     lib/engines/ri/synthesis.h \
     lib/engines/ri/tour.c \
     lib/engines/ri/tour.h
+# See tx_multiply() for why.
+%/matrix.lo: override CFLAGS += -O2 -fno-sanitize=all
 texture_SOURCES += \
     clients/texture/bake.c \
     clients/texture/bake_options.c \

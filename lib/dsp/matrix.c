@@ -60,7 +60,7 @@ TX_KERNEL(multiply, (const TxProduct *product), (product))
     multiply_rows(product, row, 1);
 }
 
-void tx_multiply(TxVectorPath path, const TxProduct *product)
+void tx_multiply_unwatched(TxVectorPath path, const TxProduct *product)
 {
     multiply[path](product);
 }

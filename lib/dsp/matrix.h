@@ -30,7 +30,24 @@ typedef struct {
     bool add; /* to what `out` holds; its rows may then overlap */
 } TxProduct;
 
-void tx_multiply(TxVectorPath path, const TxProduct *product);
+void tx_multiply_unwatched(TxVectorPath path, const TxProduct *product);
+
+/* The kernel is built without sanitizers, which would slow it two hundred times. So that
+ * AddressSanitizer still sees a product that overruns, the far corner of each matrix is read here.
+ */
+static inline void tx_multiply(TxVectorPath path, const TxProduct *product)
+{
+#ifdef __SANITIZE_ADDRESS__
+    const volatile float *left = product->left + (product->rows - 1) * product->left_row_step;
+    const volatile float *right = product->right + product->columns - 1;
+    const volatile float *out = product->out + product->columns - 1;
+    (void)left[(product->runs - 1) * product->left_run_step +
+               (product->run_length - 1) * product->left_step];
+    (void)right[(product->runs * product->run_length - 1) * product->right_row_step];
+    (void)out[(product->rows - 1) * product->out_row_step];
+#endif
+    tx_multiply_unwatched(path, product);
+}
 
 /* The least multiple of TX_MATRIX_LANES from `count` up. */
 static inline int tx_whole_lanes(int count)
