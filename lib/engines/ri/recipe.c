@@ -34,7 +34,7 @@ static const TxRiModel paper = {
                {11, 11, 128, 1, true},
                {11, 5, 128, 1, true},
                {53, 3, 128, 1, true},
-               {5, 5, 128, 1, false},
+               {5, 5, 128, 1, true},
                {3, 3, 128, 1, false},
                {101, 2, 128, 1, true}},
 };
