@@ -1,5 +1,5 @@
-/* Parkkola et al. (2021, section 7) prefer a loop for static and repetitive sounds. They listened
- * for a minute; over hours any loop is recognised, so only what cannot be rearranged is looped. */
+/* Parkkola et al. (2021, section 7) prefer a loop for static and repetitive sounds. Over hours any
+ * loop is recognised, so here only what cannot be rearranged is looped. */
 #include "engines/auto.h"
 
 #include "engines/walk/atlas.h"

@@ -47,7 +47,8 @@ void stroll_free(Stroll *stroll)
     stroll->class->destroy(stroll->engine);
     tx_shelf_free(stroll->host.shelf);
     tx_corpus_unref(stroll->corpus);
-tx_pool_free(stroll->host.pool); tx_settings_free(stroll->settings, stroll->class->params.count);
+    tx_pool_free(stroll->host.pool);
+    tx_settings_free(stroll->settings, stroll->class->params.count);
     free(stroll);
 }
 
@@ -105,7 +106,8 @@ const TxChoice *stroll_from(Stroll *stroll, TxFrames position)
                              .random = {tx_seed_branch(stroll->seed, serial)},
                              .previous = previous,
                              .fade_in = previous ? previous->fade_out : 0,
-                             .seed = position, .urgent = stroll->urgent};
+                             .seed = position,
+                             .urgent = stroll->urgent};
         choice = (TxChoice){.gain = 1, .speed = 1};
         const TxStatus status = stroll->class->choose(stroll->engine, &request, &choice, &error);
         if (status == TX_OK)

@@ -12,8 +12,8 @@ typedef struct {
     TxSetting *settings;
     void *engine;
     uint64_t seed;
- bool urgent; /* for its requests */
- TX_ARRAY(TxChoice) choices;
+    bool urgent; /* for its requests */
+    TX_ARRAY(TxChoice) choices;
     TxFrames frames; /* of all the choices together */
 } Stroll;
 
