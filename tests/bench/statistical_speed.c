@@ -9,6 +9,7 @@
 
 #include <dlfcn.h>
 #include <fftw3.h>
+#include <malloc.h>
 #include <sys/resource.h>
 
 enum { RATE = 48000, RUNS = 3, LARGEST_TRANSFORM = 1 << 18 };
@@ -148,6 +149,8 @@ static void time_live_voice(void)
 
 int main(void)
 {
+    /* As in the daemon, large allocations go back to the system when they are freed. */
+    mallopt(M_MMAP_THRESHOLD, 1 << 20);
     time_live_voice();
     time_blocks("band=paper, mono", 1, TX_PAPER_TOP_HZ, "10");
     time_blocks("band=full, stereo at 48 kHz", 2, TX_FULL_TOP_HZ, "3");

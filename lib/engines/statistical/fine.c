@@ -36,10 +36,7 @@ TxFine *tx_fine_new(const TxFilterBank *bank, double filled)
 /* A bin under a Hann window. */
 static float complex windowed(const float complex *spectrum, size_t bin)
 {
-    if (bin == 0)
-        return crealf(spectrum[0]) - 0.5F * crealf(spectrum[1]);
-    return spectrum[bin] -
-           0.5F * ((bin == 1 ? 2.0F : 1.0F) * spectrum[bin - 1] + spectrum[bin + 1]);
+    return bin ? spectrum[bin] - 0.5F * (spectrum[bin - 1] + spectrum[bin + 1]) : 0;
 }
 
 void tx_fine_add(TxFine *fine, const float complex *middle, const float complex *side)
@@ -115,9 +112,9 @@ static TxTone lift_tone(TxFine *fine, size_t bin)
     }
     const double power = fmax(lifted[MIDDLE], 1e-30);
     return (TxTone){
-        .hz = bin < 2 ? 0 : fmax(moment / power, 0) * fine->bank->step_hz,
+        .hz = fmax(moment / power, 0) * fine->bank->step_hz,
         .power = power,
-        .side = {lifted[CROSS_REAL] / power, bin < 2 ? 0 : lifted[CROSS_IMAGINARY] / power},
+        .side = {lifted[CROSS_REAL] / power, lifted[CROSS_IMAGINARY] / power},
     };
 }
 
@@ -127,7 +124,7 @@ static void find_tones(TxFine *fine, TxTexture *texture)
     const float *power = fine->sums[MIDDLE];
     size_t found[TX_MAX_TONES + 1];
     int count = 0;
-    for (size_t bin = 0; bin + fine->reach < fine->bank->bins; bin++) {
+    for (size_t bin = 2 * fine->reach; bin + fine->reach < fine->bank->bins; bin++) {
         if (!is_tone(fine, bin))
             continue;
         found[count++] = bin;

@@ -19,7 +19,7 @@ enum {
 /* -140 dBFS: a sound with less power has no statistics. */
 #define TX_SILENT_POWER 1e-14
 
-/* A steady line in the spectrum. At 0 Hz it is an offset. */
+/* A steady line in the spectrum. */
 typedef struct {
     float hz;
     float power;

@@ -88,6 +88,17 @@ static TxFrames source_frames(const Survey *survey, double envelope_samples)
     return tx_frames(envelope_samples / TX_ENVELOPE_RATE_HZ, survey->source->rate_hz);
 }
 
+/* The paper keeps an offset in its lowest band. It cannot be heard, and is not worth making. */
+static void remove_offset(float complex *pairs, TxFrames frames)
+{
+    double complex sum = 0;
+    for (TxFrames t = 0; t < frames; t++)
+        sum += pairs[t];
+    const float complex offset = sum / (double)frames;
+    for (TxFrames t = 0; t < frames; t++)
+        pairs[t] -= offset;
+}
+
 /* Beyond its ends the source is mirrored, so that they make no click in a quiet band. */
 static TxStatus read_frame(Survey *survey, TxSpan frame, TxError *error)
 {
@@ -104,6 +115,7 @@ static TxStatus read_frame(Survey *survey, TxSpan frame, TxError *error)
         pairs[t] = pairs[TX_MIN(2 * first - t, last)];
     for (TxFrames t = last + 1; t < frames; t++)
         pairs[t] = pairs[TX_MAX(2 * last - t, first)];
+    remove_offset(pairs, frames);
     const TxFrames margin = source_frames(survey, MARGIN);
     for (TxFrames t = 0; t < margin; t++) {
         const float gain = 0.5F - 0.5F * cosf((float)M_PI * t / margin);

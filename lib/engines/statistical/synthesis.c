@@ -28,7 +28,7 @@ static void start_from_noise(TxSynthesis *synthesis)
         block[bin] = synthesis->deviations[bin] * tx_random_phasor(&synthesis->random);
     for (int i = 0; i < texture->tone_count; i++) {
         const size_t bin = tx_tone_bin(bank, &texture->tones[i]);
-        block[bin] = sqrtf(2 * texture->tones[i].power) * cexpf(bin ? I * (float)(i * i) : 0);
+        block[bin] = sqrtf(2 * texture->tones[i].power) * cexpf(I * (float)(i * i));
     }
     float powers[TX_MAX_BANDS];
     band_powers(&texture->statistics, powers);

@@ -280,18 +280,33 @@ static void a_descent_that_diverges_is_not_handed_out(void **state)
     free(model);
 }
 
+static void an_offset_is_left_out(void **state)
+{
+    (void)state;
+    TxBuffer *source = make_noise(1, 0.1, 1, TEXTURE_RATE, 1);
+    for (TxFrames t = 0; t < source->frames; t++)
+        source->samples[t] += 0.3F;
+    TxModel *model = model_of(source);
+    TxBlockOrder order = plain_order();
+    order.size = TX_BLOCK_QUICK;
+    TxBuffer *block = block_of(model, NULL, order);
+    assert_near(level_db(block, 0), -20, 0.5);
+    tx_buffer_unref(block);
+    free(model);
+}
+
 static TxBuffer *make_awkward(int kind)
 {
     TxBuffer *sound = make_sine(kind == 0 ? 440 : 0, 0.5, 1.1, TEXTURE_RATE);
     for (TxFrames t = 0; kind > 0 && t < sound->frames; t++)
-        sound->samples[t] = kind == 1     ? 0.3F
+        sound->samples[t] = kind == 1     ? (float)(t % 2000) / 2000 - 0.5F
                             : kind == 2   ? (float)(t == 4000)
                             : t % 80 < 40 ? 1e-5F
                                           : -1e-5F;
     return sound;
 }
 
-static void a_sine_an_offset_a_click_and_a_faint_square_keep_their_level_however_bent(void **state)
+static void a_sine_a_ramp_a_click_and_a_faint_square_keep_their_level_however_bent(void **state)
 {
     (void)state;
     TxRandom random = {11};
@@ -325,8 +340,9 @@ int main(void)
         cmocka_unit_test(events_of_one_channel_are_not_made_common_to_both),
         cmocka_unit_test(a_source_in_one_channel_leaves_the_other_silent),
         cmocka_unit_test(drift_visits_each_segments_level_and_none_keeps_to_the_average),
+        cmocka_unit_test(an_offset_is_left_out),
         cmocka_unit_test(a_descent_that_diverges_is_not_handed_out),
-        cmocka_unit_test(a_sine_an_offset_a_click_and_a_faint_square_keep_their_level_however_bent),
+        cmocka_unit_test(a_sine_a_ramp_a_click_and_a_faint_square_keep_their_level_however_bent),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
