@@ -29,8 +29,8 @@ lib_libcore_la_SOURCES += \
 texture_SOURCES += \
     clients/texture/command.c clients/texture/command.h clients/texture/main.c \
     clients/texture/render.c clients/texture/render_options.c clients/texture/render_options.h \
-    clients/texture/sources.c clients/texture/sources.h clients/texture/trace.c \
-    clients/texture/trace.h
+    clients/texture/setting.c clients/texture/setting.h clients/texture/sources.c \
+    clients/texture/sources.h clients/texture/trace.c clients/texture/trace.h
 
 tests_unit_libsupport_la_SOURCES += \
     tests/unit/support/rig.c tests/unit/support/rig.h tests/unit/support/support.c \
@@ -55,7 +55,8 @@ dist_man_MANS += \
     docs/texture.1
 
 dist_doc_DATA += \
-    docs/architecture.md docs/getting-started.md docs/limits.md docs/papers.md docs/performing.md
+    README.md docs/architecture.md docs/getting-started.md docs/limits.md docs/papers.md \
+    docs/performance.md docs/performing.md
 
 EXTRA_DIST += \
     .ci/run .clang-format .clang-tidy docs/examples/embed.c scripts/check scripts/lint \

@@ -110,7 +110,7 @@ static int run(int argc, char **argv)
 const Command analyze_command = {
     "analyze",
     "SOURCE... [OPTION]...",
-    "describe sounds: their class, beat, onsets, markers and features",
+    "Describes sounds: their class, beat, onsets, markers and features.",
     "      --json              everything, with each onset and grain\n"
     "      --csv               a row of features for each grain\n"
     "      --statistics        add the auditory statistics\n"

@@ -2,6 +2,7 @@
 
 #include "base/array.h"
 #include "base/value.h"
+#include "clients/texture/setting.h"
 #include "control/seed.h"
 #include "control/server.h"
 
@@ -83,19 +84,6 @@ static void take_option(BakeOptions *options, Wishes *wishes, int option, const 
     }
 }
 
-static TxStatus tell(TxServer *server, const char *voice, const char *setting, TxError *error)
-{
-    char *line = NULL;
-    if ((setting[0] == '/' ? asprintf(&line, "%s", setting)
-                           : asprintf(&line, "/voice/%s/%s", voice, setting)) < 0)
-        return tx_no_memory(error);
-    *strchr(line, '=') = ' ';
-    const TxStatus status = tx_server_tell(server, line, error);
-    free(line);
-    return status == TX_OK ? TX_OK
-                           : tx_fail(error, status, "--set %.200s: %s", setting, error->text);
-}
-
 static const TxSetting *setting_at(TxServer *server, const char *address)
 {
     TxCall call;
@@ -108,10 +96,10 @@ static TxStatus follow_wishes(TxServer *server, const Wishes *wishes, BakeOption
     TxStatus status =
         tx_server_send(server, TX_MESSAGE("/random-seed", tx_int(wishes->random_seed)), error);
     for (size_t i = 0; status == TX_OK && i < wishes->settings.count; i++)
-        status = tell(server, wishes->voice, wishes->settings.items[i], error);
+        status = send_setting(server, wishes->voice, wishes->settings.items[i], error);
     /* This brings the voice into being, if nothing else has. */
     if (status == TX_OK)
-        status = tell(server, wishes->voice, "engine=ri", error);
+        status = send_setting(server, wishes->voice, "engine=ri", error);
     if (status != TX_OK)
         return status;
 

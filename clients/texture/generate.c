@@ -115,7 +115,7 @@ static int run(int argc, char **argv)
 const Command generate_command = {
     "generate",
     "KIND -o OUT [OPTION]...",
-    "make an artificial texture",
+    "Makes an artificial texture.",
     "  KIND is " KINDS "\n"
     "  -o, --output OUT        the file to write; its extension chooses the format\n"
     "  -d, --duration SECONDS  how long (20)\n"

@@ -2,6 +2,7 @@
 #include "base/value.h"
 #include "clients/texture/render_config.h"
 #include "clients/texture/render_options.h"
+#include "clients/texture/setting.h"
 #include "clients/texture/sources.h"
 #include "clients/texture/trace.h"
 #include "control/corpora.h"
@@ -69,28 +70,6 @@ static TxStatus send_option(TxServer *server, const char *option, const char *ad
     return status == TX_OK ? TX_OK : tx_fail(error, status, "%s: %s", option, error->text);
 }
 
-/* A path needs no quotes of its own when it is all that follows the '='. */
-static TxStatus send_setting(TxServer *server, const char *setting, TxError *error)
-{
-    char *line = NULL;
-    if (asprintf(&line, "%s%s", setting[0] == '/' ? "" : "/voice/main/", setting) < 0)
-        return tx_no_memory(error);
-    char *equals = strchr(line, '=');
-    *equals = '\0';
-    TxCall call;
-    struct stat facts;
-    const bool is_path = tx_table_resolve(server, line, &call, NULL) == TX_OK &&
-                         call.param->signature && call.param->signature[0] == 'p' &&
-                         stat(equals + 1, &facts) == 0;
-    *equals = is_path ? '\0' : ' ';
-    const TxStatus status =
-        is_path ? tx_server_send(server, TX_MESSAGE(line, tx_string(equals + 1)), error)
-                : tx_server_tell(server, line, error);
-    free(line);
-    return status == TX_OK ? TX_OK
-                           : tx_fail(error, status, "--set %.200s: %s", setting, error->text);
-}
-
 static TxStatus wait_for(const Render *render, size_t frames, TxError *error)
 {
     TxStatus status = TX_PENDING;
@@ -116,7 +95,7 @@ static TxStatus send_options(Render *render, TxError *error)
     if (status == TX_OK && options->engine)
         status = send_option(server, "-e", "/voice/main/engine", options->engine, error);
     for (size_t i = 0; status == TX_OK && i < options->settings.count; i++)
-        status = send_setting(server, options->settings.items[i], error);
+        status = send_setting(server, "main", options->settings.items[i], error);
     if (status == TX_OK && options->score)
         status = send_option(server, "--score", "/score/play", options->score, error);
     return status;
