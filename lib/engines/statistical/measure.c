@@ -11,6 +11,9 @@ static const double TINY = 1e-30;
 
 enum { FILTERS = TX_MODULATION_BANDS + TX_OCTAVE_BANDS, KEPT_BANDS = TX_C1_NEIGHBOURS + 1 };
 
+/* Three seconds on each side, beyond which the slowest filter has little reach. */
+enum { PADDING = 6 * TX_ENVELOPE_RATE_HZ };
+
 typedef struct {
     size_t length;
     size_t size; /* of the transforms */
@@ -66,7 +69,8 @@ static void fill_gains(Meter *meter)
 
 static bool open_meter(Meter *meter, size_t length, TxMeasuring how)
 {
-    const size_t size = how.padded ? tx_fft_good_size(length) : length;
+    const size_t size =
+        how.padded ? tx_fft_good_size(length + (how.tapered ? PADDING : 0)) : length;
     *meter = (Meter){
         .length = length,
         .size = size,
@@ -188,12 +192,12 @@ static void transform(Meter *meter, const float *envelope, const TxBandStatistic
     const float scale = 1 / (band->variance * band->mean + 1e-12F);
     for (size_t t = 0; t < meter->length; t++)
         meter->signals[0][t] = (envelope[t] - band->mean) * scale;
-    /* Padding leads from the end back to the start, as the paper's circular filters do at once. */
-    const float complex last = meter->signals[0][meter->length - 1];
-    const float complex step =
-        (meter->signals[0][0] - last) / (float)(meter->size - meter->length + 1);
-    for (size_t t = meter->length; t < meter->size; t++)
-        meter->signals[0][t] = meter->signals[0][t - 1] + step;
+    /* Each half of the padding goes on round the circle, as the paper's filters do. */
+    for (size_t i = 0; meter->length + 2 * i < meter->size; i++) {
+        meter->signals[0][meter->length + i] = meter->signals[0][i % meter->length];
+        meter->signals[0][meter->size - 1 - i] =
+            meter->signals[0][meter->length - 1 - i % meter->length];
+    }
     tx_fft_run(meter->forward, meter->signals[0], meter->spectrum);
 }
 
