@@ -280,7 +280,7 @@ static TxStatus read_stream(Parser *parser, TxNode *documents)
         if (status != TX_OK || !begins)
             continue;
         status = read_node(parser, documents, 0);
-        if (status != TX_OK)
+        if (status != TX_OK || documents->children.count == 0)
             break;
         TxNode *last = documents->children.items[documents->children.count - 1];
         if (last->kind == TX_NODE_EMPTY)
