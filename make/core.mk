@@ -37,8 +37,8 @@ tests_unit_libsupport_la_SOURCES += \
     tests/unit/support/support.h
 
 UNIT_TESTS += \
-    tests/unit/base/test_files tests/unit/base/test_pool tests/unit/base/test_text \
-    tests/unit/control/test_addresses tests/unit/control/test_corpora \
+    tests/unit/base/test_files tests/unit/base/test_history tests/unit/base/test_pool \
+    tests/unit/base/test_text tests/unit/control/test_addresses tests/unit/control/test_corpora \
     tests/unit/control/test_live tests/unit/control/test_pattern tests/unit/control/test_score \
     tests/unit/control/test_voices tests/unit/dsp/test_interpolator tests/unit/mix/test_mixer
 

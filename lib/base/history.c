@@ -1,5 +1,6 @@
 #include "base/history.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 TxHistory *tx_history_new(int channels, int rate_hz, TxFrames capacity)
@@ -15,13 +16,18 @@ TxHistory *tx_history_new(int channels, int rate_hz, TxFrames capacity)
 
 void tx_history_add(TxHistory *history, const float *interleaved, size_t frames)
 {
-    const TxFrames size = history->capacity * history->channels;
-    TxFrames at = history->heard % history->capacity * history->channels;
-    for (size_t i = 0; i < frames * (size_t)history->channels; i++) {
-        history->samples[at] = isfinite(interleaved[i]) ? interleaved[i] : 0;
-        at = at + 1 < size ? at + 1 : 0;
+    const TxFrames end = history->heard + (TxFrames)frames;
+    while (history->heard < end) {
+        const TxFrames at = history->heard % history->capacity;
+        const TxFrames count = TX_MIN(end - history->heard, history->capacity - at);
+        const TxFrames samples = count * history->channels;
+        float *kept = history->samples + at * history->channels;
+#pragma omp simd
+        for (TxFrames i = 0; i < samples; i++)
+            kept[i] = fabsf(interleaved[i]) <= FLT_MAX ? interleaved[i] : 0;
+        interleaved += samples;
+        history->heard += count;
     }
-    history->heard += (TxFrames)frames;
 }
 
 void tx_history_read(const TxHistory *history, int channel, TxSpan span, float *samples)
