@@ -62,10 +62,10 @@ static TxBuffer *perform(const char *source, Way way)
     rig_tell(rig, "/corpus/main/load %s", source);
     rig_tell(rig, "/voice/a/engine granular");
     rig_tell(rig, "/voice/b/engine granular");
-    /* This has the ranks for targets built beforehand, so that no worker is late. */
     rig_tell(rig, "/voice/b/target/energy 0.2");
     rig_settle(rig);
     tell_a_piece(rig);
+    rig->workers_keep_up = true;
     TxBuffer *output = rig_render(rig, 4);
     assert_null(strstr(rig->replies.items, "/fail"));
     rig_free(rig);

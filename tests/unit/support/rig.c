@@ -139,11 +139,23 @@ void rig_play(Rig *rig, TxBuffer *sound)
     tx_buffer_unref(sound);
 }
 
+static void await_workers(Rig *rig)
+{
+    const size_t from = rig->replies.count;
+    rig_tell(rig, "/sync 987");
+    for (tx_server_update(rig->server); !strstr(rig->replies.items + from, "/synced 987");
+         tx_server_update(rig->server))
+        tx_pool_wait(tx_server_host(rig->server)->pool, 0.05);
+}
+
 static void render_block(Rig *rig, float *const *outputs, size_t frames)
 {
     TxError error;
     if (tx_server_host(rig->server)->live) {
-        tx_server_update(rig->server);
+        if (rig->workers_keep_up)
+            await_workers(rig);
+        else
+            tx_server_update(rig->server);
         tx_server_process(rig->server, NULL, outputs, frames);
     } else if (tx_server_render(rig->server, outputs, frames, &error) != TX_OK) {
         fail_msg("%s", error.text);
@@ -152,16 +164,10 @@ static void render_block(Rig *rig, float *const *outputs, size_t frames)
 
 void rig_settle(Rig *rig)
 {
-    const TxHost *host = tx_server_host(rig->server);
-    if (!host->live) {
+    if (tx_server_host(rig->server)->live)
+        await_workers(rig);
+    else
         render_block(rig, NULL, 0);
-        return;
-    }
-    const size_t from = rig->replies.count;
-    rig_tell(rig, "/sync 987");
-    for (tx_server_update(rig->server); !strstr(rig->replies.items + from, "/synced 987");
-         tx_server_update(rig->server))
-        tx_pool_wait(host->pool, 0.05);
 }
 
 TxBuffer *rig_render(Rig *rig, double seconds)

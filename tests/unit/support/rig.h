@@ -13,8 +13,9 @@ typedef struct {
     TxServer *server;
     int outputs;
     int rate_hz;
-    TxFrames origin;     /* the frame from which rig_tell_at() counts; 0 */
-    size_t block_frames; /* of each call that renders; 512 */
+    TxFrames origin;      /* the frame from which rig_tell_at() counts; 0 */
+    size_t block_frames;  /* of each call that renders; 512 */
+    bool workers_keep_up; /* live, time waits for them before each block */
     /* Grains in the order in which they began. Their names are not kept. */
     TX_ARRAY(TxGrainEvent) grains;
     Transcript replies;
