@@ -196,7 +196,8 @@ TxStatus tx_stream_plan(TxStream *stream, const TxHorizon *horizon, TxError *err
         /* After a stall, the sound starts afresh. */
         const TxFrames now = tx_mixer_now(stream->server->mixer);
         TxRequest request = {.frame = TX_MAX(tx_plan_end(plan), now)};
-        request.urgent = request.frame < horizon->urgent;
+        /* Whatever stood in for a seed would use it up. */
+        request.urgent = request.frame < horizon->urgent && stream->seed < 0;
         TxChoice choice;
         TxStatus status =
             can_choose(stream) ? choose(stream, plan->pitch, &request, &choice, error) : TX_PENDING;

@@ -216,6 +216,34 @@ static void sound_outlasts_a_control_thread_held_up_for_half_a_second(void **sta
     rig_free(rig);
 }
 
+static void a_seed_in_a_corpus_on_the_disk_waits_for_its_samples_without_a_gap(void **state)
+{
+    (void)state;
+    Rig *rig = rig_with((TxOptions){
+        .rate_hz = RATE, .outputs = 1, .live = true, .cache_dir = scratch_path("cache")});
+    require(tx_server_configure(rig->server, &(TxServerLimits){.memory_bytes = 8 << 20}, NULL) ==
+            TX_OK);
+    rig_tell(rig, "/voice/main/seed/time 1");
+    rig_play(rig, make_noise(1, 0.1, 150, RATE, 1));
+    rig_settle(rig);
+    rig_skip(rig, 0.3);
+
+    TxPool *pool = tx_server_host(rig->server)->pool;
+    tx_pool_pause(pool, TX_WORK_SOUND, true);
+    rig_tell(rig, "/voice/main/seed/time 140");
+    TxBuffer *output = rig_render(rig, 0.3);
+    expect_steady_noise(output, 0, 0.1);
+    assert_int_equal(rig->grains.count, 1);
+    tx_pool_pause(pool, TX_WORK_SOUND, false);
+    while (rig->grains.count == 1) {
+        tx_pool_wait(pool, 0.5);
+        rig_skip(rig, 0.02);
+    }
+    assert_near(rig->grains.items[1].position_s, 140, 0.03);
+    tx_buffer_unref(output);
+    rig_free(rig);
+}
+
 static void a_new_rate_keeps_the_pitch_at_once_and_glides_on_time(void **state)
 {
     (void)state;
@@ -259,6 +287,7 @@ int main(void)
         cmocka_unit_test(no_change_of_source_or_seed_breaks_a_tone),
         cmocka_unit_test(replacing_the_corpus_or_engine_under_a_long_fade_keeps_the_level),
         cmocka_unit_test(sound_outlasts_a_control_thread_held_up_for_half_a_second),
+        cmocka_unit_test(a_seed_in_a_corpus_on_the_disk_waits_for_its_samples_without_a_gap),
         cmocka_unit_test(a_new_rate_keeps_the_pitch_at_once_and_glides_on_time),
         cmocka_unit_test(the_meter_reads_the_voices_rms_level),
     };
