@@ -45,3 +45,8 @@ double tx_random_normal(TxRandom *random)
     const double radius = sqrt(-2 * log(tx_random_unit(random)));
     return radius * cos(2 * M_PI * tx_random_unit(random));
 }
+
+float tx_random_luck(TxRandom *random)
+{
+    return (float)log(-log(tx_random_unit(random)));
+}

@@ -104,9 +104,8 @@ size_t tx_steering_propose(const TxSteering *steering, TxRandom *random, TxFrame
         float least = INFINITY;
         for (size_t n = 0; n < draws; n++) {
             const TxFrames start = draw(steering, random, length);
-            /* With Gumbel noise, the least cost wins in proportion to exp(-cost). */
             const float cost = tx_steering_cost(steering, (TxSpan){start, start + length}) +
-                               (float)log(-log(tx_random_unit(random)));
+                               tx_random_luck(random);
             if (cost < least) {
                 least = cost;
                 starts[i] = start;

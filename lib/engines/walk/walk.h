@@ -59,12 +59,6 @@ static inline TxFrames tx_walk_room(const TxWalk *walk, TxFrames start, TxFrames
     return TX_MIN(room, allowed);
 }
 
-/* Gumbel noise. With it added to each cost, the least wins in proportion to exp(-cost). */
-static inline float tx_walk_luck(TxRandom *random)
-{
-    return (float)log(-log(tx_random_unit(random)));
-}
-
 /* Makes the step the choice, or returns TX_PENDING while its samples are read from the disk. A step
  * that starts at `exit` goes on without a seam. Set the choice's `speed` beforehand, and its
  * `index` afterwards if it is not to be the corpus's grain. Calls tx_steering_finish(). */
