@@ -142,7 +142,7 @@ static int run(int argc, char **argv)
 const Command compare_command = {
     "compare",
     "A B [OPTION]...",
-    "tell how near B is to A: the SNR of each class of statistics, level and spectrum",
+    "Tells how near B is to A: the SNR of each class of statistics, level and spectrum.",
     "      --json              the same, for programs\n"
     "      --no-statistics     leave out the auditory statistics, which take longest\n"
     "      --plot FILE.png     draw both spectrograms and long-term spectra\n"

@@ -2,6 +2,7 @@
 #include "base/text.h"
 #include "clients/texture/command.h"
 
+#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -40,6 +41,8 @@ static int run(const Command *command, int argc, char **argv)
             return EXIT_SUCCESS;
         }
     }
+    /* Unless told, glibc soon takes even large blocks from heaps that never shrink. */
+    mallopt(M_MMAP_THRESHOLD, 1 << 20);
     const int status = command->run(argc, argv);
     if (fflush(stdout) == 0 && !ferror(stdout))
         return status;

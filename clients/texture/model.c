@@ -68,7 +68,7 @@ static int run(int argc, char **argv)
 const Command model_command = {
     "model",
     "SOURCE... -o FILE [OPTION]...",
-    "write a sound's statistics to a small file that plays without the sound",
+    "Writes a sound's statistics to a small file that plays without the sound.",
     "  -o, --output FILE       the model file to write\n"
     "      --cache-dir DIR     where analysis is kept\n",
     run,

@@ -11,8 +11,8 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
-#define must(condition)                                                                   \
-    ((condition) ? (void)0                                                                \
+#define must(condition)                                                                           \
+    ((condition) ? (void)0                                                                        \
                  : (fprintf(stderr, "%s:%d: %s does not hold\n", __FILE__, __LINE__, #condition), \
                     abort()))
 
