@@ -47,7 +47,8 @@ def grain_synth(phase, pan, semitones, cubic):
     [trigger] = synth.unit("Impulse", [GRAINS_A_SECOND, phase])
     [place] = synth.unit("TRand", [0, 0.85, trigger])
     speed, interpolation = 2 ** (semitones / 12), 4 if cubic else 1
-    sides = synth.unit("GrainBuf", [trigger, GRAIN_S, 0, speed, place, interpolation, pan, -1, 8], 2)
+    inputs = [trigger, GRAIN_S, 0, speed, place, interpolation, pan, -1, 8]
+    sides = synth.unit("GrainBuf", inputs, 2)
     quieter = [synth.unit("BinaryOpUGen", [side, 0.05], operator=2)[0] for side in sides]
     synth.unit("Out", [0, *quieter], 0)
     return synth

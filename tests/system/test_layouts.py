@@ -55,7 +55,7 @@ def test_every_address_in_the_max_patches_exists(start_daemon):
     osc = start_daemon().osc
     texts = [box["text"] for path in MAX_PATCHES for box in read_patch(path)[0].values()
              if box["maxclass"] in ("message", "newobj")]
-    addresses = {word for text in texts for word in re.findall(r"(?<!\S)/[\w/-]*\w(?![\w/?])", text)}
+    addresses = set(re.findall(r"(?<!\S)/[\w/-]*\w(?![\w/?])", " ".join(texts)))
     assert len(addresses) > 25
     for address in addresses - REPLIES - {"/voice/main/gian"}:  # the help's example of a mistake
         assert "no such address" not in osc.refusal(address, *[float("nan")] * 2, "?"), address
