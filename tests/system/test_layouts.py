@@ -78,7 +78,7 @@ def test_every_control_of_the_layout_changes_its_address(start_daemon):
                 osc.ask(address, float(end))
                 assert osc.get(address) == end
         elif control["type"] == "switch":
-            for word in control["values"]:
+            for word in reversed(control["values"]):
                 osc.ask(address, word)
                 assert osc.get(address) == word
         elif control["type"] == "xy":

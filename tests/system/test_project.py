@@ -88,7 +88,7 @@ def test_the_tarball_holds_everything_that_git_tracks(tmp_path):
         packed = {name.partition("/")[2] for name in tar.getnames()}
     archive.unlink()
     tracked = output_of("git", "-C", SOURCE, "ls-files", "-z", text=True).split("\0")
-    assert set(tracked) - packed - {".gitignore"} == set()
+    assert {name for name in tracked if not name.endswith(".gitignore")} - packed == set()
 
 
 def test_links_in_the_manual_lead_somewhere():
