@@ -7,7 +7,7 @@
 typedef struct Trace Trace;
 
 /* Listens to the server, and so must outlive it. */
-TxStatus trace_open(const char *path, TxServer *server, Trace **trace, TxError *error);
+TxStatus trace_open(const char *path, TxServer *server, Trace **opened, TxError *error);
 /* Writes what it can of the grains so far. Call it between two renders. */
 void trace_flush(Trace *trace);
 /* Writes the rest of the grains that began before the frame `end`, and gives the file its name. */

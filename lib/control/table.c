@@ -43,18 +43,20 @@ static bool stands_for_name(const char *part)
     return part[1] >= 'A' && part[1] <= 'Z' && (part[2] == '/' || !part[2]);
 }
 
-/* Returns the rest of the address if it begins as the template does, whatever the letter case. */
-static const char *skip_template(const char *template, const char *address)
+typedef enum { FITS_NOT, FITS_BELOW, FITS_EXACTLY } Fit;
+
+/* Whether the address is the template, or lies below it, whatever the letter case. */
+static Fit fit_of(const char *template, const char *address)
 {
     for (; *template; template = next_part(template), address = next_part(address)) {
         if (!*address)
-            return NULL;
+            return FITS_NOT;
         const size_t length = (size_t)(next_part(template) - template);
         if (!stands_for_name(template) &&
             (next_part(address) != address + length || strncasecmp(template, address, length) != 0))
-            return NULL;
+            return FITS_NOT;
     }
-    return address;
+    return *address ? FITS_BELOW : FITS_EXACTLY;
 }
 
 /* Writes the template with the names that `typed` has in the same places, and lists those. */
@@ -123,13 +125,12 @@ TxStatus tx_table_resolve(TxServer *server, const char *address, TxCall *call, T
         return status;
     for (size_t g = 0; g < server->groups.count; g++) {
         const TxGroup *group = server->groups.items[g];
-        if (strcmp(group->address, "/") != 0 && !skip_template(group->address, address))
+        if (strcmp(group->address, "/") != 0 && fit_of(group->address, address) == FITS_NOT)
             continue;
         for (size_t i = 0; i < group->params.count; i++) {
             char template[TX_ADDRESS_SIZE];
             tx_table_template(group, i, template);
-            const char *rest = skip_template(template, address);
-            if (!rest || *rest)
+            if (fit_of(template, address) != FITS_EXACTLY)
                 continue;
             *call = new_call(server, group, i);
             return take_names(template, address, call, error);
@@ -212,7 +213,7 @@ bool tx_table_has_branch(const TxServer *server, const char *address)
             char template[TX_ADDRESS_SIZE];
             tx_table_template(server->groups.items[g], i, template);
             Walk walk = {.template = template};
-            if (!skip_template(template, address) && may_cover(&walk, address))
+            if (fit_of(template, address) == FITS_NOT && may_cover(&walk, address))
                 return true;
         }
     }
