@@ -9,6 +9,35 @@ static int compare(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
+static double share_since(double began)
+{
+    return 100 * (seconds_on(CLOCK_THREAD_CPUTIME_ID) - began) * RATE / PERIOD;
+}
+
+static void print_shares(double shares[PERIODS], const char *name, const char *goal)
+{
+    qsort(shares, PERIODS, sizeof shares[0], compare);
+    char what[100];
+    snprintf(what, sizeof what, "%s: median", name);
+    print_figure(what, shares[PERIODS / 2], "% of period", NULL);
+    snprintf(what, sizeof what, "%s: 99.9th percentile", name);
+    print_figure(what, shares[PERIODS - PERIODS / 1000], "% of period", goal);
+}
+
+/* The same work every time, so whatever spread it shows is the machine's. */
+static void measure_machine(void)
+{
+    static double shares[PERIODS];
+    TxRandom random = {1};
+    for (int i = 0; i < PERIODS; i++) {
+        const double began = seconds_on(CLOCK_THREAD_CPUTIME_ID);
+        for (int step = 0; step < 40000; step++)
+            tx_random_bits(&random);
+        shares[i] = share_since(began);
+    }
+    print_shares(shares, "a fixed sum, for comparison", NULL);
+}
+
 static void measure(int channels, double detune, const char *name, const char *goal)
 {
     Rig *rig = rig_with((TxOptions){.rate_hz = RATE, .live = true});
@@ -33,21 +62,17 @@ static void measure(int channels, double detune, const char *name, const char *g
             tx_server_update(rig->server);
         const double began = seconds_on(CLOCK_THREAD_CPUTIME_ID);
         tx_server_process(rig->server, NULL, (float *[]){left, right}, PERIOD);
-        shares[i] = 100 * (seconds_on(CLOCK_THREAD_CPUTIME_ID) - began) * RATE / PERIOD;
+        shares[i] = share_since(began);
     }
-    qsort(shares, PERIODS, sizeof shares[0], compare);
-    char what[100];
-    snprintf(what, sizeof what, "callback, 256 %s voices: median", name);
-    print_figure(what, shares[PERIODS / 2], "% of period", NULL);
-    snprintf(what, sizeof what, "callback, 256 %s voices: 99.9th percentile", name);
-    print_figure(what, shares[PERIODS - PERIODS / 1000], "% of period", goal);
+    print_shares(shares, name, goal);
     rig_free(rig);
 }
 
 int main(void)
 {
-    measure(1, 0, "mono", "under 15");
-    measure(2, 0, "stereo", "under 15");
-    measure(1, 1, "detuned mono", NULL);
+    measure_machine();
+    measure(1, 0, "callback, 256 mono voices", "under 15");
+    measure(2, 0, "callback, 256 stereo voices", "under 15");
+    measure(1, 1, "callback, 256 detuned mono voices", NULL);
     return 0;
 }
