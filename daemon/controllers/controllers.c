@@ -6,8 +6,6 @@
 #include "daemon/controllers/map_section.h"
 #include "daemon/osc/udp.h"
 
-#include <stdio.h>
-
 enum { MAX_PLAYERS = 16 };
 
 typedef struct {
@@ -138,14 +136,6 @@ static bool is_touch(const char *address)
     return last && strcmp(last, "/z") == 0;
 }
 
-/* Whether the address lies outside all of the daemon's branches, and so is no mistyped message. */
-static bool is_foreign(const TxServer *server, const char *address)
-{
-    char first[TX_ADDRESS_SIZE];
-    snprintf(first, sizeof first, "%.*s", (int)strcspn(address + 1, "/") + 1, address);
-    return !tx_table_has_branch(server, first);
-}
-
 static bool intercept(void *self, Peer *peer, TxFrames frame, const TxMessage *message)
 {
     Controllers *controllers = self;
@@ -158,8 +148,8 @@ static bool intercept(void *self, Peer *peer, TxFrames frame, const TxMessage *m
     /* What is left of a controller's chatter is passed over in silence. */
     if (!touch && !is_player(controllers, peer->sender.id))
         return false;
-    return mapping_check_control(server, message->address, NULL) == TX_OK &&
-           (touch || is_foreign(server, message->address));
+    return touch ? mapping_check_control(server, message->address, NULL) == TX_OK
+                 : mapping_is_foreign(server, message->address);
 }
 
 static TxStatus check_map(void *context, const TxNode *section, TxError *error)

@@ -107,8 +107,7 @@ void learning_hear(Learning *learning, const TxMessage *message)
 {
     Mapping *pupil = &learning->pupil;
     if (!is_waiting(learning) || message->count != mapping_width(pupil) ||
-        message->values[0].type == 's' ||
-        mapping_check_control(learning->server, message->address, NULL) != TX_OK)
+        message->values[0].type == 's' || !mapping_is_foreign(learning->server, message->address))
         return;
     snprintf(pupil->control, sizeof pupil->control, "%s", message->address);
     if (rewrite(learning, pupil->control, pupil, NULL) == TX_OK)

@@ -61,6 +61,15 @@ TxStatus mapping_check_control(TxServer *server, const char *control, TxError *e
     return TX_OK;
 }
 
+bool mapping_is_foreign(TxServer *server, const char *address)
+{
+    if (mapping_check_control(server, address, NULL) != TX_OK)
+        return false;
+    char first[TX_ADDRESS_SIZE];
+    snprintf(first, sizeof first, "%.*s", (int)strcspn(address + 1, "/") + 1, address);
+    return !tx_table_has_branch(server, first);
+}
+
 TxStatus mapping_check_range(const Mapping *mapping, TxError *error)
 {
     if (mapping->taper == TAPER_EXPONENTIAL && !(mapping->range.low * mapping->range.high > 0))

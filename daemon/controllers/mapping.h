@@ -38,6 +38,8 @@ void mappings_clear(Mappings *mappings);
 TxStatus mapping_aim(Mapping *mapping, TxServer *server, const char *target, TxError *error);
 /* Refuses a control that is no plain address, or is one of the daemon's own. */
 TxStatus mapping_check_control(TxServer *server, const char *control, TxError *error);
+/* Whether it could be a control, and lies outside the daemon's branches, so is no typing error. */
+bool mapping_is_foreign(TxServer *server, const char *address);
 TxStatus mapping_check_range(const Mapping *mapping, TxError *error);
 
 /* How many numbers a control must send to suit the target. */

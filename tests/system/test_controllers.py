@@ -99,7 +99,7 @@ def test_the_next_control_that_moves_is_learnt_and_saved(mapped):
     osc.ask("/learn", "/voice/bed/pitch", -12, 12)
     for chatter in ("/1/fader1/z", 1.0), ("/accxyz", 0.1, 0.2, 0.9), ("/2",), ("/master/mute", 0):
         osc.send(*chatter)
-    osc.sync()
+    assert "nearest" in osc.refusal("/voice/bed/gian", 1.0)
     assert osc.get("/learning") == "/voice/bed/pitch"
     osc.ask("/1/fader1", 0.75)
     assert (osc.get("/voice/bed/pitch"), osc.get("/voice/bed/gain")) == (6, -30)
