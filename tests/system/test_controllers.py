@@ -82,7 +82,7 @@ def test_faders_follow_changes_but_get_no_echo(mapped, tablet):
 def test_touches_and_chatter_change_nothing_and_leave_the_log_alone(mapped):
     osc = mapped.osc
     osc.ask("/1/fader1", 0.5)
-    before, log = osc.values("/voice"), mapped.log()
+    before = osc.values("/voice")
     for _ in range(50):
         osc.send("/1/fader1/z", 1.0)
         osc.send("/voice/bed/gain/z", 0.0)
@@ -90,8 +90,9 @@ def test_touches_and_chatter_change_nothing_and_leave_the_log_alone(mapped):
         osc.send("/2")
         assert osc.sync() == []
     assert osc.values("/voice") == before
-    assert mapped.log() == log
     assert "/voice/bed/gain" in osc.refusal("/voice/bed/gian", 0)
+    wait_until(lambda: "gian" in mapped.log(), "the typing error to be logged")
+    assert mapped.log().count("refused") == 1
 
 
 def test_the_next_control_that_moves_is_learnt_and_saved(mapped):

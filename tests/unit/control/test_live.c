@@ -3,8 +3,8 @@
 #include "tests/unit/support/rig.h"
 
 #include <pthread.h>
-#include <sched.h>
 #include <stdio.h>
+#include <unistd.h>
 
 enum { RATE = 8000, PERIOD = 64, ROUNDS = 1500 };
 
@@ -22,7 +22,7 @@ static void *run_audio(void *argument)
     float right[PERIOD];
     while (atomic_load(&audio->allowed) >= 0) {
         if (tx_server_clock(audio->server) >= atomic_load(&audio->allowed)) {
-            sched_yield();
+            usleep(100);
             continue;
         }
         tx_server_process(audio->server, (const float *[]){left}, (float *[]){left, right}, PERIOD);
@@ -72,7 +72,7 @@ static void random_messages_never_upset_the_audio_thread(void **state)
         send_at_random(rig, &random, source);
         tx_server_update(rig->server);
         while (tx_server_clock(rig->server) < (round - 8) * 2 * PERIOD)
-            sched_yield();
+            usleep(100);
     }
     atomic_store(&audio.allowed, -1);
     pthread_join(thread, NULL);
