@@ -42,7 +42,9 @@ def next_on(tablet, address):
 def mapped(start_daemon, tablet, tmp_path):
     config = tmp_path / "show.yaml"
     config.write_text(MAP + f"feedback: ['localhost:{tablet.getsockname()[1]}']\n")
-    return start_daemon("--config", config)
+    daemon = start_daemon("--config", config)
+    assert next_on(tablet, "/1/fader1") == 0.5  # each control is first told where it stands
+    return daemon
 
 
 def test_controls_move_their_targets_over_range_and_taper(mapped):
@@ -66,7 +68,6 @@ def test_controls_move_their_targets_over_range_and_taper(mapped):
 
 
 def test_faders_follow_changes_but_get_no_echo(mapped, tablet):
-    assert next_on(tablet, "/1/fader1") == 0.5
     player = mapped.client()
     assert player.ask("/1/fader1", 0.25) == []
     mapped.osc.ask("/voice/bed/gain", -15.0)
