@@ -3,23 +3,22 @@
 #ifndef TX_DSP_VECTOR_H
 #define TX_DSP_VECTOR_H
 
-typedef enum { TX_PORTABLE, TX_AVX2, TX_AVX512, TX_VECTOR_PATHS } TxVectorPath;
+/* On arm64 the portable path is the NEON one. */
+typedef enum { TX_PORTABLE, TX_AVX2, TX_VECTOR_PATHS } TxVectorPath;
 
 /* The widest path that this processor runs; it runs all narrower ones too. The environment
- * variable TEXTURED_VECTOR (portable, avx2 or avx512) sets a ceiling. */
+ * variable TEXTURED_VECTOR can choose "portable" instead. */
 TxVectorPath tx_vector_path(void);
 
 #define TX_INLINE static inline __attribute__((always_inline))
 
 #if defined(__x86_64__)
 #define TX_TARGET_AVX2 __attribute__((target("avx2,fma")))
-#define TX_TARGET_AVX512 __attribute__((target("avx2,fma,avx512f,avx512vl,avx512dq,avx512bw")))
 #else
 #define TX_TARGET_AVX2
-#define TX_TARGET_AVX512
 #endif
 
-/* Defines the table `name` of three functions with one body. Mark loops with `#pragma omp simd`.
+/* Defines the table `name` of one function for each path. Mark loops with `#pragma omp simd`.
  *
  *     TX_KERNEL(scale, (float *x, float gain, int count), (x, gain, count))
  *     {
@@ -27,22 +26,17 @@ TxVectorPath tx_vector_path(void);
  *     }
  */
 /* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are parameter lists. */
-#define TX_KERNEL(name, parameters, arguments)                      \
-    TX_INLINE void name##_body parameters;                          \
-    static void name##_portable parameters                          \
-    {                                                               \
-        name##_body arguments;                                      \
-    }                                                               \
-    TX_TARGET_AVX2 static void name##_avx2 parameters               \
-    {                                                               \
-        name##_body arguments;                                      \
-    }                                                               \
-    TX_TARGET_AVX512 static void name##_avx512 parameters           \
-    {                                                               \
-        name##_body arguments;                                      \
-    }                                                               \
-    static void(*const name[TX_VECTOR_PATHS])                       \
-        parameters = {name##_portable, name##_avx2, name##_avx512}; \
+#define TX_KERNEL(name, parameters, arguments)                                             \
+    TX_INLINE void name##_body parameters;                                                 \
+    static void name##_portable parameters                                                 \
+    {                                                                                      \
+        name##_body arguments;                                                             \
+    }                                                                                      \
+    TX_TARGET_AVX2 static void name##_avx2 parameters                                      \
+    {                                                                                      \
+        name##_body arguments;                                                             \
+    }                                                                                      \
+    static void(*const name[TX_VECTOR_PATHS]) parameters = {name##_portable, name##_avx2}; \
     TX_INLINE void name##_body parameters
 /* NOLINTEND(bugprone-macro-parentheses) */
 

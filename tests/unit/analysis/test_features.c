@@ -221,17 +221,15 @@ static void hops_come_promptly_and_alike_at_any_block_size(void **state)
 static void every_vector_path_agrees_with_the_portable_one(void **state)
 {
     (void)state;
-    const char *const paths[] = {"avx2", "avx512"};
     TxBuffer *noise = make_noise(2, 0.1, 0.2, 48000, 9);
-    setenv("TEXTURED_VECTOR", "portable", 1);
+    use_vector_path(TX_PORTABLE);
     const Heard portable = stream(noise, 1000);
-    for (size_t i = 0; i < TX_COUNT(paths); i++) {
-        setenv("TEXTURED_VECTOR", paths[i], 1);
+    for (TxVectorPath path = TX_PORTABLE + 1; path < TX_VECTOR_PATHS; path++) {
+        use_vector_path(path);
         const Heard wide = stream(noise, 1000);
         for (size_t hop = 0; hop < portable.count; hop++)
             assert_alike(&wide.hops[hop], &portable.hops[hop], 1e-3, 1e-3);
     }
-    unsetenv("TEXTURED_VECTOR");
     tx_buffer_unref(noise);
 }
 

@@ -57,14 +57,13 @@ static void a_semitone_up_is_flat_to_15_khz(void **state)
 static void every_vector_path_agrees_with_the_portable_one(void **state)
 {
     (void)state;
-    static const char *const paths[] = {"portable", "avx2", "avx512"};
-    float outputs[TX_COUNT(paths)][COUNT];
+    float outputs[TX_VECTOR_PATHS][COUNT];
     for (int octaves = 0; octaves < 2; octaves++) {
-        for (size_t p = 0; p < TX_COUNT(paths); p++) {
-            setenv("TEXTURED_VECTOR", paths[p], 1);
-            play_sine(5000, 1.03 * exp2(octaves), outputs[p]);
+        for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
+            use_vector_path(path);
+            play_sine(5000, 1.03 * exp2(octaves), outputs[path]);
             for (int i = 0; i < COUNT; i++)
-                assert_near(outputs[p][i], outputs[0][i], 1e-6);
+                assert_near(outputs[path][i], outputs[0][i], 1e-6);
         }
     }
 }

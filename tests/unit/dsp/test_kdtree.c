@@ -83,14 +83,13 @@ static void check_against_brute_force(Cloud cloud, const TxKdTree *tree, TxRando
 static void the_tree_agrees_with_brute_force_on_every_vector_path(void **state)
 {
     (void)state;
-    const char *const paths[] = {"portable", "avx2", "avx512"};
     const size_t counts[] = {0, 1, 31, 32, 33, 100, 1000, 3000, 40000};
     TxRandom random = {1};
-    for (size_t trial = 0; trial < TX_COUNT(counts) * TX_COUNT(paths); trial++) {
-        setenv("TEXTURED_VECTOR", paths[trial % TX_COUNT(paths)], 1);
+    for (size_t trial = 0; trial < TX_COUNT(counts) * TX_VECTOR_PATHS; trial++) {
+        use_vector_path(trial % TX_VECTOR_PATHS);
         const Cloud cloud =
-            make_cloud(counts[trial / TX_COUNT(paths)], 1 + (int)tx_random_below(&random, 24),
-                       trial % 4 ? 30 : 0.4, &random);
+            make_cloud(counts[trial / TX_VECTOR_PATHS], 1 + (int)tx_random_below(&random, 24),
+                       trial % 3 ? 30 : 0.4, &random);
         TxKdTree *tree = tx_kdtree_new(cloud.points, cloud.count, cloud.dimensions);
         require(tree);
         for (int query = 0; query < (cloud.count > 3000 ? 3 : 20); query++)
@@ -98,7 +97,6 @@ static void the_tree_agrees_with_brute_force_on_every_vector_path(void **state)
         tx_kdtree_free(tree);
         free(cloud.points);
     }
-    unsetenv("TEXTURED_VECTOR");
 }
 
 static bool count_questions(void *asked, size_t index)

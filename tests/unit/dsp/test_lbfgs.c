@@ -44,15 +44,13 @@ static TxDescentResult descend(TxDescent descent, float *x)
 static void every_path_finds_the_bottom_of_the_valley(void **state)
 {
     (void)state;
-    static const char *const paths[] = {"portable", "avx2", "avx512"};
-    for (size_t path = 0; path < 3; path++) {
-        setenv("TEXTURED_VECTOR", paths[path], 1);
+    for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
+        use_vector_path(path);
         float x[SIZE];
         descend((TxDescent){.loss = valley, .max_evaluations = 100}, x);
         for (int i = 0; i < SIZE; i++)
             assert_float_equal(x[i], 1, 1e-3);
     }
-    unsetenv("TEXTURED_VECTOR");
 }
 
 static void any_budget_is_kept_and_hands_back_the_best_point(void **state)

@@ -248,12 +248,11 @@ static void expect_alike(const TxBuffer *a, TxBuffer *b, double tolerance)
 static void samples_depend_on_neither_block_size_nor_vector_path(void **state)
 {
     (void)state;
-    static const char *const paths[] = {"portable", "avx2", "avx512"};
     static const TxFrames blocks[] = {1, 37, 4096};
     for (uint64_t seed = 0; seed < 4; seed++) {
         TxBuffer *portable = NULL;
-        for (size_t p = 0; p < TX_COUNT(paths); p++) {
-            setenv("TEXTURED_VECTOR", paths[p], 1);
+        for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
+            use_vector_path(path);
             TxBuffer *reference = mix_random_scene(seed, 32);
             for (size_t b = 0; b < TX_COUNT(blocks); b++)
                 expect_alike(reference, mix_random_scene(seed, blocks[b]), 0);

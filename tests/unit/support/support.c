@@ -109,6 +109,11 @@ TxBuffer *make_noise(int channels, double rms, double seconds, int rate_hz, uint
     return noise;
 }
 
+void use_vector_path(TxVectorPath path)
+{
+    setenv("TEXTURED_VECTOR", path == TX_PORTABLE ? "portable" : "", 1);
+}
+
 double rms_of(const float *samples, TxFrames count)
 {
     double energy = 0;

@@ -11,6 +11,7 @@
 
 #include "base/buffer.h"
 #include "base/error.h"
+#include "dsp/vector.h"
 
 #include <stdlib.h>
 
@@ -40,6 +41,9 @@ const char *write_sound(const char *name, const TxBuffer *sound); /* float WAV *
 /* With one reference. Each channel of the noise is independent, white and Gaussian. */
 TxBuffer *make_sine(double hz, double amplitude, double seconds, int rate_hz);
 TxBuffer *make_noise(int channels, double rms, double seconds, int rate_hz, uint64_t seed);
+
+/* Objects that are made from now on take this path, if the processor has it. */
+void use_vector_path(TxVectorPath path);
 
 double rms_of(const float *samples, TxFrames count);
 /* The amplitude of one frequency, through a Blackman-Harris window. */

@@ -126,11 +126,10 @@ static void so_have_the_seam_and_the_two_ears(void **state)
 static void every_vector_path_agrees_with_the_portable_one(void **state)
 {
     (void)state;
-    static const char *const paths[] = {"portable", "avx2", "avx512"};
-    Bench benches[3];
-    double losses[3];
-    for (int path = 0; path < 3; path++) {
-        setenv("TEXTURED_VECTOR", paths[path], 1);
+    Bench benches[TX_VECTOR_PATHS];
+    double losses[TX_VECTOR_PATHS];
+    for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
+        use_vector_path(path);
         Bench *bench = &benches[path];
         *bench = open_bench();
         aim_at_pulses(bench, TX_STAT_ALL, true);
@@ -140,8 +139,7 @@ static void every_vector_path_agrees_with_the_portable_one(void **state)
             bench->x[i] = bench->gradient[i] - benches[0].gradient[i];
         assert_true(rms_of(bench->x, bench->size) < 1e-3 * rms_of(bench->gradient, bench->size));
     }
-    unsetenv("TEXTURED_VECTOR");
-    for (int path = 0; path < 3; path++)
+    for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++)
         close_bench(&benches[path]);
 }
 

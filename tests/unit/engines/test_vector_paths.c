@@ -1,0 +1,118 @@
+/* The kernels that lie too deep for their own tests to choose a path. */
+#include "analysis/attacks.h"
+#include "base/random.h"
+#include "corpus/decoder.h"
+#include "engines/walk/ledger.h"
+#include "engines/walk/pulse.h"
+#include "tests/unit/support/textures.h"
+
+enum { COUNT = 101 }; /* no whole number of vectors */
+
+static TxAtlas *atlas_of(TxBuffer *sound)
+{
+    TxCorpus *corpus = corpus_of(sound);
+    TxAtlas *atlas = NULL;
+    require(tx_atlas_build(corpus, NULL, &atlas, NULL) == TX_OK);
+    tx_corpus_unref(corpus);
+    return atlas;
+}
+
+static void a_file_decodes_to_its_samples_on_every_path(void **state)
+{
+    (void)state;
+    for (int channels = 1; channels <= 3; channels++) {
+        TxBuffer *noise = make_noise(channels, 0.1, 0.1013, TEXTURE_RATE_HZ, 1);
+        const char *file = write_sound("noise.wav", noise);
+        for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
+            use_vector_path(path);
+            TxBuffer *read = NULL;
+            require(tx_sound_read(file, &read, NULL) == TX_OK);
+            for (int channel = 0; channel < channels; channel++)
+                assert_memory_equal(tx_buffer_channel(read, channel),
+                                    tx_buffer_channel(noise, channel),
+                                    noise->frames * sizeof(float));
+            tx_buffer_unref(read);
+        }
+        tx_buffer_unref(noise);
+    }
+}
+
+static void attacks_fall_at_the_same_times_on_every_path(void **state)
+{
+    (void)state;
+    TxBuffer *clicks = make_clicks(0.1, 1.2);
+    double times_s[TX_VECTOR_PATHS][COUNT];
+    for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
+        use_vector_path(path);
+        TxAttacks *attacks = tx_attacks_new(1, clicks->rate_hz);
+        require(attacks &&
+                tx_attacks_feed(attacks, (const float *[]){clicks->samples}, clicks->frames));
+        for (size_t hop = 0; hop < COUNT; hop++) {
+            times_s[path][hop] = tx_attack_near(attacks, hop);
+            assert_near(times_s[path][hop], times_s[TX_PORTABLE][hop], 0);
+        }
+        tx_attacks_free(attacks);
+    }
+    tx_buffer_unref(clicks);
+}
+
+static void places_are_as_far_and_as_fresh_on_every_path(void **state)
+{
+    (void)state;
+    TxAtlas *atlas = atlas_of(make_swells(6, 1));
+    TxLedger *ledger = tx_ledger_new(atlas, 1);
+    require(ledger);
+    TxRandom random = {1};
+    uint32_t places[COUNT];
+    uint8_t lengths[COUNT];
+    for (size_t i = 0; i < COUNT; i++) {
+        lengths[i] = (uint8_t)(1 + tx_random_below(&random, 10));
+        places[i] = (uint32_t)tx_random_below(&random, atlas->count - lengths[i]);
+        const TxSpan span = {places[i] * atlas->step, (places[i] + lengths[i]) * atlas->step};
+        if (i % 4 == 0)
+            tx_ledger_enter(ledger, i, span, 1);
+    }
+
+    float found[TX_VECTOR_PATHS][3][COUNT];
+    for (TxVectorPath path = TX_PORTABLE; path <= tx_vector_path(); path++) {
+        atlas->path = path;
+        tx_atlas_distances(atlas, 7, places, COUNT, found[path][0]);
+        tx_ledger_glance(ledger, places, lengths, COUNT, found[path][1], found[path][2]);
+        for (size_t figure = 0; figure < 3; figure++) {
+            assert_true(rms_of(found[path][figure], COUNT) > 0.01);
+            for (size_t i = 0; i < COUNT; i++)
+                assert_near(found[path][figure][i], found[TX_PORTABLE][figure][i], 1e-5);
+        }
+    }
+    tx_ledger_free(ledger);
+    tx_atlas_free(atlas);
+}
+
+static void a_beat_is_matched_at_the_same_frame_on_every_path(void **state)
+{
+    (void)state;
+    TxAtlas *atlas = atlas_of(make_clicks(0.37, 8));
+    require(atlas->pulse);
+    const TxSpan bounds = {0, 8L * TEXTURE_RATE_HZ};
+    for (TxFrames exit = 20000; exit < 50000; exit += 1777) {
+        TxBeatMatch matches[TX_VECTOR_PATHS];
+        for (TxVectorPath path = TX_PORTABLE; path <= tx_vector_path(); path++) {
+            atlas->path = path;
+            matches[path] = tx_pulse_match(atlas, exit, 90000, bounds);
+            assert_int_equal(matches[path].entry, matches[TX_PORTABLE].entry);
+            assert_near(matches[path].mismatch, matches[TX_PORTABLE].mismatch, 1e-5);
+        }
+    }
+    tx_atlas_free(atlas);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(places_are_as_far_and_as_fresh_on_every_path),
+        cmocka_unit_test(a_beat_is_matched_at_the_same_frame_on_every_path),
+        cmocka_unit_test(a_file_decodes_to_its_samples_on_every_path),
+        cmocka_unit_test(attacks_fall_at_the_same_times_on_every_path),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
