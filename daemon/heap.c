@@ -23,14 +23,9 @@ static TxStatus trim(void *job, TxTask *task, TxError *error)
     return TX_OK;
 }
 
-static void leave_alone(void *job)
-{
-    (void)job;
-}
-
 static void start_trimming(void *context)
 {
-    static const TxWork work = {TX_WORK_PREPARE, trim, leave_alone};
+    static const TxWork work = {TX_WORK_PREPARE, trim, NULL};
     Heap *heap = context;
     if (!heap->trimming || tx_task_status(heap->trimming, NULL) != TX_PENDING) {
         tx_task_release(heap->trimming);

@@ -1,5 +1,6 @@
 #include "daemon/log.h"
 
+#include "base/clock.h"
 #include "base/text.h"
 #include "daemon/allowance.h"
 #include "daemon/loop.h"
@@ -55,7 +56,7 @@ static bool put_line(int priority, const char *text)
 void log_line(LineKind kind, const char *format, ...)
 {
     pthread_mutex_lock(&lock);
-    const bool allowed = allowance_spend(&allowances[kind], kinds[kind].lines, 1, monotonic_s());
+    const bool allowed = allowance_spend(&allowances[kind], kinds[kind].lines, 1, tx_monotonic_s());
     pthread_mutex_unlock(&lock);
     if (!allowed) {
         left_out++;
@@ -74,7 +75,7 @@ void log_line(LineKind kind, const char *format, ...)
 void log_catch_up(void)
 {
     static double due_s;
-    const double now_s = monotonic_s();
+    const double now_s = tx_monotonic_s();
     const unsigned long count = left_out;
     if (count > 0 && now_s < due_s)
         return;

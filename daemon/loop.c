@@ -1,12 +1,12 @@
 #include "daemon/loop.h"
 
 #include "base/array.h"
+#include "base/clock.h"
 #include "base/common.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
-#include <time.h>
 #include <unistd.h>
 
 #define LONGEST_WAIT_S 60.0
@@ -29,13 +29,6 @@ struct Loop {
     TX_ARRAY(Handler) handlers;      /* one for each watch */
     TX_ARRAY(Timer) timers;
 };
-
-double monotonic_s(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
 
 static void silence_alarm(void *context, int descriptor, short events)
 {
@@ -129,7 +122,7 @@ bool loop_after(Loop *loop, double seconds, LoopTimer *fire, void *context)
         index = find_timer(loop, NULL, NULL);
     if (index == loop->timers.count && !TX_PUSH(loop->timers, (Timer){0}))
         return false;
-    loop->timers.items[index] = (Timer){fire, context, monotonic_s() + seconds};
+    loop->timers.items[index] = (Timer){fire, context, tx_monotonic_s() + seconds};
     return true;
 }
 
@@ -149,7 +142,7 @@ void loop_wake(void *loop)
 
 static void await_events(Loop *loop, double patience_s)
 {
-    const double now_s = monotonic_s();
+    const double now_s = tx_monotonic_s();
     double wait_s = fmin(patience_s, LONGEST_WAIT_S);
     for (size_t i = 0; i < loop->timers.count; i++)
         wait_s = fmin(wait_s, loop->timers.items[i].due_s - now_s);
@@ -159,7 +152,7 @@ static void await_events(Loop *loop, double patience_s)
 void loop_turn(Loop *loop, double patience_s)
 {
     await_events(loop, patience_s);
-    const double now_s = monotonic_s();
+    const double now_s = tx_monotonic_s();
     for (size_t i = 0; i < loop->timers.count; i++) {
         const Timer timer = loop->timers.items[i];
         if (timer.due_s > now_s)

@@ -32,7 +32,4 @@ void loop_wake(void *loop);
 /* Waits for `patience_s` at most, and makes the calls that are due. */
 void loop_turn(Loop *loop, double patience_s);
 
-/* Seconds on a clock that never jumps. */
-double monotonic_s(void);
-
 #endif

@@ -1,5 +1,6 @@
 #include "daemon/state.h"
 
+#include "base/clock.h"
 #include "base/pool.h"
 #include "base/value.h"
 #include "daemon/config.h"
@@ -42,7 +43,7 @@ typedef struct {
 static void note_change(State *state)
 {
     if (!state->changed)
-        state->due_s = fmax(monotonic_s() + gathering_s, state->started_s + shortest_interval_s);
+        state->due_s = fmax(tx_monotonic_s() + gathering_s, state->started_s + shortest_interval_s);
     state->changed = true;
 }
 
@@ -119,14 +120,14 @@ static void conclude(State *state, TxStatus status, const TxError *error)
     if (status == TX_OK)
         return;
     state->changed = true;
-    state->due_s = monotonic_s() + retry_s;
+    state->due_s = tx_monotonic_s() + retry_s;
 }
 
 static void start_saving(State *state, const Daemon *daemon)
 {
     static const TxWork work = {TX_WORK_SOUND, save_on_worker, destroy_saving};
     const bool again = !state->changed;
-    state->started_s = monotonic_s();
+    state->started_s = tx_monotonic_s();
     state->due_s = again ? INFINITY : state->started_s + settled_s;
     state->changed = false;
     Saving *saving = calloc(1, sizeof *saving);
@@ -158,7 +159,7 @@ static void turn(void *self, Daemon *daemon)
 {
     State *state = self;
     state->doubtful = false;
-    if (state->pool && collect(state) && monotonic_s() >= state->due_s)
+    if (state->pool && collect(state) && tx_monotonic_s() >= state->due_s)
         start_saving(state, daemon);
 }
 

@@ -1,7 +1,8 @@
 # The frame that the other parts hang on: base, mixer, control, and `texture render`.
 
 lib_libcore_la_SOURCES += \
-    lib/base/array.c lib/base/array.h lib/base/buffer.c lib/base/buffer.h lib/base/common.h \
+    lib/base/array.c lib/base/array.h lib/base/buffer.c lib/base/buffer.h lib/base/clock.c \
+    lib/base/clock.h lib/base/common.h \
     lib/base/curve.c lib/base/curve.h lib/base/error.c lib/base/error.h lib/base/file.c \
     lib/base/file.h lib/base/history.c lib/base/history.h lib/base/name.c lib/base/name.h \
     lib/base/param.c lib/base/param.h lib/base/path.c lib/base/path.h lib/base/pool.c \

@@ -176,8 +176,7 @@ static TxStatus check_outputs(const Render *render, TxError *error)
 static TxStatus write_blocks(Render *render, TxFrames frames, TxError *error)
 {
     float *channels[TX_MAX_CHANNELS];
-    for (int c = 0; c < render->block->channels; c++)
-        channels[c] = tx_buffer_channel(render->block, c);
+    tx_buffer_outputs(render->block, 0, channels);
     TxStatus status = TX_OK;
     for (TxFrames done = 0; status == TX_OK && done < frames; done += BLOCK_FRAMES) {
         const size_t count = (size_t)TX_MIN(frames - done, BLOCK_FRAMES);

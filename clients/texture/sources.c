@@ -27,14 +27,9 @@ static TxStatus run(void *argument, TxTask *task, TxError *error)
 }
 
 /* The job lives on the caller's stack, and outlasts the pool. */
-static void leave_alone(void *job)
-{
-    (void)job;
-}
-
 static TxStatus run_with_progress(Job *job, TxError *error)
 {
-    static const TxWork work = {TX_WORK_LOAD, run, leave_alone};
+    static const TxWork work = {TX_WORK_LOAD, run, NULL};
     TxPool *pool = tx_pool_new(job->load.threads, false, NULL, NULL);
     if (!pool)
         return tx_no_memory(error);

@@ -1,5 +1,6 @@
 #include "daemon/audio/audio.h"
 
+#include "base/clock.h"
 #include "base/value.h"
 #include "daemon/audio/keeper.h"
 #include "daemon/log.h"
@@ -136,7 +137,7 @@ static void look(void *context)
     Audio *audio = context;
     const Process *process = audio->process;
     const KeeperNews news = news_of(audio);
-    const double now_s = monotonic_s();
+    const double now_s = tx_monotonic_s();
     const double step_s = fmin(now_s - audio->looked_s, LONGEST_STEP_S);
     const bool in_step = process->jack_rate_hz == process->server_rate_hz;
     const unsigned cycles = process->cycles;
@@ -172,8 +173,8 @@ static void turn(void *self, Daemon *daemon)
 void audio_await(Daemon *daemon, double patience_s)
 {
     Audio *audio = audio_of(daemon);
-    for (const double end_s = monotonic_s() + patience_s;
-         !audio->running && monotonic_s() < end_s;) {
+    for (const double end_s = tx_monotonic_s() + patience_s;
+         !audio->running && tx_monotonic_s() < end_s;) {
         usleep(2000);
         look(audio);
     }
@@ -255,9 +256,9 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
     if (!loop_after(daemon->loop, 0, look, audio))
         return tx_no_memory(error);
     /* So that the ports exist by the first answer, and sounds are loaded at the right rate. */
-    audio->looked_s = monotonic_s();
+    audio->looked_s = tx_monotonic_s();
     const double end_s = audio->looked_s + FIRST_ATTEMPT_PATIENCE_S;
-    while (!news_of(audio).tried && monotonic_s() < end_s)
+    while (!news_of(audio).tried && tx_monotonic_s() < end_s)
         usleep(1000);
     if (news_of(audio).open)
         audio_await(daemon, FIRST_ATTEMPT_PATIENCE_S);
@@ -280,13 +281,13 @@ static void reload(void *self, Daemon *daemon)
 static void fade_out(Audio *audio)
 {
     const Process *process = audio->process;
-    const double end_s = monotonic_s() + LONGEST_STEP_S;
+    const double end_s = tx_monotonic_s() + LONGEST_STEP_S;
     const TxFrames faded =
         tx_server_clock(process->server) + tx_frames(2 * PROCESS_FADE_S, process->server_rate_hz);
-    while (tx_server_clock(process->server) < faded && monotonic_s() < end_s)
+    while (tx_server_clock(process->server) < faded && tx_monotonic_s() < end_s)
         usleep(1000);
     const unsigned cycles = process->cycles;
-    while (process->cycles - cycles < 3 && monotonic_s() < end_s)
+    while (process->cycles - cycles < 3 && tx_monotonic_s() < end_s)
         usleep(1000);
 }
 

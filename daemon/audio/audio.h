@@ -17,7 +17,7 @@ const char *audio_fault(const Daemon *daemon);
 /* Before the loop runs: waits until JACK calls for sound, or for `patience_s` at most. */
 void audio_await(Daemon *daemon, double patience_s);
 
-/* The frame that is put out at a time on the clock of monotonic_s(). */
+/* The frame that is put out at a time on the clock of tx_monotonic_s(). */
 TxFrames audio_frame_at(const Daemon *daemon, double time_s);
 
 Process *audio_process(const Daemon *daemon);

@@ -1,5 +1,6 @@
 #include "daemon/audio/jackd.h"
 
+#include "base/clock.h"
 #include "daemon/audio/audio.h"
 #include "daemon/log.h"
 
@@ -75,7 +76,7 @@ static TxStatus launch(Jackd *jackd, TxError *error)
     char *const card[] = {"env",  reserving, "jackd", "-d", "alsa", "-d",
                           device, "-r",      "48000", "-p", "512",  NULL};
     jackd->pause_s = fmin(2 * jackd->pause_s + LOOK_EVERY_S, LONGEST_PAUSE_S);
-    jackd->next_try_s = monotonic_s() + jackd->pause_s;
+    jackd->next_try_s = tx_monotonic_s() + jackd->pause_s;
     const int cause = spawn(&jackd->process, jackd->on_dummy ? dummy : card);
     if (cause != 0) {
         jackd->process = 0;
@@ -101,7 +102,7 @@ static void look(void *context)
     if (audio_running(jackd->daemon))
         jackd->pause_s = 0;
     if (has_ended(jackd)) {
-        if (audio_server_absent(jackd->daemon) && monotonic_s() >= jackd->next_try_s &&
+        if (audio_server_absent(jackd->daemon) && tx_monotonic_s() >= jackd->next_try_s &&
             launch(jackd, &error) != TX_OK)
             log_error("%s", error.text);
     } else if (audio_fault(jackd->daemon)) {
@@ -137,8 +138,8 @@ static void destroy(void *self)
     if (has_ended(jackd))
         return;
     kill(jackd->process, SIGTERM);
-    for (const double end_s = monotonic_s() + STOP_PATIENCE_S; !has_ended(jackd); usleep(5000)) {
-        if (monotonic_s() > end_s)
+    for (const double end_s = tx_monotonic_s() + STOP_PATIENCE_S; !has_ended(jackd); usleep(5000)) {
+        if (tx_monotonic_s() > end_s)
             kill(jackd->process, SIGKILL);
     }
 }

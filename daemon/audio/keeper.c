@@ -1,5 +1,6 @@
 #include "daemon/audio/keeper.h"
 
+#include "base/clock.h"
 #include "base/name.h"
 #include "daemon/audio/ghosts.h"
 #include "daemon/audio/patchbay.h"
@@ -226,22 +227,22 @@ static void open_client(Keeper *keeper)
 
 static bool is_watchful(const Keeper *keeper)
 {
-    return keeper->process->client && monotonic_s() < keeper->watchful_until_s;
+    return keeper->process->client && tx_monotonic_s() < keeper->watchful_until_s;
 }
 
 static void watch_client(Keeper *keeper)
 {
     if (atomic_exchange(&keeper->graph_changed, false))
-        keeper->watchful_until_s = monotonic_s() + WATCHFUL_FOR_S;
+        keeper->watchful_until_s = tx_monotonic_s() + WATCHFUL_FOR_S;
     if (keeper->unsettled || is_watchful(keeper))
         keeper->unsettled =
             patchbay_survey(keeper->patchbay, atomic_exchange(&keeper->port_went, false));
     keeper->load = TX_CLAMP(jack_cpu_load(keeper->process->client) / 100.0, 0, 1);
 
     /* If this thread was put aside between the readings, the last offset is the better one. */
-    const double before_s = monotonic_s();
+    const double before_s = tx_monotonic_s();
     const double offset_s = before_s - (double)jack_get_time() * 1e-6;
-    if (monotonic_s() - before_s < 1e-4 || !keeper->open)
+    if (tx_monotonic_s() - before_s < 1e-4 || !keeper->open)
         keeper->clock_offset_s = offset_s;
 
     keeper->process->connected = true;
@@ -255,7 +256,7 @@ static void make_round(Keeper *keeper)
     if (process->client && (keeper->server_gone || keeper->reopening)) {
         if (keeper->server_gone)
             log_warning("the JACK server has gone");
-        keeper->eager_until_s = monotonic_s() + EAGER_FOR_S;
+        keeper->eager_until_s = tx_monotonic_s() + EAGER_FOR_S;
         close_client(keeper);
         return; /* a server that is going may still take a client, and hold it for seconds */
     }
@@ -277,7 +278,7 @@ static int pause_ms(const Keeper *keeper)
 {
     if (keeper->process->client)
         return is_watchful(keeper) ? QUICK_ROUND_MS : ROUND_MS;
-    return monotonic_s() < keeper->eager_until_s ? EAGER_ROUND_MS : ROUND_MS;
+    return tx_monotonic_s() < keeper->eager_until_s ? EAGER_ROUND_MS : ROUND_MS;
 }
 
 static void *keep(void *context)
@@ -292,7 +293,7 @@ static void *keep(void *context)
     jack_set_info_function(say_nothing);
 
     while (!keeper->stopping) {
-        keeper->busy_since_s = monotonic_s();
+        keeper->busy_since_s = tx_monotonic_s();
         make_round(keeper);
         keeper->busy_since_s = 0;
         struct pollfd bell = {.fd = keeper->bell, .events = POLLIN};
@@ -363,7 +364,7 @@ KeeperNews keeper_news(const Keeper *keeper)
         .absent = keeper->absent,
         .load = keeper->load,
         .xruns = keeper->xruns,
-        .busy_s = busy_since_s > 0 ? monotonic_s() - busy_since_s : 0,
+        .busy_s = busy_since_s > 0 ? tx_monotonic_s() - busy_since_s : 0,
         .clock_offset_s = keeper->clock_offset_s,
     };
 }

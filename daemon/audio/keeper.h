@@ -16,7 +16,7 @@ typedef struct {
     double load; /* of the whole graph, from 0 to 1 */
     unsigned xruns;
     double busy_s;         /* for how long it has been inside a call to JACK */
-    double clock_offset_s; /* from JACK's clock to that of monotonic_s() */
+    double clock_offset_s; /* from JACK's clock to that of tx_monotonic_s() */
 } KeeperNews;
 
 /* Takes over `wiring`, and wakes the loop when a client comes or goes. Sets errno on failure. */

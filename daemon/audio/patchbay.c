@@ -1,5 +1,6 @@
 #include "daemon/audio/patchbay.h"
 
+#include "base/clock.h"
 #include "daemon/log.h"
 #include "daemon/loop.h"
 
@@ -125,7 +126,7 @@ static bool is_awaited(const Link *link)
 static void enter(Link *link, LinkState state)
 {
     link->state = state;
-    link->since_s = monotonic_s();
+    link->since_s = tx_monotonic_s();
 }
 
 /* Returns false if the other port is away. */
@@ -174,7 +175,7 @@ static bool tend(const Patchbay *patchbay, Link *link, bool port_went)
     link->port_went |= port_went || !other;
     if (link->state == MADE)
         enter(link, is_awaited(link) ? BROKEN : FORGOTTEN);
-    else if (link->state != WANTED && monotonic_s() - link->since_s < SETTLE_S)
+    else if (link->state != WANTED && tx_monotonic_s() - link->since_s < SETTLE_S)
         return true;
     else if (link->state == BROKEN)
         link->state = link->port_went ? WANTED : link->asked ? DECLINED : FORGOTTEN;

@@ -1,5 +1,7 @@
 #include "daemon/http/pump.h"
 
+#include "base/clock.h"
+
 #include <limits.h>
 #include <sys/epoll.h>
 #include <unistd.h>
@@ -21,11 +23,11 @@ enum {
 static void run(void *context)
 {
     Pump *pump = context;
-    const double until_s = monotonic_s() + LONGEST_RUN_S;
+    const double until_s = tx_monotonic_s() + LONGEST_RUN_S;
     while (pump->passes_due > 0) {
         pump->passes_due--;
         lws_service(pump->context, WITHOUT_WAITING);
-        if (monotonic_s() > until_s)
+        if (tx_monotonic_s() > until_s)
             break;
     }
     if (pump->passes_due > 0)

@@ -1,5 +1,6 @@
 #include "daemon/osc/peer.h"
 
+#include "base/clock.h"
 #include "base/common.h"
 #include "base/value.h"
 #include "control/pattern.h"
@@ -101,7 +102,7 @@ static TxFrames frame_of(const Daemon *daemon, uint64_t time_tag)
     clock_gettime(CLOCK_REALTIME, &now);
     const double ahead_s =
         osc_seconds_until(time_tag, (double)now.tv_sec + (double)now.tv_nsec * 1e-9);
-    const TxFrames frame = audio_frame_at(daemon, monotonic_s() + ahead_s);
+    const TxFrames frame = audio_frame_at(daemon, tx_monotonic_s() + ahead_s);
     return ahead_s > 0 && frame > tx_server_now(daemon->server) ? frame : DUE_NOW;
 }
 
@@ -134,7 +135,7 @@ static size_t count_searches(const OscPacket *packet)
 
 static void keep_sound_going(Peers *peers, TxServer *server)
 {
-    const double now_s = monotonic_s();
+    const double now_s = tx_monotonic_s();
     if (peers->busy_since_s > 0 && now_s - peers->busy_since_s < LONGEST_WITHOUT_UPDATE_S)
         return;
     if (peers->busy_since_s > 0)

@@ -1,5 +1,6 @@
 #include "daemon/osc/tcp.h"
 
+#include "base/clock.h"
 #include "base/common.h"
 #include "daemon/log.h"
 #include "daemon/osc/acceptor.h"
@@ -81,7 +82,7 @@ static void send_reply(void *context, const TxMessage *message)
         return;
     }
     if (connection->backlog.count == 0)
-        connection->moved_s = monotonic_s();
+        connection->moved_s = tx_monotonic_s();
     uint8_t *end = connection->backlog.items + connection->backlog.count;
     connection->backlog.count += enframe(connection->deframer.framing, packet, size, end);
 }
@@ -94,10 +95,10 @@ static void flush(Connection *connection)
                               connection->backlog.count - connection->sent, MSG_NOSIGNAL);
     if (sent > 0) {
         connection->sent += (size_t)sent;
-        connection->moved_s = monotonic_s();
+        connection->moved_s = tx_monotonic_s();
     } else if (errno != EAGAIN && errno != EINTR) {
         connection->fault = "";
-    } else if (monotonic_s() - connection->moved_s > STALL_S) {
+    } else if (tx_monotonic_s() - connection->moved_s > STALL_S) {
         connection->fault = "it has stopped reading its replies";
     }
     if (connection->sent == connection->backlog.count) {
@@ -111,7 +112,7 @@ static void flush(Connection *connection)
 static void take_packet(void *context, const void *bytes, size_t size)
 {
     Connection *connection = context;
-    connection->heard_s = monotonic_s();
+    connection->heard_s = tx_monotonic_s();
     if (!connection->fault)
         peer_receive(connection->peer, bytes, size);
 }

@@ -1,5 +1,6 @@
 #include "daemon/osc/udp.h"
 
+#include "base/clock.h"
 #include "base/common.h"
 #include "daemon/log.h"
 #include "daemon/osc/datagram.h"
@@ -50,7 +51,7 @@ static void send_reply(void *context, const TxMessage *message)
     Udp *udp = sender->udp;
     const size_t size = osc_encode(message, udp->outgoing, sizeof udp->outgoing);
     char text[NET_TEXT_SIZE];
-    if (size > 0 && quota_spend(&udp->quota, &sender->route.remote, size, monotonic_s()))
+    if (size > 0 && quota_spend(&udp->quota, &sender->route.remote, size, tx_monotonic_s()))
         datagram_send(&sender->route, udp->outgoing, size);
     else
         log_refusal("%.200s was not sent to %s: that is more than UDP may carry; use TCP",
@@ -143,7 +144,7 @@ static bool is_own_echo(const Udp *udp, const Route *route)
 static void receive(void *context, int descriptor, short events)
 {
     Udp *udp = context;
-    const double start_s = monotonic_s();
+    const double start_s = tx_monotonic_s();
     NetAddress bounced;
     while ((events & POLLERR) && datagram_next_bounce(descriptor, &bounced))
         note_bounce(udp, &bounced, start_s);
@@ -161,7 +162,7 @@ static void receive(void *context, int descriptor, short events)
         sender->heard_s = start_s;
         sender->peer->unreachable = false;
         peer_receive(sender->peer, udp->incoming, (size_t)size);
-    } while (monotonic_s() - start_s < READ_FOR_S);
+    } while (tx_monotonic_s() - start_s < READ_FOR_S);
 }
 
 static const TxParam params[] = {

@@ -40,4 +40,11 @@ static inline void tx_buffer_channels(const TxBuffer *buffer, TxFrames start,
         channels[channel] = tx_buffer_channel(buffer, channel) + start;
 }
 
+/* The same, for whoever fills the buffer. */
+static inline void tx_buffer_outputs(TxBuffer *buffer, TxFrames start, float **channels)
+{
+    for (int channel = 0; channel < buffer->channels; channel++)
+        channels[channel] = tx_buffer_channel(buffer, channel) + start;
+}
+
 #endif

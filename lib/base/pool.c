@@ -53,7 +53,8 @@ static void let_go(TxTask *task)
 {
     if (atomic_fetch_sub(&task->holders, 1) != 1)
         return;
-    task->work->destroy(task->job);
+    if (task->work->destroy)
+        task->work->destroy(task->job);
     free(task);
 }
 
@@ -131,7 +132,11 @@ TxPool *tx_pool_new(int threads, bool yielding, void (*wake)(void *context), voi
     pool->wake = wake;
     pool->context = context;
     pthread_mutex_init(&pool->lock, NULL);
-    pthread_cond_init(&pool->finished, NULL);
+    pthread_condattr_t monotonic;
+    pthread_condattr_init(&monotonic);
+    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
+    pthread_cond_init(&pool->finished, &monotonic);
+    pthread_condattr_destroy(&monotonic);
     for (int kind = 0; kind < TX_WORK_KINDS; kind++) {
         pool->crews[kind].pool = pool;
         pool->crews[kind].kind = (TxWorkKind)kind;
@@ -168,7 +173,7 @@ int tx_pool_threads(const TxPool *pool)
 void tx_pool_wait(TxPool *pool, double seconds)
 {
     struct timespec until;
-    clock_gettime(CLOCK_REALTIME, &until);
+    clock_gettime(CLOCK_MONOTONIC, &until);
     const int64_t nanoseconds = until.tv_nsec + (int64_t)(seconds * 1e9);
     until.tv_sec += nanoseconds / 1000000000;
     until.tv_nsec = nanoseconds % 1000000000;
@@ -215,7 +220,8 @@ TxTask *tx_task_start(TxPool *pool, const TxWork *work, void *job)
     }
     if (queued)
         return task;
-    work->destroy(job);
+    if (work->destroy)
+        work->destroy(job);
     free(task);
     return NULL;
 }

@@ -20,7 +20,7 @@ typedef struct {
     TxWorkKind kind;
     /* Runs on a worker. `job` holds both the question and the answer. */
     TxStatus (*run)(void *job, TxTask *task, TxError *error);
-    /* Runs once, on any thread, when nobody holds the task any more. */
+    /* Runs once, on any thread, when nobody holds the task any more. Or NULL. */
     void (*destroy)(void *job);
 } TxWork;
 

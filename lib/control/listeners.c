@@ -7,6 +7,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+enum { NOTICE_SIZE = 1024 };
+
 #define FOR_EACH_LISTENER(server, function, ...)                      \
     for (size_t n_ = 0; n_ < (server)->listeners.count; n_++) {       \
         const TxListener *listener_ = &(server)->listeners.items[n_]; \
@@ -63,25 +65,30 @@ void tx_announce_fault(TxServer *server, uint64_t sender, const char *address, T
     }
 }
 
+__attribute__((format(printf, 2, 0))) static void
+format_plain(char text[NOTICE_SIZE], const char *format, va_list arguments)
+{
+    vsnprintf(text, NOTICE_SIZE, format, arguments);
+    tx_text_make_plain(text);
+}
+
 void tx_server_notice(TxServer *server, const char *format, ...)
 {
-    char text[1024];
+    char text[NOTICE_SIZE];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    format_plain(text, format, arguments);
     va_end(arguments);
-    tx_text_make_plain(text);
     FOR_EACH_LISTENER(server, notice, text)
 }
 
 void tx_call_warn(const TxCall *call, const char *format, ...)
 {
-    char text[1024];
+    char text[NOTICE_SIZE];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    format_plain(text, format, arguments);
     va_end(arguments);
-    tx_text_make_plain(text);
     tx_server_notice(call->server, "%s: %s", call->address, text);
     tx_server_reply(call->server, call->sender.id,
                     TX_MESSAGE("/warning", tx_string(call->address), tx_string(text)));

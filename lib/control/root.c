@@ -1,5 +1,6 @@
 #include "control/root.h"
 
+#include "base/clock.h"
 #include "base/value.h"
 #include "control/errands.h"
 #include "control/parts.h"
@@ -72,13 +73,6 @@ struct TxRoot {
     TX_ARRAY(Sync) syncs;
 };
 
-static double monotonic_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 /* What is resident and not shared, as JACK's 107 MB segment is. /proc never waits on a disk. */
 static double own_megabytes(void)
 {
@@ -105,7 +99,7 @@ static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
         [INPUTS] = tx_int(server->options.inputs),
         [STARVED] = tx_int((int64_t)TX_MIN(server->starved, INT32_MAX)),
         [MEMORY] = tx_float(call->index == MEMORY ? own_megabytes() : 0),
-        [UPTIME] = tx_float(monotonic_seconds() - server->root->started_s),
+        [UPTIME] = tx_float(tx_monotonic_s() - server->root->started_s),
     };
     values[0] = all[call->index];
     return 1;
@@ -256,7 +250,7 @@ TxStatus tx_root_add_addresses(TxServer *server, TxError *error)
     server->root = calloc(1, sizeof *server->root);
     if (!server->root || !(server->root->settings = tx_settings_new(group.params)))
         return tx_no_memory(error);
-    server->root->started_s = monotonic_seconds();
+    server->root->started_s = tx_monotonic_s();
     follow_seed(server);
     return tx_table_add(server, &group, error);
 }

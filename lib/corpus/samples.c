@@ -1,5 +1,7 @@
 #include "corpus/samples.h"
 
+#include "base/clock.h"
+
 #include <fcntl.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -15,7 +17,7 @@ typedef struct {
     TxCache cache;
     int descriptor; /* or -1 if it is opened for each read */
     pthread_mutex_t mending;
-    time_t failed_at; /* by the monotonic clock, or 0; guarded by `mending` */
+    double retry_at_s; /* by tx_monotonic_s(); guarded by `mending` */
     char source[];
 } Disk;
 
@@ -135,14 +137,11 @@ static TxStatus mend_and_read(TxSamples *samples, TxFrames start, TxTask *task, 
     Disk *disk = samples->disk;
     if (read_anew(samples, start, buffer))
         return TX_OK;
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    if (!disk->failed_at || now.tv_sec >= disk->failed_at + RETRY_SECONDS) {
+    if (tx_monotonic_s() >= disk->retry_at_s) {
         const TxStatus status = copy_again(samples, task, error);
         if (status == TX_OK && read_anew(samples, start, buffer))
             return TX_OK;
-        clock_gettime(CLOCK_MONOTONIC, &now);
-        disk->failed_at = status == TX_CANCELLED ? 0 : now.tv_sec;
+        disk->retry_at_s = status == TX_CANCELLED ? 0 : tx_monotonic_s() + RETRY_SECONDS;
         if (status != TX_OK)
             return status;
     }

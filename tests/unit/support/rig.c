@@ -176,8 +176,7 @@ TxBuffer *rig_render(Rig *rig, double seconds)
     require(output);
     for (TxFrames done = 0; done < output->frames; done += (TxFrames)rig->block_frames) {
         float *channels[TX_MAX_CHANNELS];
-        for (int c = 0; c < rig->outputs; c++)
-            channels[c] = tx_buffer_channel(output, c) + done;
+        tx_buffer_outputs(output, done, channels);
         render_block(rig, channels, TX_MIN(rig->block_frames, (size_t)(output->frames - done)));
     }
     return output;
