@@ -43,7 +43,7 @@ lib_libcore_la_SOURCES += \
     lib/engines/walk/walk.h
 tests_unit_libsupport_la_SOURCES += tests/unit/support/stroll.c tests/unit/support/stroll.h
 C_BENCHES += tests/bench/choosing
-tests_unit_libsupport_la_SOURCES += tests/unit/support/textures.c tests/unit/support/textures.h
+tests_unit_libsupport_la_SOURCES += tests/unit/support/choices.c tests/unit/support/choices.h
 UNIT_TESTS += \
     tests/unit/engines/test_align \
     tests/unit/engines/test_auto \

@@ -1,9 +1,9 @@
 #include "engines/auto.h"
-#include "tests/unit/support/textures.h"
+#include "tests/unit/support/choices.h"
 
 static TxAutoChoice choice_for(TxBuffer *sound)
 {
-    TxCorpus *corpus = corpus_of(sound);
+    TxCorpus *corpus = corpus_of_sound("texture.wav", sound);
     const TxAutoChoice choice = tx_auto_choose(corpus);
     tx_corpus_unref(corpus);
     return choice;
@@ -11,7 +11,7 @@ static TxAutoChoice choice_for(TxBuffer *sound)
 
 static TxBuffer *noise_of(double seconds)
 {
-    return make_noise(1, 0.1, seconds, TEXTURE_RATE_HZ, 1);
+    return make_noise(1, 0.1, seconds, SCENERY_RATE_HZ, 1);
 }
 
 static void only_a_source_too_short_to_rearrange_is_looped(void **state)

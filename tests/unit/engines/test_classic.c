@@ -1,6 +1,6 @@
 /* The walks of the papers, against their descriptions worked out the slow way. */
 #include "engines/granular/granular.h"
-#include "tests/unit/support/textures.h"
+#include "tests/unit/support/choices.h"
 
 #include <complex.h>
 
@@ -15,7 +15,7 @@ typedef struct {
 
 static int load_corpus(void **state)
 {
-    *state = corpus_of(make_swells(32, 1));
+    *state = corpus_of_sound("texture.wav", make_swells(32, 1));
     return 0;
 }
 
@@ -129,7 +129,7 @@ static void a_weight_scales_its_descriptor(void **state)
 static void edges_matches_the_exit_to_the_next_entry(void **state)
 {
     const TxCorpus *corpus = *state;
-    const TxFrames edge = tx_frames(0.2, TEXTURE_RATE_HZ);
+    const TxFrames edge = tx_frames(0.2, SCENERY_RATE_HZ);
     Space space = {.axes = TX_DESCRIPTOR_COUNT};
     TxFeatures mean;
     for (size_t i = 0; i < corpus->grain_count; i++) {
@@ -168,7 +168,7 @@ static void lengths_offsets_and_fades_are_the_papers(void **state)
             offsets_s[0] = fmin(offsets_s[0], offset_s);
             offsets_s[1] = fmax(offsets_s[1], offset_s);
         }
-        assert_int_equal(choice->fade_in, tx_frames(0.2, TEXTURE_RATE_HZ));
+        assert_int_equal(choice->fade_in, tx_frames(0.2, SCENERY_RATE_HZ));
         assert_near(choice->correlation, 0, 0);
     }
     assert_between(lengths_s[0], 0.6, 0.62);

@@ -1,11 +1,11 @@
 #include "engines/granular/granular.h"
-#include "tests/unit/support/textures.h"
+#include "tests/unit/support/choices.h"
 
 enum { SWELLS_S = 30 };
 
 static int load_corpus(void **state)
 {
-    *state = corpus_of(make_swells(SWELLS_S, 1));
+    *state = corpus_of_sound("texture.wav", make_swells(SWELLS_S, 1));
     return 0;
 }
 
@@ -99,7 +99,7 @@ static size_t longest_shared(const Stroll *a, size_t first, const Stroll *b, siz
             size_t n = 0;
             while (i + n < a->choices.count && k + n < end &&
                    llabs(a->choices.items[i + n].position - b->choices.items[k + n].position) <
-                       TEXTURE_RATE_HZ / 10)
+                       SCENERY_RATE_HZ / 10)
                 n++;
             longest = TX_MAX(longest, n);
         }
@@ -132,7 +132,7 @@ static void one_thunderclap_comes_whole_and_once_a_pass_but_not_on_the_dot(void 
 {
     (void)state;
     enum { SOURCE_S = 40, CLAP_S = 17, PASSES = 12 };
-    TxBuffer *storm = make_noise(1, 0.01, SOURCE_S, TEXTURE_RATE_HZ, 1);
+    TxBuffer *storm = make_noise(1, 0.01, SOURCE_S, SCENERY_RATE_HZ, 1);
     add_burst(storm, CLAP_S, 0.2, 1);
     Stroll *stroll = stroll_over(&tx_granular_engine, storm);
     stroll_until(stroll, PASSES * SOURCE_S);
@@ -161,7 +161,7 @@ static void no_fade_runs_through_a_crackle(void **state)
 {
     (void)state;
     enum { CRACKLES = 60 };
-    TxBuffer *fire = make_noise(1, 0.002, 20, TEXTURE_RATE_HZ, 1);
+    TxBuffer *fire = make_noise(1, 0.002, 20, SCENERY_RATE_HZ, 1);
     TxRandom random = {1};
     double times_s[CRACKLES];
     for (int i = 0; i < CRACKLES; i++) {
@@ -173,7 +173,7 @@ static void no_fade_runs_through_a_crackle(void **state)
     stroll_until(stroll, 400);
     for (size_t i = 1; i < stroll->choices.count; i++) {
         const TxChoice *choice = &stroll->choices.items[i];
-        const double fade_s = tx_seconds(choice->fade_in, TEXTURE_RATE_HZ);
+        const double fade_s = tx_seconds(choice->fade_in, SCENERY_RATE_HZ);
         for (int k = 0; k < CRACKLES && is_jump(choice); k++) {
             const double after_entry_s = times_s[k] - start_s(choice);
             const double after_exit_s = times_s[k] - end_s(choice - 1);
@@ -187,9 +187,9 @@ static void no_fade_runs_through_a_crackle(void **state)
 static void the_fades_and_silence_at_the_ends_are_left_out(void **state)
 {
     (void)state;
-    TxBuffer *sound = make_noise(1, 0.1, 16, TEXTURE_RATE_HZ, 1);
+    TxBuffer *sound = make_noise(1, 0.1, 16, SCENERY_RATE_HZ, 1);
     for (TxFrames i = 0; i < sound->frames; i++) {
-        const double from_end_s = tx_seconds(TX_MIN(i, sound->frames - i), TEXTURE_RATE_HZ);
+        const double from_end_s = tx_seconds(TX_MIN(i, sound->frames - i), SCENERY_RATE_HZ);
         sound->samples[i] *= (float)TX_CLAMP(from_end_s - 1, 0, 1);
     }
     Stroll *stroll = stroll_over(&tx_granular_engine, sound);
@@ -204,8 +204,8 @@ static void the_fades_and_silence_at_the_ends_are_left_out(void **state)
 static void unlike_files_each_get_their_share(void **state)
 {
     (void)state;
-    TxBuffer *sounds[] = {make_noise(1, 0.01, 8, TEXTURE_RATE_HZ, 1), make_swells(16, 1),
-                          make_sine(300, 0.3, 8, TEXTURE_RATE_HZ)};
+    TxBuffer *sounds[] = {make_noise(1, 0.01, 8, SCENERY_RATE_HZ, 1), make_swells(16, 1),
+                          make_sine(300, 0.3, 8, SCENERY_RATE_HZ)};
     const char *paths[] = {write_sound("a.wav", sounds[0]), write_sound("b.wav", sounds[1]),
                            write_sound("c.wav", sounds[2])};
     TxCorpus *corpus = stroll_load(paths, TX_COUNT(paths));

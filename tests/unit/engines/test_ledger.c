@@ -1,12 +1,12 @@
 #include "engines/walk/kin.h"
 #include "engines/walk/ledger.h"
-#include "tests/unit/support/textures.h"
+#include "tests/unit/support/choices.h"
 
 enum { SOURCE_S = 40 };
 
 static int build_atlas(void **state)
 {
-    TxCorpus *corpus = corpus_of(make_swells(SOURCE_S, 1));
+    TxCorpus *corpus = corpus_of_sound("texture.wav", make_swells(SOURCE_S, 1));
     TxAtlas *atlas = NULL;
     const TxStatus status = tx_atlas_build(corpus, NULL, &atlas, NULL);
     tx_corpus_unref(corpus);
@@ -22,7 +22,7 @@ static int free_atlas(void **state)
 
 static TxSpan span_s(double start, double end)
 {
-    return (TxSpan){tx_frames(start, TEXTURE_RATE_HZ), tx_frames(end, TEXTURE_RATE_HZ)};
+    return (TxSpan){tx_frames(start, SCENERY_RATE_HZ), tx_frames(end, SCENERY_RATE_HZ)};
 }
 
 static TxSpan any_span(TxRandom *random)
@@ -83,7 +83,7 @@ static void runs_and_jumps_are_remembered(void **state)
     tx_ledger_enter(ledger, 1, span_s(1, 2), 1);
     tx_ledger_enter(ledger, 2, span_s(20, 21), 1);
     tx_ledger_enter(ledger, 3, span_s(21, 23), 1);
-    assert_int_equal(tx_ledger_run(ledger), 3 * TEXTURE_RATE_HZ);
+    assert_int_equal(tx_ledger_run(ledger), 3 * SCENERY_RATE_HZ);
     assert_true(tx_ledger_has_jumped(ledger, span_s(1.8, 20).start, span_s(0, 19.8).end));
     assert_false(tx_ledger_has_jumped(ledger, span_s(2, 20).start, span_s(0, 25).end));
     assert_false(tx_ledger_has_jumped(ledger, span_s(12, 30).start, span_s(0, 30).end));

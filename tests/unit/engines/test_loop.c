@@ -1,13 +1,13 @@
 #include "engines/loop/loop.h"
-#include "tests/unit/support/textures.h"
+#include "tests/unit/support/choices.h"
 
 static void the_loop_is_most_of_the_source_and_its_ends_sound_alike(void **state)
 {
     (void)state;
     /* The level falls by 12 dB over the first 2 s, and is steady from there. */
-    TxBuffer *sound = make_noise(1, 0.05, 12, TEXTURE_RATE_HZ, 1);
-    for (TxFrames i = 0; i < 2 * TEXTURE_RATE_HZ; i++)
-        sound->samples[i] *= (float)tx_db_to_gain(12 - 6 * tx_seconds(i, TEXTURE_RATE_HZ));
+    TxBuffer *sound = make_noise(1, 0.05, 12, SCENERY_RATE_HZ, 1);
+    for (TxFrames i = 0; i < 2 * SCENERY_RATE_HZ; i++)
+        sound->samples[i] *= (float)tx_db_to_gain(12 - 6 * tx_seconds(i, SCENERY_RATE_HZ));
     Stroll *stroll = stroll_over(&tx_loop_engine, sound);
     const TxChoice first = *stroll_from(stroll, -1);
     assert_between(start_s(&first), 1.7, 3);
@@ -46,7 +46,7 @@ static void loop_points_that_the_user_sets_are_kept_exactly(void **state)
     const TxChoice *loop = stroll_from(stroll, -1);
     assert_near(start_s(loop), 1.25, 0);
     assert_near(end_s(loop), 3, 0);
-    assert_int_equal(loop->fade_in, tx_frames(0.3, TEXTURE_RATE_HZ));
+    assert_int_equal(loop->fade_in, tx_frames(0.3, SCENERY_RATE_HZ));
     stroll_free(stroll);
 }
 
@@ -59,7 +59,7 @@ static void loop_points_that_make_no_sense_still_play(void **state)
         stroll_set(stroll, "start", points_s[i][0]);
         stroll_set(stroll, "end", points_s[i][1]);
         for (int pass = 0; pass < 3; pass++)
-            assert_between(stroll_from(stroll, -1)->length, 0.01 * TEXTURE_RATE_HZ, INFINITY);
+            assert_between(stroll_from(stroll, -1)->length, 0.01 * SCENERY_RATE_HZ, INFINITY);
     }
     check_choices(stroll);
     stroll_free(stroll);

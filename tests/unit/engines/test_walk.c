@@ -2,7 +2,7 @@
 #include "corpus/load.h"
 #include "engines/granular/granular.h"
 #include "engines/loop/loop.h"
-#include "tests/unit/support/textures.h"
+#include "tests/unit/support/choices.h"
 
 #include <stdio.h>
 
@@ -42,11 +42,11 @@ static void check_plays(TxCorpus *corpus)
 static void silence_and_dc_play(void **state)
 {
     (void)state;
-    check_plays(corpus_of(make_sine(0, 0, 3, TEXTURE_RATE_HZ)));
-    TxBuffer *dc = make_sine(0, 0, 3, TEXTURE_RATE_HZ);
+    check_plays(corpus_of_sound("texture.wav", make_sine(0, 0, 3, SCENERY_RATE_HZ)));
+    TxBuffer *dc = make_sine(0, 0, 3, SCENERY_RATE_HZ);
     for (TxFrames i = 0; i < dc->frames; i++)
         dc->samples[i] = 0.5F;
-    check_plays(corpus_of(dc));
+    check_plays(corpus_of_sound("texture.wav", dc));
 }
 
 static void a_source_of_any_length_plays(void **state)
@@ -54,15 +54,16 @@ static void a_source_of_any_length_plays(void **state)
     (void)state;
     static const int frames[] = {1, 2, 100, 319, 321, 800, 801, 3000, 12800, 20000, 33000};
     for (size_t i = 0; i < TX_COUNT(frames); i++)
-        check_plays(corpus_of(
-            make_noise(1, 0.1, tx_seconds(frames[i], TEXTURE_RATE_HZ), TEXTURE_RATE_HZ, i)));
+        check_plays(corpus_of_sound(
+            "texture.wav",
+            make_noise(1, 0.1, tx_seconds(frames[i], SCENERY_RATE_HZ), SCENERY_RATE_HZ, i)));
 }
 
 static void a_beat_of_few_or_many_periods_plays(void **state)
 {
     (void)state;
-    check_plays(corpus_of(make_clicks(0.5, 2.2)));
-    check_plays(corpus_of(make_clicks(0.11, 5)));
+    check_plays(corpus_of_sound("texture.wav", make_clicks(0.5, 2.2)));
+    check_plays(corpus_of_sound("texture.wav", make_clicks(0.11, 5)));
 }
 
 static TxCorpus *load_many(size_t count, double shortest_s, double longest_s)
@@ -74,7 +75,7 @@ static TxCorpus *load_many(size_t count, double shortest_s, double longest_s)
         snprintf(name, sizeof name, "%zu.wav", i);
         TxBuffer *sound = make_noise((int[]){1, 2, 6}[i % 3], 0.1,
                                      tx_random_between(&random, shortest_s, longest_s),
-                                     i % 4 ? TEXTURE_RATE_HZ : 11025, i);
+                                     i % 4 ? SCENERY_RATE_HZ : 11025, i);
         paths[i] = write_sound(name, sound);
         tx_buffer_unref(sound);
     }
@@ -106,10 +107,10 @@ static void each_of_many_tiny_files_is_heard(void **state)
 static void a_seed_is_where_the_next_grain_starts(void **state)
 {
     (void)state;
-    TxCorpus *corpus = corpus_of(make_swells(10, 1));
+    TxCorpus *corpus = corpus_of_sound("texture.wav", make_swells(10, 1));
     for (size_t method = 0; method < TX_COUNT(methods); method++) {
         Stroll *stroll = stroll_by(method, corpus);
-        for (TxFrames seed = 0; seed < 9 * TEXTURE_RATE_HZ; seed += 12345)
+        for (TxFrames seed = 0; seed < 9 * SCENERY_RATE_HZ; seed += 12345)
             assert_int_equal(stroll_from(stroll, seed)->position, seed);
         stroll_free(stroll);
     }
@@ -127,7 +128,7 @@ static void check_same(const TxChoice *a, const TxChoice *b)
 static void grains_that_were_taken_back_change_nothing(void **state)
 {
     (void)state;
-    TxCorpus *corpus = corpus_of(make_swells(12, 1));
+    TxCorpus *corpus = corpus_of_sound("texture.wav", make_swells(12, 1));
     TxRandom random = {1};
     for (size_t method = 0; method < TX_COUNT(methods); method++) {
         Stroll *straight = stroll_by(method, corpus);
@@ -178,7 +179,7 @@ static void a_corpus_on_the_disk_plays_as_it_does_from_memory(void **state)
             check_same(stroll_from(held, -1), stroll_from(paged, -1));
         /* A loop on the disk comes in pieces. */
         stroll_until(held, 100);
-        stroll_until(paged, tx_seconds(held->frames, TEXTURE_RATE_HZ));
+        stroll_until(paged, tx_seconds(held->frames, SCENERY_RATE_HZ));
         assert_int_equal(paged->frames, held->frames);
         check_choices(paged);
         stroll_free(held);

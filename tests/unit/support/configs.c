@@ -46,12 +46,11 @@ void config_edit(Rig *rig, const char *before, const char *after)
 
 char *read_sample(const char *name)
 {
-    const char *source = getenv("TEXTURED_SOURCE");
-    char path[1024];
-    snprintf(path, sizeof path, "%s/tests/samples/%s", source ? source : ".", name);
+    char path[256];
+    snprintf(path, sizeof path, "tests/samples/%s", name);
     char *text = NULL;
     TxError error;
-    if (tx_text_read(path, &text, &error) != TX_OK)
+    if (tx_text_read(source_path(path), &text, &error) != TX_OK)
         fail_msg("%s", error.text);
     return text;
 }

@@ -36,6 +36,36 @@ TxBuffer *make_gusts(double seconds, double gust_s, uint64_t seed)
     return sound;
 }
 
+TxBuffer *make_swells(double seconds, uint64_t seed)
+{
+    TxBuffer *sound = make_noise(1, 0.1, seconds, SCENERY_RATE_HZ, seed);
+    double low = 0;
+    for (TxFrames i = 0; i < sound->frames; i++) {
+        const double t = tx_seconds(i, SCENERY_RATE_HZ) + (double)seed;
+        low += (0.5 + 0.3 * sin(0.71 * t)) * (sound->samples[i] - low);
+        sound->samples[i] = (float)(low * (0.7 + 0.3 * sin(0.43 * t)));
+    }
+    return sound;
+}
+
+void add_burst(TxBuffer *sound, double time_s, double peak_rms, double decay_s)
+{
+    TxRandom random = {1};
+    const TxFrames start = tx_frames(time_s, sound->rate_hz);
+    const TxFrames length = TX_MIN(tx_frames(8 * decay_s, sound->rate_hz), sound->frames - start);
+    for (TxFrames i = 0; i < length; i++)
+        sound->samples[start + i] += (float)(peak_rms * tx_random_normal(&random) *
+                                             exp(-tx_seconds(i, sound->rate_hz) / decay_s));
+}
+
+TxBuffer *make_clicks(double period_s, double seconds)
+{
+    TxBuffer *sound = make_noise(1, 0.001, seconds, SCENERY_RATE_HZ, 2);
+    for (int i = 0; (i + 0.5) * period_s < seconds; i++)
+        add_burst(sound, (i + 0.5) * period_s, 0.2, 0.004);
+    return sound;
+}
+
 void add_chirp(TxBuffer *sound, double start_s, double length_s, double from_hz, double to_hz,
                double amplitude)
 {

@@ -1,4 +1,4 @@
-/* Sounds with known things at known places, for tests and benchmarks of steering. */
+/* Sounds with known things at known places, for tests and benchmarks. */
 #ifndef TESTS_SCENERY_H
 #define TESTS_SCENERY_H
 
@@ -9,6 +9,12 @@ enum { SCENERY_RATE_HZ = 16000 };
 /* Mono noise whose level wanders over some 25 dB, and whose colour wanders apart from that. The
  * gusts last about `gust_s`. */
 TxBuffer *make_gusts(double seconds, double gust_s, uint64_t seed);
+/* A gentler kind, which swells by some 8 dB over many seconds. */
+TxBuffer *make_swells(double seconds, uint64_t seed);
+/* Adds a burst of noise that starts at its peak and falls by a factor of e in `decay_s`. */
+void add_burst(TxBuffer *sound, double time_s, double peak_rms, double decay_s);
+/* Like bursts over faint noise, the first half a period in. */
+TxBuffer *make_clicks(double period_s, double seconds);
 /* Adds a tone that glides from one pitch to another, with soft ends. */
 void add_chirp(TxBuffer *sound, double start_s, double length_s, double from_hz, double to_hz,
                double amplitude);

@@ -31,7 +31,7 @@ void check_contains(const char *text, const char *part, const char *file, int li
 /* A path in a folder of this process's own. The folder and the string last until it exits. */
 const char *scratch_path(const char *name);
 
-/* A path in the source tree, which TEXTURED_SOURCE names, or else the working directory is. */
+/* A path in the source tree, which TEXTURED_SOURCE names, or else in the working directory. */
 const char *source_path(const char *name);
 
 /* Each writes a file of that name in the scratch folder and returns its path. */
