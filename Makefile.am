@@ -52,6 +52,7 @@ CLEANFILES = $(EXTRA_PROGRAMS)
 EXTRA_DIST = $(PYTHON_BENCHES)
 
 include make/core.mk
+include make/control.mk
 include make/corpus.mk
 include make/granular.mk
 include make/steering.mk

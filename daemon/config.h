@@ -2,7 +2,7 @@
 #ifndef DAEMON_CONFIG_H
 #define DAEMON_CONFIG_H
 
-#include "control/config.h"
+#include "config/config.h"
 #include "daemon/daemon.h"
 
 /* It reads and checks the config, and applies edits. The state service applies it at the start. */

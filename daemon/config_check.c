@@ -2,7 +2,7 @@
 
 #include "base/value.h"
 #include "control/errands.h"
-#include "control/scenes.h"
+#include "control/scenes/scenes.h"
 #include "control/score.h"
 #include "daemon/log.h"
 

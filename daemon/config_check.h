@@ -2,7 +2,7 @@
 #ifndef DAEMON_CONFIG_CHECK_H
 #define DAEMON_CONFIG_CHECK_H
 
-#include "control/config.h"
+#include "config/config.h"
 #include "daemon/daemon.h"
 
 #include <limits.h>

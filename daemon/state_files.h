@@ -3,7 +3,7 @@
 #ifndef DAEMON_STATE_FILES_H
 #define DAEMON_STATE_FILES_H
 
-#include "control/saved_state.h"
+#include "config/saved_state.h"
 
 #include <limits.h>
 

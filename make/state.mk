@@ -1,19 +1,4 @@
-# Scenes, configs and the saved state; the fuzzers; the Debian package.
-
-lib_libcore_la_SOURCES += \
-    lib/control/blend.c lib/control/blend.h \
-    lib/control/config.c lib/control/config.h lib/control/config_apply.c \
-    lib/control/config_keys.c lib/control/config_keys.h \
-    lib/control/config_names.c lib/control/config_names.h \
-    lib/control/config_values.c lib/control/config_values.h \
-    lib/control/morph.c lib/control/morph.h \
-    lib/control/node.c lib/control/node.h \
-    lib/control/saved_state.c lib/control/saved_state.h \
-    lib/control/scenes.c lib/control/scenes.h \
-    lib/control/snapshot.c lib/control/snapshot.h \
-    lib/control/transition.c lib/control/transition.h \
-    lib/control/yaml_habits.c lib/control/yaml_habits.h \
-    lib/control/yaml_parse.c lib/control/yaml_text.h lib/control/yaml_write.c
+# The programs' side of configs and the saved state; the fuzzers; the Debian package.
 
 texture_SOURCES += clients/texture/render_config.c clients/texture/render_config.h
 
@@ -46,8 +31,8 @@ endif
 
 tests_unit_libsupport_la_SOURCES += tests/unit/support/configs.c tests/unit/support/configs.h
 UNIT_TESTS += \
-    tests/unit/control/test_config \
-    tests/unit/control/test_saved_state \
+    tests/unit/config/test_config \
+    tests/unit/config/test_saved_state \
     tests/unit/control/test_scenes
 EXTRA_DIST += \
     tests/samples/config-1.yaml tests/samples/state-1.yaml \
@@ -61,12 +46,12 @@ fuzz_targets = config framing labels model packet pattern score
 fuzz_sources = \
     daemon/osc/framing.c daemon/osc/packet.c \
     lib/base/name.c lib/base/text.c lib/base/value.c \
-    lib/control/arguments.c lib/control/config.c lib/control/config_apply.c \
-    lib/control/config_keys.c lib/control/config_names.c lib/control/config_values.c \
-    lib/control/line.c lib/control/node.c \
-    lib/control/pattern.c lib/control/saved_state.c lib/control/score.c lib/control/snapshot.c \
-    lib/control/table.c lib/control/yaml_habits.c lib/control/yaml_parse.c \
-    lib/control/yaml_write.c lib/corpus/labels.c lib/corpus/marks.c \
+    lib/config/apply.c lib/config/config.c lib/config/keys.c lib/config/names.c \
+    lib/config/saved_state.c lib/config/values.c \
+    lib/control/arguments.c lib/control/line.c lib/control/pattern.c \
+    lib/control/scenes/snapshot.c lib/control/score.c lib/control/table.c \
+    lib/corpus/labels.c lib/corpus/marks.c \
+    lib/yaml/habits.c lib/yaml/node.c lib/yaml/parse.c lib/yaml/write.c \
     lib/engines/statistical/model_file.c
 fuzz_objects = $(fuzz_sources:%.c=fuzz/objects/%.o)
 

@@ -2,12 +2,6 @@
 lib_libcore_la_SOURCES += \
     lib/analysis/novelty.c \
     lib/analysis/novelty.h \
-    lib/control/constraint_addresses.c \
-    lib/control/guide_addresses.c \
-    lib/control/region_addresses.c \
-    lib/control/steering_addresses.c \
-    lib/control/steering_addresses.h \
-    lib/control/target_addresses.c \
     lib/corpus/regions.c \
     lib/corpus/regions.h \
     lib/corpus/spans.c \

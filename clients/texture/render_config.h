@@ -2,7 +2,7 @@
 #ifndef TEXTURE_RENDER_CONFIG_H
 #define TEXTURE_RENDER_CONFIG_H
 
-#include "control/config.h"
+#include "config/config.h"
 
 /* Starts zeroed. What the config does not give stays zero. */
 typedef struct {

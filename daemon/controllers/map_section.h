@@ -2,8 +2,8 @@
 #ifndef DAEMON_CONTROLLERS_MAP_SECTION_H
 #define DAEMON_CONTROLLERS_MAP_SECTION_H
 
-#include "control/node.h"
 #include "daemon/controllers/mapping.h"
+#include "yaml/node.h"
 
 /* Adds to `mappings`, which the caller clears in any case. `section` may be NULL. */
 TxStatus map_section_read(TxServer *server, const TxNode *section, Mappings *mappings,

@@ -6,6 +6,12 @@
 
 enum { TX_MAX_TEXT_BYTES = 16 << 20 };
 
+/* Where something was written in a file, counted from 1; zeros if it was not. */
+typedef struct {
+    int line;
+    int column;
+} TxTextPlace;
+
 /* Turns UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else Windows-1252 (which
  * holds Latin-1), into UTF-8 in which each line ends with LF. Free `*text` with free(). */
 TxStatus tx_text_decode(const void *bytes, size_t size, char **text, TxError *error);

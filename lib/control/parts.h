@@ -1,4 +1,4 @@
-/* The parts of a server, for the files of this folder alone. */
+/* The parts of a server, for lib/control alone. */
 #ifndef TX_CONTROL_PARTS_H
 #define TX_CONTROL_PARTS_H
 

@@ -3,9 +3,9 @@
 #include "control/line.h"
 #include "control/parts.h"
 #include "control/root.h"
-#include "control/scenes.h"
+#include "control/scenes/scenes.h"
 #include "control/score_player.h"
-#include "control/steering_addresses.h"
+#include "control/steering/addresses.h"
 #include "control/voices.h"
 
 #include <stdlib.h>

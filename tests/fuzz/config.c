@@ -1,6 +1,6 @@
 /* A config is refused with its name, line and column, or else can be applied, and what it sets
  * comes back the same from a saved state. The server is never updated, so it reads no file. */
-#include "control/saved_state.h"
+#include "config/saved_state.h"
 #include "control/server.h"
 #include "tests/fuzz/fuzz.h"
 

@@ -11,7 +11,7 @@ import soundfile
 
 from programs import BUILD, SOURCE
 
-LAYERS = ["base", "dsp", "analysis", "corpus", "mix", "engines", "control"]
+LAYERS = ["base", "yaml", "dsp", "analysis", "corpus", "mix", "engines", "control", "config"]
 SHARED_BY_ENGINES = {"steering", "walk"}
 
 
@@ -40,6 +40,12 @@ def test_engines_do_not_include_one_another():
     for file, header in includes("lib/engines"):
         if len(file) > 3 and header[1] == "engines" and len(header) > 3:
             assert header[2] in SHARED_BY_ENGINES | {file[2]}, (file, header)
+
+
+def test_scenes_and_steering_are_known_to_control_only_where_a_server_is_put_together():
+    for file, header in includes("lib/control"):
+        if header[1] == "control" and len(header) > 3:
+            assert file[2] in (header[2], "server.c"), (file, header)
 
 
 def test_programs_include_neither_one_another_nor_the_servers_insides():

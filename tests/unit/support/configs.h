@@ -2,7 +2,7 @@
 #ifndef TESTS_CONFIGS_H
 #define TESTS_CONFIGS_H
 
-#include "control/config.h"
+#include "config/config.h"
 #include "tests/unit/support/rig.h"
 
 /* It must be accepted. Clear it afterwards. */

@@ -1,0 +1,188 @@
+/* Puts in force the difference between two configs. */
+#include "config/config.h"
+
+#include "control/scenes/scenes.h"
+#include "control/server.h"
+
+#include <stdio.h>
+
+typedef struct {
+    TxServer *server;
+    TxSender sender;
+    const TxConfig *before;
+    const TxConfig *config;
+    TxStatus status; /* the first refusal */
+    TxError *error;
+} Edit;
+
+static void note(Edit *edit, const TxEntry *entry, TxStatus status, const TxError *cause)
+{
+    if (status == TX_OK || edit->status != TX_OK)
+        return;
+    tx_fail_at(edit->error, entry->place, "%s: %s", entry->message->address, cause->text);
+    edit->status = tx_config_blame(edit->config, status, edit->error);
+}
+
+static bool has(const TxConfig *config, const char *owner, const char *key)
+{
+    char address[TX_ADDRESS_SIZE];
+    snprintf(address, sizeof address, "%s/%s", owner, key);
+    return tx_snapshot_find(&config->entries, address) != NULL;
+}
+
+/* Whether the config made this corpus, voice or scene, and no longer does. One that it only
+ * adjusted, such as the command line's voice, stays. */
+static bool is_dropped(const Edit *edit, const char *owner)
+{
+    if (tx_address_is_under(owner, "/corpus"))
+        return has(edit->before, owner, "load") && !has(edit->config, owner, "load");
+    if (tx_snapshot_under(&edit->config->entries, owner).count > 0)
+        return false;
+    if (tx_address_is_under(owner, "/voice"))
+        return has(edit->before, owner, "play");
+    const TxSnapshot old = tx_snapshot_under(&edit->before->entries, owner);
+    for (size_t i = 0; i < old.count; i++)
+        if (tx_address_in_scene(old.items[i].message->address))
+            return true;
+    return false;
+}
+
+static void note_existence(void *context, const TxCall *call)
+{
+    (void)call;
+    *(bool *)context = true;
+}
+
+static void free_owner(const Edit *edit, const char *owner)
+{
+    char address[TX_ADDRESS_SIZE];
+    snprintf(address, sizeof address, "%s/free", owner);
+    bool exists = false;
+    tx_table_walk(edit->server, address, note_existence, &exists);
+    if (exists)
+        tx_server_ask(edit->server, edit->sender, &(TxMessage){.address = address}, NULL);
+}
+
+static void take_back(const Edit *edit)
+{
+    const TxSnapshot *old = &edit->before->entries;
+    for (size_t i = 0; i < old->count;) {
+        const char *address = old->items[i].message->address;
+        char owner[TX_ADDRESS_SIZE];
+        tx_address_stem(address, 2, owner);
+        if (is_dropped(edit, owner)) {
+            free_owner(edit, owner);
+            i += tx_snapshot_under(old, owner).count;
+            continue;
+        }
+        if (!tx_address_in_scene(address) && !tx_snapshot_find(&edit->config->entries, address))
+            tx_server_unset(edit->server, edit->sender, address, 0, NULL);
+        i++;
+    }
+}
+
+/* Whether `others` has all that `entries` puts into their scene. */
+static bool content_is_in(const TxSnapshot *entries, const TxSnapshot *others)
+{
+    for (size_t i = 0; i < entries->count; i++) {
+        const TxEntry *entry = &entries->items[i];
+        if (tx_address_in_scene(entry->message->address) &&
+            !tx_entries_equal(entry, tx_snapshot_find(others, entry->message->address)))
+            return false;
+    }
+    return true;
+}
+
+bool tx_config_scene_content(const TxConfig *config, const char *stem, TxSnapshot *content)
+{
+    const TxSnapshot entries = tx_snapshot_under(&config->entries, stem);
+    bool complete = true;
+    for (size_t i = 0; complete && i < entries.count; i++) {
+        TxEntry entry = entries.items[i];
+        TxMessage within = *entry.message;
+        within.address = tx_address_in_scene(within.address);
+        entry.message = &within;
+        complete = !within.address || tx_snapshot_append(content, &entry);
+    }
+    return complete;
+}
+
+static void define_scene(Edit *edit, const char *owner, const TxSnapshot *entries)
+{
+    TxSnapshot content = {0};
+    const bool complete = tx_config_scene_content(edit->config, owner, &content);
+    TxError cause;
+    const TxStatus status =
+        complete ? tx_scene_define(edit->server, strrchr(owner, '/') + 1, &content, &cause)
+                 : tx_no_memory(&cause);
+    tx_snapshot_clear(&content);
+    note(edit, &entries->items[0], status, &cause);
+
+    /* It may have been stored over since the config last defined it. */
+    char whole[TX_ADDRESS_SIZE];
+    snprintf(whole, sizeof whole, "%s/whole", owner);
+    const TxEntry *wanted = tx_snapshot_find(entries, whole);
+    tx_entry_send(edit->server, edit->sender,
+                  wanted ? wanted : &(TxEntry){.message = &(TxMessage){.address = whole}}, 0, NULL);
+}
+
+static void define_scenes(Edit *edit)
+{
+    const TxSnapshot scenes = tx_snapshot_under(&edit->config->entries, "/scene");
+    for (size_t i = 0; i < scenes.count;) {
+        char owner[TX_ADDRESS_SIZE];
+        tx_address_stem(scenes.items[i].message->address, 2, owner);
+        const TxSnapshot entries = tx_snapshot_under(&scenes, owner);
+        const TxSnapshot old = tx_snapshot_under(&edit->before->entries, owner);
+        if (!content_is_in(&entries, &old) || !content_is_in(&old, &entries))
+            define_scene(edit, owner, &entries);
+        i += entries.count;
+    }
+}
+
+/* What acts on other settings comes after them. */
+static bool is_action(TxServer *server, const char *address)
+{
+    TxCall call;
+    return strcmp(address, "/morph/position") == 0 ||
+           (tx_table_resolve(server, address, &call, NULL) == TX_OK &&
+            call.param->kind == TX_COMMAND && !(call.param->flags & TX_KEPT));
+}
+
+static void send_changes(Edit *edit, bool actions)
+{
+    for (size_t i = 0; i < edit->config->entries.count; i++) {
+        const TxEntry *entry = &edit->config->entries.items[i];
+        const char *address = entry->message->address;
+        char owner[TX_ADDRESS_SIZE];
+        tx_address_stem(address, 2, owner);
+        if (tx_address_in_scene(address) ||
+            (tx_entries_equal(entry, tx_snapshot_find(&edit->before->entries, address)) &&
+             !is_dropped(edit, owner)) ||
+            is_action(edit->server, address) != actions)
+            continue;
+        TxError cause;
+        note(edit, entry, tx_entry_send(edit->server, edit->sender, entry, 0, &cause), &cause);
+    }
+}
+
+static void apply_section(const Edit *edit, const TxSection *section)
+{
+    const TxNode *before = tx_node_find(edit->before->root, section->key);
+    const TxNode *wanted = tx_node_find(edit->config->root, section->key);
+    if (section->apply && !tx_nodes_equal(before, wanted))
+        section->apply(section->context, wanted);
+}
+
+TxStatus tx_config_apply(const TxSchema *schema, uint64_t sender, const TxConfig *before,
+                         const TxConfig *config, TxError *error)
+{
+    Edit edit = {schema->server, {sender, .patient = true}, before, config, TX_OK, error};
+    take_back(&edit);
+    define_scenes(&edit);
+    send_changes(&edit, false);
+    for (size_t i = 0; i < schema->sections.count; i++)
+        apply_section(&edit, &schema->sections.items[i]);
+    send_changes(&edit, true);
+    return edit.status;
+}

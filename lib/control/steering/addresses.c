@@ -1,0 +1,72 @@
+#include "control/steering/addresses.h"
+
+#include "base/text.h"
+#include "control/errands.h"
+#include "control/server.h"
+#include "control/source.h"
+#include "control/voices.h"
+
+#include <stdio.h>
+
+const TxCorpus *tx_settled_corpus(const TxServer *server, const TxNamedCorpus *named)
+{
+    return named && !tx_errands_busy(server, named) ? named->corpus : NULL;
+}
+
+TxStatus tx_fail_no_region(const TxNamedCorpus *named, const char *region, TxError *error)
+{
+    TxNearest nearest = {.word = region};
+    const char *name = NULL;
+    for (size_t n = 0; (name = tx_regions_name_at(named->regions, n)); n++)
+        if (strcmp(name, region) != 0)
+            tx_nearest_offer(&nearest, name);
+    return tx_fail(error, TX_NOT_FOUND,
+                   "corpus %s has no sound in a region \"%s\"%s%s; make one with "
+                   "/corpus/%s/region/%s START END",
+                   named->name, region, *nearest.best ? "; the nearest is " : "", nearest.best,
+                   named->name, region);
+}
+
+const TxNamedCorpus *tx_call_voices_corpus(const TxCall *call)
+{
+    const TxVoice *voice = tx_voices_named(call->server, call->names[0]);
+    return voice ? tx_corpora_named(call->server, tx_voice_corpus_name(voice)) : NULL;
+}
+
+TxStatus tx_call_wishes(const TxCall *call, bool create, TxWishes **wishes, TxError *error)
+{
+    TxVoice *voice = NULL;
+    const TxStatus status = tx_voices_find(call, create, &voice, error);
+    if (status == TX_OK)
+        *wishes = voice->wishes;
+    return status;
+}
+
+void tx_call_wishes_changed(const TxCall *call)
+{
+    tx_voices_changed(call, TX_CHANGED_WISHES);
+}
+
+void tx_call_set_sibling(const TxCall *call, size_t index, const TxValue *values, size_t count)
+{
+    const TxSender nobody = {TX_NOBODY, call->sender.confined, call->sender.patient};
+    const int stem = (int)(strlen(call->address) - strlen(call->param->name));
+    char address[TX_ADDRESS_SIZE];
+    snprintf(address, sizeof address, "%.*s%s", stem, call->address,
+             call->group->params.items[index].name);
+    if (count > 0)
+        tx_server_ask(call->server, nobody, &(TxMessage){address, values, count}, NULL);
+    else
+        tx_server_unset(call->server, nobody, address, 0, NULL);
+}
+
+TxStatus tx_steering_addresses_add(TxServer *server, TxError *error)
+{
+    TxStatus (*const groups[])(TxServer *,
+                               TxError *) = {tx_region_addresses_add, tx_target_addresses_add,
+                                             tx_constraint_addresses_add, tx_guide_addresses_add};
+    TxStatus status = TX_OK;
+    for (size_t i = 0; status == TX_OK && i < TX_COUNT(groups); i++)
+        status = groups[i](server, error);
+    return status;
+}

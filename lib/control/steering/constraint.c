@@ -1,0 +1,89 @@
+/* /voice/V/constraint/R and /voice/V/anticipation. */
+#include "control/steering/addresses.h"
+
+#include "control/server.h"
+#include "control/voices.h"
+#include "engines/steering/constraints.h"
+
+static const char *name_at(const TxCall *call, int depth, size_t n)
+{
+    if (depth == 0)
+        return tx_voices_name_at(call, depth, n);
+    TxWishes *wishes = NULL;
+    if (tx_call_wishes(call, false, &wishes, NULL) != TX_OK || n >= wishes->constraints.count)
+        return NULL;
+    return wishes->constraints.items[n].region;
+}
+
+static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
+{
+    TxWishes *wishes = NULL;
+    const TxStatus status = tx_call_wishes(call, create, &wishes, error);
+    return status == TX_OK ? tx_wishes_constraint(wishes, call->names[1], create, settings, error)
+                           : status;
+}
+
+/* As far as can be told now. What only the loaded corpus will show, the steering tells of then. */
+static TxStatus check_with_others(const TxCall *call, const TxWishes *wishes,
+                                  const TxNamedCorpus *named, const TxSetting *weight,
+                                  TxError *error)
+{
+    const TxCorpus *corpus = tx_settled_corpus(call->server, named);
+    TxSetting copy = *weight;
+    TxConstraint proposed = {.weight = &copy};
+    memcpy(proposed.region, call->names[1], sizeof proposed.region);
+    TxConstraints laid = {0};
+    TxStatus status = TX_OK;
+    if (!tx_constraints_lay(&laid, wishes, &proposed, named->regions, corpus))
+        status = tx_no_memory(error);
+    else if (corpus && strcmp(laid.missing, proposed.region) == 0)
+        status = tx_fail_no_region(named, proposed.region, error);
+    else if (tx_constraint_guarantees(weight))
+        status =
+            tx_constraints_check(&laid, call->now, tx_server_host(call->server)->rate_hz, error);
+    tx_constraints_clear(&laid);
+    return status;
+}
+
+/* A scene or saved state sets its weights one by one, and may clash only on the way. */
+static TxStatus check(const TxCall *call, const TxSetting *proposed, TxError *error)
+{
+    TxWishes *wishes = NULL;
+    if (call->sender.patient || !tx_constraint_binds(proposed) ||
+        tx_call_wishes(call, false, &wishes, NULL) != TX_OK)
+        return TX_OK;
+    const TxStatus status = tx_voices_check_steerable(call, error);
+    const TxNamedCorpus *named = tx_call_voices_corpus(call);
+    return status == TX_OK && named ? check_with_others(call, wishes, named, proposed, error)
+                                    : status;
+}
+
+static void changed(const TxCall *call)
+{
+    TxWishes *wishes = NULL;
+    if (tx_call_wishes(call, false, &wishes, NULL) == TX_OK)
+        wishes->revision++;
+    tx_call_wishes_changed(call);
+}
+
+static TxStatus find_anticipation(const TxCall *call, bool create, TxSetting **settings,
+                                  TxError *error)
+{
+    TxWishes *wishes = NULL;
+    const TxStatus status = tx_call_wishes(call, create, &wishes, error);
+    if (status == TX_OK)
+        *settings = wishes->anticipation;
+    return status;
+}
+
+TxStatus tx_constraint_addresses_add(TxServer *server, TxError *error)
+{
+    const TxGroup weights = {"/voice/V/constraint/R", tx_constraint_params,
+                             .name_at = name_at,      .find = find,
+                             .check = check,          .changed = changed};
+    const TxGroup anticipation = {"/voice/V/anticipation", tx_anticipation_params,
+                                  .name_at = tx_voices_name_at, .find = find_anticipation,
+                                  .changed = tx_call_wishes_changed};
+    const TxStatus status = tx_table_add(server, &weights, error);
+    return status == TX_OK ? tx_table_add(server, &anticipation, error) : status;
+}

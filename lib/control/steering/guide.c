@@ -1,0 +1,162 @@
+/* /voice/V/guide. A voice has one guide at most: a file or an input. */
+#include "control/steering/addresses.h"
+
+#include "base/value.h"
+#include "control/errands.h"
+#include "control/server.h"
+#include "control/voices.h"
+#include "corpus/load.h"
+#include "engines/steering/guide.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+typedef struct {
+    TxAccess *access;
+    TxLoad load;
+    char asked[PATH_MAX];
+    char found[PATH_MAX];
+    TxGuide *guide;
+} Reading;
+
+static TxStatus run_reading(void *context, TxTask *task, TxError *error)
+{
+    Reading *job = context;
+    TxLoad load = job->load;
+    load.sources = (const char *[]){job->found};
+    TxCorpus *sound = NULL;
+    TxStatus status = tx_path_find(job->access, job->asked, job->found, error);
+    if (status == TX_OK)
+        status = tx_corpus_load(&load, task, &sound, error);
+    if (status == TX_OK)
+        status = tx_guide_make(sound, task, &job->guide, error);
+    tx_corpus_unref(sound);
+    return status;
+}
+
+static void destroy_reading(void *context)
+{
+    Reading *job = context;
+    tx_guide_free(job->guide);
+    free(job->access);
+    free(job);
+}
+
+static TxStatus start_reading(const TxCall *call, TxTask **task, TxError *error)
+{
+    static const TxWork work = {TX_WORK_LOAD, run_reading, destroy_reading};
+    const TxHost *host = tx_server_host(call->server);
+    Reading *job = calloc(1, sizeof *job);
+    if (!job || !(job->access = tx_call_access(call))) {
+        free(job);
+        return tx_no_memory(error);
+    }
+    snprintf(job->asked, sizeof job->asked, "%s", call->values[0].text);
+    job->load = (TxLoad){.source_count = 1,
+                         .access = job->access,
+                         .memory_bytes = host->memory_bytes,
+                         .cache = host->cache,
+                         .threads = tx_pool_threads(host->pool)};
+    *task = tx_task_start(host->pool, &work, job);
+    return *task ? TX_OK : tx_no_memory(error);
+}
+
+static TxStatus finish_reading(const TxCall *call, void *context, TxError *error)
+{
+    Reading *job = context;
+    TxWishes *wishes = NULL;
+    const TxStatus status = tx_call_wishes(call, false, &wishes, error);
+    if (status != TX_OK)
+        return status;
+    TxSetting *file = &wishes->guide[TX_GUIDE_FILE];
+    if (!tx_setting_keep(file, (TxValue[]){tx_string(job->found)}, 1))
+        return tx_no_memory(error);
+    file->changed_at = call->now;
+    tx_guide_free(wishes->file_guide);
+    wishes->file_guide = job->guide;
+    job->guide = NULL;
+    if (tx_wishes_listening(wishes))
+        tx_call_set_sibling(call, TX_GUIDE_INPUT, NULL, 0);
+    tx_call_wishes_changed(call);
+    tx_server_publish(call->server, "%s", call->address);
+    return TX_OK;
+}
+
+static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
+{
+    TxWishes *wishes = NULL;
+    const TxStatus status = tx_call_wishes(call, create, &wishes, error);
+    if (status == TX_OK)
+        *settings = wishes->guide;
+    return status;
+}
+
+static TxStatus check_input(const TxCall *call, int input, TxError *error)
+{
+    const TxHistory *inputs = tx_server_host(call->server)->inputs;
+    const int count = inputs ? inputs->channels : 0;
+    if (input == 0 || call->sender.patient)
+        return TX_OK;
+    if (input <= count)
+        return tx_voices_check_steerable(call, error);
+    if (count == 0)
+        return tx_fail(error, TX_INVALID, "there are no inputs here: use guide/file");
+    return tx_fail(error, TX_INVALID, "there is no input %d: choose from 1 to %d", input, count);
+}
+
+static TxStatus check(const TxCall *call, const TxSetting *proposed, TxError *error)
+{
+    float weights[TX_FEATURE_COUNT];
+    if (call->index == TX_GUIDE_FEATURES)
+        return tx_guide_features(proposed, weights, error);
+    if (call->index == TX_GUIDE_INPUT)
+        return check_input(call, (int)tx_setting_final(proposed), error);
+    return TX_OK;
+}
+
+static void drop_file(const TxCall *call, TxWishes *wishes)
+{
+    tx_errands_cancel(call->server, wishes, "the guide was changed meanwhile");
+    if (wishes->guide[TX_GUIDE_FILE].is_set)
+        tx_call_set_sibling(call, TX_GUIDE_FILE, NULL, 0);
+    tx_guide_free(wishes->file_guide);
+    wishes->file_guide = NULL;
+}
+
+/* The table changes the file's setting only to unset it. */
+static void changed(const TxCall *call)
+{
+    TxWishes *wishes = NULL;
+    if (tx_call_wishes(call, false, &wishes, NULL) != TX_OK)
+        return;
+    if (call->index == TX_GUIDE_FILE ||
+        (call->index == TX_GUIDE_INPUT && tx_wishes_listening(wishes)))
+        drop_file(call, wishes);
+    tx_call_wishes_changed(call);
+}
+
+static TxStatus run(const TxCall *call, TxError *error)
+{
+    static const TxErrandKind reading = {start_reading, finish_reading, NULL};
+    const bool reads = call->index == TX_GUIDE_FILE;
+    TxWishes *wishes = NULL;
+    TxStatus status = reads ? tx_voices_check_steerable(call, error) : TX_OK;
+    if (status == TX_OK)
+        status = tx_call_wishes(call, reads, &wishes, error);
+    if (status != TX_OK)
+        return status;
+    if (reads)
+        return tx_errand_add(call, &reading, wishes, error);
+    drop_file(call, wishes);
+    if (tx_wishes_listening(wishes))
+        tx_call_set_sibling(call, TX_GUIDE_INPUT, NULL, 0);
+    return TX_OK;
+}
+
+TxStatus tx_guide_addresses_add(TxServer *server, TxError *error)
+{
+    const TxGroup group = {"/voice/V/guide", tx_guide_params, .name_at = tx_voices_name_at,
+                           .find = find,     .check = check,  .changed = changed,
+                           .run = run};
+    return tx_table_add(server, &group, error);
+}
