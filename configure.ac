@@ -10,6 +10,8 @@ AM_SILENT_RULES([yes])
 AC_PROG_CC
 AM_PROG_AR
 LT_INIT([disable-static])
+# Sources in different folders share names. libtool copes, but says so even when told to be silent.
+AC_CONFIG_COMMANDS([quiet-libtool], [sed -i '/echo "copying selected object files/d' libtool])
 PKG_INSTALLDIR
 
 PKG_CHECK_MODULES([CORE], [fftw3f sndfile soxr yaml-0.1 libxxhash])

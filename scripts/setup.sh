@@ -23,7 +23,7 @@ packages_of() {
             python3-scipy python3-soundfile python3-yaml python3-selenium python3-websocket
         ;;
     lint)
-        echo git clang clang-format clang-tidy libclang-rt-dev shellcheck flake8 mypy eslint \
+        echo git clang clang-format clang-tidy libclang-rt-dev shellcheck flake8 eslint \
             node-typescript groff-base libaubio-dev
         ;;
     bench)
