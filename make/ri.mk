@@ -51,8 +51,8 @@ lib_libcore_la_SOURCES += \
 %/matrix.lo: override CFLAGS += -O2 -fno-sanitize=all
 texture_SOURCES += \
     clients/texture/bake.c \
-    clients/texture/bake_options.c \
-    clients/texture/bake_options.h
+    clients/texture/bake_batch.c \
+    clients/texture/bake_batch.h
 
 UNIT_TESTS += \
     tests/unit/dsp/test_matrix \

@@ -7,42 +7,6 @@
 
 #include <stdlib.h>
 
-typedef struct {
-    bool json;
-    bool csv;
-    bool statistics;
-    const char *plot;
-    const char *cache_dir;
-    int jobs;
-} Request;
-
-static Request read_options(int argc, char **argv)
-{
-    enum { JSON = 256, CSV, STATISTICS, PLOT, CACHE_DIR, JOBS };
-    static const struct option options[] = {
-        {"json", no_argument, NULL, JSON},
-        {"csv", no_argument, NULL, CSV},
-        {"statistics", no_argument, NULL, STATISTICS},
-        {"plot", required_argument, NULL, PLOT},
-        {"cache-dir", required_argument, NULL, CACHE_DIR},
-        {"jobs", required_argument, NULL, JOBS},
-        {0},
-    };
-    Request request = {0};
-    for (int option = 0; (option = next_option(argc, argv, "", options)) != -1;) {
-        request.json |= option == JSON;
-        request.csv |= option == CSV;
-        request.statistics |= option == STATISTICS;
-        if (option == PLOT)
-            request.plot = optarg;
-        else if (option == CACHE_DIR)
-            request.cache_dir = optarg;
-        else if (option == JOBS)
-            request.jobs = (int)integer_option("--jobs", optarg, 1, 64);
-    }
-    return request;
-}
-
 static TxStatus print_json(const TxCorpus *corpus, json_t *statistics, TxError *error)
 {
     json_t *description = describe_in_json(corpus);
@@ -66,17 +30,17 @@ static TxStatus print_text(const TxCorpus *corpus, const json_t *statistics, TxE
     return status;
 }
 
-static TxStatus report(const Request *request, const TxCorpus *corpus, TxError *error)
+static TxStatus report(const Options *options, const TxCorpus *corpus, TxError *error)
 {
     json_t *statistics = NULL;
-    TxStatus status = request->plot ? plot_analysis(corpus, request->plot, error) : TX_OK;
-    if (status == TX_OK && request->statistics)
+    TxStatus status = options->plot ? plot_analysis(corpus, options->plot, error) : TX_OK;
+    if (status == TX_OK && options->statistics)
         status = statistics_of(corpus, &statistics, error);
     if (status != TX_OK)
         return status;
-    if (request->csv)
+    if (options->csv)
         print_grain_table(corpus);
-    else if (request->json)
+    else if (options->json)
         status = print_json(corpus, statistics, error);
     else
         status = print_text(corpus, statistics, error);
@@ -84,38 +48,35 @@ static TxStatus report(const Request *request, const TxCorpus *corpus, TxError *
     return status;
 }
 
-static int run(int argc, char **argv)
+static int run(const Options *options)
 {
-    const Request request = read_options(argc, argv);
-    if (optind == argc)
+    if (options->word_count == 0)
         return fail_usage("name a sound file or a folder to analyze");
-    if (request.json && request.csv)
+    if (options->json && options->csv)
         return fail_usage("choose either --json or --csv");
-    if (request.statistics && request.csv)
+    if (options->statistics && options->csv)
         return fail_usage(
             "the statistics do not fit a table of grains; use --json with --statistics");
     TxCorpus *corpus = NULL;
     TxError error;
-    const TxLoad settings = {.cache = cache_in(request.cache_dir), .threads = request.jobs};
     TxStatus status =
-        load_sources(argv + optind, (size_t)(argc - optind), &settings, &corpus, &error);
-    if (status == TX_OK && corpus->model)
-        status = tx_fail(&error, TX_INVALID, "%s: this is a model, not a sound", argv[optind]);
+        load_recordings(options->words, options->word_count, options, &corpus, &error);
     if (status == TX_OK)
-        status = report(&request, corpus, &error);
+        status = report(options, corpus, &error);
     tx_corpus_unref(corpus);
     return status == TX_OK ? EXIT_SUCCESS : fail_with(&error);
 }
 
-const Command analyze_command = {
-    "analyze",
-    "SOURCE... [OPTION]...",
-    "Describes sounds: their class, beat, onsets, markers and features.",
-    "      --json              everything, with each onset and grain\n"
-    "      --csv               a row of features for each grain\n"
-    "      --statistics        add the auditory statistics\n"
-    "      --plot FILE.png     draw the spectrogram with onsets, and the grain map\n"
-    "      --jobs N            files to read at once (one a core)\n"
-    "      --cache-dir DIR     where analysis is kept\n",
-    run,
+static const OptionUse uses[] = {
+    {OPTION_JSON, "everything, with each onset and grain"},
+    {OPTION_CSV, NULL},
+    {OPTION_STATISTICS, NULL},
+    {OPTION_PLOT, "draws the spectrogram with onsets, and the grain map"},
+    {OPTION_JOBS, NULL},
+    {OPTION_CACHE_DIR, NULL},
+    {0},
 };
+
+const Command analyze_command = {
+    "analyze", "SOURCE... [OPTION]...",
+    "Describes sounds: their class, beat, onsets, markers and features.", uses, run};

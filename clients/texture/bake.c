@@ -1,5 +1,6 @@
 /* texture bake: fills the cache with the blocks that the RI engine will want. */
-#include "clients/texture/bake_options.h"
+#include "clients/texture/bake_batch.h"
+#include "clients/texture/command.h"
 #include "clients/texture/sources.h"
 #include "engines/ri/budget.h"
 #include "engines/ri/store.h"
@@ -8,10 +9,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { MAX_JOBS = 64 };
+enum { MAX_JOBS = 64, DEFAULT_DURATION_S = 60 };
 
 typedef struct {
-    BakeOptions options;
+    const Options *options;
+    double duration_s;
     TxRiBatch batch;
     TxRiBudget budget;
     time_t began;
@@ -34,7 +36,7 @@ static TxStatus bake_block(void *argument, TxTask *task, TxError *error)
 {
     Job *job = argument;
     const Bake *bake = job->bake;
-    const TxRiOven oven = {bake->budget.threads, task, &bake->options.cache,
+    const TxRiOven oven = {bake->budget.threads, task, &bake->options->cache,
                            tx_ri_store_key(&bake->batch, job->number)};
     TxBuffer *block = tx_ri_store_get(oven.cache, oven.key.text);
     job->found = block;
@@ -46,7 +48,7 @@ static TxStatus bake_block(void *argument, TxTask *task, TxError *error)
     return status;
 }
 
-static bool is_in_part(const BakeOptions *options, uint64_t number)
+static bool is_in_part(const Options *options, uint64_t number)
 {
     return number % (uint64_t)options->parts == (uint64_t)options->part - 1;
 }
@@ -57,14 +59,14 @@ static TxStatus start_next(Bake *bake, TxTask **task, TxError *error)
     static const TxWork work = {TX_WORK_BAKE, bake_block, free};
     const TxRiBatch *batch = &bake->batch;
     const int rate_hz = tx_ri_block_rate_hz(batch);
-    while (bake->planned_s < bake->options.duration_s) {
+    while (bake->planned_s < bake->duration_s) {
         const uint64_t number = bake->next++;
         TxRiStretch stretch;
         if (!tx_ri_stretch(batch->corpus, &batch->recipe, batch->seed, number, &stretch))
             return tx_no_memory(error);
         const TxFrames frames = tx_ri_block_frames(batch, tx_span_length(stretch.span));
         bake->planned_s += tx_seconds(tx_ri_block_advance(frames, rate_hz), rate_hz);
-        if (!is_in_part(&bake->options, number))
+        if (!is_in_part(bake->options, number))
             continue;
         Job *job = malloc(sizeof *job);
         if (job) {
@@ -115,9 +117,9 @@ static TxStatus bake_all(Bake *bake, TxError *error)
 
 static void tell_estimate(Bake *bake)
 {
-    const BakeOptions *options = &bake->options;
+    const Options *options = bake->options;
     const double block_s = tx_ri_block_seconds(&bake->batch);
-    const uint64_t count = (uint64_t)ceil(options->duration_s / (block_s - TX_RI_JOIN_S));
+    const uint64_t count = (uint64_t)ceil(bake->duration_s / (block_s - TX_RI_JOIN_S));
     const uint64_t in_part = (count + options->parts - options->part) / options->parts;
     uint64_t missing = in_part;
     const TxCacheKeys keys = tx_ri_store_list(&options->cache, &bake->batch, false);
@@ -144,7 +146,7 @@ static void tell_estimate(Bake *bake)
 
 static TxStatus prepare(Bake *bake, TxError *error)
 {
-    const BakeOptions *options = &bake->options;
+    const Options *options = bake->options;
     bake->pool = tx_pool_new(options->jobs, false, NULL, NULL);
     if (!bake->pool)
         return tx_no_memory(error);
@@ -152,24 +154,22 @@ static TxStatus prepare(Bake *bake, TxError *error)
                              0};
     TxStatus status = tx_ri_store_check(&options->cache, error);
     if (status == TX_OK)
-        status = load_sources(options->sources, options->source_count,
-                              &(TxLoad){.rate_hz = options->rate_hz,
-                                        .memory_bytes = options->memory_bytes,
-                                        .cache = options->cache,
-                                        .threads = options->jobs},
-                              &bake->batch.corpus, error);
-    if (status == TX_OK && bake->batch.corpus->model)
-        return tx_fail(error, TX_INVALID, "%s is a model, and baking needs a recording",
-                       options->sources[0]);
+        status = load_recordings(options->words, options->word_count, options, &bake->batch.corpus,
+                                 error);
     return status == TX_OK ? tx_ri_budget(&bake->batch, &means, &bake->budget, error) : status;
 }
 
-static int run(int argc, char **argv)
+static int run(const Options *options)
 {
-    Bake bake = {.began = time(NULL) - 1};
     TxError error;
-    TxStatus status = read_bake_options(argc, argv, &bake.options, &error);
-    bake.batch = (TxRiBatch){NULL, bake.options.recipe, bake.options.seed};
+    if (options->word_count == 0)
+        return fail_usage("name a sound file or a folder to bake");
+    if (tx_name_check(options->voice, &error) != TX_OK)
+        return fail_usage("--voice: %s", error.text);
+    Bake bake = {.options = options,
+                 .duration_s = options->duration_s > 0 ? options->duration_s : DEFAULT_DURATION_S,
+                 .began = time(NULL) - 1};
+    TxStatus status = batch_as_played(options, &bake.batch, &error);
     catch_interrupts();
     if (status == TX_OK)
         status = prepare(&bake, &error);
@@ -186,6 +186,19 @@ static int run(int argc, char **argv)
     return status == TX_OK ? EXIT_SUCCESS : fail_with(&error);
 }
 
+static const OptionUse uses[] = {
+    {OPTION_DURATION, "how much sound; default: 60"},
+    {OPTION_SET, "ri/quality, ri/steps or ri/length, as the voice will have them"},
+    {OPTION_RATE, "default: the first source's"},
+    {OPTION_RANDOM_SEED, NULL},
+    {OPTION_VOICE, NULL},
+    {OPTION_PART, NULL},
+    {OPTION_JOBS, NULL},
+    {OPTION_MEMORY, NULL},
+    {OPTION_CACHE_DIR, NULL},
+    {0},
+};
+
 const Command bake_command = {"bake", "SOURCE... [OPTION]...",
-                              "Fills the cache with sound for the ri engine, ahead of time.",
-                              bake_options_help, run};
+                              "Fills the cache with sound for the ri engine, ahead of time.", uses,
+                              run};

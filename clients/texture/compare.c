@@ -7,44 +7,13 @@
 
 #include <stdlib.h>
 
-typedef struct {
-    bool json;
-    bool no_statistics;
-    const char *plot;
-    const char *cache_dir;
-    char *const *names;
-} Request;
-
-static Request read_options(int argc, char **argv)
-{
-    enum { JSON = 256, NO_STATISTICS, PLOT, CACHE_DIR };
-    static const struct option options[] = {
-        {"json", no_argument, NULL, JSON},
-        {"no-statistics", no_argument, NULL, NO_STATISTICS},
-        {"plot", required_argument, NULL, PLOT},
-        {"cache-dir", required_argument, NULL, CACHE_DIR},
-        {0},
-    };
-    Request request = {0};
-    for (int option = 0; (option = next_option(argc, argv, "", options)) != -1;) {
-        request.json |= option == JSON;
-        request.no_statistics |= option == NO_STATISTICS;
-        if (option == PLOT)
-            request.plot = optarg;
-        else if (option == CACHE_DIR)
-            request.cache_dir = optarg;
-    }
-    request.names = argv + optind;
-    return request;
-}
-
-static TxStatus add_scores(const Request *request, TxCorpus *const *sounds, json_t *figures,
+static TxStatus add_scores(const Options *options, TxCorpus *const *sounds, json_t *figures,
                            TxError *error)
 {
     TxPaperMeasure measures[2];
     for (int i = 0; i < 2; i++) {
         const TxStatus status = measure_span(sounds[i], (TxSpan){0, sounds[i]->frames},
-                                             request->names[i], &measures[i], error);
+                                             options->words[i], &measures[i], error);
         free(measures[i].envelopes.samples);
         if (status != TX_OK)
             return status;
@@ -99,16 +68,16 @@ static TxStatus print_json(json_t *scores, const Contrast *contrast, TxCorpus *c
     return TX_OK;
 }
 
-static TxStatus report(const Request *request, TxCorpus *const *sounds, TxError *error)
+static TxStatus report(const Options *options, TxCorpus *const *sounds, TxError *error)
 {
     Contrast contrast;
     json_t *scores = json_object();
     TxStatus status = contrast_of(sounds[0], sounds[1], &contrast) ? TX_OK : tx_no_memory(error);
-    if (status == TX_OK && !request->no_statistics)
-        status = add_scores(request, sounds, scores, error);
-    if (status == TX_OK && request->plot)
-        status = plot_comparison(sounds[0], sounds[1], request->plot, error);
-    if (status == TX_OK && request->json)
+    if (status == TX_OK && !options->no_statistics)
+        status = add_scores(options, sounds, scores, error);
+    if (status == TX_OK && options->plot)
+        status = plot_comparison(sounds[0], sounds[1], options->plot, error);
+    if (status == TX_OK && options->json)
         status = print_json(scores, &contrast, sounds, error);
     else if (status == TX_OK)
         print_text(scores, &contrast);
@@ -116,36 +85,31 @@ static TxStatus report(const Request *request, TxCorpus *const *sounds, TxError 
     return status;
 }
 
-static int run(int argc, char **argv)
+static int run(const Options *options)
 {
-    const Request request = read_options(argc, argv);
-    if (argc - optind != 2)
+    if (options->word_count != 2)
         return fail_usage("name two sounds: the original, and the one to hold against it");
-    const TxLoad settings = {.cache = cache_in(request.cache_dir)};
     TxCorpus *sounds[2] = {0};
     TxError error;
     TxStatus status = TX_OK;
-    for (int i = 0; i < 2 && status == TX_OK; i++) {
-        status = load_sources(request.names + i, 1, &settings, &sounds[i], &error);
-        if (status == TX_OK && sounds[i]->model)
-            status =
-                tx_fail(&error, TX_INVALID, "%s: this is a model; render it, and compare the sound",
-                        request.names[i]);
-    }
+    for (int i = 0; i < 2 && status == TX_OK; i++)
+        status = load_recordings(options->words + i, 1, options, &sounds[i], &error);
     if (status == TX_OK)
-        status = report(&request, sounds, &error);
+        status = report(options, sounds, &error);
     tx_corpus_unref(sounds[0]);
     tx_corpus_unref(sounds[1]);
     return status == TX_OK ? EXIT_SUCCESS : fail_with(&error);
 }
 
-const Command compare_command = {
-    "compare",
-    "A B [OPTION]...",
-    "Tells how near B is to A: the SNR of each class of statistics, level and spectrum.",
-    "      --json              the same, for programs\n"
-    "      --no-statistics     leave out the auditory statistics, which take longest\n"
-    "      --plot FILE.png     draw both spectrograms and long-term spectra\n"
-    "      --cache-dir DIR     where analysis is kept\n",
-    run,
+static const OptionUse uses[] = {
+    {OPTION_JSON, NULL},
+    {OPTION_NO_STATISTICS, NULL},
+    {OPTION_PLOT, "draws both spectrograms and long-term spectra"},
+    {OPTION_CACHE_DIR, NULL},
+    {0},
 };
+
+const Command compare_command = {
+    "compare", "A B [OPTION]...",
+    "Tells how near B is to A: the SNR of each class of statistics, level and spectrum.", uses,
+    run};

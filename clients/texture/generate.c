@@ -8,46 +8,17 @@
 
 #define KINDS "bursts, periodic, helicopter, rain, wind or fire"
 
+enum { DEFAULT_DURATION_S = 20, DEFAULT_RATE_HZ = 48000 };
+
 typedef struct {
     const Recipe *recipe;
     const char *output;
     double seconds;
     int rate_hz;
-    int channels;  /* 0 takes the recipe's */
-    Timing timing; /* NaN takes the recipe's */
+    int channels;
+    Timing timing;
     uint64_t seed;
 } Order;
-
-static void read_options(int argc, char **argv, Order *order)
-{
-    enum { RATE = 256, CHANNELS, SEED, DENSITY, PERIODICITY };
-    static const struct option options[] = {
-        {"output", required_argument, NULL, 'o'},
-        {"duration", required_argument, NULL, 'd'},
-        {"rate", required_argument, NULL, RATE},
-        {"channels", required_argument, NULL, CHANNELS},
-        {"random-seed", required_argument, NULL, SEED},
-        {"density", required_argument, NULL, DENSITY},
-        {"periodicity", required_argument, NULL, PERIODICITY},
-        {0},
-    };
-    for (int option = 0; (option = next_option(argc, argv, "o:d:", options)) != -1;) {
-        if (option == 'o')
-            order->output = optarg;
-        else if (option == 'd')
-            order->seconds = number_option("-d", optarg, 0.001, 1e6);
-        else if (option == RATE)
-            order->rate_hz = (int)integer_option("--rate", optarg, 8000, 384000);
-        else if (option == CHANNELS)
-            order->channels = (int)integer_option("--channels", optarg, 1, TX_MAX_CHANNELS);
-        else if (option == SEED)
-            order->seed = (uint64_t)integer_option("--random-seed", optarg, INT32_MIN, UINT32_MAX);
-        else if (option == DENSITY)
-            order->timing.density = number_option("--density", optarg, 0.01, 10000);
-        else if (option == PERIODICITY)
-            order->timing.periodicity = number_option("--periodicity", optarg, 0, 1);
-    }
-}
 
 static TxStatus paint_all(const Order *order, Canvas *canvas, TxWriter *writer, TxError *error)
 {
@@ -85,46 +56,53 @@ static TxStatus generate(const Order *order, TxError *error)
     return status;
 }
 
-static int run(int argc, char **argv)
+static Order order_of(const Recipe *recipe, const Options *options)
 {
-    Order order = {.recipe = recipes, .seconds = 20, .rate_hz = 48000, .timing = {NAN, NAN}};
-    read_options(argc, argv, &order);
-    if (argc - optind != 1)
-        return fail_usage("name one kind of texture: " KINDS);
-    while (order.recipe->name && strcasecmp(order.recipe->name, argv[optind]) != 0)
-        order.recipe++;
-    if (!order.recipe->name)
-        return fail_usage("cannot generate \"%s\"; choose " KINDS, argv[optind]);
-    if (!order.output)
-        return fail_usage("name the file to write with -o");
-    if (!order.recipe->paint_event &&
-        !(isnan(order.timing.density) && isnan(order.timing.periodicity)))
-        return fail_usage("%s has no events, and so no density or periodicity", order.recipe->name);
-    if (!order.channels)
-        order.channels = order.recipe->channels;
-    if (isnan(order.timing.density))
-        order.timing.density = order.recipe->timing.density;
-    if (isnan(order.timing.periodicity))
-        order.timing.periodicity = order.recipe->timing.periodicity;
+    return (Order){
+        .recipe = recipe,
+        .output = options->output,
+        .seconds = options->duration_s > 0 ? options->duration_s : DEFAULT_DURATION_S,
+        .rate_hz = options->rate_hz ? options->rate_hz : DEFAULT_RATE_HZ,
+        .channels = options->channels ? options->channels : recipe->channels,
+        .timing.density = isnan(options->density) ? recipe->timing.density : options->density,
+        .timing.periodicity =
+            isnan(options->periodicity) ? recipe->timing.periodicity : options->periodicity,
+        .seed = (uint64_t)options->random_seed,
+    };
+}
 
+static int run(const Options *options)
+{
+    if (options->word_count != 1)
+        return fail_usage("name one kind of texture: " KINDS);
+    const Recipe *recipe = recipes;
+    while (recipe->name && strcasecmp(recipe->name, options->words[0]) != 0)
+        recipe++;
+    if (!recipe->name)
+        return fail_usage("cannot generate \"%s\"; choose " KINDS, options->words[0]);
+    if (!options->output)
+        return fail_usage("name the file to write, as in: -o %s.flac", recipe->name);
+    if (!recipe->paint_event && !(isnan(options->density) && isnan(options->periodicity)))
+        return fail_usage("%s has no events, and so no density or periodicity", recipe->name);
+
+    const Order order = order_of(recipe, options);
     TxError error;
     catch_interrupts();
     return generate(&order, &error) == TX_OK ? EXIT_SUCCESS : fail_with(&error);
 }
 
-const Command generate_command = {
-    "generate",
-    "KIND -o OUT [OPTION]...",
-    "Makes an artificial texture.",
-    "  KIND is " KINDS "\n"
-    "  -o, --output OUT        the file to write; its extension chooses the format\n"
-    "  -d, --duration SECONDS  how long (20)\n"
-    "      --density N         events a second (bursts and periodic 10, helicopter 12,\n"
-    "                          rain 500, fire 9)\n"
-    "      --periodicity P     from 0, at random, to 1, evenly spaced (bursts 0.5,\n"
-    "                          periodic and helicopter 1, rain and fire 0)\n"
-    "      --rate HZ           the sample rate (48000)\n"
-    "      --channels N        (2 for rain, wind and fire, and otherwise 1)\n"
-    "      --random-seed N     the same number gives the same file (0)\n",
-    run,
+static const OptionUse uses[] = {
+    {OPTION_OUTPUT, NULL},
+    {OPTION_DURATION, "default: 20"},
+    {OPTION_DENSITY, "events a second; default: 10 for bursts and periodic,\n"
+                     "12 for helicopter, 500 for rain and 9 for fire"},
+    {OPTION_PERIODICITY, "from 0, at random, to 1, evenly spaced; default: 0.5 for bursts,\n"
+                         "1 for periodic and helicopter, and 0 for rain and fire"},
+    {OPTION_RATE, "default: 48000"},
+    {OPTION_CHANNELS, "default: 2 for rain, wind and fire, and otherwise 1"},
+    {OPTION_WIDE_RANDOM_SEED, NULL},
+    {0},
 };
+
+const Command generate_command = {"generate", "KIND -o OUT [OPTION]...",
+                                  "Makes an artificial texture: " KINDS ".", uses, run};

@@ -27,6 +27,13 @@ static int show_help(void)
     return EXIT_SUCCESS;
 }
 
+static int show_command_help(const Command *command)
+{
+    printf("texture %s %s\n%s\n\n", command->name, command->synopsis, command->summary);
+    print_options(command->options);
+    return EXIT_SUCCESS;
+}
+
 static bool asks_for_help(const char *word)
 {
     return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
@@ -34,38 +41,60 @@ static bool asks_for_help(const char *word)
 
 static int run(const Command *command, int argc, char **argv)
 {
-    for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++) {
-        if (asks_for_help(argv[i])) {
-            printf("texture %s %s\n%s\n\n%s", command->name, command->synopsis, command->summary,
-                   command->options);
-            return EXIT_SUCCESS;
-        }
-    }
+    for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++)
+        if (asks_for_help(argv[i]))
+            return show_command_help(command);
     /* Unless told, glibc soon takes even large blocks from heaps that never shrink. */
     mallopt(M_MMAP_THRESHOLD, 1 << 20);
-    const int status = command->run(argc, argv);
+    Options options;
+    TxError error;
+    const int status = read_options(argc, argv, command->options, &options, &error) == TX_OK
+                           ? command->run(&options)
+                           : fail_usage("%s", error.text);
+    free(options.settings.items);
+    if (status == EXIT_USAGE)
+        fprintf(stderr, "Try 'texture %s --help'.\n", command->name);
     if (fflush(stdout) == 0 && !ferror(stdout))
         return status;
-    TxError error;
     tx_fail_errno(&error, "standard output");
     return fail_with(&error);
+}
+
+static const Command *command_named(const char *name)
+{
+    for (size_t i = 0; i < TX_COUNT(commands); i++)
+        if (strcmp(name, commands[i]->name) == 0)
+            return commands[i];
+    return NULL;
+}
+
+/* `word` is what stood in the command's place, or NULL. */
+static int fail_for_want_of_command(const char *word)
+{
+    if (!word || word[0] == '-' || strpbrk(word, "./")) {
+        say("name a command first, such as: texture render rain.flac -o long.flac -d 600");
+    } else {
+        TxNearest nearest = {.word = word};
+        for (size_t i = 0; i < TX_COUNT(commands); i++)
+            tx_nearest_offer(&nearest, commands[i]->name);
+        say("there is no command \"%s\"; the nearest is \"%s\"", word, nearest.best);
+    }
+    fputs("Try 'texture --help'.\n", stderr);
+    return EXIT_USAGE;
 }
 
 int main(int argc, char **argv)
 {
     if (argc < 2)
-        return fail_usage("name a command, such as: texture render rain.flac -o long.flac -d 600");
-    if (asks_for_help(argv[1]) || strcmp(argv[1], "help") == 0)
-        return show_help();
+        return fail_for_want_of_command(NULL);
+    if (asks_for_help(argv[1]) || strcmp(argv[1], "help") == 0) {
+        const Command *topic = argc > 2 ? command_named(argv[2]) : NULL;
+        return topic ? show_command_help(topic) : show_help();
+    }
     if (strcmp(argv[1], "--version") == 0) {
         puts("texture " PACKAGE_VERSION);
         return EXIT_SUCCESS;
     }
-    TxNearest nearest = {.word = argv[1]};
-    for (size_t i = 0; i < TX_COUNT(commands); i++) {
-        if (strcmp(argv[1], commands[i]->name) == 0)
-            return run(commands[i], argc - 1, argv + 1);
-        tx_nearest_offer(&nearest, commands[i]->name);
-    }
-    return fail_usage("there is no command \"%s\"; the nearest is \"%s\"", argv[1], nearest.best);
+    const Command *command = command_named(argv[1]);
+    return command ? run(command, argc - 1, argv + 1) : fail_for_want_of_command(argv[1]);
 }

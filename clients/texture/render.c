@@ -1,7 +1,7 @@
 /* texture render: plays a server offline, into a file. */
 #include "base/value.h"
+#include "clients/texture/command.h"
 #include "clients/texture/render_config.h"
-#include "clients/texture/render_options.h"
 #include "clients/texture/setting.h"
 #include "clients/texture/sources.h"
 #include "clients/texture/trace.h"
@@ -11,12 +11,13 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 
 enum { BLOCK_FRAMES = 8192, DEFAULT_DURATION_S = 60 };
 
 typedef struct {
-    RenderOptions options;
+    const Options *options;
+    int rate_hz;
+    int channels;
     RenderConfig config;
     TxCorpus *corpus;
     TxServer *server;
@@ -31,22 +32,30 @@ static void tell_notice(void *context, const char *text)
     say("%s", text);
 }
 
-static TxStatus make_server(Render *render, TxError *error)
+static void choose_format(Render *render)
 {
-    RenderOptions *options = &render->options;
+    const Options *options = render->options;
     const TxCorpus *corpus = render->corpus;
     const bool recorded = corpus && !corpus->model;
-    options->rate_hz = options->rate_hz ? options->rate_hz
-                       : recorded       ? TX_CLAMP(corpus->rate_hz, 8000, 384000)
-                                        : 48000;
-    options->channels = options->channels ? options->channels : render->config.outputs;
-    options->channels = options->channels ? options->channels : recorded ? corpus->channels : 2;
-    TxStatus status = tx_writer_check(options->output, options->channels, options->rate_hz, error);
+    render->rate_hz = options->rate_hz ? options->rate_hz
+                      : recorded       ? TX_CLAMP(corpus->rate_hz, 8000, 384000)
+                                       : 48000;
+    render->channels = options->channels        ? options->channels
+                       : render->config.outputs ? render->config.outputs
+                       : recorded               ? corpus->channels
+                                                : 2;
+}
+
+static TxStatus make_server(Render *render, TxError *error)
+{
+    const Options *options = render->options;
+    choose_format(render);
+    TxStatus status = tx_writer_check(options->output, render->channels, render->rate_hz, error);
     if (status != TX_OK)
         return status;
     render->server = tx_server_new(&(TxOptions){.size = sizeof(TxOptions),
-                                                .rate_hz = options->rate_hz,
-                                                .outputs = options->channels,
+                                                .rate_hz = render->rate_hz,
+                                                .outputs = render->channels,
                                                 .jobs = options->jobs,
                                                 .cache_dir = options->cache.directory},
                                    error);
@@ -81,7 +90,7 @@ static TxStatus wait_for(const Render *render, size_t frames, TxError *error)
 
 static TxStatus send_options(Render *render, TxError *error)
 {
-    const RenderOptions *options = &render->options;
+    const Options *options = render->options;
     TxServer *server = render->server;
     TxStatus status = apply_render_config(&render->config, server, render->corpus != NULL, error);
     if (status == TX_OK && render->corpus)
@@ -90,12 +99,13 @@ static TxStatus send_options(Render *render, TxError *error)
         status = tx_server_tell(server, "/voice/main/corpus main", error);
     if (status == TX_OK && render->corpus)
         status = tx_server_tell(server, "/voice/main/play 1", error);
-    if (status == TX_OK && options->random_seed)
-        status = send_option(server, "--random-seed", "/random-seed", options->random_seed, error);
+    if (status == TX_OK && options->has_random_seed)
+        status =
+            tx_server_send(server, TX_MESSAGE("/random-seed", tx_int(options->random_seed)), error);
     if (status == TX_OK && options->engine)
         status = send_option(server, "-e", "/voice/main/engine", options->engine, error);
-    for (size_t i = 0; status == TX_OK && i < options->settings.count; i++)
-        status = send_setting(server, "main", options->settings.items[i], error);
+    if (status == TX_OK)
+        status = send_settings(server, options, error);
     if (status == TX_OK && options->score)
         status = send_option(server, "--score", "/score/play", options->score, error);
     return status;
@@ -116,61 +126,55 @@ static void note_score(void *length_s, const TxCall *call)
 
 static TxFrames frames_to_render(const Render *render)
 {
-    double seconds = render->options.duration_s;
+    double seconds = render->options->duration_s;
     if (seconds == 0)
         tx_table_walk(render->server, "/voice/*/play", note_guide, &seconds);
     if (seconds == 0)
         tx_table_walk(render->server, "/score/length", note_score, &seconds);
-    return tx_frames(seconds > 0 ? seconds : DEFAULT_DURATION_S, render->options.rate_hz);
+    return tx_frames(seconds > 0 ? seconds : DEFAULT_DURATION_S, render->rate_hz);
 }
 
 typedef struct {
-    struct stat target;
-    bool is_read;
+    const char *output;
+    TxStatus status;
+    TxError *error;
 } Overwriting;
 
-static void compare_file(Overwriting *overwriting, const char *path)
+static void check_file(Overwriting *check, const char *source)
 {
-    struct stat facts;
-    overwriting->is_read |= path && stat(path, &facts) == 0 &&
-                            facts.st_dev == overwriting->target.st_dev &&
-                            facts.st_ino == overwriting->target.st_ino;
+    if (check->status == TX_OK)
+        check->status = check_source_is_kept(source, check->output, check->error);
 }
 
-static void compare_inputs(void *overwriting, const TxCall *call)
+static void check_files_of_setting(void *context, const TxCall *call)
 {
+    Overwriting *check = context;
     const TxSetting *setting = tx_call_setting(call);
     if (!setting || !call->param->signature || call->param->signature[0] != 'p')
         return;
     for (size_t i = 0; i < setting->count; i++)
-        compare_file(overwriting, setting->values[i].text);
+        check_file(check, setting->values[i].text);
     const TxNamedCorpus *named = tx_corpora_named(call->server, call->names[0]);
-    for (size_t i = 0; named && named->corpus && i < named->corpus->file_count; i++)
-        compare_file(overwriting, named->corpus->files[i].path);
+    if (check->status == TX_OK && named && named->corpus)
+        check->status = check_corpus_is_kept(named->corpus, check->output, check->error);
 }
 
-static TxStatus check_not_read(const Render *render, const char *path, TxError *error)
+static TxStatus check_not_read(const Render *render, const char *output, TxError *error)
 {
-    Overwriting overwriting = {.is_read = false};
-    if (!path || stat(path, &overwriting.target) != 0)
-        return TX_OK;
-    tx_table_walk(render->server, "/", compare_inputs, &overwriting);
-    for (size_t i = 0; i < render->options.source_count; i++)
-        compare_file(&overwriting, render->options.sources[i]);
-    compare_file(&overwriting, render->options.score);
-    compare_file(&overwriting, render->options.config);
-    if (overwriting.is_read)
-        return tx_fail(error, TX_INVALID,
-                       "%s is one of the sources, and would be lost; write to "
-                       "another name",
-                       path);
-    return TX_OK;
+    const Options *options = render->options;
+    Overwriting check = {output, TX_OK, error};
+    tx_table_walk(render->server, "/", check_files_of_setting, &check);
+    for (size_t i = 0; i < options->word_count; i++)
+        check_file(&check, options->words[i]);
+    check_file(&check, options->score);
+    check_file(&check, options->config);
+    return check.status;
 }
 
 static TxStatus check_outputs(const Render *render, TxError *error)
 {
-    const TxStatus status = check_not_read(render, render->options.output, error);
-    return status == TX_OK ? check_not_read(render, render->options.trace, error) : status;
+    const TxStatus status = check_not_read(render, render->options->output, error);
+    return status == TX_OK ? check_not_read(render, render->options->trace, error) : status;
 }
 
 static TxStatus write_blocks(Render *render, TxFrames frames, TxError *error)
@@ -194,10 +198,9 @@ static TxStatus write_blocks(Render *render, TxFrames frames, TxError *error)
 
 static TxStatus write_sound(Render *render, TxError *error)
 {
-    const RenderOptions *options = &render->options;
-    render->block = tx_buffer_new(options->channels, BLOCK_FRAMES, options->rate_hz);
-    TxStatus status = render->block ? tx_writer_open(options->output, options->channels,
-                                                     options->rate_hz, &render->writer, error)
+    render->block = tx_buffer_new(render->channels, BLOCK_FRAMES, render->rate_hz);
+    TxStatus status = render->block ? tx_writer_open(render->options->output, render->channels,
+                                                     render->rate_hz, &render->writer, error)
                                     : tx_no_memory(error);
     if (status == TX_OK)
         status = wait_for(render, 0, error);
@@ -214,22 +217,21 @@ static TxStatus write_sound(Render *render, TxError *error)
     return status == TX_OK ? trace_finish(render->trace, frames, error) : status;
 }
 
-static int run(int argc, char **argv)
+static int run(const Options *options)
 {
-    Render render = {0};
-    const RenderOptions *options = &render.options;
-    read_render_options(argc, argv, &render.options);
+    if (!options->word_count && !options->score && !options->config && !options->settings.count)
+        return fail_usage("name a sound file or a folder, or give a --score or a --config");
+    if (!options->output)
+        return fail_usage("name the file to write, as in: -o out.wav");
+    if (options->trace && strcmp(options->trace, options->output) == 0)
+        return fail_usage("the trace would replace the sound; give --trace a name of its own");
+    Render render = {.options = options};
     catch_interrupts();
 
     TxError error;
     TxStatus status = read_render_config(options->config, &render.config, &error);
-    if (status == TX_OK && options->source_count > 0)
-        status = load_sources(options->sources, options->source_count,
-                              &(TxLoad){.rate_hz = options->rate_hz,
-                                        .memory_bytes = options->memory_bytes,
-                                        .cache = options->cache,
-                                        .threads = options->jobs},
-                              &render.corpus, &error);
+    if (status == TX_OK && options->word_count > 0)
+        status = load_sources(options->words, options->word_count, options, &render.corpus, &error);
     if (status == TX_OK)
         status = make_server(&render, &error);
     if (status == TX_OK)
@@ -243,10 +245,25 @@ static int run(int argc, char **argv)
     trace_free(render.trace);
     clear_render_config(&render.config);
     tx_buffer_unref(render.block);
-    free(options->settings.items);
     return status == TX_OK ? EXIT_SUCCESS : fail_with(&error);
 }
 
+static const OptionUse uses[] = {
+    {OPTION_OUTPUT, NULL},
+    {OPTION_DURATION, "default: as long as the guide, or else the score, or else 60"},
+    {OPTION_ENGINE, NULL},
+    {OPTION_SET, NULL},
+    {OPTION_SCORE, NULL},
+    {OPTION_CONFIG, NULL},
+    {OPTION_RATE, "default: the first source's, or else 48000"},
+    {OPTION_CHANNELS, "default: the config's outputs, or else the sources', or else 2"},
+    {OPTION_RANDOM_SEED, NULL},
+    {OPTION_TRACE, NULL},
+    {OPTION_JOBS, NULL},
+    {OPTION_MEMORY, NULL},
+    {OPTION_CACHE_DIR, NULL},
+    {0},
+};
+
 const Command render_command = {"render", "[SOURCE]... -o OUT [OPTION]...",
-                                "Plays the sources as a texture, into a file.", render_options_help,
-                                run};
+                                "Plays the sources as a texture, into a file.", uses, run};

@@ -30,3 +30,11 @@ TxStatus send_setting(TxServer *server, const char *voice, const char *setting, 
     return status == TX_OK ? TX_OK
                            : tx_fail(error, status, "--set %.200s: %s", setting, error->text);
 }
+
+TxStatus send_settings(TxServer *server, const Options *options, TxError *error)
+{
+    TxStatus status = TX_OK;
+    for (size_t i = 0; status == TX_OK && i < options->settings.count; i++)
+        status = send_setting(server, options->voice, options->settings.items[i], error);
+    return status;
+}

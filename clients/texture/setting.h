@@ -2,9 +2,11 @@
 #ifndef TEXTURE_SETTING_H
 #define TEXTURE_SETTING_H
 
-#include "base/error.h"
+#include "clients/texture/options.h"
 
 /* Sends "ADDRESS=VALUES". An address without a leading slash lies under the voice. */
 TxStatus send_setting(TxServer *server, const char *voice, const char *setting, TxError *error);
+/* Sends each --set in turn. */
+TxStatus send_settings(TxServer *server, const Options *options, TxError *error);
 
 #endif

@@ -1,11 +1,12 @@
 #include "clients/texture/sources.h"
 
 #include "clients/texture/command.h"
-#include "control/server.h"
+#include "corpus/load.h"
 #include "engines/engines.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 typedef struct {
     TxLoad load;
@@ -48,10 +49,10 @@ static TxStatus run_with_progress(Job *job, TxError *error)
     return status;
 }
 
-TxStatus load_sources(char *const *sources, size_t count, const TxLoad *settings, TxCorpus **corpus,
+TxStatus load_sources(char *const *sources, size_t count, const Options *options, TxCorpus **corpus,
                       TxError *error)
 {
-    Job job = {*settings, .paths = calloc(count, sizeof(char *))};
+    Job job = {.paths = calloc(count, sizeof(char *))};
     TxStatus status = job.paths ? TX_OK : tx_no_memory(error);
     for (size_t i = 0; status == TX_OK && i < count; i++) {
         char found[PATH_MAX];
@@ -59,10 +60,13 @@ TxStatus load_sources(char *const *sources, size_t count, const TxLoad *settings
         if (status == TX_OK && !(job.paths[i] = strdup(found)))
             status = tx_no_memory(error);
     }
-    job.load.sources = (const char *const *)job.paths;
-    job.load.source_count = count;
-    job.load.memory_bytes = settings->memory_bytes ? settings->memory_bytes : tx_default_memory();
-    job.load.skipped = tell_skipped;
+    job.load = (TxLoad){.sources = (const char *const *)job.paths,
+                        .source_count = count,
+                        .rate_hz = options->rate_hz,
+                        .memory_bytes = options->memory_bytes,
+                        .cache = options->cache,
+                        .threads = options->jobs,
+                        .skipped = tell_skipped};
     if (status == TX_OK)
         status = run_with_progress(&job, error);
 
@@ -71,5 +75,37 @@ TxStatus load_sources(char *const *sources, size_t count, const TxLoad *settings
     for (size_t i = 0; job.paths && i < count; i++)
         free(job.paths[i]);
     free(job.paths);
+    return status;
+}
+
+TxStatus load_recordings(char *const *sources, size_t count, const Options *options,
+                         TxCorpus **corpus, TxError *error)
+{
+    const TxStatus status = load_sources(sources, count, options, corpus, error);
+    if (status != TX_OK || !(*corpus)->model)
+        return status;
+    tx_corpus_unref(*corpus);
+    *corpus = NULL;
+    return tx_fail(error, TX_INVALID, "%s is a model, and this needs a recording; render it first",
+                   sources[0]);
+}
+
+TxStatus check_source_is_kept(const char *source, const char *output, TxError *error)
+{
+    struct stat read;
+    struct stat written;
+    if (source && output && stat(output, &written) == 0 && stat(source, &read) == 0 &&
+        read.st_dev == written.st_dev && read.st_ino == written.st_ino)
+        return tx_fail(error, TX_INVALID,
+                       "%s is one of the sources, and would be lost; write to another name",
+                       output);
+    return TX_OK;
+}
+
+TxStatus check_corpus_is_kept(const TxCorpus *corpus, const char *output, TxError *error)
+{
+    TxStatus status = TX_OK;
+    for (size_t i = 0; status == TX_OK && i < corpus->file_count; i++)
+        status = check_source_is_kept(corpus->files[i].path, output, error);
     return status;
 }

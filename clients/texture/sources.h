@@ -2,11 +2,19 @@
 #ifndef TEXTURE_SOURCES_H
 #define TEXTURE_SOURCES_H
 
-#include "corpus/load.h"
+#include "clients/texture/options.h"
+#include "corpus/corpus.h"
 
-/* Loads files and folders as one corpus. Of `settings` it heeds the rate, memory, cache and
- * threads. It shows progress, names the files that it leaves out, and heeds interrupted(). */
-TxStatus load_sources(char *const *sources, size_t count, const TxLoad *settings, TxCorpus **corpus,
+/* Loads files and folders as one corpus, heeding --rate, --memory, --cache-dir and --jobs. It shows
+ * progress, names the files that it leaves out, and heeds interrupted(). */
+TxStatus load_sources(char *const *sources, size_t count, const Options *options, TxCorpus **corpus,
                       TxError *error);
+/* The same, for a command that has no use for a model file. */
+TxStatus load_recordings(char *const *sources, size_t count, const Options *options,
+                         TxCorpus **corpus, TxError *error);
+
+/* Fails if writing to `output` would replace `source`, or one of the corpus's files. */
+TxStatus check_source_is_kept(const char *source, const char *output, TxError *error);
+TxStatus check_corpus_is_kept(const TxCorpus *corpus, const char *output, TxError *error);
 
 #endif

@@ -3,6 +3,7 @@
 import csv
 import os
 import pty
+import re
 import resource
 import signal
 import subprocess
@@ -12,7 +13,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from programs import BUILD, material, texture
+from programs import BUILD, SOURCE, material, texture
 
 pytestmark = pytest.mark.sanitized
 
@@ -95,7 +96,11 @@ def test_a_score_sets_the_length_and_acts_on_time(tmp_path, noise):
     (["--set", "gain"], 2, "ADDRESS=VALUES"),
     (["-e", "diesel"], 1, "auto, granular"),
     (["-d", "long"], 2, "-d takes a number"),
-    (["--loud"], 2, "no option --loud"),
+    (["--rate", "44.1"], 2, "a whole number of Hz from 8000 to 384000"),
+    (["--loud"], 2, "no option --loud\nTry 'texture render --help'"),
+    (["--seed=3"], 2, "the nearest is --random-seed"),
+    (["--chanels", "2"], 2, "the nearest is --channels"),
+    (["--trace", "out.wav"], 2, "would replace the sound"),
     (["missing.flac"], 1, "missing.flac: No such file"),
     (["--score", "missing.score"], 1, "missing.score: No such file"),
     (["-o", "out.doc"], 1, ".flac"),
@@ -107,6 +112,16 @@ def test_a_mistake_is_named_and_leaves_the_old_file(tmp_path, noise, arguments, 
     assert reason in done.stderr
     assert sorted(os.listdir(tmp_path)) == [noise.name, "out.wav"]
     assert (tmp_path / "out.wav").read_text() == "old"
+
+
+@pytest.mark.parametrize("command", ["render", "analyze", "compare", "model", "bake", "generate"])
+def test_the_man_page_has_every_option_that_help_lists(command):
+    shown = texture("help", command).stdout
+    assert shown == texture(command, "--help").stdout
+    rows = re.findall(r"^  (?:(-\w), |    )(--\S+).*?  +(?=\S)", shown, re.MULTILINE)
+    assert len(rows) >= 2
+    page = (SOURCE / "docs/texture.1").read_text().replace("\\-", "-")
+    assert [name for letter, name in rows if (letter or name) not in page] == []
 
 
 def test_a_source_is_never_replaced(tmp_path, noise):

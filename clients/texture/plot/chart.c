@@ -83,7 +83,7 @@ Colour heat(double share)
                     from.blue + part * (to.blue - from.blue)};
 }
 
-double draw_text(cairo_t *page, double x, double y, double align, const char *text)
+void draw_text(cairo_t *page, double x, double y, double align, const char *text)
 {
     char plain[256];
     snprintf(plain, sizeof plain, "%s", text);
@@ -93,7 +93,6 @@ double draw_text(cairo_t *page, double x, double y, double align, const char *te
     cairo_move_to(page, x - align * extents.x_advance, y + 0.35 * FONT_SIZE);
     cairo_show_text(page, plain);
     cairo_new_path(page);
-    return extents.x_advance;
 }
 
 static double share_of(Axis axis, double value)

@@ -39,8 +39,8 @@ TxStatus page_save(cairo_t *page, const char *path, TxError *error);
 void use_colour(cairo_t *page, Colour colour);
 /* From dark at 0 to bright at 1. */
 Colour heat(double share);
-/* `align` is 0 to begin at `x`, 0.5 to centre there and 1 to end there. Returns the width. */
-double draw_text(cairo_t *page, double x, double y, double align, const char *text);
+/* `align` is 0 to begin at `x`, 0.5 to centre there and 1 to end there. */
+void draw_text(cairo_t *page, double x, double y, double align, const char *text);
 
 double chart_x(const Chart *chart, double value);
 double chart_y(const Chart *chart, double value);

@@ -1,0 +1,79 @@
+/* The options of all commands. A name means the same to each command that takes it. */
+#ifndef TEXTURE_OPTIONS_H
+#define TEXTURE_OPTIONS_H
+
+#include "base/array.h"
+#include "corpus/cache.h"
+
+typedef enum {
+    OPTION_END,
+    OPTION_CACHE_DIR,
+    OPTION_CHANNELS,
+    OPTION_CONFIG,
+    OPTION_CSV,
+    OPTION_DENSITY,
+    OPTION_DURATION,
+    OPTION_ENGINE,
+    OPTION_JOBS,
+    OPTION_JSON,
+    OPTION_MEMORY,
+    OPTION_NO_STATISTICS,
+    OPTION_OUTPUT,
+    OPTION_PART,
+    OPTION_PERIODICITY,
+    OPTION_PLOT,
+    OPTION_RANDOM_SEED,
+    OPTION_RATE,
+    OPTION_SCORE,
+    OPTION_SET,
+    OPTION_STATISTICS,
+    OPTION_TRACE,
+    OPTION_VOICE,
+    OPTION_WIDE_RANDOM_SEED,
+    OPTION_KINDS,
+} OptionKind;
+
+/* An option that a command takes. A list of them ends with {0}. */
+typedef struct {
+    OptionKind kind;
+    const char *help; /* may have several lines; NULL for what the option usually means */
+} OptionUse;
+
+/* What was not given is zero, unless a comment says otherwise. */
+typedef struct {
+    char *const *words; /* all that is no option */
+    size_t word_count;
+    TX_ARRAY(const char *) settings; /* each is ADDRESS=VALUES */
+    const char *config;
+    const char *engine;
+    const char *output;
+    const char *plot;
+    const char *score;
+    const char *trace;
+    const char *voice;   /* "main" */
+    TxCache cache;       /* the default one */
+    size_t memory_bytes; /* the default budget */
+    double duration_s;
+    double density;     /* NaN */
+    double periodicity; /* NaN */
+    int64_t random_seed;
+    int channels;
+    int jobs;
+    int part; /* 1 of 1 */
+    int parts;
+    int rate_hz;
+    bool has_random_seed;
+    bool csv;
+    bool json;
+    bool no_statistics;
+    bool statistics;
+} Options;
+
+/* `argv` starts at the command's name. Free `settings.items` afterwards, even on failure. */
+TxStatus read_options(int argc, char **argv, const OptionUse *uses, Options *options,
+                      TxError *error);
+
+/* The lines of --help. */
+void print_options(const OptionUse *uses);
+
+#endif
