@@ -63,21 +63,28 @@ static void free_owner(const Edit *edit, const char *owner)
         tx_server_ask(edit->server, edit->sender, &(TxMessage){.address = address}, NULL);
 }
 
-static void take_back(const Edit *edit)
+static void unset_missing(const Edit *edit, const TxSnapshot *old)
 {
-    const TxSnapshot *old = &edit->before->entries;
-    for (size_t i = 0; i < old->count;) {
+    for (size_t i = 0; i < old->count; i++) {
         const char *address = old->items[i].message->address;
-        char owner[TX_ADDRESS_SIZE];
-        tx_address_stem(address, 2, owner);
-        if (is_dropped(edit, owner)) {
-            free_owner(edit, owner);
-            i += tx_snapshot_under(old, owner).count;
-            continue;
-        }
         if (!tx_address_in_scene(address) && !tx_snapshot_find(&edit->config->entries, address))
             tx_server_unset(edit->server, edit->sender, address, 0, NULL);
-        i++;
+    }
+}
+
+static void take_back(const Edit *edit, bool scenes)
+{
+    const TxSnapshot *all = &edit->before->entries;
+    for (size_t i = 0; i < all->count;) {
+        char owner[TX_ADDRESS_SIZE];
+        const TxSnapshot old = tx_snapshot_owner_at(all, i, owner);
+        i += old.count;
+        if (tx_address_is_under(owner, "/scene") != scenes)
+            continue;
+        if (is_dropped(edit, owner))
+            free_owner(edit, owner);
+        else
+            unset_missing(edit, &old);
     }
 }
 
@@ -131,11 +138,11 @@ static void define_scenes(Edit *edit)
     const TxSnapshot scenes = tx_snapshot_under(&edit->config->entries, "/scene");
     for (size_t i = 0; i < scenes.count;) {
         char owner[TX_ADDRESS_SIZE];
-        tx_address_stem(scenes.items[i].message->address, 2, owner);
-        const TxSnapshot entries = tx_snapshot_under(&scenes, owner);
+        const TxSnapshot entries = tx_snapshot_owner_at(&scenes, i, owner);
         const TxSnapshot old = tx_snapshot_under(&edit->before->entries, owner);
         if (!content_is_in(&entries, &old) || !content_is_in(&old, &entries))
             define_scene(edit, owner, &entries);
+        tx_server_keep_up(edit->server);
         i += entries.count;
     }
 }
@@ -149,20 +156,30 @@ static bool is_action(TxServer *server, const char *address)
             call.param->kind == TX_COMMAND && !(call.param->flags & TX_KEPT));
 }
 
-static void send_changes(Edit *edit, bool actions)
+/* Of an owner that was freed, even what is the same must be sent anew. */
+static void send_owners_changes(Edit *edit, const TxSnapshot *entries, bool freed, bool actions)
 {
-    for (size_t i = 0; i < edit->config->entries.count; i++) {
-        const TxEntry *entry = &edit->config->entries.items[i];
+    for (size_t i = 0; i < entries->count; i++) {
+        const TxEntry *entry = &entries->items[i];
         const char *address = entry->message->address;
-        char owner[TX_ADDRESS_SIZE];
-        tx_address_stem(address, 2, owner);
         if (tx_address_in_scene(address) ||
-            (tx_entries_equal(entry, tx_snapshot_find(&edit->before->entries, address)) &&
-             !is_dropped(edit, owner)) ||
+            (!freed &&
+             tx_entries_equal(entry, tx_snapshot_find(&edit->before->entries, address))) ||
             is_action(edit->server, address) != actions)
             continue;
         TxError cause;
         note(edit, entry, tx_entry_send(edit->server, edit->sender, entry, 0, &cause), &cause);
+    }
+}
+
+static void send_changes(Edit *edit, bool actions)
+{
+    const TxSnapshot *all = &edit->config->entries;
+    for (size_t i = 0; i < all->count;) {
+        char owner[TX_ADDRESS_SIZE];
+        const TxSnapshot entries = tx_snapshot_owner_at(all, i, owner);
+        send_owners_changes(edit, &entries, is_dropped(edit, owner), actions);
+        i += entries.count;
     }
 }
 
@@ -178,8 +195,10 @@ TxStatus tx_config_apply(const TxSchema *schema, uint64_t sender, const TxConfig
                          const TxConfig *config, TxError *error)
 {
     Edit edit = {schema->server, {sender, .patient = true}, before, config, TX_OK, error};
-    take_back(&edit);
+    /* Scenes can be large, and make no sound. All that does is then changed as one. */
+    take_back(&edit, true);
     define_scenes(&edit);
+    take_back(&edit, false);
     send_changes(&edit, false);
     for (size_t i = 0; i < schema->sections.count; i++)
         apply_section(&edit, &schema->sections.items[i]);

@@ -5,6 +5,7 @@
 #include "config/keys.h"
 #include "config/names.h"
 #include "config/values.h"
+#include "control/server.h"
 #include "yaml/text.h"
 
 #include <libgen.h>
@@ -99,6 +100,7 @@ TxStatus tx_config_read(const char *path, TxConfig *config, TxError *error)
 static TxStatus read_branch(const TxReading *reading, const TxNode *node, const char *parent,
                             TxError *error)
 {
+    tx_server_keep_up(reading->schema->server);
     TxKey key;
     TxStatus status = tx_key_follow(reading->schema, parent, node, &key, error);
     if (status != TX_OK)

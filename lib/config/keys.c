@@ -70,12 +70,19 @@ static bool suits_a_scene(const char *template)
            tx_address_is_under(template, "/corpus") || tx_address_is_under(template, "/score");
 }
 
+/* Spares the search a whole group, by the rest of its address. */
+static bool leads_elsewhere(const char *rest, const Search *search)
+{
+    return *rest && !search->nearest && !stands_for_name(rest) &&
+           strncasecmp(rest + 1, search->part, part_length(rest)) != 0;
+}
+
 static void search_table(const TxServer *server, const char *path, bool in_scene, Search *search)
 {
     const TxGroup *group = NULL;
     for (size_t n = 0; (group = tx_table_group(server, n)); n++) {
         const char *stem = strcmp(group->address, "/") != 0 ? group->address : "";
-        if (!skip_shared(&stem, &(const char *){path}))
+        if (!skip_shared(&stem, &(const char *){path}) || leads_elsewhere(stem, search))
             continue;
         for (size_t i = 0; i < group->params.count; i++) {
             char template[TX_ADDRESS_SIZE];

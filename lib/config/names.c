@@ -56,6 +56,7 @@ static TxStatus check_corpus(const TxConfig *config, TxServer *server, const TxE
 TxStatus tx_config_check_names(const TxConfig *config, TxServer *server, TxError *error)
 {
     TxStatus status = TX_OK;
+    char checked[TX_ADDRESS_SIZE] = "";
     for (size_t i = 0; status == TX_OK && i < config->entries.count; i++) {
         const TxEntry *entry = &config->entries.items[i];
         const char *within = tx_address_in_scene(entry->message->address);
@@ -65,8 +66,10 @@ TxStatus tx_config_check_names(const TxConfig *config, TxServer *server, TxError
         char voice[TX_ADDRESS_SIZE];
         tx_address_stem(address, 2, voice);
         const char *name = strrchr(voice, '/') + 1;
-        if (!has_owner(config, "/voice", name))
+        tx_server_keep_up(server);
+        if (strcmp(voice, checked) != 0 && !has_owner(config, "/voice", name))
             status = check_case(config, "/voice", entry->place, &(TxNearest){.word = name}, error);
+        memcpy(checked, voice, strlen(voice) + 1);
         if (status == TX_OK && strcmp(address + strlen(voice), "/corpus") == 0)
             status = check_corpus(config, server, entry, error);
     }

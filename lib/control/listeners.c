@@ -132,6 +132,16 @@ static bool moves_after(const TxSetting *setting, TxFrames frame)
     return setting && setting->curve.count > 1 && tx_curve_end(setting->curve).frame > frame;
 }
 
+static TxGlide *glide_at(const TxCall *call)
+{
+    for (size_t i = 0; i < call->server->glides.count; i++) {
+        TxGlide *glide = &call->server->glides.items[i];
+        if (glide->param == call->param && strcmp(glide->address, call->address) == 0)
+            return glide;
+    }
+    return NULL;
+}
+
 void tx_announce_setting(const TxCall *call)
 {
     TxServer *server = call->server;
@@ -139,15 +149,20 @@ void tx_announce_setting(const TxCall *call)
         return;
     announce(call, TX_CHANGE_SET, call->sender.id);
 
-    for (size_t i = server->glides.count; i-- > 0;)
-        if (strcmp(server->glides.items[i].address, call->address) == 0)
-            TX_REMOVE(server->glides, i, 1);
+    TxGlide *old = glide_at(call);
     const TxSetting *setting = tx_call_setting(call);
-    if (!moves_after(setting, call->now))
+    if (!moves_after(setting, call->now)) {
+        if (old)
+            *old = server->glides.items[--server->glides.count];
         return;
-    TxGlide glide = {.sender = call->sender.id, .told = tx_setting_at(setting, call->now)};
+    }
+    TxGlide glide = {call->param, .sender = call->sender.id,
+                     .told = tx_setting_at(setting, call->now)};
     memcpy(glide.address, call->address, sizeof glide.address);
-    (void)TX_PUSH(server->glides, glide);
+    if (old)
+        *old = glide;
+    else
+        (void)TX_PUSH(server->glides, glide);
 }
 
 void tx_announce_removal(const TxCall *call)

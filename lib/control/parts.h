@@ -22,6 +22,7 @@ typedef struct {
 
 /* A setting on its way, of which listeners get each step. */
 typedef struct {
+    const TxParam *param;
     char address[TX_ADDRESS_SIZE];
     uint64_t sender;
     double told; /* the value that they last heard */
@@ -40,6 +41,7 @@ struct TxServer {
 
     TxFrames now;            /* when the message in hand takes effect */
     int depth;               /* of messages sent while handling a message */
+    TxFrames planned_at;     /* when the voices last planned, live */
     TxFrames glides_told_at; /* when listeners last heard of glides */
     TxFrames metered_at;     /* and of levels and progress */
     int64_t random_seed;     /* the user's, or else one of our own */

@@ -24,8 +24,8 @@ TxStatus tx_pattern_check(const char *pattern, TxError *error)
         return tx_fail(error, TX_LIMIT, "an address has at most %d characters",
                        TX_ADDRESS_SIZE - 1);
     int wildcards = 0;
-    for (const char *c = pattern; *c; c++) {
-        wildcards += strchr("?*[,", *c) != NULL;
+    for (const char *c = pattern; (c = strpbrk(c, "?*[{,")); c++) {
+        wildcards += *c != '{';
         const char *closers = *c == '[' ? "]/" : *c == '{' ? "}/" : NULL;
         if (closers && c[strcspn(c, closers)] != closers[0])
             return tx_fail(error, TX_INVALID, "the pattern's %c has no %c", *c, closers[0]);

@@ -146,12 +146,13 @@ static TxStatus start_playing(const TxCall *call, void *job, TxError *error)
     const TxStatus status = tx_score_check(&reading->score, server, reading->path, error);
     if (status != TX_OK)
         return status;
+    /* Live, checking a long score takes time, so the call's own `now` may have passed. */
     const TxFrames earliest =
-        call->sender.id == TX_SCORE_SENDER ? frame_of(server, shortest_round_s) : call->now;
+        call->sender.id == TX_SCORE_SENDER ? frame_of(server, shortest_round_s) : server->now;
     const TxValue path = tx_string(reading->path);
     if (!tx_setting_keep(&player->settings[PLAY], &path, 1))
         return tx_no_memory(error);
-    player->settings[PLAY].changed_at = TX_MAX(call->now, earliest);
+    player->settings[PLAY].changed_at = TX_MAX(server->now, earliest);
     tx_score_clear(&player->score);
     *player = (TxScorePlayer){player->settings, reading->score, 0, true, call->sender.confined};
     reading->score = (TxScore){0};

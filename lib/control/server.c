@@ -167,6 +167,7 @@ void tx_server_start_at(TxServer *server, TxFrames frame)
 {
     tx_mixer_start_at(server->mixer, frame);
     server->now = frame;
+    server->planned_at = frame;
     server->metered_at = frame;
     server->glides_told_at = frame;
 }

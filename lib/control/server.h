@@ -75,6 +75,11 @@ TxStatus tx_server_unset(TxServer *server, TxSender sender, const char *address,
  * `call`, if that is not NULL, as tx_table_resolve() does; for a pattern `call->param` is NULL. */
 TxStatus tx_server_check(TxServer *server, const TxMessage *message, TxCall *call, TxError *error);
 
+/* For each step of long work on the control thread, such as checking a large config: if a live
+ * server has not planned for a while, it does so now. Changes made so far then take effect. It
+ * handles no message and ends no errand. Not for use while a message is being handled. */
+void tx_server_keep_up(TxServer *server);
+
 /* The waiting part of tx_server_render(), for a caller who wants to show progress: TX_PENDING
  * after about `seconds`, and TX_OK once `frames` more can be rendered without waiting. */
 TxStatus tx_server_prepare(TxServer *server, size_t frames, double seconds, TxError *error);

@@ -3,6 +3,7 @@
 #include "control/parts.h"
 #include "control/pattern.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
@@ -31,6 +32,20 @@ void tx_table_template(const TxGroup *group, size_t index, char address[TX_ADDRE
         stpcpy(stpcpy(end, "/"), name);
 }
 
+void tx_address_stem(const char *address, int parts, char stem[TX_ADDRESS_SIZE])
+{
+    const char *end = address;
+    for (; parts > 0 && *end; parts--)
+        end = strchrnul(end + 1, '/');
+    snprintf(stem, TX_ADDRESS_SIZE, "%.*s", (int)(end - address), address);
+}
+
+bool tx_address_is_under(const char *address, const char *stem)
+{
+    const size_t length = strlen(stem);
+    return strncmp(address, stem, length) == 0 && address[length] == '/';
+}
+
 /* The functions below point at the slash before a part of an address. */
 
 static const char *next_part(const char *part)
@@ -43,20 +58,19 @@ static bool stands_for_name(const char *part)
     return part[1] >= 'A' && part[1] <= 'Z' && (part[2] == '/' || !part[2]);
 }
 
-typedef enum { FITS_NOT, FITS_BELOW, FITS_EXACTLY } Fit;
-
-/* Whether the address is the template, or lies below it, whatever the letter case. */
-static Fit fit_of(const char *template, const char *address)
+/* What the address has after the template, whatever the letter case; NULL if it begins otherwise.
+ */
+static const char *rest_after(const char *template, const char *address)
 {
-    for (; *template; template = next_part(template), address = next_part(address)) {
-        if (!*address)
-            return FITS_NOT;
-        const size_t length = (size_t)(next_part(template) - template);
-        if (!stands_for_name(template) &&
-            (next_part(address) != address + length || strncasecmp(template, address, length) != 0))
-            return FITS_NOT;
+    while (*template) {
+        if (*template == '/' && *address == '/' && stands_for_name(template)) {
+            template = next_part(template);
+            address = next_part(address);
+        } else if (*template ++ != tolower((unsigned char)*address++)) {
+            return NULL;
+        }
     }
-    return *address ? FITS_BELOW : FITS_EXACTLY;
+    return !*address || *address == '/' ? address : NULL;
 }
 
 /* Writes the template with the names that `typed` has in the same places, and lists those. */
@@ -125,13 +139,13 @@ TxStatus tx_table_resolve(TxServer *server, const char *address, TxCall *call, T
         return status;
     for (size_t g = 0; g < server->groups.count; g++) {
         const TxGroup *group = server->groups.items[g];
-        if (strcmp(group->address, "/") != 0 && fit_of(group->address, address) == FITS_NOT)
-            continue;
-        for (size_t i = 0; i < group->params.count; i++) {
+        const char *rest = group->address[1] ? rest_after(group->address, address) : address;
+        for (size_t i = 0; rest && i < group->params.count; i++) {
+            const char *name = group->params.items[i].name;
+            if (*name ? !*rest || strcasecmp(name, rest + 1) != 0 : *rest)
+                continue;
             char template[TX_ADDRESS_SIZE];
             tx_table_template(group, i, template);
-            if (fit_of(template, address) != FITS_EXACTLY)
-                continue;
             *call = new_call(server, group, i);
             return take_names(template, address, call, error);
         }
@@ -213,7 +227,7 @@ bool tx_table_has_branch(const TxServer *server, const char *address)
             char template[TX_ADDRESS_SIZE];
             tx_table_template(server->groups.items[g], i, template);
             Walk walk = {.template = template};
-            if (fit_of(template, address) == FITS_NOT && may_cover(&walk, address))
+            if (!rest_after(template, address) && may_cover(&walk, address))
                 return true;
         }
     }

@@ -74,6 +74,11 @@ const TxGroup *tx_table_group(const TxServer *server, size_t n);
 /* A parameter's address with capitals for names, such as "/voice/V/gain". */
 void tx_table_template(const TxGroup *group, size_t index, char address[TX_ADDRESS_SIZE]);
 
+/* Copies the first `parts` parts of an address: 2 gives "/voice/bed" of "/voice/bed/gain". */
+void tx_address_stem(const char *address, int parts, char stem[TX_ADDRESS_SIZE]);
+/* Whether the address begins with `stem` and a slash. */
+bool tx_address_is_under(const char *address, const char *stem);
+
 /* Finds a plain address, whether or not its owner exists yet, and fills in all of `call` but the
  * sender and values. A failure names the nearest address. */
 TxStatus tx_table_resolve(TxServer *server, const char *address, TxCall *call, TxError *error);

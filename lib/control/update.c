@@ -16,6 +16,8 @@ static const double lead_s = 0.1;
 /* The sound outlasts a control thread that is held up for this long. */
 static const double urgent_s = 0.55;
 static const double dire_s = 0.06;
+/* Long work on the control thread stops this often to plan. */
+static const double keep_up_s = 0.1;
 static const double glide_interval_s = 0.05;
 static const double meter_interval_s = 0.1;
 
@@ -114,26 +116,51 @@ static double time_to_next_update(const TxServer *server)
     return next_due(server) < TX_NEVER ? sounding_s : seconds;
 }
 
+/* The first frame that the period in hand leaves open. */
+static TxFrames soon_after(const TxServer *server, TxFrames now)
+{
+    return now + atomic_load(&server->period);
+}
+
+static TxHorizon live_horizon(const TxServer *server, TxFrames now)
+{
+    const TxFrames soon = soon_after(server, now);
+    return (TxHorizon){now, soon + frames_of(server, urgent_s), soon + frames_of(server, dire_s),
+                       soon + frames_of(server, server->plan_ahead_s)};
+}
+
+void tx_server_keep_up(TxServer *server)
+{
+    const TxFrames now = tx_mixer_now(server->mixer);
+    if (!server->host.live || now - server->planned_at < frames_of(server, keep_up_s))
+        return;
+    const TxHorizon horizon = live_horizon(server, now);
+    server->now = server->planned_at = now;
+    hear_inputs(server);
+    tx_voices_update(server, &horizon);
+    tx_mixer_commit(server->mixer);
+}
+
 double tx_server_update(TxServer *server)
 {
     if (!server->host.live)
         return idle_s;
-    const TxFrames now = tx_mixer_now(server->mixer);
-    const TxFrames soon = now + atomic_load(&server->period);
-    TxHorizon horizon = {now, soon + frames_of(server, urgent_s), soon + frames_of(server, dire_s),
-                         0};
-    server->now = now;
+    server->now = tx_mixer_now(server->mixer);
     hear_inputs(server);
     tx_errands_update(server);
 
+    const TxFrames now = server->now;
+    const TxFrames lead = soon_after(server, now) + frames_of(server, lead_s);
+    const TxHorizon horizon = live_horizon(server, now);
     int steps = 0;
-    while (next_due(server) <= soon + frames_of(server, lead_s) && steps < MAX_STEPS) {
-        horizon.until = next_due(server);
-        tx_voices_update(server, &horizon);
+    while (next_due(server) <= lead && steps < MAX_STEPS) {
+        TxHorizon until_due = horizon;
+        until_due.until = next_due(server);
+        tx_voices_update(server, &until_due);
         steps += apply_next(server);
     }
-    horizon.until = soon + frames_of(server, server->plan_ahead_s);
     tx_voices_update(server, &horizon);
+    server->planned_at = now;
     if (steps > 0) {
         server->now = now;
         tx_errands_update(server);

@@ -47,6 +47,17 @@ TxSnapshot tx_snapshot_under(const TxSnapshot *snapshot, const char *stem)
     return (TxSnapshot){.items = count ? snapshot->items + first : NULL, .count = count};
 }
 
+TxSnapshot tx_snapshot_owner_at(const TxSnapshot *snapshot, size_t index,
+                                char owner[TX_ADDRESS_SIZE])
+{
+    tx_address_stem(snapshot->items[index].message->address, 2, owner);
+    size_t end = index + 1;
+    while (end < snapshot->count &&
+           tx_address_is_under(snapshot->items[end].message->address, owner))
+        end++;
+    return (TxSnapshot){.items = snapshot->items + index, .count = end - index};
+}
+
 bool tx_snapshot_append(TxSnapshot *snapshot, const TxEntry *entry)
 {
     const TxEntry copy = {tx_messages_copy(entry->message, 1), entry->is_curve, entry->place};
@@ -56,32 +67,31 @@ bool tx_snapshot_append(TxSnapshot *snapshot, const TxEntry *entry)
     return false;
 }
 
-static void drop_at(TxSnapshot *snapshot, size_t index)
-{
-    free(snapshot->items[index].message);
-    TX_REMOVE(*snapshot, index, 1);
-}
-
 bool tx_snapshot_put(TxSnapshot *snapshot, const TxEntry *entry)
 {
     const size_t index = index_for(snapshot, entry->message->address);
     const bool replaces = tx_snapshot_find(snapshot, entry->message->address) != NULL;
     if (!tx_snapshot_append(snapshot, entry))
         return false;
+    TxEntry *place = &snapshot->items[index];
     const TxEntry added = snapshot->items[snapshot->count - 1];
-    memmove(&snapshot->items[index + 1], &snapshot->items[index],
-            (snapshot->count - 1 - index) * sizeof added);
-    snapshot->items[index] = added;
-    if (replaces)
-        drop_at(snapshot, index + 1);
+    if (replaces) {
+        free(place->message);
+        snapshot->count--;
+    } else {
+        memmove(place + 1, place, (snapshot->count - 1 - index) * sizeof added);
+    }
+    *place = added;
     return true;
 }
 
 void tx_snapshot_drop(TxSnapshot *snapshot, const char *address)
 {
     const TxEntry *entry = tx_snapshot_find(snapshot, address);
-    if (entry)
-        drop_at(snapshot, (size_t)(entry - snapshot->items));
+    if (!entry)
+        return;
+    free(entry->message);
+    TX_REMOVE(*snapshot, (size_t)(entry - snapshot->items), 1);
 }
 
 static int by_address(const void *a, const void *b)
@@ -152,18 +162,4 @@ TxStatus tx_entry_send(TxServer *server, TxSender sender, const TxEntry *entry, 
     snprintf(address, sizeof address, "%s%s", message->address, entry->is_curve ? "/curve" : "");
     return tx_server_ask(server, sender, &(TxMessage){address, message->values, message->count},
                          error);
-}
-
-void tx_address_stem(const char *address, int parts, char stem[TX_ADDRESS_SIZE])
-{
-    const char *end = address;
-    for (; parts > 0 && *end; parts--)
-        end = strchrnul(end + 1, '/');
-    snprintf(stem, TX_ADDRESS_SIZE, "%.*s", (int)(end - address), address);
-}
-
-bool tx_address_is_under(const char *address, const char *stem)
-{
-    const size_t length = strlen(stem);
-    return strncmp(address, stem, length) == 0 && address[length] == '/';
 }

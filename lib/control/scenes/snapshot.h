@@ -29,6 +29,10 @@ void tx_snapshot_drop(TxSnapshot *snapshot, const char *address);
 const TxEntry *tx_snapshot_find(const TxSnapshot *snapshot, const char *address);
 /* The entries that begin with `stem` and a slash, as a view into the snapshot. */
 TxSnapshot tx_snapshot_under(const TxSnapshot *snapshot, const char *stem);
+/* Names the owner of an entry, such as "/voice/bed", and returns a view of that entry and of the
+ * owner's that follow it. */
+TxSnapshot tx_snapshot_owner_at(const TxSnapshot *snapshot, size_t index,
+                                char owner[TX_ADDRESS_SIZE]);
 /* Whether both have the same values. Either may be NULL. */
 bool tx_entries_equal(const TxEntry *a, const TxEntry *b);
 
@@ -41,10 +45,5 @@ double tx_entry_final(const TxEntry *entry, const TxParam *param);
 /* Sends it. A continuous value that has no time of its own glides for `glide_s`. */
 TxStatus tx_entry_send(TxServer *server, TxSender sender, const TxEntry *entry, double glide_s,
                        TxError *error);
-
-/* Copies the first `parts` parts of an address: 2 gives "/voice/bed" of "/voice/bed/gain". */
-void tx_address_stem(const char *address, int parts, char stem[TX_ADDRESS_SIZE]);
-/* Whether the address begins with `stem` and a slash. */
-bool tx_address_is_under(const char *address, const char *stem);
 
 #endif

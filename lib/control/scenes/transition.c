@@ -66,6 +66,12 @@ static void move(const TxTransition *transition, const TxEntry *entry, Motion mo
         setting->curve.points[0].frame = setting->curve.points[1].frame;
 }
 
+static void move_all(const TxTransition *transition, const TxSnapshot *entries, Motion motion)
+{
+    for (size_t i = 0; i < entries->count; i++)
+        move(transition, &entries->items[i], motion);
+}
+
 static const TxEntry *entry_for(const TxSnapshot *target, const TxSetting *setting,
                                 const char *stem)
 {
@@ -102,8 +108,7 @@ static void move_voice(const TxTransition *transition, const TxSnapshot *target,
     const char *name = strrchr(stem, '/') + 1;
     const Motion motion =
         motion_of(transition, tx_voices_named(transition->server, name), target, stem);
-    for (size_t i = 0; i < target->count; i++)
-        move(transition, &target->items[i], motion);
+    move_all(transition, target, motion);
     TxVoice *voice = tx_voices_named(transition->server, name);
     if (!voice || !voice->changes)
         return;
@@ -115,16 +120,12 @@ static void move_voice(const TxTransition *transition, const TxSnapshot *target,
 void tx_transition_make(const TxTransition *transition, const TxSnapshot *target)
 {
     for (size_t i = 0; i < target->count;) {
-        const TxEntry *entry = &target->items[i];
-        if (!tx_address_is_under(entry->message->address, "/voice")) {
-            move(transition, entry, (Motion){.seconds = transition->glide_s});
-            i++;
-            continue;
-        }
-        char stem[TX_ADDRESS_SIZE];
-        tx_address_stem(entry->message->address, 2, stem);
-        const TxSnapshot entries = tx_snapshot_under(target, stem);
-        move_voice(transition, &entries, stem);
+        char owner[TX_ADDRESS_SIZE];
+        const TxSnapshot entries = tx_snapshot_owner_at(target, i, owner);
+        if (tx_address_is_under(owner, "/voice"))
+            move_voice(transition, &entries, owner);
+        else
+            move_all(transition, &entries, (Motion){.seconds = transition->glide_s});
         i += entries.count;
     }
 }

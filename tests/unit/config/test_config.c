@@ -229,6 +229,44 @@ static void a_claimed_section_is_checked_in_place_and_applied_when_it_changes(vo
     tx_config_clear(&bad);
 }
 
+typedef struct {
+    TxServer *server;
+    int periods;
+    double least_rms;
+} Audience;
+
+/* Each value out of range brings a notice. Here it stands for a fifth of a second of checking. */
+static void listen_a_while(void *context, const char *notice)
+{
+    (void)notice;
+    Audience *audience = context;
+    float samples[1600];
+    tx_server_process(audience->server, NULL, (float *[]){samples}, TX_COUNT(samples));
+    audience->least_rms = fmin(audience->least_rms, rms_of(samples, TX_COUNT(samples)));
+    audience->periods++;
+}
+
+static void sound_goes_on_while_a_long_config_is_checked(void **state)
+{
+    (void)state;
+    Rig *rig = rig_with((TxOptions){.rate_hz = 8000, .outputs = 1, .live = true});
+    rig_play(rig, make_noise(1, 0.1, 4, 8000, 1));
+    rig_tell(rig, "/voice/main/granular/length 0.1");
+    rig_settle(rig);
+    rig_skip(rig, 0.3);
+    Audience audience = {rig->server, .least_rms = INFINITY};
+    require(tx_server_listen(rig->server, &(TxListener){&audience, .notice = listen_a_while},
+                             NULL) == TX_OK);
+    char text[1024] = "";
+    for (int i = 0; i < 20; i++)
+        snprintf(text + strlen(text), sizeof text - strlen(text), "scene/s%d/voice/a/pan: 9\n", i);
+    TxConfig config = config_of(rig, text);
+    assert_int_equal(audience.periods, 20);
+    assert_near(audience.least_rms, 0.1, 0.015);
+    tx_config_clear(&config);
+    rig_free(rig);
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -244,6 +282,7 @@ int main(void)
         TEST(what_a_config_made_goes_with_it_and_what_it_adjusted_stays),
         TEST(a_configs_scene_leaves_the_rest_alone),
         TEST(a_claimed_section_is_checked_in_place_and_applied_when_it_changes),
+        cmocka_unit_test(sound_goes_on_while_a_long_config_is_checked),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

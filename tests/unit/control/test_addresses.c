@@ -43,6 +43,11 @@ static void a_refusal_says_what_would_work_and_makes_no_voice(void **state)
     assert_contains(rig_refusal(rig, "/voice/bed/gain/curve 0 1 2"), "pairs of SECONDS VALUE");
     assert_contains(rig_refusal(rig, "/voice/bed/gain/curve 2 0 1 0"), "in order of time");
     assert_contains(rig_refusal(rig, "/voice/bed/seed/timbre mfcc 1"), "is a vector");
+    static const char *const near_misses[] = {
+        "/voices/bed/gain", "/voice/bed/gain/", "/voice/bed", "/voice/bed/granularlength", "/",
+        "/corpus/c/region"};
+    for (size_t i = 0; i < TX_COUNT(near_misses); i++)
+        assert_contains(rig_refusal(rig, "%s 0", near_misses[i]), "no such address");
     assert_contains(rig_refusal(rig, "voice/bed/gain 0"), "begins with a slash");
     assert_int_equal(tx_server_send(rig->server, TX_MESSAGE("/voice/bed/pan", tx_float(NAN)), NULL),
                      TX_INVALID);
@@ -180,25 +185,20 @@ static void every_address_is_declared_in_full(void **state)
     }
 }
 
+#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_setup_teardown(setting_is_silent_and_commands_are_answered, set_up,
-                                        tear_down),
-        cmocka_unit_test_setup_teardown(a_refusal_says_what_would_work_and_makes_no_voice, set_up,
-                                        tear_down),
-        cmocka_unit_test_setup_teardown(values_are_clamped_and_taken_in_any_spelling, set_up,
-                                        tear_down),
-        cmocka_unit_test_setup_teardown(
-            glides_and_curves_run_in_straight_lines_and_listeners_follow, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(a_button_fires_when_pressed_and_not_when_released, set_up,
-                                        tear_down),
-        cmocka_unit_test_setup_teardown(patterns_reach_settings_but_never_free_or_reset, set_up,
-                                        tear_down),
-        cmocka_unit_test_setup_teardown(bundles_apply_in_order_of_time_and_then_of_arrival, set_up,
-                                        tear_down),
-        cmocka_unit_test_setup_teardown(limits_refuse_clearly, set_up, tear_down),
-        cmocka_unit_test_setup_teardown(every_address_is_declared_in_full, set_up, tear_down),
+        TEST(setting_is_silent_and_commands_are_answered),
+        TEST(a_refusal_says_what_would_work_and_makes_no_voice),
+        TEST(values_are_clamped_and_taken_in_any_spelling),
+        TEST(glides_and_curves_run_in_straight_lines_and_listeners_follow),
+        TEST(a_button_fires_when_pressed_and_not_when_released),
+        TEST(patterns_reach_settings_but_never_free_or_reset),
+        TEST(bundles_apply_in_order_of_time_and_then_of_arrival),
+        TEST(limits_refuse_clearly),
+        TEST(every_address_is_declared_in_full),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
