@@ -119,7 +119,7 @@ static TxStatus finish(const TxCall *call, void *job, TxError *error)
 
 static TxStatus run(const TxCall *call, TxError *error)
 {
-    static const TxErrandKind capturing = {start, finish, tx_corpora_errand_ended};
+    static const TxErrandKind capturing = {start, finish, .ended = tx_corpora_errand_ended};
     return tx_corpora_add_errand(call, &capturing, error);
 }
 

@@ -1,7 +1,7 @@
 #include "control/corpora.h"
 
 #include "base/value.h"
-#include "control/listeners.h"
+#include "control/dispatch.h"
 #include "control/load_job.h"
 #include "control/parts.h"
 #include "control/voices.h"
@@ -92,11 +92,6 @@ TxStatus tx_corpora_find(const TxCall *call, bool create, TxNamedCorpus **named,
     return status;
 }
 
-void tx_corpora_regions_changed(TxServer *server, const TxNamedCorpus *named)
-{
-    tx_voices_regions_changed(server, named);
-}
-
 static void replace(TxServer *server, TxNamedCorpus *named, TxCorpus *corpus)
 {
     if (named->corpus)
@@ -104,7 +99,7 @@ static void replace(TxServer *server, TxNamedCorpus *named, TxCorpus *corpus)
     tx_corpus_unref(named->corpus);
     named->corpus = tx_corpus_ref(corpus);
     if (corpus)
-        tx_regions_bind(named->regions, corpus);
+        tx_regions_bind(named->regions, corpus, !tx_errands_busy(server, named));
     tx_voices_corpora_changed(server);
 }
 
@@ -222,17 +217,16 @@ void tx_corpora_errand_ended(const TxCall *call, TxStatus status, const TxError 
         named->trouble = *error;
     tx_server_publish(server, "/corpus/%s/status", named->name);
     tx_voices_corpora_changed(server);
-    if (named->wanted || tx_errands_busy(server, named))
+    if (tx_errands_busy(server, named))
         return;
-    TxCall removal;
-    char address[TX_ADDRESS_SIZE];
-    snprintf(address, sizeof address, "/corpus/%s/free", named->name);
-    remove_corpus(server, named);
-    if (tx_table_resolve(server, address, &removal, NULL) == TX_OK)
-        tx_announce_removal(&removal);
+    /* Regions that were set meanwhile have waited for this load in vain. */
+    if (named->corpus)
+        tx_regions_bind(named->regions, named->corpus, true);
+    if (!named->wanted)
+        tx_call_free_owner(call);
 }
 
-static const TxErrandKind loading = {start_load, finish_load, tx_corpora_errand_ended};
+static const TxErrandKind loading = {start_load, finish_load, .ended = tx_corpora_errand_ended};
 
 void tx_corpora_follow_rate(TxServer *server)
 {
@@ -296,8 +290,7 @@ static double progress_of(const TxServer *server, const TxNamedCorpus *named)
 {
     if (!tx_errands_busy(server, named))
         return named->corpus != NULL;
-    const TxTask *task = tx_errand_task(server, named);
-    return task ? fmin(tx_task_progress(task), 0.99) : 0;
+    return fmin(tx_errands_progress(server, named), 0.99);
 }
 
 static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])

@@ -27,8 +27,6 @@ TxNamedCorpus *tx_corpora_named(const TxServer *server, const char *name);
 TxStatus tx_corpora_find(const TxCall *call, bool create, TxNamedCorpus **named, TxError *error);
 /* A group's `name_at`, for the corpus's place in an address. */
 const char *tx_corpora_name_at(const TxCall *call, int depth, size_t n);
-/* Has the voices that play it heed a change in its regions. */
-void tx_corpora_regions_changed(TxServer *server, const TxNamedCorpus *named);
 
 /* Puts a corpus that the caller has loaded under a name, as if its files had been loaded. */
 TxStatus tx_corpora_install(TxServer *server, const char *name, TxCorpus *corpus, TxError *error);

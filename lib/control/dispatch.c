@@ -6,6 +6,7 @@
 #include "control/parts.h"
 #include "control/pattern.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -219,6 +220,16 @@ TxStatus tx_server_ask(TxServer *server, TxSender sender, const TxMessage *messa
         return TX_OK;
     tx_server_answer(server, sender.id, message->address, status, &cause);
     return tx_fail(error, status, "%s", cause.text);
+}
+
+void tx_call_free_owner(const TxCall *call)
+{
+    char owner[TX_ADDRESS_SIZE];
+    char address[TX_ADDRESS_SIZE];
+    tx_address_stem(call->address, 2, owner);
+    snprintf(address, sizeof address, "%s/free", owner);
+    tx_server_ask(call->server, (TxSender){.id = TX_NOBODY}, &(TxMessage){.address = address},
+                  NULL);
 }
 
 TxStatus tx_server_ask_at(TxServer *server, TxSender sender, TxFrames frame,

@@ -7,4 +7,7 @@
 /* Applies a message at the server's `now`. A refusal is the caller's to answer. */
 TxStatus tx_dispatch(TxServer *server, TxSender sender, const TxMessage *message, TxError *error);
 
+/* Frees the corpus or voice that the call names, and tells listeners, as its /free does. */
+void tx_call_free_owner(const TxCall *call);
+
 #endif

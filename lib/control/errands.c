@@ -92,12 +92,18 @@ void tx_errands_cancel(TxServer *server, const void *subject, const char *reason
     }
 }
 
-const TxTask *tx_errand_task(const TxServer *server, const void *subject)
+static const TxErrand *running_on(const TxServer *server, const void *subject)
 {
     for (size_t i = 0; i < server->errands.count; i++)
         if (server->errands.items[i]->subject == subject && server->errands.items[i]->task)
-            return server->errands.items[i]->task;
+            return server->errands.items[i];
     return NULL;
+}
+
+float tx_errands_progress(const TxServer *server, const void *subject)
+{
+    const TxErrand *errand = running_on(server, subject);
+    return errand && !errand->kind->only_reads ? tx_task_progress(errand->task) : 0;
 }
 
 /* Looks among the first `count` errands. */
@@ -111,7 +117,12 @@ static bool any_unanswered(const TxServer *server, const void *subject, size_t c
 
 bool tx_errands_busy(const TxServer *server, const void *subject)
 {
-    return any_unanswered(server, subject, server->errands.count);
+    for (size_t i = 0; i < server->errands.count; i++) {
+        const TxErrand *errand = server->errands.items[i];
+        if (errand->subject == subject && !errand->answered && !errand->kind->only_reads)
+            return true;
+    }
+    return false;
 }
 
 bool tx_errands_owed(const TxServer *server, uint64_t sender, uint64_t serial)
@@ -137,7 +148,7 @@ static bool has_its_turn(const TxServer *server, size_t index)
         return false;
     return !any_unanswered(server, errand->subject,
                            errand->answered ? server->errands.count : index) &&
-           !tx_errand_task(server, errand->subject);
+           !running_on(server, errand->subject);
 }
 
 static TxStatus advance(TxServer *server, size_t index, TxError *error)

@@ -16,6 +16,8 @@ typedef struct {
     TxStatus (*finish)(const TxCall *call, void *job, TxError *error);
     /* When it has ended either way, unless it was cancelled. It may remove the subject. Or NULL. */
     void (*ended)(const TxCall *call, TxStatus status, const TxError *error);
+    /* It waits for its turn like any other, but does not make its subject busy. */
+    bool only_reads;
 } TxErrandKind;
 
 /* Returns TX_PENDING, for `run` to return, or a refusal. If a patient sender's errand fails for
@@ -25,10 +27,9 @@ TxStatus tx_errand_add(const TxCall *call, const TxErrandKind *kind, const void 
                        TxError *error);
 /* Each errand on the subject fails with `reason`. Call this before the subject goes. */
 void tx_errands_cancel(TxServer *server, const void *subject, const char *reason);
-/* The running task on the subject, or NULL. */
-const TxTask *tx_errand_task(const TxServer *server, const void *subject);
-
-/* Whether any errand on the subject is running or waiting for its turn. */
+/* How far the errand that changes the subject has come, from 0 to 1. */
+float tx_errands_progress(const TxServer *server, const void *subject);
+/* Whether an errand that may change the subject is running or waiting for its turn. */
 bool tx_errands_busy(const TxServer *server, const void *subject);
 
 /* What the call's sender may read, for a job to keep. NULL when out of memory. */

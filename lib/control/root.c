@@ -16,6 +16,9 @@
 
 enum { MAX_SYNCS = 4096 };
 
+/* The shortest fade, and room for it to begin a period late. */
+static const double reset_hold_s = 0.05;
+
 enum {
     PING,
     SYNC,
@@ -70,6 +73,7 @@ typedef struct {
 struct TxRoot {
     TxSetting *settings;
     double started_s;
+    TxFrames gain_held_until;
     TX_ARRAY(Sync) syncs;
 };
 
@@ -119,7 +123,7 @@ void tx_root_post_gain(TxServer *server)
     const TxSetting *gain = &root->settings[GAIN];
     const bool muted = tx_setting_final(&root->settings[MUTE]) != 0;
     TxPoint level = {0, muted ? TX_SILENT_DB : 0};
-    tx_mixer_set_gain(server->mixer, server->now,
+    tx_mixer_set_gain(server->mixer, TX_MAX(server->now, root->gain_held_until),
                       muted || !gain->curve.count ? (TxCurve){&level, 1} : gain->curve);
 }
 
@@ -218,10 +222,10 @@ static void reset(const TxCall *call)
     TxServer *server = call->server;
     tx_score_stop(server);
     tx_schedule_clear(&server->schedule);
-    while (server->voices.count > 0) {
-        /* No fade, or a muted voice would come back to life as the master is reset. */
-        tx_voices_remove(server, server->voices.items[0], true);
-    }
+    /* The master holds until the voices are gone, or muted ones would come back to life. */
+    tx_voices_remove_all(server);
+    if (server->departing.count > 0)
+        server->root->gain_held_until = server->now + tx_frames(reset_hold_s, server->host.rate_hz);
     tx_corpora_clear(server);
     tx_server_unset(server, call->sender, "/master/gain", 0, NULL);
     tx_server_unset(server, call->sender, "/master/mute", 0, NULL);

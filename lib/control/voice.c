@@ -25,6 +25,7 @@ TxVoice *tx_voice_new(TxServer *server, const char *name, TxParams params)
                        .asker = TX_NOBODY,
                        .lent_fade_s = -1,
                        .retry_at = TX_NEVER,
+                       .guide_held_at = TX_NEVER,
                        .grain = {.index = -1},
                        .level_db = tx_power_to_db(0)};
     snprintf(voice->name, sizeof voice->name, "%s", name);
@@ -301,6 +302,23 @@ static void follow_seed(TxVoice *voice, TxFrames at)
     voice->seed.kind = 0;
 }
 
+/* A file guide's time stands still while the voice waits for its sound, as all time does offline.
+ */
+static bool guide_must_wait(const TxVoice *voice)
+{
+    if (!voice->wishes->file_guide || voice->current)
+        return false;
+    const TxNamedCorpus *named = tx_corpora_named(voice->server, tx_voice_corpus_name(voice));
+    return is_playing(voice) || (named && tx_errands_busy(voice->server, named));
+}
+
+static void put_off_guide(const TxVoice *voice, TxFrames at)
+{
+    TxFrames *begins = &voice->wishes->guide[TX_GUIDE_FILE].changed_at;
+    const TxFrames since = TX_MAX(voice->guide_held_at, *begins);
+    *begins += TX_MAX(at - since, 0);
+}
+
 bool tx_voice_update(TxVoice *voice, const TxHorizon *horizon)
 {
     TxServer *server = voice->server;
@@ -317,7 +335,9 @@ bool tx_voice_update(TxVoice *voice, const TxHorizon *horizon)
     }
     follow_seed(voice, at);
 
+    put_off_guide(voice, at);
     voice->busy = voice->next && advance_standby(voice, at);
+    voice->guide_held_at = guide_must_wait(voice) ? at : TX_NEVER;
     if (!is_playing(voice) || (voice->current && !voice->next))
         voice->lent_fade_s = -1;
     for (size_t n = 0; (stream = tx_voice_stream(voice, n)); n++)

@@ -57,6 +57,7 @@ typedef struct {
     unsigned changes;    /* not yet heeded */
     TxFrames changed_at; /* a time-tagged message is applied early, and nothing may precede it */
     uint64_t asker;      /* who changed it last, and so hears of a failure */
+    bool wanted;         /* something is set on it, so a guide that fails does not remove it */
     bool freed;
     double lent_fade_s; /* a scene's, for the switch that it asked for; otherwise negative */
     bool hurried;       /* freed, and not to take its time over fading out */
@@ -67,9 +68,10 @@ typedef struct {
     TX_ARRAY(TxStream *) fading;
     uint64_t streams_started; /* since the random seed was set */
     uint64_t seed_epoch;
-    bool busy;         /* it waits for a worker before it can sound as asked */
-    TxError trouble;   /* why it cannot, or empty */
-    TxFrames retry_at; /* when to try again after a fault in mid-play */
+    bool busy;              /* it waits for a worker before it can sound as asked */
+    TxError trouble;        /* why it cannot, or empty */
+    TxFrames retry_at;      /* when to try again after a fault in mid-play */
+    TxFrames guide_held_at; /* since when a file guide has waited for sound, or TX_NEVER */
 
     TxBegun grain;
     double level_db;

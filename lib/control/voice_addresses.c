@@ -198,7 +198,7 @@ static TxStatus run(const TxCall *call, TxError *error)
     TxVoice *voice = NULL;
     const TxStatus status = tx_voices_find(call, false, &voice, error);
     if (status == TX_OK)
-        tx_voices_remove(call->server, voice, false);
+        tx_voices_remove(call->server, voice);
     return status;
 }
 

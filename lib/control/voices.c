@@ -24,8 +24,10 @@ TxStatus tx_voices_find(const TxCall *call, bool create, TxVoice **voice, TxErro
 {
     TxServer *server = call->server;
     *voice = tx_voices_named(server, call->names[0]);
-    if (*voice)
+    if (*voice) {
+        (*voice)->wanted |= create;
         return TX_OK;
+    }
     if (!create)
         return tx_fail(error, TX_NOT_FOUND, "there is no voice \"%s\"", call->names[0]);
     if (server->voices.count >= TX_MAX_VOICES)
@@ -39,6 +41,7 @@ TxStatus tx_voices_find(const TxCall *call, bool create, TxVoice **voice, TxErro
         tx_voice_free(created);
         return tx_no_memory(error);
     }
+    created->wanted = true;
     *voice = created;
     return TX_OK;
 }
@@ -68,18 +71,27 @@ TxStatus tx_voices_check_steerable(const TxCall *call, TxError *error)
                    engine->name, voice->name);
 }
 
-void tx_voices_remove(TxServer *server, TxVoice *voice, bool hurried)
+void tx_voices_remove(TxServer *server, TxVoice *voice)
 {
-    tx_errands_cancel(server, voice, "the voice was freed meanwhile");
     tx_errands_cancel(server, voice->wishes, "the voice was freed meanwhile");
     for (size_t i = server->voices.count; i-- > 0;)
         if (server->voices.items[i] == voice)
             TX_REMOVE(server->voices, i, 1);
     voice->freed = true;
     tx_voice_change(voice, TX_CHANGED_SOURCE);
-    voice->hurried = hurried || server->departing.count >= TX_MAX_VOICES;
+    voice->hurried = server->departing.count >= TX_MAX_VOICES;
     if (!tx_voice_stream(voice, 0) || !TX_PUSH(server->departing, voice))
         tx_voice_free(voice);
+}
+
+void tx_voices_remove_all(TxServer *server)
+{
+    while (server->voices.count > 0)
+        tx_voices_remove(server, server->voices.items[0]);
+    for (size_t i = 0; i < server->departing.count; i++) {
+        server->departing.items[i]->hurried = true;
+        tx_voice_change(server->departing.items[i], TX_CHANGED_SOURCE);
+    }
 }
 
 void tx_voices_corpora_changed(TxServer *server)

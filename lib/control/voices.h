@@ -21,8 +21,10 @@ void tx_voices_changed(const TxCall *call, unsigned changes);
  * is not refused, since the engine may be set next. */
 TxStatus tx_voices_check_steerable(const TxCall *call, TxError *error);
 
-/* It fades out, as fast as it can if `hurried`, and its name is free at once. */
-void tx_voices_remove(TxServer *server, TxVoice *voice, bool hurried);
+/* It fades out, and its name is free at once. */
+void tx_voices_remove(TxServer *server, TxVoice *voice);
+/* All fade out as fast as they can, and so do those that were removed before. */
+void tx_voices_remove_all(TxServer *server);
 void tx_voices_corpora_changed(TxServer *server);
 void tx_voices_regions_changed(TxServer *server, const TxNamedCorpus *named);
 

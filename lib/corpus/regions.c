@@ -316,16 +316,22 @@ static bool show_along(const TxRegions *regions, Region *region, const TxCorpus 
 }
 
 /* Brings a region up to date, or removes it if nothing is left of it. */
-static bool settle(TxRegions *regions, Region *region, const TxCorpus *corpus)
+static bool show(TxRegions *regions, Region *region, const TxCorpus *corpus)
 {
     regions->revision++;
-    const bool ok = tie_to_files(region, corpus) && show_along(regions, region, corpus);
+    const bool ok = show_along(regions, region, corpus);
     if (!is_users(region) && !region->settings[TX_REGION_ALONG].is_set)
         remove_region(regions, region);
     return ok;
 }
 
-bool tx_regions_bind(TxRegions *regions, const TxCorpus *corpus)
+static bool settle(TxRegions *regions, Region *region, const TxCorpus *corpus)
+{
+    const bool tied = tie_to_files(region, corpus);
+    return show(regions, region, corpus) && tied;
+}
+
+bool tx_regions_bind(TxRegions *regions, const TxCorpus *corpus, bool last)
 {
     bool ok = true;
     for (size_t i = 0; corpus && i < corpus->file_count; i++) {
@@ -335,7 +341,7 @@ bool tx_regions_bind(TxRegions *regions, const TxCorpus *corpus)
             ok = find_or_add(regions, file->markers[m].name) && ok;
     }
     for (size_t i = regions->regions.count; i-- > 0;)
-        ok = settle(regions, &regions->regions.items[i], corpus) && ok;
+        ok = (last ? settle : show)(regions, &regions->regions.items[i], corpus) && ok;
     return ok;
 }
 

@@ -31,8 +31,9 @@ typedef struct TxRegions TxRegions;
 TxRegions *tx_regions_new(void);
 void tx_regions_free(TxRegions *regions);
 
-/* Call this whenever a load has finished. It does not keep the corpus. */
-bool tx_regions_bind(TxRegions *regions, const TxCorpus *corpus);
+/* Call this whenever a load has ended. Only the `last` of those that were asked for ties stretches
+ * to its files. It does not keep the corpus. */
+bool tx_regions_bind(TxRegions *regions, const TxCorpus *corpus, bool last);
 
 /* Goes up whenever the stretches of any region may have changed. */
 uint64_t tx_regions_revision(const TxRegions *regions);

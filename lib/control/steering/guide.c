@@ -2,6 +2,7 @@
 #include "control/steering/addresses.h"
 
 #include "base/value.h"
+#include "control/dispatch.h"
 #include "control/errands.h"
 #include "control/server.h"
 #include "control/voices.h"
@@ -135,18 +136,41 @@ static void changed(const TxCall *call)
     tx_call_wishes_changed(call);
 }
 
-static TxStatus run(const TxCall *call, TxError *error)
+/* A refused file changes nothing, so a voice that was made only for it goes again. */
+static void end_reading(const TxCall *call, TxStatus status, const TxError *error)
 {
-    static const TxErrandKind reading = {start_reading, finish_reading, NULL};
-    const bool reads = call->index == TX_GUIDE_FILE;
-    TxWishes *wishes = NULL;
-    TxStatus status = reads ? tx_voices_check_steerable(call, error) : TX_OK;
+    (void)error;
+    TxVoice *voice = tx_voices_named(call->server, call->names[0]);
+    voice->wanted |= status == TX_OK;
+    if (!voice->wanted && !tx_errands_busy(call->server, voice->wishes))
+        tx_call_free_owner(call);
+}
+
+static TxStatus read_file(const TxCall *call, TxError *error)
+{
+    static const TxErrandKind reading = {start_reading, finish_reading, .ended = end_reading};
+    TxVoice *voice = tx_voices_named(call->server, call->names[0]);
+    const bool wanted = call->sender.patient || (voice && voice->wanted);
+    TxStatus status = tx_voices_check_steerable(call, error);
     if (status == TX_OK)
-        status = tx_call_wishes(call, reads, &wishes, error);
+        status = tx_voices_find(call, true, &voice, error);
     if (status != TX_OK)
         return status;
-    if (reads)
-        return tx_errand_add(call, &reading, wishes, error);
+    voice->wanted = wanted;
+    status = tx_errand_add(call, &reading, voice->wishes, error);
+    if (status != TX_PENDING)
+        end_reading(call, status, error);
+    return status;
+}
+
+static TxStatus run(const TxCall *call, TxError *error)
+{
+    if (call->index == TX_GUIDE_FILE)
+        return read_file(call, error);
+    TxWishes *wishes = NULL;
+    const TxStatus status = tx_call_wishes(call, false, &wishes, error);
+    if (status != TX_OK)
+        return status;
     drop_file(call, wishes);
     if (tx_wishes_listening(wishes))
         tx_call_set_sibling(call, TX_GUIDE_INPUT, NULL, 0);

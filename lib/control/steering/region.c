@@ -3,6 +3,7 @@
 
 #include "control/errands.h"
 #include "control/server.h"
+#include "control/voices.h"
 #include "engines/steering/spot.h"
 
 #include <stdlib.h>
@@ -47,7 +48,7 @@ static void changed(const TxCall *call)
     if (!tx_region_changed(named->regions, call->names[1], call->index,
                            tx_settled_corpus(call->server, named)))
         tx_server_notice(call->server, "%s: out of memory", call->address);
-    tx_corpora_regions_changed(call->server, named);
+    tx_voices_regions_changed(call->server, named);
     publish(call, call->index == TX_REGION_ALONG ? TX_REGION_IN_FILES : TX_REGION_ALONG);
 }
 
@@ -111,27 +112,15 @@ static TxStatus finish_spotting(const TxCall *call, void *context, TxError *erro
         return tx_fail(error, TX_CANCELLED, "the region was changed meanwhile");
     const TxStatus status =
         tx_region_set(named->regions, call->names[1], job->corpus, &job->spans, error);
+    tx_voices_regions_changed(call->server, named);
     publish(call, TX_REGION_ALONG);
     publish(call, TX_REGION_IN_FILES);
     return status;
 }
 
-/* Regions that were set meanwhile were taken to be waiting for a load. */
-static void end_spotting(const TxCall *call, TxStatus status, const TxError *error)
-{
-    (void)status;
-    (void)error;
-    TxNamedCorpus *named = corpus_of(call);
-    const TxCorpus *corpus = tx_settled_corpus(call->server, named);
-    if (corpus)
-        tx_regions_bind(named->regions, corpus);
-    tx_corpora_regions_changed(call->server, named);
-    tx_server_publish(call->server, "/corpus/%s/progress", named->name);
-}
-
 static TxStatus run(const TxCall *call, TxError *error)
 {
-    static const TxErrandKind spotting = {start_spotting, finish_spotting, end_spotting};
+    static const TxErrandKind spotting = {start_spotting, finish_spotting, .only_reads = true};
     TxNamedCorpus *named = NULL;
     TxStatus status = tx_corpora_find(call, false, &named, error);
     if (status != TX_OK)
@@ -145,7 +134,7 @@ static TxStatus run(const TxCall *call, TxError *error)
     if (!tx_region_drop(named->regions, call->names[1], named->corpus))
         return tx_fail(error, TX_INVALID,
                        "this region is a file, or a marker in one, and goes when the file does");
-    tx_corpora_regions_changed(call->server, named);
+    tx_voices_regions_changed(call->server, named);
     return TX_OK;
 }
 

@@ -291,6 +291,43 @@ static void a_silent_guide_and_a_scrap_of_one_are_no_error(void **state)
     }
 }
 
+static void a_guide_that_cannot_be_read_makes_no_voice(void **state)
+{
+    (void)state;
+    Rig *rig = rig_with((TxOptions){.rate_hz = SCENERY_RATE_HZ, .live = true});
+    static const char *const voices[] = {"alone", "set", "retried"};
+    for (size_t i = 0; i < TX_COUNT(voices); i++)
+        rig_tell(rig, "/voice/%s/guide/file \"%s\"", voices[i], scratch_path("missing.wav"));
+    rig_tell(rig, "/voice/set/gain -6");
+    rig_tell(rig, "/voice/retried/guide/file \"%s\"", guide_path);
+    rig_settle(rig);
+    assert_contains(rig->changes.items, "/voice/alone/free\n");
+    assert_string_equal(rig_get(rig, "/voice/*/gain"),
+                        "/voice/set/gain -6\n/voice/retried/gain 0\n");
+    rig_free(rig);
+}
+
+static void a_guide_waits_while_the_voices_sound_loads(void **state)
+{
+    (void)state;
+    Rig *rig = rig_with((TxOptions){.rate_hz = SCENERY_RATE_HZ, .outputs = 1, .live = true});
+    TxPool *pool = tx_server_host(rig->server)->pool;
+    rig_tell(rig, "/random-seed 1");
+    rig_tell(rig, "/voice/main/guide/file \"%s\"", guide_path);
+    rig_tell(rig, "/voice/main/guide/follow 1");
+    rig_tell(rig, "/voice/main/fade 0.01");
+    rig_settle(rig);
+    tx_pool_pause(pool, TX_WORK_LOAD, true);
+    rig_tell(rig, "/corpus/main/load \"%s\"", gusts);
+    rig_skip(rig, 1);
+    rig_tell(rig, "/voice/main/play 1");
+    rig_skip(rig, 2);
+    tx_pool_pause(pool, TX_WORK_LOAD, false);
+    rig_settle(rig);
+    assert_between(correlation_with_guide(rig, rms_of), 0.95, 1);
+    rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -304,6 +341,8 @@ int main(void)
         cmocka_unit_test(the_sound_follows_a_live_input_within_80_ms),
         cmocka_unit_test(a_guide_that_cannot_be_read_leaves_the_old_one_and_an_input_replaces_it),
         cmocka_unit_test(a_silent_guide_and_a_scrap_of_one_are_no_error),
+        cmocka_unit_test(a_guide_that_cannot_be_read_makes_no_voice),
+        cmocka_unit_test(a_guide_waits_while_the_voices_sound_loads),
     };
     return cmocka_run_group_tests(tests, make_sounds, free_sounds);
 }

@@ -121,6 +121,49 @@ static void spot_waits_for_the_load_and_adds_its_finds_to_the_region(void **stat
     rig_free(rig);
 }
 
+static void a_corpus_is_ready_during_a_spot_and_follows_a_new_rate(void **state)
+{
+    (void)state;
+    store_noise("four.wav", 4);
+    Rig *rig = rig_with((TxOptions){.rate_hz = SCENERY_RATE_HZ, .live = true});
+    const TxHost *host = tx_server_host(rig->server);
+    load(rig, scratch_path("four.wav"));
+    rig_tell(rig, "/corpus/c/region/r 2 2.5");
+    tx_pool_pause(host->pool, TX_WORK_PREPARE, true);
+    rig_tell(rig, "/corpus/c/region/r/spot");
+    tx_server_update(rig->server);
+    assert_string_equal(rig_get(rig, "/corpus/c/{status,progress}"),
+                        "/corpus/c/status ready\n/corpus/c/progress 1\n");
+    assert_contains(rig_refusal(rig, "/corpus/c/region/s 5 6"), "the corpus ends at 4 s");
+
+    require(tx_server_set_rate(rig->server, 8000, NULL) == TX_OK);
+    tx_pool_pause(host->pool, TX_WORK_PREPARE, false);
+    rig_tell(rig, "/corpus/c/region/r/spot");
+    rig_settle(rig);
+    assert_int_equal(host->find_corpus(host, "c")->rate_hz, 8000);
+    rig_free(rig);
+}
+
+static void a_region_waits_for_the_last_load_or_else_means_the_corpus_that_stays(void **state)
+{
+    (void)state;
+    store_noise("two.wav", 2);
+    store_noise("three.wav", 3);
+    Rig *rig = rig_with((TxOptions){.rate_hz = SCENERY_RATE_HZ, .live = true});
+    rig_tell(rig, "/corpus/c/load \"%s\"", scratch_path("two.wav"));
+    rig_tell(rig, "/corpus/c/add \"%s\"", scratch_path("three.wav"));
+    rig_tell(rig, "/corpus/c/region/r 1 4");
+    rig_settle(rig);
+    assert_contains(rig_get(rig, "/corpus/c/region/r"), "/r 1 4\n");
+    assert_contains(rig_get(rig, "/corpus/c/region/r/in-files"), "three.wav 0 2\n");
+
+    rig_tell(rig, "/corpus/c/load \"%s\"", scratch_path("missing.wav"));
+    rig_tell(rig, "/corpus/c/region/r 3 4");
+    rig_settle(rig);
+    assert_contains(rig_get(rig, "/corpus/c/region/r/in-files"), "three.wav 1 2\n");
+    rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -129,6 +172,8 @@ int main(void)
         cmocka_unit_test(files_and_labels_are_regions_until_the_user_names_another),
         cmocka_unit_test(stretches_that_make_no_sense_are_refused_and_change_nothing),
         cmocka_unit_test(spot_waits_for_the_load_and_adds_its_finds_to_the_region),
+        cmocka_unit_test(a_corpus_is_ready_during_a_spot_and_follows_a_new_rate),
+        cmocka_unit_test(a_region_waits_for_the_last_load_or_else_means_the_corpus_that_stays),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -277,6 +277,30 @@ static void the_meter_reads_the_voices_rms_level(void **state)
     rig_free(rig);
 }
 
+static void a_reset_lets_nothing_be_heard_of_muted_voices(void **state)
+{
+    (void)state;
+    Rig *rig = rig_new(1, RATE);
+    rig_play(rig, make_sine(500, 0.5, 3, RATE));
+    rig_tell(rig, "/voice/leaving/play 1");
+    rig_skip(rig, 0.3);
+    rig_tell(rig, "/voice/leaving/fade 60");
+    rig_tell(rig, "/voice/leaving/free");
+    rig_tell(rig, "/master/mute 1");
+    rig_skip(rig, 0.5);
+    rig_tell(rig, "/reset");
+    TxBuffer *output = rig_render(rig, 0.5);
+    assert_near(rms_of(output->samples, output->frames), 0, 0);
+    tx_buffer_unref(output);
+
+    rig_play(rig, make_sine(500, 0.5, 3, RATE));
+    rig_skip(rig, 0.3);
+    output = rig_render(rig, 0.1);
+    assert_near(amplitude_at(output->samples, output->frames, 500, RATE), 0.5, 0.01);
+    tx_buffer_unref(output);
+    rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -290,6 +314,7 @@ int main(void)
         cmocka_unit_test(a_seed_in_a_corpus_on_the_disk_waits_for_its_samples_without_a_gap),
         cmocka_unit_test(a_new_rate_keeps_the_pitch_at_once_and_glides_on_time),
         cmocka_unit_test(the_meter_reads_the_voices_rms_level),
+        cmocka_unit_test(a_reset_lets_nothing_be_heard_of_muted_voices),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
