@@ -10,7 +10,8 @@ lib_libcore_la_SOURCES += \
 
 texture_SOURCES += \
     clients/texture/command.c clients/texture/command.h clients/texture/main.c \
-    clients/texture/render.c clients/texture/options.c clients/texture/options.h \
+    clients/texture/render.c clients/texture/render_doubts.c clients/texture/render_doubts.h \
+    clients/texture/options.c clients/texture/options.h \
     clients/texture/setting.c clients/texture/setting.h clients/texture/sources.c \
     clients/texture/sources.h clients/texture/trace.c clients/texture/trace.h
 

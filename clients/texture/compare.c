@@ -45,7 +45,9 @@ static void print_text(json_t *scores, const Contrast *contrast)
     const char *name = NULL;
     json_t *snr = NULL;
     json_object_foreach(scores, name, snr) printf("%-9s%7.2f dB\n", name, json_real_value(snr));
-    printf("%s%-9s%+7.2f dB\n", json_object_size(scores) ? "\n" : "", "level", contrast->level_db);
+    /* Adding 0 turns -0 into 0. */
+    printf("%s%-9s%+7.2f dB\n", json_object_size(scores) ? "\n" : "", "level",
+           round(100 * contrast->level_db) / 100 + 0.0);
     printf("%-9s%7.2f dB apart\n", "spectrum", contrast->spectrum_db);
     print_ratio("onsets", contrast->onset_ratio);
     print_ratio("jumps", contrast->jump_ratio);

@@ -2,6 +2,7 @@
 #include "base/file.h"
 #include "clients/texture/command.h"
 #include "clients/texture/sources.h"
+#include "corpus/writer.h"
 #include "engines/statistical/study.h"
 
 #include <stdlib.h>
@@ -36,6 +37,10 @@ static int run(const Options *options)
     TxStatus status = load_sources(options->words, options->word_count, options, &corpus, &error);
     if (status == TX_OK)
         status = check_corpus_is_kept(corpus, options->output, &error);
+    if (status == TX_OK && tx_writer_check(options->output, 1, 48000, NULL) == TX_OK)
+        status = tx_fail(&error, TX_INVALID,
+                         "%s is a name for a sound; a model is text, such as rain.model",
+                         options->output);
     if (status == TX_OK)
         status = write_model(corpus, options->words[0], options->output, &error);
     tx_corpus_unref(corpus);

@@ -176,11 +176,14 @@ static int code_of(OptionKind kind)
 }
 
 /* Explains why getopt_long() has just answered '?'. */
-static TxStatus refuse(char **argv, const OptionUse *uses, TxError *error)
+static TxStatus refuse(char **argv, const OptionUse *uses, const Options *options, TxError *error)
 {
     const char *word = argv[optind - 1];
     if (optopt >= FIRST_CODE)
         return tx_fail(error, TX_INVALID, "--%s takes no value", table[optopt - FIRST_CODE].name);
+    if (optopt >= '0' && optopt <= '9' && options->settings.count > 0)
+        return tx_fail(error, TX_INVALID,
+                       "several values need quotes, as in: --set 'gain/curve=0 -40 5 0'");
     if (optopt != 0)
         return tx_fail(error, TX_INVALID, "%s has no option -%c", argv[0], optopt);
     char name[64];
@@ -205,7 +208,7 @@ static TxStatus take(int code, char **argv, const OptionUse *uses, Options *opti
     for (const OptionUse *use = uses; use->kind; use++)
         if (code_of(use->kind) == code)
             return store(use->kind, optarg, options, error);
-    return refuse(argv, uses, error);
+    return refuse(argv, uses, options, error);
 }
 
 TxStatus read_options(int argc, char **argv, const OptionUse *uses, Options *options,

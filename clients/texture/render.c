@@ -2,6 +2,7 @@
 #include "base/value.h"
 #include "clients/texture/command.h"
 #include "clients/texture/render_config.h"
+#include "clients/texture/render_doubts.h"
 #include "clients/texture/setting.h"
 #include "clients/texture/sources.h"
 #include "clients/texture/trace.h"
@@ -24,6 +25,7 @@ typedef struct {
     TxBuffer *block;
     TxWriter *writer;
     Trace *trace;
+    bool has_sounded;
 } Render;
 
 static void tell_notice(void *context, const char *text)
@@ -177,6 +179,15 @@ static TxStatus check_outputs(const Render *render, TxError *error)
     return status == TX_OK ? check_not_read(render, render->options->trace, error) : status;
 }
 
+static bool is_silent(const TxBuffer *block, size_t frames)
+{
+    for (int channel = 0; channel < block->channels; channel++)
+        for (size_t i = 0; i < frames; i++)
+            if (tx_buffer_channel(block, channel)[i] != 0)
+                return false;
+    return true;
+}
+
 static TxStatus write_blocks(Render *render, TxFrames frames, TxError *error)
 {
     float *channels[TX_MAX_CHANNELS];
@@ -190,6 +201,7 @@ static TxStatus write_blocks(Render *render, TxFrames frames, TxError *error)
             status = tx_server_render(render->server, channels, count, error);
         if (status == TX_OK)
             status = tx_writer_write(render->writer, (const float *const *)channels, count, error);
+        render->has_sounded = render->has_sounded || !is_silent(render->block, count);
         trace_flush(render->trace);
     }
     show_progress("rendering", 1);
@@ -239,6 +251,10 @@ static int run(const Options *options)
     tx_corpus_unref(render.corpus);
     if (status == TX_OK)
         status = write_sound(&render, &error);
+    if (status == TX_OK && render.has_sounded)
+        tell_idle_settings(render.server, options);
+    else if (status == TX_OK)
+        tell_silence(render.server, options);
 
     tx_writer_free(render.writer);
     tx_server_free(render.server);

@@ -100,6 +100,7 @@ def test_a_score_sets_the_length_and_acts_on_time(tmp_path, noise):
     (["--loud"], 2, "no option --loud\nTry 'texture render --help'"),
     (["--seed=3"], 2, "the nearest is --random-seed"),
     (["--chanels", "2"], 2, "the nearest is --channels"),
+    (["--set", "gain/curve=0", "-40", "5", "0"], 2, "several values need quotes"),
     (["--trace", "out.wav"], 2, "would replace the sound"),
     (["missing.flac"], 1, "missing.flac: No such file"),
     (["--score", "missing.score"], 1, "missing.score: No such file"),
@@ -112,6 +113,24 @@ def test_a_mistake_is_named_and_leaves_the_old_file(tmp_path, noise, arguments, 
     assert reason in done.stderr
     assert sorted(os.listdir(tmp_path)) == [noise.name, "out.wav"]
     assert (tmp_path / "out.wav").read_text() == "old"
+
+
+def test_what_cannot_have_been_meant_is_rendered_with_a_remark(tmp_path, noise):
+    def remarks(*arguments):
+        said = texture("render", "-o", "out.wav", "-d", 0.5, *arguments, cwd=tmp_path).stderr
+        return [line.removeprefix("texture: ") for line in said.splitlines() if "auto" not in line]
+
+    assert remarks(
+        noise, "--set", "gain=-6 100", "--set", "granular/length=200",
+        "--set", "pan/curve=0 -1 5 45", "--set", "statistical/density=1",
+    ) == [
+        "--set granular/length=200: it runs from 0.02 to 8 s, so 200 counts as 8",
+        "--set pan/curve=0 -1 5 45: it runs from -1 to 1, so 45 counts as 1",
+        "--set statistical/density=1 did nothing, since the engine was granular; "
+        "add -e statistical",
+    ]
+    assert remarks("--set", "/voice/bed/play=1") == [
+        "out.wav is silent", "voice bed: waiting for its corpus"]
 
 
 @pytest.mark.parametrize("command", ["render", "analyze", "compare", "model", "bake", "generate"])
@@ -129,6 +148,8 @@ def test_a_source_is_never_replaced(tmp_path, noise):
     for arguments in ([noise, "-o", noise], [tmp_path, "-o", noise],
                       [noise, "-o", tmp_path / "out.wav", "--trace", noise]):
         assert "one of the sources" in texture("render", *arguments, status=1).stderr
+    done = texture("model", noise, "-o", tmp_path / "other.flac", status=1)
+    assert "a name for a sound" in done.stderr
     assert noise.read_bytes() == before
 
 

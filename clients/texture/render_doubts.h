@@ -1,0 +1,12 @@
+/* What a render that succeeds still says, because the user is unlikely to have meant it. */
+#ifndef TEXTURE_RENDER_DOUBTS_H
+#define TEXTURE_RENDER_DOUBTS_H
+
+#include "clients/texture/options.h"
+
+/* Names each --set for an engine other than the one that plays. */
+void tell_idle_settings(TxServer *server, const Options *options);
+/* Says that the output is silent, and what each voice is doing. */
+void tell_silence(TxServer *server, const Options *options);
+
+#endif
