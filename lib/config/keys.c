@@ -81,7 +81,7 @@ static void search_table(const TxServer *server, const char *path, bool in_scene
 {
     const TxGroup *group = NULL;
     for (size_t n = 0; (group = tx_table_group(server, n)); n++) {
-        const char *stem = strcmp(group->address, "/") != 0 ? group->address : "";
+        const char *stem = tx_table_stem(group);
         if (!skip_shared(&stem, &(const char *){path}) || leads_elsewhere(stem, search))
             continue;
         for (size_t i = 0; i < group->params.count; i++) {

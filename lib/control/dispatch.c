@@ -228,8 +228,7 @@ void tx_call_free_owner(const TxCall *call)
     char address[TX_ADDRESS_SIZE];
     tx_address_stem(call->address, 2, owner);
     snprintf(address, sizeof address, "%s/free", owner);
-    tx_server_ask(call->server, (TxSender){.id = TX_NOBODY}, &(TxMessage){.address = address},
-                  NULL);
+    tx_server_ask(call->server, (TxSender){.id = TX_NOBODY}, TX_MESSAGE(address, tx_int(1)), NULL);
 }
 
 TxStatus tx_server_ask_at(TxServer *server, TxSender sender, TxFrames frame,

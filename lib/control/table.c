@@ -24,10 +24,15 @@ const TxGroup *tx_table_group(const TxServer *server, size_t n)
     return n < server->groups.count ? server->groups.items[n] : NULL;
 }
 
+const char *tx_table_stem(const TxGroup *group)
+{
+    return strcmp(group->address, "/") != 0 ? group->address : "";
+}
+
 void tx_table_template(const TxGroup *group, size_t index, char address[TX_ADDRESS_SIZE])
 {
     const char *name = group->params.items[index].name;
-    char *end = stpcpy(address, strcmp(group->address, "/") != 0 ? group->address : "");
+    char *end = stpcpy(address, tx_table_stem(group));
     if (name[0])
         stpcpy(stpcpy(end, "/"), name);
 }
@@ -139,7 +144,7 @@ TxStatus tx_table_resolve(TxServer *server, const char *address, TxCall *call, T
         return status;
     for (size_t g = 0; g < server->groups.count; g++) {
         const TxGroup *group = server->groups.items[g];
-        const char *rest = group->address[1] ? rest_after(group->address, address) : address;
+        const char *rest = rest_after(tx_table_stem(group), address);
         for (size_t i = 0; rest && i < group->params.count; i++) {
             const char *name = group->params.items[i].name;
             if (*name ? !*rest || strcasecmp(name, rest + 1) != 0 : *rest)
