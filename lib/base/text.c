@@ -63,12 +63,77 @@ static void tidy(char *text)
     *out = '\0';
 }
 
+/* The length of the printable UTF-8 character at `text`, or 0. */
+static size_t printable_length(const unsigned char *text)
+{
+    static const uint32_t least[] = {0, 0x20, 0xA0, 0x800, 0x10000};
+    if (text[0] >= 0x7F && (text[0] < 0xC0 || text[0] >= 0xF8))
+        return 0;
+    const size_t length = 1U + (text[0] >= 0xC0) + (text[0] >= 0xE0) + (text[0] >= 0xF0);
+    uint32_t code = length == 1 ? text[0] : text[0] & (0x7FU >> length);
+    for (size_t i = 1; i < length; i++) {
+        if ((text[i] & 0xC0) != 0x80)
+            return 0;
+        code = code << 6 | (text[i] & 0x3FU);
+    }
+    const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
+    return code >= least[length] && code <= 0x10FFFF && !surrogate ? length : 0;
+}
+
+/* UTF-8 with a few damaged bytes gets a '?' for each. Returns NULL if they are not few. */
+static char *mend_utf8(const char *bytes, size_t size)
+{
+    char *text = strndup(bytes, size);
+    long balance = 0;
+    for (char *at = text; at && *at; at++) {
+        if ((unsigned char)*at < 0x80)
+            continue;
+        const size_t length = printable_length((unsigned char *)at);
+        balance += length ? 1 : -1;
+        if (length)
+            at += length - 1;
+        else
+            *at = '?';
+    }
+    if (balance > 0 && strlen(text) == size)
+        return text;
+    free(text);
+    return NULL;
+}
+
+/* Western words never have four different accents or signs in a row, while Cyrillic, Greek and
+ * Chinese code pages have little else. Returns the first such line outside comments, or 0. */
+static int line_in_other_code_page(const unsigned char *bytes, size_t size)
+{
+    int line = 1;
+    int run = 0;
+    bool in_comment = false;
+    for (size_t i = 0; i < size; i++) {
+        line += bytes[i] == '\n';
+        in_comment = bytes[i] == '#' || (in_comment && bytes[i] != '\n' && bytes[i] != '\r');
+        const bool goes_on = bytes[i] >= 0x80 && bytes[i] != 0xA0 && !in_comment &&
+                             (run == 0 || bytes[i] != bytes[i - 1]);
+        run = goes_on ? run + 1 : 0;
+        if (run == 4)
+            return line;
+    }
+    return 0;
+}
+
 TxStatus tx_text_decode(const void *bytes, size_t size, char **text, TxError *error)
 {
     const char *wide = wide_encoding(bytes, size);
     *text = convert(wide ? wide : "UTF-8", bytes, size);
     if (!*text && !wide)
+        *text = mend_utf8(bytes, size);
+    if (!*text && !wide) {
+        const int line = memchr(bytes, 0, size) ? 0 : line_in_other_code_page(bytes, size);
+        if (line)
+            return tx_fail(error, TX_INVALID,
+                           "line %d is in a code page that cannot be told; save the file as UTF-8",
+                           line);
         *text = convert("WINDOWS-1252", bytes, size);
+    }
     if (!*text)
         return tx_fail(error, TX_INVALID, "this is not plain text; save it as UTF-8");
     tidy(*text);
@@ -86,23 +151,6 @@ TxStatus tx_text_read(const char *path, char **text, TxError *error)
     status = tx_text_decode(bytes, size, text, &cause);
     free(bytes);
     return status == TX_OK ? TX_OK : tx_fail(error, status, "%s: %s", path, cause.text);
-}
-
-/* The length of the printable UTF-8 character at `text`, or 0. */
-static size_t printable_length(const unsigned char *text)
-{
-    static const uint32_t least[] = {0, 0x20, 0xA0, 0x800, 0x10000};
-    if (text[0] >= 0x7F && (text[0] < 0xC0 || text[0] >= 0xF8))
-        return 0;
-    const size_t length = 1U + (text[0] >= 0xC0) + (text[0] >= 0xE0) + (text[0] >= 0xF0);
-    uint32_t code = length == 1 ? text[0] : text[0] & (0x7FU >> length);
-    for (size_t i = 1; i < length; i++) {
-        if ((text[i] & 0xC0) != 0x80)
-            return 0;
-        code = code << 6 | (text[i] & 0x3FU);
-    }
-    const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
-    return code >= least[length] && code <= 0x10FFFF && !surrogate ? length : 0;
 }
 
 void tx_text_make_plain(char *text)

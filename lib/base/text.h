@@ -13,7 +13,8 @@ typedef struct {
 } TxTextPlace;
 
 /* Turns UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else Windows-1252 (which
- * holds Latin-1), into UTF-8 in which each line ends with LF. Free `*text` with free(). */
+ * holds Latin-1), into UTF-8 in which each line ends with LF. Other code pages are refused where
+ * they show. Free `*text` with free(). */
 TxStatus tx_text_decode(const void *bytes, size_t size, char **text, TxError *error);
 /* Reads and decodes a regular file. Its errors begin with the path. */
 TxStatus tx_text_read(const char *path, char **text, TxError *error);

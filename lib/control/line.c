@@ -44,13 +44,26 @@ static char *end_plain(char *text)
     return text + space;
 }
 
+/* A spreadsheet's faults begin with # too, and must not hide the rest of their line. */
+static bool is_comment(const char *text)
+{
+    static const char *const faults[] = {"#DIV/0!", "#N/A",  "#NAME?", "#NULL!",
+                                         "#NUM!",   "#REF!", "#VALUE!"};
+    if (*text != '#')
+        return false;
+    for (size_t i = 0; i < TX_COUNT(faults); i++)
+        if (length_if_at(text, faults[i]))
+            return false;
+    return true;
+}
+
 TxStatus tx_line_split(char *line, TxWords *words, TxError *error)
 {
     words->count = 0;
     for (char *next = line;;) {
         while (space_at(next))
             next += space_at(next);
-        if (!*next || *next == '#')
+        if (!*next || is_comment(next))
             return TX_OK;
         size_t q = 0;
         while (q < TX_COUNT(quotes) && !length_if_at(next, quotes[q].open))

@@ -1,5 +1,4 @@
-/* Messages as people type them: words apart by spaces, quotes around spaces, and # for a comment.
- */
+/* Messages as people type them: words apart by spaces, quotes around spaces, # for a comment. */
 #ifndef TX_CONTROL_LINE_H
 #define TX_CONTROL_LINE_H
 

@@ -38,7 +38,8 @@ static TxStatus check_version(const TxWords *words, TxError *error)
 
 static TxStatus add_line(TxScore *score, const TxWords *words, size_t line, TxError *error)
 {
-    const TxValue time = words->items[0];
+    /* A spreadsheet may put every cell in quotes. */
+    const TxValue time = tx_word(words->items[0].text);
     if (strcasecmp(time.text, "version") == 0)
         return check_version(words, error);
     if (tx_number_is_ambiguous(time.text))

@@ -93,6 +93,23 @@ static void the_nearest_word_is_the_fewest_edits_away(void **state)
     assert_int_equal(nearest.edits, 1);
 }
 
+static void a_stray_byte_spoils_only_itself_and_other_code_pages_are_refused(void **state)
+{
+    (void)state;
+    EXPECT_DECODED("\xC3\xA9t\xC3\xA9 \xFF", "\u00E9t\u00E9 ?");
+    EXPECT_DECODED("1 \xAB\xC9t\xE9\xBB \xB7\xB7\xB7\xB7",
+                   "1 \u00AB\u00C9t\u00E9\u00BB \u00B7\u00B7\u00B7\u00B7");
+    EXPECT_DECODED("1 # \xE4\xEE\xE6\xE4\xFC", "1 # \u00E4\u00EE\u00E6\u00E4\u00FC");
+    static const char *const others[] = {"# 1251\n0 1 \xE4\xEE\xE6\xE4\xFC",
+                                         "# GBK\n0 1 \xC0\xD7\xC9\xF9"};
+    for (size_t i = 0; i < TX_COUNT(others); i++) {
+        char *text = NULL;
+        TxError error;
+        assert_int_equal(tx_text_decode(others[i], strlen(others[i]), &text, &error), TX_INVALID);
+        assert_contains(error.text, "line 2 is in a code page");
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -102,6 +119,7 @@ int main(void)
         cmocka_unit_test(plain_text_keeps_accents_and_loses_control_codes),
         cmocka_unit_test(a_long_error_is_cut_between_characters),
         cmocka_unit_test(the_nearest_word_is_the_fewest_edits_away),
+        cmocka_unit_test(a_stray_byte_spoils_only_itself_and_other_code_pages_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -42,6 +42,8 @@ static void a_mistake_anywhere_names_its_line_and_nothing_plays(void **state)
     expect_refused("0 /master/gain loud", "bad.score:1: /master/gain: \"loud\" is not a number");
     expect_refused("/master/gain 0", "\"/master/gain\" is not a time");
     expect_refused("-1 /ping", "\"-1\" is not a time");
+    expect_refused("0 /ping\n#REF!\t/master/gain\t0", "bad.score:2: \"#REF!\" is not a time");
+    expect_refused("0\t/master/gain\t0\t#N/A", "\"#N/A\" is not a number");
     expect_refused("1,500 /ping", "could mean two times");
     expect_refused("0 /corpus/c/load \"rain.wav", "never closed");
     expect_refused("# nothing\n", "has no messages");
@@ -95,6 +97,18 @@ static void words_are_split_at_spaces_outside_quotes(void **state)
     free(words.items);
 }
 
+static void a_spreadsheet_may_quote_every_cell(void **state)
+{
+    (void)state;
+    Rig *rig = rig_new(1, 8000);
+    rig_tell(rig, "/score/play %s", write_text("cells", "\"0,5\"\t\"/master/gain\"\t\"-6.5\"\n"));
+    rig_skip(rig, 0.4);
+    assert_string_equal(rig_get(rig, "/master/gain"), "/master/gain 0\n");
+    rig_skip(rig, 0.2);
+    assert_string_equal(rig_get(rig, "/master/gain"), "/master/gain -6.5\n");
+    rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -103,6 +117,7 @@ int main(void)
         cmocka_unit_test(paths_in_a_score_lead_from_the_scores_folder),
         cmocka_unit_test(time_moves_on_when_a_score_plays_itself_or_has_no_length),
         cmocka_unit_test(words_are_split_at_spaces_outside_quotes),
+        cmocka_unit_test(a_spreadsheet_may_quote_every_cell),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
