@@ -18,6 +18,8 @@
 #include "corpus/corpus.h"
 #include "mix/grain.h"
 
+#include <string.h>
+
 /* An engine is never asked to take back more choices than this in a row. */
 enum { TX_MAX_PLANNED = 64 };
 
@@ -40,6 +42,15 @@ typedef struct TxHost {
     void (*notice)(const struct TxHost *host, const char *text);
     void *context; /* for those two */
 } TxHost;
+
+/* Gives a notice, unless it is the same as `*last`, which it then replaces. `last` may be NULL. */
+static inline void tx_host_tell(const TxHost *host, const TxError *notice, TxError *last)
+{
+    if (host->notice && !(last && strcmp(last->text, notice->text) == 0))
+        host->notice(host, notice->text);
+    if (last)
+        *last = *notice;
+}
 
 /* What `auto` would have, for whatever the user has not set. Zero is no advice. */
 typedef struct {

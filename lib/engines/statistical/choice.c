@@ -11,17 +11,16 @@ static void play_piece(const TxRequest *request, TxWorkpiece *piece, TxChoice *c
     choice->buffer = piece->block;
 }
 
-/* The rest of the quick block whose head has just played, with a join that cannot be heard. */
-static void play_tail(const TxPerformer *performer, const TxRequest *request, TxLeg *leg,
-                      TxChoice *choice)
+/* More of the block that has just played, with a join that cannot be heard. */
+static void play_on(const TxPerformer *performer, const TxRequest *request, TxLeg *leg,
+                    TxChoice *choice)
 {
-    const TxChoice *head = request->previous;
-    choice->buffer = head->buffer;
-    choice->offset = head->offset + head->length;
+    const TxChoice *previous = request->previous;
+    choice->buffer = previous->buffer;
+    choice->offset = previous->offset + previous->length;
     choice->correlation = 1;
-    const TxFrames left =
-        tx_block_period(TX_BLOCK_QUICK, performer->course.rate_hz) - choice->offset;
-    leg->length = TX_CLAMP(left, 1, leg->length);
+    const TxFrames period = choice->buffer->frames - tx_block_join(performer->course.rate_hz);
+    leg->length = TX_CLAMP(period - choice->offset, 1, leg->length);
 }
 
 /* Any of the longest blocks lately played at the same settings. */
@@ -47,8 +46,7 @@ static void replay(const TxPerformer *performer, TxRequest *request, TxLeg *leg,
     const TxFrames join = tx_block_join(performer->course.rate_hz);
     const TxFrames room = choice->buffer->frames - 3 * join;
     leg->length = llround(room * tx_random_between(&request->random, LEAST_REPLAY, MOST_REPLAY));
-    /* Two places a few frames apart would colour the join, so it is never where the last one ends.
-     */
+    /* It never starts near where the last one ends, which would colour the join. */
     const TxFrames places = room - leg->length;
     const TxFrames taken = request->previous->offset + request->previous->length;
     const TxFrames away = join + (TxFrames)tx_random_below(&request->random, places - 2 * join);
@@ -71,7 +69,7 @@ static bool make_shift(TxPerformer *performer, TxRequest *request, TxLeg *leg, T
         leg->start = request->frame;
         if (before->kind == TX_LEG_HEAD) {
             tx_leg_set_kind(leg, TX_LEG_TAIL, performer->course.rate_hz, performer->pace);
-            play_tail(performer, request, leg, choice);
+            play_on(performer, request, leg, choice);
         } else {
             replay(performer, request, leg, choice);
         }
@@ -94,15 +92,18 @@ TxStatus tx_performer_choose(void *engine, TxRequest *request, TxChoice *choice,
     TxPerformer *performer = engine;
     performer->pace = pace_of(performer, request);
     performer->next_start = request->frame;
-    TxLeg leg =
-        tx_course_next(&performer->course, tx_performer_leg_before(performer, request->serial),
-                       request->frame, performer->pace);
+    const TxLeg *before = tx_performer_leg_before(performer, request->serial);
+    TxLeg leg = tx_course_next(&performer->course, before, request->frame, performer->pace);
+    const bool resumes =
+        request->interrupted && before && tx_bearing_distance(&before->aim, &leg.aim) == 0;
+    if (resumes)
+        leg = tx_course_rest(&performer->course, before, request->frame, performer->pace);
+    const bool plays_on = request->previous && (resumes || leg.kind == TX_LEG_TAIL);
     const bool live = performer->setup.host->live;
-    TxWorkpiece *piece = live || leg.kind == TX_LEG_TAIL
-                             ? tx_workshop_find(&performer->workshop, &leg)
-                             : tx_performer_want(performer, &leg);
-    if (leg.kind == TX_LEG_TAIL && request->previous)
-        play_tail(performer, request, &leg, choice);
+    TxWorkpiece *piece = live || plays_on ? tx_workshop_find(&performer->workshop, &leg)
+                                          : tx_performer_want(performer, &leg);
+    if (plays_on)
+        play_on(performer, request, &leg, choice);
     else if (piece && piece->block)
         play_piece(request, piece, choice);
     else if (!live || (request->previous && !request->urgent) ||

@@ -54,7 +54,7 @@ TxFrames tx_course_steady_until(const TxCourse *course, TxFrames frame)
     return until;
 }
 
-TxBlockSize tx_leg_block_size(const TxLeg *leg)
+static TxBlockSize block_size_of(const TxLeg *leg)
 {
     return leg->kind == TX_LEG_LONG     ? TX_BLOCK_LONG
            : leg->kind == TX_LEG_MEDIUM ? TX_BLOCK_MEDIUM
@@ -70,7 +70,7 @@ static void set_length(TxLeg *leg, TxFrames length, double pace)
 void tx_leg_set_kind(TxLeg *leg, TxLegKind kind, int rate_hz, double pace)
 {
     leg->kind = kind;
-    const TxFrames period = tx_block_period(tx_leg_block_size(leg), rate_hz);
+    const TxFrames period = tx_block_period(block_size_of(leg), rate_hz);
     const TxFrames head = period / HEADS_A_BLOCK;
     set_length(leg,
                kind == TX_LEG_HEAD   ? head
@@ -79,18 +79,35 @@ void tx_leg_set_kind(TxLeg *leg, TxLegKind kind, int rate_hz, double pace)
                pace);
 }
 
+/* A head stays one, unless its aim outlasts it. It then becomes of `kind`, while the aim holds. */
+static void lengthen(const TxCourse *course, TxLeg *head, TxLegKind kind, double pace)
+{
+    const TxFrames steady_until = tx_course_steady_until(course, head->start);
+    if (steady_until < head->end)
+        return;
+    tx_leg_set_kind(head, kind, course->rate_hz, pace);
+    if (steady_until < head->end) {
+        const TxFrames length = (TxFrames)ceil((steady_until - head->start) * pace);
+        set_length(head, TX_MIN(length, head->length), pace);
+    }
+}
+
+TxLeg tx_course_rest(const TxCourse *course, const TxLeg *before, TxFrames start, double pace)
+{
+    TxLeg leg = *before;
+    leg.start = start;
+    leg.makeshift = false;
+    tx_leg_set_kind(&leg, TX_LEG_HEAD, course->rate_hz, pace);
+    lengthen(course, &leg, before->kind, pace);
+    return leg;
+}
+
 TxLeg tx_course_next(const TxCourse *course, const TxLeg *before, TxFrames start, double pace)
 {
     TxLeg leg = {.aim = tx_course_aim(course, start), .start = start};
-    const TxFrames steady_until = tx_course_steady_until(course, start);
     tx_leg_set_kind(&leg, TX_LEG_HEAD, course->rate_hz, pace);
-    if (steady_until >= leg.end && (!before || tx_bearing_distance(&before->aim, &leg.aim) == 0)) {
-        const TxLegKind kind = before ? TX_MIN(before->kind + 1, TX_LEG_LONG) : TX_LEG_LONG;
-        tx_leg_set_kind(&leg, kind, course->rate_hz, pace);
-        if (steady_until < leg.end)
-            set_length(&leg, TX_MIN((TxFrames)ceil((steady_until - start) * pace), leg.length),
-                       pace);
-    }
+    if (!before || tx_bearing_distance(&before->aim, &leg.aim) == 0)
+        lengthen(course, &leg, before ? TX_MIN(before->kind + 1, TX_LEG_LONG) : TX_LEG_LONG, pace);
     if (before) {
         leg.follows_step = before->kind == TX_LEG_LONG && leg.kind == TX_LEG_LONG;
         leg.number = before->number + (leg.kind != TX_LEG_TAIL);
@@ -111,9 +128,8 @@ double tx_bearing_distance(const TxBearing *a, const TxBearing *b)
 
 bool tx_legs_share_block(const TxLeg *a, const TxLeg *b)
 {
-    return tx_leg_block_size(a) == tx_leg_block_size(b) && a->number == b->number &&
-           a->step == b->step && a->follows_step == b->follows_step &&
-           tx_bearing_distance(&a->aim, &b->aim) == 0;
+    return block_size_of(a) == block_size_of(b) && a->number == b->number && a->step == b->step &&
+           a->follows_step == b->follows_step && tx_bearing_distance(&a->aim, &b->aim) == 0;
 }
 
 /* Live, two blocks of one number may both be heard, so the controls go into the seed as well. */
@@ -121,11 +137,11 @@ TxBlockOrder tx_leg_order(const TxLeg *leg, int rate_hz, uint64_t seed)
 {
     const TxControls *controls = &leg->aim.controls;
     const double values[] = {controls->drift, controls->morph, controls->rate, controls->density};
-    uint64_t own = tx_seed_branch(tx_seed_branch(seed, leg->number), tx_leg_block_size(leg));
+    uint64_t own = tx_seed_branch(tx_seed_branch(seed, leg->number), block_size_of(leg));
     for (size_t i = 0; i < TX_COUNT(values); i++)
         own = tx_seed_branch(own, (uint64_t)llround(values[i] * 1e9));
     return (TxBlockOrder){.controls = *controls,
-                          .size = tx_leg_block_size(leg),
+                          .size = block_size_of(leg),
                           .rate_hz = rate_hz,
                           .seed = own,
                           .path_seed = tx_seed_named(seed, "drift"),

@@ -2,7 +2,8 @@
  * the leg before, and from nothing else.
  *
  * A long block is slow to make, so a change of settings starts a climb: the head of a quick block,
- * its tail, a medium block, and then long ones. While the settings move, only heads play. */
+ * its tail, a medium block, and then long ones. While the settings move, only heads play. A glide
+ * starts from the aim that is sounding, so the block in hand serves as its first head. */
 #ifndef TX_ENGINES_STATISTICAL_COURSE_H
 #define TX_ENGINES_STATISTICAL_COURSE_H
 
@@ -54,12 +55,14 @@ TxBearing tx_course_aim(const TxCourse *course, TxFrames frame);
 TxFrames tx_course_steady_until(const TxCourse *course, TxFrames frame);
 /* `before` is NULL at first. `pace` is frames of the block an output frame. */
 TxLeg tx_course_next(const TxCourse *course, const TxLeg *before, TxFrames start, double pace);
+/* What is left to `before`, cut off at `start` while its aim still holds: its block plays on for as
+ * long as that lasts, or for a head's length. */
+TxLeg tx_course_rest(const TxCourse *course, const TxLeg *before, TxFrames start, double pace);
 /* Makes it a leg of that kind, as long as such a leg can be. */
 void tx_leg_set_kind(TxLeg *leg, TxLegKind kind, int rate_hz, double pace);
 
 /* 0 for equal aims, and about 1 for each control that is far off. */
 double tx_bearing_distance(const TxBearing *a, const TxBearing *b);
-TxBlockSize tx_leg_block_size(const TxLeg *leg);
 bool tx_legs_share_block(const TxLeg *a, const TxLeg *b);
 TxBlockOrder tx_leg_order(const TxLeg *leg, int rate_hz, uint64_t seed);
 

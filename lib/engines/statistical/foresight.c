@@ -11,14 +11,6 @@ enum {
     BYTES_A_WORKER = 48 << 20, /* for a long block in stereo at 48 kHz */
 };
 
-static void tell(TxPerformer *performer, const TxError *notice)
-{
-    const TxHost *host = performer->setup.host;
-    if (strcmp(performer->told.text, notice->text) != 0 && host->notice)
-        host->notice(host, notice->text);
-    performer->told = *notice;
-}
-
 /* A corpus that cannot be morphed to is an error offline. Live, the voice plays on without it. */
 static TxStatus follow_morph(TxPerformer *performer, TxFrames now, TxError *error)
 {
@@ -37,7 +29,7 @@ static TxStatus follow_morph(TxPerformer *performer, TxFrames now, TxError *erro
     tx_error_set(&notice, "cannot morph to %s: %s", name, cause.text);
     if (corpus && !host->live)
         return tx_fail(error, status, "%s", notice.text);
-    tell(performer, &notice);
+    tx_host_tell(host, &notice, &performer->told);
     return TX_OK;
 }
 
@@ -124,8 +116,7 @@ static int most_orders(const TxHost *host)
     if (host->live)
         return MOST_LIVE_ORDERS;
     const size_t threads = tx_pool_threads(host->pool);
-    const size_t affordable = host->memory_bytes ? host->memory_bytes / BYTES_A_WORKER : threads;
-    return (int)TX_CLAMP(affordable, 1, threads);
+    return (int)TX_CLAMP(host->memory_bytes / BYTES_A_WORKER, 1, threads);
 }
 
 static bool is_due(const TxPerformer *performer, const TxLeg *leg, TxFrames now)
@@ -195,6 +186,13 @@ static bool is_outdated(const TxPerformer *performer, const TxLeg *leg, TxFrames
     return leg && leg->kind != TX_LEG_HEAD && tx_bearing_distance(&leg->aim, &aim) != 0;
 }
 
+/* A glide or a curve lies ahead. The leg is then cut, and chosen anew to end where that begins. */
+static bool may_outlast_aim(const TxPerformer *performer, const TxLeg *leg, TxFrames now)
+{
+    return leg && leg->kind != TX_LEG_HEAD &&
+           tx_course_steady_until(&performer->course, now) < TX_NEVER;
+}
+
 static TxEngineState cut_in(TxPerformer *performer, TxFrames now)
 {
     performer->next_start = now;
@@ -209,10 +207,9 @@ static TxEngineState look_ahead_offline(TxPerformer *performer, TxFrames now, bo
         order_ahead(performer, performer->standing, performer->next_start, now);
         return TX_ENGINE_READY;
     }
-    const bool overlong = sounding && sounding->kind != TX_LEG_HEAD &&
-                          tx_course_steady_until(&performer->course, now) < sounding->end - 1;
-    return overlong || is_outdated(performer, sounding, now) ? cut_in(performer, now)
-                                                             : TX_ENGINE_REVISED;
+    if (is_outdated(performer, sounding, now) || may_outlast_aim(performer, sounding, now))
+        return cut_in(performer, now);
+    return TX_ENGINE_REVISED;
 }
 
 /* Live, the old sound goes on until a block has come that is nearer to the settings. */
@@ -228,6 +225,8 @@ static TxEngineState look_ahead_live(TxPerformer *performer, TxFrames now, bool 
         order_ahead(performer, serial, now, now);
         return TX_ENGINE_CATCHING_UP;
     }
+    if (changed && may_outlast_aim(performer, sounding, now))
+        return cut_in(performer, now);
     if (changed && serial < performer->standing)
         return TX_ENGINE_REVISED;
     while (serial < performer->standing &&

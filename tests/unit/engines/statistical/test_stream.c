@@ -1,5 +1,6 @@
 #include "tests/unit/support/pulses.h"
 #include "tests/unit/support/rig.h"
+#include "tests/unit/support/scenery.h"
 
 #include <stdio.h>
 
@@ -72,6 +73,75 @@ static void offline_the_sound_does_not_depend_on_jobs_block_size_or_planning(voi
     tx_buffer_unref(other);
 }
 
+static TxStatus do_nothing(void *job, TxTask *task, TxError *error)
+{
+    (void)job;
+    (void)task;
+    (void)error;
+    return TX_OK;
+}
+
+/* With one thread for each kind of work, a task ends only after all those before it. */
+static void drain_workers(Rig *rig)
+{
+    static const TxWork last[] = {{TX_WORK_LOAD, do_nothing, NULL},
+                                  {TX_WORK_PREPARE, do_nothing, NULL},
+                                  {TX_WORK_SOUND, do_nothing, NULL}};
+    TxPool *pool = tx_server_host(rig->server)->pool;
+    for (size_t i = 0; i < TX_COUNT(last); i++) {
+        tx_server_update(rig->server);
+        TxTask *task = tx_task_start(pool, &last[i], NULL);
+        require(task);
+        while (tx_task_status(task, NULL) == TX_PENDING)
+            tx_pool_wait(pool, 0.05);
+        tx_task_release(task);
+    }
+}
+
+/* Live, time stands still while the workers work, so that none is ever late. */
+static TxBuffer *perform(bool live, const char *source, const char *other)
+{
+    enum { STEPS_A_SECOND = 20 };
+    Rig *rig =
+        rig_with((TxOptions){.rate_hz = TEXTURE_RATE, .outputs = 1, .live = live, .jobs = 1});
+    rig_tell(rig, "/random-seed 5");
+    rig_tell(rig, "/corpus/main/load %s", source);
+    rig_tell(rig, "/corpus/other/load %s", other);
+    rig_tell(rig, VOICE "engine statistical");
+    rig_tell(rig, ENGINE "morph-to other");
+    rig_settle(rig);
+    rig_tell_at(rig, 0.25, VOICE "play 1");
+    rig_tell_at(rig, 5.5, VOICE "pitch 2");
+    rig_tell_at(rig, 5.613, ENGINE "density/curve 0.5 0 0.8 1");
+    rig_tell_at(rig, 7, ENGINE "morph 0.5");
+    rig_tell_at(rig, 7.5, ENGINE "rate 2 0.5");
+    TxBuffer *sound = tx_buffer_new(1, 8 * TEXTURE_RATE, TEXTURE_RATE);
+    require(sound);
+    for (TxFrames at = 0; at < sound->frames; at += TEXTURE_RATE / STEPS_A_SECOND) {
+        if (live)
+            drain_workers(rig);
+        TxBuffer *part = rig_render(rig, 1.0 / STEPS_A_SECOND);
+        memcpy(sound->samples + at, part->samples, part->frames * sizeof(float));
+        tx_buffer_unref(part);
+    }
+    assert_int_equal(starved(rig), 0);
+    rig_free(rig);
+    return sound;
+}
+
+static void live_it_plays_what_a_render_would_while_no_worker_is_late(void **state)
+{
+    (void)state;
+    const char *source = store_sound("source.wav", make_pulses(1, 10, 5.5));
+    const char *other = store_sound("other.wav", make_pulses(1, 20, 1));
+    TxBuffer *offline = perform(false, source, other);
+    TxBuffer *live = perform(true, source, other);
+    assert_between(rms_of(offline->samples, offline->frames), 0.03, 0.1);
+    assert_memory_equal(live->samples, offline->samples, live->frames * sizeof(float));
+    tx_buffer_unref(offline);
+    tx_buffer_unref(live);
+}
+
 static void offline_a_change_is_heard_from_its_own_frame_and_a_glide_is_followed(void **state)
 {
     (void)state;
@@ -94,9 +164,11 @@ static void a_hum_runs_on_through_the_joins_at_its_own_level(void **state)
 {
     (void)state;
     Rig *rig = rig_of(false, 1, make_sine(110, 0.25, 2, TEXTURE_RATE));
+    /* The block is cut for this, and goes on from the same place. */
+    rig_tell_at(rig, 4.95, ENGINE "density/curve 1 0 2 1");
     rig_skip(rig, 4.9);
     TxBuffer *sound = rig_render(rig, 0.5);
-    assert_int_equal(rig->grains.count, 2);
+    assert_int_equal(rig->grains.count, 3);
     enum { CYCLES = 2 * TEXTURE_RATE / 110 };
     for (TxFrames t = 0; t + CYCLES < sound->frames; t += 16)
         assert_near(rms_of(sound->samples + t, CYCLES), 0.25 / sqrt(2), 0.008);
@@ -191,6 +263,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(offline_the_sound_does_not_depend_on_jobs_block_size_or_planning),
+        cmocka_unit_test(live_it_plays_what_a_render_would_while_no_worker_is_late),
         cmocka_unit_test(offline_a_change_is_heard_from_its_own_frame_and_a_glide_is_followed),
         cmocka_unit_test(a_hum_runs_on_through_the_joins_at_its_own_level),
         cmocka_unit_test(live_a_change_cuts_in_once_its_block_is_ready),
