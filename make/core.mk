@@ -1,6 +1,7 @@
 # The frame that the other parts hang on: the mixer and `texture render`.
 
 lib_libcore_la_SOURCES += \
+    lib/dsp/bessel.h \
     lib/dsp/fft.c lib/dsp/fft.h lib/dsp/interpolator.c lib/dsp/interpolator.h lib/dsp/vector.c \
     lib/dsp/vector.h lib/engines/engine.h lib/engines/engines.c lib/engines/engines.h \
     lib/mix/follower.c lib/mix/follower.h lib/mix/grain.h lib/mix/kernels.c lib/mix/kernels.h \

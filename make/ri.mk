@@ -56,10 +56,10 @@ texture_SOURCES += \
 
 UNIT_TESTS += \
     tests/unit/dsp/test_matrix \
-    tests/unit/engines/test_ri \
-    tests/unit/engines/test_ri_blocks \
-    tests/unit/engines/test_ri_loss
-THREADED_TESTS += tests/unit/engines/test_ri
+    tests/unit/engines/ri/test_stream \
+    tests/unit/engines/ri/test_blocks \
+    tests/unit/engines/ri/test_loss
+THREADED_TESTS += tests/unit/engines/ri/test_stream
 C_BENCHES += tests/bench/ri_kernels
 tests_bench_ri_kernels_CPPFLAGS = $(AM_CPPFLAGS) $(OPENBLAS_CFLAGS)
 tests_bench_ri_kernels_LDADD = lib/libcore.la $(OPENBLAS_LIBS)

@@ -31,3 +31,14 @@ void tx_buffer_unref(TxBuffer *buffer)
     if (buffer && atomic_fetch_sub(&buffer->references, 1) == 1)
         free(buffer);
 }
+
+bool tx_buffer_is_finite(const TxBuffer *buffer)
+{
+    for (int channel = 0; channel < buffer->channels; channel++) {
+        const float *samples = tx_buffer_channel(buffer, channel);
+        for (TxFrames frame = 0; frame < buffer->frames; frame++)
+            if (!isfinite(samples[frame]))
+                return false;
+    }
+    return true;
+}

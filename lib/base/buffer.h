@@ -27,6 +27,8 @@ TxBuffer *tx_buffer_new(int channels, TxFrames frames, int rate_hz);
 TxBuffer *tx_buffer_ref(TxBuffer *buffer);
 void tx_buffer_unref(TxBuffer *buffer);
 
+bool tx_buffer_is_finite(const TxBuffer *buffer);
+
 static inline float *tx_buffer_channel(const TxBuffer *buffer, int channel)
 {
     return buffer->samples + channel * buffer->stride;

@@ -51,6 +51,14 @@ size_t tx_corpus_grain_at(const TxCorpus *corpus, TxFrames position)
     return find_span(&corpus->grains->span, sizeof(TxCorpusGrain), corpus->grain_count, position);
 }
 
+bool tx_corpus_is_silent(const TxCorpus *corpus)
+{
+    for (size_t i = 0; i < corpus->grain_count; i++)
+        if (corpus->grains[i].mean.scalars[TX_ENERGY] > TX_SILENCE_DB + 0.01F)
+            return false;
+    return true;
+}
+
 /* The part of a span that lies in a file, counted from the file's start. */
 static TxSpan within(const TxCorpusFile *file, TxSpan span)
 {

@@ -64,6 +64,7 @@ void tx_corpus_unref(TxCorpus *corpus);
 /* The file and the grain at a position, which is first clamped to the corpus. */
 const TxCorpusFile *tx_corpus_file_at(const TxCorpus *corpus, TxFrames position);
 size_t tx_corpus_grain_at(const TxCorpus *corpus, TxFrames position);
+bool tx_corpus_is_silent(const TxCorpus *corpus);
 /* The mean features of a span, as far as it lies in the file where it starts. */
 void tx_corpus_mean(const TxCorpus *corpus, TxSpan span, TxFeatures *mean);
 /* The grain nearest to `wanted` in the scalar features whose bits are set in `features`. */

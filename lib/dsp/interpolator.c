@@ -1,6 +1,7 @@
 #include "dsp/interpolator.h"
 
 #include "base/common.h"
+#include "dsp/bessel.h"
 #include "dsp/fft.h"
 #include "dsp/vector.h"
 
@@ -11,8 +12,8 @@
 enum { FILTERS = 13, FIRST_TAPS = 32, FIRST_PHASE_BITS = 7 };
 
 /* Kaiser's formulas for 78 dB at 32 taps: this shape, and a transition 0.152 of the rate wide. */
-static const double kaiser_beta = 7.64;
-static const double half_transition = 0.076;
+static const double KAISER_BETA = 7.64;
+static const double HALF_TRANSITION = 0.076;
 
 typedef struct {
     uint64_t fastest_step;
@@ -27,30 +28,19 @@ struct TxInterpolator {
     Filter filters[FILTERS];
 };
 
-static double bessel_i0(double x)
-{
-    double term = 1;
-    double sum = 1;
-    for (int k = 1; term > 1e-9 * sum; k++) {
-        term *= x * x / (4.0 * k * k);
-        sum += term;
-    }
-    return sum;
-}
-
 static double windowed_sinc(double distance, double cutoff, int taps)
 {
     const double across = 2 * distance / taps;
     const double sinc =
         distance == 0 ? 2 * cutoff : sin(2 * M_PI * cutoff * distance) / (M_PI * distance);
-    return sinc * bessel_i0(kaiser_beta * sqrt(fmax(0, 1 - across * across)));
+    return sinc * tx_bessel_i0(KAISER_BETA * sqrt(fmax(0, 1 - across * across)));
 }
 
 static bool design(Filter *filter, int number)
 {
     const double stretch = exp2(number / 4.0);
     const double fastest = stretch * exp2(1.0 / 12);
-    const double cutoff = 0.5 / fastest - half_transition / stretch;
+    const double cutoff = 0.5 / fastest - HALF_TRANSITION / stretch;
     const int taps = 8 * (int)ceil(FIRST_TAPS * stretch / 8);
     filter->fastest_step = (uint64_t)ceil(fastest * (double)TX_UNIT_STEP);
     filter->taps = taps;
@@ -60,7 +50,7 @@ static bool design(Filter *filter, int number)
     if (!filter->rows)
         return false;
 
-    const double scale = 1 / bessel_i0(kaiser_beta);
+    const double scale = 1 / tx_bessel_i0(KAISER_BETA);
     const int before = taps / 2 - 1;
     for (int phase = 0; phase <= phases; phase++) {
         float *row = filter->rows + phase * 2 * taps;

@@ -9,14 +9,14 @@
 #include <string.h>
 
 enum {
-    HISTORY = TX_LBFGS_HISTORY,
+    HISTORY = 10,
     VECTORS = 2 * HISTORY + 4,
     CHUNK = 2048, /* floats that stay in the first cache, and that a float sums well */
     ALIGNED_FLOATS = 16,
     MAX_BACKTRACKS = 12,
 };
 
-/* Armijo's constant, as in Nocedal and Wright (2006), section 3.1. */
+/* The usual constant of Armijo's condition. */
 static const double SUFFICIENT_DECREASE = 1e-4;
 
 /* A step and the change of gradient that it brought, with their inner products. */
@@ -235,7 +235,7 @@ static double search_line(TxLbfgs *lbfgs, const TxDescent *descent, const float 
 TxDescentResult tx_lbfgs_minimise(TxLbfgs *lbfgs, const TxDescent *descent, float *x)
 {
     const double first_loss = descent->loss(descent->context, x, lbfgs->gradient);
-    TxDescentResult result = {.first_loss = first_loss, .loss = first_loss, .evaluations = 1};
+    TxDescentResult result = {.loss = first_loss, .evaluations = 1};
     const double steepness = sqrt(product(lbfgs, lbfgs->gradient, lbfgs->gradient));
     if (!isfinite(first_loss) || !isnormal(steepness))
         return result;
@@ -243,7 +243,7 @@ TxDescentResult tx_lbfgs_minimise(TxLbfgs *lbfgs, const TxDescent *descent, floa
     lbfgs->count = 0;
     lbfgs->scale =
         (descent->first_step > 0 ? descent->first_step : fabs(first_loss) / steepness) / steepness;
-    while (result.loss > descent->good_enough && may_evaluate(descent, &result)) {
+    while (may_evaluate(descent, &result)) {
         const double slope = choose_direction(lbfgs);
         const double length = slope < 0 ? search_line(lbfgs, descent, x, slope, &result) : 0;
         if (length > 0) {

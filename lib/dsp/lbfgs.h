@@ -5,14 +5,11 @@
 
 #include "base/pool.h"
 
-enum { TX_LBFGS_HISTORY = 10 };
-
 typedef struct {
     /* Returns the loss at `x` and fills `gradient`. A loss that is not finite shortens the step. */
     double (*loss)(void *context, const float *x, float *gradient);
     void *context;
     int max_evaluations;
-    double good_enough; /* a loss at which to stop early */
     /* The length of the first step, which is steepest descent. With 0 it is the step that would
      * bring the loss to zero if the slope held. */
     double first_step;
@@ -20,8 +17,7 @@ typedef struct {
 } TxDescent;
 
 typedef struct {
-    double first_loss;
-    double loss; /* at the `x` handed back; not finite only if `first_loss` was not */
+    double loss; /* at the `x` handed back; not finite only if it was not at the start */
     int evaluations;
     bool cancelled;
 } TxDescentResult;

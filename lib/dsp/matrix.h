@@ -33,8 +33,7 @@ typedef struct {
 void tx_multiply_unwatched(TxVectorPath path, const TxProduct *product);
 
 /* The kernel is built without sanitizers, which would slow it two hundred times. So that
- * AddressSanitizer still sees a product that overruns, the far corner of each matrix is read here.
- */
+ * AddressSanitizer still sees an overrun, the far corner of each matrix is read here. */
 static inline void tx_multiply(TxVectorPath path, const TxProduct *product)
 {
 #ifdef __SANITIZE_ADDRESS__

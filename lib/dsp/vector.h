@@ -3,6 +3,8 @@
 #ifndef TX_DSP_VECTOR_H
 #define TX_DSP_VECTOR_H
 
+#include <stddef.h>
+
 /* On arm64 the portable path is the NEON one. */
 typedef enum { TX_PORTABLE, TX_AVX2, TX_VECTOR_PATHS } TxVectorPath;
 
@@ -39,5 +41,15 @@ TxVectorPath tx_vector_path(void);
     static void(*const name[TX_VECTOR_PATHS]) parameters = {name##_portable, name##_avx2}; \
     TX_INLINE void name##_body parameters
 /* NOLINTEND(bugprone-macro-parentheses) */
+
+/* The inner product, on the path of the kernel that it is used in, or else on the portable one. */
+TX_INLINE float tx_dot(const float *a, const float *b, size_t count)
+{
+    float sum = 0;
+#pragma omp simd reduction(+ : sum) simdlen(16)
+    for (size_t i = 0; i < count; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
 
 #endif

@@ -18,14 +18,6 @@ static TxRiModel model_for(const TxRiBatch *batch, TxFrames stretch_frames)
                        (int)tx_ri_block_frames(batch, stretch_frames), tx_ri_block_rate_hz(batch));
 }
 
-static bool is_silent(const TxCorpus *corpus)
-{
-    for (size_t i = 0; i < corpus->grain_count; i++)
-        if (corpus->grains[i].mean.scalars[TX_ENERGY] > TX_SILENCE_DB + 1)
-            return false;
-    return true;
-}
-
 static size_t bytes_for(const TxRiBatch *batch, const TxRiModel *model, int kept_blocks,
                         TxRiBudget budget)
 {
@@ -43,7 +35,7 @@ TxStatus tx_ri_budget(const TxRiBatch *batch, const TxRiMeans *means, TxRiBudget
         return tx_fail(error, TX_INVALID,
                        "the ri engine needs a recording of %g s at least; use the granular engine",
                        TX_RI_SHORTEST_S);
-    if (is_silent(batch->corpus))
+    if (tx_corpus_is_silent(batch->corpus))
         return tx_fail(error, TX_INVALID,
                        "the ri engine has nothing to model: the sound is silent");
 

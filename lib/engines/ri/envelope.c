@@ -9,8 +9,7 @@
 
 /* Keeps silence from dividing by zero; whitened sound has powers near the size of the window. */
 static const float LEAST_POWER = 1e-9F;
-/* A direction in the stereo field that is this much weaker than the other, -40 dB, is not raised.
- */
+/* A direction in the stereo field that is 40 dB weaker than the other is not raised. */
 static const float LEAST_SHARE = 1e-4F;
 
 /* The symmetric matrix [left both; both right], for each bin. */

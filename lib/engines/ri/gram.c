@@ -66,22 +66,13 @@ void tx_ri_gram_measure(const TxRiGram *gram, float *features, float *matrix)
     }
 }
 
-static float sum_of_squares(const float *values, int count)
-{
-    float sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (int i = 0; i < count; i++)
-        sum += values[i] * values[i];
-    return sum;
-}
-
 double tx_ri_gram_energy(const TxRiGram *gram, const float *matrix)
 {
     double energy = 0;
     for (int first = 0; first < gram->filters; first += LANES) {
         const float *panel = matrix + panel_start(first);
-        energy += 2 * sum_of_squares(panel, first * LANES) +
-                  sum_of_squares(panel + first * LANES, LANES * LANES);
+        const float *square = panel + first * LANES;
+        energy += 2 * tx_dot(panel, panel, first * LANES) + tx_dot(square, square, LANES * LANES);
     }
     return energy;
 }

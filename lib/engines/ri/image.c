@@ -33,8 +33,9 @@ TxRiLayout tx_ri_layout(int channels, int frames, int window, bool looped, int w
     };
 }
 
-/* Lambert's continued fraction gives tanh(x / 4) as a ratio, and tanh(2y) = 2 tanh y / (1 + tanh²
- * y) doubles it twice. That is as exact as a float, and unlike tanhf() it vectorises. */
+/* Lambert's continued fraction gives tanh(x / 4) as a ratio, which is doubled twice by
+ * tanh 2y = 2 tanh y / (1 + tanh² y). That is as exact as a float, and unlike tanhf() it
+ * vectorises. */
 TX_KERNEL(compress, (float *values, float gain, size_t count), (values, gain, count))
 {
 #pragma omp simd

@@ -118,9 +118,7 @@ static bool plays_on(Engine *engine, const TxError *error)
         return false;
     TxError notice;
     tx_error_set(&notice, "ri: playing on from the blocks in hand: %s", error->text);
-    if (host->notice && strcmp(notice.text, engine->told.text) != 0)
-        host->notice(host, notice.text);
-    engine->told = notice;
+    tx_host_tell(host, &notice, &engine->told);
     return true;
 }
 

@@ -1,5 +1,6 @@
 #include "engines/ri/stock.h"
 
+#include "dsp/vector.h"
 #include "engines/ri/block.h"
 
 #include <stdlib.h>
@@ -87,11 +88,7 @@ static double level_db(const TxBuffer *sound, TxFrames frame)
 {
     const TxFrames count = tx_frames(LEVEL_S, sound->rate_hz);
     const float *samples = sound->samples + TX_MIN(frame, sound->frames - count);
-    float energy = 0;
-#pragma omp simd reduction(+ : energy)
-    for (TxFrames i = 0; i < count; i++)
-        energy += samples[i] * samples[i];
-    return tx_power_to_db(energy / (double)count);
+    return tx_power_to_db(tx_dot(samples, samples, count) / (double)count);
 }
 
 /* 1 for all of what the latest choice played, and less for what was played longer ago. */

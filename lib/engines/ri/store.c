@@ -59,15 +59,6 @@ static void copy_words(void *to, const void *from, size_t count)
     }
 }
 
-static bool is_finite(const TxBuffer *block)
-{
-    for (int channel = 0; channel < block->channels; channel++)
-        for (TxFrames i = 0; i < block->frames; i++)
-            if (!isfinite(tx_buffer_channel(block, channel)[i]))
-                return false;
-    return true;
-}
-
 static TxBuffer *decode(const char *bytes, size_t size)
 {
     Header header;
@@ -84,7 +75,7 @@ static TxBuffer *decode(const char *bytes, size_t size)
     for (int channel = 0; block && channel < block->channels; channel++)
         copy_words(tx_buffer_channel(block, channel),
                    bytes + sizeof header + channel * sizeof(float) * header.frames, header.frames);
-    if (block && is_finite(block))
+    if (block && tx_buffer_is_finite(block))
         return block;
     tx_buffer_unref(block);
     return NULL;

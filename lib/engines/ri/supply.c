@@ -15,12 +15,6 @@ void tx_ri_supply_close(TxRiSupply *supply)
     tx_task_release(supply->borrowing);
 }
 
-static void tell(const TxRiSupply *supply, const TxError *notice)
-{
-    if (supply->host->notice)
-        supply->host->notice(supply->host, notice->text);
-}
-
 static void tell_estimate(TxRiSupply *supply)
 {
     if (supply->estimate_told)
@@ -29,7 +23,7 @@ static void tell_estimate(TxRiSupply *supply)
     tx_error_set(&notice, "ri: each %.1f s of sound will take about %s to bake, %d at a time",
                  tx_ri_block_seconds(&supply->batch), tx_ri_duration(supply->baking_s).text,
                  supply->budget.jobs);
-    tell(supply, &notice);
+    tx_host_tell(supply->host, &notice, NULL);
     supply->estimate_told = true;
 }
 
@@ -39,7 +33,7 @@ static void tell_warning(TxRiSupply *supply, const TxError *warning)
         return;
     TxError notice;
     tx_error_set(&notice, "ri: baked blocks will play, but cannot be kept: %s", warning->text);
-    tell(supply, &notice);
+    tx_host_tell(supply->host, &notice, NULL);
     supply->warning_told = true;
 }
 

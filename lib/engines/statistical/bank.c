@@ -1,5 +1,7 @@
 #include "engines/statistical/bank.h"
 
+#include "dsp/bessel.h"
+
 /* Glasberg and Moore (1990): the number of ERBs below f grows as log(1 + f / this). */
 static const double ERB_CORNER_HZ = 24.7 * 9.265;
 static const double LOWEST_PEAK_HZ = 20;
@@ -84,22 +86,11 @@ double tx_octave_gain(int filter, double hz)
     return ratio > 0.5 && ratio < 2 ? lobe(log2(ratio)) : 0;
 }
 
-static double bessel_i0(double x)
-{
-    double sum = 1;
-    double term = 1;
-    for (int k = 1; term > 1e-12; k++) {
-        term *= x * x / (4.0 * k * k);
-        sum += term;
-    }
-    return sum;
-}
-
 double tx_decimator_tap(double distance)
 {
     const double across = distance / TX_DECIMATOR_REACH;
     if (fabs(across) >= 1)
         return 0;
     const double sinc = distance == 0 ? 1 : sin(M_PI * distance) / (M_PI * distance);
-    return sinc * bessel_i0(KAISER_BETA * sqrt(1 - across * across)) / bessel_i0(KAISER_BETA);
+    return sinc * tx_bessel_i0(KAISER_BETA * sqrt(1 - across * across)) / tx_bessel_i0(KAISER_BETA);
 }

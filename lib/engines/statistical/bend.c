@@ -4,8 +4,7 @@
 
 /* The deviation over the mean of the gate that thins a texture most: 12 dB more crest. */
 static const double THINNEST_GATE = 0.4;
-/* A gate follows the texture's own events, and this much of a hump around 4 Hz, two octaves wide.
- */
+/* A gate follows the texture's own events, and this much of a hump two octaves wide. */
 static const double GATE_HZ = 4;
 static const double GATE_HUMP = 0.3;
 static const double FASTEST_GATE_HZ = 30;
@@ -206,8 +205,7 @@ void tx_texture_calm(TxTexture *texture, const TxStatistics *noise, const float 
     }
 }
 
-/* The moments of a band's envelope times a log-normal gate, whose own are `gate`^(n (n - 1) / 2).
- */
+/* The moments of an envelope times a log-normal gate, whose own are `gate`^(n (n - 1) / 2). */
 static void gate_moments(TxBandStatistics *band, double gate)
 {
     const double v = band->variance;

@@ -90,7 +90,8 @@ static double share_band(const TxFit *fit, int band)
     return SHARED_WEIGHT * error * error;
 }
 
-size_t tx_fit_bins(const TxFit *fit)
+/* The bins that the goal's bands cover, each of which is two variables. */
+static size_t count_bins(const TxFit *fit)
 {
     const TxBandFilter *last = &fit->bank->filters[fit->ears[0]->goal.target.bands - 1];
     return last->first + last->count;
@@ -100,7 +101,7 @@ static void move(const TxFit *fit, const float *x, float complex *moved)
 {
     const float *from = (const float *)fit->moving;
     float *to = (float *)moved;
-    const size_t bins = tx_fit_bins(fit);
+    const size_t bins = count_bins(fit);
 #pragma omp simd
     for (size_t bin = 0; bin < bins; bin++) {
         to[2 * bin] = from[2 * bin] + fit->scales[bin] * x[2 * bin];
@@ -113,7 +114,7 @@ static void place_ears(const TxFit *fit)
     const float *fixed = (const float *)fit->fixed;
     float *left = (float *)fit->ears[0]->block;
     float *right = (float *)fit->ears[1]->block;
-    const size_t count = 2 * tx_fit_bins(fit);
+    const size_t count = 2 * count_bins(fit);
 #pragma omp simd
     for (size_t i = 0; i < count; i++) {
         right[i] = fixed[i] - left[i];
@@ -124,7 +125,7 @@ static void place_ears(const TxFit *fit)
 double tx_fit_loss(void *context, const float *x, float *gradient)
 {
     const TxFit *fit = context;
-    const size_t bins = tx_fit_bins(fit);
+    const size_t bins = count_bins(fit);
     move(fit, x, fit->ears[0]->block);
     if (fit->fixed)
         place_ears(fit);
@@ -172,7 +173,7 @@ TxStatus tx_fit_run(TxFit *fit, int evaluations, const TxTask *task)
     const TxDescent descent = {
         .loss = tx_fit_loss, .context = fit, .max_evaluations = evaluations, .task = task};
     float *x = NULL;
-    const TxStatus status = tx_descend(descent, 2 * tx_fit_bins(fit), &x);
+    const TxStatus status = tx_descend(descent, 2 * count_bins(fit), &x);
     if (status == TX_OK)
         move(fit, x, fit->moving);
     free(x);

@@ -32,8 +32,6 @@ typedef struct {
     float shared[TX_MAX_BANDS]; /* how two ears' envelopes should correlate */
 } TxFit;
 
-/* The bins that the goal's bands cover, each of which is two variables. */
-size_t tx_fit_bins(const TxFit *fit);
 /* The loss of the TxFit `context` when `moving` is moved by `x`, as a TxDescent wants it. */
 double tx_fit_loss(void *context, const float *x, float *gradient);
 /* Moves `moving`. Returns TX_INVALID if the loss is not a number. */

@@ -33,13 +33,7 @@ struct TxLoss {
 TX_KERNEL(product, (const float complex *a, const float complex *b, size_t length, float *result),
           (a, b, length, result))
 {
-    const float *x = (const float *)a;
-    const float *y = (const float *)b;
-    float sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(16)
-    for (size_t i = 0; i < length; i++)
-        sum += x[i] * y[i];
-    *result = 2 * sum;
+    *result = 2 * tx_dot((const float *)a, (const float *)b, length);
 }
 
 /* sum = keep * sum + gain * other */

@@ -10,6 +10,7 @@
 #include <strings.h>
 
 enum { FORMAT_VERSION = 1, WORD_SIZE = 40, LEAST_TOP_HZ = 200 };
+enum { WHOLE_DIGITS = 9 }; /* marks the range of a whole number */
 
 #define MAGIC "textured-model"
 #define SPACES " \t\n"
@@ -21,7 +22,6 @@ typedef struct {
     bool in_decibels;
 } Range;
 
-static const Range COUNT = {0, 0, 9, false};
 static const Range POWER = {-300, 100, 5, true};
 static const Range CLASS_RANGES[TX_STAT_POWER + 1] = {
     [TX_STAT_MEAN] = {1e-9, 1e2, 5, false}, [TX_STAT_VARIANCE] = {0, 1e2, 4, false},
@@ -109,7 +109,7 @@ static double number(Pen *pen, double value, Range range)
     if (pen->status != TX_OK || !pen->rest)
         return value;
     take_word(pen, word);
-    const bool whole = range.digits == COUNT.digits;
+    const bool whole = range.digits == WHOLE_DIGITS;
     double read = 0;
     if (tx_parse_number(word, &read) && read >= range.least && read <= range.most &&
         (!whole || read == floor(read)))
@@ -130,7 +130,7 @@ static void numbers(Pen *pen, float *values, int count, Range range)
 static int count_row(Pen *pen, const char *name, int value, int least, int most)
 {
     heading(pen, name);
-    return (int)number(pen, value, (Range){least, most, COUNT.digits, false});
+    return (int)number(pen, value, (Range){least, most, WHOLE_DIGITS, false});
 }
 
 /* A class with one value a band takes one row, and the others a row for each band. */

@@ -25,11 +25,7 @@ typedef struct {
 TX_KERNEL(dot, (const float *a, const float *b, int64_t count, float *result),
           (a, b, count, result))
 {
-    float sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (int64_t i = 0; i < count; i++)
-        sum += a[i] * b[i];
-    *result = sum;
+    *result = tx_dot(a, b, (size_t)count);
 }
 
 TX_KERNEL(compress, (const float *analytic, float *envelope, size_t count),

@@ -1,6 +1,7 @@
 #include "engines/statistical/rhythm.h"
 
 #include "dsp/fft.h"
+#include "dsp/vector.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -46,11 +47,7 @@ static void noise_cells(int band, float *cells)
 
 static float dot(const float *a, const float *b)
 {
-    float sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (int cell = 0; cell < CELLS; cell++)
-        sum += a[cell] * b[cell];
-    return sum;
+    return tx_dot(a, b, CELLS);
 }
 
 static void scale_to_one(float *rhythm)

@@ -1,7 +1,7 @@
 /* Stereo, which the paper does not have. The middle is finished first and stays as it is. The side
- * starts as a share of the middle, for the balance, plus what tx_scatter() makes,
- * for the width. A short descent then gives left and right their own statistics, and their
- * envelopes the correlation that they have in the source. */
+ * starts as a share of the middle, for the balance, plus what tx_scatter() makes, for the width. A
+ * short descent then gives left and right their own statistics, and their envelopes the correlation
+ * that they have in the source. */
 #include "engines/statistical/synthesis.h"
 
 #include "engines/statistical/arithmetic.h"

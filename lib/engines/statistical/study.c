@@ -25,13 +25,13 @@ TxStatus tx_study_check(const TxCorpus *corpus, TxError *error)
                        "statistics need at least one second of sound, and this is %.2f s; try the "
                        "granular engine",
                        floor(100 * tx_seconds(corpus->frames, corpus->rate_hz)) / 100);
-    for (size_t i = 0; i < corpus->grain_count; i++)
-        if (corpus->grains[i].mean.scalars[TX_ENERGY] > TX_SILENCE_DB + 0.01F)
-            return TX_OK;
-    return tx_fail(error, TX_INVALID, "the sound is silent, so it has no statistics");
+    if (tx_corpus_is_silent(corpus))
+        return tx_fail(error, TX_INVALID, "the sound is silent, so it has no statistics");
+    return TX_OK;
 }
 
-/* Unrelated channels keep their level when they are added at this gain. */
+/* Of more than two channels, the odd ones make the left and the even ones the right, at a gain that
+ * keeps the level of unrelated channels. */
 static void fold(const TxBuffer *buffer, TxFrames offset, TxFrames frames, float *pairs)
 {
     memset(pairs, 0, 2 * frames * sizeof *pairs);
@@ -45,8 +45,9 @@ static void fold(const TxBuffer *buffer, TxFrames offset, TxFrames frames, float
     }
 }
 
-TxStatus tx_study_read(const TxCorpus *corpus, TxSpan span, float *pairs, TxError *error)
+static TxStatus read_pairs(const void *context, TxSpan span, float *pairs, TxError *error)
 {
+    const TxCorpus *corpus = context;
     for (TxFrames at = span.start; at < span.end;) {
         const TxFrames file_end = tx_corpus_file_at(corpus, at)->span.end;
         const TxSpan part = {at, TX_MIN(span.end, file_end)};
@@ -59,11 +60,6 @@ TxStatus tx_study_read(const TxCorpus *corpus, TxSpan span, float *pairs, TxErro
         at = part.end;
     }
     return TX_OK;
-}
-
-static TxStatus read_pairs(const void *corpus, TxSpan span, float *pairs, TxError *error)
-{
-    return tx_study_read(corpus, span, pairs, error);
 }
 
 static double grain_power(const TxCorpus *corpus, size_t grain)

@@ -8,10 +8,6 @@
 /* Refuses, at once, a corpus that is too short or silent. */
 TxStatus tx_study_check(const TxCorpus *corpus, TxError *error);
 
-/* Fills `pairs` with left and right in turn. Of more than two channels, the odd ones make the left
- * and the even ones the right. Waits on the disk. */
-TxStatus tx_study_read(const TxCorpus *corpus, TxSpan span, float *pairs, TxError *error);
-
 /* Does the work on this thread. `task` may be NULL. */
 TxStatus tx_study(const TxCorpus *corpus, double top_hz, TxTask *task, TxModel *model,
                   TxError *error);

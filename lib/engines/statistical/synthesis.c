@@ -48,7 +48,6 @@ void tx_synthesis_hear(const TxSynthesis *synthesis)
 /* What share of a band's variance is slower than a short period can hold. */
 static double share_too_slow(const TxSynthesis *synthesis, int band)
 {
-
     const double slow = tx_events_below(synthesis->events, band, synthesis->bank->step_hz);
     return fmin(slow / (pow(synthesis->texture->statistics.band[band].variance, 2) + 1e-12), 1);
 }

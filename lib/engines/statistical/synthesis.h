@@ -39,8 +39,8 @@ TxStatus tx_synthesise(TxSynthesis *synthesis);
 
 /* The rest is for the stages. This has the ear hear the middle. */
 void tx_synthesis_hear(const TxSynthesis *synthesis);
-/* Fills `scratch` with how far one unit of a variable should move each bin, so
- * that a step does as much to one band's statistics as to another's. */
+/* Fills `scratch` with how far one unit of a variable should move each bin, so that a step does as
+ * much to one band's statistics as to another's. `band_gains` may be NULL. */
 void tx_synthesis_scales(const TxSynthesis *synthesis, const float *band_gains);
 /* A first side, with about the middle's power and none of the middle itself. */
 TxStatus tx_scatter(TxSynthesis *synthesis);

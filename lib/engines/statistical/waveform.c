@@ -82,18 +82,6 @@ static void add_layer(const Rendering *rendering, Layer layer)
     }
 }
 
-static bool is_finite(const TxBuffer *block)
-{
-    float sum = 0;
-    for (int channel = 0; channel < block->channels; channel++) {
-        const float *samples = tx_buffer_channel(block, channel);
-#pragma omp simd reduction(+ : sum)
-        for (TxFrames frame = 0; frame < block->frames; frame++)
-            sum += samples[frame];
-    }
-    return isfinite(sum);
-}
-
 TxStatus tx_waveform_make(const TxWaveform *waveform, const TxSynthesis *synthesis,
                           TxBuffer **block)
 {
@@ -112,7 +100,7 @@ TxStatus tx_waveform_make(const TxWaveform *waveform, const TxSynthesis *synthes
             if (layer < WHOLE ? waveform->meets[layer]
                               : layer == WHOLE || synthesis->texture->tone_count > 0)
                 add_layer(&rendering, layer);
-        status = is_finite(rendering.block) ? TX_OK : TX_INVALID;
+        status = tx_buffer_is_finite(rendering.block) ? TX_OK : TX_INVALID;
     }
     if (status == TX_OK)
         *block = tx_buffer_ref(rendering.block);

@@ -69,15 +69,6 @@ static void any_budget_is_kept_and_hands_back_the_best_point(void **state)
     }
 }
 
-static void it_stops_when_the_loss_is_good_enough(void **state)
-{
-    (void)state;
-    float x[SIZE];
-    const TxDescentResult result =
-        descend((TxDescent){.loss = valley, .max_evaluations = 100, .good_enough = 1e4}, x);
-    assert_true(result.loss <= 1e4 && result.loss > 1e3);
-}
-
 static void it_backs_away_from_a_loss_that_is_not_a_number(void **state)
 {
     (void)state;
@@ -100,7 +91,6 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_path_finds_the_bottom_of_the_valley),
         cmocka_unit_test(any_budget_is_kept_and_hands_back_the_best_point),
-        cmocka_unit_test(it_stops_when_the_loss_is_good_enough),
         cmocka_unit_test(it_backs_away_from_a_loss_that_is_not_a_number),
         cmocka_unit_test(two_runs_give_the_same_bits),
     };

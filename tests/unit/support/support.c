@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "base/random.h"
 
+#include <complex.h>
 #include <ftw.h>
 #include <sndfile.h>
 #include <stdio.h>
@@ -124,17 +125,20 @@ double rms_of(const float *samples, TxFrames count)
 
 double amplitude_at(const float *samples, TxFrames count, double hz, int rate_hz)
 {
-    double real = 0;
-    double imaginary = 0;
+    const double complex window_step = cexp(2 * M_PI * I / (double)count);
+    const double complex tone_step = cexp(2 * M_PI * I * hz / rate_hz);
+    double complex window = 1;
+    double complex tone = 1;
+    double complex sum = 0;
     double weights = 0;
     for (TxFrames i = 0; i < count; i++) {
-        const double turn = 2 * M_PI * (double)i / (double)count;
+        const double c = creal(window);
         const double weight =
-            0.35875 - 0.48829 * cos(turn) + 0.14128 * cos(2 * turn) - 0.01168 * cos(3 * turn);
-        const double phase = 2 * M_PI * hz * tx_seconds(i, rate_hz);
-        real += weight * samples[i] * cos(phase);
-        imaginary += weight * samples[i] * sin(phase);
+            0.35875 - 0.48829 * c + 0.14128 * (2 * c * c - 1) - 0.01168 * c * (4 * c * c - 3);
+        sum += weight * samples[i] * tone;
         weights += weight;
+        window *= window_step;
+        tone *= tone_step;
     }
-    return 2 * hypot(real, imaginary) / weights;
+    return 2 * cabs(sum) / weights;
 }
