@@ -4,13 +4,14 @@
 #include "corpus/decoder.h"
 #include "engines/walk/ledger.h"
 #include "engines/walk/pulse.h"
-#include "tests/unit/support/textures.h"
+#include "tests/unit/support/scenery.h"
+#include "tests/unit/support/support.h"
 
 enum { COUNT = 101 }; /* no whole number of vectors */
 
 static TxAtlas *atlas_of(TxBuffer *sound)
 {
-    TxCorpus *corpus = corpus_of(sound);
+    TxCorpus *corpus = corpus_of_sound("texture.wav", sound);
     TxAtlas *atlas = NULL;
     require(tx_atlas_build(corpus, NULL, &atlas, NULL) == TX_OK);
     tx_corpus_unref(corpus);
@@ -21,7 +22,7 @@ static void a_file_decodes_to_its_samples_on_every_path(void **state)
 {
     (void)state;
     for (int channels = 1; channels <= 3; channels++) {
-        TxBuffer *noise = make_noise(channels, 0.1, 0.1013, TEXTURE_RATE_HZ, 1);
+        TxBuffer *noise = make_noise(channels, 0.1, 0.1013, SCENERY_RATE_HZ, 1);
         const char *file = write_sound("noise.wav", noise);
         for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
             use_vector_path(path);
@@ -93,7 +94,7 @@ static void a_beat_is_matched_at_the_same_frame_on_every_path(void **state)
     (void)state;
     TxAtlas *atlas = atlas_of(make_clicks(0.37, 8));
     require(atlas->pulse);
-    const TxSpan bounds = {0, 8L * TEXTURE_RATE_HZ};
+    const TxSpan bounds = {0, 8L * SCENERY_RATE_HZ};
     for (TxFrames exit = 20000; exit < 50000; exit += 1777) {
         TxBeatMatch matches[TX_VECTOR_PATHS];
         for (TxVectorPath path = TX_PORTABLE; path <= tx_vector_path(); path++) {
