@@ -195,7 +195,8 @@ static void pass_reply(void *context, uint64_t sender, const TxMessage *message)
     Peer *peer = peer_find(context, sender);
     const TxValue *values = message->values;
     const bool failed = strcmp(message->address, "/fail") == 0 && message->count == 2;
-    if (failed && peer)
+    /* Programs ask in order to learn whether something exists, so "no" is nothing for the log. */
+    if (failed && peer && !is_question(values[0].text))
         peer_refuse(peer, values[0].text, values[1].text);
     else if (peer)
         peer_send(peer, message);

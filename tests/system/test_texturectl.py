@@ -43,6 +43,14 @@ def test_the_exit_status_tells_a_refusal_from_a_mistake_and_from_silence(lone):
     assert lone.process.wait(60) == 0
 
 
+def test_a_typing_error_is_logged_once_and_a_question_not_at_all(lone):
+    lone.ctl("status")
+    lone.ctl("play", "a", "later")
+    lone.ctl("set", "/voice/a/gian", 1, status=1)
+    assert [line.split()[2] for line in lone.log().splitlines() if "refused" in line] == [
+        "/voice/a/gian"]
+
+
 def test_relative_paths_are_the_callers_for_any_address_that_takes_one(lone, tmp_path):
     here = tmp_path / "mes sons"
     here.mkdir()
