@@ -117,7 +117,7 @@ TxStatus daemon_start(Daemon *daemon, TxError *error)
 void daemon_turn(Daemon *daemon)
 {
     const double patience_s = tx_server_update(daemon->server);
-    for (size_t i = 0; i < daemon->service_count; i++) {
+    for (size_t i = daemon->service_count; i-- > 0;) {
         if (services[i]->turn)
             services[i]->turn(daemon->selves[i], daemon);
     }

@@ -31,7 +31,8 @@ typedef struct {
     /* Sees each message from a peer as it arrives, and returns true to keep it from the server.
      * `frame` is when it is due, as peer_ask() takes it. */
     bool (*intercept)(void *self, Peer *peer, TxFrames frame, const TxMessage *message);
-    /* After each turn of the loop and update of the server. Keep it cheap. */
+    /* After each turn of the loop and update of the server. In reverse order, so that the sockets
+     * send what the others have to say. Keep it cheap, and set a timer for what must be on time. */
     void (*turn)(void *self, Daemon *daemon);
     /* In reverse order, if `start` was reached, even if it failed. The server still exists. */
     void (*stop)(void *self, Daemon *daemon);

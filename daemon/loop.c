@@ -19,7 +19,8 @@ typedef struct {
 typedef struct {
     LoopTimer *fire; /* NULL in a free place */
     void *context;
-    double due_s; /* infinite once it has fired */
+    double due_s; /* both infinite once it has fired */
+    double latest_s;
 } Timer;
 
 /* Places are reused and never removed, so callbacks may change what the loop is walking through. */
@@ -115,22 +116,28 @@ void loop_unwatch(Loop *loop, int descriptor)
         loop->watches.items[index] = (struct pollfd){.fd = -1};
 }
 
-bool loop_after(Loop *loop, double seconds, LoopTimer *fire, void *context)
+bool loop_between(Loop *loop, double soonest_s, double latest_s, LoopTimer *fire, void *context)
 {
     size_t index = find_timer(loop, fire, context);
     if (index == loop->timers.count)
         index = find_timer(loop, NULL, NULL);
     if (index == loop->timers.count && !TX_PUSH(loop->timers, (Timer){0}))
         return false;
-    loop->timers.items[index] = (Timer){fire, context, tx_monotonic_s() + seconds};
+    const double now_s = tx_monotonic_s();
+    loop->timers.items[index] = (Timer){fire, context, now_s + soonest_s, now_s + latest_s};
     return true;
+}
+
+bool loop_after(Loop *loop, double seconds, LoopTimer *fire, void *context)
+{
+    return loop_between(loop, seconds, seconds, fire, context);
 }
 
 void loop_cancel(Loop *loop, LoopTimer *fire, void *context)
 {
     const size_t index = find_timer(loop, fire, context);
     if (index < loop->timers.count)
-        loop->timers.items[index] = (Timer){.due_s = INFINITY};
+        loop->timers.items[index] = (Timer){.due_s = INFINITY, .latest_s = INFINITY};
 }
 
 void loop_wake(void *loop)
@@ -145,7 +152,7 @@ static void await_events(Loop *loop, double patience_s)
     const double now_s = tx_monotonic_s();
     double wait_s = fmin(patience_s, LONGEST_WAIT_S);
     for (size_t i = 0; i < loop->timers.count; i++)
-        wait_s = fmin(wait_s, loop->timers.items[i].due_s - now_s);
+        wait_s = fmin(wait_s, loop->timers.items[i].latest_s - now_s);
     poll(loop->watches.items, loop->watches.count, (int)ceil(1000 * fmax(wait_s, 0)));
 }
 
@@ -157,7 +164,7 @@ void loop_turn(Loop *loop, double patience_s)
         const Timer timer = loop->timers.items[i];
         if (timer.due_s > now_s)
             continue;
-        loop->timers.items[i].due_s = INFINITY;
+        loop->timers.items[i].due_s = loop->timers.items[i].latest_s = INFINITY;
         timer.fire(timer.context);
     }
     for (size_t i = 0; i < loop->watches.count; i++) {

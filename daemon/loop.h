@@ -24,6 +24,10 @@ void loop_unwatch(Loop *loop, int descriptor);
 /* Calls `fire` once, after `seconds`. A function and a context name one timer, which this moves if
  * it is set already. False when out of memory, which a timer that was ever set before never is. */
 bool loop_after(Loop *loop, double seconds, LoopTimer *fire, void *context);
+/* The same, but it fires on the first turn after `soonest_s`, before any descriptor is served, and
+ * wakes the loop only at `latest_s`. Such timers share their wake-ups, which are what rest costs.
+ */
+bool loop_between(Loop *loop, double soonest_s, double latest_s, LoopTimer *fire, void *context);
 void loop_cancel(Loop *loop, LoopTimer *fire, void *context);
 
 /* Ends the present or the next wait. Safe on any thread and in a signal handler. It takes its Loop

@@ -27,6 +27,7 @@ typedef struct {
 } Saving;
 
 typedef struct {
+    Daemon *daemon;
     StateFiles files;
     TxConfig last_config; /* the state's copy, which stands in while there is no --config */
     TxPool *pool; /* its own, which yields to no load or bake; NULL while nothing is saved */
@@ -123,9 +124,10 @@ static void conclude(State *state, TxStatus status, const TxError *error)
     state->due_s = tx_monotonic_s() + retry_s;
 }
 
-static void start_saving(State *state, const Daemon *daemon)
+static void start_saving(void *context)
 {
     static const TxWork work = {TX_WORK_SOUND, save_on_worker, destroy_saving};
+    State *state = context;
     const bool again = !state->changed;
     state->started_s = tx_monotonic_s();
     state->due_s = again ? INFINITY : state->started_s + settled_s;
@@ -133,7 +135,7 @@ static void start_saving(State *state, const Daemon *daemon)
     Saving *saving = calloc(1, sizeof *saving);
     if (saving)
         *saving = (Saving){&state->files, .again = again};
-    if (saving && take(state, daemon, &saving->state, NULL) == TX_OK)
+    if (saving && take(state, state->daemon, &saving->state, NULL) == TX_OK)
         state->saving = tx_task_start(state->pool, &work, saving);
     else if (saving)
         destroy_saving(saving);
@@ -159,8 +161,8 @@ static void turn(void *self, Daemon *daemon)
 {
     State *state = self;
     state->doubtful = false;
-    if (state->pool && collect(state) && tx_monotonic_s() >= state->due_s)
-        start_saving(state, daemon);
+    if (state->pool && collect(state))
+        loop_after(daemon->loop, state->due_s - tx_monotonic_s(), start_saving, state);
 }
 
 static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
@@ -207,6 +209,7 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
 {
     (void)error;
     State *state = self;
+    state->daemon = daemon;
     TxSavedState saved = {0};
     if (!daemon->options.no_state)
         open_files(state, daemon, &saved);

@@ -15,14 +15,17 @@
 /* No call to a healthy server takes this long. */
 #define STUCK_AFTER_S 6.0
 
-/* How often to look while JACK runs, and while time has to be moved on by hand. */
+/* How often to look while JACK runs, and while time has to be moved on by hand, as long as the loop
+ * turns anyway. A loop at rest is woken less often. */
 #define LOOK_EVERY_S 0.25
 #define PACE_EVERY_S 0.05
+#define REST_S 0.5
 #define FREEWHEEL_TURN_S 0.001
 /* A longer time between two looks was the whole machine's pause, and does not count. */
-#define LONGEST_STEP_S 0.5
+#define LONGEST_STEP_S 0.75
 
 #define FIRST_ATTEMPT_PATIENCE_S 3.0
+#define FADE_OUT_PATIENCE_S 0.5
 #define REPORT_EVERY_S 1.0
 
 typedef struct {
@@ -30,7 +33,8 @@ typedef struct {
     Process *process; /* outlives this, if a frozen server holds the keeper at the end */
     Keeper *keeper;
     bool running;
-    unsigned cycles; /* at the last look */
+    bool open; /* at the last look, as is the next */
+    unsigned cycles;
     double looked_s;
     double silent_s; /* since the last cycle of an open client */
     double origin_s; /* without JACK: when frame 0 would have been, on the monotonic clock */
@@ -143,6 +147,7 @@ static void look(void *context)
     const unsigned cycles = process->cycles;
     const bool cycled = cycles != audio->cycles;
     audio->looked_s = now_s;
+    audio->open = news.open;
     audio->cycles = cycles;
     audio->silent_s = cycled || !news.open ? 0 : audio->silent_s + step_s;
 
@@ -157,14 +162,16 @@ static void look(void *context)
         audio->silent_s = 0;
     }
     publish_load(audio, news, now_s);
-    loop_after(audio->daemon->loop, audio->running ? LOOK_EVERY_S : PACE_EVERY_S, look, audio);
+    const bool cycles_awaited = news.open && !audio->running;
+    loop_between(audio->daemon->loop, audio->running ? LOOK_EVERY_S : PACE_EVERY_S,
+                 cycles_awaited ? PACE_EVERY_S : REST_S, look, audio);
 }
 
 static void turn(void *self, Daemon *daemon)
 {
     Audio *audio = self;
     audio->process->updated_at = tx_server_clock(daemon->server);
-    if (audio->running && !news_of(audio).open)
+    if (news_of(audio).open != audio->open)
         loop_after(daemon->loop, 0, look, audio);
     else if (audio->process->freewheeling)
         loop_after(daemon->loop, FREEWHEEL_TURN_S, look, audio);
@@ -250,7 +257,7 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
     const TxStatus status = wire(audio, &wiring, error);
     if (status != TX_OK)
         return status;
-    audio->keeper = keeper_start(audio->process, daemon->options.name, wiring, daemon->loop);
+    audio->keeper = keeper_start(audio->process, &daemon->options, wiring, daemon->loop);
     if (!audio->keeper)
         return tx_fail_errno(error, "JACK's thread");
     if (!loop_after(daemon->loop, 0, look, audio))
@@ -281,7 +288,7 @@ static void reload(void *self, Daemon *daemon)
 static void fade_out(Audio *audio)
 {
     const Process *process = audio->process;
-    const double end_s = tx_monotonic_s() + LONGEST_STEP_S;
+    const double end_s = tx_monotonic_s() + FADE_OUT_PATIENCE_S;
     const TxFrames faded =
         tx_server_clock(process->server) + tx_frames(2 * PROCESS_FADE_S, process->server_rate_hz);
     while (tx_server_clock(process->server) < faded && tx_monotonic_s() < end_s)

@@ -113,7 +113,7 @@ static void look(void *context)
         kill(jackd->process, SIGTERM);
         jackd->on_dummy = false;
     }
-    loop_after(jackd->daemon->loop, LOOK_EVERY_S, look, jackd);
+    loop_between(jackd->daemon->loop, LOOK_EVERY_S / 2, LOOK_EVERY_S, look, jackd);
 }
 
 static TxStatus start(void *self, Daemon *daemon, TxError *error)

@@ -15,7 +15,7 @@
 #include <unistd.h>
 
 enum {
-    ROUND_MS = 400,       /* between looks for a server, or at its load */
+    ROUND_MS = 800,       /* between looks for a server, or at its load */
     QUICK_ROUND_MS = 20,  /* just after the graph has changed */
     EAGER_ROUND_MS = 100, /* just after the server has gone, when it is likeliest to return */
     STOP_PATIENCE_S = 2,
@@ -23,18 +23,20 @@ enum {
 
 /* JACK tells of a change up to a period before its graph shows it. */
 #define WATCHFUL_FOR_S 0.4
-#define EAGER_FOR_S 10.0
+/* Between the eager round and the usual one, each is this share of the time waited so far. */
+#define BACK_OFF 0.25
 
 struct Keeper {
     Process *process;
     Patchbay *patchbay;
     char name[TX_NAME_SIZE];
+    const char *absence; /* what to say when there is no server */
     pthread_t thread;
     int bell;              /* an eventfd that cuts a round short */
     const char *complaint; /* the last one logged */
     int old_ghosts;        /* any that outlasted the last client, and do no harm */
     double watchful_until_s;
-    double eager_until_s;
+    double waiting_since_s;
     bool unsettled;       /* the patchbay wants another look */
     pthread_mutex_t lock; /* guards `loop` */
     Loop *loop;
@@ -199,9 +201,7 @@ static void open_client(Keeper *keeper)
     process->client = jack_client_open(keeper->name, JackNoStartServer, &status);
     keeper->absent = !process->client && (status & JackServerFailed);
     if (!process->client) {
-        complain(keeper, keeper->absent ? "it is not running; start it, give --start-jack, or "
-                                          "under PipeWire run textured through pw-jack"
-                                        : "it refuses new clients");
+        complain(keeper, keeper->absent ? keeper->absence : "it refuses new clients");
         return;
     }
     /* Asked for an exact name, jackd does not say why it refuses. */
@@ -256,7 +256,7 @@ static void make_round(Keeper *keeper)
     if (process->client && (keeper->server_gone || keeper->reopening)) {
         if (keeper->server_gone)
             log_warning("the JACK server has gone");
-        keeper->eager_until_s = tx_monotonic_s() + EAGER_FOR_S;
+        keeper->waiting_since_s = tx_monotonic_s();
         close_client(keeper);
         return; /* a server that is going may still take a client, and hold it for seconds */
     }
@@ -277,8 +277,9 @@ static void make_round(Keeper *keeper)
 static int pause_ms(const Keeper *keeper)
 {
     if (keeper->process->client)
-        return is_watchful(keeper) ? QUICK_ROUND_MS : ROUND_MS;
-    return tx_monotonic_s() < keeper->eager_until_s ? EAGER_ROUND_MS : ROUND_MS;
+        return is_watchful(keeper) ? QUICK_ROUND_MS : keeper->unsettled ? EAGER_ROUND_MS : ROUND_MS;
+    const double waited_ms = 1000 * (tx_monotonic_s() - keeper->waiting_since_s);
+    return (int)TX_CLAMP(BACK_OFF * waited_ms, EAGER_ROUND_MS, ROUND_MS);
 }
 
 static void *keep(void *context)
@@ -316,7 +317,7 @@ static void destroy(Keeper *keeper)
     free(keeper);
 }
 
-Keeper *keeper_start(Process *process, const char *name, Wiring *wiring, Loop *loop)
+Keeper *keeper_start(Process *process, const Options *options, Wiring *wiring, Loop *loop)
 {
     Keeper *keeper = calloc(1, sizeof *keeper);
     if (!keeper) {
@@ -326,7 +327,11 @@ Keeper *keeper_start(Process *process, const char *name, Wiring *wiring, Loop *l
     keeper->process = process;
     keeper->loop = loop;
     keeper->new_wiring = wiring;
-    snprintf(keeper->name, sizeof keeper->name, "%s", name);
+    snprintf(keeper->name, sizeof keeper->name, "%s", options->name);
+    keeper->absence = options->start_jack ? "it is not running yet"
+                                          : "it is not running; start it, give --start-jack, or "
+                                            "under PipeWire run textured through pw-jack";
+    keeper->waiting_since_s = tx_monotonic_s();
     pthread_mutex_init(&keeper->lock, NULL);
     keeper->patchbay = patchbay_new(process, &keeper->server_gone);
     keeper->bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
@@ -372,9 +377,11 @@ KeeperNews keeper_news(const Keeper *keeper)
 void keeper_rewire(Keeper *keeper, Wiring *wiring)
 {
     free(atomic_exchange(&keeper->new_wiring, wiring));
+    eventfd_write(keeper->bell, 1);
 }
 
 void keeper_reopen(Keeper *keeper)
 {
     keeper->reopening = true;
+    eventfd_write(keeper->bell, 1);
 }

@@ -20,7 +20,7 @@ typedef struct {
 } KeeperNews;
 
 /* Takes over `wiring`, and wakes the loop when a client comes or goes. Sets errno on failure. */
-Keeper *keeper_start(Process *process, const char *name, Wiring *wiring, Loop *loop);
+Keeper *keeper_start(Process *process, const Options *options, Wiring *wiring, Loop *loop);
 /* Waits a moment for the client to close. Returns false if JACK holds the thread, which then may
  * still use the process, but never again the loop. */
 bool keeper_stop(Keeper *keeper);

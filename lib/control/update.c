@@ -24,7 +24,8 @@ static const double meter_interval_s = 0.1;
 /* How soon a live server wants its next update. */
 static const double listening_s = 0.004;
 static const double sounding_s = 0.02;
-static const double idle_s = 0.05;
+static const double waiting_s = 0.05;
+static const double resting_s = 0.5; /* half of what the inputs' ring holds */
 
 /* Keeps one update short, however much is overdue. */
 enum { MAX_STEPS = 5000, RENDER_FRAMES = 8192 };
@@ -103,9 +104,27 @@ static void conclude(TxServer *server, TxFrames firm)
         tx_voice_announce(server->voices.items[i], elapsed);
 }
 
-static double time_to_next_update(const TxServer *server)
+/* The first frame that the period in hand leaves open. */
+static TxFrames soon_after(const TxServer *server, TxFrames now)
 {
-    double seconds = server->departing.count > 0 ? sounding_s : idle_s;
+    return now + atomic_load(&server->period);
+}
+
+/* Just after the meters: whether nothing moves that listeners would hear of. */
+static bool is_at_rest(const TxServer *server)
+{
+    for (size_t i = 0; i < server->voices.count; i++) {
+        const TxVoice *voice = server->voices.items[i];
+        if (voice->changes || voice->level_db > tx_power_to_db(0) ||
+            (voice->next && voice->next->state != TX_ENGINE_READY))
+            return false;
+    }
+    return server->glides.count == 0;
+}
+
+static double time_to_next_update(const TxServer *server, bool at_rest)
+{
+    double seconds = server->departing.count > 0 ? sounding_s : at_rest ? resting_s : waiting_s;
     for (size_t i = 0; i < server->voices.count; i++) {
         const TxVoice *voice = server->voices.items[i];
         if (voice->current && tx_wishes_listening(voice->wishes))
@@ -113,13 +132,8 @@ static double time_to_next_update(const TxServer *server)
         if (tx_voice_stream(voice, 0))
             seconds = sounding_s;
     }
-    return next_due(server) < TX_NEVER ? sounding_s : seconds;
-}
-
-/* The first frame that the period in hand leaves open. */
-static TxFrames soon_after(const TxServer *server, TxFrames now)
-{
-    return now + atomic_load(&server->period);
+    const TxFrames until_due = next_due(server) - soon_after(server, server->now);
+    return TX_CLAMP(tx_seconds(until_due, server->host.rate_hz) - lead_s, sounding_s, seconds);
 }
 
 static TxHorizon live_horizon(const TxServer *server, TxFrames now)
@@ -144,10 +158,10 @@ void tx_server_keep_up(TxServer *server)
 double tx_server_update(TxServer *server)
 {
     if (!server->host.live)
-        return idle_s;
+        return waiting_s;
     server->now = tx_mixer_now(server->mixer);
     hear_inputs(server);
-    tx_errands_update(server);
+    bool waiting = tx_errands_update(server);
 
     const TxFrames now = server->now;
     const TxFrames lead = soon_after(server, now) + frames_of(server, lead_s);
@@ -163,10 +177,12 @@ double tx_server_update(TxServer *server)
     server->planned_at = now;
     if (steps > 0) {
         server->now = now;
-        tx_errands_update(server);
+        waiting = tx_errands_update(server);
     }
+    const TxFrames metered_before = server->metered_at;
     conclude(server, now);
-    return steps < MAX_STEPS ? time_to_next_update(server) : 0;
+    const bool at_rest = !waiting && server->metered_at != metered_before && is_at_rest(server);
+    return steps < MAX_STEPS ? time_to_next_update(server, at_rest) : 0;
 }
 
 void tx_server_process(TxServer *server, const float *const *inputs, float *const *outputs,
@@ -222,7 +238,7 @@ TxStatus tx_server_render(TxServer *server, float *const *outputs, size_t frames
         const size_t count = TX_MIN(frames - done, RENDER_FRAMES);
         TxStatus status = TX_PENDING;
         while (status == TX_PENDING)
-            status = tx_server_prepare(server, count, idle_s, error);
+            status = tx_server_prepare(server, count, waiting_s, error);
         if (status != TX_OK)
             return status;
         if (count == 0) {

@@ -1,6 +1,7 @@
 #!/usr/bin/python3
 """The running daemon: how soon a change sounds, how soon sound returns, and its cost when idle."""
 
+import ctypes
 import os
 import signal
 import statistics
@@ -17,7 +18,8 @@ from figures import BUILD, print_figure
 
 os.environ["TEXTURED_BUILD"] = str(BUILD)
 sys.path.append(str(Path(__file__).resolve().parents[1] / "system"))
-from live import Daemon, Jack, claim_jack_name, end, spawn, wait_until, write_tone  # noqa: E402
+from live import (  # noqa: E402
+    LIBC, Daemon, Jack, claim_jack_name, end, spawn, wait_until, write_tone)
 
 RATE, PERIOD, TRIALS = 48000, 256, 20
 
@@ -48,30 +50,34 @@ def measure_latency(daemon: Daemon, folder: Path) -> None:
 
 
 def cpu_seconds(pid: int) -> float:
-    """From the scheduler's own count, which is finer than a tick."""
-    tasks = Path(f"/proc/{pid}/task").iterdir()
-    return sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e9
+    """By the process's CPU clock, which is finer than a tick and counts threads that have ended."""
+    clock = ctypes.c_int()
+    LIBC.clock_getcpuclockid(pid, ctypes.byref(clock))
+    return time.clock_gettime(clock.value)
 
 
-def shares_of_a_core(*pids: int, seconds: float = 6) -> list[float]:
-    time.sleep(1)
-    before = [cpu_seconds(pid) for pid in pids]
+def share_of_a_core(pid: int, seconds: float = 8) -> float:
+    time.sleep(3)
+    before = cpu_seconds(pid)
     time.sleep(seconds)
-    return [100 * (cpu_seconds(pid) - spent) / seconds for pid, spent in zip(pids, before)]
+    return 100 * (cpu_seconds(pid) - before) / seconds
 
 
 def measure_idle(daemon: Daemon, jack: Jack) -> None:
-    print_figure("idle daemon, without JACK", *shares_of_a_core(daemon.process.pid), "% of a core",
+    """Each client is alone with JACK, since the second in a cycle finds the caches warm."""
+    print_figure("idle daemon, without JACK", share_of_a_core(daemon.process.pid), "% of a core",
                  "0.5")
     jack.start(RATE, 1024, synchronous=False)
-    daemon.await_audio()
-    peer = spawn("jack_thru", stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    for period in 1024, PERIOD:
+    for period in 1024, 512, PERIOD:
+        daemon.stop()
         jack.tool("jack_bufsize", period)
-        ours, least = shares_of_a_core(daemon.process.pid, peer.pid)
-        print_figure(f"idle daemon, periods of {period}", ours, "% of a core", "0.5")
+        peer = spawn("jack_thru", stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        least = share_of_a_core(peer.pid)
+        end(peer)
+        daemon.start().await_audio()
+        print_figure(f"idle daemon, periods of {period}", share_of_a_core(daemon.process.pid),
+                     "% of a core", "0.5")
         print_figure("  jack_thru, which only copies", least, "% of a core")
-    end(peer)
     print_figure("idle daemon, memory of its own", daemon.resources()["memory"], "MB", "30")
 
 

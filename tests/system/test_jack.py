@@ -10,6 +10,7 @@ import pytest
 import soundfile
 
 from live import end, spawn, strongest_hz, wait_until, write_tone
+from osc import bundle, message
 from sound import assert_unbroken, write_hum
 
 
@@ -84,11 +85,22 @@ def test_the_period_may_change_while_it_plays(jack, daemon, tmp_path):
     assert_tone(daemon, 48000)
 
 
-def test_a_freewheeling_server_gets_unbroken_sound(jack, daemon, tmp_path):
+def test_the_sound_is_unbroken_into_freewheeling_and_out_of_it(jack, daemon, tmp_path):
     daemon.play(write_hum(tmp_path / "hum.wav"))
+    daemon.osc.ask("/record/start", "take.wav")
     finish = daemon.start_recording(8)
     jack.tool("jack_freewheel", "y")
     assert_unbroken(*finish())
+    jack.tool("jack_freewheel", "n")
+
+    # Time tags follow the wall clock again, which the sound has left far behind.
+    due = time.time() + 0.5
+    daemon.osc.send_packet(bundle(due, message("/voice/main/gain", -1.0)))
+    wait_until(lambda: daemon.osc.get("/voice/main/gain") == -1, "the bundle")
+    assert time.time() > due - 0.2
+    assert daemon.osc.get("/status/audio") == "running"
+    daemon.osc.ask("/record/stop")
+    assert_unbroken(*soundfile.read(daemon.record_dir / "take.wav"))
 
 
 def test_a_frozen_server_is_waited_for_and_cannot_keep_the_daemon_from_ending(
@@ -136,6 +148,7 @@ def test_start_jack_keeps_a_server_running_and_ends_it(stopped_jack, start_daemo
     wait_until(lambda: daemon.log().count("joined JACK") == 2, "a second jackd")
     assert daemon.stop() == 0
     assert stopped_jack.ports() == []
+    assert "--start-jack" not in daemon.log()
 
 
 SINK = """{ factory.name=support.null-audio-sink node.name=speakers media.class=Audio/Sink

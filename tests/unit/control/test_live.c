@@ -81,10 +81,47 @@ static void random_messages_never_upset_the_audio_thread(void **state)
     rig_free(rig);
 }
 
+/* Updates it just as often as it asks, and returns how often that was. */
+static int updates_in(Rig *rig, double seconds)
+{
+    int count = 0;
+    const TxFrames end = tx_server_clock(rig->server) + tx_frames(seconds, RATE);
+    for (; tx_server_clock(rig->server) < end; count++) {
+        const double patience_s = tx_server_update(rig->server);
+        tx_server_process(rig->server, NULL, NULL, (size_t)tx_frames(patience_s, RATE));
+    }
+    return count;
+}
+
+static void a_silent_server_rests_until_something_is_due(void **state)
+{
+    (void)state;
+    Rig *rig = rig_with((TxOptions){.rate_hz = RATE, .inputs = 1, .live = true});
+    rig_play(rig, make_noise(1, 0.1, 3, RATE, 1));
+    rig_settle(rig);
+    updates_in(rig, 1);
+    rig_tell(rig, "/voice/main/fade 0.1");
+    rig_tell(rig, "/voice/main/play 0");
+    rig_tell_at(rig, 20.25, "/master/gain -12 1");
+    updates_in(rig, 1);
+    rig_settle(rig);
+    assert_non_null(strstr(rig_get(rig, "/voice/main/level"), " -120"));
+    assert_between(updates_in(rig, 10), 20, 23);
+    const TxHistory *inputs = tx_server_host(rig->server)->inputs;
+    tx_server_update(rig->server);
+    assert_int_equal(inputs->heard, tx_server_clock(rig->server));
+
+    updates_in(rig, 20.2 - tx_seconds(tx_server_clock(rig->server), RATE));
+    assert_between(tx_seconds(tx_server_clock(rig->server), RATE), 20.2, 20.25);
+    assert_between(updates_in(rig, 1), 19, 50);
+    rig_free(rig);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(random_messages_never_upset_the_audio_thread),
+        cmocka_unit_test(a_silent_server_rests_until_something_is_due),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
