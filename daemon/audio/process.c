@@ -7,13 +7,19 @@
 
 /* How far a freewheeling JACK may run ahead of the control thread's last update. */
 #define FREEWHEEL_LEAD_S 0.1
+enum { FREEWHEEL_NAP_US = 200 };
+
+static bool may_wait(const Process *process)
+{
+    return process->freewheeling && !process->leaving;
+}
 
 /* Freewheeling is not real time: the sound must wait for its planning, or have gaps. */
 static void await_control(const Process *process, int rate_hz)
 {
     const TxFrames due = tx_server_clock(process->server) - tx_frames(FREEWHEEL_LEAD_S, rate_hz);
-    while (process->freewheeling && !process->leaving && process->updated_at < due)
-        usleep(200);
+    while (may_wait(process) && process->updated_at < due)
+        usleep(FREEWHEEL_NAP_US);
 }
 
 static void note_time(Process *process, int rate_hz)
@@ -25,6 +31,18 @@ static void note_time(Process *process, int rate_hz)
     if (jack_get_cycle_times(process->client, &frame, &start_us, &next_us, &period_us) == 0)
         process->origin_s =
             (double)start_us * 1e-6 - tx_seconds(tx_server_clock(process->server), rate_hz);
+}
+
+/* Freewheeling, the sound waits for the disk too. */
+static void copy_to_tap(Process *process, const float *const *outputs, size_t frames)
+{
+    for (TxRing *tap; (tap = process->tap) && !tx_ring_write(tap, outputs, frames);) {
+        if (!may_wait(process)) {
+            process->tap_lost_frames += (unsigned)frames;
+            return;
+        }
+        usleep(FREEWHEEL_NAP_US);
+    }
 }
 
 static void fade(Process *process, float *const *outputs, size_t frames, int rate_hz)
@@ -50,9 +68,7 @@ static bool play(Process *process, float *const *buffers, size_t frames)
     note_time(process, rate_hz);
     const float *const *inputs = (const float *const *)buffers + process->output_count;
     tx_server_process(process->server, process->input_count ? inputs : NULL, buffers, frames);
-    TxRing *tap = process->tap;
-    if (tap && !tx_ring_write(tap, (const float *const *)buffers, frames))
-        process->tap_lost_frames += (unsigned)frames;
+    copy_to_tap(process, (const float *const *)buffers, frames);
     fade(process, buffers, frames, rate_hz);
     return true;
 }

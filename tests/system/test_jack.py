@@ -88,9 +88,8 @@ def test_the_period_may_change_while_it_plays(jack, daemon, tmp_path):
 def test_the_sound_is_unbroken_into_freewheeling_and_out_of_it(jack, daemon, tmp_path):
     daemon.play(write_hum(tmp_path / "hum.wav"))
     daemon.osc.ask("/record/start", "take.wav")
-    finish = daemon.start_recording(8)
     jack.tool("jack_freewheel", "y")
-    assert_unbroken(*finish())
+    wait_until(lambda: soundfile.info(daemon.record_dir / "take.wav").duration > 15, "15 s")
     jack.tool("jack_freewheel", "n")
 
     # Time tags follow the wall clock again, which the sound has left far behind.
