@@ -4,7 +4,7 @@ import { button, carefulButton, element, keepAttribute, onSubmit } from "./dom.j
 import { Fader } from "./fader.js";
 import { derived, effect } from "./reactive.js";
 import {
-  childrenOf, command, hasTag, isUnset, numberAt, reset, set, specOf, textAt, valuesAt,
+  childrenOf, command, flip, hasTag, isUnset, numberAt, reset, set, specOf, textAt, valuesAt,
 } from "./tree.js";
 import { capital, quantity, readValues, spell } from "./words.js";
 
@@ -39,8 +39,7 @@ export function menu(address, label, choices) {
  * @param {import("./dom.js").Child[]} children
  */
 export function toggle(address, attributes, ...children) {
-  const flip = () => set(address, numberAt(address) ? 0 : 1);
-  const made = button({ "data-address": address, ...attributes }, flip, ...children);
+  const made = button({ "data-address": address, ...attributes }, () => flip(address), ...children);
   keepAttribute(made, "aria-pressed", () => numberAt(address) !== 0);
   return made;
 }

@@ -12,6 +12,7 @@ import { quantity } from "./words.js";
  * @property {number} duration
  * @property {{name: string, unit: string}[]} features
  * @property {{name: string, start: number}[]} files
+ * @property {string[]} computing  The engines that make new sound.
  */
 
 const RETRY_MS = 2000;
@@ -58,6 +59,7 @@ export class Corpus {
     this.duration = summary.duration;
     this.features = summary.features;
     this.files = summary.files;
+    this.computing = summary.computing;
     this.#points = points;
     this.starts = this.#column(0);
   }

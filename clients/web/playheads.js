@@ -1,5 +1,6 @@
 // Where in the corpus each voice is. The daemon tells when a grain begins; the rest is reckoned.
 
+import { corpus } from "./corpus.js";
 import { onMessage, online } from "./link.js";
 import { Cell } from "./reactive.js";
 import { childrenOf, nowSeconds, numberAt, textAt } from "./tree.js";
@@ -14,7 +15,7 @@ const histories = new Map();
 
 /** @param {string} voice  Whether its engine makes new sound, which has no place in the corpus. */
 export const computes = (voice) =>
-  ["statistical", "ri"].includes(textAt(`/voice/${voice}/playing`));
+  corpus.get()?.computing.includes(textAt(`/voice/${voice}/playing`)) ?? false;
 
 /** @param {string} voice */
 function historyOf(voice) {

@@ -3,7 +3,7 @@
 import { find } from "./dom.js";
 import { recallScene } from "./scenes.js";
 import { voice, wantedVoice } from "./selection.js";
-import { childrenOf, numberAt, set } from "./tree.js";
+import { childrenOf, flip } from "./tree.js";
 
 /** @param {string} id */
 function openSheet(id) {
@@ -11,9 +11,6 @@ function openSheet(id) {
   sheet.showModal();
   sheet.dispatchEvent(new Event("opened"));
 }
-
-/** @param {string} address */
-const flip = (address) => set(address, numberAt(address) ? 0 : 1);
 
 /** @param {number} step */
 function chooseNeighbour(step) {

@@ -160,6 +160,9 @@ export function set(address, ...values) {
   }
 }
 
+/** @param {string} address  Of a switch. */
+export const flip = (address) => set(address, numberAt(address) ? 0 : 1);
+
 /** @param {string} address */
 export function reset(address) {
   send(address, "default");

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "control/corpora.h"
+#include "engines/engines.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -34,6 +35,17 @@ static void destroy_view(void *context)
     free(view);
 }
 
+/* Those whose sound has no place in the corpus. */
+static json_t *computing_engines(void)
+{
+    json_t *names = json_array();
+    for (size_t n = 0; tx_engine_at(n); n++) {
+        if (!tx_engine_at(n)->seekable)
+            json_array_append_new(names, json_string(tx_engine_at(n)->name));
+    }
+    return names;
+}
+
 static Response make_summary(void *context, const TxTask *task)
 {
     (void)task;
@@ -49,9 +61,9 @@ static Response make_summary(void *context, const TxTask *task)
                               json_pack("{so sf}", "name", json_plain(basename(file->path)),
                                         "start", tx_seconds(file->span.start, corpus->rate_hz)));
     }
-    return response_json(json_pack("{sf so so}", "duration",
+    return response_json(json_pack("{sf so so so}", "duration",
                                    tx_seconds(corpus->frames, corpus->rate_hz), "features",
-                                   features, "files", files));
+                                   features, "files", files, "computing", computing_engines()));
 }
 
 static void measure_point(const TxCorpus *corpus, const TxCorpusGrain *grain, size_t part,
