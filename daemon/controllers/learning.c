@@ -30,7 +30,20 @@ static const TxParam params[COUNT] = {
 
 static bool is_waiting(const Learning *learning)
 {
-    return learning->pupil.target[0] && tx_server_now(learning->server) < learning->until;
+    return learning->pupil.target[0] != '\0';
+}
+
+static TxFrames end_of_waiting(const void *context)
+{
+    const Learning *learning = context;
+    return is_waiting(learning) ? learning->until : TX_NEVER;
+}
+
+static void stop_waiting(void *context)
+{
+    Learning *learning = context;
+    learning->pupil.target[0] = '\0';
+    tx_server_publish(learning->server, "/learning");
 }
 
 /* `fields` begins at TARGET, and may end after that or after HIGH. */
@@ -112,8 +125,7 @@ void learning_hear(Learning *learning, const TxMessage *message)
     snprintf(pupil->control, sizeof pupil->control, "%s", message->address);
     if (rewrite(learning, pupil->control, pupil, NULL) == TX_OK)
         tx_server_notice(learning->server, "%s now moves %s", pupil->control, pupil->target);
-    pupil->target[0] = '\0';
-    tx_server_publish(learning->server, "/learning");
+    stop_waiting(learning);
 }
 
 static TxStatus run(const TxCall *call, TxError *error)
@@ -158,15 +170,22 @@ static void changed(const TxCall *call)
 static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
 {
     const Learning *learning = call->group->context;
-    values[0] = tx_string(is_waiting(learning) ? learning->pupil.target : "");
+    values[0] = tx_string(learning->pupil.target);
     return call->index == LEARNING;
 }
 
 TxStatus learning_declare(Learning *learning, TxServer *server, TxError *error)
 {
-    const TxGroup group = {"/",          {params, COUNT}, learning,
-                           .find = find, .check = check,  .changed = changed,
-                           .run = run,   .report = report};
+    const TxGroup group = {"/",
+                           {params, COUNT},
+                           learning,
+                           .find = find,
+                           .check = check,
+                           .changed = changed,
+                           .run = run,
+                           .report = report,
+                           .due = end_of_waiting,
+                           .step = stop_waiting};
     learning->server = server;
     learning->settings = tx_settings_new(group.params);
     return learning->settings ? tx_table_add(server, &group, error) : tx_no_memory(error);

@@ -16,7 +16,7 @@ typedef struct {
 TxStatus learning_declare(Learning *learning, TxServer *server, TxError *error);
 void learning_clear(Learning *learning);
 
-/* Shows it a message that is for none of the daemon's own addresses. */
+/* Shows it any message from a peer. */
 void learning_hear(Learning *learning, const TxMessage *message);
 
 #endif
