@@ -5,7 +5,6 @@
 #include "daemon/log.h"
 
 #include <stdlib.h>
-#include <strings.h>
 
 typedef struct {
     char *path;
@@ -49,33 +48,22 @@ void config_drop_overruled(const Options *options, TxSnapshot *entries)
     tx_snapshot_drop(entries, "/voice/main/play");
 }
 
-static TxStatus find_option(const TxNode *node, const Option **found, TxError *error)
-{
-    TxError cause;
-    if (options_set(&(Options){0}, node->key, "", NULL, &cause) == TX_NOT_FOUND)
-        return tx_fail_at(error, node->key_place, "%s", cause.text);
-    for (*found = option_table; strcasecmp((*found)->name, node->key) != 0;)
-        ++*found;
-    return TX_OK;
-}
-
 static TxStatus set_option(const TxConfig *config, const TxNode *node, Options *options,
                            TxError *error)
 {
-    const Option *option = NULL;
-    TxStatus status = find_option(node, &option, error);
-    if (status != TX_OK || !option)
-        return status;
+    TxError cause;
+    const Option *option = option_with_key(node->key, &cause);
+    if (!option)
+        return tx_fail_at(error, node->key_place, "%s", cause.text);
     if (option->flags & OPTION_PATH && node->kind == TX_NODE_EMPTY && strcmp(node->text, "~") == 0)
         return tx_fail_at(error, node->place,
                           "in YAML a lone ~ means nothing; for the home write ~/");
     TxNodes words = {0};
-    status = tx_node_words(node, &words, error);
+    TxStatus status = tx_node_words(node, &words, error);
     if (status == TX_OK && words.count > 1 && option->kind != OPTION_LIST)
         status = tx_fail_at(error, node->place, "%s takes one value", option->name);
     for (size_t i = 0; status == TX_OK && i < words.count; i++) {
-        TxError cause;
-        if (options_set(options, node->key, words.items[i]->text, config->folder, &cause) != TX_OK)
+        if (options_set(options, option, words.items[i]->text, config->folder, &cause) != TX_OK)
             status = tx_fail_at(error, words.items[i]->place, "%s: %s", option->name, cause.text);
     }
     free(words.items);

@@ -190,14 +190,18 @@ void options_print_help(void)
     puts("\n* may be given more than once. The JACK server is that of JACK_DEFAULT_SERVER.");
 }
 
-TxStatus options_set(Options *options, const char *key, const char *word, const char *base,
-                     TxError *error)
+const Option *option_with_key(const char *key, TxError *error)
 {
     TxNearest nearest = {.word = key};
     const Option *option = find_option(&nearest, OPTION_NO_KEY);
     if (!option)
-        return tx_fail(error, TX_NOT_FOUND, "there is no key \"%s\"; the nearest is \"%s\"", key,
-                       nearest.best);
+        tx_error_set(error, "there is no key \"%s\"; the nearest is \"%s\"", key, nearest.best);
+    return option;
+}
+
+TxStatus options_set(Options *options, const Option *option, const char *word, const char *base,
+                     TxError *error)
+{
     Options overruled = {0};
     const TxStatus status =
         store(options->typed & bit_of(option) ? &overruled : options, option, word, base, error);

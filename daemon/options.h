@@ -73,10 +73,11 @@ TxStatus options_parse(Options *options, int argc, char **argv, TxError *error);
 void options_free(Options *options);
 void options_print_help(void);
 
-/* Sets a config's key from one word; for a list, call it for each. A relative path lies under
- * `base`. What the command line has set is checked and left alone. A failure names the nearest key
- * or what would work. */
-TxStatus options_set(Options *options, const char *key, const char *word, const char *base,
+/* The option that a config's key names. Failing that it names the nearest key, and returns NULL. */
+const Option *option_with_key(const char *key, TxError *error);
+/* Sets it from one word of the config; for a list, call it for each. A relative path lies under
+ * `base`. What the command line has set is checked and left alone. */
+TxStatus options_set(Options *options, const Option *option, const char *word, const char *base,
                      TxError *error);
 /* Whether the command line or the config has set it. */
 bool options_has(const Options *options, const char *name);
