@@ -5,6 +5,7 @@
 #include "control/errands.h"
 #include "corpus/load.h"
 #include "corpus/writer.h"
+#include "daemon/disk.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -64,7 +65,10 @@ static TxStatus copy_inputs(const TxHistory *inputs, double seconds, TxBuffer **
 static TxStatus write_and_load(void *job, TxTask *task, TxError *error)
 {
     Capture *capture = job;
+    const size_t samples = (size_t)(capture->sound->frames * capture->sound->channels);
     TxStatus status = tx_make_directory(capture->folder, error);
+    if (status == TX_OK)
+        status = disk_check_room(capture->folder, samples * sizeof(float), error);
     if (status == TX_OK)
         status = tx_sound_write(capture->path, capture->sound, error);
     TxLoad load = capture->load;

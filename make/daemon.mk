@@ -5,6 +5,8 @@ bin_PROGRAMS += textured texturectl
 noinst_LTLIBRARIES += daemon/libosc.la
 daemon_libosc_la_SOURCES = \
     daemon/allowance.h \
+    daemon/osc/backlog.c \
+    daemon/osc/backlog.h \
     daemon/osc/framing.c \
     daemon/osc/framing.h \
     daemon/osc/network.c \
@@ -49,6 +51,8 @@ textured_SOURCES = \
     daemon/daemon.h \
     daemon/describe.c \
     daemon/describe.h \
+    daemon/disk.c \
+    daemon/disk.h \
     daemon/heap.c \
     daemon/heap.h \
     daemon/help.c \
@@ -111,9 +115,11 @@ reference: textured$(EXEEXT)
 	./textured --reference >osc.md && mv osc.md $(srcdir)/docs/osc.md
 
 UNIT_TESTS += \
+    tests/unit/daemon/test_backlog \
     tests/unit/daemon/test_framing \
     tests/unit/daemon/test_network \
     tests/unit/daemon/test_packet
+tests_unit_daemon_test_backlog_LDADD = daemon/libosc.la $(LDADD)
 tests_unit_daemon_test_framing_LDADD = daemon/libosc.la $(LDADD)
 tests_unit_daemon_test_network_LDADD = daemon/libosc.la $(LDADD)
 tests_unit_daemon_test_packet_LDADD = daemon/libosc.la $(LDADD)

@@ -2,6 +2,7 @@
 
 #include "base/file.h"
 #include "base/text.h"
+#include "daemon/disk.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -12,6 +13,7 @@
 
 enum {
     CHUNK_SAMPLES = 16384,
+    CHUNK_BYTES = CHUNK_SAMPLES * sizeof(float),
     NAP_US = 50000,
 };
 
@@ -82,6 +84,8 @@ static TxStatus open_take(void *job, TxTask *task, TxError *error)
     (void)task;
     Take *take = job;
     TxStatus status = tx_make_directory(take->directory, error);
+    if (status == TX_OK)
+        status = disk_check_room(take->directory, CHUNK_BYTES, error);
     if (status != TX_OK)
         return status;
     take->descriptor = open(take->path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
@@ -105,8 +109,20 @@ static TxStatus drain(Take *take, TxError *error)
 {
     float samples[CHUNK_SAMPLES];
     TxStatus status = TX_OK;
-    for (size_t frames; status == TX_OK && (frames = read_chunk(take, samples)) > 0;)
-        status = tx_writer_write_interleaved(take->writer, samples, frames, error);
+    for (size_t frames; status == TX_OK && (frames = read_chunk(take, samples)) > 0;) {
+        status = disk_check_room(take->directory, CHUNK_BYTES, error);
+        if (status == TX_OK)
+            status = tx_writer_write_interleaved(take->writer, samples, frames, error);
+    }
+    return status;
+}
+
+static TxStatus finish_file(Take *take, TxError *error)
+{
+    TxStatus status = tx_writer_finish(take->writer, error);
+    if (fsync(take->descriptor) != 0 && status == TX_OK)
+        status = tx_fail_errno(error, take->path);
+    close_file(take);
     return status;
 }
 
@@ -120,10 +136,9 @@ static TxStatus write_take(void *job, TxTask *task, TxError *error)
         status = drain(take, error);
     }
     if (status == TX_OK)
-        status = tx_writer_finish(take->writer, error);
-    if (status == TX_OK && fsync(take->descriptor) != 0)
-        status = tx_fail_errno(error, take->path);
-    close_file(take);
+        status = finish_file(take, error);
+    else
+        finish_file(take, NULL);
     return status == TX_OK ? TX_OK
                            : tx_fail(error, status, "the recording ends early: %s", error->text);
 }

@@ -27,7 +27,8 @@ TxStatus take_new(const char *directory, const char *name, int channels, int rat
 Take *take_move(Take *take);
 
 /* The job of each is a Take. The first makes the file, but never over another, and empties the
- * ring. The second copies from the ring until `ending`, and closes the file whatever happens. */
+ * ring. The second copies from the ring until `ending` or a nearly full disk, and closes the file
+ * whatever happens. */
 extern const TxWork take_opening;
 extern const TxWork take_writing;
 

@@ -2,18 +2,15 @@
 
 #include "base/common.h"
 #include "daemon/log.h"
+#include "daemon/osc/backlog.h"
 #include "daemon/osc/packet.h"
 
 #include <jansson.h>
 #include <stdlib.h>
 
 enum {
-    MAX_BACKLOG_BYTES = 16 << 20, /* the help for every address of every voice fits */
-    MAX_ALL_BACKLOGS_BYTES = 64 << 20,
-    OWN_BACKLOG_BYTES = 128 << 10, /* that a client may have whatever the others have taken */
-    MAX_LISTENED = 65536,          /* addresses; some clients listen to the whole tree */
+    MAX_LISTENED = 65536, /* addresses; some clients listen to the whole tree */
     WRITES_AT_ONCE = 256,
-    STALL_S = 10, /* a client that takes none of its backlog for this long is dropped */
 };
 
 /* In the backlog each of these is followed by LWS_PRE bytes for the library, and then the message.
@@ -23,13 +20,14 @@ typedef struct {
     size_t size;
 } Envelope;
 
+enum { HEAD_BYTES = sizeof(Envelope) + LWS_PRE };
+
 struct WebSocket {
     WebSockets *all;
     struct lws *socket;
     Peer *peer;
     TX_ARRAY(uint8_t) incoming; /* the parts of a message that is not whole yet */
-    TX_ARRAY(uint8_t) backlog;
-    size_t written;   /* of the backlog */
+    Backlog backlog;
     json_t *listened; /* an object that serves as a set of addresses */
     bool listens_to_all;
     bool dropped;
@@ -50,43 +48,28 @@ static void *reserve(WebSocket *client, size_t size)
 {
     if (client->dropped)
         return NULL;
-    const size_t start = client->backlog.count + sizeof(Envelope) + LWS_PRE;
-    const size_t room = client->backlog.room;
-    const size_t limit = client->all->backlog_bytes > MAX_ALL_BACKLOGS_BYTES
-                             ? TX_MAX(room, OWN_BACKLOG_BYTES)
-                             : MAX_BACKLOG_BYTES;
-    if (start + size > limit ||
-        !tx_array_reserve(&client->backlog.items, &client->backlog.room, start + size, 1)) {
-        drop(client, "its messages pile up faster than it reads them");
-        return NULL;
-    }
-    client->all->backlog_bytes += client->backlog.room - room;
-    return client->backlog.items + start;
-}
-
-static void clear_backlog(WebSocket *client)
-{
-    client->all->backlog_bytes -= client->backlog.room;
-    free(client->backlog.items);
-    client->backlog.items = NULL;
-    client->backlog.count = client->backlog.room = client->written = 0;
+    uint8_t *room = backlog_reserve(&client->backlog, HEAD_BYTES + size);
+    if (room)
+        return room + HEAD_BYTES;
+    drop(client, "its messages pile up faster than it reads them");
+    return NULL;
 }
 
 static void await_writing(WebSocket *client)
 {
-    lws_set_timeout(client->socket, PENDING_TIMEOUT_USER_OK, STALL_S);
+    lws_set_timeout(client->socket, PENDING_TIMEOUT_USER_OK, BACKLOG_STALL_S);
     lws_callback_on_writable(client->socket);
     pump_stir(client->all->pump);
 }
 
-static void post(WebSocket *client, Envelope envelope)
+static void post(WebSocket *client, uint8_t *message, Envelope envelope)
 {
     if (envelope.size == 0)
         return;
-    if (client->backlog.count == 0)
+    if (backlog_size(&client->backlog) == 0)
         await_writing(client);
-    memcpy(client->backlog.items + client->backlog.count, &envelope, sizeof envelope);
-    client->backlog.count += sizeof envelope + LWS_PRE + envelope.size;
+    memcpy(message - HEAD_BYTES, &envelope, sizeof envelope);
+    backlog_add(&client->backlog, HEAD_BYTES + envelope.size);
 }
 
 static void send_osc(void *context, const TxMessage *message)
@@ -97,7 +80,7 @@ static void send_osc(void *context, const TxMessage *message)
         most += 8 + (message->values[i].type == 's' ? strlen(message->values[i].text) : 0);
     void *room = reserve(context, most);
     if (room)
-        post(context, (Envelope){LWS_WRITE_BINARY, osc_encode(message, room, most)});
+        post(context, room, (Envelope){LWS_WRITE_BINARY, osc_encode(message, room, most)});
 }
 
 void websocket_command(WebSocket *client, const char *command, const char *path)
@@ -108,7 +91,7 @@ void websocket_command(WebSocket *client, const char *command, const char *path)
     const size_t size = json_dumpb(json, NULL, 0, JSON_COMPACT);
     void *room = reserve(client, size);
     if (room)
-        post(client, (Envelope){LWS_WRITE_TEXT, json_dumpb(json, room, size, JSON_COMPACT)});
+        post(client, room, (Envelope){LWS_WRITE_TEXT, json_dumpb(json, room, size, JSON_COMPACT)});
     json_decref(json);
 }
 
@@ -121,32 +104,27 @@ void websocket_tell(WebSocket *client, const TxMessage *message)
 static bool write_next(WebSocket *client)
 {
     Envelope envelope;
-    memcpy(&envelope, client->backlog.items + client->written, sizeof envelope);
-    uint8_t *message = client->backlog.items + client->written + sizeof envelope + LWS_PRE;
-    client->written += sizeof envelope + LWS_PRE + envelope.size;
-    return lws_write(client->socket, message, envelope.size, envelope.kind) >= 0;
+    uint8_t *front = backlog_front(&client->backlog);
+    memcpy(&envelope, front, sizeof envelope);
+    const int written = lws_write(client->socket, front + HEAD_BYTES, envelope.size, envelope.kind);
+    backlog_take(&client->backlog, HEAD_BYTES + envelope.size);
+    return written >= 0;
 }
 
 bool websocket_write(WebSocket *client)
 {
     if (client->dropped)
         return false;
-    for (int i = 0; i < WRITES_AT_ONCE && client->written < client->backlog.count; i++) {
+    for (int i = 0; i < WRITES_AT_ONCE && backlog_size(&client->backlog) > 0; i++) {
         if (i > 0 && lws_send_pipe_choked(client->socket))
             break;
         if (!write_next(client))
             return false;
     }
-    if (client->written == client->backlog.count) {
-        clear_backlog(client);
+    if (backlog_size(&client->backlog) > 0)
+        await_writing(client);
+    else
         lws_set_timeout(client->socket, NO_PENDING_TIMEOUT, 0);
-        return true;
-    }
-    if (client->written > client->backlog.count / 2) {
-        TX_REMOVE(client->backlog, 0, client->written);
-        client->written = 0;
-    }
-    await_writing(client);
     return true;
 }
 
@@ -220,7 +198,7 @@ WebSocket *websocket_open(WebSockets *all, struct lws *socket, const NetAddress 
     if (!client)
         return NULL;
     *client = (WebSocket){all, socket, peer_open(all->daemon, from, send_osc, client),
-                          .listened = json_object()};
+                          .backlog.all_room = &all->backlog_bytes, .listened = json_object()};
     all->count++;
     if (client->peer && client->listened)
         return client;
@@ -235,7 +213,7 @@ void websocket_close(WebSocket *client)
     peer_close(client->peer);
     json_decref(client->listened);
     free(client->incoming.items);
-    clear_backlog(client);
+    backlog_clear(&client->backlog);
     client->all->count--;
     free(client);
 }

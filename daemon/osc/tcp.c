@@ -4,8 +4,9 @@
 #include "base/common.h"
 #include "daemon/log.h"
 #include "daemon/osc/acceptor.h"
+#include "daemon/osc/backlog.h"
 #include "daemon/osc/framing.h"
-#include "daemon/osc/subscriptions.h"
+#include "daemon/osc/peer.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -14,15 +15,9 @@
 enum {
     MAX_CONNECTIONS = 128,
     MAX_CONNECTIONS_OF_OTHER_HOSTS = 96, /* so that they cannot lock this machine's users out */
-    MAX_BACKLOG_BYTES = 16 << 20,        /* the help for every address of every voice fits */
-    MAX_ALL_BACKLOGS_BYTES = 64 << 20,
     MAX_REPLY_BYTES = 1 << 20,
-    SMALL_BACKLOG_BYTES = 128 << 10, /* allowed whatever the others hold */
-    READ_BYTES = 4096,               /* in one turn of the loop, so that a flood holds up no one */
+    READ_BYTES = 4096, /* in one turn of the loop, so that a flood holds up no one */
 };
-
-/* A peer that takes none of its backlog for this long is dropped. */
-#define STALL_S 10.0
 
 typedef struct Tcp Tcp;
 
@@ -30,12 +25,11 @@ typedef struct {
     Tcp *tcp;
     int descriptor;
     Peer *peer;
-    bool finished;             /* it has sent all that it will, and goes when its backlog has */
-    const char *fault;         /* why it is to be dropped, or NULL; empty if it simply went */
-    double heard_s;            /* 0 until a whole packet has come */
-    double moved_s;            /* when its backlog began, or last shrank */
-    TX_ARRAY(uint8_t) backlog; /* has no room while it is empty */
-    size_t sent;               /* of the backlog */
+    bool finished;     /* it has sent all that it will, and goes when its backlog has */
+    const char *fault; /* why it is to be dropped, or NULL; empty if it simply went */
+    bool heard;        /* a whole packet has come */
+    double moved_s;    /* when its backlog began, or last shrank */
+    Backlog backlog;
     Deframer deframer;
 } Connection;
 
@@ -48,28 +42,6 @@ struct Tcp {
     uint8_t outgoing[MAX_REPLY_BYTES];
 };
 
-static bool extend_backlog(Connection *connection, size_t size)
-{
-    Tcp *tcp = connection->tcp;
-    const size_t room = connection->backlog.room;
-    const size_t wanted = connection->backlog.count + size;
-    if (wanted > MAX_BACKLOG_BYTES ||
-        (wanted > TX_MAX(room, SMALL_BACKLOG_BYTES) &&
-         tcp->backlog_bytes > MAX_ALL_BACKLOGS_BYTES) ||
-        !tx_array_reserve(&connection->backlog.items, &connection->backlog.room, wanted, 1))
-        return false;
-    tcp->backlog_bytes += connection->backlog.room - room;
-    return true;
-}
-
-static void clear_backlog(Connection *connection)
-{
-    connection->tcp->backlog_bytes -= connection->backlog.room;
-    free(connection->backlog.items);
-    connection->backlog.items = NULL;
-    connection->backlog.count = connection->backlog.room = connection->sent = 0;
-}
-
 static void send_reply(void *context, const TxMessage *message)
 {
     Connection *connection = context;
@@ -77,42 +49,37 @@ static void send_reply(void *context, const TxMessage *message)
     const size_t size = connection->fault ? 0 : osc_encode(message, packet, MAX_REPLY_BYTES);
     if (size == 0)
         return;
-    if (!extend_backlog(connection, framed_size_limit(size))) {
+    uint8_t *room = backlog_reserve(&connection->backlog, framed_size_limit(size));
+    if (!room) {
         connection->fault = "its replies pile up faster than it reads them";
         return;
     }
-    if (connection->backlog.count == 0)
+    if (backlog_size(&connection->backlog) == 0)
         connection->moved_s = tx_monotonic_s();
-    uint8_t *end = connection->backlog.items + connection->backlog.count;
-    connection->backlog.count += enframe(connection->deframer.framing, packet, size, end);
+    backlog_add(&connection->backlog, enframe(connection->deframer.framing, packet, size, room));
 }
 
 static void flush(Connection *connection)
 {
-    if (connection->backlog.count == 0)
+    Backlog *backlog = &connection->backlog;
+    if (backlog_size(backlog) == 0)
         return;
-    const ssize_t sent = send(connection->descriptor, connection->backlog.items + connection->sent,
-                              connection->backlog.count - connection->sent, MSG_NOSIGNAL);
+    const ssize_t sent =
+        send(connection->descriptor, backlog_front(backlog), backlog_size(backlog), MSG_NOSIGNAL);
     if (sent > 0) {
-        connection->sent += (size_t)sent;
+        backlog_take(backlog, (size_t)sent);
         connection->moved_s = tx_monotonic_s();
     } else if (errno != EAGAIN && errno != EINTR) {
         connection->fault = "";
-    } else if (tx_monotonic_s() - connection->moved_s > STALL_S) {
+    } else if (tx_monotonic_s() - connection->moved_s > BACKLOG_STALL_S) {
         connection->fault = "it has stopped reading its replies";
-    }
-    if (connection->sent == connection->backlog.count) {
-        clear_backlog(connection);
-    } else if (connection->sent > connection->backlog.count / 2) {
-        TX_REMOVE(connection->backlog, 0, connection->sent);
-        connection->sent = 0;
     }
 }
 
 static void take_packet(void *context, const void *bytes, size_t size)
 {
     Connection *connection = context;
-    connection->heard_s = tx_monotonic_s();
+    connection->heard = true;
     if (!connection->fault)
         peer_receive(connection->peer, bytes, size);
 }
@@ -149,7 +116,7 @@ static void drop(Tcp *tcp, size_t index)
     peer_close(connection->peer);
     loop_unwatch(tcp->daemon->loop, connection->descriptor);
     close(connection->descriptor);
-    clear_backlog(connection);
+    backlog_clear(&connection->backlog);
     free(connection);
 }
 
@@ -164,7 +131,7 @@ static bool make_room(Tcp *tcp, bool for_other_host)
         return true;
     for (size_t i = 0; i < tcp->count; i++) {
         Connection *connection = tcp->connections[i];
-        if (connection->heard_s == 0 && (connection->peer->sender.confined || !for_other_host)) {
+        if (!connection->heard && (connection->peer->sender.confined || !for_other_host)) {
             connection->fault = "it has sent nothing, and its place is needed";
             drop(tcp, i);
             return true;
@@ -179,6 +146,7 @@ static bool admit(Tcp *tcp, int descriptor, const NetAddress *address)
     if (!connection)
         return false;
     connection->tcp = tcp;
+    connection->backlog.all_room = &tcp->backlog_bytes;
     connection->descriptor = descriptor;
     connection->peer = peer_open(tcp->daemon, address, send_reply, connection);
     if (connection->peer && !make_room(tcp, connection->peer->sender.confined)) {
@@ -190,7 +158,7 @@ static bool admit(Tcp *tcp, int descriptor, const NetAddress *address)
         return true;
     }
     peer_close(connection->peer);
-    clear_backlog(connection);
+    backlog_clear(&connection->backlog);
     free(connection);
     return false;
 }
@@ -223,8 +191,8 @@ static void turn(void *self, Daemon *daemon)
         Connection *connection = tcp->connections[i];
         if (!connection->fault)
             flush(connection);
-        const short events =
-            (connection->finished ? 0 : POLLIN) | (connection->backlog.count ? POLLOUT : 0);
+        const short events = (connection->finished ? 0 : POLLIN) |
+                             (backlog_size(&connection->backlog) ? POLLOUT : 0);
         if (connection->fault || !events)
             drop(tcp, i);
         else
