@@ -1,10 +1,6 @@
 #include "daemon/heap.h"
 
-#include <malloc.h>
-
-/* Left to itself, glibc raises both until even whole corpora come from a heap that never shrinks.
- */
-enum { OWN_MAPPING_BYTES = 1 << 20, SPARE_BYTES = 2 << 20 };
+#include "base/heap.h"
 
 #define TRIM_EVERY_S 10.0
 
@@ -19,7 +15,7 @@ static TxStatus trim(void *job, TxTask *task, TxError *error)
     (void)job;
     (void)task;
     (void)error;
-    malloc_trim(SPARE_BYTES);
+    malloc_trim(TX_HEAP_SPARE_BYTES);
     return TX_OK;
 }
 
@@ -38,8 +34,7 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
 {
     Heap *heap = self;
     heap->daemon = daemon;
-    mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_BYTES);
-    mallopt(M_TRIM_THRESHOLD, SPARE_BYTES);
+    tx_heap_fix_thresholds();
     return loop_after(daemon->loop, TRIM_EVERY_S, start_trimming, heap) ? TX_OK
                                                                         : tx_no_memory(error);
 }

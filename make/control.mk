@@ -8,6 +8,7 @@ lib_libcore_la_SOURCES += \
     lib/base/curve.c lib/base/curve.h \
     lib/base/error.c lib/base/error.h \
     lib/base/file.c lib/base/file.h \
+    lib/base/heap.h \
     lib/base/history.c lib/base/history.h \
     lib/base/name.c lib/base/name.h \
     lib/base/param.c lib/base/param.h \

@@ -1,8 +1,8 @@
 /* texture: renders, analyses and makes sound textures, without JACK. */
+#include "base/heap.h"
 #include "base/text.h"
 #include "clients/texture/command.h"
 
-#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -44,8 +44,7 @@ static int run(const Command *command, int argc, char **argv)
     for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++)
         if (asks_for_help(argv[i]))
             return show_command_help(command);
-    /* Unless told, glibc soon takes even large blocks from heaps that never shrink. */
-    mallopt(M_MMAP_THRESHOLD, 1 << 20);
+    tx_heap_fix_thresholds();
     Options options;
     TxError error;
     const int status = read_options(argc, argv, command->options, &options, &error) == TX_OK
