@@ -131,6 +131,7 @@ tests_bench_latency_probe_LDADD = $(JACK_LIBS) $(LIBLO_LIBS) -lm
 EXTRA_DIST += \
     scripts/demo \
     tests/soak/daemon.py \
+    tests/system/hosts.py \
     tests/system/live.py \
     tests/system/osc.py \
     tests/system/realtime_guard.c \

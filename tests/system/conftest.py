@@ -1,10 +1,11 @@
-"""Keeps every test out of the user's own cache and state, and offers live.py's fixtures."""
+"""Keeps every test out of the user's own cache and state, and offers the shared fixtures."""
 
 import os
 
 import pytest
 
-from live import daemon, jack, jack_name, start_daemon, stopped_jack  # noqa: F401
+from hosts import network  # noqa: F401
+from live import daemon, jack, jack_name, lone, start_daemon, stopped_jack  # noqa: F401
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -26,6 +26,8 @@ from programs import BUILD, run
 
 LIBC = ctypes.CDLL(None, use_errno=True)
 CLONE_NEWNS, MS_REC_PRIVATE, PR_SET_PDEATHSIG = 0x20000, 0x44000, 1
+# Below those that the kernel hands to clients.
+PORTS = iter(random.SystemRandom().sample(range(10000, 32000), 22000))
 
 
 def wait_until(condition, what="the condition", timeout=PATIENCE_S, every=0.03):
@@ -57,9 +59,8 @@ def end(process, how=signal.SIGTERM, patience=PATIENCE_S):
 
 
 def free_port():
-    """Free for UDP and TCP, and below the ports that the kernel hands to clients."""
-    while True:
-        port = random.SystemRandom().randrange(10000, 32000)
+    """Free for UDP and TCP, and never one that was given before, as its daemon may come back."""
+    for port in PORTS:
         try:
             for kind in socket.SOCK_DGRAM, socket.SOCK_STREAM:
                 with socket.socket(socket.AF_INET, kind) as probe:
@@ -99,8 +100,10 @@ class Jack:
         self.takes = itertools.count()
 
     def start(self, rate=48000, period=512, synchronous=True):
+        # The server and each client touch memory for every port that there is room for.
         self.process = spawn(
-            "jackd", *["-S"] * synchronous, "-t", 500, "-d", "dummy", "-r", rate, "-p", period,
+            "jackd", *["-S"] * synchronous, "-t", 500, "--port-max", 256,
+            "-d", "dummy", "-r", rate, "-p", period,
             stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
         )
         wait_until(lambda: "system:playback_2" in self.ports(), "jackd")
@@ -165,6 +168,9 @@ class Daemon:
 
     def start(self):
         """Returns when it answers. It may be started again after stop(), with the same state."""
+        return self.launch().await_answer()
+
+    def launch(self):
         with self.log_path.open("a") as log:
             self.process = spawn(
                 *self.wrapper, BUILD / "textured", "--name", self.name, "--port", self.port,
@@ -172,6 +178,9 @@ class Daemon:
                 "--record-dir", self.record_dir, *self.arguments,
                 stderr=log, cwd=self.directory, env=os.environ | self.env,
             )
+        return self
+
+    def await_answer(self):
         wait_until(self.answers, "the daemon", every=0.01)
         self.osc = self.client()
         return self
@@ -289,6 +298,12 @@ def start_daemon(stopped_jack, tmp_path):
         daemon.process.kill()
         print(daemon.log())
         assert status == 0
+
+
+@pytest.fixture
+def lone(start_daemon):
+    """Without JACK and without saved state."""
+    return start_daemon("--no-state")
 
 
 @pytest.fixture

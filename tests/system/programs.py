@@ -24,6 +24,20 @@ def texture(*arguments, **options):
     return run("texture", *arguments, **options)
 
 
+def links_with(library):
+    return library in subprocess.check_output(["ldd", BUILD / "textured"], text=True)
+
+
+def build_preload(name, folder):
+    """Makes a library for LD_PRELOAD from a C file beside this one."""
+    if links_with("san.so"):
+        pytest.skip("a sanitizer must be the first library")
+    library = folder / f"{name}.so"
+    subprocess.run(["cc", "-shared", "-fPIC", "-ftls-model=initial-exec", "-D_GNU_SOURCE", "-o",
+                    library, SOURCE / f"tests/system/{name}.c"], check=True)
+    return library
+
+
 def material(variable):
     """The folder that TEXTURED_RECORDINGS, _FORMATS or _JUDGE names. Without it, skips the test."""
     if not os.environ.get(variable):

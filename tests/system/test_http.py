@@ -12,9 +12,9 @@ import pytest
 import soundfile
 
 import osc
+from hosts import FRIEND, OURS, STRANGER
 from live import end, free_port, spawn, wait_until, write_noise
 from programs import BUILD, SOURCE, run
-from test_network import FRIEND, OURS, STRANGER, network  # noqa: F401
 from web import WebSocketClient, connect, fetch, query
 
 UPGRADE = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13",
@@ -54,8 +54,7 @@ def test_a_foreign_origin_is_refused(start_daemon):
     assert "Access-Control-Allow-Origin" not in fetch(daemon, "/", Origin=own).headers
 
 
-def test_other_hosts_have_the_rights_that_they_have_by_osc(
-        network, start_daemon, tmp_path):  # noqa: F811
+def test_other_hosts_have_the_rights_that_they_have_by_osc(network, start_daemon, tmp_path):
     with pytest.raises(ConnectionRefusedError):
         fetch(start_daemon(), "/", host=OURS, source=FRIEND)
     (tmp_path / "media").mkdir()
@@ -198,7 +197,7 @@ def test_connections_beyond_the_limit_are_turned_away_until_there_is_room(start_
     assert fetch(daemon, "/?HOST_INFO").status == 200
 
 
-def test_a_taken_default_port_costs_the_page_but_not_the_sound(network, jack_name):  # noqa: F811
+def test_a_taken_default_port_costs_the_page_but_not_the_sound(network, jack_name):
     with socket.create_server(("127.0.0.1", 7771)):
         process = spawn(BUILD / "textured", "--no-state", stderr=subprocess.PIPE, text=True)
         assert any("without the web page" in line for line in process.stderr)

@@ -1,32 +1,15 @@
-"""What other hosts may and may not do. They are addresses in a network namespace of our own."""
+"""What other hosts may and may not do."""
 
 import os
 import socket
-import subprocess
 import time
 
 import pytest
 
 import osc
-from live import LIBC, wait_until, write_noise
+from hosts import FRIEND, OURS, STRANGER
+from live import wait_until, write_noise
 from sound import assert_unbroken, write_hum
-
-CLONE_NEWNET = 0x40000000
-OURS, FRIEND, STRANGER = "10.9.0.1", "10.9.1.7", "10.9.2.7"
-
-
-@pytest.fixture
-def network():
-    home = os.open("/proc/thread-self/ns/net", os.O_RDONLY)
-    try:
-        if LIBC.unshare(CLONE_NEWNET) != 0:
-            pytest.skip("only root may make a network namespace")
-        subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
-        subprocess.run(["ip", "address", "add", f"{OURS}/16", "dev", "lo"], check=True)
-        yield
-    finally:
-        LIBC.setns(home, CLONE_NEWNET)
-        os.close(home)
 
 
 def from_host(daemon, host, **options):

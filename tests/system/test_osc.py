@@ -13,11 +13,6 @@ from osc import AT_ONCE, bundle, message, string
 from programs import SOURCE, run
 
 
-@pytest.fixture
-def lone(start_daemon):
-    return start_daemon("--no-state")
-
-
 @pytest.mark.parametrize("transport", ["udp", "slip", "length"])
 def test_each_transport_is_answered_in_kind(lone, transport):
     client = lone.client(transport=transport)

@@ -5,6 +5,7 @@ import os
 import pytest
 
 from live import wait_until, write_noise, write_tone
+from programs import build_preload
 from web import query
 
 chromium = pytest.importorskip("browser", reason="selenium is not installed")
@@ -106,6 +107,36 @@ def test_a_newcomer_loads_plays_seeds_steers_draws_and_recalls(page, jack, start
     page.click(".pad", "scene-1")
     confirm(daemon, "/voice/tones/gain", 0)
     page.find("[data-address$='tones/gain'][aria-valuenow='0']")
+
+
+def test_a_bar_shows_how_far_a_load_has_come(page, start_daemon, media, tmp_path):
+    hold = tmp_path / "hold"
+    daemon = start_daemon("--media", media, "--cache-dir", tmp_path / "cache", env={
+        "LD_PRELOAD": build_preload("slow_workers", tmp_path), "HOLD_FILE": hold})
+    # One of the two files is then in the cache, so the load gets some way before it is held up.
+    daemon.osc.ask("/corpus/first/load", "tones/a.wav")
+    daemon.osc.ask("/corpus/first/free")
+    page.open(daemon.http_port)
+    hold.touch()
+    try:
+        page.click("#veil button")
+        page.click("#listing li", "tones", inner=".primary")
+        bar = page.find("#loading", "Loading tones").find_element("css selector", "progress")
+        wait_until(lambda: 0 < bar.get_property("value") == pytest.approx(
+            value_at(daemon, "/corpus/tones/progress")), "the bar to show the progress")
+        assert bar.get_property("value") < 1
+    finally:
+        hold.unlink()
+    page.find("#corpus-name", "tones")
+    wait_until(lambda: not bar.is_displayed(), "the bar to go")
+
+
+def test_the_map_says_when_the_engine_does_not_play_from_it(page, playing):
+    page.open(playing.http_port)
+    page.find("#map-hint")
+    assert query(playing, "/_corpus/main")["computing"] == ["statistical", "ri"]
+    playing.osc.send("/voice/main/engine", "statistical")
+    page.find("#computed-hint")
 
 
 def test_regions_are_named_zoomed_into_reshaped_spotted_and_dropped(page, playing):

@@ -115,6 +115,7 @@ def test_without_a_seed_each_run_makes_other_choices(start_daemon, tmp_path):
     def first_grains(*arguments):
         daemon = start_daemon("--no-state", *arguments)
         daemon.osc.ask("/corpus/main/load", source)
+        daemon.osc.ask("/voice/main/granular/length", 0.1)
         daemon.osc.ask("/subscribe", "/voice/main/grain")
         daemon.osc.send_packet(bundle(None, *(message(*each) for each in START[1:])))
         return [daemon.osc.expect("/voice/main/grain") for _ in range(2)]

@@ -1,23 +1,17 @@
 """The whole process callback, the daemon's part and the library's, under a real jackd."""
 
 import json
-import subprocess
 import time
 
 import pytest
 
 from live import write_noise, write_tone
-from programs import BUILD, SOURCE
+from programs import build_preload
 
 
 @pytest.fixture(scope="module")
 def guard(tmp_path_factory):
-    if b"san.so" in subprocess.check_output(["ldd", BUILD / "textured"]):
-        pytest.skip("a sanitizer has the allocator")
-    library = tmp_path_factory.mktemp("guard") / "guard.so"
-    subprocess.run(["cc", "-shared", "-fPIC", "-ftls-model=initial-exec", "-D_GNU_SOURCE", "-o",
-                    library, SOURCE / "tests/system/realtime_guard.c"], check=True)
-    return library
+    return build_preload("realtime_guard", tmp_path_factory.mktemp("guard"))
 
 
 def sins_during(exercise, start_daemon, guard, tmp_path, **env):

@@ -217,18 +217,24 @@ def test_a_full_disk_loses_no_state_stops_no_sound_and_leaves_a_recording(jack, 
                                                                           tmp_path):
     disk = tmp_path / "disk"
     disk.mkdir()
-    if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=400k", "none", disk],
+    if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=800k", "none", disk],
                       capture_output=True).returncode != 0:
         pytest.skip("only root can mount a small disk")
     try:
         daemon = start_daemon("--state-dir", disk, "--record-dir", disk, "--cache-dir", disk / "c")
         daemon.state_dir = disk
         daemon.play(write_hum(tmp_path / "hum.wav"))
-        await_saved(daemon)
-        earlier = state_file(daemon).read_text()
         finish = daemon.start_recording(3)
         daemon.osc.send("/record/start", "take.wav")
         assert "No space" in daemon.osc.expect("/fail", "/record/start")[1]
+        assert shutil.disk_usage(disk).free > 200000
+        assert "No space" in daemon.osc.refusal("/record/start", "next.wav")
+        jack.tool("jack_connect", "textured:out_1", "textured:in_1")
+        wait_until(lambda: "No space" in daemon.osc.refusal("/corpus/room/capture", 1), "sound")
+        daemon.osc.ask("/master/gain", -1)
+        await_saved(daemon)
+        earlier = state_file(daemon).read_text()
+
         subprocess.run(["dd", "if=/dev/zero", f"of={disk}/rest", "bs=512"], capture_output=True)
         daemon.osc.ask("/corpus/new/load", write_noise(tmp_path / "noise.wav"))
         wait_until(lambda: "No space" in daemon.osc.get("/status/state"), "the failed save")
@@ -265,7 +271,7 @@ class Victim:
         self.ages = {count: age + seconds for count, age in self.ages.items()} | {self.count: 0}
 
     def come_back(self):
-        self.daemon.await_audio()
+        self.daemon.await_answer().await_audio()
         self.daemon.await_sound()
         restored = self.daemon.osc.values("/scene/*/fade").get("/scene/count/fade", [1])[0]
         assert restored >= max([1] + [count for count, age in self.ages.items() if age > 1])
@@ -289,16 +295,16 @@ def change_until_killed(victims, chance):
 
 def test_after_each_of_fifty_kills_it_plays_with_every_change_older_than_a_second(
         stopped_jack, start_daemon, noise):
-    stopped_jack.start(period=2048, synchronous=False)
+    stopped_jack.start(period=1024, synchronous=False)
     chance = random.Random(1)
     # In memory, so that no busy disk decides the outcome. A kill loses nothing that a disk holds.
     with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
-        victims = [Victim(start_daemon("--state-dir", folder, name=f"v{n}"), noise)
+        victims = [Victim(start_daemon("--state-dir", folder, "--no-connect", name=f"v{n}"), noise)
                    for n in range(5)]
         for _ in range(10):
             change_until_killed(victims, chance)
             for victim in victims:
-                victim.daemon.start()
+                victim.daemon.launch()
             for victim in victims:
                 victim.come_back()
         for victim in victims:

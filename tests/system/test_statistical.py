@@ -10,7 +10,7 @@ import pytest
 import soundfile
 
 from live import wait_until, write_noise
-from programs import BUILD, SOURCE, material, texture
+from programs import SOURCE, build_preload, material, texture
 from sound import assert_unbroken, write_hum
 
 RATE = 8000
@@ -113,11 +113,7 @@ def test_the_measurement_agrees_with_the_judge_in_every_class(name):
 
 def test_a_voice_switches_among_all_engines_unbroken_even_with_the_workers_held_up(
         jack, start_daemon, tmp_path):
-    if b"san.so" in subprocess.check_output(["ldd", BUILD / "textured"]):
-        pytest.skip("a sanitizer must be the first library")
-    library, hold = tmp_path / "slow_workers.so", tmp_path / "hold"
-    subprocess.run(["cc", "-shared", "-fPIC", "-D_GNU_SOURCE", "-o", library,
-                    SOURCE / "tests/system/slow_workers.c"], check=True)
+    library, hold = build_preload("slow_workers", tmp_path), tmp_path / "hold"
     daemon = start_daemon(env={"LD_PRELOAD": library, "HOLD_FILE": hold})
     daemon.await_audio()
     daemon.play(write_hum(tmp_path / "hum.wav"))

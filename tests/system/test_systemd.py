@@ -9,14 +9,14 @@ import subprocess
 import pytest
 
 from osc import PATIENCE_S
-from programs import BUILD, SOURCE
+from programs import BUILD, SOURCE, links_with
 
 needs_systemd = pytest.mark.skipif(not shutil.which("systemd-analyze"), reason="no systemd")
 
 
 @pytest.fixture
 def manager():
-    if b"libsystemd" not in subprocess.check_output(["ldd", BUILD / "textured"]):
+    if not links_with("libsystemd"):
         pytest.skip("built without libsystemd")
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as ear:
         ear.bind("")

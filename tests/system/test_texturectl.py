@@ -12,11 +12,6 @@ from live import free_port, spawn, write_noise
 from programs import BUILD, SOURCE, run
 
 
-@pytest.fixture
-def lone(start_daemon):
-    return start_daemon("--no-state")
-
-
 def test_set_and_get_keep_numbers_names_and_signs_apart(lone):
     assert lone.ctl("set", "/voice/a/gain", "-6.1").stdout == ""
     lone.ctl("set", "/voice/a/corpus", "007")
