@@ -110,7 +110,7 @@ const Option option_table[] = {
      OPTION_RELOADS,
      AT(cache_size_mb),
      "MB",
-     "the most that the cache may hold",
+     "the most that the cache may hold of each kind",
      1,
      INT32_MAX},
     {.name = "memory",

@@ -33,37 +33,37 @@ static const char *const select_names[TX_SELECT_COUNT + 1] = {"flow", "descripto
                              0,              \
                              100,            \
                              1,              \
-                             .help = "how much " name " counts in descriptors and edges"}
+                             .help = "How much " name " counts in descriptors and edges"}
 
 const TxParam tx_granular_params[TX_GRANULAR_PARAM_COUNT] = {
     [SELECT] = {"select", TX_CHOICE, .choices = select_names,
-                .help = "how each grain follows from the one before"},
+                .help = "How each grain follows from the one before"},
     [LENGTH] = {"length", TX_CONTINUOUS, TX_OPTIONAL, 0.02, 8, 0.8, "s",
                 .help =
                     "the mean time from one grain to the next; unset, flow fits it to the sound"},
     [SPREAD] = {"spread", TX_CONTINUOUS, 0, 0, 0.9, 0.25,
-                .help = "how far a grain's length strays from the mean, as a share of it"},
+                .help = "How far a grain's length strays from the mean, as a share of it"},
     [FADE] = {"fade", TX_CONTINUOUS, TX_OPTIONAL, 0, 4, 0.2, "s",
-              .help = "the cross-fade between grains; unset, flow fits it to the sound"},
+              .help = "The cross-fade between grains; unset, flow fits it to the sound"},
     [ALIGN] = {"align", TX_SWITCH, 0, 0, 1, 1,
-               .help = "join grains in phase and clear of onsets; 0 is a plain equal-power fade"},
+               .help = "Join grains in phase and clear of onsets; 0 is a plain equal-power fade"},
     [SMOOTHNESS] = {"smoothness", TX_CONTINUOUS, 0, 0, 10, 1,
-                    .help = "how much flow minds a change of timbre at a join"},
+                    .help = "How much flow minds a change of timbre at a join"},
     [EVENNESS] = {"evenness", TX_CONTINUOUS, 0, 0, 10, 1,
-                  .help = "how much flow minds that all of the corpus is heard equally often"},
+                  .help = "How much flow minds that all of the corpus is heard equally often"},
     [OFFSET] = {"offset", TX_CONTINUOUS, TX_OPTIONAL, 0, 4, 0.2, "s",
-                .help = "how far a start moves at random; unset, 0.2 in descriptors and mfcc, "
+                .help = "How far a start moves at random; unset, 0.2 in descriptors and mfcc, "
                         "and 0 in edges"},
     [NEIGHBOURS] = {"neighbours", TX_INTEGER, 0, 1, TX_MAX_NEIGHBOURS, 5,
-                    .help = "how many of the nearest grains descriptors, mfcc and edges draw from"},
+                    .help = "How many of the nearest grains descriptors, mfcc and edges draw from"},
     [EXCLUSION] = {"exclusion", TX_CONTINUOUS, 0, 0, 20, 1, "s",
-                   .help = "grains this near to the one before are not its neighbours"},
+                   .help = "Grains this near to the one before are not its neighbours"},
     [DETUNE] = {"detune", TX_CONTINUOUS, 0, 0, 12, 0, "semitones",
-                .help = "each grain's pitch is off by up to this much"},
+                .help = "Each grain's pitch is off by up to this much"},
     [GAIN_SPREAD] = {"gain-spread", TX_CONTINUOUS, 0, 0, 24, 0, "dB",
-                     .help = "each grain's gain is off by up to this much"},
+                     .help = "Each grain's gain is off by up to this much"},
     [VARIATION] = {"variation", TX_CONTINUOUS, 0, 0, 18, 0, "dB",
-                   .help = "each grain gets a broad peak or dip of up to this much"},
+                   .help = "Each grain gets a broad peak or dip of up to this much"},
     WEIGHT(TX_LOUDNESS, "loudness"),
     WEIGHT(TX_PITCH, "pitch"),
     WEIGHT(TX_NOISINESS, "noisiness"),

@@ -8,11 +8,11 @@ enum { FADE, START, END, PARAM_COUNT };
 
 static const TxParam params[PARAM_COUNT] = {
     [FADE] = {"fade", TX_NUMBER, TX_OPTIONAL, 0, 10, 0, "s",
-              .help = "the cross-fade at the loop point; unset, it follows from the sound"},
+              .help = "The cross-fade at the loop point; unset, it follows from the sound"},
     [START] = {"start", TX_NUMBER, TX_OPTIONAL, 0, 1e6, 0, "s",
-               .help = "where in each file the loop starts; unset, the engine finds a place"},
+               .help = "Where in each file the loop starts; unset, the engine finds a place"},
     [END] = {"end", TX_NUMBER, TX_OPTIONAL, 0, 1e6, 0, "s",
-             .help = "where in each file the loop ends; unset, the engine finds a place"},
+             .help = "Where in each file the loop ends; unset, the engine finds a place"},
 };
 
 /* A long loop on the disk plays in pieces, so that it need not be in memory all at once. */

@@ -6,21 +6,21 @@ static const char *const qualities[] = {"fast", "paper", NULL};
 
 const TxParam tx_ri_params[TX_RI_PARAM_COUNT] = {
     [TX_RI_QUALITY] = {"quality", TX_CHOICE, .choices = qualities,
-                       .help = "fast is full-band and stereo; paper is the published method, in "
+                       .help = "Full-band stereo with fast; paper is the published method, in "
                                "mono at 16 kHz, and takes hours"},
     [TX_RI_STEPS] = {"steps", TX_INTEGER, TX_OPTIONAL, 1, 100000, 40,
                      .help =
                          "evaluations of the loss for each block; unset, 40 or the paper's 5000"},
     [TX_RI_LENGTH] = {"length", TX_NUMBER, TX_OPTIONAL, 1, 60, 4, "s",
-                      .help = "about how long each block is; unset, 4 or the paper's 7"},
+                      .help = "About how long each block is; unset, 4 or the paper's 7"},
     [TX_RI_POOL] = {"pool", TX_INTEGER, 0, 2, 256, 16, "blocks",
-                    .help = "how many blocks a live voice keeps, to play while it waits for more"},
+                    .help = "How many blocks a live voice keeps, to play while it waits for more"},
     [TX_RI_RENEW] = {"renew", TX_SWITCH, 0, 0, 1, 1,
-                     .help = "with 0, a live voice stops baking once its pool is full"},
+                     .help = "With 0, a live voice stops baking once its pool is full"},
     [TX_RI_PROGRESS] = {"progress", TX_REPORT, 0, 0, 1, .signature = "f",
-                        .help = "how far the next block has been baked; 1 when none is baking"},
+                        .help = "How far the next block has been baked; 1 when none is baking"},
     [TX_RI_BLOCKS] = {"blocks", TX_REPORT, .signature = "i",
-                      .help = "how many blocks are in the pool"},
+                      .help = "How many blocks are in the pool"},
 };
 
 /* Caracalla and Roebel (2020), sections 2.2.1, 2.2.2 and 2.3.2. Whether a shape goes by FFT is
