@@ -64,6 +64,8 @@ include make/web.mk
 include make/patches.mk
 endif
 include make/state.mk
+include make/install.mk
+include make/fuzz.mk
 
 # `make bench ONLY=word` runs the cases that have the word in their name.
 bench: all $(C_BENCHES)

@@ -43,7 +43,7 @@ dist_doc_DATA += \
     docs/performance.md docs/performing.md
 
 EXTRA_DIST += \
-    .ci/run .clang-format .clang-tidy docs/examples/embed.c scripts/check scripts/lint \
+    .ci/run .clang-format .clang-tidy scripts/check scripts/lint \
     scripts/sanitize scripts/setup.sh setup.cfg systemd/system/textured-jackd.service.in \
     systemd/system/textured.service.in systemd/user/textured.service.in tests/bench/figures.h \
     tests/bench/figures.py tests/samples/version-1.score tests/soak/offline.py \

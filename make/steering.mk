@@ -64,4 +64,4 @@ C_BENCHES += tests/bench/markov_hour tests/bench/steering_constraints
 PYTHON_BENCHES += tests/bench/steering_guides.py
 
 dist_doc_DATA += docs/steering.md
-EXTRA_DIST += config/figure-1.score tests/system/following.py tests/system/test_steering.py
+EXTRA_DIST += tests/system/following.py tests/system/test_steering.py

@@ -26,9 +26,6 @@ packages_of() {
         echo git clang clang-format clang-tidy libclang-rt-dev shellcheck flake8 eslint \
             node-typescript groff-base libaubio-dev
         ;;
-    bench)
-        echo supercollider-server libaubio-dev libopenblas-dev python3-torch
-        ;;
     esac
 }
 
@@ -47,7 +44,7 @@ install_packages() {
     done
     ((${#missing[@]})) || return 0
 
-    echo "Installing ${missing[*]}"
+    echo "Installing these packages, which may take some minutes: ${missing[*]}"
     if ((EUID != 0)); then
         if ! command -v sudo >/dev/null; then
             echo "There is no sudo here. As root, run: apt-get install ${missing[*]}" >&2
