@@ -97,9 +97,16 @@ def test_the_tarball_holds_everything_that_git_tracks(tmp_path):
     assert {name for name in tracked if not name.endswith(".gitignore")} - packed == set()
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.+)", page.read_text(), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
 def test_links_in_the_manual_lead_somewhere():
     pages = [SOURCE / "README.md", *(SOURCE / "docs").glob("*.md")]
-    links = [(page, link) for page in pages
-             for link in re.findall(r"\]\(([^)#:]+)(?:#[^)]*)?\)", page.read_text())]
-    assert links
-    assert [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+    links = [(page, page.parent / name if name else page, anchor) for page in pages
+             for name, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text())]
+    assert any(anchor for _, _, anchor in links)
+    for page, target, anchor in links:
+        assert target.exists(), (page.name, target)
+        assert not anchor or anchor in anchors_of(target), (page.name, target, anchor)
