@@ -52,6 +52,7 @@ UNIT_TESTS += \
     tests/unit/engines/test_joins \
     tests/unit/engines/test_ledger \
     tests/unit/engines/test_loop \
+    tests/unit/engines/test_paging \
     tests/unit/engines/test_vector_paths \
     tests/unit/engines/test_walk
 dist_doc_DATA += docs/engines.md

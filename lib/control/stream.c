@@ -19,7 +19,7 @@ TxStream *tx_stream_new(TxServer *server, const TxSource *source, const TxStream
     TxStream *stream = malloc(sizeof *stream);
     if (!stream)
         return NULL;
-    *stream = (TxStream){server, *source, *setup, .end = TX_NEVER, .seed = -1};
+    *stream = (TxStream){server, *source, *setup, .end = TX_NEVER, .seed = -1, .pending = -1};
     tx_corpus_ref(source->corpus);
     source->named->references++;
     if (source->engine->steerable)
@@ -198,9 +198,13 @@ TxStatus tx_stream_plan(TxStream *stream, const TxHorizon *horizon, TxError *err
         TxRequest request = {.frame = TX_MAX(tx_plan_end(plan), now)};
         /* Whatever stood in for a seed would use it up. */
         request.urgent = request.frame < horizon->urgent && stream->seed < 0;
+        request.repeated = request.frame == stream->pending;
         TxChoice choice;
-        TxStatus status =
-            can_choose(stream) ? choose(stream, plan->pitch, &request, &choice, error) : TX_PENDING;
+        TxStatus status = TX_PENDING;
+        if (can_choose(stream)) {
+            status = choose(stream, plan->pitch, &request, &choice, error);
+            stream->pending = status == TX_PENDING ? request.frame : -1;
+        }
         if (status == TX_OK)
             status = tx_plan_add(plan, &request, &choice, error);
         if (status == TX_PENDING && tx_plan_end(plan) >= now)
@@ -213,6 +217,7 @@ TxStatus tx_stream_plan(TxStream *stream, const TxHorizon *horizon, TxError *err
 
 void tx_stream_revise(TxStream *stream, TxFrames at)
 {
+    stream->pending = -1;
     const TxPlanned *last = NULL;
     while ((last = tx_plan_last(&stream->plan)) && last->start >= at) {
         if (stream->seed < 0)

@@ -52,8 +52,9 @@ typedef struct {
     TxEngineState state; /* PREPARING, READY or CATCHING_UP, as last polled */
     TxPlan plan;         /* without a lane until the stream starts */
     TxPoint presence[2];
-    TxFrames end;  /* when it has faded out, or TX_NEVER */
-    TxFrames seed; /* the position in the corpus from which the next grain is to play, or -1 */
+    TxFrames end;     /* when it has faded out, or TX_NEVER */
+    TxFrames seed;    /* the position in the corpus from which the next grain is to play, or -1 */
+    TxFrames pending; /* the start of a grain that is chosen, but waits for a worker; or -1 */
     double told[TX_MAX_ENGINE_REPORTS]; /* the engine's reports as listeners last heard them */
 } TxStream;
 

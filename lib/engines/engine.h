@@ -102,6 +102,7 @@ typedef struct {
     TxFrames fade_in; /* the previous grain's `fade_out`; 0 at first, when the voice fades in */
     TxFrames seed;    /* the position in the corpus to go on from, or -1 */
     bool urgent;      /* live, and time is running out: anything is better than TX_PENDING */
+    bool repeated;    /* it has just had TX_PENDING, and the same choice would be made again */
 } TxRequest;
 
 typedef enum {

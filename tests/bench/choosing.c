@@ -1,7 +1,7 @@
 /* What it costs the control thread to choose and align one grain, as the corpus grows.
  *
- * The long corpora are folders of links to ten different minutes, and play from the disk, so that
- * each grain is asked for twice. Set TEXTURED_LONG for the case of ten hours.
+ * The long corpora are folders of links to ten different minutes, and play from the disk. Asking
+ * for a grain's samples counts too. Set TEXTURED_LONG for the case of ten hours.
  */
 #include "corpus/load.h"
 #include "engines/granular/granular.h"

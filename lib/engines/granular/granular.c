@@ -10,11 +10,19 @@
 /* A seed leaves at least this much of its file to play. */
 static const double LEAST_SEEDED_S = 0.1;
 
+/* The grain that is wanted next. It is kept while its samples come from the disk. */
+typedef struct {
+    TxStep step;
+    size_t grain; /* the corpus's grain that it stands for, or SIZE_MAX for the one it starts in */
+    TxVariation variation;
+} Decision;
+
 typedef struct {
     TxWalk walk;
     TxAdvice advice;
-    TxTask
-        *tasks[TX_SELECT_COUNT]; /* for the methods that need neighbours, once they are asked for */
+    Decision decision;
+    /* For the methods that need neighbours, once they are asked for. */
+    TxTask *tasks[TX_SELECT_COUNT];
     const TxNeighbours *neighbours[TX_SELECT_COUNT];
     bool stood_in; /* flow has chosen for a method whose neighbours were not ready */
 } Granular;
@@ -87,37 +95,45 @@ static TxFrames usable_seed(const TxWalk *walk, TxFrames seed)
     return tx_steering_room(walk->setup.steering, start) > 0 ? start : -1;
 }
 
+static Decision decide(Granular *granular, TxRequest request)
+{
+    const TxWalk *walk = &granular->walk;
+    request.seed = usable_seed(walk, request.seed);
+    const TxRecipe recipe = tx_recipe_draw(walk, granular->advice, &request);
+    const bool ready = is_ready(granular, recipe.select);
+    granular->stood_in |= !ready;
+
+    Decision decision = {.grain = SIZE_MAX};
+    if (recipe.select == TX_SELECT_FLOW || !ready)
+        decision.step = tx_flow_step(walk, &recipe, &request);
+    else
+        decision.step = tx_classic_step(walk, granular->neighbours[recipe.select], &recipe,
+                                        &request, &decision.grain);
+    if (!recipe.align)
+        decision.step.join = TX_JOIN_PLAIN;
+    else if (request.seed >= 0)
+        decision.step.join = TX_JOIN_PINNED;
+
+    const TxChoice *previous = request.previous;
+    decision.variation = decision.step.span.start == walk->exit
+                             ? (TxVariation){previous->speed, previous->gain, previous->filter}
+                             : tx_vary(&recipe, walk->setup.host->rate_hz, &request.random);
+    return decision;
+}
+
 static TxStatus choose(void *engine, TxRequest *request, TxChoice *choice, TxError *error)
 {
     Granular *granular = engine;
-    TxWalk *walk = &granular->walk;
-    tx_walk_begin(walk, request);
-    TxRequest own = *request;
-    own.seed = usable_seed(walk, request->seed);
-    const TxRecipe recipe = tx_recipe_draw(walk, granular->advice, &own);
-
-    const bool ready = is_ready(granular, recipe.select);
-    granular->stood_in |= !ready;
-    size_t grain = SIZE_MAX;
-    TxStep step =
-        recipe.select == TX_SELECT_FLOW || !ready
-            ? tx_flow_step(walk, &recipe, &own)
-            : tx_classic_step(walk, granular->neighbours[recipe.select], &recipe, &own, &grain);
-    if (!recipe.align)
-        step.join = TX_JOIN_PLAIN;
-    else if (own.seed >= 0)
-        step.join = TX_JOIN_PINNED;
-
-    if (step.span.start == walk->exit) {
-        choice->speed = request->previous->speed;
-        choice->gain = request->previous->gain;
-        choice->filter = request->previous->filter;
-    } else {
-        tx_vary(&recipe, walk->setup.host->rate_hz, &own.random, choice);
-    }
-    const TxStatus status = tx_walk_take(walk, &own, step, choice, error);
-    if (status == TX_OK && grain != SIZE_MAX && !choice->replayed)
-        choice->index = (int64_t)grain;
+    tx_walk_begin(&granular->walk, request);
+    if (!request->repeated)
+        granular->decision = decide(granular, *request);
+    const Decision *decision = &granular->decision;
+    choice->speed = decision->variation.speed;
+    choice->gain = decision->variation.gain;
+    choice->filter = decision->variation.filter;
+    const TxStatus status = tx_walk_take(&granular->walk, request, decision->step, choice, error);
+    if (status == TX_OK && decision->grain != SIZE_MAX && !choice->replayed)
+        choice->index = (int64_t)decision->grain;
     return status;
 }
 

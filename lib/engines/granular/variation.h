@@ -4,7 +4,13 @@
 
 #include "engines/granular/recipe.h"
 
-/* Draws the choice's speed, gain and filter. `rate_hz` is the output's. */
-void tx_vary(const TxRecipe *recipe, int rate_hz, TxRandom *random, TxChoice *choice);
+typedef struct {
+    double speed;
+    float gain;
+    TxBiquad filter;
+} TxVariation;
+
+/* `rate_hz` is the output's. */
+TxVariation tx_vary(const TxRecipe *recipe, int rate_hz, TxRandom *random);
 
 #endif

@@ -25,6 +25,8 @@ typedef struct {
     TxTask *linking;
     TxTask *weighing;
     TxTask *playing; /* holds the chain in use, until another is ready */
+    TxStep step;     /* the one that is wanted next, kept while its samples come from the disk */
+    size_t clip;
 } Markov;
 
 static void *create(const TxEngineSetup *setup)
@@ -112,11 +114,11 @@ static TxStatus choose(void *engine, TxRequest *request, TxChoice *choice, TxErr
                           setup->corpus->rate_hz),
         .avoid = (float)tx_setting_at(&setup->settings[AVOID], request->frame),
     };
-    size_t clip = 0;
-    const TxStep step = tx_markov_step(&play, &clip);
-    const TxStatus status = tx_walk_take(&markov->walk, request, step, choice, error);
+    if (!request->repeated)
+        markov->step = tx_markov_step(&play, &markov->clip);
+    const TxStatus status = tx_walk_take(&markov->walk, request, markov->step, choice, error);
     if (status == TX_OK && !choice->replayed)
-        choice->index = (int64_t)clip;
+        choice->index = (int64_t)markov->clip;
     return status;
 }
 

@@ -189,7 +189,7 @@ static TxStep keep_beat(const Draw *draw, TxStep step)
                  LOST_BEAT * under_grip(draw, CHAIN_UNDER_GRIP)))
         return step;
     step.span = moved;
-    step.join = match.join == TX_JOIN_SLID ? TX_JOIN_FITTED : match.join;
+    step.join = match.join;
     return step;
 }
 

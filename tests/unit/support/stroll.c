@@ -99,7 +99,7 @@ const TxChoice *stroll_from(Stroll *stroll, TxFrames position)
     const TxChoice *previous = serial ? &stroll->choices.items[serial - 1] : NULL;
     TxChoice choice;
     TxError error;
-    for (;;) {
+    for (bool repeated = false;; repeated = true) {
         TxRequest request = {.frame = stroll->frames,
                              .pace = 1,
                              .serial = serial,
@@ -107,7 +107,8 @@ const TxChoice *stroll_from(Stroll *stroll, TxFrames position)
                              .previous = previous,
                              .fade_in = previous ? previous->fade_out : 0,
                              .seed = position,
-                             .urgent = stroll->urgent};
+                             .urgent = stroll->urgent,
+                             .repeated = repeated};
         choice = (TxChoice){.gain = 1, .speed = 1};
         const TxStatus status = stroll->class->choose(stroll->engine, &request, &choice, &error);
         if (status == TX_OK)

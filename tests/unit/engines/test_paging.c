@@ -1,0 +1,102 @@
+/* A voice on a corpus that plays from the disk. */
+#include "tests/unit/support/rig.h"
+#include "tests/unit/support/scenery.h"
+
+static const char *const engines[] = {"granular", "markov"};
+
+static int write_swells(void **state)
+{
+    TxBuffer *sound = make_swells(60, 1);
+    *state = (void *)write_sound("swells.wav", sound);
+    tx_buffer_unref(sound);
+    return 0;
+}
+
+static Rig *rig_playing(const char *path, const char *engine, bool on_disk, bool live)
+{
+    Rig *rig = rig_with((TxOptions){
+        .rate_hz = SCENERY_RATE_HZ, .live = live, .jobs = 1, .cache_dir = scratch_path("cache")});
+    const TxServerLimits limits = {.memory_bytes = on_disk ? 2 << 20 : 0, .plan_ahead_s = 3};
+    require(tx_server_configure(rig->server, &limits, NULL) == TX_OK);
+    rig_tell(rig, "/random-seed 1");
+    rig_tell(rig, "/corpus/main/load %s", path);
+    rig_tell(rig, "/voice/main/engine %s", engine);
+    rig_tell(rig, "/voice/main/play 1");
+    rig_settle(rig);
+    const TxHost *host = tx_server_host(rig->server);
+    require((host->find_corpus(host, "main")->pager != NULL) == on_disk);
+    return rig;
+}
+
+static void it_sounds_as_from_memory_whatever_is_asked_of_it(void **state)
+{
+    for (size_t i = 0; i < TX_COUNT(engines); i++) {
+        TxBuffer *outputs[2];
+        for (int on_disk = 0; on_disk < 2; on_disk++) {
+            Rig *rig = rig_playing(*state, engines[i], on_disk, false);
+            rig_tell_at(rig, 3, "/voice/main/granular/detune 1");
+            rig_tell_at(rig, 6, "/voice/main/seed/time 41");
+            rig_tell_at(rig, 9, "/voice/main/target/energy 0.9");
+            outputs[on_disk] = rig_render(rig, 15);
+            rig_free(rig);
+        }
+        /* A place between samples rounds by how far into its buffer it lies. */
+        for (TxFrames n = 0; n < outputs[0]->frames; n++)
+            assert_near(outputs[1]->samples[n], outputs[0]->samples[n], 1e-6);
+        tx_buffer_unref(outputs[0]);
+        tx_buffer_unref(outputs[1]);
+    }
+}
+
+static TxStatus do_nothing(void *job, TxTask *task, TxError *error)
+{
+    (void)job;
+    (void)task;
+    (void)error;
+    return TX_OK;
+}
+
+/* One worker takes its tasks in turn. */
+static void await_readings(TxPool *pool)
+{
+    static const TxWork last = {TX_WORK_SOUND, do_nothing, NULL};
+    TxTask *task = tx_task_start(pool, &last, NULL);
+    while (tx_task_status(task, NULL) == TX_PENDING)
+        tx_pool_wait(pool, 0.05);
+    tx_task_release(task);
+}
+
+static void a_grain_that_waits_for_the_disk_gives_way_to_a_new_wish(void **state)
+{
+    for (size_t i = 0; i < TX_COUNT(engines); i++) {
+        Rig *rig = rig_playing(*state, engines[i], true, true);
+        TxPool *pool = tx_server_host(rig->server)->pool;
+        rig_tell(rig, "/corpus/main/region/early 5 10");
+        rig_tell(rig, "/corpus/main/region/late 50 55");
+        rig_skip(rig, 0.01);
+
+        /* Preferences, since a guarantee would also end the sounding grain. */
+        tx_pool_pause(pool, TX_WORK_SOUND, true);
+        rig_tell(rig, "/voice/main/constraint/early 0.999");
+        tx_server_update(rig->server);
+        rig_tell(rig, "/voice/main/constraint/early 0");
+        rig_tell(rig, "/voice/main/constraint/late 0.999");
+        tx_server_update(rig->server);
+        tx_pool_pause(pool, TX_WORK_SOUND, false);
+        await_readings(pool);
+        const size_t next = rig->grains.count;
+        rig_skip(rig, 3);
+        require(rig->grains.count > next);
+        assert_between(rig->grains.items[next].position_s, 50, 55);
+        rig_free(rig);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(it_sounds_as_from_memory_whatever_is_asked_of_it),
+        cmocka_unit_test(a_grain_that_waits_for_the_disk_gives_way_to_a_new_wish),
+    };
+    return cmocka_run_group_tests(tests, write_swells, NULL);
+}
