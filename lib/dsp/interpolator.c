@@ -85,27 +85,19 @@ void tx_interpolator_free(TxInterpolator *interpolator)
     free(interpolator);
 }
 
-typedef float Eight __attribute__((vector_size(32), aligned(4), may_alias));
-typedef float Four __attribute__((vector_size(16), aligned(4), may_alias));
-
 /* Four sums whose own sum is one output sample. */
-TX_INLINE Four partial_sums(const Filter *filter, int taps, const float *samples, uint64_t phase)
+TX_INLINE TxFour partial_sums(const Filter *filter, int taps, const float *samples, uint64_t phase)
 {
     const uint32_t fraction = (uint32_t)phase;
-    const Eight *row = (Eight *)(filter->rows + (fraction >> (32 - filter->phase_bits)) * 2 * taps);
-    const Eight *input = (Eight *)(samples + (phase >> 32) - (taps / 2 - 1));
+    const TxEight *row =
+        (TxEight *)(filter->rows + (fraction >> (32 - filter->phase_bits)) * 2 * taps);
+    const TxEight *input = (TxEight *)(samples + (phase >> 32) - (taps / 2 - 1));
     const float between = (float)(int32_t)((fraction << filter->phase_bits) >> 8) * 0x1p-24F;
-    Eight sums = input[0] * (row[0] + between * row[taps / 8]);
+    TxEight sums = input[0] * (row[0] + between * row[taps / 8]);
 #pragma GCC unroll 4
     for (int i = 1; i < taps / 8; i++)
         sums += input[i] * (row[i] + between * row[taps / 8 + i]);
-    return __builtin_shufflevector(sums, sums, 0, 1, 2, 3) +
-           __builtin_shufflevector(sums, sums, 4, 5, 6, 7);
-}
-
-TX_INLINE Four add_pairs(Four a, Four b)
-{
-    return __builtin_shufflevector(a, b, 0, 1, 4, 5) + __builtin_shufflevector(a, b, 2, 3, 6, 7);
+    return TX_HALVE(sums);
 }
 
 /* Every sample is summed in the same order, so that none depends on where a block begins. */
@@ -113,14 +105,11 @@ TX_INLINE void filter_groups(const Filter *filter, int taps, const float *sample
                              uint64_t step, float *output, int count)
 {
     const Filter local = *filter;
-    for (int i = 0; i < count; i += 4, phase += 4 * step) {
-        const Four a = add_pairs(partial_sums(&local, taps, samples, phase),
-                                 partial_sums(&local, taps, samples, phase + step));
-        const Four b = add_pairs(partial_sums(&local, taps, samples, phase + 2 * step),
-                                 partial_sums(&local, taps, samples, phase + 3 * step));
-        *(Four *)(output + i) =
-            __builtin_shufflevector(a, b, 0, 2, 4, 6) + __builtin_shufflevector(a, b, 1, 3, 5, 7);
-    }
+    for (int i = 0; i < count; i += 4, phase += 4 * step)
+        *(TxFour *)(output + i) = tx_totals(partial_sums(&local, taps, samples, phase),
+                                            partial_sums(&local, taps, samples, phase + step),
+                                            partial_sums(&local, taps, samples, phase + 2 * step),
+                                            partial_sums(&local, taps, samples, phase + 3 * step));
 }
 
 TX_KERNEL(run_filter,

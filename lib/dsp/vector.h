@@ -20,6 +20,26 @@ TxVectorPath tx_vector_path(void);
 #define TX_TARGET_AVX2
 #endif
 
+/* For sums across a vector, at which the compiler is slow. These may point at any float. */
+typedef float TxFour __attribute__((vector_size(16), aligned(4), may_alias));
+typedef float TxEight __attribute__((vector_size(32), aligned(4), may_alias));
+
+/* The sum of the two halves. A function could not take a TxEight on the portable path. */
+#define TX_HALVE(eight)                                  \
+    (__builtin_shufflevector(eight, eight, 0, 1, 2, 3) + \
+     __builtin_shufflevector(eight, eight, 4, 5, 6, 7))
+
+/* The sum of the members of each. */
+TX_INLINE TxFour tx_totals(TxFour a, TxFour b, TxFour c, TxFour d)
+{
+    const TxFour ab =
+        __builtin_shufflevector(a, b, 0, 1, 4, 5) + __builtin_shufflevector(a, b, 2, 3, 6, 7);
+    const TxFour cd =
+        __builtin_shufflevector(c, d, 0, 1, 4, 5) + __builtin_shufflevector(c, d, 2, 3, 6, 7);
+    return __builtin_shufflevector(ab, cd, 0, 2, 4, 6) +
+           __builtin_shufflevector(ab, cd, 1, 3, 5, 7);
+}
+
 /* Defines the table `name` of one function for each path. Mark loops with `#pragma omp simd`.
  *
  *     TX_KERNEL(scale, (float *x, float gain, int count), (x, gain, count))

@@ -2,6 +2,7 @@
 #include "engines/granular/costs.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* Beyond this distance one jump is about as bad as another, so its cost grows more slowly. */
 static const float FAR = 8;
@@ -163,25 +164,37 @@ bool tx_is_off_course(const TxCosts *costs, TxFrames start, TxFrames entry)
            steering_cost(costs->walk, (TxSpan){start, start + length}) + costs->freedom * BEAT_COST;
 }
 
+typedef struct {
+    float distances[TX_MAX_GLANCED];
+    float recencies[TX_MAX_GLANCED];
+    float leads[TX_MAX_GLANCED];
+} Glances;
+
+TX_KERNEL(add_up, (const TxCosts *costs, const Glances *glances, size_t count, float *estimates),
+          (costs, glances, count, estimates))
+{
+#pragma omp simd
+    for (size_t i = 0; i < count; i++)
+        estimates[i] = costs->freedom * (distance_cost(costs, glances->distances[i]) +
+                                         use_cost(costs, glances->recencies[i], glances->leads[i]));
+}
+
 void tx_costs_glance(const TxCosts *costs, const uint32_t *places, size_t count, float *estimates)
 {
     const TxWalk *walk = costs->walk;
     const TxAtlas *atlas = walk->atlas;
-    float distances[TX_MAX_GLANCED] = {0};
+    Glances glances;
     if (walk->exit >= 0)
         tx_atlas_distances(atlas, tx_atlas_place(atlas, walk->exit + costs->half_fade), places,
-                           count, distances);
+                           count, glances.distances);
+    else
+        memset(glances.distances, 0, sizeof glances.distances);
     uint8_t lengths[TX_MAX_GLANCED] = {0};
-    const TxFrames length = costs->recipe->length / atlas->step + 1;
+    const uint8_t length = (uint8_t)TX_MIN(costs->recipe->length / atlas->step + 1, UINT8_MAX);
     for (size_t i = 0; i < count; i++)
-        lengths[i] = (uint8_t)TX_CLAMP(atlas->places[places[i]].room, 1, length);
-    float recencies[TX_MAX_GLANCED];
-    float leads[TX_MAX_GLANCED];
-    tx_ledger_glance(walk->ledger, places, lengths, count, recencies, leads);
-#pragma omp simd
-    for (size_t i = 0; i < count; i++)
-        estimates[i] = costs->freedom * (distance_cost(costs, distances[i]) +
-                                         use_cost(costs, recencies[i], leads[i]));
+        lengths[i] = TX_MIN(atlas->places[places[i]].room, length);
+    tx_ledger_glance(walk->ledger, places, lengths, count, glances.recencies, glances.leads);
+    add_up[atlas->path](costs, &glances, count, estimates);
 }
 
 float tx_cost_beyond_glance(const TxCosts *costs, TxSpan span)

@@ -9,7 +9,7 @@
 /* A candidate that costs this much more is e times less likely. */
 #define TX_FLOW_TEMPERATURE 0.12F
 
-enum { TX_MAX_GLANCED = 416 };
+enum { TX_MAX_GLANCED = 13 * TX_GLANCE_BATCH };
 
 /* For one request. */
 typedef struct {
@@ -41,7 +41,8 @@ float tx_cost_of_ending(const TxCosts *costs, TxSpan span, TxFrames fade, TxFram
 bool tx_is_off_course(const TxCosts *costs, TxFrames start, TxFrames entry);
 
 /* A quick estimate of the whole, in two parts. The first is for many places at once, each the
- * middle of a fade in. Unless steering is active, the second is never negative. */
+ * middle of a fade in, and `places` is filled to the end of a batch. Unless steering is active, the
+ * second is never negative. */
 void tx_costs_glance(const TxCosts *costs, const uint32_t *places, size_t count, float *estimates);
 float tx_cost_beyond_glance(const TxCosts *costs, TxSpan span);
 

@@ -8,7 +8,7 @@ enum {
     KIN = 96, /* entries like the exit, if the survey is too sparse to hold them */
     SURVEYED = TX_MAX_GLANCED - KIN, /* entries spread evenly over the corpus */
     SPARSE_PLACES = 4,
-    PROPOSED = 32,
+    PROPOSED = TX_GLANCE_BATCH,
 };
 
 static bool has_no_chance(const TxShortlist *list, float estimate)
@@ -53,6 +53,7 @@ static size_t survey(const TxCosts *costs, TxRandom *random, uint32_t places[TX_
     const size_t count = TX_MIN(atlas->count, SURVEYED);
     const double stride = (double)atlas->count / (double)count;
     const double offset = tx_random_between(random, 0, 0.999);
+#pragma omp simd
     for (int i = 0; i < (int)count; i++)
         places[i] = (uint32_t)(int32_t)((i + offset) * stride);
     if (stride <= SPARSE_PLACES || walk->exit < 0)
@@ -64,7 +65,7 @@ static size_t survey(const TxCosts *costs, TxRandom *random, uint32_t places[TX_
 static void look_around(const TxCosts *costs, TxRandom *random, TxShortlist *list)
 {
     const TxAtlas *atlas = costs->walk->atlas;
-    uint32_t places[TX_MAX_GLANCED];
+    uint32_t places[TX_MAX_GLANCED] = {0};
     float estimates[TX_MAX_GLANCED];
     const size_t count = survey(costs, random, places);
     tx_costs_glance(costs, places, count, estimates);

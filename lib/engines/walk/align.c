@@ -4,14 +4,17 @@
  * also hold at the ends of the fade, which the search has not seen. */
 #include "engines/walk/align.h"
 
+#include <string.h>
+
 enum {
     COARSE_RATE_HZ = 3000,
     COARSE_WINDOW = 128, /* 43 ms: more than a cycle of the lowest hum */
     COARSE_SHIFTS = 96,
     MAX_THINNING = 128,
+    USUAL_THINNING = 48000 / COARSE_RATE_HZ,
     FINE_WINDOW = 256,
-
     LEAST_WINDOW = 8,
+    SHIFTS_AT_ONCE = 40, /* five vectors: about all the fine shifts at 48 kHz */
 };
 
 /* At the ends of the fade a tone keeps this share of the correlation found in the middle. */
@@ -29,62 +32,79 @@ typedef struct {
 TX_KERNEL(add_products, (const float *a, const float *b, int count, Products *sums),
           (a, b, count, sums))
 {
-    float cross = 0;
-    float aa = 0;
-    float bb = 0;
-#pragma omp simd reduction(+ : cross, aa, bb)
-    for (int i = 0; i < count; i++) {
-        cross += a[i] * b[i];
-        aa += a[i] * a[i];
-        bb += b[i] * b[i];
+    TxEight cross = {0};
+    TxEight aa = {0};
+    TxEight bb = {0};
+    int i = 0;
+    for (; i + 8 <= count; i += 8) {
+        const TxEight x = *(const TxEight *)(a + i);
+        const TxEight y = *(const TxEight *)(b + i);
+        cross += x * y;
+        aa += x * x;
+        bb += y * y;
     }
-    *sums = (Products){sums->cross + cross, sums->leaving + aa, sums->entering + bb};
+    TxFour totals = tx_totals(TX_HALVE(cross), TX_HALVE(aa), TX_HALVE(bb), (TxFour){0});
+    for (; i < count; i++)
+        totals += (TxFour){a[i] * b[i], a[i] * a[i], b[i] * b[i]};
+    *sums =
+        (Products){sums->cross + totals[0], sums->leaving + totals[1], sums->entering + totals[2]};
+}
+
+/* Four sums whose own sum is that of `count` samples. */
+TX_INLINE TxFour partial_sums(const float *samples, int count)
+{
+    TxFour sums = {0};
+    int i = 0;
+#pragma GCC unroll 4
+    for (; i + 4 <= count; i += 4)
+        sums += *(const TxFour *)(samples + i);
+    for (; i < count; i++)
+        sums += (TxFour){samples[i]};
+    return sums;
+}
+
+TX_INLINE void thin_by(const float *samples, int factor, int count, float *sums)
+{
+    int i = 0;
+    for (; i + 4 <= count; i += 4, samples += 4 * factor)
+        *(TxFour *)(sums + i) = tx_totals(
+            partial_sums(samples, factor), partial_sums(samples + factor, factor),
+            partial_sums(samples + 2 * factor, factor), partial_sums(samples + 3 * factor, factor));
+    for (; i < count; i++, samples += factor) {
+        const TxFour four = partial_sums(samples, factor);
+        sums[i] = (four[0] + four[2]) + (four[1] + four[3]);
+    }
 }
 
 /* Each of `count` sums is of `factor` samples. */
 TX_KERNEL(thin, (const float *samples, int factor, int count, float *sums),
           (samples, factor, count, sums))
 {
-    for (int i = 0; i < count; i++, samples += factor) {
-        float lanes[4] = {0};
-        int k = 0;
-        for (; k + 4 <= factor; k += 4)
-            for (int lane = 0; lane < 4; lane++)
-                lanes[lane] += samples[k + lane];
-        for (; k < factor; k++)
-            lanes[0] += samples[k];
-        sums[i] = (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
-    }
+    /* The commonest factor gets a loop of its own, unrolled. */
+    if (factor == USUAL_THINNING)
+        thin_by(samples, USUAL_THINNING, count, sums);
+    else
+        thin_by(samples, factor, count, sums);
 }
 
-/* The products of `a` with `b` at each shift, four shifts to one pass over `a`. */
+/* The products of `a` with `b` at each shift. It reads and writes on to a whole SHIFTS_AT_ONCE. */
 TX_KERNEL(correlate, (const float *a, const float *b, int count, int shifts, float *products),
           (a, b, count, shifts, products))
 {
-    for (int shift = 0; shift < shifts; shift += 4) {
-        const float *b0 = b + shift;
-        const float *b1 = b + TX_MIN(shift + 1, shifts - 1);
-        const float *b2 = b + TX_MIN(shift + 2, shifts - 1);
-        const float *b3 = b + TX_MIN(shift + 3, shifts - 1);
-        float s0 = 0, s1 = 0, s2 = 0, s3 = 0;
-#pragma omp simd reduction(+ : s0, s1, s2, s3)
-        for (int i = 0; i < count; i++) {
-            s0 += a[i] * b0[i];
-            s1 += a[i] * b1[i];
-            s2 += a[i] * b2[i];
-            s3 += a[i] * b3[i];
-        }
-        products[shift] = s0;
-        products[shift + 1] = s1;
-        products[shift + 2] = s2;
-        products[shift + 3] = s3;
+    for (int first = 0; first < shifts; first += SHIFTS_AT_ONCE) {
+        TxEight sums[SHIFTS_AT_ONCE / 8] = {0};
+        for (int i = 0; i < count; i++)
+#pragma GCC unroll 5
+            for (int k = 0; k < SHIFTS_AT_ONCE / 8; k++)
+                sums[k] += a[i] * ((const TxEight *)(b + first + i))[k];
+        memcpy(products + first, sums, sizeof sums);
     }
 }
 
 /* The shift of `b` at which it is most like `a`, whatever its level. */
 static int best_shift(const float *a, const float *b, int count, int shifts, TxVectorPath path)
 {
-    float products[2 * MAX_THINNING + 4];
+    float products[2 * MAX_THINNING + SHIFTS_AT_ONCE];
     correlate[path](a, b, count, shifts, products);
     Products first = {0};
     add_products[path](a, b, count, &first);
@@ -185,7 +205,7 @@ static TxFrames search(const TxOverlap *overlap, TxSpan window, int factor, TxVe
     TxFrames shift = 0;
     if (count >= LEAST_WINDOW) {
         float a[COARSE_WINDOW];
-        float b[COARSE_WINDOW + COARSE_SHIFTS];
+        float b[COARSE_WINDOW + COARSE_SHIFTS + SHIFTS_AT_ONCE] = {0};
         thin[path](leaving_at(overlap, channel, window.start), factor, count, a);
         thin[path](entering_at(overlap, channel, window.start + overlap->earliest), factor,
                    count + shifts - 1, b);

@@ -9,10 +9,9 @@
 #include <string.h>
 
 enum {
-
     DRIFT_PROBES = 2048,
     LEAP_PERCENTILE = 90,
-    PREFETCHED = 8,
+    PREFETCHED = 16,
 };
 
 /* In steadier sound than this, per band, no jump can be heard. */
@@ -34,7 +33,10 @@ TX_KERNEL(measure,
     const TxTimbre origin = atlas->timbres[from];
     const float scale = 1 / atlas->drift;
     for (size_t i = 0; i < count; i++) {
-        __builtin_prefetch(&atlas->timbres[places[TX_MIN(i + PREFETCHED, count - 1)]]);
+        /* In a large corpus each read misses the cache, and the caller will want the place too. */
+        const uint32_t ahead = places[TX_MIN(i + PREFETCHED, count - 1)];
+        __builtin_prefetch(&atlas->timbres[ahead]);
+        __builtin_prefetch(&atlas->places[ahead]);
         const uint8_t *levels = atlas->timbres[places[i]].levels;
         int sum = 0; /* under `omp simd` the compiler misses its multiply-add instruction */
         for (int band = 0; band < TX_TIMBRE_SIZE; band++) {

@@ -10,17 +10,15 @@
 enum {
     PASS = 1 << 14, /* on the clock, which wraps around */
     MAX_CELLS = 1 << 14,
-
     MAX_ENTRY_CELLS = 128,
     UNDO_DEPTH = TX_MAX_PLANNED + 2,
     MEMORY = 256,      /* entries that are looked back on */
     RING = 2 * MEMORY, /* with room for those that are taken back */
-
-    JUMP_PASSES = 4, /* for which a jump is remembered */
+    JUMP_PASSES = 4,   /* for which a jump is remembered */
     SURFEIT_ENTRIES = 4,
     EMPHASIS_STEPS = 256,
     SAMPLED_CELLS = 8, /* speak for a span */
-    BATCH = 32,
+    BATCH = TX_GLANCE_BATCH,
     LANES = 4, /* the recent entries fill whole vectors of this many floats */
 };
 
@@ -76,6 +74,7 @@ struct TxLedger {
 
     uint64_t count;
     Entry entries[RING];
+    TxFrames jumps[RING]; /* to each entry from the one before; apart, to be quick to search */
     Cell cells_before[UNDO_DEPTH][MAX_ENTRY_CELLS];
 
     /* These follow from the entries. Positions are in places. */
@@ -243,6 +242,7 @@ void tx_ledger_enter(TxLedger *ledger, uint64_t serial, TxSpan heard, float weig
     const TxFrames length = tx_span_length(heard);
     const bool goes_on = heard.start == before.span.end ||
                          tx_ledger_has_jumped(ledger, before.span.end, heard.start);
+    ledger->jumps[ledger->count % RING] = heard.start - before.span.end;
     ledger->entries[ledger->count++ % RING] = (Entry){
         .serial = serial,
         .span = heard,
@@ -297,43 +297,51 @@ float tx_ledger_lead(const TxLedger *ledger, TxSpan span)
     return TX_CLAMP(sum / (float)count, -MAX_LAG, MAX_LEAD);
 }
 
-/* Of a batch of spans, in places. */
-TX_INLINE void glance_at_recency(const TxLedger *ledger, const uint32_t *places,
-                                 const uint8_t *lengths, size_t count, float *recencies)
+/* Spans, in places. Its fixed size lets every loop over it vectorise whole. */
+typedef struct {
+    int32_t starts[BATCH];
+    int32_t lengths[BATCH];
+} Batch;
+
+/* The spans of a batch mostly lie together, and so out of most entries' reach. */
+TX_INLINE void glance_at_recency(const TxLedger *ledger, const Batch *batch, float *recencies)
 {
-    float starts[BATCH] = {0};
-    float ends[BATCH] = {0};
+    int32_t first = INT32_MAX;
+    int32_t end = 0;
+    for (int i = 0; i < BATCH; i++) {
+        first = TX_MIN(first, batch->starts[i]);
+        end = TX_MAX(end, batch->starts[i] + batch->lengths[i]);
+    }
     float sums[BATCH] = {0};
-#pragma omp simd
-    for (size_t i = 0; i < count; i++) {
-        starts[i] = (float)(int32_t)places[i];
-        ends[i] = starts[i] + (float)lengths[i];
-    }
     for (size_t entry = 0; entry < ledger->recent_count; entry++) {
-#pragma omp simd
-        for (size_t i = 0; i < BATCH; i++)
-            sums[i] += recency_of(ledger, entry, starts[i], ends[i]);
+        if (ledger->recent_start[entry] >= (float)end || ledger->recent_end[entry] <= (float)first)
+            continue;
+        for (int i = 0; i < BATCH; i++)
+            sums[i] += recency_of(ledger, entry, (float)batch->starts[i],
+                                  (float)(batch->starts[i] + batch->lengths[i]));
     }
 #pragma omp simd
-    for (size_t i = 0; i < count; i++)
-        recencies[i] = sums[i] / (float)lengths[i];
+    for (int i = 0; i < BATCH; i++)
+        recencies[i] = sums[i] / (float)batch->lengths[i];
 }
 
-/* Two cells speak for each span. They are gathered first, so that the rest vectorises. */
-TX_INLINE void glance_at_leads(const TxLedger *ledger, const uint32_t *places,
-                               const uint8_t *lengths, size_t count, float *leads)
+/* Two cells speak for each span. They are gathered apart, so that the rest vectorises. */
+TX_INLINE void glance_at_leads(const TxLedger *ledger, const Batch *batch, float *leads)
 {
-    Cell early[BATCH];
-    Cell late[BATCH];
-    const uint32_t last = (uint32_t)ledger->cell_count - 1;
-    for (size_t i = 0; i < count; i++) {
-        early[i] = ledger->cells[TX_MIN((places[i] + lengths[i] / 5U) >> ledger->cell_bits, last)];
-        late[i] =
-            ledger->cells[TX_MIN((places[i] + lengths[i] * 3U / 4) >> ledger->cell_bits, last)];
+    const int32_t last = (int32_t)ledger->cell_count - 1;
+    int32_t indices[2 * BATCH];
+    for (int i = 0; i < BATCH; i++) {
+        const int32_t start = batch->starts[i];
+        indices[i] = TX_MIN((start + batch->lengths[i] / 5) >> ledger->cell_bits, last);
+        indices[BATCH + i] = TX_MIN((start + batch->lengths[i] * 3 / 4) >> ledger->cell_bits, last);
     }
+    Cell cells[2 * BATCH];
+#pragma GCC unroll 8
+    for (int i = 0; i < 2 * BATCH; i++)
+        cells[i] = ledger->cells[indices[i]];
 #pragma omp simd
-    for (size_t i = 0; i < count; i++) {
-        const float lead = (lead_of(ledger, early[i]) + lead_of(ledger, late[i])) / 2;
+    for (int i = 0; i < BATCH; i++) {
+        const float lead = (lead_of(ledger, cells[i]) + lead_of(ledger, cells[BATCH + i])) / 2;
         leads[i] = TX_CLAMP(lead, -MAX_LAG, MAX_LEAD);
     }
 }
@@ -343,10 +351,14 @@ TX_KERNEL(glance,
            float *recencies, float *leads),
           (ledger, places, lengths, count, recencies, leads))
 {
-    for (size_t i = 0; i < count; i += BATCH) {
-        const size_t size = TX_MIN(count - i, BATCH);
-        glance_at_recency(ledger, places + i, lengths + i, size, recencies + i);
-        glance_at_leads(ledger, places + i, lengths + i, size, leads + i);
+    for (size_t done = 0; done < count; done += BATCH) {
+        Batch batch;
+        for (int i = 0; i < BATCH; i++) {
+            batch.starts[i] = (int32_t)places[done + i];
+            batch.lengths[i] = TX_MAX(lengths[done + i], 1);
+        }
+        glance_at_recency(ledger, &batch, recencies + done);
+        glance_at_leads(ledger, &batch, leads + done);
     }
 }
 
@@ -381,13 +393,14 @@ bool tx_ledger_has_jumped(const TxLedger *ledger, TxFrames from, TxFrames to)
     const TxFrames slack = 4 * ledger->atlas->step;
     /* In a short corpus every good jump has been made before, if one looks back far enough. */
     const TxFrames since = tx_ledger_time(ledger) - JUMP_PASSES * ledger->atlas->body_frames;
-    for (uint64_t age = 1; age < TX_MIN(ledger->count, MEMORY); age++) {
-        const Entry *left = entry_at(ledger, age);
-        const TxSpan entered = entry_at(ledger, age - 1)->span;
-        if (left->heard < since)
-            break;
-        if (llabs(entered.start - left->span.end - (to - from)) < slack &&
-            from > left->span.start - slack && to < entered.end + slack)
+    const uint64_t oldest = ledger->count - TX_MIN(ledger->count, MEMORY);
+    const TxFrames shortest = to - from - slack + 1;
+    for (uint64_t n = oldest + 1; n < ledger->count; n++) {
+        if ((uint64_t)(ledger->jumps[n % RING] - shortest) >= (uint64_t)(2 * slack - 1))
+            continue;
+        const Entry *left = &ledger->entries[(n - 1) % RING];
+        if (left->heard >= since && from > left->span.start - slack &&
+            to < ledger->entries[n % RING].span.end + slack)
             return true;
     }
     return false;

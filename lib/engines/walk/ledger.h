@@ -25,7 +25,10 @@ float tx_ledger_recency(const TxLedger *ledger, TxSpan span);
  */
 float tx_ledger_lead(const TxLedger *ledger, TxSpan span);
 
-/* Both figures at once, roughly, for many spans. Each is `lengths` places long, at least one. */
+enum { TX_GLANCE_BATCH = 32 };
+
+/* Both figures at once, roughly, for many spans, each `lengths` places long. It reads and writes
+ * on to the end of a batch. */
 void tx_ledger_glance(const TxLedger *ledger, const uint32_t *places, const uint8_t *lengths,
                       size_t count, float *recencies, float *leads);
 

@@ -83,18 +83,26 @@ static void draw_pattern(const TxAtlas *atlas, const TxLedger *ledger, Point exi
         pattern->levels[bar * GROUPS + i] += (int16_t)(ECHO_WEIGHT * pattern->levels[i]);
 }
 
+typedef int16_t TwoHops __attribute__((vector_size(16), aligned(2), may_alias));
+
+/* Adds each two hops into one, and divides by 2^bits. `to` may be `from`. */
+static void pair_up(const Strip *from, int bits, Strip *to)
+{
+    const TwoHops *pairs = (const TwoHops *)from->levels;
+    to->count = from->count / 2;
+    for (long i = 0; 2 * i < to->count; i++, pairs += 2)
+        ((TwoHops *)to->levels)[i] =
+            (__builtin_shufflevector(pairs[0], pairs[1], 0, 1, 2, 3, 8, 9, 10, 11) +
+             __builtin_shufflevector(pairs[0], pairs[1], 4, 5, 6, 7, 12, 13, 14, 15)) >>
+            bits;
+    memset(to->levels + to->count * GROUPS, 0, VECTOR_HOPS * GROUPS * sizeof *to->levels);
+}
+
 /* Each hop of `coarse` is about the mean of 2^bits. */
 static void coarsen(const Strip *fine, int bits, Strip *coarse)
 {
-    clear(coarse, fine->count >> bits);
-    for (long hop = 0; hop < coarse->count; hop++) {
-        int16_t sums[GROUPS] = {0};
-        for (long i = hop << bits; i < (hop + 1) << bits; i++)
-            for (int group = 0; group < GROUPS; group++)
-                sums[group] += fine->levels[i * GROUPS + group];
-        for (int group = 0; group < GROUPS; group++)
-            coarse->levels[hop * GROUPS + group] = (int16_t)(sums[group] >> bits);
-    }
+    for (int pass = 1; pass <= bits; pass++)
+        pair_up(pass == 1 ? fine : coarse, pass == bits ? bits : 0, coarse);
 }
 
 /* Of whole vectors only. Under `omp simd` the compiler misses its multiply-add instruction. */
@@ -102,14 +110,16 @@ TX_INLINE float dot(const int16_t *a, const int16_t *b, long hops)
 {
     const size_t size = (size_t)hops / VECTOR_HOPS * VECTOR_HOPS * GROUPS;
     int sum = 0;
+#pragma GCC unroll 4
     for (size_t i = 0; i < size; i++)
         sum += a[i] * b[i];
     return (float)sum;
 }
 
-static float energy_of(const int16_t *hop)
+TX_INLINE float energy_of(const int16_t *hop)
 {
     int sum = 0;
+#pragma GCC unroll 4
     for (int group = 0; group < GROUPS; group++)
         sum += hop[group] * hop[group];
     return (float)sum;
@@ -160,15 +170,22 @@ static double best_shift(const Strip *pattern, const Strip *around, TxVectorPath
     return (double)(first + best) + (inside ? tx_peak_between(fits + best).offset : 0);
 }
 
+TX_KERNEL(correlate, (const int16_t *a, const int16_t *b, long hops, float *correlation),
+          (a, b, hops, correlation))
+{
+    *correlation = dot(a, b, hops) / sqrtf(dot(a, a, hops) * dot(b, b, hops) + 1);
+}
+
 /* One less the correlation, over the part of the pattern that the entry's file reaches. */
-static float mismatch_at(const Strip *pattern, const int16_t *levels, Point entry)
+static float mismatch_at(const Strip *pattern, const int16_t *levels, Point entry,
+                         TxVectorPath path)
 {
     const long bar = pattern->count / 2;
     const long first = TX_CLAMP(bar - entry.hop, 0, bar);
     const long hops = bar + TX_CLAMP(entry.envelope->count - entry.hop, 0, bar) - first;
-    const int16_t *a = pattern->levels + first * GROUPS;
-    const int16_t *b = levels + first * GROUPS;
-    return 1 - dot(a, b, hops) / sqrtf(dot(a, a, hops) * dot(b, b, hops) + 1);
+    float correlation;
+    correlate[path](pattern->levels + first * GROUPS, levels + first * GROUPS, hops, &correlation);
+    return 1 - correlation;
 }
 
 /* The first onset from `position` on; or, as at the end of a file, when the last would come again.
@@ -232,7 +249,7 @@ static TxBeatMatch find(const TxAtlas *atlas, const TxLedger *ledger, TxFrames e
     copy(&around, 0, to.envelope, first, first + around.count);
     const double shift = best_shift(&pattern, &around, atlas->path);
     to.hop += low + lrint(shift);
-    match.mismatch = mismatch_at(&pattern, around.levels + lrint(shift) * GROUPS, to);
+    match.mismatch = mismatch_at(&pattern, around.levels + lrint(shift) * GROUPS, to, atlas->path);
     match.entry = llrint(base + hop_frames * ((double)low + shift));
     if (to.file->analysis->texture_class != TX_REPETITIVE_SMOOTH &&
         pin_to_onset(atlas, from, to, exit, &match.entry))

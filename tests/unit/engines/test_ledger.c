@@ -92,7 +92,7 @@ static void runs_and_jumps_are_remembered(void **state)
 
 static void a_glance_agrees_with_a_full_look_on_every_vector_path(void **state)
 {
-    enum { COUNT = 101, LENGTH = 20 };
+    enum { COUNT = 3 * TX_GLANCE_BATCH, LENGTH = 20 };
     TxAtlas *atlas = *state;
     const TxVectorPath best = atlas->path;
     TxLedger *ledger = tx_ledger_new(atlas, 1);

@@ -7,7 +7,7 @@
 #include "tests/unit/support/scenery.h"
 #include "tests/unit/support/support.h"
 
-enum { COUNT = 101 }; /* no whole number of vectors */
+enum { COUNT = 3 * TX_GLANCE_BATCH };
 
 static TxAtlas *atlas_of(TxBuffer *sound)
 {
