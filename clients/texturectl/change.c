@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { ADDRESS_SIZE = 512, SIGNATURE_SIZE = 32 };
+enum { ADDRESS_SIZE = 512, SIGNATURE_SIZE = 32, DETAILS_SIZE = 128 };
 
 /* Such as "/voice/NAME/play". */
 static const char *address_of(char address[ADDRESS_SIZE], const char *kind, const char *name,
@@ -46,11 +46,37 @@ static void add_word(lo_message message, const char *word)
         lo_message_add_double(message, number);
 }
 
-static void hear_signature(void *context, const Reply *reply)
+/* What /help says of an address. */
+typedef struct {
+    char signature[SIGNATURE_SIZE];
+    char details[DETAILS_SIZE];
+} About;
+
+static void hear_about(void *context, const Reply *reply)
 {
-    char *signature = context;
-    if (strcmp(reply->address, "/about") == 0 && !*signature)
-        snprintf(signature, SIGNATURE_SIZE, "%s", reply_text(reply, ABOUT_SIGNATURE));
+    About *about = context;
+    if (strcmp(reply->address, "/about") != 0 || *about->signature)
+        return;
+    snprintf(about->signature, SIGNATURE_SIZE, "%s", reply_text(reply, ABOUT_SIGNATURE));
+    snprintf(about->details, DETAILS_SIZE, "%s", reply_text(reply, ABOUT_DETAILS));
+}
+
+/* The daemon clamps in silence, as a fader needs. A typed number is more likely in the wrong unit.
+ * The details of an address with a range begin "LOW to HIGH UNIT;". */
+static void remark_if_clamped(const About *about, const char *word)
+{
+    char *end = NULL;
+    const double low = strtod(about->details, &end);
+    if (strncmp(end, " to ", 4) != 0)
+        return;
+    const double high = strtod(end + 4, NULL);
+    const double number = strtod(word, &end);
+    if (end == word || *end || (number >= low && number <= high))
+        return;
+    char text[2 * DETAILS_SIZE];
+    snprintf(text, sizeof text, "it runs from %.*s, so %g counts as %g",
+             (int)strcspn(about->details, ";"), about->details, number, number < low ? low : high);
+    print_remark(text);
 }
 
 /* The letter of the next value, or 'a'. After a '|' the letters repeat. */
@@ -135,15 +161,15 @@ void verb_send(Request *request)
 {
     Link *link = &request->link;
     const char *address = request->words[0];
-    char signature[SIGNATURE_SIZE] = "";
+    About about = {"", ""};
     if (request->count > 1) {
         link_send_text(link, "/help", address);
-        link_finish(link, hear_signature, signature, true);
+        link_finish(link, hear_about, &about, true);
     }
     lo_message message = lo_message_new();
-    const char *next = signature;
+    const char *next = about.signature;
     for (int i = 1; i < request->count; i++) {
-        const char letter = next_letter(signature, &next);
+        const char letter = next_letter(about.signature, &next);
         if (letter == 'p')
             add_path(message, link, request->words[i]);
         else if (letter == 's' || letter == 'n')
@@ -153,4 +179,6 @@ void verb_send(Request *request)
     }
     link_send(link, address, message);
     link_finish(link, print_line, request, false);
+    if (*about.signature == 'f' || *about.signature == 'i')
+        remark_if_clamped(&about, request->words[1]);
 }

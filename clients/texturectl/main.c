@@ -115,6 +115,8 @@ int main(int argc, char **argv)
     const Verb *verb = verbs;
     while (verb->name && strcmp(verb->name, name) != 0)
         verb++;
+    if (!verb->name && (strcmp(name, "quit") == 0 || strcmp(name, "reset") == 0))
+        give_up(EXIT_USAGE, "there is no verb \"%s\"; use: texturectl send /%s", name, name);
     if (!verb->name)
         give_up(EXIT_USAGE, "there is no verb \"%s\"", name);
     if (request.count < verb->fewest || request.count > verb->most)

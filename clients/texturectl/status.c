@@ -2,6 +2,7 @@
 #include "clients/texturectl/print.h"
 #include "clients/texturectl/verbs.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -143,9 +144,11 @@ static void spell(Cell *cell, const Column *column)
         snprintf(cell->text, CELL_SIZE, "%s", cell->number != 0 ? "on" : "off");
     else if (column->style == PERCENT)
         snprintf(cell->text, CELL_SIZE, "%.0f%%", 100 * cell->number);
-    else
-        snprintf(cell->text, CELL_SIZE, column->style == TENTHS ? "%.1f%s" : "%.5g%s", cell->number,
+    else if (column->style == TENTHS) /* adding 0 turns -0 into 0 */
+        snprintf(cell->text, CELL_SIZE, "%.1f%s", round(10 * cell->number) / 10 + 0.0,
                  column->unit);
+    else
+        snprintf(cell->text, CELL_SIZE, "%.5g%s", cell->number, column->unit);
 }
 
 static void print_table(Table *table)

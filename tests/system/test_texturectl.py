@@ -22,6 +22,13 @@ def test_set_and_get_keep_numbers_names_and_signs_apart(lone):
     assert lone.ctl("send", "/ping").stdout.startswith("/pong ")
 
 
+def test_a_number_out_of_range_is_taken_with_a_remark(lone):
+    assert lone.ctl("set", "/voice/a/gain", -90, 100).stderr == ""
+    assert lone.ctl("set", "/voice/a/granular/length", 200).stderr == (
+        "texturectl: it runs from 0.02 to 8 s, so 200 counts as 8\n")
+    assert lone.osc.get("/voice/a/granular/length") == 8
+
+
 def test_the_exit_status_tells_a_refusal_from_a_mistake_and_from_silence(lone):
     assert "/voice/a/gain" in lone.ctl("set", "/voice/a/gian", 1, status=1).stderr
     assert "granular" in lone.ctl("play", "a", "b", "granola", status=1).stderr
