@@ -72,7 +72,7 @@ static const OptionUse uses[] = {
     {OPTION_CSV, NULL},
     {OPTION_STATISTICS, NULL},
     {OPTION_PLOT, "draws the spectrogram with onsets, and the grain map"},
-    {OPTION_JOBS, NULL},
+    {OPTION_JOBS, "files to read at once; default: one a core"},
     {OPTION_CACHE_DIR, NULL},
     {0},
 };
