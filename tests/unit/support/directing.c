@@ -14,7 +14,8 @@ static void start_voice(Rig *rig, const char *engine)
 
 Rig *rig_directing(const char *path, const char *engine, int rate_hz)
 {
-    Rig *rig = rig_new(1, rate_hz);
+    Rig *rig = rig_with(
+        (TxOptions){.outputs = 1, .rate_hz = rate_hz, .cache_dir = scratch_path("analyses")});
     rig_tell(rig, "/random-seed 1");
     rig_tell(rig, "/corpus/main/load \"%s\"", path);
     start_voice(rig, engine);

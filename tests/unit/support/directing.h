@@ -7,7 +7,8 @@
 /* The engines that can be steered. */
 extern const char *const steerable_engines[2];
 
-/* A mono rig whose voice "main" plays the file with that engine, from the time 0 on. */
+/* A mono rig whose voice "main" plays the file with that engine, from the time 0 on. All such
+ * rigs share a cache, so that each file is analysed once. */
 Rig *rig_directing(const char *path, const char *engine, int rate_hz);
 
 typedef struct {
