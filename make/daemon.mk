@@ -130,7 +130,7 @@ tests_bench_latency_probe_LDADD = $(JACK_LIBS) $(LIBLO_LIBS) -lm
 
 EXTRA_DIST += \
     scripts/demo \
-    tests/soak/daemon.py \
+    tests/soak/daemon.py tests/soak/heap_meter.c \
     tests/system/hosts.py \
     tests/system/live.py \
     tests/system/osc.py \

@@ -2,11 +2,13 @@
 """Usage: tests/soak/daemon.py [MINUTES]
 
 Plays the daemon on a private jackd for 20 minutes, under random commands from clients that come and
-go. Fails unless its memory, threads and descriptors stay flat and one voice never falls silent.
+go. Fails unless its memory, its heap, its threads and its descriptors stay flat, and one voice
+never falls silent. The heap is what malloc has given out, which shows even a slow leak.
 """
 
 import random
 import statistics
+import subprocess
 import sys
 import tempfile
 import time
@@ -19,7 +21,7 @@ from programs import texture  # noqa: E402
 
 ENGINES = ["auto", "granular", "granular", "loop", "markov", "statistical", "ri"]
 PLAY_S, REST_S = 46, 12  # the daemon trims its heap every ten seconds
-ALLOWED_GROWTH_MB = 3
+ALLOWED_GROWTH = {"memory": 3, "heap": 64, "threads": 1, "descriptors": 0}  # MB, kB, counts
 
 
 def random_message(rng: random.Random, sources: list[Path]) -> bytes:
@@ -71,7 +73,8 @@ def come_to_rest(daemon: Daemon) -> dict[str, float]:
     time.sleep(REST_S)
     for recording in daemon.record_dir.glob("*"):
         recording.unlink()
-    return daemon.resources()
+    heap_bytes = int(Path(daemon.env["HEAP_METER_FILE"]).read_text())
+    return daemon.resources() | {"heap": heap_bytes / 1024}
 
 
 def soak(daemon: Daemon, folder: Path, rounds: int) -> None:
@@ -83,14 +86,23 @@ def soak(daemon: Daemon, folder: Path, rounds: int) -> None:
     for minute in range(1, rounds + 1):
         play_round(daemon, rng, sources)
         usage.append(come_to_rest(daemon))
-        print(f"minute {minute}:", *(f"{key} {value:.4g}" for key, value in usage[-1].items()),
+        print(f"minute {minute}:", *(f"{key} {value:.5g}" for key, value in usage[-1].items()),
               "starved", daemon.osc.get("/status/starved"), flush=True)
     quarter = max(rounds // 4, 1)
-    for key, allowed in ("memory", ALLOWED_GROWTH_MB), ("threads", 1), ("descriptors", 0):
+    for key, allowed in ALLOWED_GROWTH.items():
         early, late = (statistics.median(each[key] for each in part)
                        for part in (usage[quarter:2 * quarter], usage[-quarter:]))
-        print(f"{key}: {early:.4g} in the second quarter, {late:.4g} in the last")
+        print(f"{key}: {early:.5g} in the second quarter, {late:.5g} in the last")
         assert late <= early + allowed, f"{key} grew"
+
+
+def metered_environment(folder: Path) -> dict[str, str]:
+    """Without threads' own caches, whose freed blocks would count as given out."""
+    meter = folder / "heap_meter.so"
+    subprocess.run(["cc", "-shared", "-fPIC", "-pthread", Path(__file__).with_name("heap_meter.c"),
+                    "-o", meter], check=True)
+    return {"LD_PRELOAD": str(meter), "HEAP_METER_FILE": str(folder / "heap"),
+            "GLIBC_TUNABLES": "glibc.malloc.tcache_count=0"}
 
 
 def main() -> None:
@@ -98,7 +110,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         jack = Jack(folder).start(period=1024, synchronous=False)
-        daemon = Daemon(folder, "--cache-dir", folder / "cache").start()
+        daemon = Daemon(folder, "--cache-dir", folder / "cache",
+                        env=metered_environment(folder)).start()
         try:
             soak(daemon, folder, max(int(sys.argv[1]), 2) if sys.argv[1:] else 20)
         finally:
