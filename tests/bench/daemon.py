@@ -19,7 +19,7 @@ from figures import BUILD, print_figure
 os.environ["TEXTURED_BUILD"] = str(BUILD)
 sys.path.append(str(Path(__file__).resolve().parents[1] / "system"))
 from live import (  # noqa: E402
-    LIBC, Daemon, Jack, claim_jack_name, end, spawn, wait_until, write_tone)
+    LIBC, Daemon, Jack, claim_jack_name, end, spawn, wait_until, write_noise, write_tone)
 
 RATE, PERIOD, TRIALS = 48000, 256, 20
 
@@ -81,6 +81,25 @@ def measure_idle(daemon: Daemon, jack: Jack) -> None:
     print_figure("idle daemon, memory of its own", daemon.resources()["memory"], "MB", "30")
 
 
+def print_starvation(daemon: Daemon, company: str, seconds: float = 40) -> None:
+    before, spent = daemon.osc.get("/status/starved"), cpu_seconds(daemon.process.pid)
+    time.sleep(seconds)
+    print_figure(f"a statistical voice starves in {seconds} s, {company}",
+                 daemon.osc.get("/status/starved") - before, "times", "0")
+    print_figure("  cores at work", (cpu_seconds(daemon.process.pid) - spent) / seconds, "")
+
+
+def measure_baking(daemon: Daemon, folder: Path) -> None:
+    daemon.osc.ask("/reset")
+    noise = write_noise(folder / "noise.wav", seconds=10, channels=2)
+    daemon.play(noise, engine="statistical")
+    print_starvation(daemon, "alone")
+    for voice in "a", "b":
+        daemon.play(noise, voice, "ri")
+    print_starvation(daemon, "beside two that bake")
+    print_figure("  blocks baked", sum(daemon.osc.get(f"/voice/{v}/ri/blocks") for v in "ab"), "")
+
+
 def measure_return(daemon: Daemon, jack: Jack, folder: Path) -> None:
     daemon.osc.ask("/reset")
     daemon.play(write_tone(folder / "tone.wav", 440))
@@ -107,6 +126,7 @@ def main() -> None:
         try:
             measure_idle(daemon, jack)
             measure_latency(daemon, folder)
+            measure_baking(daemon, folder)
             measure_return(daemon, jack, folder)
         finally:
             daemon.stop()

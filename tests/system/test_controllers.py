@@ -116,6 +116,15 @@ def test_the_next_control_that_moves_is_learnt_and_saved(mapped):
     assert "/voice/bed/gain" in osc.refusal("/learn", "/voice/bed/gian")
 
 
+def test_subscribers_are_told_when_learning_gives_up(jack, daemon):
+    daemon.osc.ask("/learn", "/master/gain")
+    daemon.osc.ask("/subscribe", "/learning")
+    jack.tool("jack_freewheel", "y")  # so that its minute passes in a moment
+    assert daemon.osc.expect("/learning") == [""]
+    jack.tool("jack_freewheel", "n")
+    assert "no such address" in daemon.osc.refusal("/1/fader1", 0.5)
+
+
 def test_a_reload_replaces_the_map(mapped, tmp_path):
     (tmp_path / "show.yaml").write_text("map: {/2/fader: /master/gain}\n")
     mapped.process.send_signal(signal.SIGHUP)
