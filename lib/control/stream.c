@@ -153,8 +153,9 @@ TxStatus tx_stream_start(TxStream *stream, TxFrames at, TxFrames fade, TxCurve p
     TxStatus status = choose(stream, pitch, &request, &choice, error);
     if (status != TX_OK)
         return status;
-    stream->plan = (TxPlan){server->host.rate_hz,
-                            tx_lane_open(server->mixer, &stream->source.route, at), .start = at};
+    stream->plan = (TxPlan){
+        server->host.rate_hz,
+        tx_lane_open(server->mixer, &stream->source.route, stream->setup.seed, at), .start = at};
     status = stream->plan.lane ? tx_plan_set_pitch(&stream->plan, at, pitch, error)
                                : tx_no_memory(error);
     if (status != TX_OK) {

@@ -44,8 +44,10 @@ void tx_mixer_free(TxMixer *mixer)
     /* With the audio thread gone, stand in for it, so that every order finds its way back. */
     tx_mixer_commit(mixer);
     tx_mixer_process(mixer, NULL, 0);
-    for (TxOrder *lane = tx_orders_take(&mixer->lanes); lane; lane = tx_orders_take(&mixer->lanes))
-        tx_lane_finish(lane->lane);
+    for (TxOrder *order = mixer->lanes, *next; order; order = next) {
+        next = order->next;
+        tx_lane_finish(order->lane);
+    }
     tx_follower_finish(&mixer->master, mixer);
     free_orders(mixer->finished.first);
     free_orders(atomic_load(&mixer->spent));
@@ -112,12 +114,13 @@ void tx_lane_set(TxLane *lane, TxLaneCurve which, TxFrames at, TxCurve curve)
     draft_curve(lane->mixer, lane, which, at, curve);
 }
 
-TxLane *tx_lane_open(TxMixer *mixer, const TxRoute *route, TxFrames at)
+TxLane *tx_lane_open(TxMixer *mixer, const TxRoute *route, uint64_t rank, TxFrames at)
 {
     TxLane *lane = calloc(1, sizeof *lane + (size_t)route->count * sizeof lane->ramps[0]);
     if (!lane)
         return NULL;
     lane->mixer = mixer;
+    lane->rank = rank;
     lane->end = TX_NEVER;
     lane->route = *route;
     lane->follower.speed = 1;

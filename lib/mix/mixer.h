@@ -52,8 +52,9 @@ void tx_mixer_commit(TxMixer *mixer);
 void tx_mixer_set_gain(TxMixer *mixer, TxFrames at, TxCurve gain_db);
 void tx_lane_set(TxLane *lane, TxLaneCurve which, TxFrames at, TxCurve curve);
 
-/* A curve that is never set has no effect. Returns NULL when out of memory. */
-TxLane *tx_lane_open(TxMixer *mixer, const TxRoute *route, TxFrames at);
+/* Lanes are summed in order of `rank`, so that rounding does not depend on which was ready first.
+ * A curve that is never set has no effect. Returns NULL when out of memory. */
+TxLane *tx_lane_open(TxMixer *mixer, const TxRoute *route, uint64_t rank, TxFrames at);
 /* The lane ends at that frame. The caller must forget it now. */
 void tx_lane_close(TxLane *lane, TxFrames at);
 

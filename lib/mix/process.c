@@ -18,12 +18,21 @@ static unsigned set_float_mode(unsigned keep, unsigned set)
 #endif
 }
 
+static void open_lane(TxMixer *mixer, TxLane *lane)
+{
+    TxOrder **link = &mixer->lanes;
+    while (*link && (*link)->lane->rank <= lane->rank)
+        link = &(*link)->next;
+    lane->order.next = *link;
+    *link = &lane->order;
+}
+
 static void obey(TxMixer *mixer, TxOrder *order)
 {
     if (!order->lane)
         tx_orders_append(&mixer->master.waiting, order);
     else if (order->kind == TX_ORDER_OPEN)
-        tx_orders_append(&mixer->lanes, order);
+        open_lane(mixer, order->lane);
     else if (order->kind == TX_ORDER_CLOSE)
         order->lane->end = order->at;
     else
@@ -46,14 +55,15 @@ static void take_orders(TxMixer *mixer)
 
 static void mix_lanes(TxMixer *mixer, TxSpan block)
 {
-    TxOrders lanes = mixer->lanes;
-    mixer->lanes = (TxOrders){0};
-    for (TxOrder *order = tx_orders_take(&lanes); order; order = tx_orders_take(&lanes)) {
-        tx_lane_mix(order->lane, block);
-        if (order->lane->end <= block.end)
-            tx_lane_finish(order->lane);
-        else
-            tx_orders_append(&mixer->lanes, order);
+    for (TxOrder **link = &mixer->lanes; *link;) {
+        TxLane *lane = (*link)->lane;
+        tx_lane_mix(lane, block);
+        if (lane->end > block.end) {
+            link = &lane->order.next;
+        } else {
+            *link = lane->order.next;
+            tx_lane_finish(lane);
+        }
     }
 }
 
@@ -98,8 +108,7 @@ void tx_mixer_process(TxMixer *mixer, float *const *outputs, size_t frames)
     atomic_store(&mixer->now, tx_mixer_horizon(mixer, frames));
     take_orders(mixer);
 
-    /* The first call fills the look-ahead, so that each sound leaves at the frame it was set for.
-     */
+    /* The first call fills the look-ahead, so that each sound leaves at its own frame. */
     if (mixer->mixed == clock)
         mix(mixer, NULL, TX_LOOK_AHEAD);
     mix(mixer, outputs, frames);

@@ -84,6 +84,7 @@ typedef struct {
 
 struct TxLane {
     TxOrder order;
+    uint64_t rank;
     TxMixer *mixer;
     TxFrames end;
     TxOrders players;
@@ -111,8 +112,8 @@ struct TxMixer {
     double smoothing; /* the share of the way to its goal that a gain goes in a short segment */
     TxKernels kernels;
     TxInterpolator *interpolator;
-    TxFrames mixed; /* ahead of the clock by the limiter's look-ahead, once sound has begun */
-    TxOrders lanes;
+    TxFrames mixed;    /* ahead of the clock by the limiter's look-ahead, once sound has begun */
+    TxOrder *lanes;    /* in order of rank */
     TxOrders finished; /* to be handed back at the end of the call */
     TxFollower master;
     TxRamp master_ramp;

@@ -25,7 +25,7 @@ static TxGrain plain_grain(TxBuffer *buffer)
 /* Plays the buffer from frame 0 in a lane of its own, and drops the reference. */
 static TxLane *play(TxMixer *mixer, const TxRoute *route, TxBuffer *buffer)
 {
-    TxLane *lane = tx_lane_open(mixer, route, 0);
+    TxLane *lane = tx_lane_open(mixer, route, 0, 0);
     const TxGrain grain = plain_grain(buffer);
     tx_lane_play(lane, &grain);
     tx_buffer_unref(buffer);
@@ -90,7 +90,7 @@ static void a_cross_fade_keeps_the_power_for_its_correlation(void **state)
         grains[1] = grains[0];
         grains[0].fade_out = grains[1].fade_in = fade;
         for (uint8_t side = 0; side < 2; side++)
-            tx_lane_play(tx_lane_open(mixer, &(TxRoute){1, {side}}, 0), &grains[side]);
+            tx_lane_play(tx_lane_open(mixer, &(TxRoute){1, {side}}, 0, 0), &grains[side]);
         tx_buffer_unref(grains[0].buffer);
         TxBuffer *output = finish(mixer, 2, 500);
         for (int i = 32; i < FRAMES; i++) {
@@ -145,7 +145,7 @@ static void orders_that_come_late_are_eased_in(void **state)
     (void)state;
     TxMixer *mixer = tx_mixer_new(2, RATE);
     TxBuffer *output = tx_buffer_new(2, FRAMES, RATE);
-    TxLane *lane = tx_lane_open(mixer, &stereo, 0);
+    TxLane *lane = tx_lane_open(mixer, &stereo, 0, 0);
     mix_into(mixer, output, (TxSpan){0, 2000}, 100);
     const TxGrain grain = plain_grain(make_constant(1, 1));
     tx_lane_play(lane, &grain);
@@ -197,9 +197,30 @@ static void the_limiter_ramps_to_meet_any_peak_and_silences_nan(void **state)
     tx_buffer_unref(sound);
 }
 
+static void the_sum_does_not_depend_on_which_lane_opened_first(void **state)
+{
+    (void)state;
+    enum { LANES = 5 };
+    TxBuffer *outputs[2];
+    for (uint64_t reversed = 0; reversed < 2; reversed++) {
+        TxMixer *mixer = tx_mixer_new(2, RATE);
+        for (uint64_t i = 0; i < LANES; i++) {
+            const uint64_t rank = reversed ? LANES - 1 - i : i;
+            const TxGrain grain = plain_grain(make_noise(1, 0.05, 1, RATE, rank));
+            tx_lane_play(tx_lane_open(mixer, &stereo, rank, 0), &grain);
+            tx_buffer_unref(grain.buffer);
+        }
+        outputs[reversed] = finish(mixer, 2, 64);
+    }
+    assert_near(rms_of(outputs[0]->samples, FRAMES), 0.05 * sqrt(LANES), 0.005);
+    assert_memory_equal(outputs[0]->samples, outputs[1]->samples, FRAMES * sizeof(float));
+    tx_buffer_unref(outputs[0]);
+    tx_buffer_unref(outputs[1]);
+}
+
 static void add_random_lane(TxMixer *mixer, TxRandom *random, TxBuffer *const sounds[2])
 {
-    TxLane *lane = tx_lane_open(mixer, &stereo, (TxFrames)tx_random_below(random, 100));
+    TxLane *lane = tx_lane_open(mixer, &stereo, 0, (TxFrames)tx_random_below(random, 100));
     for (TxLaneCurve which = 0; which < TX_LANE_CURVES; which++) {
         const TxFrames at = 1000 * which + (TxFrames)tx_random_below(random, 1000);
         TxPoint points[] = {{at + 50, tx_random_unit(random)}, {at + 999, tx_random_unit(random)}};
@@ -273,6 +294,7 @@ int main(void)
         cmocka_unit_test(orders_that_come_late_are_eased_in),
         cmocka_unit_test(the_limiter_turns_a_loud_tone_down_without_bending_it),
         cmocka_unit_test(the_limiter_ramps_to_meet_any_peak_and_silences_nan),
+        cmocka_unit_test(the_sum_does_not_depend_on_which_lane_opened_first),
         cmocka_unit_test(samples_depend_on_neither_block_size_nor_vector_path),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
