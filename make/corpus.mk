@@ -27,6 +27,8 @@ lib_libcore_la_SOURCES += \
     lib/analysis/pitch.h \
     lib/corpus/cache.c \
     lib/corpus/cache.h \
+    lib/corpus/catalogue.c \
+    lib/corpus/catalogue.h \
     lib/corpus/copy.c \
     lib/corpus/copy.h \
     lib/corpus/corpus.c \

@@ -1,5 +1,6 @@
 #include "corpus/corpus.h"
 
+#include "corpus/catalogue.h"
 #include "corpus/member.h"
 #include "corpus/pager.h"
 #include "corpus/samples.h"
@@ -18,6 +19,7 @@ void tx_corpus_unref(TxCorpus *corpus)
     if (!corpus || atomic_fetch_sub(&corpus->references, 1) != 1)
         return;
     tx_pager_free(corpus->pager);
+    tx_catalogue_free(corpus->catalogue);
     for (size_t i = 0; i < corpus->file_count; i++)
         tx_member_clear(&corpus->files[i]);
     free(corpus->files);
@@ -124,14 +126,14 @@ static bool take_whole(const TxCorpusFile *file, TxExcerpt *excerpt)
     return excerpt->buffer != NULL;
 }
 
-TxStatus tx_corpus_fetch(TxCorpus *corpus, TxPool *pool, TxSpan span, TxExcerpt *excerpt,
+TxStatus tx_corpus_fetch(TxCorpus *corpus, TxReader *reader, TxSpan span, TxExcerpt *excerpt,
                          TxError *error)
 {
     const TxCorpusFile *file = tx_corpus_file_at(corpus, span.start);
     if (take_whole(file, excerpt))
         return TX_OK;
     const TxStatus status =
-        tx_pager_fetch(corpus->pager, pool, file->samples, within(file, span), excerpt, error);
+        tx_pager_fetch(corpus->pager, reader, file->samples, within(file, span), excerpt, error);
     if (status == TX_OK)
         excerpt->start += file->span.start;
     return status;

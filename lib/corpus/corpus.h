@@ -12,6 +12,7 @@
 
 typedef struct TxSamples TxSamples;
 typedef struct TxPager TxPager;
+typedef struct TxCatalogue TxCatalogue;
 
 /* A named stretch of a file: from a cue marker, or from a label file beside it. */
 typedef struct {
@@ -54,6 +55,7 @@ typedef struct {
     size_t bytes;          /* memory held */
     char *model;           /* the text of a model file, which has no files or frames; or NULL */
     TxPager *pager;        /* NULL unless some file plays from the disk */
+    TxCatalogue *catalogue;
     atomic_int references;
 } TxCorpus;
 
@@ -77,10 +79,17 @@ typedef struct {
     TxFrames start;   /* the position in the corpus of the buffer's first frame */
 } TxExcerpt;
 
+/* One who fetches. It holds on to the samples that it waits for, so that others cannot crowd them
+ * out. It starts without a `reading`; release that at the end. */
+typedef struct {
+    TxPool *pool;
+    TxTask *reading;
+} TxReader;
+
 /* For the control thread; never waits. `span` lies within one file. When the corpus plays from
  * the disk and these samples are not in memory, sets a worker to read them and returns TX_PENDING:
  * ask again later. */
-TxStatus tx_corpus_fetch(TxCorpus *corpus, TxPool *pool, TxSpan span, TxExcerpt *excerpt,
+TxStatus tx_corpus_fetch(TxCorpus *corpus, TxReader *reader, TxSpan span, TxExcerpt *excerpt,
                          TxError *error);
 /* The same for a worker, which may wait on the disk. */
 TxStatus tx_corpus_read(const TxCorpus *corpus, TxSpan span, TxExcerpt *excerpt, TxError *error);

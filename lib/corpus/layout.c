@@ -1,6 +1,7 @@
 #include "corpus/layout.h"
 
 #include "base/random.h"
+#include "corpus/catalogue.h"
 #include "corpus/naming.h"
 #include "corpus/pager.h"
 #include "corpus/samples.h"
@@ -86,5 +87,7 @@ bool tx_corpus_lay_out(TxCorpus *corpus, size_t paging_bytes)
     for (size_t i = 0; i < corpus->file_count; i++)
         cut_grains(corpus, &corpus->files[i]);
     choose_class(corpus);
-    return tx_name_files(corpus->files, corpus->file_count);
+    if (tx_name_files(corpus->files, corpus->file_count))
+        corpus->catalogue = tx_catalogue_new(corpus);
+    return corpus->catalogue != NULL;
 }

@@ -4,26 +4,17 @@
 
 #include <stdlib.h>
 
-/* However little memory is allowed, a voice must be able to gather what one join needs. */
-enum { FEWEST_KEPT = 16 };
-
+/* The job of a task. Only `buffer` changes. */
 typedef struct {
     TxSamples *samples;
     TxSpan span;
     TxBuffer *buffer;
 } Reading;
 
-typedef struct {
-    const TxSamples *samples;
-    TxSpan span;
-    size_t bytes;
-    TxTask *task; /* its job is a Reading */
-} Entry;
-
 struct TxPager {
     size_t allowed_bytes;
     size_t bytes;
-    TX_ARRAY(Entry) entries; /* the last one asked for comes last */
+    TX_ARRAY(TxTask *) readings; /* the last one asked for comes last */
 };
 
 static TxStatus run_reading(void *job, TxTask *task, TxError *error)
@@ -54,28 +45,45 @@ void tx_pager_free(TxPager *pager)
 {
     if (!pager)
         return;
-    for (size_t i = 0; i < pager->entries.count; i++)
-        tx_task_release(pager->entries.items[i].task);
-    free(pager->entries.items);
+    for (size_t i = 0; i < pager->readings.count; i++)
+        tx_task_release(pager->readings.items[i]);
+    free(pager->readings.items);
     free(pager);
 }
 
-static void drop(TxPager *pager, size_t index)
+static size_t bytes_of(const TxTask *task)
 {
-    pager->bytes -= pager->entries.items[index].bytes;
-    tx_task_release(pager->entries.items[index].task);
-    TX_REMOVE(pager->entries, index, 1);
+    const Reading *reading = tx_task_job(task);
+    const TxFrames samples =
+        tx_span_length(reading->span) * tx_samples_shape(reading->samples).channels;
+    return (size_t)samples * sizeof(float);
 }
 
-static void make_room(TxPager *pager)
+static bool covers(const TxTask *task, const TxSamples *samples, TxSpan span)
 {
-    size_t index = 0;
-    while (pager->bytes > pager->allowed_bytes && index + FEWEST_KEPT < pager->entries.count) {
-        if (tx_task_status(pager->entries.items[index].task, NULL) == TX_PENDING)
-            index++;
-        else
-            drop(pager, index);
-    }
+    const Reading *reading = tx_task_job(task);
+    return reading->samples == samples && reading->span.start <= span.start &&
+           reading->span.end >= span.end;
+}
+
+/* Hands over the pager's reference. */
+static TxTask *take_out(TxPager *pager, size_t index)
+{
+    TxTask *task = pager->readings.items[index];
+    pager->bytes -= bytes_of(task);
+    TX_REMOVE(pager->readings, index, 1);
+    return task;
+}
+
+/* Takes over the reference, and lets the oldest go to make room. */
+static void keep(TxPager *pager, TxTask *task)
+{
+    if (TX_PUSH(pager->readings, task))
+        pager->bytes += bytes_of(task);
+    else
+        tx_task_release(task);
+    while (pager->bytes > pager->allowed_bytes && pager->readings.count > 1)
+        tx_task_release(take_out(pager, 0));
 }
 
 /* Whole pages are read anyway, and the little more often serves the next request too. */
@@ -87,59 +95,38 @@ static TxSpan widen(TxSpan span, TxFrames file_frames)
                     TX_MIN(end - TX_BUFFER_MARGIN, file_frames)};
 }
 
-static TxStatus start_reading(TxPager *pager, TxPool *pool, TxSamples *samples, TxSpan span,
-                              TxError *error)
+/* Returns a reference, or NULL when out of memory. */
+static TxTask *find_or_start(TxPager *pager, TxPool *pool, TxSamples *samples, TxSpan span)
 {
-    const TxShape shape = tx_samples_shape(samples);
+    for (size_t i = pager->readings.count; i-- > 0;)
+        if (covers(pager->readings.items[i], samples, span))
+            return take_out(pager, i);
     Reading *reading = malloc(sizeof *reading);
     if (!reading)
-        return tx_no_memory(error);
-    Entry entry = {.samples = samples, .span = widen(span, shape.frames)};
-    *reading = (Reading){tx_samples_ref(samples), entry.span, NULL};
-    entry.bytes = (size_t)(tx_span_length(entry.span) * shape.channels) * sizeof(float);
-    entry.task = tx_task_start(pool, &reading_work, reading);
-    if (!entry.task || !TX_PUSH(pager->entries, entry)) {
-        tx_task_release(entry.task);
-        return tx_no_memory(error);
-    }
-    pager->bytes += entry.bytes;
-    make_room(pager);
-    return TX_PENDING;
+        return NULL;
+    *reading =
+        (Reading){tx_samples_ref(samples), widen(span, tx_samples_shape(samples).frames), NULL};
+    return tx_task_start(pool, &reading_work, reading);
 }
 
-/* The index of an entry that covers the span, a finished one if possible, or else the count. */
-static size_t find(const TxPager *pager, const TxSamples *samples, TxSpan span)
-{
-    size_t found = pager->entries.count;
-    for (size_t i = pager->entries.count; i-- > 0;) {
-        const Entry *entry = &pager->entries.items[i];
-        if (entry->samples != samples || entry->span.start > span.start ||
-            entry->span.end < span.end)
-            continue;
-        found = i;
-        if (tx_task_status(entry->task, NULL) == TX_OK)
-            break;
-    }
-    return found;
-}
-
-TxStatus tx_pager_fetch(TxPager *pager, TxPool *pool, TxSamples *samples, TxSpan span,
+TxStatus tx_pager_fetch(TxPager *pager, TxReader *reader, TxSamples *samples, TxSpan span,
                         TxExcerpt *excerpt, TxError *error)
 {
-    const size_t index = find(pager, samples, span);
-    if (index == pager->entries.count)
-        return start_reading(pager, pool, samples, span, error);
-    const Entry entry = pager->entries.items[index];
-    const TxStatus status = tx_task_status(entry.task, error);
-    if (status != TX_OK && status != TX_PENDING) {
-        drop(pager, index);
+    if (!reader->reading || !covers(reader->reading, samples, span)) {
+        tx_task_release(reader->reading);
+        reader->reading = find_or_start(pager, reader->pool, samples, span);
+    }
+    TxTask *task = reader->reading;
+    const TxStatus status = task ? tx_task_status(task, error) : tx_no_memory(error);
+    if (status == TX_PENDING)
+        return status;
+    reader->reading = NULL;
+    if (status != TX_OK) {
+        tx_task_release(task);
         return status;
     }
-    TX_REMOVE(pager->entries, index, 1);
-    pager->entries.items[pager->entries.count++] = entry;
-    if (status == TX_OK) {
-        const Reading *reading = tx_task_job(entry.task);
-        *excerpt = (TxExcerpt){tx_buffer_ref(reading->buffer), entry.span.start};
-    }
-    return status;
+    const Reading *reading = tx_task_job(task);
+    *excerpt = (TxExcerpt){tx_buffer_ref(reading->buffer), reading->span.start};
+    keep(pager, task);
+    return TX_OK;
 }

@@ -11,7 +11,7 @@ TxPager *tx_pager_new(size_t allowed_bytes);
 void tx_pager_free(TxPager *pager);
 
 /* As tx_corpus_fetch(), with positions counted within the file. */
-TxStatus tx_pager_fetch(TxPager *pager, TxPool *pool, TxSamples *samples, TxSpan span,
+TxStatus tx_pager_fetch(TxPager *pager, TxReader *reader, TxSamples *samples, TxSpan span,
                         TxExcerpt *excerpt, TxError *error);
 
 #endif

@@ -1,6 +1,7 @@
 #include "corpus/regions.h"
 
 #include "base/value.h"
+#include "corpus/catalogue.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -98,6 +99,14 @@ static bool is_users(const Region *region)
     return region && region->settings[TX_REGION_IN_FILES].is_set;
 }
 
+static size_t count_users(const TxRegions *regions)
+{
+    size_t users = 0;
+    for (size_t i = 0; i < regions->regions.count; i++)
+        users += is_users(&regions->regions.items[i]);
+    return users;
+}
+
 static Region *find_or_add(TxRegions *regions, const char *name)
 {
     Region *found = region_named(regions, name);
@@ -128,46 +137,14 @@ TxStatus tx_region_find(TxRegions *regions, const char *name, bool create, TxSet
     const Region *region = region_named(regions, name);
     if (!region && !create)
         return tx_fail(error, TX_NOT_FOUND, "there is no region \"%s\"", name);
-    if (!region) {
-        size_t users = 0;
-        for (size_t i = 0; i < regions->regions.count; i++)
-            users += is_users(&regions->regions.items[i]);
-        if (users >= TX_MAX_USER_REGIONS)
-            return tx_fail(error, TX_LIMIT, "a corpus takes %d regions: free one first",
-                           TX_MAX_USER_REGIONS);
-        region = find_or_add(regions, name);
-    }
+    if (!region && count_users(regions) >= TX_MAX_USER_REGIONS)
+        return tx_fail(error, TX_LIMIT, "a corpus takes %d regions: free one first",
+                       TX_MAX_USER_REGIONS);
+    region = find_or_add(regions, name);
     if (!region)
         return tx_no_memory(error);
     *settings = region->settings;
     return TX_OK;
-}
-
-/* How many whole parts two paths share, from their ends. */
-static int shared_parts(const char *a, const char *b)
-{
-    size_t left_a = strlen(a);
-    size_t left_b = strlen(b);
-    int parts = 0;
-    while (left_a > 0 && left_b > 0 && a[--left_a] == b[--left_b])
-        parts += a[left_a] == '/' || (left_a == 0 && (left_b == 0 || b[left_b - 1] == '/'));
-    return parts;
-}
-
-/* The file whose path ends most like this one, so that a folder may move; or the one so named. */
-static const TxCorpusFile *file_for(const TxCorpus *corpus, const char *path)
-{
-    const TxCorpusFile *best = NULL;
-    int most = 0;
-    for (size_t i = 0; corpus && i < corpus->file_count; i++) {
-        const TxCorpusFile *file = &corpus->files[i];
-        const int parts = shared_parts(path, file->path) + (strcmp(path, file->name) == 0);
-        if (parts > most) {
-            most = parts;
-            best = file;
-        }
-    }
-    return best;
 }
 
 static bool add_stretch(TxSpans *spans, TxSpan within, double start_s, double end_s, int rate_hz)
@@ -187,7 +164,7 @@ static bool add_users_stretch(TxSpans *spans, const TxCorpus *corpus, const TxVa
 {
     TxSpan within = {0, corpus ? corpus->frames : TX_NEVER};
     if (*stretch[0].text) {
-        const TxCorpusFile *file = file_for(corpus, stretch[0].text);
+        const TxCorpusFile *file = tx_corpus_file_for(corpus, stretch[0].text);
         if (!file)
             return true;
         within = file->span;
@@ -198,22 +175,18 @@ static bool add_users_stretch(TxSpans *spans, const TxCorpus *corpus, const TxVa
 
 static bool add_from_files(TxSpans *spans, const TxCorpus *corpus, const char *name)
 {
-    for (size_t i = 0; corpus && i < corpus->file_count; i++) {
-        const TxCorpusFile *file = &corpus->files[i];
-        bool marked = false;
-        for (size_t m = 0; m < file->marker_count; m++) {
-            const TxMarker *marker = &file->markers[m];
-            if (strcmp(marker->name, name) != 0)
-                continue;
-            marked = true;
-            if (!add_stretch(spans, file->span, marker->start_s, marker->end_s, corpus->rate_hz))
-                return false;
-        }
-        /* A label "thunder" in thunder.wav means the label. */
-        if (!marked && strcmp(file->name, name) == 0 && !tx_spans_add(spans, file->span))
-            return false;
+    const TxLabels labels = tx_corpus_labels_named(corpus, name);
+    bool ok = true;
+    for (size_t i = 0; ok && i < labels.count; i++) {
+        const TxCorpusFile *file = labels.items[i].file;
+        const TxMarker *marker = labels.items[i].marker;
+        /* A marker "thunder" in thunder.wav means the marker. */
+        if (marker)
+            ok = add_stretch(spans, file->span, marker->start_s, marker->end_s, corpus->rate_hz);
+        else if (i == 0 || labels.items[i - 1].file != file)
+            ok = tx_spans_add(spans, file->span);
     }
-    return true;
+    return ok;
 }
 
 bool tx_region_spans(const TxRegions *regions, const char *name, const TxCorpus *corpus,
@@ -243,7 +216,7 @@ TxStatus tx_region_check(const TxCorpus *corpus, size_t index, const TxSetting *
             return tx_fail(error, TX_INVALID,
                            "the stretch from %g to %g s must end after it starts", start_s, end_s);
         const char *path = index == TX_REGION_IN_FILES ? proposed->values[i - 3].text : "";
-        if (*path && corpus && !file_for(corpus, path))
+        if (*path && corpus && !tx_corpus_file_for(corpus, path))
             return tx_fail(error, TX_NOT_FOUND, "the corpus has no file %.300s", path);
         if (index == TX_REGION_ALONG && corpus &&
             tx_frames(start_s, corpus->rate_hz) >= corpus->frames)
@@ -331,17 +304,23 @@ static bool settle(TxRegions *regions, Region *region, const TxCorpus *corpus)
     return show(regions, region, corpus) && tied;
 }
 
+static bool list_label(TxRegions *regions, const char *name, const TxCorpus *corpus)
+{
+    if (region_named(regions, name))
+        return true;
+    Region *region = find_or_add(regions, name);
+    return region && show_along(regions, region, corpus);
+}
+
 bool tx_regions_bind(TxRegions *regions, const TxCorpus *corpus, bool last)
 {
     bool ok = true;
-    for (size_t i = 0; corpus && i < corpus->file_count; i++) {
-        const TxCorpusFile *file = &corpus->files[i];
-        ok = find_or_add(regions, file->name) && ok;
-        for (size_t m = 0; m < file->marker_count; m++)
-            ok = find_or_add(regions, file->markers[m].name) && ok;
-    }
     for (size_t i = regions->regions.count; i-- > 0;)
         ok = (last ? settle : show)(regions, &regions->regions.items[i], corpus) && ok;
+    const TxLabels labels = tx_corpus_labels(corpus);
+    for (size_t i = 0; i < labels.count && regions->regions.count < TX_MAX_LISTED_REGIONS; i++)
+        ok = list_label(regions, labels.items[i].name, corpus) && ok;
+    regions->revision++;
     return ok;
 }
 

@@ -13,7 +13,8 @@
 
 enum {
     TX_MAX_USER_REGIONS = 256,
-    TX_MAX_STRETCHES = 1024, /* of one region that the user sets */
+    TX_MAX_LISTED_REGIONS = 4096, /* further files and markers have spans, but no settings */
+    TX_MAX_STRETCHES = 1024,      /* of one region that the user sets */
 };
 
 /* A shorter stretch could not hold a grain and its fades, so it counts as this long. */

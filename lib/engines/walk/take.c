@@ -18,7 +18,7 @@ static const double TINY_CORPUS_S = 0.05;
 static const double TILED_S = 0.25;
 
 typedef struct {
-    const TxWalk *walk;
+    TxWalk *walk;
     const TxRequest *request;
     const TxCorpusFile *file;
     int rate_hz;
@@ -152,11 +152,10 @@ static void fill(const Take *take, TxExcerpt excerpt, TxStep step, TxChoice *cho
 
 static TxStatus take_tiled(const Take *take, TxChoice *choice, TxError *error)
 {
-    const TxEngineSetup *setup = &take->walk->setup;
     const TxSpan span = take->file->span;
     TxExcerpt excerpt;
     const TxStatus status =
-        tx_corpus_fetch(setup->corpus, setup->host->pool, span, &excerpt, error);
+        tx_corpus_fetch(take->walk->setup.corpus, &take->walk->reader, span, &excerpt, error);
     if (status != TX_OK)
         return status;
     const TxFrames period = tx_span_length(span);
@@ -184,7 +183,6 @@ static TxStatus take_tiled(const Take *take, TxChoice *choice, TxError *error)
 
 static TxStatus take_step(Take *take, TxChoice *choice, TxError *error)
 {
-    const TxEngineSetup *setup = &take->walk->setup;
     if (!take->seamless && (take->step.join == TX_JOIN_FITTED || take->step.join == TX_JOIN_SLID))
         dodge_attack(take);
     const TxStep step = fitted(take);
@@ -194,7 +192,7 @@ static TxStatus take_step(Take *take, TxChoice *choice, TxError *error)
     const TxSpan needed = {step.span.start + shifts.start, TX_MIN(furthest, take->file->span.end)};
     TxExcerpt excerpt;
     const TxStatus status =
-        tx_corpus_fetch(setup->corpus, setup->host->pool, needed, &excerpt, error);
+        tx_corpus_fetch(take->walk->setup.corpus, &take->walk->reader, needed, &excerpt, error);
     if (status != TX_OK)
         return status;
     TxAlignment alignment = align(take, &excerpt, step, choice->speed);
@@ -233,7 +231,7 @@ static void stand_in(const Take *take, TxChoice *choice)
     choice->replayed = true;
 }
 
-TxStatus tx_walk_take(const TxWalk *walk, const TxRequest *request, TxStep step, TxChoice *choice,
+TxStatus tx_walk_take(TxWalk *walk, const TxRequest *request, TxStep step, TxChoice *choice,
                       TxError *error)
 {
     const TxCorpus *corpus = walk->setup.corpus;

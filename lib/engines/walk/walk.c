@@ -38,12 +38,13 @@ static TxTask *find_or_start(const TxEngineSetup *setup)
 
 void tx_walk_open(TxWalk *walk, const TxEngineSetup *setup)
 {
-    *walk = (TxWalk){.setup = *setup, .exit = -1};
+    *walk = (TxWalk){.setup = *setup, .reader.pool = setup->host->pool, .exit = -1};
 }
 
 void tx_walk_close(TxWalk *walk)
 {
     tx_ledger_free(walk->ledger);
+    tx_task_release(walk->reader.reading);
     tx_task_release(walk->task);
 }
 

@@ -16,6 +16,7 @@ typedef struct {
     TxTask *task;         /* builds and holds the atlas */
     const TxAtlas *atlas; /* these two are NULL until tx_walk_poll() says TX_ENGINE_READY */
     TxLedger *ledger;
+    TxReader reader;
     TxAim aim;     /* of the request in hand */
     TxFrames exit; /* where in the corpus the previous grain starts to fade out, or -1 */
 } TxWalk;
@@ -38,8 +39,7 @@ typedef struct {
     TxFrames fade_out; /* at most */
     TxJoin join;
     TxFrames fade_in;    /* at most; 0 takes all that the previous grain offers */
-    bool brief_if_tonal; /* once tones are in phase, a long fade in only thins the noise beside them
-                          */
+    bool brief_if_tonal; /* with tones in phase, a long fade only thins the noise beside them */
     TxFrames spare; /* more fade out to offer the next grain, if there is room after the span */
 } TxStep;
 
@@ -62,7 +62,7 @@ static inline TxFrames tx_walk_room(const TxWalk *walk, TxFrames start, TxFrames
 /* Makes the step the choice, or returns TX_PENDING while its samples are read from the disk. A step
  * that starts at `exit` goes on without a seam. Set the choice's `speed` beforehand, and its
  * `index` afterwards if it is not to be the corpus's grain. Calls tx_steering_finish(). */
-TxStatus tx_walk_take(const TxWalk *walk, const TxRequest *request, TxStep step, TxChoice *choice,
+TxStatus tx_walk_take(TxWalk *walk, const TxRequest *request, TxStep step, TxChoice *choice,
                       TxError *error);
 
 #endif

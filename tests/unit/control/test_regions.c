@@ -1,4 +1,5 @@
 #include "base/file.h"
+#include "corpus/regions.h"
 #include "tests/unit/support/directing.h"
 #include "tests/unit/support/scenery.h"
 
@@ -44,6 +45,31 @@ static void a_region_stays_on_its_sound_when_the_folder_changes_or_moves(void **
     store_noise("moved/b.wav", 2);
     load(rig, scratch_path("moved"));
     assert_contains(rig_get(rig, "/corpus/c/region/r"), "/r 2.5 3.5 5 5.5\n");
+    rig_free(rig);
+}
+
+static void a_file_beyond_those_listed_is_still_a_region(void **state)
+{
+    (void)state;
+    const char *folder = make_folder("many");
+    store_noise("many/a.wav", 3);
+    store_noise("many/z.wav", 1);
+    static char labels[20 * TX_MAX_LISTED_REGIONS];
+    for (int i = 0, used = 0; i < TX_MAX_LISTED_REGIONS; i++)
+        used += sprintf(labels + used, "1\t2\tm%d\n", i);
+    write_text("many/a.txt", labels);
+    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    load(rig, folder);
+    assert_null(strstr(rig_get(rig, "/corpus/c/region/?"), "/z "));
+    rig_tell(rig, "/voice/v/corpus c");
+    rig_tell(rig, "/voice/v/constraint/z 1");
+    rig_tell(rig, "/voice/v/play 1");
+    rig_skip(rig, 2);
+    for (size_t i = 0; i == 0 || i < rig->grains.count; i++)
+        assert_between(rig->grains.items[i].position_s + rig->grains.items[i].duration_s, 0, 1);
+    rig_tell(rig, "/corpus/c/region/z/spot");
+    rig_settle(rig);
+    assert_contains(rig_get(rig, "/corpus/c/region/z/in-files"), "many/z.wav 0 1");
     rig_free(rig);
 }
 
@@ -168,6 +194,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_region_stays_on_its_sound_when_the_folder_changes_or_moves),
+        cmocka_unit_test(a_file_beyond_those_listed_is_still_a_region),
         cmocka_unit_test(a_region_set_during_a_load_means_the_new_corpus),
         cmocka_unit_test(files_and_labels_are_regions_until_the_user_names_another),
         cmocka_unit_test(stretches_that_make_no_sense_are_refused_and_change_nothing),

@@ -11,7 +11,7 @@ enum { BUDGET_BYTES = 1500000, RATE = 12000, SECONDS = 20 };
 typedef struct {
     const char *path;
     TxBuffer *expected;
-    TxPool *pool;
+    TxReader reader;
     Attempt attempt;
     TxCorpus *corpus;
     char copy[PATH_MAX];
@@ -29,7 +29,7 @@ static Scene open_scene(const char *cache_name)
 {
     Scene scene = {
         .path = write_noise("large.wav", 2, SECONDS, 1),
-        .pool = tx_pool_new(2, false, NULL, NULL),
+        .reader.pool = tx_pool_new(2, false, NULL, NULL),
         .attempt.load = {.rate_hz = RATE,
                          .memory_bytes = BUDGET_BYTES,
                          .cache = scratch_cache(cache_name)},
@@ -46,16 +46,17 @@ static Scene open_scene(const char *cache_name)
 static void close_scene(Scene *scene)
 {
     tx_corpus_unref(scene->corpus);
-    tx_pool_free(scene->pool);
+    tx_task_release(scene->reader.reading);
+    tx_pool_free(scene->reader.pool);
     tx_buffer_unref(scene->expected);
 }
 
 static TxStatus fetch(Scene *scene, TxSpan span, TxExcerpt *excerpt)
 {
     TxStatus status = TX_PENDING;
-    while ((status = tx_corpus_fetch(scene->corpus, scene->pool, span, excerpt,
+    while ((status = tx_corpus_fetch(scene->corpus, &scene->reader, span, excerpt,
                                      &scene->attempt.error)) == TX_PENDING)
-        tx_pool_wait(scene->pool, 0.01);
+        tx_pool_wait(scene->reader.pool, 0.01);
     return status;
 }
 
@@ -93,15 +94,44 @@ static void a_fetch_never_waits_and_old_samples_are_let_go(void **state)
     const TxSpan first = {0, 100};
     TxExcerpt excerpt;
     assert_fetches(&scene, first);
-    tx_pool_pause(scene.pool, TX_WORK_SOUND, true);
+    tx_pool_pause(scene.reader.pool, TX_WORK_SOUND, true);
     assert_fetches(&scene, first);
     assert_int_equal(
-        tx_corpus_fetch(scene.corpus, scene.pool, (TxSpan){50000, 50100}, &excerpt, NULL),
+        tx_corpus_fetch(scene.corpus, &scene.reader, (TxSpan){50000, 50100}, &excerpt, NULL),
         TX_PENDING);
-    tx_pool_pause(scene.pool, TX_WORK_SOUND, false);
+    tx_pool_pause(scene.reader.pool, TX_WORK_SOUND, false);
     for (TxFrames start = 10000; start + RATE < scene.expected->frames; start += 5000)
         assert_fetches(&scene, (TxSpan){start, start + RATE});
-    assert_int_equal(tx_corpus_fetch(scene.corpus, scene.pool, first, &excerpt, NULL), TX_PENDING);
+    tx_pool_pause(scene.reader.pool, TX_WORK_SOUND, true);
+    assert_int_equal(tx_corpus_fetch(scene.corpus, &scene.reader, first, &excerpt, NULL),
+                     TX_PENDING);
+    close_scene(&scene);
+}
+
+static void no_reader_loses_its_samples_to_the_others(void **state)
+{
+    (void)state;
+    enum { READERS = 40 };
+    Scene scene = open_scene("crowded");
+    TxReader readers[READERS];
+    TxExcerpt excerpt;
+    TxSpan spans[READERS];
+    tx_pool_pause(scene.reader.pool, TX_WORK_SOUND, true);
+    for (TxFrames i = 0; i < READERS; i++) {
+        readers[i] = scene.reader;
+        spans[i] = (TxSpan){5000 * i, 5000 * i + 2 * (TxFrames)RATE};
+        assert_int_equal(tx_corpus_fetch(scene.corpus, &readers[i], spans[i], &excerpt, NULL),
+                         TX_PENDING);
+    }
+    tx_pool_pause(scene.reader.pool, TX_WORK_SOUND, false);
+    for (size_t i = 0; i < READERS; i++)
+        while (tx_task_status(readers[i].reading, NULL) == TX_PENDING)
+            tx_pool_wait(scene.reader.pool, 0.01);
+    assert_fetches(&scene, (TxSpan){0, scene.expected->frames});
+    for (size_t i = 0; i < READERS; i++) {
+        require(tx_corpus_fetch(scene.corpus, &readers[i], spans[i], &excerpt, NULL) == TX_OK);
+        assert_excerpt(excerpt, spans[i], scene.expected);
+    }
     close_scene(&scene);
 }
 
@@ -212,10 +242,10 @@ static void a_cancelled_load_leaves_nothing_behind(void **state)
     (void)state;
     static const TxWork work = {TX_WORK_LOAD, load_as_task, leave_job};
     Scene scene = {.path = write_noise("cancelled.wav", 1, 1, 1),
-                   .pool = tx_pool_new(1, false, NULL, NULL),
+                   .reader.pool = tx_pool_new(1, false, NULL, NULL),
                    .attempt.load.cache = scratch_cache("cancelled")};
-    require(tx_task_start(scene.pool, &work, &scene));
-    tx_pool_free(scene.pool);
+    require(tx_task_start(scene.reader.pool, &work, &scene));
+    tx_pool_free(scene.reader.pool);
     assert_null(scene.corpus);
     assert_string_equal(scene.attempt.error.text, "cancelled");
     assert_int_not_equal(access(scene.attempt.load.cache.directory, F_OK), 0);
@@ -226,6 +256,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_disk_gives_the_very_samples_that_memory_would),
         cmocka_unit_test(a_fetch_never_waits_and_old_samples_are_let_go),
+        cmocka_unit_test(no_reader_loses_its_samples_to_the_others),
         cmocka_unit_test(a_copy_is_kept_for_the_next_load),
         cmocka_unit_test(a_full_cache_drops_a_copy_only_when_it_has_not_played_for_days),
         cmocka_unit_test(a_damaged_or_deleted_copy_is_made_again_while_it_plays),
