@@ -19,8 +19,9 @@ packages_of() {
         ;;
     test)
         echo jackd2 liblo-tools pipewire pipewire-bin pipewire-jack puredata-core chromium \
-            chromium-driver systemd iproute2 parallel bash-completion python3-pytest python3-numpy \
-            python3-scipy python3-soundfile python3-yaml python3-selenium python3-websocket
+            chromium-driver chromium-sandbox systemd iproute2 parallel bash-completion \
+            python3-pytest python3-numpy python3-scipy python3-soundfile python3-yaml \
+            python3-selenium python3-websocket
         ;;
     lint)
         echo git clang clang-format clang-tidy libclang-rt-dev shellcheck flake8 eslint \
