@@ -6,6 +6,12 @@
 #include "engines/statistical/study.h"
 
 #include <stdlib.h>
+#include <unistd.h>
+
+static bool looks_like_recording(const char *path)
+{
+    return access(path, F_OK) == 0 && tx_writer_check(path, 1, 48000, NULL) == TX_OK;
+}
 
 static TxStatus write_model(const TxCorpus *corpus, const char *name, const char *path,
                             TxError *error)
@@ -37,10 +43,11 @@ static int run(const Options *options)
     TxStatus status = load_sources(options->words, options->word_count, options, &corpus, &error);
     if (status == TX_OK)
         status = check_corpus_is_kept(corpus, options->output, &error);
-    if (status == TX_OK && tx_writer_check(options->output, 1, 48000, NULL) == TX_OK)
-        status = tx_fail(&error, TX_INVALID,
-                         "%s is a name for a sound; a model is text, such as rain.model",
-                         options->output);
+    if (status == TX_OK && looks_like_recording(options->output))
+        status =
+            tx_fail(&error, TX_INVALID,
+                    "%s is a sound, and would be lost; give the model a name such as rain.model",
+                    options->output);
     if (status == TX_OK)
         status = write_model(corpus, options->words[0], options->output, &error);
     tx_corpus_unref(corpus);

@@ -148,8 +148,9 @@ def test_a_source_is_never_replaced(tmp_path, noise):
     for arguments in ([noise, "-o", noise], [tmp_path, "-o", noise],
                       [noise, "-o", tmp_path / "out.wav", "--trace", noise]):
         assert "one of the sources" in texture("render", *arguments, status=1).stderr
+    (tmp_path / "other.flac").touch()
     done = texture("model", noise, "-o", tmp_path / "other.flac", status=1)
-    assert "a name for a sound" in done.stderr
+    assert "is a sound, and would be lost" in done.stderr
     assert noise.read_bytes() == before
 
 

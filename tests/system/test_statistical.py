@@ -59,7 +59,7 @@ def test_a_silent_or_short_source_is_refused(tmp_path, seconds, gain, reason):
     soundfile.write(source, gain * np.sin(np.arange(int(seconds * RATE))), RATE)
     for command in (("render", source, "-o", out, "-e", "statistical"), ("compare", source, source),
                     ("model", source, "-o", out), ("analyze", "--statistics", source)):
-        assert reason in texture(*command, status=1).stderr
+        assert reason in texture(*command, status=1).stderr.replace(str(tmp_path), "")
         assert not out.exists()
 
 
