@@ -63,14 +63,21 @@ static double evaluate(void *context, const float *sound, float *gradient)
     return loss;
 }
 
+static TxRiCheckpoint checkpoint_of(const Pair *pair, int first_channel)
+{
+    const TxRiOven *oven = &pair->synthesis->oven;
+    TxRiCheckpoint checkpoint = {pair->synthesis->recipe.steps > ROUND_STEPS ? oven->cache : NULL,
+                                 .sound = pair->sound, .size = pair->size};
+    snprintf(checkpoint.key.text, sizeof checkpoint.key.text, "%s-%d", oven->key.text,
+             first_channel);
+    return checkpoint;
+}
+
 static void take_rounds(Pair *pair, TxLbfgs *lbfgs, double first_step)
 {
     const TxRiOven *oven = &pair->synthesis->oven;
     const int steps = pair->synthesis->recipe.steps;
-    TxRiCheckpoint checkpoint = {steps > ROUND_STEPS ? oven->cache : NULL, .sound = pair->sound,
-                                 .size = pair->size};
-    snprintf(checkpoint.key.text, sizeof checkpoint.key.text, "%s-%d", oven->key.text,
-             pair->first_channel);
+    const TxRiCheckpoint checkpoint = checkpoint_of(pair, pair->first_channel);
     for (int taken = tx_ri_checkpoint_load(&checkpoint); taken < steps; taken += ROUND_STEPS) {
         const TxDescent descent = {evaluate, pair, TX_MIN(ROUND_STEPS, steps - taken),
                                    .first_step = taken ? gentle_step(pair) : first_step,
@@ -82,7 +89,6 @@ static void take_rounds(Pair *pair, TxLbfgs *lbfgs, double first_step)
         if (taken + ROUND_STEPS < steps)
             tx_ri_checkpoint_save(&checkpoint, taken + ROUND_STEPS);
     }
-    tx_ri_checkpoint_remove(&checkpoint);
 }
 
 static bool descend(Pair *pair, double first_step)
@@ -188,6 +194,11 @@ TxStatus tx_ri_synthesise(const TxRiSynthesis *synthesis, TxBuffer *sound, TxErr
         pair.setup.seed = tx_seed_branch(synthesis->seed, first);
         pair.first_channel = first;
         status = make_pair(&pair, sound, error);
+    }
+    /* Only now, or an interruption in a later pair would lose all the work on an earlier one. */
+    for (int first = 0; status == TX_OK && first < sound->channels; first += 2) {
+        const TxRiCheckpoint checkpoint = checkpoint_of(&pair, first);
+        tx_ri_checkpoint_remove(&checkpoint);
     }
     free(pair.source);
     free(pair.sound);

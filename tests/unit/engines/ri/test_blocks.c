@@ -4,6 +4,7 @@
 #include "engines/ri/budget.h"
 #include "engines/ri/checkpoint.h"
 #include "engines/ri/collage.h"
+#include "engines/ri/envelope.h"
 #include "engines/ri/store.h"
 #include "tests/unit/support/scenery.h"
 #include "tests/unit/support/support.h"
@@ -105,6 +106,26 @@ static void each_event_keeps_its_place_between_the_speakers(void **state)
     tx_buffer_unref(block);
     tx_buffer_unref(burst);
     tx_corpus_unref(corpus);
+}
+
+static void every_vector_path_imposes_the_envelope_that_the_portable_one_does(void **state)
+{
+    (void)state;
+    enum { FRAMES = 1024, WINDOW = 64, SIZE = 2 * FRAMES };
+    const TxRiLayout layout = tx_ri_layout(2, FRAMES, WINDOW, true, 1);
+    float guide[SIZE];
+    float sounds[TX_VECTOR_PATHS][SIZE];
+    for (TxVectorPath path = TX_PORTABLE; path <= tx_vector_path(); path++) {
+        TxRandom random = {1};
+        for (int i = 0; i < SIZE; i++) {
+            guide[i] = (float)(tx_random_normal(&random) * (i < FRAMES ? 1 : 0.2));
+            sounds[path][i] = (float)tx_random_normal(&random);
+        }
+        require(tx_ri_envelope_impose(&layout, WINDOW, guide, sounds[path], path));
+        assert_near(rms_of(sounds[path] + FRAMES, FRAMES), 0.2, 0.03);
+        for (int i = 0; i < SIZE; i++)
+            assert_near(sounds[path][i], sounds[TX_PORTABLE][i], 1e-4);
+    }
 }
 
 static void equal_channels_stay_equal_and_silent_ones_silent(void **state)
@@ -274,6 +295,20 @@ static void a_descent_goes_on_from_its_checkpoint_and_then_removes_it(void **sta
     tx_buffer_unref(tone);
 }
 
+static void a_pair_that_is_done_keeps_its_checkpoint_until_all_are(void **state)
+{
+    (void)state;
+    const TxCache cache = scratch_cache("pairs");
+    TxBuffer *sound = make_noise(3, 0.1, 0.064, RATE_HZ, 1);
+    tx_buffer_channel(sound, 2)[0] = NAN; /* which stops the second pair */
+    const TxRiSynthesis synthesis = {{TX_RI_FAST, 251, 1000}, 1, {1, NULL, &cache, {"block"}}};
+    assert_int_equal(tx_ri_synthesise(&synthesis, sound, NULL), TX_INVALID);
+    float kept[2 * 512];
+    assert_int_equal(
+        tx_ri_checkpoint_load(&(TxRiCheckpoint){&cache, {"block-0"}, kept, TX_COUNT(kept)}), 250);
+    tx_buffer_unref(sound);
+}
+
 static void what_cannot_be_baked_is_refused_with_its_cause(void **state)
 {
     (void)state;
@@ -385,6 +420,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_click_stays_within_two_milliseconds_and_the_descent_sharpens_it),
         cmocka_unit_test(each_event_keeps_its_place_between_the_speakers),
+        cmocka_unit_test(every_vector_path_imposes_the_envelope_that_the_portable_one_does),
         cmocka_unit_test(equal_channels_stay_equal_and_silent_ones_silent),
         cmocka_unit_test(sounds_at_the_extremes_keep_their_level),
         cmocka_unit_test(a_block_follows_from_its_seed_and_not_from_the_threads),
@@ -393,6 +429,7 @@ int main(void)
         cmocka_unit_test(a_tour_of_a_swell_takes_smaller_steps_than_a_shuffle),
         cmocka_unit_test(any_rate_and_length_bakes_to_the_promised_size_and_level),
         cmocka_unit_test(a_descent_goes_on_from_its_checkpoint_and_then_removes_it),
+        cmocka_unit_test(a_pair_that_is_done_keeps_its_checkpoint_until_all_are),
         cmocka_unit_test(what_cannot_be_baked_is_refused_with_its_cause),
         cmocka_unit_test(less_memory_means_fewer_cores),
         cmocka_unit_test(a_block_of_version_1_still_opens_under_its_key),

@@ -4,7 +4,7 @@
 
 enum { RATE_HZ = 8000 };
 
-/* Written once, since a file's time stamp is part of its content, and so of its blocks' keys. */
+/* Written once, since a WAV header holds a time stamp, and a file's bytes key its blocks. */
 static const char *noise_path;
 
 static int write_noise(void **state)
