@@ -6,14 +6,19 @@
 
 enum { ENVELOPE_HZ = 200, LONGEST = 30 * ENVELOPE_HZ };
 
-TxBuffer *make_pulses(int channels, double hz, double seconds)
+TxBuffer *make_pulses_at(int rate_hz, int channels, double hz, double seconds)
 {
-    TxBuffer *sound = make_noise(channels, 0.2, seconds, TEXTURE_RATE, 7);
+    TxBuffer *sound = make_noise(channels, 0.2, seconds, rate_hz, 7);
     for (int channel = 0; channel < channels; channel++)
         for (TxFrames t = 0; t < sound->frames; t++)
             tx_buffer_channel(sound, channel)[t] *=
-                0.05 + exp(-6 * fmod(tx_seconds(t, TEXTURE_RATE) * hz, 1));
+                0.05 + exp(-6 * fmod(tx_seconds(t, rate_hz) * hz, 1));
     return sound;
+}
+
+TxBuffer *make_pulses(int channels, double hz, double seconds)
+{
+    return make_pulses_at(TEXTURE_RATE, channels, hz, seconds);
 }
 
 static TxStatus read_buffer(const void *context, TxSpan span, float *pairs, TxError *error)

@@ -9,7 +9,8 @@
 enum { TEXTURE_RATE = 8000 };
 
 /* Noise under a train of decaying pulses. The channels share the pulses, and not the noise. */
-TxBuffer *make_pulses(int channels, double hz, double seconds);
+TxBuffer *make_pulses_at(int rate_hz, int channels, double hz, double seconds);
+TxBuffer *make_pulses(int channels, double hz, double seconds); /* at TEXTURE_RATE */
 
 /* Drops the sound's reference. Free the model with free(). */
 TxModel *model_of(TxBuffer *sound);

@@ -4,15 +4,27 @@
 
 #include <string.h>
 
+/* Half the bands, and a quarter of the bins, for what does not depend on their number. */
+enum { NARROW_RATE = 2000 };
+
+static TxBlockOrder narrow_order(TxBlockSize size)
+{
+    TxBlockOrder order = plain_order();
+    order.size = size;
+    order.rate_hz = NARROW_RATE;
+    order.controls.top_hz = NARROW_RATE / 2.0;
+    return order;
+}
+
 static double level_db(const TxBuffer *sound, int channel)
 {
     return 20 * log10(rms_of(tx_buffer_channel(sound, channel), sound->frames));
 }
 
-/* Three periods of a block, so that the paper's window sees it evenly. */
-static TxStatistics statistics_of(const TxBuffer *sound, TxFrames period)
+/* A block is taken three times over, so that the paper's window sees it evenly. */
+static TxStatistics statistics_of(const TxBuffer *sound, TxFrames period, int times)
 {
-    TxBuffer *looped = tx_buffer_new(1, 3 * period, sound->rate_hz);
+    TxBuffer *looped = tx_buffer_new(1, times * period, sound->rate_hz);
     require(looped);
     for (TxFrames t = 0; t < looped->frames; t++)
         looped->samples[t] = sound->samples[t % period];
@@ -28,14 +40,14 @@ static void a_block_has_the_sources_statistics_but_for_those_switched_off(void *
 {
     (void)state;
     TxBuffer *source = make_pulses(1, 10, 3);
-    const TxStatistics wanted = statistics_of(source, source->frames);
+    const TxStatistics wanted = statistics_of(source, source->frames, 1);
     const double level = level_db(source, 0);
     TxModel *model = model_of(source);
     TxBlockOrder order = plain_order();
     const TxFrames period = tx_block_period(order.size, order.rate_hz);
 
     TxBuffer *block = block_of(model, NULL, order);
-    TxStatistics made = statistics_of(block, period);
+    TxStatistics made = statistics_of(block, period, 3);
     for (TxStatClass which = 0; which < TX_STAT_CLASSES; which++)
         assert_between(tx_statistics_snr(&wanted, &made, which), which == TX_STAT_C2 ? 10 : 15,
                        200);
@@ -44,7 +56,7 @@ static void a_block_has_the_sources_statistics_but_for_those_switched_off(void *
 
     order.controls.classes = 1 << TX_STAT_MEAN | 1 << TX_STAT_VARIANCE;
     block = block_of(model, NULL, order);
-    made = statistics_of(block, period);
+    made = statistics_of(block, period, 3);
     assert_between(tx_statistics_snr(&wanted, &made, TX_STAT_VARIANCE), 20, 200);
     assert_between(tx_statistics_snr(&wanted, &made, TX_STAT_C), -10, 3);
     assert_between(tx_statistics_snr(&wanted, &made, TX_STAT_MODPOWER), -10, 6);
@@ -55,10 +67,10 @@ static void a_block_has_the_sources_statistics_but_for_those_switched_off(void *
 static void rate_moves_the_pulse(void **state)
 {
     (void)state;
-    TxModel *model = model_of(make_pulses(1, 10, 4));
+    TxModel *model = model_of(make_pulses_at(NARROW_RATE, 1, 10, 4));
     static const double rates[] = {0.6, 1.5};
     for (size_t i = 0; i < TX_COUNT(rates); i++) {
-        TxBlockOrder order = plain_order();
+        TxBlockOrder order = narrow_order(TX_BLOCK_MEDIUM);
         order.controls.rate = rates[i];
         TxBuffer *block = block_of(model, NULL, order);
         assert_near(envelope_peak_hz(block), 10 * rates[i], 0.5);
@@ -95,9 +107,9 @@ static void the_envelope_varies_less_as_density_rises_and_the_level_stays(void *
 static void a_morph_ends_at_its_sources_and_has_one_rate_between(void **state)
 {
     (void)state;
-    TxModel *slow = model_of(make_pulses(1, 10, 4));
-    TxModel *fast = model_of(make_pulses(1, 20, 4));
-    TxBlockOrder order = plain_order();
+    TxModel *slow = model_of(make_pulses_at(NARROW_RATE, 1, 10, 4));
+    TxModel *fast = model_of(make_pulses_at(NARROW_RATE, 1, 20, 4));
+    TxBlockOrder order = narrow_order(TX_BLOCK_MEDIUM);
     order.controls.morph = 0.5;
     TxBuffer *half = block_of(slow, fast, order);
     const double peak_hz = envelope_peak_hz(half);
@@ -189,10 +201,10 @@ static double correlation(const TxBuffer *sound)
 }
 
 /* Drops the source's reference. */
-static void assert_image_is_kept(TxBuffer *source, double events_tolerance)
+static void assert_image_is_kept(TxBuffer *source, TxBlockOrder order, double events_tolerance)
 {
     TxModel *model = model_of(tx_buffer_ref(source));
-    TxBuffer *block = block_of(model, NULL, plain_order());
+    TxBuffer *block = block_of(model, NULL, order);
     assert_near(level_db(block, 0), level_db(source, 0), 0.7);
     assert_near(level_db(block, 1), level_db(source, 1), 0.7);
     assert_near(correlation(block), correlation(source), 0.08);
@@ -211,28 +223,28 @@ static void stereo_keeps_balance_width_and_shared_events(void **state)
         float *right = tx_buffer_channel(source, 1);
         for (TxFrames t = 0; t < source->frames; t++)
             right[t] = mixes[i][0] * source->samples[t] + mixes[i][1] * right[t];
-        assert_image_is_kept(source, 0.1);
+        assert_image_is_kept(source, plain_order(), 0.1);
     }
 }
 
 static void events_of_one_channel_are_not_made_common_to_both(void **state)
 {
     (void)state;
-    TxBuffer *source = make_pulses(2, 3, 4);
-    TxBuffer *other = make_pulses(2, 4.3, 4);
+    TxBuffer *source = make_pulses_at(NARROW_RATE, 2, 3, 4);
+    TxBuffer *other = make_pulses_at(NARROW_RATE, 2, 4.3, 4);
     memcpy(tx_buffer_channel(source, 1), tx_buffer_channel(other, 1),
            source->frames * sizeof(float));
     tx_buffer_unref(other);
-    assert_image_is_kept(source, 0.25);
+    assert_image_is_kept(source, narrow_order(TX_BLOCK_MEDIUM), 0.25);
 }
 
 static void a_source_in_one_channel_leaves_the_other_silent(void **state)
 {
     (void)state;
-    TxBuffer *source = make_pulses(2, 5, 2);
+    TxBuffer *source = make_pulses_at(NARROW_RATE, 2, 5, 2);
     memset(source->samples, 0, source->frames * sizeof(float));
     TxModel *model = model_of(source);
-    TxBuffer *block = block_of(model, NULL, plain_order());
+    TxBuffer *block = block_of(model, NULL, narrow_order(TX_BLOCK_MEDIUM));
     assert_true(level_db(block, 0) < level_db(block, 1) - 50);
     tx_buffer_unref(block);
     free(model);
@@ -241,13 +253,12 @@ static void a_source_in_one_channel_leaves_the_other_silent(void **state)
 static void drift_visits_each_segments_level_and_none_keeps_to_the_average(void **state)
 {
     (void)state;
-    TxBuffer *source = make_noise(1, 0.1, 6, TEXTURE_RATE, 1);
+    TxBuffer *source = make_noise(1, 0.1, 6, NARROW_RATE, 1);
     for (TxFrames t = 0; t < source->frames / 2; t++)
         source->samples[t] /= 4;
     const double level = level_db(source, 0);
     TxModel *model = model_of(source);
-    TxBlockOrder order = plain_order();
-    order.size = TX_BLOCK_QUICK;
+    TxBlockOrder order = narrow_order(TX_BLOCK_QUICK);
     for (int drift = 0; drift < 2; drift++) {
         double levels[2];
         order.controls.drift = drift;
@@ -265,10 +276,9 @@ static void drift_visits_each_segments_level_and_none_keeps_to_the_average(void 
 static void a_descent_that_diverges_is_not_handed_out(void **state)
 {
     (void)state;
-    TxModel *model = model_of(make_noise(1, 0.1, 1, TEXTURE_RATE, 1));
+    TxModel *model = model_of(make_noise(1, 0.1, 1, NARROW_RATE, 1));
     model->texture.statistics.band[9].c2[3][0] = NAN;
-    TxBlockOrder order = plain_order();
-    order.size = TX_BLOCK_QUICK;
+    TxBlockOrder order = narrow_order(TX_BLOCK_QUICK);
     TxBuffer *block = block_of(model, NULL, order);
     assert_near(level_db(block, 0), -20, 0.5);
     tx_buffer_unref(block);
@@ -283,12 +293,11 @@ static void a_descent_that_diverges_is_not_handed_out(void **state)
 static void an_offset_is_left_out(void **state)
 {
     (void)state;
-    TxBuffer *source = make_noise(1, 0.1, 1, TEXTURE_RATE, 1);
+    TxBuffer *source = make_noise(1, 0.1, 1, NARROW_RATE, 1);
     for (TxFrames t = 0; t < source->frames; t++)
         source->samples[t] += 0.3F;
     TxModel *model = model_of(source);
-    TxBlockOrder order = plain_order();
-    order.size = TX_BLOCK_QUICK;
+    TxBlockOrder order = narrow_order(TX_BLOCK_QUICK);
     TxBuffer *block = block_of(model, NULL, order);
     assert_near(level_db(block, 0), -20, 0.5);
     tx_buffer_unref(block);
@@ -297,11 +306,11 @@ static void an_offset_is_left_out(void **state)
 
 static TxBuffer *make_awkward(int kind)
 {
-    TxBuffer *sound = make_sine(kind == 0 ? 440 : 0, 0.5, 1.1, TEXTURE_RATE);
+    TxBuffer *sound = make_sine(kind == 0 ? 440 : 0, 0.5, 1.1, NARROW_RATE);
     for (TxFrames t = 0; kind > 0 && t < sound->frames; t++)
-        sound->samples[t] = kind == 1     ? (float)(t % 2000) / 2000 - 0.5F
-                            : kind == 2   ? (float)(t == 4000)
-                            : t % 80 < 40 ? 1e-5F
+        sound->samples[t] = kind == 1     ? (float)(t % 500) / 500 - 0.5F
+                            : kind == 2   ? (float)(t == 1000)
+                            : t % 20 < 10 ? 1e-5F
                                           : -1e-5F;
     return sound;
 }
@@ -315,8 +324,7 @@ static void a_sine_a_ramp_a_click_and_a_faint_square_keep_their_level_however_be
         const double level = level_db(source, 0);
         TxModel *model = model_of(source);
         for (int bent = 0; bent < 2; bent++) {
-            TxBlockOrder order = plain_order();
-            order.size = TX_BLOCK_QUICK;
+            TxBlockOrder order = narrow_order(TX_BLOCK_QUICK);
             order.controls.rate = exp2(bent * tx_random_between(&random, -3, 3));
             order.controls.density = bent * tx_random_between(&random, -1, 1);
             TxBuffer *block = block_of(model, NULL, order);

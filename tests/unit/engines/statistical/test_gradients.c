@@ -143,6 +143,23 @@ static void every_vector_path_agrees_with_the_portable_one(void **state)
         close_bench(&benches[path]);
 }
 
+static void a_steady_ratio_amplifies_the_block_by_its_power_on_every_path(void **state)
+{
+    (void)state;
+    for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
+        use_vector_path(path);
+        Bench bench = open_bench();
+        const TxHearer *ear = bench.fit.ears[0];
+        ear->envelopes[0] = 1.5F;
+        for (int band = 0; band < bench.bank->bands; band++)
+            tx_cochlea_modulate(ear->cochlea, band, bench.noises[0], ear->envelopes, ear->block);
+        const float gain = pow(1.5, 1 / TX_COMPRESSION);
+        for (size_t bin = 0; bin < bench.bank->bins; bin++)
+            assert_near(cabsf(ear->block[bin] - gain * bench.noises[0][bin]), 0, 1e-5);
+        close_bench(&bench);
+    }
+}
+
 /* The loss works on spectra, and the measure on samples. C2 takes a short cut. */
 static void the_loss_sees_the_statistics_that_the_plain_measure_sees(void **state)
 {
@@ -187,6 +204,7 @@ int main(void)
         cmocka_unit_test(each_class_has_the_gradient_that_finite_differences_give),
         cmocka_unit_test(so_have_the_seam_and_the_two_ears),
         cmocka_unit_test(every_vector_path_agrees_with_the_portable_one),
+        cmocka_unit_test(a_steady_ratio_amplifies_the_block_by_its_power_on_every_path),
         cmocka_unit_test(the_loss_sees_the_statistics_that_the_plain_measure_sees),
         cmocka_unit_test(the_quick_power_is_within_its_bound),
     };

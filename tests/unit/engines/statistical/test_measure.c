@@ -72,6 +72,21 @@ static void a_tone_whose_compressed_envelope_is_a_sine_has_a_sines_moments(void 
     free(tone.envelopes.samples);
 }
 
+static void every_vector_path_agrees_with_the_portable_one(void **state)
+{
+    (void)state;
+    TxPaperMeasure measures[TX_VECTOR_PATHS];
+    for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
+        use_vector_path(path);
+        measures[path] = measure(make_pulses(1, 10, 1));
+        free(measures[path].envelopes.samples);
+        for (TxStatClass which = 0; which <= TX_STAT_POWER; which++)
+            assert_between(tx_statistics_snr(&measures[TX_PORTABLE].statistics,
+                                             &measures[path].statistics, which),
+                           80, 200);
+    }
+}
+
 static void the_score_is_of_the_strong_bands_alone(void **state)
 {
     (void)state;
@@ -120,6 +135,7 @@ int main(void)
         cmocka_unit_test(there_are_1515_statistics),
         cmocka_unit_test(a_narrow_band_of_noise_has_rayleighs_moments),
         cmocka_unit_test(a_tone_whose_compressed_envelope_is_a_sine_has_a_sines_moments),
+        cmocka_unit_test(every_vector_path_agrees_with_the_portable_one),
         cmocka_unit_test(the_score_is_of_the_strong_bands_alone),
         cmocka_unit_test(silence_and_less_than_a_second_are_refused),
         cmocka_unit_test(sounds_along_a_line_have_one_component_that_keeps_their_order),

@@ -10,11 +10,8 @@ static TxModel model;
 /* Five bursts of noise a second in the left channel, over a hum of 100 Hz in both. */
 static char *read_sample(void)
 {
-    char path[4096];
-    const char *source = getenv("TEXTURED_SOURCE");
-    snprintf(path, sizeof path, "%s/tests/samples/version-1.model", source ? source : ".");
     char *text = NULL;
-    require(tx_text_read(path, &text, NULL) == TX_OK);
+    require(tx_text_read(source_path("tests/samples/version-1.model"), &text, NULL) == TX_OK);
     return text;
 }
 

@@ -7,22 +7,35 @@
 #define VOICE "/voice/main/"
 #define ENGINE VOICE "statistical/"
 
-static Rig *rig_of(bool live, int jobs, TxBuffer *sound)
+/* The seed is a render's default. Live, a server would draw its own. */
+static Rig *open_rig(bool live, int jobs)
 {
     Rig *rig =
         rig_with((TxOptions){.rate_hz = TEXTURE_RATE, .outputs = 1, .live = live, .jobs = jobs});
+    rig_tell(rig, "/random-seed 0");
     rig_tell(rig, VOICE "engine statistical");
     rig_tell(rig, VOICE "fade 0");
+    return rig;
+}
+
+static Rig *rig_of(bool live, int jobs, TxBuffer *sound)
+{
+    Rig *rig = open_rig(live, jobs);
     rig_play(rig, sound);
     return rig;
+}
+
+/* For tests of which block plays when, whatever is in it. */
+static void make_blocks_cheap(Rig *rig)
+{
+    rig_tell(rig, ENGINE "impose/* 0");
 }
 
 static void load(Rig *rig, const char *name, TxBuffer *sound)
 {
     char file[64];
     snprintf(file, sizeof file, "%s.wav", name);
-    rig_tell(rig, "/corpus/%s/load %s", name, write_sound(file, sound));
-    tx_buffer_unref(sound);
+    rig_tell(rig, "/corpus/%s/load %s", name, store_sound(file, sound));
 }
 
 static void assert_pulse(Rig *rig, double seconds, double hz)
@@ -36,41 +49,6 @@ static void pause_workers(Rig *rig, bool paused)
 {
     tx_pool_pause(tx_server_host(rig->server)->pool, TX_WORK_SOUND, paused);
     tx_pool_pause(tx_server_host(rig->server)->pool, TX_WORK_PREPARE, paused);
-}
-
-static long starved(Rig *rig)
-{
-    return strtol(rig_get(rig, "/status/starved") + strlen("/status/starved"), NULL, 10);
-}
-
-static TxBuffer *render_score(int jobs, size_t block_frames, double plan_ahead_s)
-{
-    Rig *rig = rig_of(false, jobs, make_pulses(1, 10, 1.5));
-    rig->block_frames = block_frames;
-    require(tx_server_configure(rig->server, &(TxServerLimits){.plan_ahead_s = plan_ahead_s},
-                                NULL) == TX_OK);
-    TxBuffer *other = make_pulses(1, 20, 1.5);
-    char line[512];
-    snprintf(line, sizeof line, "/corpus/other/load %s", write_sound("other.wav", other));
-    tx_buffer_unref(other);
-    rig_tell(rig, ENGINE "morph-to other");
-    rig_tell(rig, ENGINE "morph 0.5");
-    rig_tell_at(rig, 0.21, line);
-    rig_tell_at(rig, 0.3, VOICE "pitch -3");
-    rig_tell_at(rig, 0.9, ENGINE "density/curve 0.2 0 0.6 1");
-    TxBuffer *sound = rig_render(rig, 2);
-    rig_free(rig);
-    return sound;
-}
-
-static void offline_the_sound_does_not_depend_on_jobs_block_size_or_planning(void **state)
-{
-    (void)state;
-    TxBuffer *one = render_score(1, 37, 0.1);
-    TxBuffer *other = render_score(2, 4096, 1.5);
-    assert_memory_equal(one->samples, other->samples, one->frames * sizeof(float));
-    tx_buffer_unref(one);
-    tx_buffer_unref(other);
 }
 
 static TxStatus do_nothing(void *job, TxTask *task, TxError *error)
@@ -98,24 +76,57 @@ static void drain_workers(Rig *rig)
     }
 }
 
+static long starved(Rig *rig)
+{
+    return strtol(rig_get(rig, "/status/starved") + strlen("/status/starved"), NULL, 10);
+}
+
+static TxBuffer *render_score(int jobs, size_t block_frames, double plan_ahead_s)
+{
+    Rig *rig = rig_of(false, jobs, make_pulses(1, 10, 1.5));
+    make_blocks_cheap(rig);
+    rig->block_frames = block_frames;
+    require(tx_server_configure(rig->server, &(TxServerLimits){.plan_ahead_s = plan_ahead_s},
+                                NULL) == TX_OK);
+    char line[512];
+    snprintf(line, sizeof line, "/corpus/other/load %s",
+             store_sound("other.wav", make_pulses(1, 20, 1.5)));
+    rig_tell(rig, ENGINE "morph-to other");
+    rig_tell(rig, ENGINE "morph 0.5");
+    rig_tell_at(rig, 0.21, line);
+    rig_tell_at(rig, 0.3, VOICE "pitch -3");
+    rig_tell_at(rig, 0.9, ENGINE "density/curve 0.2 0 60 1");
+    TxBuffer *sound = rig_render(rig, 2);
+    rig_free(rig);
+    return sound;
+}
+
+static void offline_the_sound_does_not_depend_on_jobs_block_size_or_planning(void **state)
+{
+    (void)state;
+    TxBuffer *one = render_score(1, 37, 0.1);
+    TxBuffer *other = render_score(2, 4096, 1.5);
+    assert_memory_equal(one->samples, other->samples, one->frames * sizeof(float));
+    tx_buffer_unref(one);
+    tx_buffer_unref(other);
+}
+
 /* Live, time stands still while the workers work, so that none is ever late. */
 static TxBuffer *perform(bool live, const char *source, const char *other)
 {
     enum { STEPS_A_SECOND = 20 };
-    Rig *rig =
-        rig_with((TxOptions){.rate_hz = TEXTURE_RATE, .outputs = 1, .live = live, .jobs = 1});
-    rig_tell(rig, "/random-seed 5");
+    Rig *rig = open_rig(live, 1);
+    make_blocks_cheap(rig);
     rig_tell(rig, "/corpus/main/load %s", source);
     rig_tell(rig, "/corpus/other/load %s", other);
-    rig_tell(rig, VOICE "engine statistical");
     rig_tell(rig, ENGINE "morph-to other");
     rig_settle(rig);
     rig_tell_at(rig, 0.25, VOICE "play 1");
-    rig_tell_at(rig, 5.5, VOICE "pitch 2");
-    rig_tell_at(rig, 5.613, ENGINE "density/curve 0.5 0 0.8 1");
-    rig_tell_at(rig, 7, ENGINE "morph 0.5");
-    rig_tell_at(rig, 7.5, ENGINE "rate 2 0.5");
-    TxBuffer *sound = tx_buffer_new(1, 8 * TEXTURE_RATE, TEXTURE_RATE);
+    rig_tell_at(rig, 5.513, ENGINE "morph 0.5");
+    rig_tell_at(rig, 5.513, ENGINE "density/curve 2 0 60 1");
+    rig_tell_at(rig, 6.85, VOICE "pitch 2");
+    rig_tell_at(rig, 6.9, ENGINE "density/curve 0.4 0 60 1");
+    TxBuffer *sound = tx_buffer_new(1, 15 * TEXTURE_RATE / 2, TEXTURE_RATE);
     require(sound);
     for (TxFrames at = 0; at < sound->frames; at += TEXTURE_RATE / STEPS_A_SECOND) {
         if (live)
@@ -216,6 +227,7 @@ static void with_the_workers_held_up_blocks_are_replayed_and_counted_without_a_g
 {
     (void)state;
     Rig *rig = rig_of(true, 1, make_noise(1, 0.1, 2, TEXTURE_RATE, 1));
+    make_blocks_cheap(rig);
     rig_settle(rig);
     pause_workers(rig, true);
     rig_skip(rig, 0.1);
@@ -227,11 +239,12 @@ static void with_the_workers_held_up_blocks_are_replayed_and_counted_without_a_g
     assert_true(last[0].position_s != last[-1].position_s);
 
     pause_workers(rig, false);
-    for (long before = -1; starved(rig) != before;) {
-        before = starved(rig);
-        tx_pool_wait(tx_server_host(rig->server)->pool, 0.2);
-        rig_skip(rig, 2.6);
-    }
+    drain_workers(rig);
+    drain_workers(rig);
+    rig_skip(rig, 2.6); /* the longest replay */
+    const long replays = starved(rig);
+    rig_skip(rig, 2.6);
+    assert_int_equal(starved(rig), replays);
     tx_buffer_unref(sound);
     rig_free(rig);
 }
@@ -245,10 +258,8 @@ static void live_a_morph_to_a_corpus_that_is_missing_or_unfit_leaves_the_sound_a
     rig_settle(rig);
     assert_contains(rig->notices.items, "cannot morph to other: no such corpus");
     load(rig, "other", make_pulses(1, 20, 0.5));
-    while (!strstr(rig->notices.items, "at least one second")) {
-        tx_pool_wait(tx_server_host(rig->server)->pool, 0.05);
-        tx_server_update(rig->server);
-    }
+    while (!strstr(rig->notices.items, "at least one second"))
+        drain_workers(rig);
     assert_pulse(rig, 0.6, 10);
     load(rig, "other", make_pulses(1, 20, 2));
     rig_settle(rig);
