@@ -47,18 +47,30 @@ def time_baking(case: str, source: Path) -> None:
     print_figure(f"ri fast, {case}: speed on one core", seconds / cpu_s, "x real time", "1")
 
 
-def judge_short(source: Path, steps: int) -> None:
+def judge_short(source: Path, steps: int, seconds: int) -> None:
+    """The judge fades out both ends, so a short render scores by where its loudest event falls."""
     output = source.with_name("output.wav")
     scores, costs = [], []
     for seed in range(SEEDS):
-        costs.append(run("render", source, "-e", "ri", "-d", 3, "-o", output, "--random-seed", seed,
-                         "--set", f"ri/steps={steps}")[0])
+        costs.append(run("render", source, "-e", "ri", "-d", seconds, "-o", output,
+                         "--random-seed", seed, "--set", f"ri/steps={steps}")[0])
         scores.append(score(source, output))
-    case = f"ri fast, 3 s of fire, {steps} steps"
+    case = f"ri fast, {seconds} s from 3 s of fire, {steps} steps"
     print_figure(f"{case}: seed 0", scores[0], "dB", "16" if steps > 1 else None)
     print_figure(f"{case}: median of {SEEDS} seeds", statistics.median(scores), "dB")
     print_figure(f"{case}: worst", min(scores), "dB")
     print_figure(f"{case}: render", max(costs), "CPU s", "10" if steps > 1 else None)
+
+
+def judge_rotated(source: Path) -> None:
+    """What that alone costs: the source's own samples, started from another place."""
+    sound, rate = soundfile.read(source)
+    output = source.with_name("output.wav")
+    scores = []
+    for eighth in range(1, 8):
+        soundfile.write(output, np.roll(sound, eighth * len(sound) // 8), rate, "FLOAT")
+        scores.append(score(source, output))
+    print_figure("the 3 s of fire themselves, rotated: worst", min(scores), "dB")
 
 
 def time_cancelling(source: Path, cache: Path) -> None:
@@ -82,8 +94,10 @@ def main() -> None:
         time_baking("48 kHz stereo", full)
         time_cancelling(full, Path(name, "cache"))
         if recording("fire.flac") and os.environ.get("TEXTURED_JUDGE"):
-            judge_short(short, 40)
-            judge_short(short, 1)
+            judge_short(short, steps=40, seconds=3)
+            judge_short(short, steps=40, seconds=12)
+            judge_short(short, steps=1, seconds=3)
+            judge_rotated(short)
 
 
 if __name__ == "__main__":

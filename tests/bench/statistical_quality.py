@@ -13,9 +13,12 @@ import sys
 import tempfile
 from pathlib import Path
 
+import soundfile
+
 from figures import BUILD, print_figure, recording, usage_of
 
 SECONDS = 20
+LARGE_OFFSET = 0.05  # of the RMS
 
 
 def sources(folder: Path) -> list[Path]:
@@ -33,18 +36,37 @@ def json_of(*command: object) -> dict:
     return json.loads(subprocess.check_output([str(word) for word in command]))
 
 
+def compare(source: Path, output: Path) -> dict:
+    return json_of(BUILD / "texture", "compare", "--json", "--cache-dir", output.parent, source,
+                   output)
+
+
+def traced(source: Path, output: Path) -> float:
+    judge = Path(os.environ["TEXTURED_JUDGE"], "extension.py")
+    return json_of(sys.executable, judge, "--json", source, output)["traced"]
+
+
 def score(source: Path, folder: Path) -> float:
     output = folder / "output.wav"
     seconds, _ = usage_of(BUILD / "texture", "render", source, "-o", output, "-d", SECONDS, "-e",
                           "statistical", "--set", "statistical/drift=0", "--jobs", 1,
                           "--cache-dir", folder)
-    figures = json_of(BUILD / "texture", "compare", "--json", "--cache-dir", folder, source, output)
+    figures = compare(source, output)
     print_figure(f"{source.name}: average SNR", figures["snr_db"]["average"], "dB", "20")
+    sound, rate = soundfile.read(source, dtype="float32")
+    changed = folder / "changed.wav"
+    if abs(sound.mean()) > LARGE_OFFSET * sound.std():
+        soundfile.write(changed, sound - sound.mean(axis=0), rate, "FLOAT")
+        print_figure("  against the source without its DC offset",
+                     compare(changed, output)["snr_db"]["average"], "dB")
     print_figure("  level", figures["level_db"], "dB", "within 1.5")
     print_figure("  speed, with loading and measuring", SECONDS / seconds, "x real time")
-    if judges := os.environ.get("TEXTURED_JUDGE"):
-        judged = json_of(sys.executable, Path(judges, "extension.py"), "--json", source, output)
-        print_figure("  traced to the source", judged["traced"], "", "under 0.1 without a tone")
+    if os.environ.get("TEXTURED_JUDGE"):
+        share = traced(source, output)
+        print_figure("  traced to the source", share, "", "under 0.1 without a tone")
+        if share >= 0.1:
+            soundfile.write(changed, sound[::-1], rate, "FLOAT")
+            print_figure("  by chance: the source backwards", traced(source, changed), "")
     return figures["snr_db"]["average"]
 
 
