@@ -23,4 +23,4 @@ endif
 EXTRA_DIST += \
     debian/changelog debian/control debian/copyright debian/rules debian/source/format \
     debian/libtextured-dev.install debian/libtextured0.install debian/textured.install \
-    debian/not-installed debian/textured.prerm
+    debian/libtextured0.symbols debian/not-installed debian/textured.prerm
