@@ -47,7 +47,8 @@ typedef enum {
     TX_CONFIG_SAVED = 2,
 } TxConfigFlag;
 
-/* The second step: checks everything and fills in the entries. It does not change the server. */
+/* The second step: checks everything and fills in the entries. It changes no setting, and a live
+ * server's sound goes on meanwhile. */
 TxStatus tx_config_interpret(TxConfig *config, const TxSchema *schema, unsigned flags,
                              TxError *error);
 

@@ -20,9 +20,9 @@ typedef struct {
     bool only_reads;
 } TxErrandKind;
 
-/* Returns TX_PENDING, for `run` to return, or a refusal. If a patient sender's errand fails for
- * want of a file, it is answered once and then tried again every few seconds, until it succeeds
- * or the same address is asked anew. */
+/* Returns TX_PENDING, for `run` to return, or a refusal. Live, if a patient sender's kept
+ * command fails, it is answered once and then tried again, until it succeeds or the same address
+ * is asked anew: every few seconds for a missing file, and every minute for a damaged one. */
 TxStatus tx_errand_add(const TxCall *call, const TxErrandKind *kind, const void *subject,
                        TxError *error);
 /* Each errand on the subject fails with `reason`. Call this before the subject goes. */

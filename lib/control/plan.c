@@ -169,8 +169,7 @@ void tx_plan_prolong(TxPlan *plan, TxFrames until)
         move_exit(plan, last, until);
 }
 
-/* The new curve from `at` on, reached by a short glide if it does not begin where the old one is.
- */
+/* The new curve from `at` on, reached by a short glide if it begins away from the old one. */
 static TxCurve smooth_pitch(const TxPlan *plan, TxFrames at, TxCurve curve)
 {
     const double from = tx_curve_at(plan->pitch.count ? plan->pitch : curve, at);

@@ -33,8 +33,7 @@ typedef struct {
     TxScore score;
 } Reading;
 
-/* The setting of /score/play is set while a score plays, and its time of change is the score's 0.
- */
+/* /score/play is set while a score plays, and its time of change is the score's 0. */
 struct TxScorePlayer {
     TxSetting *settings;
     TxScore score;

@@ -1,5 +1,4 @@
-/* What the project's own programs ask of a server, beyond textured.h. All for the control thread.
- */
+/* What the project's programs ask of a server, beyond textured.h. All for the control thread. */
 #ifndef TX_CONTROL_SERVER_H
 #define TX_CONTROL_SERVER_H
 

@@ -24,6 +24,14 @@ const TxGroup *tx_table_group(const TxServer *server, size_t n)
     return n < server->groups.count ? server->groups.items[n] : NULL;
 }
 
+void *tx_table_context(const TxServer *server, const TxParam *params)
+{
+    size_t n = 0;
+    while (server->groups.items[n]->params.items != params)
+        n++;
+    return server->groups.items[n]->context;
+}
+
 const char *tx_table_stem(const TxGroup *group)
 {
     return strcmp(group->address, "/") != 0 ? group->address : "";

@@ -71,6 +71,8 @@ TxStatus tx_table_add(TxServer *server, const TxGroup *group, TxError *error);
 
 /* The groups in order, and then NULL. */
 const TxGroup *tx_table_group(const TxServer *server, size_t n);
+/* The context of the group with these parameters, which must have been added. */
+void *tx_table_context(const TxServer *server, const TxParam *params);
 /* What all the group's addresses begin with, which for "/" is nothing. */
 const char *tx_table_stem(const TxGroup *group);
 /* A parameter's address with capitals for names, such as "/voice/V/gain". */

@@ -104,7 +104,7 @@ static void conclude(TxServer *server, TxFrames firm)
         tx_voice_announce(server->voices.items[i], elapsed);
 }
 
-/* The first frame that the period in hand leaves open. */
+/* The audio thread may be a whole period further on already. */
 static TxFrames soon_after(const TxServer *server, TxFrames now)
 {
     return now + atomic_load(&server->period);

@@ -5,8 +5,7 @@
 
 static const char no_break_space[] = "\xC2\xA0";
 
-/* As pasted from a web page: in the indentation, after a colon, comma or dash, or at a line's end.
- */
+/* As pasted from a web page: in indentation, after a colon, comma or dash, or at a line's end. */
 static void mend_spaces(char *text)
 {
     char *out = text;

@@ -25,9 +25,10 @@ struct TxNode {
 /* Accepts NULL, as do the parents and nodes of all the functions below. */
 void tx_node_free(TxNode *node);
 
+/* A root. NULL when out of memory. */
+TxNode *tx_node_new(TxNodeKind kind);
 /* Each adds a child and returns it, or returns NULL when out of memory, which writing the tree
  * then reports. `key` is NULL in a list. */
-TxNode *tx_node_new(TxNodeKind kind);
 TxNode *tx_node_add(TxNode *parent, const char *key, TxNodeKind kind);
 TxNode *tx_node_add_value(TxNode *parent, const char *key, TxValue value);
 TxNode *tx_node_add_copy(TxNode *parent, const char *key, const TxNode *node);

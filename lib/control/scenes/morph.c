@@ -30,14 +30,6 @@ typedef struct {
     TxFrames due;
 } Morph;
 
-static Morph *morph_of(const TxServer *server)
-{
-    size_t n = 0;
-    while (tx_table_group(server, n)->params.items != params)
-        n++;
-    return tx_table_group(server, n)->context;
-}
-
 static TxStatus find_ends(const TxServer *server, const TxSetting *names, const TxScene *ends[2],
                           TxError *error)
 {
@@ -79,7 +71,7 @@ static void follow_position(Morph *morph, uint64_t asker)
 
 void tx_morph_halt(TxServer *server)
 {
-    Morph *morph = morph_of(server);
+    Morph *morph = tx_table_context(server, params);
     TxCurve *curve = &morph->settings[POSITION].curve;
     if (morph->due == TX_NEVER)
         return;
@@ -91,7 +83,7 @@ void tx_morph_halt(TxServer *server)
 
 bool tx_morph_foresee(TxServer *server, TxSnapshot *settings)
 {
-    const Morph *morph = morph_of(server);
+    const Morph *morph = tx_table_context(server, params);
     TxBlend blend;
     return morph->due == TX_NEVER || !blend_at(morph, TX_NEVER, &blend) ||
            tx_blend_settings(server, &blend, settings);

@@ -25,17 +25,9 @@ static const TxParam params[COUNT] = {
 
 typedef TX_ARRAY(TxScene) Scenes;
 
-static Scenes *scenes_of(const TxServer *server)
-{
-    size_t n = 0;
-    while (tx_table_group(server, n)->params.items != params)
-        n++;
-    return tx_table_group(server, n)->context;
-}
-
 const TxScene *tx_scene_at(const TxServer *server, size_t n)
 {
-    const Scenes *scenes = scenes_of(server);
+    const Scenes *scenes = tx_table_context(server, params);
     return n < scenes->count ? &scenes->items[n] : NULL;
 }
 
@@ -77,7 +69,8 @@ TxStatus tx_scene_find(const TxServer *server, const char *name, const TxScene *
                        TxError *error)
 {
     TxScene *found = NULL;
-    const TxStatus status = find_scene(scenes_of(server), name, false, &found, error);
+    const TxStatus status =
+        find_scene(tx_table_context(server, params), name, false, &found, error);
     if (status != TX_OK)
         return status;
     if (found->content.count == 0 && !tx_scene_is_whole(found))
@@ -89,7 +82,7 @@ TxStatus tx_scene_find(const TxServer *server, const char *name, const TxScene *
 
 TxStatus tx_scene_define(TxServer *server, const char *name, TxSnapshot *content, TxError *error)
 {
-    Scenes *scenes = scenes_of(server);
+    Scenes *scenes = tx_table_context(server, params);
     size_t total = content->count;
     for (size_t i = 0; i < scenes->count; i++)
         total += strcmp(scenes->items[i].name, name) != 0 ? scenes->items[i].content.count : 0;
@@ -97,7 +90,8 @@ TxStatus tx_scene_define(TxServer *server, const char *name, TxSnapshot *content
     const TxStatus status =
         total <= TX_MAX_SCENE_SETTINGS
             ? find_scene(scenes, name, true, &scene, error)
-            : tx_fail(error, TX_LIMIT, "all scenes together hold %d settings; free one first",
+            : tx_fail(error, TX_LIMIT,
+                      "all scenes together hold at most %d settings; free one first",
                       TX_MAX_SCENE_SETTINGS);
     if (status == TX_OK) {
         const TxSnapshot old = scene->content;

@@ -120,12 +120,26 @@ static void a_ring_passes_every_frame_in_order_between_threads(void **state)
     tx_ring_free(passing.ring);
 }
 
+static void work_needs_no_destructor(void **state)
+{
+    (void)state;
+    static const TxWork work = {TX_WORK_LOAD, fail_at_once, NULL};
+    TxPool *pool = tx_pool_new(1, false, NULL, NULL);
+    TxTask *task = tx_task_start(pool, &work, NULL);
+    while (tx_task_status(task, NULL) == TX_PENDING)
+        tx_pool_wait(pool, 1);
+    assert_int_equal(tx_task_status(task, NULL), TX_IO);
+    tx_task_release(task);
+    tx_pool_free(pool);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(long_work_holds_up_no_other_kind_and_ends_when_released),
         cmocka_unit_test(a_shelf_shares_a_task_until_its_subject_is_forgotten),
         cmocka_unit_test(a_ring_passes_every_frame_in_order_between_threads),
+        cmocka_unit_test(work_needs_no_destructor),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

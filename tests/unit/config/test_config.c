@@ -8,12 +8,6 @@ static int set_up(void **state)
     return 0;
 }
 
-static int tear_down(void **state)
-{
-    rig_free(*state);
-    return 0;
-}
-
 static void the_sample_of_version_1_means_what_it_did(void **state)
 {
     Rig *rig = *state;
@@ -267,21 +261,19 @@ static void sound_goes_on_while_a_long_config_is_checked(void **state)
     rig_free(rig);
 }
 
-#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        TEST(the_sample_of_version_1_means_what_it_did),
-        TEST(other_spellings_give_the_same_entries),
-        TEST(a_refusal_gives_file_line_column_and_cause),
-        TEST(deep_nesting_and_multiplying_aliases_are_refused),
-        TEST(paths_start_from_the_file_or_the_home),
-        TEST(a_number_out_of_range_is_clamped_with_a_warning),
-        TEST(an_edit_sends_only_what_changed),
-        TEST(what_a_config_made_goes_with_it_and_what_it_adjusted_stays),
-        TEST(a_configs_scene_leaves_the_rest_alone),
-        TEST(a_claimed_section_is_checked_in_place_and_applied_when_it_changes),
+        RIG_TEST(the_sample_of_version_1_means_what_it_did),
+        RIG_TEST(other_spellings_give_the_same_entries),
+        RIG_TEST(a_refusal_gives_file_line_column_and_cause),
+        RIG_TEST(deep_nesting_and_multiplying_aliases_are_refused),
+        RIG_TEST(paths_start_from_the_file_or_the_home),
+        RIG_TEST(a_number_out_of_range_is_clamped_with_a_warning),
+        RIG_TEST(an_edit_sends_only_what_changed),
+        RIG_TEST(what_a_config_made_goes_with_it_and_what_it_adjusted_stays),
+        RIG_TEST(a_configs_scene_leaves_the_rest_alone),
+        RIG_TEST(a_claimed_section_is_checked_in_place_and_applied_when_it_changes),
         cmocka_unit_test(sound_goes_on_while_a_long_config_is_checked),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -8,12 +8,6 @@ static int set_up(void **state)
     return 0;
 }
 
-static int tear_down(void **state)
-{
-    rig_free(*state);
-    return 0;
-}
-
 static void setting_is_silent_and_commands_are_answered(void **state)
 {
     Rig *rig = *state;
@@ -185,20 +179,18 @@ static void every_address_is_declared_in_full(void **state)
     }
 }
 
-#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        TEST(setting_is_silent_and_commands_are_answered),
-        TEST(a_refusal_says_what_would_work_and_makes_no_voice),
-        TEST(values_are_clamped_and_taken_in_any_spelling),
-        TEST(glides_and_curves_run_in_straight_lines_and_listeners_follow),
-        TEST(a_button_fires_when_pressed_and_not_when_released),
-        TEST(patterns_reach_settings_but_never_free_or_reset),
-        TEST(bundles_apply_in_order_of_time_and_then_of_arrival),
-        TEST(limits_refuse_clearly),
-        TEST(every_address_is_declared_in_full),
+        RIG_TEST(setting_is_silent_and_commands_are_answered),
+        RIG_TEST(a_refusal_says_what_would_work_and_makes_no_voice),
+        RIG_TEST(values_are_clamped_and_taken_in_any_spelling),
+        RIG_TEST(glides_and_curves_run_in_straight_lines_and_listeners_follow),
+        RIG_TEST(a_button_fires_when_pressed_and_not_when_released),
+        RIG_TEST(patterns_reach_settings_but_never_free_or_reset),
+        RIG_TEST(bundles_apply_in_order_of_time_and_then_of_arrival),
+        RIG_TEST(limits_refuse_clearly),
+        RIG_TEST(every_address_is_declared_in_full),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,15 +1,7 @@
+#include "tests/unit/support/corpora.h"
 #include "tests/unit/support/rig.h"
 
-#include "base/file.h"
 #include "base/value.h"
-
-static const char *write_noise(const char *name, double seconds)
-{
-    TxBuffer *noise = make_noise(1, 0.1, seconds, 8000, 1);
-    const char *path = write_sound(name, noise);
-    tx_buffer_unref(noise);
-    return path;
-}
 
 static Rig *live_rig(void)
 {
@@ -20,8 +12,8 @@ static void loads_finish_in_order_before_sync_is_answered(void **state)
 {
     (void)state;
     Rig *rig = live_rig();
-    rig_tell(rig, "/corpus/c/load %s", write_noise("four.wav", 4));
-    rig_tell(rig, "/corpus/c/add %s", write_noise("two.wav", 2));
+    rig_tell(rig, "/corpus/c/load %s", write_noise("four.wav", 1, 4, 1));
+    rig_tell(rig, "/corpus/c/add %s", write_noise("two.wav", 1, 2, 1));
     rig_settle(rig);
     assert_string_equal(rig->replies.items,
                         "/done /corpus/c/load\n/done /corpus/c/add\n/synced 987\n");
@@ -34,7 +26,7 @@ static void a_failed_load_changes_nothing(void **state)
 {
     (void)state;
     Rig *rig = live_rig();
-    rig_tell(rig, "/corpus/c/load %s", write_noise("four.wav", 4));
+    rig_tell(rig, "/corpus/c/load %s", write_noise("four.wav", 1, 4, 1));
     rig_tell(rig, "/corpus/c/load %s", scratch_path("missing.wav"));
     rig_tell(rig, "/corpus/new/load %s", write_text("words.wav", "these are not samples"));
     rig_settle(rig);
@@ -49,8 +41,8 @@ static void a_bad_file_in_a_folder_is_named_and_left_out(void **state)
 {
     (void)state;
     Rig *rig = live_rig();
-    require(tx_make_directory(scratch_path("folder"), NULL) == TX_OK);
-    write_noise("folder/good.wav", 2);
+    scratch_folder("folder");
+    write_noise("folder/good.wav", 1, 2, 1);
     write_text("folder/bad.wav", "these are not samples");
     rig_tell(rig, "/corpus/c/load %s", scratch_path("folder"));
     rig_settle(rig);
@@ -64,7 +56,7 @@ static void freeing_a_corpus_answers_the_load_that_it_cancels(void **state)
 {
     (void)state;
     Rig *rig = live_rig();
-    rig_tell(rig, "/corpus/c/load %s", write_noise("four.wav", 4));
+    rig_tell(rig, "/corpus/c/load %s", write_noise("four.wav", 1, 4, 1));
     tx_server_update(rig->server);
     rig_tell(rig, "/corpus/c/free");
     rig_settle(rig);
@@ -84,7 +76,7 @@ static void a_patient_load_is_kept_and_tried_until_the_file_comes(void **state)
     assert_contains(rig_get(rig, "/corpus/main"), "/corpus/main/load /");
     assert_contains(rig->replies.items, "late.wav: No such file");
 
-    write_noise("late.wav", 4);
+    write_noise("late.wav", 1, 4, 1);
     for (int tries = 0; rig->grains.count == 0; tries++) {
         require(tries < 5000);
         rig_skip(rig, 0.5);
@@ -98,10 +90,9 @@ static void another_host_loads_from_the_media_directories_alone(void **state)
 {
     (void)state;
     Rig *rig = live_rig();
-    const char *media = scratch_path("media");
-    require(tx_make_directory(media, NULL) == TX_OK);
-    write_noise("media/open.wav", 2);
-    write_noise("closed.wav", 2);
+    const char *media = scratch_folder("media");
+    write_noise("media/open.wav", 1, 2, 1);
+    write_noise("closed.wav", 1, 2, 1);
     write_text("media/sly.score", "0 /corpus/c/load ../closed.wav\n");
     require(tx_server_configure(rig->server, &(TxServerLimits){&media, .media_count = 1}, NULL) ==
             TX_OK);

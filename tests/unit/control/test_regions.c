@@ -1,5 +1,5 @@
-#include "base/file.h"
 #include "corpus/regions.h"
+#include "tests/unit/support/corpora.h"
 #include "tests/unit/support/directing.h"
 #include "tests/unit/support/scenery.h"
 
@@ -11,12 +11,6 @@ static void store_noise(const char *name, double seconds)
     store_sound(name, make_noise(1, 0.05, seconds, SCENERY_RATE_HZ, (uint64_t)seconds));
 }
 
-static const char *make_folder(const char *name)
-{
-    require(tx_make_directory(scratch_path(name), NULL) == TX_OK);
-    return scratch_path(name);
-}
-
 static void load(Rig *rig, const char *path)
 {
     rig_tell(rig, "/corpus/c/load \"%s\"", path);
@@ -26,7 +20,7 @@ static void load(Rig *rig, const char *path)
 static void a_region_stays_on_its_sound_when_the_folder_changes_or_moves(void **state)
 {
     (void)state;
-    const char *folder = make_folder("changing");
+    const char *folder = scratch_folder("changing");
     store_noise("changing/b.wav", 2);
     store_noise("changing/c.wav", 3);
     Rig *rig = rig_new(1, SCENERY_RATE_HZ);
@@ -90,7 +84,7 @@ static void a_region_set_during_a_load_means_the_new_corpus(void **state)
 static void files_and_labels_are_regions_until_the_user_names_another(void **state)
 {
     (void)state;
-    const char *folder = make_folder("labelled");
+    const char *folder = scratch_folder("labelled");
     store_noise("labelled/rain.wav", 2);
     store_noise("labelled/storm.wav", 3);
     write_text("labelled/storm.txt", "0.5\t1\tthunder\n2\t2.5\tthunder\n");

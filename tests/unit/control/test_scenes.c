@@ -25,12 +25,6 @@ static int set_up(void **state)
     return 0;
 }
 
-static int tear_down(void **state)
-{
-    rig_free(*state);
-    return 0;
-}
-
 static double number_at(Rig *rig, const char *address)
 {
     return strtod(rig_get(rig, address) + strlen(address), NULL);
@@ -262,22 +256,20 @@ static void a_recall_or_a_reset_ends_a_gliding_morph(void **state)
     assert_string_equal(rig_get(rig, "/voice/*/play"), "");
 }
 
-#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        TEST(a_recall_glides_in_a_straight_line_over_the_fade),
-        TEST(a_switch_of_corpus_takes_the_scenes_fade_and_the_next_its_own),
-        TEST(a_voice_that_the_scene_lacks_fades_out_and_goes),
-        TEST(a_voice_that_starts_or_stops_does_not_swell_on_the_way),
-        TEST(recalling_what_is_there_changes_nothing),
-        TEST(whatever_happened_since_a_recall_ends_as_at_the_store),
-        TEST(a_missing_or_empty_scene_is_refused_and_changes_nothing),
-        TEST(there_is_a_limit_to_scenes),
-        TEST(a_morph_interpolates_numbers_and_switches_choices_past_the_middle),
-        TEST(a_gliding_morph_cross_fades_voices_with_equal_power),
-        TEST(a_recall_or_a_reset_ends_a_gliding_morph),
+        RIG_TEST(a_recall_glides_in_a_straight_line_over_the_fade),
+        RIG_TEST(a_switch_of_corpus_takes_the_scenes_fade_and_the_next_its_own),
+        RIG_TEST(a_voice_that_the_scene_lacks_fades_out_and_goes),
+        RIG_TEST(a_voice_that_starts_or_stops_does_not_swell_on_the_way),
+        RIG_TEST(recalling_what_is_there_changes_nothing),
+        RIG_TEST(whatever_happened_since_a_recall_ends_as_at_the_store),
+        RIG_TEST(a_missing_or_empty_scene_is_refused_and_changes_nothing),
+        RIG_TEST(there_is_a_limit_to_scenes),
+        RIG_TEST(a_morph_interpolates_numbers_and_switches_choices_past_the_middle),
+        RIG_TEST(a_gliding_morph_cross_fades_voices_with_equal_power),
+        RIG_TEST(a_recall_or_a_reset_ends_a_gliding_morph),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,6 @@
+#include "tests/unit/support/corpora.h"
 #include "tests/unit/support/rig.h"
 
-#include "base/file.h"
 #include "control/line.h"
 
 static void a_score_of_version_1_plays_in_order_of_time_and_loops(void **state)
@@ -53,16 +53,14 @@ static void a_mistake_anywhere_names_its_line_and_nothing_plays(void **state)
 static void paths_in_a_score_lead_from_the_scores_folder(void **state)
 {
     (void)state;
-    require(tx_make_directory(scratch_path("show"), NULL) == TX_OK);
-    TxBuffer *noise = make_noise(1, 0.1, 2, 8000, 1);
-    write_sound("show/rain", noise);
+    scratch_folder("show");
+    write_noise("show/rain", 1, 2, 1);
     Rig *rig = rig_new(1, 8000);
     rig_tell(rig, "/score/play %s",
              write_text("show/s", "0 /corpus/rain/load rain\n0 /voice/v/corpus rain"));
     rig_skip(rig, 0.1);
     assert_string_equal(rig_get(rig, "/corpus/rain/duration"), "/corpus/rain/duration 2\n");
     assert_string_equal(rig_get(rig, "/voice/v/corpus"), "/voice/v/corpus rain\n");
-    tx_buffer_unref(noise);
     rig_free(rig);
 }
 

@@ -85,6 +85,12 @@ void rig_free(Rig *rig)
     free(rig);
 }
 
+int rig_tear_down(void **state)
+{
+    rig_free(*state);
+    return 0;
+}
+
 void rig_tell(Rig *rig, const char *format, ...)
 {
     static char line[LINE_SIZE];

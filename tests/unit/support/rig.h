@@ -27,6 +27,9 @@ typedef struct {
 Rig *rig_new(int outputs, int rate_hz);
 Rig *rig_with(TxOptions options);
 void rig_free(Rig *rig);
+/* A test whose state is the rig that the file's own set_up() makes. */
+#define RIG_TEST(name) cmocka_unit_test_setup_teardown(name, set_up, rig_tear_down)
+int rig_tear_down(void **state);
 
 /* Sends a line of text, now or at a time since the start. It must be accepted. */
 void rig_tell(Rig *rig, const char *format, ...) __attribute__((format(printf, 2, 3)));
