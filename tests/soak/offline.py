@@ -68,14 +68,15 @@ class Server:
         return self.block
 
 
-def loading(corpus: str, source: Path) -> list[str]:
+def loading(corpus: str, source: str) -> list[str]:
     regions = [f"/corpus/{corpus}/region/r{n} {3 * n} {3 * n + 2}" for n in range(3)]
     return [f"/corpus/{corpus}/load {source}", *regions]
 
 
 def random_lines(rng: random.Random, folder: Path) -> list[str]:
     voice, corpus = f"/voice/v{rng.randrange(3)}", f"c{rng.randrange(3)}"
-    source, share, seconds = folder / f"{rng.choice(KINDS)}.wav", rng.random(), rng.uniform(0, 5)
+    # Paths stay text: pathlib interns its parts, and Python's table of those would grow.
+    source, share, seconds = f"{folder}/{rng.choice(KINDS)}.wav", rng.random(), rng.uniform(0, 5)
     resident = f"/voice/{rng.choice(RESIDENTS)}"
     often = [
         [f"{voice}/play {int(share < 0.8)}", f"{voice}/corpus {corpus}"],
@@ -102,13 +103,13 @@ def random_lines(rng: random.Random, folder: Path) -> list[str]:
         [f"/corpus/{corpus}/free", *loading(corpus, source)],
         [f"{voice}/guide/file {source}"],
         [f"/corpus/{corpus}/region/r{rng.randrange(3)}/spot"],
-        [f"/score/play {folder / 'gestures.score'}"],
+        [f"/score/play {folder}/gestures.score"],
     ]
     return rng.choice(seldom if rng.random() < 0.02 else often)
 
 
 def start_residents(server: Server, folder: Path) -> None:
-    lines = loading("main", folder / "rain.wav")
+    lines = loading("main", f"{folder}/rain.wav")
     for engine in RESIDENTS:
         lines += [f"/voice/{engine}/engine {engine}", f"/voice/{engine}/play 1"]
     lines += [f"/voice/markov/guide/file {folder / 'wind.wav'}", "/voice/markov/guide/loop 1"]
@@ -128,7 +129,7 @@ def heap_at_rest_kb(server: Server) -> float:
 def play_an_hour(server: Server, rng: random.Random, folder: Path) -> int:
     """Returns how many commands were accepted."""
     for n in range(3):
-        assert all(map(server.tell, loading(f"c{n}", folder / "rain.wav")))
+        assert all(map(server.tell, loading(f"c{n}", f"{folder}/rain.wav")))
     accepted = 0
     for second in range(3600):
         if rng.random() < 0.5:
