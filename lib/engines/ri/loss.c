@@ -46,7 +46,7 @@ static void make_network(void *context, size_t index, int thread)
     loss->networks[index] = tx_ri_network_new(&setup->model.shapes[index], &setup->model.layout,
                                               tx_seed_branch(setup->seed, index), setup->path);
     if (loss->networks[index])
-        tx_ri_network_aim(loss->networks[index], loss->image, loss->scratch[thread]);
+        tx_ri_network_aim(loss->networks[index], loss->image, loss->scratch[thread], setup->task);
 }
 
 static bool set_up(TxRiLoss *loss, const float *source)
@@ -66,7 +66,7 @@ static bool set_up(TxRiLoss *loss, const float *source)
     for (int i = 0; i < model->network_count; i++)
         if (!loss->networks[i])
             return false;
-    return true;
+    return !tx_task_cancelled(loss->setup.task);
 }
 
 TxRiLoss *tx_ri_loss_new(const TxRiLossSetup *setup, const float *source)

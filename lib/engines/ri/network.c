@@ -143,10 +143,10 @@ static float *target_of(const TxRiNetwork *network, int row)
     return network->targets + row * tx_ri_gram_size(network->shape.filters);
 }
 
-void tx_ri_network_aim(TxRiNetwork *network, const float *image, float *scratch)
+void tx_ri_network_aim(TxRiNetwork *network, const float *image, float *scratch, const TxTask *task)
 {
     double energy = 0;
-    for (int row = 0; row < network->rows; row++) {
+    for (int row = 0; row < network->rows && !tx_task_cancelled(task); row++) {
         float *target = target_of(network, row);
         tx_ri_gram_measure(&network->gram, features_of(network, image, row, scratch), target);
         energy += tx_ri_gram_energy(&network->gram, target);

@@ -17,8 +17,9 @@ void tx_ri_network_free(TxRiNetwork *network);
 size_t tx_ri_network_size(const TxRiShape *shape, const TxRiLayout *layout);
 size_t tx_ri_network_scratch_size(const TxRiShape *shape, const TxRiLayout *layout);
 
-/* Makes this image's Gram tensor the target. */
-void tx_ri_network_aim(TxRiNetwork *network, const float *image, float *scratch);
+/* Makes this image's Gram tensor the target, unless `task` is cancelled meanwhile. */
+void tx_ri_network_aim(TxRiNetwork *network, const float *image, float *scratch,
+                       const TxTask *task);
 /* The distance of an image's Gram tensor from the target, over the target's norm. It is NaN as soon
  * as `task` is cancelled. */
 double tx_ri_network_compare(TxRiNetwork *network, const float *image, float *scratch,
