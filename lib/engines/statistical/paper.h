@@ -1,6 +1,6 @@
-/* A sound measured exactly as McDermott and Simoncelli (2011) define it: at 20 kHz and an RMS of
- * 0.01, through filters on the spectrum of the whole signal. It takes the mean of the channels
- * where their toolbox takes the left one. This is the yardstick; the engine's own ear, which has to
+/* A sound measured as the toolbox of McDermott and Simoncelli (2011) does it: at 20 kHz and an RMS
+ * of 0.01, through filters on the spectrum of the whole signal. It takes the mean of the channels
+ * where the toolbox takes the left one. This is the yardstick; the engine's own ear, which has to
  * be quick, is cochlea.h. */
 #ifndef TX_ENGINES_STATISTICAL_PAPER_H
 #define TX_ENGINES_STATISTICAL_PAPER_H
