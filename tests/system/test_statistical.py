@@ -101,8 +101,10 @@ def test_noise_is_as_even_as_pink_noise_and_a_pulse_that_comes_and_goes_is_not(t
 
 
 @pytest.mark.parametrize("name", ["applause.flac", "fan.flac"])
-def test_the_measurement_agrees_with_the_judge_in_every_class(name):
-    source = material("TEXTURED_RECORDINGS") / name
+def test_the_measurement_agrees_with_the_judge_in_every_class(name, tmp_path):
+    sound, rate = soundfile.read(material("TEXTURED_RECORDINGS") / name, frames=300_000)
+    source = tmp_path / "start.wav"
+    soundfile.write(source, sound, rate, "FLOAT")
     theirs = json.loads(subprocess.check_output(
         [sys.executable, material("TEXTURED_JUDGE") / "auditory.py", "--json", source]))
     ours = statistics(source)["sources"][0]
