@@ -45,7 +45,7 @@ static void a_region_stays_on_its_sound_when_the_folder_changes_or_moves(void **
 static void a_file_beyond_those_listed_is_still_a_region(void **state)
 {
     (void)state;
-    const char *folder = make_folder("many");
+    const char *folder = scratch_folder("many");
     store_noise("many/a.wav", 3);
     store_noise("many/z.wav", 1);
     static char labels[20 * TX_MAX_LISTED_REGIONS];
