@@ -2,9 +2,12 @@
 #include "analysis/attacks.h"
 #include "base/random.h"
 #include "corpus/decoder.h"
+#include "engines/granular/granular.h"
 #include "engines/walk/ledger.h"
 #include "engines/walk/pulse.h"
+#include "mix/kernels.h"
 #include "tests/unit/support/scenery.h"
+#include "tests/unit/support/stroll.h"
 #include "tests/unit/support/support.h"
 
 enum { COUNT = 3 * TX_GLANCE_BATCH };
@@ -107,6 +110,37 @@ static void a_beat_is_matched_at_the_same_frame_on_every_path(void **state)
     tx_atlas_free(atlas);
 }
 
+static void a_walk_takes_the_same_grains_on_every_path(void **state)
+{
+    (void)state;
+    TxCorpus *corpus = corpus_of_sound("swells.wav", make_swells(12, 1));
+    Stroll *strolls[TX_VECTOR_PATHS];
+    for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
+        use_vector_path(path);
+        strolls[path] = stroll_new(&tx_granular_engine, corpus, 1);
+        for (size_t i = 0; i < 20; i++) {
+            const TxFrames position = stroll_from(strolls[path], -1)->position;
+            assert_int_equal(position, strolls[TX_PORTABLE]->choices.items[i].position);
+        }
+    }
+    for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++)
+        stroll_free(strolls[path]);
+    tx_corpus_unref(corpus);
+}
+
+static void the_meters_sum_the_squares_on_every_path(void **state)
+{
+    (void)state;
+    float ramp[COUNT];
+    for (int i = 0; i < COUNT; i++)
+        ramp[i] = (float)i;
+    for (TxVectorPath path = TX_PORTABLE; path <= tx_vector_path(); path++) {
+        float energy = 1;
+        tx_kernels(path).add_energy(&energy, ramp, COUNT);
+        assert_near(energy, 1 + (COUNT - 1) * COUNT * (2 * COUNT - 1) / 6.0, 0);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -114,6 +148,8 @@ int main(void)
         cmocka_unit_test(a_beat_is_matched_at_the_same_frame_on_every_path),
         cmocka_unit_test(a_file_decodes_to_its_samples_on_every_path),
         cmocka_unit_test(attacks_fall_at_the_same_times_on_every_path),
+        cmocka_unit_test(a_walk_takes_the_same_grains_on_every_path),
+        cmocka_unit_test(the_meters_sum_the_squares_on_every_path),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
