@@ -49,8 +49,9 @@ def spawn(*command, **options):
 
 def end(process, how=signal.SIGTERM, patience=PATIENCE_S):
     """Ends a process, even a frozen one, and returns its exit status."""
-    process.send_signal(how)
+    # In this order: a late SIGCONT would undo the stop that LeakSanitizer waits for at the exit.
     process.send_signal(signal.SIGCONT)
+    process.send_signal(how)
     try:
         return process.wait(patience)
     except subprocess.TimeoutExpired:
@@ -297,7 +298,7 @@ def start_daemon(stopped_jack, tmp_path):
     for daemon, status in zip(daemons, statuses):
         daemon.process.kill()
         print(daemon.log())
-        assert status == 0
+        assert status == 0, f"{daemon.name} ended with {status}"
 
 
 @pytest.fixture
