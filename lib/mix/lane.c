@@ -42,10 +42,24 @@ static void change_fade(TxLane *lane, TxFadeOrder *change)
     drop_players(lane, now);
 }
 
+/* Presence is not smoothed, so a fade that comes late must start late, and not part of the way in.
+ */
+static void take_curve(TxLane *lane, TxCurveOrder *curve)
+{
+    if (curve->which == TX_LANE_PRESENCE) {
+        lane->lateness = TX_MAX(lane->mixer->mixed - curve->order.at, 0);
+        for (size_t i = 0; i < curve->count; i++)
+            curve->points[i].frame += lane->lateness;
+    }
+    tx_orders_append(&lane->follower.waiting, &curve->order);
+}
+
 void tx_lane_obey(TxLane *lane, TxOrder *order)
 {
     if (order->kind == TX_ORDER_CURVE) {
-        tx_orders_append(&lane->follower.waiting, order);
+        take_curve(lane, (TxCurveOrder *)order);
+    } else if (order->kind == TX_ORDER_CLOSE) {
+        lane->end = order->at + lane->lateness;
     } else if (order->kind == TX_ORDER_PLAY) {
         tx_player_arrive((TxPlayer *)order, lane->mixer->mixed, lane->follower.speed);
         tx_orders_append(&lane->players, order);

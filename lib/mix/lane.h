@@ -4,7 +4,7 @@
 
 #include "mix/state.h"
 
-/* Takes a curve, a grain or a fade. */
+/* Takes any order but that which opens it. */
 void tx_lane_obey(TxLane *lane, TxOrder *order);
 /* Adds at most TX_BLOCK frames to the bus. */
 void tx_lane_mix(TxLane *lane, TxSpan block);

@@ -33,8 +33,6 @@ static void obey(TxMixer *mixer, TxOrder *order)
         tx_orders_append(&mixer->master.waiting, order);
     else if (order->kind == TX_ORDER_OPEN)
         open_lane(mixer, order->lane);
-    else if (order->kind == TX_ORDER_CLOSE)
-        order->lane->end = order->at;
     else
         tx_lane_obey(order->lane, order);
 }

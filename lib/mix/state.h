@@ -87,6 +87,7 @@ struct TxLane {
     uint64_t rank;
     TxMixer *mixer;
     TxFrames end;
+    TxFrames lateness; /* of its last change of presence */
     TxOrders players;
     TxFollower follower;
     _Atomic float energy;

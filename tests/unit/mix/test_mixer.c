@@ -163,6 +163,26 @@ static void orders_that_come_late_are_eased_in(void **state)
     tx_buffer_unref(output);
 }
 
+static void a_lane_that_is_told_late_to_fade_takes_its_whole_time(void **state)
+{
+    (void)state;
+    enum { NOW = 2000, FADE = 960 };
+    for (TxFrames at = NOW; at > NOW - 2 * FADE; at -= 300) {
+        TxMixer *mixer = tx_mixer_new(2, RATE);
+        TxBuffer *output = tx_buffer_new(2, FRAMES, RATE);
+        TxLane *lane = play(mixer, &stereo, make_constant(1, 1));
+        mix_into(mixer, output, (TxSpan){0, NOW}, 100);
+        tx_lane_set(lane, TX_LANE_PRESENCE, at, (TxCurve){(TxPoint[]){{at, 1}, {at + FADE, 0}}, 2});
+        tx_lane_close(lane, at + FADE);
+        mix_into(mixer, output, (TxSpan){NOW, FRAMES}, 100);
+
+        assert_near(output->samples[NOW + 2 * FADE], 0, 0);
+        assert_near(largest_step(output->samples, 100, FRAMES), M_PI_2 / FADE, 1e-4);
+        tx_mixer_free(mixer);
+        tx_buffer_unref(output);
+    }
+}
+
 static void the_limiter_turns_a_loud_tone_down_without_bending_it(void **state)
 {
     (void)state;
@@ -292,6 +312,7 @@ int main(void)
         cmocka_unit_test(pan_moves_mono_across_the_outputs_and_balances_stereo),
         cmocka_unit_test(a_jump_in_gain_starts_at_its_frame_and_is_smoothed),
         cmocka_unit_test(orders_that_come_late_are_eased_in),
+        cmocka_unit_test(a_lane_that_is_told_late_to_fade_takes_its_whole_time),
         cmocka_unit_test(the_limiter_turns_a_loud_tone_down_without_bending_it),
         cmocka_unit_test(the_limiter_ramps_to_meet_any_peak_and_silences_nan),
         cmocka_unit_test(the_sum_does_not_depend_on_which_lane_opened_first),
