@@ -262,6 +262,7 @@ static bool keep(TxSetting *setting, Values *values, bool complete)
     return complete;
 }
 
+/* One that would take more stretches than a region may have stays as it is, along the corpus. */
 static bool tie_to_files(Region *region, const TxCorpus *corpus)
 {
     TxSetting *stretches = &region->settings[TX_REGION_IN_FILES];
@@ -272,7 +273,8 @@ static bool tie_to_files(Region *region, const TxCorpus *corpus)
         ok = *old[0].text ? push_stretch(&tied, old[0].text, old[1].number, old[2].number)
                           : push_tied(&tied, corpus, old[1].number, old[2].number);
     }
-    return keep(stretches, &tied, ok);
+    const bool too_many = tied.count / 3 > TX_MAX_STRETCHES;
+    return keep(stretches, &tied, ok && !too_many) || (ok && too_many);
 }
 
 static bool show_along(const TxRegions *regions, Region *region, const TxCorpus *corpus)
@@ -349,8 +351,8 @@ TxStatus tx_region_set(TxRegions *regions, const char *name, const TxCorpus *cor
     Values stretches = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < spans->count; i++)
-        ok = push_tied(&stretches, corpus, tx_seconds(spans->items[i].start, corpus->rate_hz),
-                       tx_seconds(spans->items[i].end, corpus->rate_hz));
+        ok = push_stretch(&stretches, "", tx_seconds(spans->items[i].start, corpus->rate_hz),
+                          tx_seconds(spans->items[i].end, corpus->rate_hz));
     ok = keep(&region->settings[TX_REGION_IN_FILES], &stretches, ok);
     return settle(regions, region, corpus) && ok ? TX_OK : tx_no_memory(error);
 }

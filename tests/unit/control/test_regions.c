@@ -67,6 +67,25 @@ static void a_file_beyond_those_listed_is_still_a_region(void **state)
     rig_free(rig);
 }
 
+static void a_region_over_very_many_files_can_be_saved_and_set_again(void **state)
+{
+    (void)state;
+    const char *folder = scratch_folder("drops");
+    store_noise("drop.wav", 0.1);
+    for (int i = 0; i < TX_MAX_STRETCHES + 10; i++) {
+        char path[PATH_MAX];
+        snprintf(path, sizeof path, "%s/%d.wav", folder, i);
+        require(link(scratch_path("drop.wav"), path) == 0);
+    }
+    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    load(rig, folder);
+    rig_tell(rig, "/corpus/c/region/r 0 103");
+    assert_contains(rig_get(rig, "/corpus/c/region/r/in-files"), "/in-files  0 103\n");
+    rig_tell(rig, "/corpus/c/region/s/in-files \"\" 0 103");
+    assert_contains(rig_get(rig, "/corpus/c/region/s"), "/s 0 103\n");
+    rig_free(rig);
+}
+
 static void a_region_set_during_a_load_means_the_new_corpus(void **state)
 {
     (void)state;
@@ -189,6 +208,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_region_stays_on_its_sound_when_the_folder_changes_or_moves),
         cmocka_unit_test(a_file_beyond_those_listed_is_still_a_region),
+        cmocka_unit_test(a_region_over_very_many_files_can_be_saved_and_set_again),
         cmocka_unit_test(a_region_set_during_a_load_means_the_new_corpus),
         cmocka_unit_test(files_and_labels_are_regions_until_the_user_names_another),
         cmocka_unit_test(stretches_that_make_no_sense_are_refused_and_change_nothing),
