@@ -26,6 +26,7 @@ typedef struct {
     char name[TX_NAME_SIZE]; /* made from the path, and unique in the corpus */
     uint64_t content_hash;
     TxSpan span; /* never empty */
+    TxSpan body; /* the same without the fades and silence at its ends; never empty */
     int channels;
     int file_rate_hz;
     TxAnalysis *analysis;
@@ -45,6 +46,7 @@ typedef struct {
     int rate_hz;
     int channels; /* the most that any file has */
     TxFrames frames;
+    TxFrames body_frames; /* of all files together */
     TxCorpusFile *files;
     size_t file_count;
     TxCorpusGrain *grains; /* at least one, unless this is a model */

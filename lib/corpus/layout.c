@@ -27,6 +27,14 @@ double tx_description_bytes(TxShape shape)
                     count_grains(shape.frames, shape.rate_hz) * sizeof(TxCorpusGrain));
 }
 
+static TxSpan body_of(const TxCorpusFile *file, int rate_hz)
+{
+    const TxFrames start = file->span.start + tx_frames(file->analysis->body_start_s, rate_hz);
+    const TxFrames end = file->span.start + tx_frames(file->analysis->body_end_s, rate_hz);
+    const TxSpan body = {TX_MAX(start, file->span.start), TX_MIN(end, file->span.end)};
+    return body.end > body.start ? body : file->span;
+}
+
 static void cut_grains(TxCorpus *corpus, const TxCorpusFile *file)
 {
     const TxFrames grain_frames = tx_frames(TX_GRAIN_SECONDS, corpus->rate_hz);
@@ -70,7 +78,9 @@ bool tx_corpus_lay_out(TxCorpus *corpus, size_t paging_bytes)
         const TxShape shape = tx_samples_shape(file->samples);
         const bool in_memory = tx_samples_whole(file->samples) != NULL;
         file->span = (TxSpan){corpus->frames, corpus->frames + shape.frames};
+        file->body = body_of(file, corpus->rate_hz);
         corpus->frames = file->span.end;
+        corpus->body_frames += tx_span_length(file->body);
         corpus->channels = TX_MAX(corpus->channels, shape.channels);
         corpus->content_hash = tx_seed_branch(corpus->content_hash, file->content_hash);
         corpus->bytes += (size_t)(tx_description_bytes(shape) + in_memory * tx_sample_bytes(shape));

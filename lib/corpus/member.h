@@ -16,7 +16,7 @@ typedef struct {
     TxProgress progress;
 } TxIntake;
 
-/* Fills in `file`, which has its path, but for its name, span and markers. Threads may share
+/* Fills in `file`, which has its path, but for its name, spans and markers. Threads may share
  * `intake`. Stores in the cache, and leaves trimming it to the caller. */
 TxStatus tx_member_load(TxIntake *intake, TxShape shape, TxCorpusFile *file, TxError *error);
 

@@ -2,8 +2,6 @@
  * loop is recognised, so here only what cannot be rearranged is looped. */
 #include "engines/auto.h"
 
-#include "engines/walk/atlas.h"
-
 /* Impulsive sounds need fades that fit between their onsets, and a beat grains that hold it. */
 static const TxAdvice for_class[TX_CLASS_COUNT] = {
     [TX_STATIC] = {1.4, 0.15},           [TX_REPETITIVE_IMPULSIVE] = {2.0, 0.06},
@@ -22,10 +20,7 @@ static const double LEAST_PERIODS = 3;
 
 TxAutoChoice tx_auto_choose(const TxCorpus *corpus)
 {
-    double sound_s = 0;
-    for (size_t i = 0; i < corpus->file_count; i++)
-        sound_s += tx_seconds(tx_span_length(tx_file_body(&corpus->files[i], corpus->rate_hz)),
-                              corpus->rate_hz);
+    const double sound_s = tx_seconds(corpus->body_frames, corpus->rate_hz);
     TxAdvice advice = for_class[corpus->texture_class];
     advice.length_s = TX_CLAMP(sound_s / LEAST_GRAINS, LEAST_LENGTH_S, advice.length_s);
     advice.fade_s = fmin(advice.fade_s, advice.length_s / GRAINS_PER_FADE);

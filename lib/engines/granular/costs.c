@@ -38,7 +38,7 @@ TxCosts tx_costs_for(const TxWalk *walk, const TxRecipe *recipe, const TxRequest
 {
     const TxCorpus *corpus = walk->setup.corpus;
     const double period_s = tx_corpus_file_at(corpus, walk->exit)->analysis->period_s;
-    const TxFrames mean_body = walk->atlas->body_frames / (TxFrames)corpus->file_count;
+    const TxFrames mean_body = corpus->body_frames / (TxFrames)corpus->file_count;
     const float caught = (tx_ledger_surfeit(walk->ledger) - CAUGHT) / (DESPERATE - CAUGHT);
     const float urge = TX_CLAMP(caught, 0, 1) * TX_MIN(recipe->evenness, 1) * (1 - walk->aim.grip);
     return (TxCosts){

@@ -56,8 +56,8 @@ static Candidate with_best_end(const TxCosts *costs, TxFrames start, TxFrames li
 static TxSpan bounds_at(const TxWalk *walk, TxFrames start, bool insisted)
 {
     const TxCorpusFile *file = tx_corpus_file_at(walk->setup.corpus, start);
-    const TxSpan body = tx_file_body(file, walk->setup.corpus->rate_hz);
-    return insisted && (start < body.start || start >= body.end) ? file->span : body;
+    return insisted && (start < file->body.start || start >= file->body.end) ? file->span
+                                                                             : file->body;
 }
 
 static bool is_exact(const TxCosts *costs, TxBeatMatch match)

@@ -49,7 +49,7 @@ static TxStep loop_of(const TxWalk *walk, const TxCorpusFile *file, TxFrames now
     const TxFrames fade = tx_frames(
         tx_setting_or(&settings[FADE], now, advised_s > 0 ? advised_s : DEFAULT_FADE_S), rate_hz);
     const TxFrames least = tx_frames(LEAST_LOOP_S, rate_hz);
-    TxSpan bounds = tx_file_body(file, rate_hz);
+    TxSpan bounds = file->body;
     if (settings[START].is_set)
         bounds.start = file->span.start + tx_frames(tx_setting_at(&settings[START], now), rate_hz);
     if (settings[END].is_set) {

@@ -1,7 +1,6 @@
 #include "engines/markov/clips.h"
 
 #include "engines/steering/track.h"
-#include "engines/walk/atlas.h"
 
 #include <stdlib.h>
 
@@ -86,8 +85,7 @@ TxStatus tx_clips_cut(const TxCorpus *corpus, double shortest_s, double longest_
     const size_t least =
         TX_MIN((size_t)fmax(ceil(shortest_s / track.cell_s - 1e-6), 1), greatest / 2);
     for (size_t i = 0; status == TX_OK && i < corpus->file_count; i++)
-        if (!cut_file(clips, tx_file_body(&corpus->files[i], corpus->rate_hz), least, greatest,
-                      track.values))
+        if (!cut_file(clips, corpus->files[i].body, least, greatest, track.values))
             status = tx_no_memory(error);
     free(track.values);
     return status;

@@ -155,7 +155,7 @@ static void offer_proposals(Draw *draw)
     const TxAim *aim = &draw->play->walk->aim;
     const TxSpan *spans = draw->clips->spans.items;
     const TxFrames typical =
-        draw->play->walk->atlas->body_frames / (TxFrames)draw->clips->spans.count;
+        draw->play->walk->atlas->corpus->body_frames / (TxFrames)draw->clips->spans.count;
     TxFrames starts[PROPOSALS];
     const size_t count = tx_steering_propose(draw->steering, &draw->play->request->random,
                                              TX_CLAMP(typical, 1, aim->longest), starts, PROPOSALS);

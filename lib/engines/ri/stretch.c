@@ -1,7 +1,5 @@
 #include "engines/ri/stretch.h"
 
-#include "engines/walk/atlas.h"
-
 #include <stdlib.h>
 
 /* How far a border moves either way from pass to pass, as a share of a stretch. */
@@ -16,7 +14,7 @@ typedef struct {
 static Share share_of(const TxCorpus *corpus, size_t file, const TxRiRecipe *recipe)
 {
     const TxFrames shortest = tx_frames(TX_RI_SHORTEST_S, corpus->rate_hz);
-    TxSpan body = tx_file_body(&corpus->files[file], corpus->rate_hz);
+    TxSpan body = corpus->files[file].body;
     if (tx_span_length(body) < shortest)
         body = corpus->files[file].span;
     if (tx_span_length(body) < shortest)

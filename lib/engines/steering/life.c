@@ -65,8 +65,8 @@ static TxStatus check_constraints(TxSteering *steering, TxFrames now, TxError *e
                          steering->constraints.missing);
     if (status != TX_OK && first && !host->live)
         return tx_fail(error, status, "%s", fault.text);
-    if (status != TX_OK && host->notice && strcmp(fault.text, steering->complaint.text) != 0)
-        host->notice(host, fault.text);
+    if (status != TX_OK)
+        tx_host_tell(host, &fault, &steering->complaint);
     steering->complaint = fault;
     return TX_OK;
 }

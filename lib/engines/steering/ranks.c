@@ -13,9 +13,8 @@ static size_t list_body_cells(const TxCorpus *corpus, const TxRanks *ranks, uint
     size_t count = 0;
     for (uint32_t cell = 0; cell < ranks->cell_count; cell++) {
         const TxFrames middle = (TxFrames)((cell + 0.5) * ranks->cell_frames);
-        const TxCorpusFile *file = tx_corpus_file_at(corpus, middle);
-        const double offset_s = tx_seconds(middle - file->span.start, corpus->rate_hz);
-        if (offset_s >= file->analysis->body_start_s && offset_s <= file->analysis->body_end_s)
+        const TxSpan body = tx_corpus_file_at(corpus, middle)->body;
+        if (middle >= body.start && middle <= body.end)
             cells[count++] = cell;
     }
     if (count > 0)

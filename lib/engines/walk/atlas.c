@@ -17,14 +17,6 @@ enum {
 /* In steadier sound than this, per band, no jump can be heard. */
 static const float LEAST_DRIFT_DB = 0.4F;
 
-TxSpan tx_file_body(const TxCorpusFile *file, int rate_hz)
-{
-    const TxFrames start = file->span.start + tx_frames(file->analysis->body_start_s, rate_hz);
-    const TxFrames end = file->span.start + tx_frames(file->analysis->body_end_s, rate_hz);
-    const TxSpan body = {TX_MAX(start, file->span.start), TX_MIN(end, file->span.end)};
-    return body.end > body.start ? body : file->span;
-}
-
 TX_KERNEL(measure,
           (const TxAtlas *atlas, size_t from, const uint32_t *places, size_t count,
            float *distances),
@@ -89,10 +81,8 @@ static bool fill(TxAtlas *atlas, TxTask *task)
     if (!atlas->places || !atlas->timbres || !tx_onsets_list(atlas))
         return false;
     memset(atlas->timbres, 0, atlas->count * sizeof(TxTimbre));
-    for (size_t i = 0; i < corpus->file_count; i++) {
-        atlas->body_frames += tx_span_length(tx_file_body(&corpus->files[i], corpus->rate_hz));
+    for (size_t i = 0; i < corpus->file_count; i++)
         tx_survey_file(atlas, &corpus->files[i], task);
-    }
     measure_drift(atlas);
     for (size_t i = 0; i < corpus->file_count && !tx_task_cancelled(task); i++)
         if (!tx_survey_seams(atlas, &corpus->files[i]))

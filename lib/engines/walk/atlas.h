@@ -37,8 +37,7 @@ typedef struct {
     TxVectorPath path;
     TxFrames step; /* from one place to the next */
     double places_per_frame;
-    size_t count;         /* of places; at least 1 */
-    TxFrames body_frames; /* of all files together */
+    size_t count; /* of places; at least 1 */
     TxPlace *places;
     TxTimbre *timbres;
     float drift; /* the squared distance that the timbre commonly moves in half a second */
@@ -63,8 +62,5 @@ static inline size_t tx_atlas_place(const TxAtlas *atlas, TxFrames position)
 void tx_atlas_distances(const TxAtlas *atlas, size_t from, const uint32_t *places, size_t count,
                         float *distances);
 float tx_atlas_distance(const TxAtlas *atlas, size_t from, size_t to);
-
-/* The file without the fades and silence at its ends, as positions in the corpus. Never empty. */
-TxSpan tx_file_body(const TxCorpusFile *file, int rate_hz);
 
 #endif

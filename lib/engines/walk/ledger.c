@@ -110,7 +110,7 @@ static void list_recent(TxLedger *ledger, TxFrames now)
     const TxAtlas *atlas = ledger->atlas;
     const int rate_hz = atlas->corpus->rate_hz;
     const double horizon =
-        fmin(HORIZON_SHARE * (double)atlas->body_frames, MAX_HORIZON_S * rate_hz);
+        fmin(HORIZON_SHARE * (double)atlas->corpus->body_frames, MAX_HORIZON_S * rate_hz);
     const double margin = fmin(MARGIN_S * rate_hz, horizon / 8);
     size_t count = 0;
     for (; count < TX_MIN(ledger->count, MEMORY); count++) {
@@ -135,7 +135,7 @@ static void list_recent(TxLedger *ledger, TxFrames now)
 static void take_stock(TxLedger *ledger)
 {
     const Entry latest = ledger->count ? *entry_at(ledger, 0) : (Entry){0};
-    const TxFrames pass = ledger->atlas->body_frames;
+    const TxFrames pass = ledger->atlas->corpus->body_frames;
     const uint64_t passes = (uint64_t)(latest.counted / pass);
     ledger->clock = (uint32_t)(passes * PASS + (uint64_t)(latest.counted % pass * PASS / pass));
     ledger->shuffle = (uint32_t)tx_seed_branch(ledger->seed, passes) | 1U;
@@ -392,7 +392,8 @@ bool tx_ledger_has_jumped(const TxLedger *ledger, TxFrames from, TxFrames to)
 {
     const TxFrames slack = 4 * ledger->atlas->step;
     /* In a short corpus every good jump has been made before, if one looks back far enough. */
-    const TxFrames since = tx_ledger_time(ledger) - JUMP_PASSES * ledger->atlas->body_frames;
+    const TxFrames since =
+        tx_ledger_time(ledger) - JUMP_PASSES * ledger->atlas->corpus->body_frames;
     const uint64_t oldest = ledger->count - TX_MIN(ledger->count, MEMORY);
     const TxFrames shortest = to - from - slack + 1;
     for (uint64_t n = oldest + 1; n < ledger->count; n++) {

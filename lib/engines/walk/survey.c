@@ -123,7 +123,7 @@ static void weigh(TxAtlas *atlas, size_t first, size_t end, const Powers *powers
 
 static void measure_room(TxAtlas *atlas, const TxCorpusFile *file, size_t first, size_t end)
 {
-    const TxSpan body = tx_file_body(file, atlas->corpus->rate_hz);
+    const TxSpan body = file->body;
     TxFrames onset = -1;
     for (size_t place = first; place < end; place++) {
         const TxFrames position = (TxFrames)place * atlas->step;
@@ -243,7 +243,7 @@ bool tx_survey_seams(TxAtlas *atlas, const TxCorpusFile *file)
     }
     shun_decays(atlas, file, first + count);
     /* A file that begins within an event can be entered nowhere better. */
-    const size_t way_in = first_place(atlas, tx_file_body(file, atlas->corpus->rate_hz).start);
+    const size_t way_in = first_place(atlas, file->body.start);
     for (size_t place = way_in; place < TX_MIN(way_in + WAY_IN_PLACES, first + count); place++)
         atlas->places[place].seam = 0;
     return true;
