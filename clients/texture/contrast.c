@@ -86,11 +86,6 @@ static double jump_at(float steps[KEPT_STEPS][TX_BAND_COUNT], size_t step)
     return sqrt(squares);
 }
 
-static int compare_doubles(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 static bool find_jump(const TxCorpus *corpus, const Summary *summary, double *jump)
 {
     TX_ARRAY(double) jumps = {0};
@@ -105,7 +100,7 @@ static bool find_jump(const TxCorpus *corpus, const Summary *summary, double *ju
     }
     *jump = NAN;
     if (jumps.count > 0) {
-        qsort(jumps.items, jumps.count, sizeof *jumps.items, compare_doubles);
+        tx_sort_doubles(jumps.items, jumps.count);
         *jump = jumps.items[(size_t)(JUMP_PERCENTILE * jumps.count)];
     }
     free(jumps.items);

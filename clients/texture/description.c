@@ -1,5 +1,6 @@
 #include "clients/texture/description.h"
 
+#include "base/array.h"
 #include "base/text.h"
 
 #include <limits.h>
@@ -55,11 +56,6 @@ static void print_file(const TxCorpus *corpus, const TxCorpusFile *file)
     putchar('\n');
 }
 
-static int compare_floats(const void *a, const void *b)
-{
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 TxStatus print_description(const TxCorpus *corpus, TxError *error)
 {
     const size_t count = corpus->grain_count;
@@ -78,7 +74,7 @@ TxStatus print_description(const TxCorpus *corpus, TxError *error)
     for (int feature = 0; feature < TX_SCALAR_COUNT; feature++) {
         for (size_t i = 0; i < count; i++)
             values[i] = corpus->grains[i].mean.scalars[feature];
-        qsort(values, count, sizeof *values, compare_floats);
+        tx_sort_floats(values, count);
         const char *unit = tx_feature_units[feature];
         printf("  %-10s%10.2f%10.2f%10.2f%s%s\n", tx_feature_names[feature], values[0],
                values[count / 2], values[count - 1], unit[0] ? "  " : "", unit);

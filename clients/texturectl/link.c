@@ -85,7 +85,7 @@ static bool is_loopback(const struct sockaddr *address)
     return ntohl(((const struct sockaddr_in *)address)->sin_addr.s_addr) >> 24 == IN_LOOPBACKNET;
 }
 
-void link_connect(Link *link)
+static void link_connect(Link *link)
 {
     if (link->descriptor >= 0)
         return;

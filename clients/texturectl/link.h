@@ -30,7 +30,6 @@ typedef void Hearer(void *context, const Reply *reply);
 /* Prints "texturectl: ..." and exits. So does each function here on a failure. */
 _Noreturn void give_up(int status, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-void link_connect(Link *link);
 /* Takes over the message. */
 void link_send(Link *link, const char *address, lo_message message);
 /* Sends one text, or nothing for NULL. */

@@ -114,14 +114,3 @@ TxAnalysis *tx_analysis_finish(TxAnalysisDraft *draft)
     tx_analysis_abandon(draft);
     return analysis;
 }
-
-TxAnalysis *tx_analysis_of(const TxBuffer *sound)
-{
-    TxAnalysisDraft *draft = tx_analysis_begin(sound->channels, sound->rate_hz);
-    if (!draft)
-        return NULL;
-    const float *channels[TX_MAX_CHANNELS];
-    tx_buffer_channels(sound, 0, channels);
-    tx_analysis_feed(draft, channels, (size_t)sound->frames);
-    return tx_analysis_finish(draft);
-}

@@ -16,7 +16,4 @@ TxAnalysis *tx_analysis_finish(TxAnalysisDraft *draft);
 /* Accepts NULL. */
 void tx_analysis_abandon(TxAnalysisDraft *draft);
 
-/* The three steps in one, for a sound in memory. */
-TxAnalysis *tx_analysis_of(const TxBuffer *sound);
-
 #endif

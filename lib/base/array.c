@@ -27,3 +27,27 @@ void tx_array_remove(void *items, size_t *count, size_t index, size_t number, si
     *count -= number;
     memmove(first, first + number * item_size, (*count - index) * item_size);
 }
+
+static int compare_floats(const void *a, const void *b)
+{
+    const float x = *(const float *)a;
+    const float y = *(const float *)b;
+    return (x > y) - (x < y);
+}
+
+void tx_sort_floats(float *values, size_t count)
+{
+    qsort(values, count, sizeof *values, compare_floats);
+}
+
+static int compare_doubles(const void *a, const void *b)
+{
+    const double x = *(const double *)a;
+    const double y = *(const double *)b;
+    return (x > y) - (x < y);
+}
+
+void tx_sort_doubles(double *values, size_t count)
+{
+    qsort(values, count, sizeof *values, compare_doubles);
+}

@@ -1,4 +1,4 @@
-/* Growing arrays. */
+/* Growing arrays, and sorting. */
 #ifndef TX_BASE_ARRAY_H
 #define TX_BASE_ARRAY_H
 
@@ -28,5 +28,9 @@
 /* `items` is the address of the array's pointer. */
 bool tx_array_reserve(void *items, size_t *room, size_t wanted, size_t item_size);
 void tx_array_remove(void *items, size_t *count, size_t index, size_t number, size_t item_size);
+
+/* Smallest first. */
+void tx_sort_floats(float *values, size_t count);
+void tx_sort_doubles(double *values, size_t count);
 
 #endif

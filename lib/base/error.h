@@ -15,6 +15,11 @@ static inline TxStatus tx_no_memory(TxError *error)
     return tx_fail(error, TX_NO_MEMORY, "out of memory");
 }
 
+static inline TxStatus tx_cancelled(TxError *error)
+{
+    return tx_fail(error, TX_CANCELLED, "cancelled");
+}
+
 /* Fails with "PATH: what errno says", as TX_NOT_FOUND if that is what it says, or else TX_IO. */
 TxStatus tx_fail_errno(TxError *error, const char *path);
 

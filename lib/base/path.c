@@ -94,6 +94,12 @@ TxStatus tx_path_find(const TxAccess *access, const char *path, char found[PATH_
     return exists_under(access, NULL, path, found) ? TX_OK : tx_fail_errno(error, path);
 }
 
+bool tx_access_allows(const TxAccess *access, const char *path)
+{
+    char found[PATH_MAX];
+    return !access || !access->confined || tx_path_find(access, path, found, NULL) == TX_OK;
+}
+
 bool tx_path_default(const char *systemd_variable, const char *xdg_variable,
                      const char *home_default, char path[PATH_MAX])
 {

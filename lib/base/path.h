@@ -23,6 +23,9 @@ TxAccess *tx_access_new(const char *const *media, size_t count, bool confined);
 TxStatus tx_path_find(const TxAccess *access, const char *path, char found[PATH_MAX],
                       TxError *error);
 
+/* Whether a path may be read, once its links are resolved. */
+bool tx_access_allows(const TxAccess *access, const char *path);
+
 /* Expands a leading "~", and puts a relative path under `base`, or under the working directory
  * for NULL. Does not look at the disk. */
 TxStatus tx_path_absolute(const char *base, const char *path, char absolute[PATH_MAX],

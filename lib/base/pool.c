@@ -76,7 +76,7 @@ static void run_task(Crew *crew, TxTask *task)
 {
     TxPool *pool = crew->pool;
     const TxStatus status = tx_task_cancelled(task)
-                                ? tx_fail(&task->error, TX_CANCELLED, "cancelled")
+                                ? tx_cancelled(&task->error)
                                 : task->work->run(task->job, task, &task->error);
     atomic_store(&task->status, status);
     let_go(task);

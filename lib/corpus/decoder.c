@@ -188,7 +188,7 @@ static TxStatus pour(const Decoder *decoder, const char *path, TxSoundSink *sink
     }
     free(chunk);
     if (!wanted)
-        return tx_fail(error, TX_CANCELLED, "cancelled");
+        return tx_cancelled(error);
     if (sf_error(decoder->file) == SF_ERR_SYSTEM)
         return tx_fail(error, TX_IO, "%s: %s", path, sf_strerror(decoder->file));
     return done > 0 ? TX_OK : holds_nothing(path, error);
@@ -236,24 +236,6 @@ TxStatus tx_sound_decode(const char *path, TxShape shape, TxSoundSink *sink, voi
     return status;
 }
 
-TxStatus tx_sound_read(const char *path, TxBuffer **sound, TxError *error)
-{
-    TxShape shape;
-    TxStatus status = tx_sound_shape(path, &shape, error);
-    if (status != TX_OK)
-        return status;
-    TxFilling filling = {.buffer = tx_buffer_new(shape.channels, shape.frames, shape.rate_hz)};
-    if (!filling.buffer)
-        return tx_no_memory(error);
-    status = tx_sound_decode(path, shape, tx_fill_buffer, &filling, error);
-    filling.buffer->frames = filling.filled;
-    if (status == TX_OK)
-        *sound = filling.buffer;
-    else
-        tx_buffer_unref(filling.buffer);
-    return status;
-}
-
 TxStatus tx_sound_hash(const char *path, const TxTask *task, uint64_t *hash, TxError *error)
 {
     int descriptor = -1;
@@ -269,7 +251,7 @@ TxStatus tx_sound_hash(const char *path, const TxTask *task, uint64_t *hash, TxE
         if (got < 0)
             status = tx_fail_errno(error, path);
         else if (tx_task_cancelled(task))
-            status = tx_fail(error, TX_CANCELLED, "cancelled");
+            status = tx_cancelled(error);
         else
             XXH3_64bits_update(state, bytes, (size_t)got);
     }

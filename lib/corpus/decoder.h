@@ -19,9 +19,6 @@ TxStatus tx_sound_shape(const char *path, TxShape *shape, TxError *error);
 TxStatus tx_sound_decode(const char *path, TxShape shape, TxSoundSink *sink, void *context,
                          TxError *error);
 
-/* A whole file at its own rate, with one reference. */
-TxStatus tx_sound_read(const char *path, TxBuffer **sound, TxError *error);
-
 /* A hash of all the file's bytes. `task` may be NULL. */
 TxStatus tx_sound_hash(const char *path, const TxTask *task, uint64_t *hash, TxError *error);
 

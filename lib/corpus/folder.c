@@ -47,12 +47,6 @@ static int is_visible(const struct dirent *item)
            !is_among(item->d_name, system_folders, TX_COUNT(system_folders));
 }
 
-bool tx_access_allows(const TxAccess *access, const char *path)
-{
-    char found[PATH_MAX];
-    return !access || !access->confined || tx_path_find(access, path, found, NULL) == TX_OK;
-}
-
 static bool begins_as_sound(const char *path)
 {
     int descriptor = -1;
@@ -121,7 +115,7 @@ static TxStatus enter(Walk *walk, const char *folder, int depth, TxError *error)
     TxStatus status = count < 0 ? tx_fail_errno(error, folder) : TX_OK;
     for (int i = 0; i < count; i++) {
         if (status == TX_OK && tx_task_cancelled(walk->search->task))
-            status = tx_fail(error, TX_CANCELLED, "cancelled");
+            status = tx_cancelled(error);
         if (status == TX_OK)
             status = visit(walk, folder, items[i]->d_name, depth, error);
         free(items[i]);

@@ -22,7 +22,4 @@ typedef struct {
  * Follows links, as far as `access` allows, but enters no folder twice. */
 TxStatus tx_folder_search(const TxSearch *search, const char *folder, TxError *error);
 
-/* Whether a path may be read, once its links are resolved. */
-bool tx_access_allows(const TxAccess *access, const char *path);
-
 #endif

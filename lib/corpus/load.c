@@ -132,7 +132,7 @@ static void measure_candidate(void *context, size_t index, int thread)
         return;
     TxError error;
     const TxStatus status = tx_task_cancelled(loader->intake.progress.task)
-                                ? tx_fail(&error, TX_CANCELLED, "cancelled")
+                                ? tx_cancelled(&error)
                                 : tx_sound_shape(candidate->file.path, &candidate->shape, &error);
     if (status != TX_OK)
         give_up(loader, candidate, status, &error);

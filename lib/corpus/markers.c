@@ -3,7 +3,6 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "corpus/cues.h"
-#include "corpus/folder.h"
 #include "corpus/labels.h"
 
 #include <stdio.h>

@@ -88,7 +88,8 @@ void tx_name_from_text(const char *text, size_t length, const char *fallback,
         snprintf(name, TX_NAME_SIZE, "%s", fallback);
 }
 
-void tx_name_from_path(const char *path, char name[TX_NAME_SIZE])
+/* Without the folder and the extension. */
+static void name_from_path(const char *path, char name[TX_NAME_SIZE])
 {
     const char *slash = strrchr(path, '/');
     const char *base = slash ? slash + 1 : path;
@@ -146,7 +147,7 @@ bool tx_name_files(TxCorpusFile *files, size_t count)
     bool done = claims != NULL;
     for (size_t i = 0; done && i < count; i++) {
         if (!files[i].name[0])
-            tx_name_from_path(files[i].path, files[i].name);
+            name_from_path(files[i].path, files[i].name);
         claims[i].number = 1;
         memcpy(claims[i].name, files[i].name, TX_NAME_SIZE);
         done = stake(&taken, &claims[i]) != NULL;

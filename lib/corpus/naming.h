@@ -9,8 +9,6 @@
  * The text is UTF-8, or else Latin-1. */
 void tx_name_from_text(const char *text, size_t length, const char *fallback,
                        char name[TX_NAME_SIZE]);
-/* The same for a file's name, without its folder and extension. */
-void tx_name_from_path(const char *path, char name[TX_NAME_SIZE]);
 /* Adds "-2" or the like, and cuts the name if it must. */
 void tx_name_number(char name[TX_NAME_SIZE], unsigned number);
 

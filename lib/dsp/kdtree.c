@@ -193,12 +193,6 @@ void tx_kdtree_free(TxKdTree *tree)
     free(tree);
 }
 
-size_t tx_kdtree_bytes(const TxKdTree *tree)
-{
-    const size_t point_bytes = sizeof(uint32_t) + (size_t)tree->dimensions * sizeof(float);
-    return sizeof *tree + tree->leaf_count * (sizeof(Split) + LEAF * point_bytes);
-}
-
 typedef struct {
     float distance; /* no point inside is nearer */
     uint32_t first_leaf;

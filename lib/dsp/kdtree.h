@@ -17,8 +17,6 @@ typedef struct TxKdTree TxKdTree;
 TxKdTree *tx_kdtree_new(const float *points, size_t count, int dimensions);
 void tx_kdtree_free(TxKdTree *tree);
 
-size_t tx_kdtree_bytes(const TxKdTree *tree);
-
 typedef struct {
     const float *point;
     /* The distance is the sum of weight * difference^2. No weight is negative; NULL is all 1. */

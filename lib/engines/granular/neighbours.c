@@ -74,7 +74,7 @@ static TxStatus build(void *job, TxTask *task, TxError *error)
         space->tree = tx_kdtree_new(points, corpus->grain_count, space->axes);
     free(points);
     if (cancelled)
-        return tx_fail(error, TX_CANCELLED, "cancelled");
+        return tx_cancelled(error);
     return space->tree ? TX_OK : tx_no_memory(error);
 }
 

@@ -84,7 +84,7 @@ TxStatus tx_links_find(const TxClips *clips, const TxTask *task, TxLinks **links
     for (size_t i = 0; status == TX_OK && i < clips->spans.count; i++) {
         link_clip(clips, starts, i, &(*links)[i]);
         if (tx_task_cancelled(task))
-            status = tx_fail(error, TX_CANCELLED, "cancelled");
+            status = tx_cancelled(error);
     }
     tx_kdtree_free(starts);
     return status;

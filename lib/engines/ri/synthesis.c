@@ -159,7 +159,7 @@ static TxStatus make_pair(Pair *pair, TxBuffer *sound, TxError *error)
     const bool made =
         pair->synthesis->recipe.quality == TX_RI_PAPER ? descend(pair, 0) : make_fast(pair);
     if (tx_task_cancelled(pair->setup.task))
-        return tx_fail(error, TX_CANCELLED, "cancelled");
+        return tx_cancelled(error);
     if (!made)
         return tx_no_memory(error);
     const double made_rms = rms_of(pair->sound, pair->size);

@@ -178,6 +178,6 @@ TxStatus tx_block_make(const TxModel *from, const TxModel *to, const TxBlockOrde
     if (status == TX_INVALID)
         return tx_fail(error, status, "no sound can be made from these statistics");
     if (status == TX_CANCELLED)
-        return tx_fail(error, status, "cancelled");
+        return tx_cancelled(error);
     return status == TX_OK ? TX_OK : tx_no_memory(error);
 }

@@ -1,5 +1,7 @@
 #include "engines/statistical/fine.h"
 
+#include "base/array.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -62,11 +64,6 @@ void tx_fine_add(TxFine *fine, const float complex *middle, const float complex 
     fine->frames++;
 }
 
-static int compare_floats(const void *a, const void *b)
-{
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
-
 static float around(const TxFine *fine, int sum, size_t bin, int i)
 {
     const long place = labs((long)bin + (i - AROUND / 2) * (long)(fine->reach - 1));
@@ -78,7 +75,7 @@ static float median_around(const TxFine *fine, int sum, size_t bin)
     float values[AROUND];
     for (int i = 0; i < AROUND; i++)
         values[i] = around(fine, sum, bin, i);
-    qsort(values, AROUND, sizeof *values, compare_floats);
+    tx_sort_floats(values, AROUND);
     return values[AROUND / 2];
 }
 

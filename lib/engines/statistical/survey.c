@@ -177,7 +177,7 @@ static TxStatus hear_source(Survey *survey, TxTask *task, TxError *error)
     const TxFrames spare = tx_span_length(span) - source_frames(survey, length + 2);
     for (size_t start = 0; start < length; start += hop) {
         if (tx_task_cancelled(task))
-            return tx_fail(error, TX_CANCELLED, "cancelled");
+            return tx_cancelled(error);
         const size_t count = TX_MIN(hop, length - start);
         const TxFrames skipped = TX_MAX(spare, 0) / gaps * (start / hop / HOPS_A_PIECE);
         const TxFrames first = span.start + skipped + source_frames(survey, (double)start - MARGIN);

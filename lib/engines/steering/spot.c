@@ -250,7 +250,7 @@ static TxStatus search_all(Search *search, const TxCorpus *corpus, const TxSpans
     const size_t taken = TX_MIN(examples->count, MOST_EXAMPLES);
     for (size_t i = 0; i < taken; i++) {
         if (tx_task_cancelled(task))
-            return tx_fail(error, TX_CANCELLED, "cancelled");
+            return tx_cancelled(error);
         const TxSpan span = examples->items[i * examples->count / taken];
         const TxFrames first = TX_MIN(llround((double)span.start / cell_frames), count - 1);
         const TxFrames end = llround((double)span.end / cell_frames);

@@ -1,5 +1,7 @@
 #include "engines/steering/track.h"
 
+#include "base/array.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -87,7 +89,7 @@ TxStatus tx_track_make(const TxCorpus *corpus, TxTrackKind kind, const TxTask *t
 
     for (size_t hop = 0; hop < count * cell_hops; hop++) {
         if (tx_task_cancelled(task))
-            return tx_fail(error, TX_CANCELLED, "cancelled");
+            return tx_cancelled(error);
         float values[TX_BAND_COUNT] = {0};
         read_hop(corpus, hop, kind, values);
         for (size_t lane = 0; lane < lane_count; lane++)
@@ -99,13 +101,6 @@ TxStatus tx_track_make(const TxCorpus *corpus, TxTrackKind kind, const TxTask *t
     return TX_OK;
 }
 
-static int ascending(const void *a, const void *b)
-{
-    const float x = *(const float *)a;
-    const float y = *(const float *)b;
-    return (x > y) - (x < y);
-}
-
 void tx_quantiles_of(const float *lane, const uint32_t *cells, size_t count, TxQuantiles *result)
 {
     float sorted[MOST_SORTED];
@@ -114,7 +109,7 @@ void tx_quantiles_of(const float *lane, const uint32_t *cells, size_t count, TxQ
         const size_t index = (size_t)((uint64_t)i * count / taken);
         sorted[i] = lane[cells ? cells[index] : index];
     }
-    qsort(sorted, taken, sizeof *sorted, ascending);
+    tx_sort_floats(sorted, taken);
     for (size_t i = 0; i < TX_QUANTILES; i++)
         result->at[i] = sorted[(i * (taken - 1) + TX_QUANTILES / 2) / (TX_QUANTILES - 1)];
 }

@@ -1,5 +1,6 @@
 #include "engines/walk/atlas.h"
 
+#include "base/array.h"
 #include "engines/walk/envelope.h"
 #include "engines/walk/kin.h"
 #include "engines/walk/onsets.h"
@@ -52,13 +53,6 @@ float tx_atlas_distance(const TxAtlas *atlas, size_t from, size_t to)
     return distance;
 }
 
-static int by_size(const void *a, const void *b)
-{
-    const float x = *(const float *)a;
-    const float y = *(const float *)b;
-    return (x > y) - (x < y);
-}
-
 static void measure_drift(TxAtlas *atlas)
 {
     float moves[DRIFT_PROBES];
@@ -67,7 +61,7 @@ static void measure_drift(TxAtlas *atlas)
     for (size_t place = 0; place < atlas->count; place += atlas->count / DRIFT_PROBES + 1)
         if (atlas->places[place].room > TX_DRIFT_PLACES && place + TX_DRIFT_PLACES < atlas->count)
             moves[count++] = tx_atlas_distance(atlas, place, place + TX_DRIFT_PLACES);
-    qsort(moves, count, sizeof *moves, by_size);
+    tx_sort_floats(moves, count);
     const float least = LEAST_DRIFT_DB * TX_TIMBRE_STEPS_PER_DB;
     atlas->drift = fmaxf(count ? moves[count / 2] : 0, TX_BAND_COUNT * least * least);
     atlas->leap = fmaxf(count ? moves[count * LEAP_PERCENTILE / 100] / atlas->drift : 0, 1);
@@ -104,7 +98,7 @@ TxStatus tx_atlas_build(TxCorpus *corpus, TxTask *task, TxAtlas **atlas, TxError
     const bool filled = fill(built, task);
     if (!filled || tx_task_cancelled(task)) {
         tx_atlas_free(built);
-        return filled ? tx_fail(error, TX_CANCELLED, "cancelled") : tx_no_memory(error);
+        return filled ? tx_cancelled(error) : tx_no_memory(error);
     }
     *atlas = built;
     return TX_OK;

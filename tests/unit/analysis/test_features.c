@@ -1,19 +1,16 @@
 #include "analysis/analyser.h"
-#include "analysis/draft.h"
 #include "base/random.h"
-#include "tests/unit/support/support.h"
+#include "tests/unit/support/corpora.h"
 
 #include <string.h>
 
 /* Drops the sound's reference. */
 static TxFeatures mean_of(TxBuffer *sound)
 {
-    TxAnalysis *analysis = tx_analysis_of(sound);
-    require(analysis);
+    TxAnalysis *analysis = analysis_of(sound);
     TxFeatures mean;
     tx_analysis_mean(analysis, 0, analysis->hop_count, &mean);
     tx_analysis_unref(analysis);
-    tx_buffer_unref(sound);
     return mean;
 }
 
@@ -119,11 +116,9 @@ static void flux_is_the_rise_from_hop_to_hop(void **state)
     TxBuffer *buzz = make_noise(1, 0.001, 0.6, 48000, 5);
     for (TxFrames i = 480; i < buzz->frames; i++)
         buzz->samples[i] = buzz->samples[i - 480] * (float)pow(10, 0.5 / 20);
-    TxAnalysis *analysis = tx_analysis_of(buzz);
-    require(analysis);
+    TxAnalysis *analysis = analysis_of(buzz);
     assert_near(tx_analysis_scalar(analysis, 30, TX_FLUX), 0.5, 0.01);
     tx_analysis_unref(analysis);
-    tx_buffer_unref(buzz);
 }
 
 static void assert_alike(const TxFeatures *a, const TxFeatures *b, double share, double db)

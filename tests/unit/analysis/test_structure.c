@@ -1,20 +1,10 @@
 /* Onsets, the period, the class and the body. */
-#include "analysis/draft.h"
 #include "base/random.h"
-#include "tests/unit/support/support.h"
+#include "tests/unit/support/corpora.h"
 
 #include <string.h>
 
 enum { RATE = 16000 };
-
-/* Drops the sound's reference. */
-static TxAnalysis *analyse(TxBuffer *sound)
-{
-    TxAnalysis *analysis = tx_analysis_of(sound);
-    require(analysis);
-    tx_buffer_unref(sound);
-    return analysis;
-}
 
 static void add_click(TxBuffer *sound, double time_s, double decay_s, TxRandom *random)
 {
@@ -49,7 +39,7 @@ static void each_click_has_one_onset_just_before_it(void **state)
     const double floors[] = {0, 0.001};
     const double decays_s[] = {0, 0.002, 0.02};
     for (size_t i = 0; i < TX_COUNT(floors) * TX_COUNT(decays_s); i++) {
-        TxAnalysis *analysis = analyse(make_clicks(0.2137, 4, floors[i % 2], decays_s[i / 2]));
+        TxAnalysis *analysis = analysis_of(make_clicks(0.2137, 4, floors[i % 2], decays_s[i / 2]));
         assert_int_equal(analysis->onset_count, 19);
         for (size_t click = 0; click < analysis->onset_count; click++) {
             const double early_s = 0.1 + (double)click * 0.2137 - analysis->onsets[click].time_s;
@@ -65,7 +55,7 @@ static void an_onset_is_as_strong_as_its_step(void **state)
     TxBuffer *sound = make_noise(1, 0.1, 2, RATE, 4);
     for (TxFrames i = 0; i < RATE; i++)
         sound->samples[i] /= 10;
-    TxAnalysis *analysis = analyse(sound);
+    TxAnalysis *analysis = analysis_of(sound);
     require(analysis->onset_count == 1);
     assert_near(analysis->onsets[0].time_s, 1, 0.001);
     assert_near(analysis->onsets[0].strength_db, 20, 2.5);
@@ -79,7 +69,7 @@ static void steady_sounds_are_static_and_whole(void **state)
                           make_sine(440, 0.5, 5, RATE),    make_sine(55, 0.5, 5, RATE),
                           make_sine(997, 0.5, 3, 48000),   make_sine(0, 0, 2, RATE)};
     for (size_t i = 0; i < TX_COUNT(sounds); i++) {
-        TxAnalysis *analysis = analyse(sounds[i]);
+        TxAnalysis *analysis = analysis_of(sounds[i]);
         assert_int_equal(analysis->onset_count, 0);
         assert_int_equal(analysis->texture_class, TX_STATIC);
         assert_near(analysis->period_s, 0, 0);
@@ -96,8 +86,8 @@ static void a_period_is_good_to_a_millisecond_over_the_whole_sound(void **state)
     for (int trial = 0; trial < 24; trial++) {
         const double period_s = 0.05 * pow(40, (trial + tx_random_unit(&random)) / 24);
         const double seconds = 4 + 6 * period_s;
-        TxAnalysis *analysis =
-            analyse(make_clicks(period_s, seconds, trial % 2 ? 0.001 : 0, trial % 3 ? 0.002 : 0));
+        TxAnalysis *analysis = analysis_of(
+            make_clicks(period_s, seconds, trial % 2 ? 0.001 : 0, trial % 3 ? 0.002 : 0));
         assert_int_equal(analysis->texture_class, TX_REPETITIVE_IMPULSIVE);
         assert_near(analysis->period_s, period_s, 0.001 * period_s / seconds);
         tx_analysis_unref(analysis);
@@ -111,7 +101,7 @@ static void an_uneven_pattern_repeats_as_a_whole(void **state)
     TxRandom random = {8};
     for (int bar = 0; bar < 9; bar++)
         add_click(sound, 0.4 + 0.9 * bar, 0.002, &random);
-    TxAnalysis *analysis = analyse(sound);
+    TxAnalysis *analysis = analysis_of(sound);
     assert_near(analysis->period_s, 0.9, 0.001);
     tx_analysis_unref(analysis);
 }
@@ -125,7 +115,7 @@ static void the_period_of_a_subdivided_bar_is_a_whole_number_of_its_beats(void *
         const uint64_t bar = tx_random_bits(&random);
         for (int beat = 0; beat < 64; beat++)
             add_click(sound, 0.1 + beat / 6.0, bar >> beat % 32 & 1 ? 0.004 : 0.002, &random);
-        TxAnalysis *analysis = analyse(sound);
+        TxAnalysis *analysis = analysis_of(sound);
         assert_true(analysis->period_s > 0);
         assert_near(remainder(analysis->period_s, 1 / 6.0), 0, 0.001);
         tx_analysis_unref(analysis);
@@ -140,7 +130,7 @@ static double throb(double time_s)
 static void throbbing_noise_is_repetitive_and_smooth(void **state)
 {
     (void)state;
-    TxAnalysis *analysis = analyse(shaped_noise(10, throb));
+    TxAnalysis *analysis = analysis_of(shaped_noise(10, throb));
     assert_int_equal(analysis->texture_class, TX_REPETITIVE_SMOOTH);
     assert_near(analysis->period_s, 0.7, 0.002);
     tx_analysis_unref(analysis);
@@ -154,7 +144,7 @@ static void random_clicks_are_varying_and_impulsive(void **state)
         TxBuffer *sound = make_noise(1, 0.003, 15, RATE, 10);
         for (int i = 0; i < count; i++)
             add_click(sound, tx_random_between(&random, 0, 14.9), 0.002, &random);
-        TxAnalysis *analysis = analyse(sound);
+        TxAnalysis *analysis = analysis_of(sound);
         assert_int_equal(analysis->texture_class, TX_VARYING_IMPULSIVE);
         tx_analysis_unref(analysis);
     }
@@ -169,7 +159,7 @@ static double gusts(double time_s)
 static void gusts_are_varying_and_smooth_and_keep_their_lulls(void **state)
 {
     (void)state;
-    TxAnalysis *analysis = analyse(shaped_noise(15, gusts));
+    TxAnalysis *analysis = analysis_of(shaped_noise(15, gusts));
     assert_int_equal(analysis->texture_class, TX_VARYING_SMOOTH);
     assert_near(analysis->body_start_s, 0, 0);
     assert_near(analysis->body_end_s, 15, 0);
@@ -185,7 +175,7 @@ static double faded(double time_s)
 static void the_body_leaves_out_silence_and_fades(void **state)
 {
     (void)state;
-    TxAnalysis *analysis = analyse(shaped_noise(14, faded));
+    TxAnalysis *analysis = analysis_of(shaped_noise(14, faded));
     /* A straight fade is 3 dB down at 0.7 of its length. */
     assert_between(analysis->body_start_s, 1.7, 2.05);
     assert_between(analysis->body_end_s, 8.95, 9.6);
@@ -198,7 +188,7 @@ static void pauses_at_the_ends_stay_unless_they_are_longer_than_those_inside(voi
     (void)state;
     TxBuffer *sound = make_clicks(1, 10, 0, 0.002);
     memset(sound->samples + (TxFrames)6 * RATE, 0, (size_t)4 * RATE * sizeof(float));
-    TxAnalysis *analysis = analyse(sound);
+    TxAnalysis *analysis = analysis_of(sound);
     assert_near(analysis->body_start_s, 0, 0);
     assert_between(analysis->body_end_s, 5.3, 6.1);
     tx_analysis_unref(analysis);

@@ -1,6 +1,6 @@
 /* Corpora that are larger than their memory budget. */
 #include "base/random.h"
-#include "corpus/decoder.h"
+#include "dsp/resample.h"
 #include "tests/unit/support/corpora.h"
 
 #include <sys/stat.h>
@@ -34,8 +34,7 @@ static Scene open_scene(const char *cache_name)
                          .memory_bytes = BUDGET_BYTES,
                          .cache = scratch_cache(cache_name)},
     };
-    TxBuffer *sound = NULL;
-    require(tx_sound_read(scene.path, &sound, NULL) == TX_OK);
+    TxBuffer *sound = read_sound(scene.path);
     scene.expected = tx_resample(sound, RATE);
     tx_buffer_unref(sound);
     scene.corpus = must_load(&scene.attempt, scene.path);

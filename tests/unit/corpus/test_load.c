@@ -1,4 +1,3 @@
-#include "corpus/decoder.h"
 #include "corpus/naming.h"
 #include "tests/unit/support/corpora.h"
 
@@ -86,8 +85,7 @@ static void assert_as_libsndfile_reads(const char *path)
         sf_close(file);
         return;
     }
-    TxBuffer *sound = NULL;
-    require(tx_sound_read(path, &sound, NULL) == TX_OK);
+    TxBuffer *sound = read_sound(path);
     require(sound->channels == info.channels && sound->rate_hz == info.samplerate);
     float *plain = calloc((size_t)(sound->frames + 1) * (size_t)info.channels, sizeof *plain);
     require(plain);
@@ -209,8 +207,7 @@ static void adding_shares_the_old_files_and_outlives_the_old_corpus(void **state
 {
     (void)state;
     const char *path = write_noise("twice.wav", 1, 1, 1);
-    TxBuffer *first = NULL;
-    require(tx_sound_read(path, &first, NULL) == TX_OK);
+    TxBuffer *first = read_sound(path);
     TxCorpus *base = must_load(&(Attempt){0}, path);
     write_noise("twice.wav", 2, 1, 2);
     TxCorpus *corpus = must_load(&(Attempt){.load.base = base}, path);

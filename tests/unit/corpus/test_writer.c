@@ -1,4 +1,3 @@
-#include "corpus/decoder.h"
 #include "corpus/writer.h"
 #include "tests/unit/support/corpora.h"
 
@@ -18,16 +17,6 @@ static const char *path_for(const char *stem, size_t format)
     return scratch_path(name);
 }
 
-static TxBuffer *read_back(const char *path)
-{
-    TxBuffer *sound = NULL;
-    TxError error;
-    if (tx_sound_read(path, &sound, &error) != TX_OK)
-        fail_msg("%s", error.text);
-    require(sound);
-    return sound;
-}
-
 static void floats_keep_their_peaks_and_integers_clip(void **state)
 {
     (void)state;
@@ -35,7 +24,7 @@ static void floats_keep_their_peaks_and_integers_clip(void **state)
     noise->samples[10] = NAN;
     for (size_t format = 0; format < LOSSLESS_FORMATS; format++) {
         assert_int_equal(tx_sound_write(path_for("exact", format), noise, NULL), TX_OK);
-        TxBuffer *read = read_back(path_for("exact", format));
+        TxBuffer *read = read_sound(path_for("exact", format));
         require(read->frames == noise->frames && read->channels == 3 && read->rate_hz == 8000);
         for (TxFrames i = 0; i < 2 * noise->stride + noise->frames; i++) {
             const float sample = i == 10 ? 0 : noise->samples[i];
@@ -67,7 +56,7 @@ static void the_same_sound_gives_the_same_bytes_later_and_in_other_blocks(void *
         assert_int_equal(tx_writer_finish(writer, NULL), TX_OK);
         tx_writer_free(writer);
         assert_true(same_bytes(path, path_for("first", format)));
-        TxBuffer *read = read_back(path);
+        TxBuffer *read = read_sound(path);
         assert_int_equal(read->frames, sine->frames);
         assert_near(amplitude_at(read->samples, read->frames, 440, 48000), 0.5, 0.03);
         tx_buffer_unref(read);
@@ -127,7 +116,7 @@ static void a_full_disk_leaves_no_draft_and_a_recording_that_plays(void **state)
         require(tx_writer_attach(descriptor, path, 1, 48000, &writer, NULL) == TX_OK);
         assert_int_equal(write_until_full(writer, noise, NULL), TX_IO);
         close(descriptor);
-        TxBuffer *read = read_back(path);
+        TxBuffer *read = read_sound(path);
         assert_true(read->frames > 8000);
         if (format < LOSSLESS_FORMATS)
             assert_near(read->samples[7999], noise->samples[7999], 0x1p-22);
@@ -147,7 +136,7 @@ static void a_recording_plays_before_it_is_finished(void **state)
     require(tx_writer_attach(descriptor, path, 1, 48000, &writer, NULL) == TX_OK);
     require(tx_writer_write_interleaved(writer, noise->samples, (size_t)noise->frames, NULL) ==
             TX_OK);
-    TxBuffer *read = read_back(path);
+    TxBuffer *read = read_sound(path);
     assert_in_range(read->frames, 180000, noise->frames);
     assert_memory_equal(read->samples, noise->samples, (size_t)read->frames * sizeof(float));
     tx_writer_free(writer);

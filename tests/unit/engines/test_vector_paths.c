@@ -1,14 +1,13 @@
 /* The kernels that lie too deep for their own tests to choose a path. */
 #include "analysis/attacks.h"
 #include "base/random.h"
-#include "corpus/decoder.h"
 #include "engines/granular/granular.h"
 #include "engines/walk/ledger.h"
 #include "engines/walk/pulse.h"
 #include "mix/kernels.h"
+#include "tests/unit/support/corpora.h"
 #include "tests/unit/support/scenery.h"
 #include "tests/unit/support/stroll.h"
-#include "tests/unit/support/support.h"
 
 enum { COUNT = 3 * TX_GLANCE_BATCH };
 
@@ -29,8 +28,7 @@ static void a_file_decodes_to_its_samples_on_every_path(void **state)
         const char *file = write_sound("noise.wav", noise);
         for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
             use_vector_path(path);
-            TxBuffer *read = NULL;
-            require(tx_sound_read(file, &read, NULL) == TX_OK);
+            TxBuffer *read = read_sound(file);
             for (int channel = 0; channel < channels; channel++)
                 assert_memory_equal(tx_buffer_channel(read, channel),
                                     tx_buffer_channel(noise, channel),

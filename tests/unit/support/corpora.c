@@ -1,5 +1,8 @@
 #include "tests/unit/support/corpora.h"
 
+#include "analysis/draft.h"
+#include "corpus/decoder.h"
+
 #include "base/file.h"
 
 #include <fcntl.h>
@@ -32,6 +35,33 @@ TxCorpus *must_load(Attempt *attempt, const char *source)
         fail_msg("%s", attempt->error.text);
     require(corpus);
     return corpus;
+}
+
+TxBuffer *read_sound(const char *path)
+{
+    TxShape shape;
+    TxError error;
+    if (tx_sound_shape(path, &shape, &error) != TX_OK)
+        fail_msg("%s", error.text);
+    TxFilling filling = {.buffer = tx_buffer_new(shape.channels, shape.frames, shape.rate_hz)};
+    require(filling.buffer);
+    if (tx_sound_decode(path, shape, tx_fill_buffer, &filling, &error) != TX_OK)
+        fail_msg("%s", error.text);
+    filling.buffer->frames = filling.filled;
+    return filling.buffer;
+}
+
+TxAnalysis *analysis_of(TxBuffer *sound)
+{
+    TxAnalysisDraft *draft = tx_analysis_begin(sound->channels, sound->rate_hz);
+    require(draft);
+    const float *channels[TX_MAX_CHANNELS];
+    tx_buffer_channels(sound, 0, channels);
+    tx_analysis_feed(draft, channels, (size_t)sound->frames);
+    tx_buffer_unref(sound);
+    TxAnalysis *analysis = tx_analysis_finish(draft);
+    require(analysis);
+    return analysis;
 }
 
 const char *scratch_folder(const char *name)

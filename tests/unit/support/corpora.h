@@ -17,6 +17,11 @@ TxStatus attempt_load(Attempt *attempt, const char *source, TxCorpus **corpus);
 /* The same for a load that must succeed. */
 TxCorpus *must_load(Attempt *attempt, const char *source);
 
+/* A whole file at its own rate, with one reference. It must be readable. */
+TxBuffer *read_sound(const char *path);
+/* Drops the sound's reference. */
+TxAnalysis *analysis_of(TxBuffer *sound);
+
 /* Makes a folder in the scratch folder. */
 const char *scratch_folder(const char *name);
 TxCache scratch_cache(const char *name);
