@@ -1,6 +1,7 @@
 /* The audio thread's call. Nothing that it reaches allocates, locks, logs or waits. */
 #include "mix/follower.h"
 #include "mix/lane.h"
+#include "mix/prefetch.h"
 
 #if defined(__x86_64__)
 #include <xmmintrin.h>
@@ -55,6 +56,7 @@ static void mix_lanes(TxMixer *mixer, TxSpan block)
 {
     for (TxOrder **link = &mixer->lanes; *link;) {
         TxLane *lane = (*link)->lane;
+        tx_prefetch_after(lane, block);
         tx_lane_mix(lane, block);
         if (lane->end > block.end) {
             link = &lane->order.next;

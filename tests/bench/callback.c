@@ -1,8 +1,13 @@
-/* The time that the audio callback takes with 256 voices, as a share of its period. */
+/* The time that the audio callback takes with 256 voices, as a share of its period.
+ *
+ * A thread's CPU time includes the interrupts that it suffers and, on a virtual machine, whatever
+ * the host does meanwhile. So the very same periods are played several times over, and the least
+ * that each one took shows what is the callback's own.
+ */
 #include "tests/bench/figures.h"
 #include "tests/unit/support/rig.h"
 
-enum { RATE = 48000, PERIOD = 128, VOICES = 256, PERIODS = 60 * RATE / PERIOD };
+enum { RATE = 48000, PERIOD = 128, VOICES = 256, PERIODS = 30 * RATE / PERIOD, PASSES = 3 };
 
 static int compare(const void *a, const void *b)
 {
@@ -14,36 +19,34 @@ static double share_since(double began)
     return 100 * (seconds_on(CLOCK_THREAD_CPUTIME_ID) - began) * RATE / PERIOD;
 }
 
-static void print_shares(double shares[PERIODS], const char *name, const char *goal)
+static void print_shares(double *shares, size_t count, const char *name, const char *goal)
 {
-    qsort(shares, PERIODS, sizeof shares[0], compare);
+    qsort(shares, count, sizeof *shares, compare);
     char what[100];
     snprintf(what, sizeof what, "%s: median", name);
-    print_figure(what, shares[PERIODS / 2], "% of period", NULL);
-    snprintf(what, sizeof what, "%s: 99.9th percentile", name);
-    print_figure(what, shares[PERIODS - PERIODS / 1000], "% of period", goal);
+    print_figure(what, shares[count / 2], "% of period", NULL);
+    print_figure("  99.9th percentile", shares[count - count / 1000], "% of period", goal);
 }
 
 /* The same work every time, so whatever spread it shows is the machine's. */
 static void measure_machine(void)
 {
-    static double shares[PERIODS];
+    static double shares[PASSES * PERIODS];
     TxRandom random = {1};
-    for (int i = 0; i < PERIODS; i++) {
+    for (size_t i = 0; i < TX_COUNT(shares); i++) {
         const double began = seconds_on(CLOCK_THREAD_CPUTIME_ID);
-        for (int step = 0; step < 40000; step++)
+        for (int step = 0; step < 25000; step++)
             tx_random_bits(&random);
         shares[i] = share_since(began);
     }
-    print_shares(shares, "a fixed sum, for comparison", NULL);
+    print_shares(shares, TX_COUNT(shares), "a fixed sum, for comparison", NULL);
 }
 
-static void measure(int channels, double detune, const char *name, const char *goal)
+static void play(const char *path, double detune, double shares[PERIODS])
 {
     Rig *rig = rig_with((TxOptions){.rate_hz = RATE, .live = true});
-    TxBuffer *noise = make_noise(channels, 0.1, 45, RATE, 1);
-    rig_tell(rig, "/corpus/main/load %s", write_sound("noise.wav", noise));
-    tx_buffer_unref(noise);
+    rig_tell(rig, "/random-seed 1");
+    rig_tell(rig, "/corpus/main/load %s", path);
     TxRandom random = {1};
     for (int v = 0; v < VOICES; v++) {
         rig_tell(rig, "/voice/v%d/gain -30", v);
@@ -54,7 +57,6 @@ static void measure(int channels, double detune, const char *name, const char *g
     rig_settle(rig);
     rig_skip(rig, 3);
 
-    static double shares[PERIODS];
     float left[PERIOD];
     float right[PERIOD];
     for (int i = 0; i < PERIODS; i++) {
@@ -64,8 +66,24 @@ static void measure(int channels, double detune, const char *name, const char *g
         tx_server_process(rig->server, NULL, (float *[]){left, right}, PERIOD);
         shares[i] = share_since(began);
     }
-    print_shares(shares, name, goal);
     rig_free(rig);
+}
+
+static void measure(int channels, double detune, const char *name, const char *goal)
+{
+    TxBuffer *noise = make_noise(channels, 0.1, 45, RATE, 1);
+    const char *path = write_sound("noise.wav", noise);
+    tx_buffer_unref(noise);
+    static double shares[PASSES * PERIODS];
+    static double least[PERIODS];
+    for (size_t pass = 0; pass < PASSES; pass++) {
+        double *own = shares + pass * PERIODS;
+        play(path, detune, own);
+        for (size_t i = 0; i < PERIODS; i++)
+            least[i] = pass ? fmin(least[i], own[i]) : own[i];
+    }
+    print_shares(shares, TX_COUNT(shares), name, goal);
+    print_shares(least, PERIODS, "  the least of its passes for each period", NULL);
 }
 
 int main(void)
