@@ -15,6 +15,7 @@ struct TxPager {
     size_t allowed_bytes;
     size_t bytes;
     TX_ARRAY(TxTask *) readings; /* the last one asked for comes last */
+    TxTask *abandoned;           /* or NULL */
 };
 
 static TxStatus run_reading(void *job, TxTask *task, TxError *error)
@@ -47,6 +48,7 @@ void tx_pager_free(TxPager *pager)
         return;
     for (size_t i = 0; i < pager->readings.count; i++)
         tx_task_release(pager->readings.items[i]);
+    tx_task_release(pager->abandoned);
     free(pager->readings.items);
     free(pager);
 }
@@ -86,6 +88,18 @@ static void keep(TxPager *pager, TxTask *task)
         tx_task_release(take_out(pager, 0));
 }
 
+/* Takes over the reference. A reading may be slow because it is making a lost copy again, which
+ * would never be done if each were cancelled. So one at a time is left to finish. */
+static void abandon(TxPager *pager, TxTask *task)
+{
+    if (pager->abandoned && tx_task_status(pager->abandoned, NULL) == TX_PENDING) {
+        tx_task_release(task);
+    } else {
+        tx_task_release(pager->abandoned);
+        pager->abandoned = task;
+    }
+}
+
 /* Whole pages are read anyway, and the little more often serves the next request too. */
 static TxSpan widen(TxSpan span, TxFrames file_frames)
 {
@@ -113,7 +127,7 @@ TxStatus tx_pager_fetch(TxPager *pager, TxReader *reader, TxSamples *samples, Tx
                         TxExcerpt *excerpt, TxError *error)
 {
     if (!reader->reading || !covers(reader->reading, samples, span)) {
-        tx_task_release(reader->reading);
+        abandon(pager, reader->reading);
         reader->reading = find_or_start(pager, reader->pool, samples, span);
     }
     TxTask *task = reader->reading;

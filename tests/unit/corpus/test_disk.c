@@ -182,6 +182,25 @@ static void a_damaged_or_deleted_copy_is_made_again_while_it_plays(void **state)
     close_scene(&scene);
 }
 
+/* As a live voice does, which plays something else whenever a grain is late. */
+static void a_copy_is_made_again_though_its_reader_never_waits_that_long(void **state)
+{
+    (void)state;
+    Scene scene = open_scene("impatient");
+    require(unlink(scene.copy) == 0);
+    for (TxFrames turn = 0; access(scene.copy, F_OK) != 0; turn++) {
+        require(turn < 20000);
+        const TxFrames start = turn % 2 * 100000;
+        TxExcerpt excerpt;
+        if (tx_corpus_fetch(scene.corpus, &scene.reader, (TxSpan){start, start + 100}, &excerpt,
+                            NULL) == TX_OK)
+            tx_buffer_unref(excerpt.buffer);
+        usleep(1000);
+    }
+    assert_fetches(&scene, (TxSpan){50000, 51000});
+    close_scene(&scene);
+}
+
 static void what_fits_neither_memory_nor_the_cache_is_refused_with_the_cause(void **state)
 {
     (void)state;
@@ -259,6 +278,7 @@ int main(void)
         cmocka_unit_test(a_copy_is_kept_for_the_next_load),
         cmocka_unit_test(a_full_cache_drops_a_copy_only_when_it_has_not_played_for_days),
         cmocka_unit_test(a_damaged_or_deleted_copy_is_made_again_while_it_plays),
+        cmocka_unit_test(a_copy_is_made_again_though_its_reader_never_waits_that_long),
         cmocka_unit_test(what_fits_neither_memory_nor_the_cache_is_refused_with_the_cause),
         cmocka_unit_test(a_long_sound_in_memory_is_resampled_only_once),
         cmocka_unit_test(a_cancelled_load_leaves_nothing_behind),
