@@ -68,7 +68,8 @@ static TxStatus check_outputs(const TxCall *call, const TxSetting *proposed, TxE
     for (size_t i = 0; i < proposed->count; i++) {
         const int output = (int)proposed->values[i].number;
         if (seen >> (output - 1) & 1)
-            return tx_fail(error, TX_INVALID, "output %d is listed twice", output);
+            return tx_fail(error, TX_INVALID, "output %d is listed twice%s", output,
+                           output == 1 ? "; outputs count from 1, so 0 means 1 too" : "");
         seen |= UINT64_C(1) << (output - 1);
         if (output <= available)
             continue;

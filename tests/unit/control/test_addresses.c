@@ -33,6 +33,7 @@ static void a_refusal_says_what_would_work_and_makes_no_voice(void **state)
     assert_contains(rig_refusal(rig, "/voice/%033d/gain 0", 1), "is not a name");
     assert_contains(rig_refusal(rig, "/voice/bed/level 0"), "read only");
     assert_contains(rig_refusal(rig, "/voice/bed/outputs 5"), "from 1 to 4");
+    assert_contains(rig_refusal(rig, "/voice/bed/outputs 0 1"), "outputs count from 1");
     assert_contains(rig_refusal(rig, "/voice/bed/play/curve 0 1"), "not continuous");
     assert_contains(rig_refusal(rig, "/voice/bed/gain/curve 0 1 2"), "pairs of SECONDS VALUE");
     assert_contains(rig_refusal(rig, "/voice/bed/gain/curve 2 0 1 0"), "in order of time");
