@@ -192,7 +192,10 @@ void peer_receive(Peer *peer, const void *bytes, size_t size)
 
 static void pass_reply(void *context, uint64_t sender, const TxMessage *message)
 {
-    Peer *peer = peer_find(context, sender);
+    const Daemon *daemon = context;
+    if (daemon->options.check) /* which reports each fault itself, with its place */
+        return;
+    Peer *peer = peer_find(daemon, sender);
     const TxValue *values = message->values;
     const bool failed = strcmp(message->address, "/fail") == 0 && message->count == 2;
     /* Programs ask in order to learn whether something exists, so "no" is nothing for the log. */

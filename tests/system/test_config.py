@@ -115,6 +115,7 @@ score/play: s.score
                  "c.yaml:10:31: .*guide.wav", 's.score:2: .*no scene "t"',
                  "s.score:3: .*gone.wav", "found 7 faults"]:
         assert re.search(line, log), log
+    assert log.count("missing.wav") == log.count('region "nowhere"') == 1, log
     assert not (tmp_path / "r").exists() and not (tmp_path / "s").exists()
 
 
