@@ -2,12 +2,16 @@
 
 #include "base/common.h"
 #include "base/value.h"
+#include "control/dispatch.h"
 #include "control/pattern.h"
 #include "daemon/describe.h"
+
+#include <stdio.h>
 
 typedef struct {
     const TxCall *call;
     size_t answers;
+    const char *curved; /* what comes before "/curve", in a pattern */
 } Question;
 
 static const TxParam params[] = {
@@ -19,6 +23,10 @@ static const TxParam params[] = {
      .help = "Answers /about ADDRESS KIND SIGNATURE USAGE DETAILS HELP for each address under the "
              "pattern"},
 };
+
+static const TxParam curve = {
+    "curve", TX_LIST, .signature = "ff|ff", .usage = "SECONDS VALUE ...",
+    .help = "Moves the setting along a line through these points, with times in seconds from now"};
 
 static void answer(Question *question, const char *address, const TxParam *param)
 {
@@ -48,6 +56,17 @@ static void answer_from_templates(Question *question, const char *pattern)
     }
 }
 
+static void answer_for_curve(void *context, const TxCall *found)
+{
+    Question *question = context;
+    if (found->param->kind != TX_CONTINUOUS ||
+        (question->curved && !tx_pattern_matches(question->curved, found->address)))
+        return;
+    char address[TX_ADDRESS_SIZE + sizeof "/curve"];
+    snprintf(address, sizeof address, "%s/curve", found->address);
+    answer(question, address, &curve);
+}
+
 /* What exists comes first; failing that, what could. */
 static TxStatus run(const TxCall *call, TxError *error)
 {
@@ -59,14 +78,20 @@ static TxStatus run(const TxCall *call, TxError *error)
     tx_table_walk(call->server, pattern, answer_for, &question);
     if (question.answers == 0)
         answer_from_templates(&question, pattern);
+    char stem[TX_ADDRESS_SIZE];
+    if (question.answers == 0 && tx_is_pattern(pattern) && tx_address_strip_curve(pattern, stem)) {
+        question.curved = stem;
+        tx_table_walk(call->server, stem, answer_for_curve, &question);
+    }
     if (question.answers > 0)
         return TX_OK;
     if (tx_is_pattern(pattern))
         return tx_fail(error, TX_NOT_FOUND, "no address matches %s", pattern);
     TxCall found;
-    status = tx_table_resolve(call->server, pattern, &found, error);
+    bool is_curve = false;
+    status = tx_dispatch_resolve(call->server, pattern, &found, &is_curve, error);
     if (status == TX_OK)
-        answer_for(&question, &found);
+        (is_curve ? answer_for_curve : answer_for)(&question, &found);
     return status;
 }
 

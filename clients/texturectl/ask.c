@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { REMARK_SIZE = 512 };
+
 /* The members of one JSON object, printed as they come. */
 typedef struct {
     int count;
@@ -17,17 +19,34 @@ static void begin_member(Members *members, const char *name)
     fputs(": ", stdout);
 }
 
+typedef struct {
+    Hearer *hear;
+    void *context;
+    int count;
+} Answers;
+
+static void count_answer(void *context, const Reply *reply)
+{
+    Answers *answers = context;
+    answers->count++;
+    answers->hear(answers->context, reply);
+}
+
 /* Sends the question, and prints the answers in one of two ways. */
 static void ask(Request *request, const char *address, Hearer *as_text, Hearer *as_member)
 {
     Members members = {0};
+    Answers answers =
+        request->json ? (Answers){as_member, &members, 0} : (Answers){as_text, request, 0};
     link_send_text(&request->link, address, request->words[0]);
-    if (!request->json) {
-        link_finish(&request->link, as_text, request, false);
-        return;
+    link_finish(&request->link, count_answer, &answers, false);
+    if (request->json)
+        puts(members.count ? "\n}" : "{}");
+    if (answers.count == 0) {
+        char remark[REMARK_SIZE];
+        snprintf(remark, sizeof remark, "nothing matches %s", request->words[0]);
+        print_remark(remark);
     }
-    link_finish(&request->link, as_member, &members, false);
-    puts(members.count ? "\n}" : "{}");
 }
 
 void print_line(void *context, const Reply *reply)

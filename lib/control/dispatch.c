@@ -8,28 +8,16 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <strings.h>
 
 /* A scene may be recalled by a mapped control, and so on, but not in a circle. */
 enum { MAX_DEPTH = 8 };
 
-/* If the address ends in "/curve", copies what comes before. */
-static bool strip_curve(const char *address, char stem[TX_ADDRESS_SIZE])
-{
-    const char *last = strrchr(address, '/');
-    if (!last || last == address || last - address >= TX_ADDRESS_SIZE ||
-        strcasecmp(last, "/curve") != 0)
-        return false;
-    *(char *)mempcpy(stem, address, (size_t)(last - address)) = '\0';
-    return true;
-}
-
-static TxStatus resolve(TxServer *server, const char *address, TxCall *call, bool *is_curve,
-                        TxError *error)
+TxStatus tx_dispatch_resolve(TxServer *server, const char *address, TxCall *call, bool *is_curve,
+                             TxError *error)
 {
     char stem[TX_ADDRESS_SIZE];
-    *is_curve =
-        strip_curve(address, stem) && tx_table_resolve(server, address, call, NULL) != TX_OK;
+    *is_curve = tx_address_strip_curve(address, stem) &&
+                tx_table_resolve(server, address, call, NULL) != TX_OK;
     const TxStatus status = tx_table_resolve(server, *is_curve ? stem : address, call, error);
     if (status == TX_OK && *is_curve && call->param->kind != TX_CONTINUOUS)
         return tx_fail(error, TX_INVALID, "%s is not continuous, so it takes no curve", stem);
@@ -157,7 +145,7 @@ static TxStatus deliver_to_matches(TxServer *server, TxSender sender, const TxMe
     if (status != TX_OK)
         return status;
     char stem[TX_ADDRESS_SIZE];
-    Matches matches = {.is_curve = strip_curve(message->address, stem)};
+    Matches matches = {.is_curve = tx_address_strip_curve(message->address, stem)};
     matches.pattern = matches.is_curve ? stem : message->address;
     tx_table_walk(server, matches.pattern, collect, &matches);
     if (matches.out_of_memory)
@@ -184,7 +172,7 @@ static TxStatus deliver_to_one(TxServer *server, TxSender sender, const TxMessag
 {
     TxCall call;
     bool is_curve = false;
-    const TxStatus status = resolve(server, message->address, &call, &is_curve, error);
+    const TxStatus status = tx_dispatch_resolve(server, message->address, &call, &is_curve, error);
     if (status != TX_OK)
         return status;
     call.sender = sender;
@@ -279,7 +267,7 @@ TxStatus tx_server_check(TxServer *server, const TxMessage *message, TxCall *cal
     if (tx_is_pattern(message->address))
         return tx_pattern_check(message->address, error);
     bool is_curve = false;
-    TxStatus status = resolve(server, message->address, call, &is_curve, error);
+    TxStatus status = tx_dispatch_resolve(server, message->address, call, &is_curve, error);
     if (status == TX_OK)
         status = check_access(call, error);
     if (status != TX_OK || (call->param->kind == TX_COMMAND && is_button(call->param, message)))

@@ -4,6 +4,10 @@
 
 #include "control/table.h"
 
+/* As tx_table_resolve(), but it also finds the setting whose /curve the address is. */
+TxStatus tx_dispatch_resolve(TxServer *server, const char *address, TxCall *call, bool *is_curve,
+                             TxError *error);
+
 /* Applies a message at the server's `now`. A refusal is the caller's to answer. */
 TxStatus tx_dispatch(TxServer *server, TxSender sender, const TxMessage *message, TxError *error);
 

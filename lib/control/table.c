@@ -59,6 +59,16 @@ bool tx_address_is_under(const char *address, const char *stem)
     return strncmp(address, stem, length) == 0 && address[length] == '/';
 }
 
+bool tx_address_strip_curve(const char *address, char stem[TX_ADDRESS_SIZE])
+{
+    const char *last = strrchr(address, '/');
+    if (!last || last == address || last - address >= TX_ADDRESS_SIZE ||
+        strcasecmp(last, "/curve") != 0)
+        return false;
+    *(char *)mempcpy(stem, address, (size_t)(last - address)) = '\0';
+    return true;
+}
+
 /* The functions below point at the slash before a part of an address. */
 
 static const char *next_part(const char *part)

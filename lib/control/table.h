@@ -82,6 +82,8 @@ void tx_table_template(const TxGroup *group, size_t index, char address[TX_ADDRE
 void tx_address_stem(const char *address, int parts, char stem[TX_ADDRESS_SIZE]);
 /* Whether the address begins with `stem` and a slash. */
 bool tx_address_is_under(const char *address, const char *stem);
+/* If the address ends in "/curve", copies what comes before. */
+bool tx_address_strip_curve(const char *address, char stem[TX_ADDRESS_SIZE]);
 
 /* Finds a plain address, whether or not its owner exists yet, and fills in all of `call` but the
  * sender and values. A failure names the nearest address. */

@@ -22,6 +22,13 @@ def test_set_and_get_keep_numbers_names_and_signs_apart(lone):
     assert lone.ctl("send", "/ping").stdout.startswith("/pong ")
 
 
+def test_get_says_when_nothing_matches(lone):
+    answer = lone.ctl("get", "/voice/nobody")
+    assert (answer.stdout, answer.stderr) == ("", "texturectl: nothing matches /voice/nobody\n")
+    assert lone.ctl("get", "/voice/*/gain", "--json").stdout == "{}\n"
+    assert lone.ctl("get", "/master/gain").stderr == ""
+
+
 def test_a_number_out_of_range_is_taken_with_a_remark(lone):
     assert lone.ctl("set", "/voice/a/gain", -90, 100).stderr == ""
     assert lone.ctl("set", "/voice/a/granular/length", 200).stderr == (
@@ -107,6 +114,14 @@ def test_help_explains_an_address_whether_or_not_its_voice_exists(lone):
     assert "granular" in json.loads(
         lone.ctl("help", "/voice/V/engine", "--json").stdout)["/voice/V/engine"]["details"]
     assert "/master/gain" in lone.ctl("help", "/master/gian", status=1).stderr
+
+
+def test_help_explains_the_curve_of_a_continuous_setting(lone):
+    assert lone.ctl("set", "/voice/a/pan/curve", 5, 0, 9, 1).stderr == ""
+    for asked, found in ("absent", "absent"), ("*", "a"):
+        text = lone.ctl("help", f"/voice/{asked}/pan/curve").stdout
+        assert text.startswith(f"/voice/{found}/pan/curve SECONDS VALUE ...\n")
+    assert "not continuous" in lone.ctl("help", "/voice/a/play/curve", status=1).stderr
 
 
 def test_a_stranger_on_the_port_is_no_answer():
