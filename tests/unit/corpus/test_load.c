@@ -1,3 +1,4 @@
+#include "corpus/catalogue.h"
 #include "corpus/naming.h"
 #include "tests/unit/support/corpora.h"
 
@@ -153,6 +154,26 @@ static void a_folder_reports_bad_sounds_and_passes_over_other_files(void **state
     tx_corpus_unref(corpus);
 }
 
+static void a_file_is_found_by_the_end_of_its_path_or_else_by_its_name(void **state)
+{
+    (void)state;
+    const char *folder = scratch_folder("days");
+    scratch_folder("days/day");
+    scratch_folder("days/monday");
+    write_noise("days/day/rain.wav", 1, 0.1, 1);
+    write_noise("days/monday/rain.wav", 1, 0.1, 2);
+    TxCorpus *corpus = must_load(&(Attempt){0}, folder);
+    const TxCorpusFile *files = corpus->files;
+    assert_ptr_equal(tx_corpus_file_for(corpus, files[1].path), &files[1]);
+    assert_ptr_equal(tx_corpus_file_for(corpus, "/moved/monday/rain.wav"), &files[1]);
+    assert_ptr_equal(tx_corpus_file_for(corpus, "monday/rain.wav"), &files[1]);
+    assert_ptr_equal(tx_corpus_file_for(corpus, "day/rain.wav"), &files[0]);
+    assert_ptr_equal(tx_corpus_file_for(corpus, "rain-2"), &files[1]);
+    assert_null(tx_corpus_file_for(corpus, "/moved/monday/train.wav"));
+    assert_null(tx_corpus_file_for(corpus, "ain.wav"));
+    tx_corpus_unref(corpus);
+}
+
 static void assert_refused(const char *source, TxStatus status, const char *cause)
 {
     Attempt attempt = {0};
@@ -278,6 +299,7 @@ int main(void)
         cmocka_unit_test(samples_that_are_not_finite_become_silence),
         cmocka_unit_test(every_sample_format_gives_the_samples_that_it_holds),
         cmocka_unit_test(a_folder_reports_bad_sounds_and_passes_over_other_files),
+        cmocka_unit_test(a_file_is_found_by_the_end_of_its_path_or_else_by_its_name),
         cmocka_unit_test(a_source_without_sound_is_refused_with_the_cause),
         cmocka_unit_test(links_lead_a_confined_sender_nowhere_outside),
         cmocka_unit_test(adding_shares_the_old_files_and_outlives_the_old_corpus),

@@ -102,6 +102,48 @@ static void silence_is_uncorrelated_and_dc_is_wholly_correlated(void **state)
     tx_buffer_unref(sound);
 }
 
+/* A hum in faint noise, with NaN in the margins. */
+static TxBuffer *make_island(TxFrames frames, int rate_hz, TxRandom *random)
+{
+    TxBuffer *sound = tx_buffer_new(1, frames, rate_hz);
+    require(sound);
+    for (TxFrames i = -TX_BUFFER_MARGIN; i < frames + TX_BUFFER_MARGIN; i++) {
+        const double hum = sin(2 * M_PI * 100 * tx_seconds(i, rate_hz));
+        const bool inside = i >= 0 && i < frames;
+        sound->samples[i] = inside ? (float)(hum + tx_random_between(random, -0.1, 0.1)) : NAN;
+    }
+    return sound;
+}
+
+static void only_the_overlap_counts_at_any_rate_and_length(void **state)
+{
+    (void)state;
+    static const int rates_hz[] = {1000, 4499, 11025, 44100, 48000, 176400, 384000, 768000};
+    TxRandom random = {6};
+    for (size_t trial = 0; trial < 8 * TX_COUNT(rates_hz); trial++) {
+        const int rate_hz = rates_hz[trial % TX_COUNT(rates_hz)];
+        const TxFrames length = tx_frames(0.1 / (1 << trial / TX_COUNT(rates_hz)), rate_hz) + 1;
+        const TxFrames reach = tx_frames(TX_ALIGN_REACH_S, rate_hz);
+        TxBuffer *leaving = make_island(length, rate_hz, &random);
+        TxBuffer *entering = make_island(length + 2 * reach, rate_hz, &random);
+        const TxOverlap overlap = {.leaving = leaving,
+                                   .entering = entering,
+                                   .entering_offset = reach,
+                                   .length = length,
+                                   .earliest = -reach,
+                                   .latest = reach};
+        for (TxVectorPath path = TX_PORTABLE; path <= tx_vector_path(); path++) {
+            const TxAlignment alignment = tx_align(&overlap, path);
+            assert_between(alignment.shift, -reach, reach);
+            /* At the lowest rate a shorter fade has too few frames for a full search. */
+            assert_between(alignment.correlation, tx_seconds(length, rate_hz) > 0.02 ? 0.9 : -0.5,
+                           1);
+        }
+        tx_buffer_unref(leaving);
+        tx_buffer_unref(entering);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -110,6 +152,7 @@ int main(void)
         cmocka_unit_test(noise_keeps_the_equal_power_law),
         cmocka_unit_test(a_tone_is_found_in_whichever_channel_holds_it),
         cmocka_unit_test(silence_is_uncorrelated_and_dc_is_wholly_correlated),
+        cmocka_unit_test(only_the_overlap_counts_at_any_rate_and_length),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

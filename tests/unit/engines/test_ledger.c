@@ -77,6 +77,12 @@ static void what_is_taken_back_leaves_no_trace(void **state)
     tx_ledger_free(wavering);
 }
 
+static bool has_jumped(const TxLedger *ledger, double from_s, double to_s)
+{
+    return tx_ledger_has_jumped(ledger, tx_frames(from_s, SCENERY_RATE_HZ),
+                                tx_frames(to_s, SCENERY_RATE_HZ));
+}
+
 static void runs_and_jumps_are_remembered(void **state)
 {
     TxLedger *ledger = tx_ledger_new(*state, 1);
@@ -84,9 +90,9 @@ static void runs_and_jumps_are_remembered(void **state)
     tx_ledger_enter(ledger, 2, span_s(20, 21), 1);
     tx_ledger_enter(ledger, 3, span_s(21, 23), 1);
     assert_int_equal(tx_ledger_run(ledger), 3 * SCENERY_RATE_HZ);
-    assert_true(tx_ledger_has_jumped(ledger, span_s(1.8, 20).start, span_s(0, 19.8).end));
-    assert_false(tx_ledger_has_jumped(ledger, span_s(2, 20).start, span_s(0, 25).end));
-    assert_false(tx_ledger_has_jumped(ledger, span_s(12, 30).start, span_s(0, 30).end));
+    assert_true(has_jumped(ledger, 1.8, 19.8));
+    assert_false(has_jumped(ledger, 2, 25));
+    assert_false(has_jumped(ledger, 12, 30));
     tx_ledger_free(ledger);
 }
 

@@ -6,9 +6,7 @@ static const char *const engines[] = {"granular", "markov"};
 
 static int write_swells(void **state)
 {
-    TxBuffer *sound = make_swells(60, 1);
-    *state = (void *)write_sound("swells.wav", sound);
-    tx_buffer_unref(sound);
+    *state = (void *)store_sound("swells.wav", make_swells(60, 1));
     return 0;
 }
 

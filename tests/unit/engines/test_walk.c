@@ -1,8 +1,8 @@
 /* What holds for every way of walking a corpus, however awkward the corpus. */
-#include "corpus/load.h"
 #include "engines/granular/granular.h"
 #include "engines/loop/loop.h"
 #include "tests/unit/support/choices.h"
+#include "tests/unit/support/corpora.h"
 
 #include <stdio.h>
 
@@ -66,6 +66,18 @@ static void a_beat_of_few_or_many_periods_plays(void **state)
     check_plays(corpus_of_sound("texture.wav", make_clicks(0.11, 5)));
 }
 
+static void a_beat_plays_at_the_lowest_rate_and_a_hum_at_the_highest(void **state)
+{
+    (void)state;
+    TxBuffer *beat = make_noise(1, 0.001, 6, 1000, 1);
+    for (int i = 0; i < 20; i++)
+        add_burst(beat, 0.1 + 0.3 * i, 0.2, 0.01);
+    TxCorpus *corpus = corpus_of_sound("texture.wav", beat);
+    assert_near(corpus->period_s, 0.3, 0.002);
+    check_plays(corpus);
+    check_plays(corpus_of_sound("texture.wav", make_sine(100, 0.5, 0.3, 768000)));
+}
+
 static TxCorpus *load_many(size_t count, double shortest_s, double longest_s)
 {
     const char *paths[100];
@@ -76,8 +88,7 @@ static TxCorpus *load_many(size_t count, double shortest_s, double longest_s)
         TxBuffer *sound = make_noise((int[]){1, 2, 6}[i % 3], 0.1,
                                      tx_random_between(&random, shortest_s, longest_s),
                                      i % 4 ? SCENERY_RATE_HZ : 11025, i);
-        paths[i] = write_sound(name, sound);
-        tx_buffer_unref(sound);
+        paths[i] = store_sound(name, sound);
     }
     return stroll_load(paths, count);
 }
@@ -148,10 +159,10 @@ static void grains_that_were_taken_back_change_nothing(void **state)
 
 static TxCorpus *load_on_disk(const char *path)
 {
-    TxLoad load = {.sources = &path, .source_count = 1, .memory_bytes = 2 << 20, .threads = 1};
-    snprintf(load.cache.directory, sizeof load.cache.directory, "%s", scratch_path("cache"));
-    TxCorpus *corpus = NULL;
-    require(tx_corpus_load(&load, NULL, &corpus, NULL) == TX_OK && corpus->pager);
+    Attempt attempt = {
+        .load = {.memory_bytes = 2 << 20, .threads = 1, .cache = scratch_cache("cache")}};
+    TxCorpus *corpus = must_load(&attempt, path);
+    require(corpus->pager);
     return corpus;
 }
 
@@ -160,9 +171,7 @@ static const char *write_hum(void)
     TxBuffer *sound = make_swells(40, 1);
     for (TxFrames i = 0; i < sound->frames; i++)
         sound->samples[i] += (float)(0.1 * sin(0.021 * (double)i));
-    const char *path = write_sound("hum.wav", sound);
-    tx_buffer_unref(sound);
-    return path;
+    return store_sound("hum.wav", sound);
 }
 
 static void a_corpus_on_the_disk_plays_as_it_does_from_memory(void **state)
@@ -212,6 +221,7 @@ int main(void)
         cmocka_unit_test(silence_and_dc_play),
         cmocka_unit_test(a_source_of_any_length_plays),
         cmocka_unit_test(a_beat_of_few_or_many_periods_plays),
+        cmocka_unit_test(a_beat_plays_at_the_lowest_rate_and_a_hum_at_the_highest),
         cmocka_unit_test(many_files_of_mixed_lengths_rates_and_channels_play),
         cmocka_unit_test(each_of_many_tiny_files_is_heard),
         cmocka_unit_test(a_seed_is_where_the_next_grain_starts),
