@@ -24,12 +24,11 @@ from typing import Optional
 
 import numpy as np
 
-from figures import BUILD, print_figure
+from figures import BUILD, print_figure, recordings
 
 TIMES = 4
 STEP_S = 0.1
 LONGEST_MEMORY_S = 20
-SOUND_SUFFIXES = {".wav", ".flac", ".ogg", ".opus", ".mp3", ".aif", ".aiff", ".caf", ".w64"}
 BOUNDS = {
     "level": (-0.7, 0.7), "spectrum": (0, 0.4), "jump": (0, 1.2), "onsets": (0.85, 1.15),
     "period": (0.98, 1.02), "heard": (0.85, 1), "soon": (0, 0.03), "replay": (0, 5),
@@ -42,9 +41,8 @@ def texture(*arguments: object) -> str:
 
 
 def sources_in(scratch: Path) -> list[Path]:
-    if folder := os.environ.get("TEXTURED_RECORDINGS"):
-        return sorted(path for path in Path(folder).iterdir()
-                      if path.suffix.lower() in SOUND_SUFFIXES and not path.name.startswith("."))
+    if found := recordings():
+        return found
     paths = [scratch / f"{kind}.wav" for kind in ("rain", "wind", "fire", "helicopter")]
     for path in paths:
         texture("generate", path.stem, "-o", path)

@@ -5,6 +5,8 @@ import subprocess
 from pathlib import Path
 
 BUILD = Path(os.environ.get("TEXTURED_BUILD", "build/release")).resolve()
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+SOUND_SUFFIXES = {".wav", ".flac", ".ogg", ".opus", ".mp3", ".aif", ".aiff", ".caf", ".w64"}
 
 
 def print_figure(what, value, unit, goal=None):
@@ -15,6 +17,13 @@ def recording(name):
     """A real recording from the folder that TEXTURED_RECORDINGS names, or None."""
     path = Path(os.environ.get("TEXTURED_RECORDINGS", "/nonexistent"), name)
     return path if path.exists() else None
+
+
+def recordings():
+    """All the sounds in that folder, if there is one."""
+    folder = os.environ.get("TEXTURED_RECORDINGS")
+    return sorted(path for path in (Path(folder).iterdir() if folder else [])
+                  if path.suffix.lower() in SOUND_SUFFIXES and not path.name.startswith("."))
 
 
 def usage_of(*command, **options):

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from figures import BUILD, recording, usage_of
+from figures import BUILD, QUIET, recording, usage_of
 
 
 def minute_of_fire(folder: Path) -> np.ndarray:
@@ -34,6 +34,5 @@ def write_long(
 def cost_of(*arguments: object) -> tuple[float, float, float]:
     """The CPU seconds, the seconds on the clock and the peak MB of one run of `texture`."""
     began = time.monotonic()
-    quiet = subprocess.DEVNULL
-    cpu_s, peak_mb = usage_of(BUILD / "texture", *arguments, stdout=quiet, stderr=quiet)
+    cpu_s, peak_mb = usage_of(BUILD / "texture", *arguments, **QUIET)
     return cpu_s, time.monotonic() - began, peak_mb

@@ -6,6 +6,7 @@ import statistics
 import sys
 import tempfile
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 
 from daemon import cpu_seconds, shares_of_a_core
@@ -100,28 +101,25 @@ def main() -> None:
     if not browser.is_installed():
         return print("skipped: chromium and chromium-driver are not installed")
     claim_jack_name()
-    with tempfile.TemporaryDirectory() as name:
+    with tempfile.TemporaryDirectory() as name, ExitStack() as running:
         folder = Path(name)
         make_corpus(folder / "corpus")
-        jack = Jack(folder).start(period=1024)
+        running.callback(Jack(folder).start(period=1024).stop)
         daemon = Daemon(folder, "--no-state", "--memory", 1000, "--cache-dir", "cache").start()
+        running.callback(daemon.stop)
         page = browser.Browser(folder / "profile")
-        try:
-            daemon.osc.ask("/corpus/main/load", "corpus")
-            for view in "points", "levels":
-                print_figure(f"daemon, {GRAINS} grains: the {view}",
-                             daemon_ms(daemon, f"/_corpus/main/{view}"), "ms")
-            daemon.osc.ask("/voice/main/play", 1)
-            daemon.await_sound()
-            measure_page(daemon, page)
-            page.leave()
-            for number in range(VOICES):
-                daemon.osc.ask(f"/voice/v{number}/gain", 0)
-            print_figure(f"daemon, {VOICES} voices: the tree", daemon_ms(daemon, "/"), "ms")
-        finally:
-            page.quit()
-            daemon.stop()
-            jack.stop()
+        running.callback(page.quit)
+        daemon.osc.ask("/corpus/main/load", "corpus")
+        for view in "points", "levels":
+            print_figure(f"daemon, {GRAINS} grains: the {view}",
+                         daemon_ms(daemon, f"/_corpus/main/{view}"), "ms")
+        daemon.osc.ask("/voice/main/play", 1)
+        daemon.await_sound()
+        measure_page(daemon, page)
+        page.leave()
+        for number in range(VOICES):
+            daemon.osc.ask(f"/voice/v{number}/gain", 0)
+        print_figure(f"daemon, {VOICES} voices: the tree", daemon_ms(daemon, "/"), "ms")
 
 
 if __name__ == "__main__":

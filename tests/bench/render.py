@@ -4,16 +4,14 @@
 import random
 import shutil
 import struct
-import subprocess
 import tempfile
 from pathlib import Path
 
-from figures import BUILD, print_figure, recording, usage_of
+from figures import BUILD, QUIET, print_figure, recording, usage_of
 
 VOICES, SECONDS, ROUNDS = 64, 60, 5
 # Grains of 0.8 s that overlap by a fifth, as in Schwarz and O'Leary (2015).
 GRAIN_S, GRAINS_A_SECOND = 0.8, 1.25 / 0.8
-QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
 
 class Synth:
@@ -96,7 +94,7 @@ def compare(folder, source, detuned, goal):
         commands.append(peer_command(folder, source, voices, detuned))
     rounds = [[usage_of(*command, **QUIET)[0] for command in commands] for _ in range(ROUNDS)]
     ours, *peer = map(min, zip(*rounds))
-    case = "64 detuned voices, 60 s" if detuned else "64 voices, 60 s"
+    case = f"{VOICES} {'detuned ' if detuned else ''}voices, {SECONDS} s"
     print_figure(f"{case}: texture render", ours, "CPU s")
     if peer:
         print_figure(f"{case}: scsynth", peer[0], "CPU s")

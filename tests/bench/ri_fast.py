@@ -12,10 +12,9 @@ import numpy as np
 import soundfile
 from scipy.signal import resample_poly
 
-from figures import BUILD, print_figure, recording, usage_of
+from figures import BUILD, QUIET, print_figure, recording, usage_of
 
 RATE_HZ, SEEDS = 48000, 7
-QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
 
 def read_fire() -> np.ndarray:
@@ -77,6 +76,7 @@ def time_cancelling(source: Path, cache: Path) -> None:
     process = subprocess.Popen([BUILD / "texture", "bake", source, "--set", "ri/quality=paper",
                                 "--cache-dir", cache], **QUIET)
     time.sleep(4)
+    assert process.poll() is None, "the bake ended before it could be cancelled"
     began = time.monotonic()
     process.terminate()
     process.wait()

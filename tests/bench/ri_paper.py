@@ -2,7 +2,6 @@
 """One evaluation of the RI loss and its gradient at the paper's size, beside PyTorch's."""
 
 import importlib.util
-import subprocess
 import tempfile
 import time
 from pathlib import Path
@@ -10,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from figures import BUILD, print_figure, usage_of
+from figures import BUILD, QUIET, print_figure, usage_of
 
 RATE_HZ, SECONDS, WINDOW, FILTERS = 16000, 7, 512, 128
 SHAPES = (101, 2), (53, 3), (11, 5), (3, 3), (5, 5), (11, 11), (19, 19), (27, 27)
@@ -20,8 +19,7 @@ EXTRA_STEPS = 3
 def bake(folder: Path, steps: int) -> tuple[float, float]:
     return usage_of(BUILD / "texture", "bake", folder / "source.wav", "-d", 1, "--jobs", 1,
                     "--set", "ri/quality=paper", "--set", f"ri/steps={steps}",
-                    "--cache-dir", folder / f"cache-{steps}",
-                    stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+                    "--cache-dir", folder / f"cache-{steps}", **QUIET)
 
 
 def time_pytorch(source: np.ndarray) -> float:

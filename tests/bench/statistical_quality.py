@@ -15,21 +15,24 @@ from pathlib import Path
 
 import soundfile
 
-from figures import BUILD, print_figure, recording, usage_of
+from figures import BUILD, print_figure, recording, recordings, usage_of
 
 SECONDS = 20
+FEW = "cafe.ogg", "clock.mp3", "stream.flac"
 LARGE_OFFSET = 0.05  # of the RMS
 
 
 def sources(folder: Path) -> list[Path]:
-    few = [path for name in ("cafe.ogg", "clock.mp3", "stream.flac") if (path := recording(name))]
-    if few and os.environ.get("ALL"):
-        return sorted(path for path in few[0].parent.iterdir()
-                      if path.suffix != ".md" and not path.name.startswith("guide"))
-    for kind in [] if few else ["rain", "fire", "helicopter"]:
-        few.append(folder / f"{kind}.wav")
-        usage_of(BUILD / "texture", "generate", kind, "-o", few[-1])
-    return few
+    if os.environ.get("ALL"):
+        found = [path for path in recordings() if not path.name.startswith("guide")]
+    else:
+        found = [path for name in FEW if (path := recording(name))]
+    if found:
+        return found
+    generated = [folder / f"{kind}.wav" for kind in ("rain", "fire", "helicopter")]
+    for path in generated:
+        usage_of(BUILD / "texture", "generate", path.stem, "-o", path)
+    return generated
 
 
 def json_of(*command: object) -> dict:

@@ -122,7 +122,9 @@ static double peak_memory_mb(void)
 static void load(Rig *rig, const char *name, double bursts_a_second)
 {
     TxBuffer *sound = make_source(2, 30, bursts_a_second);
-    rig_tell(rig, "/corpus/%s/load %s", name, write_sound(*name == 'a' ? "a.wav" : "b.wav", sound));
+    char file[32];
+    snprintf(file, sizeof file, "%s.wav", name);
+    rig_tell(rig, "/corpus/%s/load %s", name, write_sound(file, sound));
     tx_buffer_unref(sound);
     rig_settle(rig);
 }

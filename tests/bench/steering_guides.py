@@ -16,6 +16,7 @@ import following  # noqa: E402
 import live  # noqa: E402
 
 PERIOD_FRAMES = 256
+LEVEL_MS = 5  # from one level of record_following() to the next
 
 
 def measure_correlations(folder: Path, engine: str) -> None:
@@ -32,7 +33,7 @@ def measure_correlations(folder: Path, engine: str) -> None:
 
 
 def crossings(levels: np.ndarray, rising: bool) -> np.ndarray:
-    """The frames at which the level passes half way, in dB, between soft and loud."""
+    """The indices at which the level passes half way, in dB, between soft and loud."""
     loud = levels > np.sqrt(np.percentile(levels, 20) * np.percentile(levels, 80))
     return np.flatnonzero((loud[1:] != loud[:-1]) & (loud[1:] == rising))
 
@@ -48,7 +49,7 @@ def measure_delay(folder: Path, engine: str) -> None:
         guide, output = following.record_following(*daemons, engine, 10)
     for rising, word in (True, "rise"), (False, "fall"):
         answers = crossings(output, rising)
-        delays = [5 * (answers[answers >= step][0] - step)
+        delays = [LEVEL_MS * (answers[answers >= step][0] - step)
                   for step in crossings(guide, rising) if step <= answers[-1]]
         print_figure(f"{engine}: a {word} at a JACK input to the output, median",
                      np.median(delays), "ms", "80")

@@ -40,7 +40,7 @@ const TxParam tx_granular_params[TX_GRANULAR_PARAM_COUNT] = {
                 .help = "How each grain follows from the one before"},
     [LENGTH] = {"length", TX_CONTINUOUS, TX_OPTIONAL, 0.02, 8, 0.8, "s",
                 .help =
-                    "the mean time from one grain to the next; unset, flow fits it to the sound"},
+                    "The mean time from one grain to the next; unset, flow fits it to the sound"},
     [SPREAD] = {"spread", TX_CONTINUOUS, 0, 0, 0.9, 0.25,
                 .help = "How far a grain's length strays from the mean, as a share of it"},
     [FADE] = {"fade", TX_CONTINUOUS, TX_OPTIONAL, 0, 4, 0.2, "s",
