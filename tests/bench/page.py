@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from daemon import cpu_seconds, shares_of_a_core
+from daemon import cpu_seconds, share_of_a_core
 from figures import print_figure
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "system"))
@@ -93,7 +93,7 @@ def measure_page(daemon: Daemon, page: "browser.Browser") -> None:
                      page_ms(page, lambda: script(SWEEP, FRAMES, buttons)) / FRAMES, "ms", "16.7")
     assert daemon.osc.get("/voice/main/target/centroid") > 0.9
     daemon.osc.ask("/reset")
-    print_figure("idle daemon with the page open", *shares_of_a_core(daemon.process.pid),
+    print_figure("idle daemon with the page open", share_of_a_core(daemon.process.pid),
                  "% of a core")
 
 

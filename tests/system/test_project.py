@@ -3,6 +3,7 @@
 import os
 import re
 import subprocess
+import sys
 import tarfile
 
 import numpy as np
@@ -110,3 +111,11 @@ def test_links_in_the_manual_lead_somewhere():
     for page, target, anchor in links:
         assert target.exists(), (page.name, target)
         assert not anchor or anchor in anchors_of(target), (page.name, target, anchor)
+
+
+def test_each_benchmark_finds_what_it_imports():
+    """The page's comes last, since it exits if selenium is missing."""
+    folder = SOURCE / "tests/bench"
+    names = [path.stem for path in folder.glob("*.py") if path.stem != "page"] + ["page"]
+    subprocess.run([sys.executable, "-B", "-c", f"import {', '.join(names)}"], cwd=folder,
+                   check=True)
