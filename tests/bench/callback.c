@@ -4,15 +4,11 @@
  * the host does meanwhile. So the very same periods are played several times over, and the least
  * that each one took shows what is the callback's own.
  */
+#include "base/array.h"
 #include "tests/bench/figures.h"
 #include "tests/unit/support/rig.h"
 
 enum { RATE = 48000, PERIOD = 128, VOICES = 256, PERIODS = 30 * RATE / PERIOD, PASSES = 3 };
-
-static int compare(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
 
 static double share_since(double began)
 {
@@ -21,7 +17,7 @@ static double share_since(double began)
 
 static void print_shares(double *shares, size_t count, const char *name, const char *goal)
 {
-    qsort(shares, count, sizeof *shares, compare);
+    tx_sort_doubles(shares, count);
     char what[100];
     snprintf(what, sizeof what, "%s: median", name);
     print_figure(what, shares[count / 2], "% of period", NULL);
