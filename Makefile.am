@@ -68,7 +68,8 @@ include make/install.mk
 include make/fuzz.mk
 
 # `make bench ONLY=word` runs the cases that have the word in their name.
-bench: all $(C_BENCHES)
+bench: all
+	@$(MAKE) $(AM_MAKEFLAGS) --no-print-directory $(C_BENCHES)
 	@for case in $(C_BENCHES:%=./%) $(PYTHON_BENCHES:%=$(srcdir)/%); do \
 	    case $${case##*/} in *$(ONLY)*) ;; *) continue ;; esac; \
 	    echo "== $${case##*/}"; TEXTURED_BUILD='$(abs_builddir)' $$case || exit; \
