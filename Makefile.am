@@ -1,4 +1,4 @@
-# One non-recursive build. Each part of the product lists its files in make/PART.mk.
+# One non-recursive build. Each folder lists its files in a local.mk.
 ACLOCAL_AMFLAGS = -I m4
 
 # PACKAGE_VERSION comes from configure. Library headers are included by folder: "base/error.h".
@@ -25,53 +25,52 @@ include_HEADERS = lib/textured.h
 pkgconfig_DATA = lib/textured.pc
 
 bin_PROGRAMS =
+CLEANFILES =
+EXTRA_DIST = .ci .clang-format .clang-tidy scripts setup.cfg tests/fuzz tests/samples tests/soak \
+    tests/system
+EXTRA_DIST += \
+    debian/changelog debian/control debian/copyright debian/rules debian/source/format \
+    debian/libtextured-dev.install debian/libtextured0.install debian/textured.install \
+    debian/libtextured0.symbols debian/not-installed debian/textured.prerm
+
+dist-hook:
+	find '$(distdir)' -name __pycache__ -prune -exec rm -r {} +
+
+include lib/base/local.mk
+include lib/os/local.mk
+include lib/dsp/local.mk
+include lib/yaml/local.mk
+include lib/io/local.mk
+include lib/analysis/local.mk
+include lib/corpus/local.mk
+include lib/mix/local.mk
+include lib/runtime/local.mk
+include lib/steering/local.mk
+include lib/concat/local.mk
+include lib/engines/local.mk
+include lib/engines/granular/local.mk
+include lib/engines/loop/local.mk
+include lib/engines/markov/local.mk
+include lib/engines/statistical/local.mk
+include lib/engines/ri/local.mk
+include lib/control/local.mk
+include lib/config/local.mk
+
 if PROGRAMS
-bin_PROGRAMS += texture
+include daemon/local.mk
+include clients/texture/local.mk
+include clients/texturectl/local.mk
+include clients/web/local.mk
+include clients/pd/local.mk
+include clients/max/local.mk
+include clients/open-stage-control/local.mk
+include config/local.mk
+include docs/local.mk
+include systemd/local.mk
 endif
-texture_SOURCES =
-texture_LDADD = lib/libcore.la $(JANSSON_LIBS) $(CAIRO_LIBS)
 
-# A unit test or a benchmark in C is one file, named in UNIT_TESTS or C_BENCHES without ".c".
-UNIT_TESTS =
-# Those of UNIT_TESTS that are worth running under ThreadSanitizer.
-THREADED_TESTS =
-C_BENCHES =
-PYTHON_BENCHES =
-check_LTLIBRARIES = tests/unit/libsupport.la
-tests_unit_libsupport_la_SOURCES =
-LDADD = tests/unit/libsupport.la lib/libcore.la $(CMOCKA_LIBS)
-check_PROGRAMS = $(UNIT_TESTS)
-TESTS = $(UNIT_TESTS)
-EXTRA_PROGRAMS = $(C_BENCHES)
-AM_TESTS_ENVIRONMENT = export TEXTURED_SOURCE='$(abs_srcdir)';
+include tests/unit/local.mk
+include tests/bench/local.mk
+include tests/fuzz/local.mk
 
-dist_man_MANS =
-dist_doc_DATA =
-BUILT_SOURCES =
-CLEANFILES = $(EXTRA_PROGRAMS)
-EXTRA_DIST = $(PYTHON_BENCHES)
-
-include make/core.mk
-include make/control.mk
-include make/corpus.mk
-include make/granular.mk
-include make/steering.mk
-include make/statistical.mk
-include make/ri.mk
-if PROGRAMS
-include make/daemon.mk
-include make/web.mk
-include make/patches.mk
-endif
-include make/state.mk
-include make/install.mk
-include make/fuzz.mk
-
-# `make bench ONLY=word` runs the cases that have the word in their name.
-bench: all
-	@$(MAKE) $(AM_MAKEFLAGS) --no-print-directory $(C_BENCHES)
-	@for case in $(C_BENCHES:%=./%) $(PYTHON_BENCHES:%=$(srcdir)/%); do \
-	    case $${case##*/} in *$(ONLY)*) ;; *) continue ;; esac; \
-	    echo "== $${case##*/}"; TEXTURED_BUILD='$(abs_builddir)' $$case || exit; \
-	done
 .PHONY: bench reference

@@ -3,8 +3,8 @@
 #define DAEMON_DAEMON_H
 
 #include "control/server.h"
+#include "daemon/config/options.h"
 #include "daemon/loop.h"
-#include "daemon/options.h"
 
 typedef struct Daemon Daemon;
 typedef struct Peer Peer;

@@ -1,9 +1,9 @@
 #include "daemon/log.h"
 
-#include "base/clock.h"
 #include "base/text.h"
-#include "daemon/allowance.h"
 #include "daemon/loop.h"
+#include "daemon/rate_limiter.h"
+#include "os/clock.h"
 
 #include <pthread.h>
 #include <stdarg.h>
@@ -16,7 +16,7 @@
 
 enum { LINE_SIZE = 1024 }; /* a pipe with any room at all takes this much without waiting */
 
-#define CATCH_UP_EVERY_S 10.0
+static const double CATCH_UP_EVERY_S = 10.0;
 
 static const struct {
     int priority;

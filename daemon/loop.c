@@ -1,15 +1,15 @@
 #include "daemon/loop.h"
 
 #include "base/array.h"
-#include "base/clock.h"
 #include "base/common.h"
+#include "os/clock.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#define LONGEST_WAIT_S 60.0
+static const double LONGEST_WAIT_S = 60.0;
 
 typedef struct {
     LoopReady *ready;

@@ -1,8 +1,8 @@
 /* textured: plays endless sound textures through JACK, under OSC control. */
 #include "daemon/daemon.h"
-#include "daemon/lifecycle.h"
 #include "daemon/log.h"
-#include "daemon/reference.h"
+#include "daemon/osc/reference.h"
+#include "daemon/supervision.h"
 
 #include <signal.h>
 #include <stdatomic.h>

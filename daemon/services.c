@@ -1,20 +1,20 @@
 /* The parts of the daemon, in the order in which they start. */
 #include "daemon/audio/audio.h"
+#include "daemon/audio/capture.h"
 #include "daemon/audio/jackd.h"
 #include "daemon/audio/recorder.h"
-#include "daemon/capture.h"
-#include "daemon/config.h"
+#include "daemon/config/command_line_sources.h"
+#include "daemon/config/config.h"
 #include "daemon/controllers/controllers.h"
-#include "daemon/heap.h"
-#include "daemon/help.h"
+#include "daemon/heap_trim.h"
 #include "daemon/http/http.h"
-#include "daemon/lifecycle.h"
+#include "daemon/osc/help.h"
 #include "daemon/osc/peer.h"
 #include "daemon/osc/subscriptions.h"
 #include "daemon/osc/tcp.h"
 #include "daemon/osc/udp.h"
-#include "daemon/sources.h"
-#include "daemon/state.h"
+#include "daemon/state/state.h"
+#include "daemon/supervision.h"
 
 const Service *const services[] = {
     /* A bad config ends the daemon before it has done anything. */

@@ -17,7 +17,7 @@ typedef struct {
     TxRiBatch batch;
     TxRiBudget budget;
     time_t began;
-    TxPool *pool;
+    TxWorkerPool *pool;
     TxTask *tasks[MAX_JOBS];
     uint64_t next;    /* the number of the next block */
     double planned_s; /* where in a render it begins */
@@ -111,7 +111,7 @@ static TxStatus bake_all(Bake *bake, TxError *error)
         if (interrupted())
             return tx_fail(error, TX_CANCELLED, "interrupted; the same command goes on from here");
         show_progress("baking", fmin(done / bake->expected, 0.99));
-        tx_pool_wait(bake->pool, 0.1);
+        tx_worker_pool_wait(bake->pool, 0.1);
     }
 }
 
@@ -147,11 +147,11 @@ static void tell_estimate(Bake *bake)
 static TxStatus prepare(Bake *bake, TxError *error)
 {
     const Options *options = bake->options;
-    bake->pool = tx_pool_new(options->jobs, false, NULL, NULL);
+    bake->pool = tx_worker_pool_new(options->jobs, false, NULL, NULL);
     if (!bake->pool)
         return tx_no_memory(error);
-    const TxRiMeans means = {options->memory_bytes, TX_MIN(tx_pool_threads(bake->pool), MAX_JOBS),
-                             0};
+    const TxRiMeans means = {options->memory_bytes,
+                             TX_MIN(tx_worker_pool_threads(bake->pool), MAX_JOBS), 0};
     TxStatus status = tx_ri_store_check(&options->cache, error);
     if (status == TX_OK)
         status = load_recordings(options->words, options->word_count, options, &bake->batch.corpus,
@@ -181,7 +181,7 @@ static int run(const Options *options)
     }
     for (int i = 0; i < MAX_JOBS; i++)
         tx_task_release(bake.tasks[i]);
-    tx_pool_free(bake.pool);
+    tx_worker_pool_free(bake.pool);
     tx_corpus_unref(bake.batch.corpus);
     return status == TX_OK ? EXIT_SUCCESS : fail_with(&error);
 }

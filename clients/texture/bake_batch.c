@@ -1,9 +1,9 @@
 #include "clients/texture/bake_batch.h"
 
 #include "base/value.h"
-#include "clients/texture/setting.h"
-#include "control/seed.h"
+#include "clients/texture/render/set_option.h"
 #include "control/server.h"
+#include "control/voice/random_seed.h"
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 /* texture: renders, analyses and makes sound textures, without JACK. */
-#include "base/heap.h"
 #include "base/text.h"
 #include "clients/texture/command.h"
+#include "os/heap.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,9 +1,9 @@
 /* texture model: writes a sound's statistics to a file that plays without the sound. */
-#include "base/file.h"
 #include "clients/texture/command.h"
 #include "clients/texture/sources.h"
-#include "corpus/writer.h"
 #include "engines/statistical/study.h"
+#include "io/sound_writer.h"
+#include "os/file.h"
 
 #include <stdlib.h>
 #include <unistd.h>

@@ -1,9 +1,9 @@
 #include "clients/texture/options.h"
 
 #include "base/buffer.h"
-#include "base/path.h"
 #include "base/text.h"
 #include "control/server.h"
+#include "os/path.h"
 
 #include <getopt.h>
 #include <stdio.h>

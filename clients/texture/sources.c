@@ -1,8 +1,8 @@
 #include "clients/texture/sources.h"
 
 #include "clients/texture/command.h"
+#include "control/voice/engine_list.h"
 #include "corpus/load.h"
-#include "engines/engines.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -31,21 +31,21 @@ static TxStatus run(void *argument, TxTask *task, TxError *error)
 static TxStatus run_with_progress(Job *job, TxError *error)
 {
     static const TxWork work = {TX_WORK_LOAD, run, NULL};
-    TxPool *pool = tx_pool_new(job->load.threads, false, NULL, NULL);
+    TxWorkerPool *pool = tx_worker_pool_new(job->load.threads, false, NULL, NULL);
     if (!pool)
         return tx_no_memory(error);
-    job->load.threads = tx_pool_threads(pool);
+    job->load.threads = tx_worker_pool_threads(pool);
     TxTask *task = tx_task_start(pool, &work, job);
     TxStatus status = task ? TX_PENDING : tx_no_memory(error);
     while (status == TX_PENDING) {
-        tx_pool_wait(pool, 0.1);
+        tx_worker_pool_wait(pool, 0.1);
         show_progress("loading", tx_task_progress(task));
         status = interrupted() ? tx_fail(error, TX_CANCELLED, "interrupted")
                                : tx_task_status(task, error);
     }
     show_progress("loading", 1);
     tx_task_release(task);
-    tx_pool_free(pool);
+    tx_worker_pool_free(pool);
     return status;
 }
 

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define DEFAULT_PATIENCE_S 5.0
+static const double DEFAULT_PATIENCE_S = 5.0;
 
 typedef struct {
     const char *name;

@@ -2,7 +2,7 @@
 #ifndef TEXTURECTL_PRINT_H
 #define TEXTURECTL_PRINT_H
 
-#include "clients/texturectl/link.h"
+#include "clients/texturectl/connection.h"
 
 #include <stdio.h>
 

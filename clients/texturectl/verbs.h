@@ -2,7 +2,7 @@
 #ifndef TEXTURECTL_VERBS_H
 #define TEXTURECTL_VERBS_H
 
-#include "clients/texturectl/link.h"
+#include "clients/texturectl/connection.h"
 
 typedef struct {
     Link link;

@@ -1,32 +1,32 @@
 #include "daemon/audio/audio.h"
 
-#include "base/clock.h"
 #include "base/value.h"
-#include "daemon/audio/keeper.h"
+#include "daemon/audio/jack_client.h"
 #include "daemon/log.h"
+#include "os/clock.h"
 
 #include <stdlib.h>
 #include <unistd.h>
 
 /* With no cycle for this long JACK is taken as frozen; with none for the next, our client as lost.
  */
-#define FROZEN_AFTER_S 2.5
-#define REOPEN_AFTER_S 6.0
+static const double FROZEN_AFTER_S = 2.5;
+static const double REOPEN_AFTER_S = 6.0;
 /* No call to a healthy server takes this long. */
-#define STUCK_AFTER_S 6.0
+static const double STUCK_AFTER_S = 6.0;
 
 /* How often to look while JACK runs, and while time has to be moved on by hand, as long as the loop
  * turns anyway. A loop at rest is woken less often. */
-#define LOOK_EVERY_S 0.25
-#define PACE_EVERY_S 0.05
-#define REST_S 0.5
-#define FREEWHEEL_TURN_S 0.001
+static const double LOOK_EVERY_S = 0.25;
+static const double PACE_EVERY_S = 0.05;
+static const double REST_S = 0.5;
+static const double FREEWHEEL_TURN_S = 0.001;
 /* A longer time between two looks was the whole machine's pause, and does not count. */
-#define LONGEST_STEP_S 0.75
+static const double LONGEST_STEP_S = 0.75;
 
-#define FIRST_ATTEMPT_PATIENCE_S 3.0
-#define FADE_OUT_PATIENCE_S 0.5
-#define REPORT_EVERY_S 1.0
+static const double FIRST_ATTEMPT_PATIENCE_S = 3.0;
+static const double FADE_OUT_PATIENCE_S = 0.5;
+static const double REPORT_EVERY_S = 1.0;
 
 typedef struct {
     Daemon *daemon;
@@ -229,7 +229,7 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
     audio->process->server = daemon->server;
     audio->process->output_count = (int)daemon->options.outputs;
     audio->process->input_count = (int)daemon->options.inputs;
-    audio->process->server_rate_hz = tx_server_host(daemon->server)->rate_hz;
+    audio->process->server_rate_hz = tx_server_runtime(daemon->server)->rate_hz;
     const TxGroup group = {
         .address = "/status", {params, TX_COUNT(params)}, audio, .report = report};
     return tx_table_add(daemon->server, &group, error);

@@ -1,8 +1,8 @@
 #include "daemon/audio/jackd.h"
 
-#include "base/clock.h"
 #include "daemon/audio/audio.h"
 #include "daemon/log.h"
+#include "os/clock.h"
 
 #include <fcntl.h>
 #include <glob.h>
@@ -15,11 +15,11 @@
 
 enum { DEVICE_SIZE = 32 };
 
-#define LOOK_EVERY_S 0.5
-#define START_PATIENCE_S 5.0
-#define STOP_PATIENCE_S 3.0
+static const double LOOK_EVERY_S = 0.5;
+static const double START_PATIENCE_S = 5.0;
+static const double STOP_PATIENCE_S = 3.0;
 /* A jackd that keeps failing is tried ever less often, down to this. */
-#define LONGEST_PAUSE_S 30.0
+static const double LONGEST_PAUSE_S = 30.0;
 
 typedef struct {
     Daemon *daemon;

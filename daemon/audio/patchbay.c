@@ -1,8 +1,8 @@
 #include "daemon/audio/patchbay.h"
 
-#include "base/clock.h"
 #include "daemon/log.h"
 #include "daemon/loop.h"
+#include "os/clock.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,7 +11,7 @@ enum { MAX_LINKS = 1024 };
 
 /* How long others get to finish what they are doing to the graph. It exceeds the longest period,
  * after which a change shows. */
-#define SETTLE_S 0.3
+static const double SETTLE_S = 0.3;
 
 typedef enum {
     WANTED,

@@ -3,7 +3,7 @@
 #ifndef DAEMON_AUDIO_PATCHBAY_H
 #define DAEMON_AUDIO_PATCHBAY_H
 
-#include "daemon/audio/destination.h"
+#include "daemon/audio/connect_option.h"
 #include "daemon/audio/process.h"
 
 typedef struct Patchbay Patchbay;

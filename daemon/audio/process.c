@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 /* How far a freewheeling JACK may run ahead of the control thread's last update. */
-#define FREEWHEEL_LEAD_S 0.1
+static const double FREEWHEEL_LEAD_S = 0.1;
 enum { FREEWHEEL_NAP_US = 200 };
 
 static bool may_wait(const Process *process)

@@ -1,9 +1,9 @@
 #include "daemon/audio/recorder.h"
 
 #include "base/value.h"
-#include "control/errands.h"
+#include "control/address/async_commands.h"
 #include "daemon/audio/audio.h"
-#include "daemon/audio/take.h"
+#include "daemon/audio/recording_file.h"
 #include "daemon/log.h"
 
 /* Eleven seconds at 48 kHz: an SD card can pause for several. */
@@ -11,10 +11,10 @@ enum { RING_FRAMES = 1 << 19 };
 
 typedef struct {
     Daemon *daemon;
-    TxPool *pool;    /* of one thread, so that a take is closed before the next is opened */
-    TxRing *ring;    /* never freed while the audio thread might write to it */
-    TxTask *writing; /* NULL unless a take is under way */
-    bool stop_asked; /* a /record/stop will tell how it ended */
+    TxWorkerPool *pool; /* of one thread, so that a take is closed before the next is opened */
+    TxRing *ring;       /* never freed while the audio thread might write to it */
+    TxTask *writing;    /* NULL unless a take is under way */
+    bool stop_asked;    /* a /record/stop will tell how it ended */
     uint64_t starter;
 } Recorder;
 
@@ -139,11 +139,11 @@ static TxStatus finish_closing(const TxCall *call, void *job, TxError *error)
 
 static TxStatus run(const TxCall *call, TxError *error)
 {
-    static const TxErrandKind kinds[] = {
+    static const TxAsyncKind kinds[] = {
         [START] = {.start = begin_opening, .finish = begin_writing},
         [STOP] = {.start = begin_closing, .finish = finish_closing},
     };
-    return tx_errand_add(call, &kinds[call->index], call->group->context, error);
+    return tx_async_add(call, &kinds[call->index], call->group->context, error);
 }
 
 static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
@@ -157,7 +157,7 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
 {
     Recorder *recorder = self;
     recorder->daemon = daemon;
-    recorder->pool = tx_pool_new(1, false, loop_wake, daemon->loop);
+    recorder->pool = tx_worker_pool_new(1, false, loop_wake, daemon->loop);
     if (!recorder->pool)
         return tx_no_memory(error);
     const TxGroup group = {
@@ -190,7 +190,7 @@ static void destroy(void *self)
         log_info("closing %s", take_of(recorder)->path);
     tx_task_release(recorder->writing);
     if (recorder->pool)
-        tx_pool_free(recorder->pool);
+        tx_worker_pool_free(recorder->pool);
     tx_ring_free(recorder->ring);
 }
 

@@ -1,9 +1,9 @@
 #include "daemon/controllers/controllers.h"
 
-#include "daemon/config.h"
-#include "daemon/controllers/destinations.h"
-#include "daemon/controllers/learning.h"
-#include "daemon/controllers/map_section.h"
+#include "daemon/config/config.h"
+#include "daemon/controllers/feedback.h"
+#include "daemon/controllers/learn.h"
+#include "daemon/controllers/map_config.h"
 #include "daemon/osc/udp.h"
 
 enum { MAX_PLAYERS = 16 };

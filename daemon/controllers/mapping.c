@@ -1,7 +1,7 @@
 #include "daemon/controllers/mapping.h"
 
 #include "base/value.h"
-#include "control/pattern.h"
+#include "control/address/pattern.h"
 #include "control/server.h"
 
 #include <stdio.h>

@@ -1,8 +1,8 @@
 #include "daemon/http/corpus_views.h"
 
 #include "base/text.h"
-#include "control/corpora.h"
-#include "engines/engines.h"
+#include "control/corpus/corpora.h"
+#include "control/voice/engine_list.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -19,7 +19,7 @@ enum {
 };
 
 /* Such a point is the mean of as long a stretch as targets are judged on. */
-#define POINT_REACH_S 0.25
+static const double POINT_REACH_S = 0.25;
 
 typedef struct {
     TxCorpus *corpus;

@@ -1,11 +1,11 @@
 #include "daemon/http/http.h"
 
 #include "base/value.h"
-#include "daemon/http/exchange.h"
-#include "daemon/http/owners.h"
+#include "daemon/http/request.h"
+#include "daemon/http/tree_changes.h"
 #include "daemon/http/websocket.h"
 #include "daemon/log.h"
-#include "daemon/osc/acceptor.h"
+#include "daemon/osc/tcp_listener.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -20,9 +20,9 @@ enum {
 
 /* While anyone is connected, this often the library minds its time-outs and the tree is surveyed.
  */
-#define TICK_S 0.5
+static const double TICK_S = 0.5;
 /* After a change the survey comes sooner, but late enough for one to cover a whole scene. */
-#define SOON_S 0.05
+static const double SOON_S = 0.05;
 
 typedef struct {
     struct lws *socket;
@@ -35,7 +35,7 @@ typedef struct {
     Daemon *daemon;
     Acceptor acceptor;
     Pump pump;
-    TxPool *pool;
+    TxWorkerPool *pool;
     TX_ARRAY(Connection *) connections; /* oldest first */
     WebSockets clients;
     Owners owners; /* as the WebSocket clients know them */
@@ -207,7 +207,7 @@ static TxStatus open_port(Http *http, TxError *error)
     if (status != TX_OK)
         return status;
     /* A pool of its own, so that a long load or bake never keeps the page waiting. */
-    http->pool = tx_pool_new(1, true, loop_wake, daemon->loop);
+    http->pool = tx_worker_pool_new(1, true, loop_wake, daemon->loop);
     if (!http->pool)
         return tx_no_memory(error);
     json_object_seed(0); /* before two threads use the library */
@@ -280,7 +280,7 @@ static void stop(void *self, Daemon *daemon)
         forget(http, 0);
     loop_cancel(daemon->loop, tick, http);
     if (http->pool)
-        tx_pool_free(http->pool);
+        tx_worker_pool_free(http->pool);
     free(http->connections.items);
     owners_clear(&http->owners);
 }

@@ -1,6 +1,6 @@
 #include "daemon/http/media.h"
 
-#include "corpus/folder.h"
+#include "io/folder_search.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #ifndef DAEMON_HTTP_ORIGIN_H
 #define DAEMON_HTTP_ORIGIN_H
 
-#include "daemon/options.h"
+#include "daemon/config/options.h"
 
 /* Takes the two headers, each empty if absent, as they may be when no browser asks. `machine` is
  * this machine's host name, and `aliases` are those of --http-host. */

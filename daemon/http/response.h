@@ -2,8 +2,8 @@
 #ifndef DAEMON_HTTP_RESPONSE_H
 #define DAEMON_HTTP_RESPONSE_H
 
-#include "base/pool.h"
 #include "daemon/daemon.h"
+#include "os/worker_pool.h"
 
 #include <jansson.h>
 
@@ -19,7 +19,7 @@ typedef enum {
 
 typedef struct {
     Daemon *daemon;
-    TxPool *pool;
+    TxWorkerPool *pool;
     const char *path;  /* decoded */
     const char *query; /* decoded, without its '?'; may be empty */
     bool wants_html;

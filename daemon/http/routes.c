@@ -2,8 +2,8 @@
 
 #include "daemon/http/corpus_views.h"
 #include "daemon/http/media.h"
+#include "daemon/http/oscquery.h"
 #include "daemon/http/page.h"
-#include "daemon/http/query.h"
 
 #include <stdlib.h>
 

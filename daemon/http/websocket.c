@@ -2,8 +2,8 @@
 
 #include "base/common.h"
 #include "daemon/log.h"
-#include "daemon/osc/backlog.h"
 #include "daemon/osc/packet.h"
+#include "daemon/osc/send_queue.h"
 
 #include <jansson.h>
 #include <stdlib.h>

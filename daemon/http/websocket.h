@@ -3,7 +3,7 @@
 #ifndef DAEMON_HTTP_WEBSOCKET_H
 #define DAEMON_HTTP_WEBSOCKET_H
 
-#include "daemon/http/pump.h"
+#include "daemon/http/lws_poll.h"
 #include "daemon/osc/peer.h"
 
 typedef struct WebSocket WebSocket;

@@ -3,7 +3,7 @@
 #ifndef DAEMON_OSC_NETWORK_H
 #define DAEMON_OSC_NETWORK_H
 
-#include "daemon/options.h"
+#include "daemon/config/options.h"
 
 #include <netinet/in.h>
 

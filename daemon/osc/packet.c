@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 #define BUNDLE_MARK "#bundle"
-#define TAGS_A_SECOND 0x1p32
+static const double TAGS_A_SECOND = 0x1p32;
 #define SECONDS_FROM_1900_TO_1970 UINT64_C(2208988800)
 
 enum { BUNDLE_HEAD_BYTES = 16 };

@@ -1,13 +1,13 @@
 #include "daemon/osc/peer.h"
 
-#include "base/clock.h"
 #include "base/common.h"
 #include "base/value.h"
-#include "control/pattern.h"
+#include "control/address/pattern.h"
 #include "daemon/audio/audio.h"
 #include "daemon/log.h"
 #include "daemon/osc/packet.h"
 #include "daemon/osc/subscriptions.h"
+#include "os/clock.h"
 
 #include <stdlib.h>
 #include <strings.h>
@@ -17,7 +17,7 @@
 enum { MAX_SEARCHES_PER_PACKET = 64 };
 
 /* The server gets its updates even while one turn of the loop goes on and on. */
-#define LONGEST_WITHOUT_UPDATE_S 0.05
+static const double LONGEST_WITHOUT_UPDATE_S = 0.05;
 
 typedef struct {
     Peer *places[MAX_PEERS]; /* a peer's id, modulo their number, is its place */

@@ -2,7 +2,7 @@
 
 #include "base/common.h"
 #include "base/value.h"
-#include "control/pattern.h"
+#include "control/address/pattern.h"
 #include "daemon/log.h"
 
 #include <stdio.h>

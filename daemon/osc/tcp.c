@@ -1,12 +1,12 @@
 #include "daemon/osc/tcp.h"
 
-#include "base/clock.h"
 #include "base/common.h"
 #include "daemon/log.h"
-#include "daemon/osc/acceptor.h"
-#include "daemon/osc/backlog.h"
 #include "daemon/osc/framing.h"
 #include "daemon/osc/peer.h"
+#include "daemon/osc/send_queue.h"
+#include "daemon/osc/tcp_listener.h"
+#include "os/clock.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,12 +1,12 @@
 #include "daemon/osc/udp.h"
 
-#include "base/clock.h"
 #include "base/common.h"
 #include "daemon/log.h"
-#include "daemon/osc/datagram.h"
 #include "daemon/osc/packet.h"
-#include "daemon/osc/quota.h"
 #include "daemon/osc/subscriptions.h"
+#include "daemon/osc/udp_quota.h"
+#include "daemon/osc/udp_socket.h"
+#include "os/clock.h"
 
 enum {
     MAX_SENDERS = 512, /* remembered; the one that has been silent longest gives way */
@@ -15,9 +15,9 @@ enum {
 };
 
 /* Then the loop moves on, so that a flood holds up neither the sound nor other peers. */
-#define READ_FOR_S 0.004
+static const double READ_FOR_S = 0.004;
 /* A subscription ends when what is sent has bounced for this long, with no pause as long. */
-#define BOUNCE_FOR_S 30.0
+static const double BOUNCE_FOR_S = 30.0;
 
 typedef struct Udp Udp;
 

@@ -1,4 +1,4 @@
-#include "analysis/block.h"
+#include "analysis/storage.h"
 
 #include "base/common.h"
 
@@ -11,7 +11,7 @@ const char *const tx_class_names[TX_CLASS_COUNT + 1] = {
 };
 
 struct TxHops {
-    TxBlockHead *block;
+    TxAnalysisHeader *block;
     const TxPackedHop *packed;
     TxCepstrum cepstrum;
 };
@@ -64,7 +64,7 @@ TxPackedHop tx_hop_pack(const TxFeatures *features)
 size_t tx_block_size(size_t hop_count, size_t onset_count)
 {
     const size_t hop_bytes = (hop_count * sizeof(TxPackedHop) + 7) / 8 * 8;
-    return sizeof(TxBlockHead) + hop_bytes + onset_count * sizeof(TxOnset);
+    return sizeof(TxAnalysisHeader) + hop_bytes + onset_count * sizeof(TxOnset);
 }
 
 size_t tx_analysis_bytes(double seconds)
@@ -73,7 +73,7 @@ size_t tx_analysis_bytes(double seconds)
            tx_block_size((size_t)(seconds * TX_HOPS_PER_SECOND) + 1, 0);
 }
 
-static bool makes_sense(const TxBlockHead *head, size_t size)
+static bool makes_sense(const TxAnalysisHeader *head, size_t size)
 {
     return size >= sizeof *head && head->hop_count >= 1 && head->hop_count < size &&
            head->onset_count < size && tx_block_size(head->hop_count, head->onset_count) == size &&
@@ -83,7 +83,7 @@ static bool makes_sense(const TxBlockHead *head, size_t size)
 
 TxAnalysis *tx_analysis_open(void *block, size_t size)
 {
-    TxBlockHead *head = block;
+    TxAnalysisHeader *head = block;
     TxAnalysis *analysis = malloc(sizeof(TxAnalysis) + sizeof(TxHops));
     if (!analysis || !makes_sense(head, size)) {
         free(analysis);
@@ -96,7 +96,7 @@ TxAnalysis *tx_analysis_open(void *block, size_t size)
         .onsets = (TxOnset *)((char *)block + tx_block_size(head->hop_count, 0)),
         .onset_count = head->onset_count,
         .texture_class = (TxClass)head->texture_class,
-        .period_s = head->period_s,
+        .beat_s = head->beat_s,
         .body_start_s = head->body_start_s,
         .body_end_s = head->body_end_s,
         .frames = head->frames,

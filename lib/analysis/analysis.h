@@ -31,7 +31,7 @@ typedef struct {
     TxOnset *onsets;  /* in order of time */
     size_t onset_count;
     TxClass texture_class;
-    double period_s;     /* of the beat, or 0 */
+    double beat_s;       /* of the beat, or 0 */
     double body_start_s; /* the sound without the fades and silence at its ends */
     double body_end_s;
     TxFrames frames; /* of the sound that was analysed, at its own rate */

@@ -20,8 +20,8 @@ enum {
 static const float weights_ahead[TICKS_AHEAD] = {0.26f, 0.2f,  0.16f, 0.12f,
                                                  0.09f, 0.07f, 0.06f, 0.04f};
 /* The past is forgotten in 5 ms. */
-#define FORGETTING 0.05f
-#define QUIETEST_TICK 1e-8f
+static const float FORGETTING = 0.05f;
+static const float QUIETEST_TICK = 1e-8f;
 
 typedef struct {
     uint8_t tick;

@@ -20,17 +20,17 @@ enum {
 };
 
 /* These are lenient: to keep a beat that is not there costs less than to break one that is. */
-#define LEAST_STRENGTH 0.2f
-#define LEAST_CERTAINTY 2.5f
-#define LEAST_PROMINENCE 0.14f
+static const float LEAST_STRENGTH = 0.2f;
+static const float LEAST_CERTAINTY = 2.5f;
+static const float LEAST_PROMINENCE = 0.14f;
 /* The period is the first peak that is this near the highest, and of which that is a multiple. */
-#define NEARLY_HIGHEST 0.85f
+static const float NEARLY_HIGHEST = 0.85f;
 /* Less change than this, in units of the wavering of noise, is only that of rounding or of a
  * steady tone's phase within the frame. */
-#define LEAST_VARIANCE 0.1f
+static const float LEAST_VARIANCE = 0.1f;
 /* Hops place a peak to within this. Onsets do better, if this share of them keep time. */
-#define TWIN_SECONDS 0.003
-#define TWIN_SHARE 0.7
+static const double TWIN_SECONDS = 0.003;
+static const double TWIN_SHARE = 0.7;
 
 typedef struct {
     size_t hops;       /* of an excerpt */

@@ -5,7 +5,7 @@
 #include "analysis/onsets.h"
 
 typedef struct {
-    double period_s; /* or 0 */
+    double beat_s;   /* or 0 */
     float strength;  /* the share of all change in the levels that repeats */
     float certainty; /* how many standard errors it stands above what chance would give */
 } TxBeat;

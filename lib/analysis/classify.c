@@ -5,15 +5,15 @@
 enum { PATCH_HOPS = TX_HOPS_PER_SECOND / 4, STRIKE_HOPS = 3 };
 
 /* A sound is repetitive if its beat is strong and likely, or else beyond doubt. */
-#define STRONG_BEAT 0.35f
-#define LIKELY_BEAT 3.5f
-#define CERTAIN_BEAT 6.5f
+static const float STRONG_BEAT = 0.35f;
+static const float LIKELY_BEAT = 3.5f;
+static const float CERTAIN_BEAT = 6.5f;
 /* It is impulsive if its leaps, beyond what a splash in a stream makes, add up to enough each
  * second: one of 8 dB does, or one of 24 dB in five seconds. */
-#define SMALL_LEAP_DB 4.0f
-#define IMPULSIVE_DB_A_SECOND 4.0f
+static const float SMALL_LEAP_DB = 4.0f;
+static const float IMPULSIVE_DB_A_SECOND = 4.0f;
 /* It is static if it strays less than this. Gaussian noise strays by 0.5 dB, steady rain by 1. */
-#define STATIC_DB 1.5f
+static const float STATIC_DB = 1.5f;
 
 /* The RMS over the bands of how far their levels over a quarter of a second stray. */
 static float variation_db(const TxLevels *levels, TxSpan body)

@@ -9,10 +9,10 @@ const char *const tx_feature_units[TX_FEATURE_COUNT] = {
     "dB", "Hz", "", "Hz", "Hz", "dB/octave", "dBFS", "dB", "1/s", "dB", "dB",
 };
 
-#define LOWEST_BAND_HZ 50.0
-#define HIGHEST_BAND_HZ 16000.0
+static const double LOWEST_BAND_HZ = 50.0;
+static const double HIGHEST_BAND_HZ = 16000.0;
 /* The ERB scale is log(1 + f / 228.8) (Glasberg and Moore 1990). */
-#define ERB_KNEE_HZ 228.8
+static const double ERB_KNEE_HZ = 228.8;
 
 static double band_spacing(void)
 {

@@ -13,7 +13,7 @@ enum {
 };
 
 /* Gaussian noise stays below 2 for hours. */
-#define LEAST_SURPRISE 2.5f
+static const float LEAST_SURPRISE = 2.5f;
 
 typedef struct {
     size_t hop;

@@ -3,7 +3,7 @@
 #define TX_ANALYSIS_ONSETS_H
 
 #include "analysis/attacks.h"
-#include "analysis/levels.h"
+#include "analysis/band_levels.h"
 #include "base/array.h"
 
 typedef TX_ARRAY(TxOnset) TxOnsets;

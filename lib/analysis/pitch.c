@@ -11,7 +11,7 @@
 #include <string.h>
 
 /* The first peak this near the highest is the period, and later ones are its multiples. */
-#define NEARLY_HIGHEST 0.9f
+static const float NEARLY_HIGHEST = 0.9f;
 
 struct TxPitchFinder {
     TxVectorPath path;

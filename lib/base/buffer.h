@@ -8,6 +8,8 @@
 
 enum {
     TX_MAX_CHANNELS = 64,
+    TX_MIN_SOUND_RATE_HZ = 1000,
+    TX_MAX_SOUND_RATE_HZ = 768000,
     /* Frames before and after each channel that an interpolator may read. They start as zeros. */
     TX_BUFFER_MARGIN = 256,
 };

@@ -1,7 +1,6 @@
 #include "base/text.h"
 
 #include "base/common.h"
-#include "base/file.h"
 
 #include <ctype.h>
 #include <iconv.h>
@@ -138,19 +137,6 @@ TxStatus tx_text_decode(const void *bytes, size_t size, char **text, TxError *er
         return tx_fail(error, TX_INVALID, "this is not plain text; save it as UTF-8");
     tidy(*text);
     return TX_OK;
-}
-
-TxStatus tx_text_read(const char *path, char **text, TxError *error)
-{
-    char *bytes = NULL;
-    size_t size = 0;
-    TxStatus status = tx_file_read(path, TX_MAX_TEXT_BYTES, &bytes, &size, error);
-    if (status != TX_OK)
-        return status;
-    TxError cause;
-    status = tx_text_decode(bytes, size, text, &cause);
-    free(bytes);
-    return status == TX_OK ? TX_OK : tx_fail(error, status, "%s: %s", path, cause.text);
 }
 
 void tx_text_make_plain(char *text)

@@ -16,8 +16,6 @@ typedef struct {
  * holds Latin-1), into UTF-8 in which each line ends with LF. Other code pages are refused where
  * they show. Free `*text` with free(). */
 TxStatus tx_text_decode(const void *bytes, size_t size, char **text, TxError *error);
-/* Reads and decodes a regular file. Its errors begin with the path. */
-TxStatus tx_text_read(const char *path, char **text, TxError *error);
 
 /* Puts '?' for control characters and broken UTF-8, so that text from outside stays one line of
  * text in a log, a terminal or JSON. */

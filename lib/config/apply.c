@@ -1,7 +1,7 @@
 /* Puts in force the difference between two configs. */
 #include "config/config.h"
 
-#include "control/scenes/scenes.h"
+#include "control/scene/scenes.h"
 #include "control/server.h"
 
 #include <stdio.h>

@@ -1,11 +1,12 @@
 #include "config/config.h"
 
-#include "base/path.h"
 #include "base/text.h"
 #include "config/keys.h"
 #include "config/names.h"
 #include "config/values.h"
 #include "control/server.h"
+#include "os/file.h"
+#include "os/path.h"
 #include "yaml/text.h"
 
 #include <libgen.h>

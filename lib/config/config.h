@@ -3,7 +3,7 @@
 #ifndef TX_CONFIG_CONFIG_H
 #define TX_CONFIG_CONFIG_H
 
-#include "control/scenes/snapshot.h"
+#include "control/scene/snapshot.h"
 #include "yaml/node.h"
 
 enum { TX_CONFIG_VERSION = 1 };

@@ -1,7 +1,7 @@
 #include "config/names.h"
 
 #include "base/text.h"
-#include "control/corpora.h"
+#include "control/corpus/corpora.h"
 #include "control/server.h"
 
 #include <stdio.h>

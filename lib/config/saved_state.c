@@ -2,8 +2,8 @@
 
 #include "base/text.h"
 #include "base/value.h"
-#include "control/scenes/morph.h"
-#include "control/scenes/scenes.h"
+#include "control/scene/morph.h"
+#include "control/scene/scenes.h"
 #include "control/server.h"
 #include "yaml/text.h"
 

@@ -1,9 +1,9 @@
 #include "config/values.h"
 
-#include "base/path.h"
 #include "base/value.h"
-#include "control/arguments.h"
+#include "control/address/arguments.h"
 #include "control/server.h"
+#include "os/path.h"
 
 #include <stdio.h>
 #include <stdlib.h>

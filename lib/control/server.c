@@ -1,12 +1,12 @@
 /* The life of a server, and the public calls that are not about time. */
-#include "control/errands.h"
-#include "control/line.h"
-#include "control/parts.h"
-#include "control/root.h"
-#include "control/scenes/scenes.h"
-#include "control/score_player.h"
+#include "control/address/async_commands.h"
+#include "control/address/text_message.h"
+#include "control/scene/scenes.h"
+#include "control/score/player.h"
+#include "control/server_addresses.h"
+#include "control/server_internal.h"
 #include "control/steering/addresses.h"
-#include "control/voices.h"
+#include "control/voice/voices.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -14,18 +14,18 @@
 enum { LOWEST_RATE_HZ = 8000, HIGHEST_RATE_HZ = 384000 };
 
 /* Half a second of stall, and room for the updates to be some way apart. */
-static const double live_plan_ahead_s = 0.75;
-static const double input_ring_s = 1;
+static const double LIVE_PLAN_AHEAD_S = 0.75;
+static const double INPUT_RING_S = 1;
 
-static TxCorpus *find_corpus(const TxHost *host, const char *name)
+static TxCorpus *find_corpus(const TxRuntime *runtime, const char *name)
 {
-    const TxNamedCorpus *named = tx_corpora_named(host->context, name);
+    const TxNamedCorpus *named = tx_corpora_named(runtime->context, name);
     return named ? named->corpus : NULL;
 }
 
-static void notice(const TxHost *host, const char *text)
+static void notice(const TxRuntime *runtime, const char *text)
 {
-    tx_server_notice(host->context, "%s", text);
+    tx_server_notice(runtime->context, "%s", text);
 }
 
 /* Replaces all that is made for one sample rate. On failure nothing changes. */
@@ -36,9 +36,10 @@ static TxStatus make_audio(TxServer *server, int rate_hz, TxError *error)
                        LOWEST_RATE_HZ, HIGHEST_RATE_HZ, rate_hz);
     const int inputs = server->options.inputs;
     TxMixer *mixer = tx_mixer_new(server->options.outputs, rate_hz);
-    TxRing *ring = inputs ? tx_ring_new(inputs, (size_t)tx_frames(input_ring_s, rate_hz)) : NULL;
-    TxHistory *history =
-        inputs ? tx_history_new(inputs, rate_hz, tx_frames(TX_INPUT_HISTORY_S, rate_hz)) : NULL;
+    TxRing *ring = inputs ? tx_ring_new(inputs, (size_t)tx_frames(INPUT_RING_S, rate_hz)) : NULL;
+    TxInputHistory *history =
+        inputs ? tx_input_history_new(inputs, rate_hz, tx_frames(TX_INPUT_HISTORY_S, rate_hz))
+               : NULL;
     if (!mixer || (inputs && (!ring || !history))) {
         tx_mixer_free(mixer);
         tx_ring_free(ring);
@@ -48,11 +49,11 @@ static TxStatus make_audio(TxServer *server, int rate_hz, TxError *error)
     tx_voices_silence(server);
     tx_mixer_free(server->mixer);
     tx_ring_free(server->input_ring);
-    free(server->host.inputs);
+    free(server->runtime.inputs);
     server->mixer = mixer;
     server->input_ring = ring;
-    server->host.inputs = history;
-    server->host.rate_hz = rate_hz;
+    server->runtime.inputs = history;
+    server->runtime.rate_hz = rate_hz;
     tx_server_start_at(server, server->now);
     return TX_OK;
 }
@@ -77,20 +78,21 @@ static TxStatus set_up(TxServer *server, TxError *error)
         options->inputs > TX_MAX_CHANNELS)
         return tx_fail(error, TX_LIMIT, "a server has from 1 to %d outputs, and up to %d inputs",
                        TX_MAX_CHANNELS, TX_MAX_CHANNELS);
-    TxHost *host = &server->host;
-    *host = (TxHost){.outputs = options->outputs,
-                     .live = options->live,
-                     .find_corpus = find_corpus,
-                     .notice = notice,
-                     .context = server};
-    host->pool = tx_pool_new(options->jobs, options->live, options->wake, options->context);
-    host->shelf = tx_shelf_new(host->pool);
-    if (!host->pool || !host->shelf)
+    TxRuntime *runtime = &server->runtime;
+    *runtime = (TxRuntime){.outputs = options->outputs,
+                           .live = options->live,
+                           .find_corpus = find_corpus,
+                           .notice = notice,
+                           .context = server};
+    runtime->pool =
+        tx_worker_pool_new(options->jobs, options->live, options->wake, options->context);
+    runtime->task_cache = tx_task_cache_new(runtime->pool);
+    if (!runtime->pool || !runtime->task_cache)
         return tx_no_memory(error);
 
     TxStatus status = tx_server_configure(server, &(TxServerLimits){0}, error);
     if (status == TX_OK && options->cache_dir && options->cache_dir[0])
-        status = tx_path_absolute(NULL, options->cache_dir, host->cache.directory, error);
+        status = tx_path_absolute(NULL, options->cache_dir, runtime->cache.directory, error);
     if (status == TX_OK)
         status = make_audio(server, options->rate_hz ? options->rate_hz : 48000, error);
     return status == TX_OK ? add_addresses(server, error) : status;
@@ -119,7 +121,7 @@ void tx_server_free(TxServer *server)
         return;
     server->listeners.count = 0;
     server->options.reply = NULL;
-    tx_errands_free(server);
+    tx_async_free(server);
     tx_voices_free(server);
     tx_corpora_clear(server);
     for (size_t i = server->groups.count; i-- > 0;) {
@@ -129,12 +131,12 @@ void tx_server_free(TxServer *server)
     }
     tx_score_free(server);
     tx_root_free(server);
-    tx_schedule_clear(&server->schedule);
-    tx_shelf_free(server->host.shelf);
-    tx_pool_free(server->host.pool);
+    tx_bundle_queue_clear(&server->schedule);
+    tx_task_cache_free(server->runtime.task_cache);
+    tx_worker_pool_free(server->runtime.pool);
     tx_mixer_free(server->mixer);
     tx_ring_free(server->input_ring);
-    free(server->host.inputs);
+    free(server->runtime.inputs);
     free(server->access);
     free(server->groups.items);
     free(server->listeners.items);
@@ -156,10 +158,11 @@ TxStatus tx_server_configure(TxServer *server, const TxServerLimits *limits, TxE
         return tx_no_memory(error);
     free(server->access);
     server->access = access;
-    server->host.memory_bytes = limits->memory_bytes ? limits->memory_bytes : tx_default_memory();
-    server->host.cache.limit_bytes = limits->cache_bytes;
-    server->plan_ahead_s =
-        limits->plan_ahead_s == 0 && server->host.live ? live_plan_ahead_s : limits->plan_ahead_s;
+    server->runtime.memory_bytes =
+        limits->memory_bytes ? limits->memory_bytes : tx_default_memory();
+    server->runtime.cache.limit_bytes = limits->cache_bytes;
+    server->plan_ahead_s = limits->plan_ahead_s == 0 && server->runtime.live ? LIVE_PLAN_AHEAD_S
+                                                                             : limits->plan_ahead_s;
     return TX_OK;
 }
 
@@ -196,10 +199,10 @@ static void rescale_setting(void *context, const TxCall *call)
 
 TxStatus tx_server_set_rate(TxServer *server, int rate_hz, TxError *error)
 {
-    if (rate_hz == server->host.rate_hz)
+    if (rate_hz == server->runtime.rate_hz)
         return TX_OK;
     server->now = tx_mixer_clock(server->mixer);
-    Rescaling rescaling = {server->now, (double)rate_hz / server->host.rate_hz};
+    Rescaling rescaling = {server->now, (double)rate_hz / server->runtime.rate_hz};
     const TxStatus status = make_audio(server, rate_hz, error);
     if (status != TX_OK)
         return status;
@@ -222,9 +225,9 @@ TxFrames tx_server_clock(const TxServer *server)
     return tx_mixer_clock(server->mixer);
 }
 
-const TxHost *tx_server_host(const TxServer *server)
+const TxRuntime *tx_server_runtime(const TxServer *server)
 {
-    return &server->host;
+    return &server->runtime;
 }
 
 TxStatus tx_server_send(TxServer *server, const TxMessage *message, TxError *error)

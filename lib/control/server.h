@@ -2,7 +2,7 @@
 #ifndef TX_CONTROL_SERVER_H
 #define TX_CONTROL_SERVER_H
 
-#include "control/table.h"
+#include "control/address/table.h"
 #include "engines/engine.h"
 
 typedef enum {
@@ -91,7 +91,7 @@ void tx_server_start_at(TxServer *server, TxFrames frame);
 /* The frame that tx_server_process() will put out next. Any thread, the audio thread too. */
 TxFrames tx_server_clock(const TxServer *server);
 
-const TxHost *tx_server_host(const TxServer *server);
+const TxRuntime *tx_server_runtime(const TxServer *server);
 
 /* For groups of addresses, to speak to users. */
 void tx_server_reply(TxServer *server, uint64_t sender, const TxMessage *message);

@@ -1,43 +1,43 @@
 /* How time passes. Live and offline take the same steps in the same order; they differ only in
  * that a live server never waits for a worker, and so must plan ahead. */
-#include "control/dispatch.h"
-#include "control/errands.h"
-#include "control/listeners.h"
-#include "control/parts.h"
-#include "control/root.h"
-#include "control/score_player.h"
-#include "control/voice_reports.h"
-#include "control/voices.h"
+#include "control/address/async_commands.h"
+#include "control/address/dispatch.h"
+#include "control/address/listeners.h"
+#include "control/score/player.h"
+#include "control/server_addresses.h"
+#include "control/server_internal.h"
+#include "control/voice/reports.h"
+#include "control/voice/voices.h"
 
 #include <stdlib.h>
 
 /* A time-tagged message is applied this long before its time, to be sure of reaching the mixer. */
-static const double lead_s = 0.1;
+static const double LEAD_S = 0.1;
 /* The sound outlasts a control thread that is held up for this long. */
-static const double urgent_s = 0.55;
-static const double dire_s = 0.06;
+static const double URGENT_S = 0.55;
+static const double DIRE_S = 0.06;
 /* Long work on the control thread stops this often to plan. */
-static const double keep_up_s = 0.1;
-static const double glide_interval_s = 0.05;
-static const double meter_interval_s = 0.1;
+static const double KEEP_UP_S = 0.1;
+static const double GLIDE_INTERVAL_S = 0.05;
+static const double METER_INTERVAL_S = 0.1;
 
 /* How soon a live server wants its next update. */
-static const double listening_s = 0.004;
-static const double sounding_s = 0.02;
-static const double waiting_s = 0.05;
-static const double resting_s = 0.5; /* half of what the inputs' ring holds */
+static const double LISTENING_S = 0.004;
+static const double SOUNDING_S = 0.02;
+static const double WAITING_S = 0.05;
+static const double RESTING_S = 0.5; /* half of what the inputs' ring holds */
 
 /* Keeps one update short, however much is overdue. */
 enum { MAX_STEPS = 5000, RENDER_FRAMES = 8192 };
 
 static TxFrames frames_of(const TxServer *server, double seconds)
 {
-    return tx_frames(seconds, server->host.rate_hz);
+    return tx_frames(seconds, server->runtime.rate_hz);
 }
 
 static TxFrames next_due(const TxServer *server)
 {
-    const TxFrames bundle = tx_schedule_due(&server->schedule);
+    const TxFrames bundle = tx_bundle_queue_due(&server->schedule);
     const TxFrames score = tx_score_due(server);
     TxFrames due = TX_MIN(bundle, score);
     for (size_t i = 0; i < server->groups.count; i++) {
@@ -55,8 +55,8 @@ static int apply_next(TxServer *server)
     int steps = 0;
     server->now = TX_MAX(due, tx_mixer_now(server->mixer));
     server->depth++;
-    for (; tx_schedule_due(&server->schedule) == due; steps++) {
-        const TxBundle bundle = tx_schedule_take(&server->schedule);
+    for (; tx_bundle_queue_due(&server->schedule) == due; steps++) {
+        const TxBundle bundle = tx_bundle_queue_take(&server->schedule);
         for (size_t i = 0; i < bundle.count; i++)
             tx_server_ask(server, bundle.sender, &bundle.messages[i], NULL);
         free(bundle.messages);
@@ -78,7 +78,7 @@ static void hear_inputs(TxServer *server)
     const size_t room = server->input_ring ? TX_COUNT(frames) / (size_t)server->options.inputs : 0;
     for (size_t count = room; count > 0 && count == room;) {
         count = tx_ring_read(server->input_ring, frames, room);
-        tx_history_add(server->host.inputs, frames, count);
+        tx_input_history_add(server->runtime.inputs, frames, count);
     }
 }
 
@@ -90,13 +90,13 @@ static void conclude(TxServer *server, TxFrames firm)
     tx_mixer_commit(server->mixer);
     tx_root_answer_syncs(server);
 
-    if (server->now - server->glides_told_at >= frames_of(server, glide_interval_s)) {
+    if (server->now - server->glides_told_at >= frames_of(server, GLIDE_INTERVAL_S)) {
         server->glides_told_at = server->now;
         tx_announce_glides(server);
     }
     const TxFrames clock = tx_mixer_clock(server->mixer);
     const TxFrames elapsed = clock - server->metered_at;
-    if (elapsed < frames_of(server, meter_interval_s))
+    if (elapsed < frames_of(server, METER_INTERVAL_S))
         return;
     server->metered_at = clock;
     tx_corpora_announce_progress(server);
@@ -124,29 +124,29 @@ static bool is_at_rest(const TxServer *server)
 
 static double time_to_next_update(const TxServer *server, bool at_rest)
 {
-    double seconds = server->departing.count > 0 ? sounding_s : at_rest ? resting_s : waiting_s;
+    double seconds = server->departing.count > 0 ? SOUNDING_S : at_rest ? RESTING_S : WAITING_S;
     for (size_t i = 0; i < server->voices.count; i++) {
         const TxVoice *voice = server->voices.items[i];
-        if (voice->current && tx_wishes_listening(voice->wishes))
-            return listening_s;
+        if (voice->current && tx_steering_settings_listening(voice->steering_settings))
+            return LISTENING_S;
         if (tx_voice_stream(voice, 0))
-            seconds = sounding_s;
+            seconds = SOUNDING_S;
     }
     const TxFrames until_due = next_due(server) - soon_after(server, server->now);
-    return TX_CLAMP(tx_seconds(until_due, server->host.rate_hz) - lead_s, sounding_s, seconds);
+    return TX_CLAMP(tx_seconds(until_due, server->runtime.rate_hz) - LEAD_S, SOUNDING_S, seconds);
 }
 
 static TxHorizon live_horizon(const TxServer *server, TxFrames now)
 {
     const TxFrames soon = soon_after(server, now);
-    return (TxHorizon){now, soon + frames_of(server, urgent_s), soon + frames_of(server, dire_s),
+    return (TxHorizon){now, soon + frames_of(server, URGENT_S), soon + frames_of(server, DIRE_S),
                        soon + frames_of(server, server->plan_ahead_s)};
 }
 
 void tx_server_keep_up(TxServer *server)
 {
     const TxFrames now = tx_mixer_now(server->mixer);
-    if (!server->host.live || now - server->planned_at < frames_of(server, keep_up_s))
+    if (!server->runtime.live || now - server->planned_at < frames_of(server, KEEP_UP_S))
         return;
     const TxHorizon horizon = live_horizon(server, now);
     server->now = server->planned_at = now;
@@ -157,14 +157,14 @@ void tx_server_keep_up(TxServer *server)
 
 double tx_server_update(TxServer *server)
 {
-    if (!server->host.live)
-        return waiting_s;
+    if (!server->runtime.live)
+        return WAITING_S;
     server->now = tx_mixer_now(server->mixer);
     hear_inputs(server);
-    bool waiting = tx_errands_update(server);
+    bool waiting = tx_async_update(server);
 
     const TxFrames now = server->now;
-    const TxFrames lead = soon_after(server, now) + frames_of(server, lead_s);
+    const TxFrames lead = soon_after(server, now) + frames_of(server, LEAD_S);
     const TxHorizon horizon = live_horizon(server, now);
     int steps = 0;
     while (next_due(server) <= lead && steps < MAX_STEPS) {
@@ -177,7 +177,7 @@ double tx_server_update(TxServer *server)
     server->planned_at = now;
     if (steps > 0) {
         server->now = now;
-        waiting = tx_errands_update(server);
+        waiting = tx_async_update(server);
     }
     const TxFrames metered_before = server->metered_at;
     conclude(server, now);
@@ -198,7 +198,7 @@ void tx_server_process(TxServer *server, const float *const *inputs, float *cons
 /* Gets as near to `target` as it can without waiting. Returns whether it got there. */
 static bool plan_offline(TxServer *server, TxFrames target)
 {
-    while (server->fault == TX_OK && !tx_errands_update(server) && server->fault == TX_OK) {
+    while (server->fault == TX_OK && !tx_async_update(server) && server->fault == TX_OK) {
         const TxFrames due = next_due(server);
         /* What falls due at the frame in hand belongs with the changes just made. */
         if (due > server->now) {
@@ -216,7 +216,7 @@ static bool plan_offline(TxServer *server, TxFrames target)
 
 TxStatus tx_server_prepare(TxServer *server, size_t frames, double seconds, TxError *error)
 {
-    if (server->host.live)
+    if (server->runtime.live)
         return tx_fail(error, TX_INVALID, "a live server is run by tx_server_process()");
     const TxFrames target = tx_mixer_horizon(server->mixer, frames);
     server->now = TX_MAX(server->now, tx_mixer_now(server->mixer));
@@ -227,7 +227,7 @@ TxStatus tx_server_prepare(TxServer *server, size_t frames, double seconds, TxEr
         return tx_fail(error, fault, "%s", server->fault_error.text);
     if (ready)
         return TX_OK;
-    tx_pool_wait(server->host.pool, seconds);
+    tx_worker_pool_wait(server->runtime.pool, seconds);
     return TX_PENDING;
 }
 
@@ -238,7 +238,7 @@ TxStatus tx_server_render(TxServer *server, float *const *outputs, size_t frames
         const size_t count = TX_MIN(frames - done, RENDER_FRAMES);
         TxStatus status = TX_PENDING;
         while (status == TX_PENDING)
-            status = tx_server_prepare(server, count, waiting_s, error);
+            status = tx_server_prepare(server, count, WAITING_S, error);
         if (status != TX_OK)
             return status;
         if (count == 0) {

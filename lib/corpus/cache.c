@@ -1,6 +1,6 @@
 #include "corpus/cache.h"
 
-#include "base/file.h"
+#include "os/file.h"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -99,15 +99,15 @@ TxStatus tx_cache_store(const TxCache *cache, TxCacheKind kind, const char *key,
     if (status != TX_OK)
         return status;
     const Seal seal = seal_for(kind, key, bytes, size);
-    TxDraft draft;
-    status = tx_draft_open(&draft, path, error);
+    TxAtomicFile draft;
+    status = tx_atomic_file_open(&draft, path, error);
     if (status == TX_OK)
-        status = tx_draft_write(&draft, bytes, size, error);
+        status = tx_atomic_file_write(&draft, bytes, size, error);
     if (status == TX_OK)
-        status = tx_draft_write(&draft, &seal, sizeof seal, error);
+        status = tx_atomic_file_write(&draft, &seal, sizeof seal, error);
     if (status == TX_OK)
-        status = tx_draft_commit(&draft, false, error);
-    tx_draft_abandon(&draft);
+        status = tx_atomic_file_commit(&draft, false, error);
+    tx_atomic_file_abandon(&draft);
     return status;
 }
 

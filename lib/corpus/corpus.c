@@ -1,7 +1,7 @@
 #include "corpus/corpus.h"
 
-#include "corpus/catalogue.h"
-#include "corpus/member.h"
+#include "corpus/load_file.h"
+#include "corpus/name_index.h"
 #include "corpus/pager.h"
 #include "corpus/samples.h"
 
@@ -19,9 +19,9 @@ void tx_corpus_unref(TxCorpus *corpus)
     if (!corpus || atomic_fetch_sub(&corpus->references, 1) != 1)
         return;
     tx_pager_free(corpus->pager);
-    tx_catalogue_free(corpus->catalogue);
+    tx_name_index_free(corpus->name_index);
     for (size_t i = 0; i < corpus->file_count; i++)
-        tx_member_clear(&corpus->files[i]);
+        tx_corpus_file_clear(&corpus->files[i]);
     free(corpus->files);
     free(corpus->grains);
     free(corpus->model);

@@ -5,21 +5,14 @@
 
 #include "analysis/analysis.h"
 #include "base/buffer.h"
-#include "base/name.h"
-#include "base/pool.h"
+#include "io/marker_list.h"
+#include "os/worker_pool.h"
 
 #define TX_GRAIN_SECONDS 0.8
 
 typedef struct TxSamples TxSamples;
 typedef struct TxPager TxPager;
-typedef struct TxCatalogue TxCatalogue;
-
-/* A named stretch of a file: from a cue marker, or from a label file beside it. */
-typedef struct {
-    char name[TX_NAME_SIZE];
-    double start_s; /* within the file */
-    double end_s;
-} TxMarker;
+typedef struct TxNameIndex TxNameIndex;
 
 typedef struct {
     char *path;              /* absolute */
@@ -52,12 +45,12 @@ typedef struct {
     TxCorpusGrain *grains; /* at least one, unless this is a model */
     size_t grain_count;
     TxClass texture_class;
-    double period_s;
+    double beat_s;
     uint64_t content_hash; /* of the files' contents, in order */
     size_t bytes;          /* memory held */
     char *model;           /* the text of a model file, which has no files or frames; or NULL */
     TxPager *pager;        /* NULL unless some file plays from the disk */
-    TxCatalogue *catalogue;
+    TxNameIndex *name_index;
     atomic_int references;
 } TxCorpus;
 
@@ -84,7 +77,7 @@ typedef struct {
 /* One who fetches. It holds on to the samples that it waits for, so that others cannot crowd them
  * out. It starts without a `reading`; release that at the end. */
 typedef struct {
-    TxPool *pool;
+    TxWorkerPool *pool;
     TxTask *reading;
 } TxReader;
 

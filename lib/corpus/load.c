@@ -2,14 +2,14 @@
  * memory, and only then reads them. */
 #include "corpus/load.h"
 
-#include "base/file.h"
 #include "base/text.h"
-#include "corpus/diagnosis.h"
-#include "corpus/folder.h"
-#include "corpus/layout.h"
-#include "corpus/markers.h"
-#include "corpus/member.h"
+#include "corpus/file_markers.h"
+#include "corpus/load_file.h"
 #include "corpus/samples.h"
+#include "corpus/timeline.h"
+#include "io/file_type.h"
+#include "io/folder_search.h"
+#include "os/file.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -17,7 +17,7 @@
 #include <unistd.h>
 #include <xxhash.h>
 
-#define MEGABYTE 1048576.0
+static const double MEGABYTE = 1048576.0;
 /* For the samples lately read from the disk. The most holds a second of mono for every voice. */
 #define LEAST_PAGING_BYTES MEGABYTE
 #define MOST_PAGING_BYTES (64 * MEGABYTE)
@@ -26,7 +26,7 @@
 
 typedef struct {
     TxCorpusFile file; /* without a path once it is left out */
-    TxShape shape;
+    TxSoundShape shape;
     size_t source;
     bool in_folder;
 } Candidate;
@@ -35,7 +35,7 @@ typedef struct {
     const TxLoad *load;
     TX_ARRAY(Candidate) candidates;
     size_t source; /* the one being listed */
-    TxIntake intake;
+    TxFileLoad file_load;
     size_t paging_bytes;
     pthread_mutex_t lock; /* guards the errors, and the calls of `skipped` */
     _Atomic TxStatus status;
@@ -57,7 +57,7 @@ static void skip(void *context, const char *reason)
 /* A file's own fault only leaves it out of its folder. Any other ends the load. */
 static void give_up(Loader *loader, Candidate *candidate, TxStatus status, const TxError *error)
 {
-    tx_member_clear(&candidate->file);
+    tx_corpus_file_clear(&candidate->file);
     if (candidate->in_folder &&
         (status == TX_INVALID || status == TX_NOT_FOUND || status == TX_IO)) {
         skip(loader, error->text);
@@ -95,7 +95,7 @@ static TxStatus add_from_folder(void *loader, const char *path, TxError *error)
 
 static TxStatus list_source(Loader *loader, const char *source, TxError *error)
 {
-    const TxSearch search = {loader->load->access, loader->intake.progress.task, add_from_folder,
+    const TxSearch search = {loader->load->access, loader->file_load.progress.task, add_from_folder,
                              skip, loader};
     char path[PATH_MAX];
     struct stat facts;
@@ -131,7 +131,7 @@ static void measure_candidate(void *context, size_t index, int thread)
     if (loader->status != TX_OK)
         return;
     TxError error;
-    const TxStatus status = tx_task_cancelled(loader->intake.progress.task)
+    const TxStatus status = tx_task_cancelled(loader->file_load.progress.task)
                                 ? tx_cancelled(&error)
                                 : tx_sound_shape(candidate->file.path, &candidate->shape, &error);
     if (status != TX_OK)
@@ -147,7 +147,7 @@ static void load_candidate(void *context, size_t index, int thread)
         return;
     TxError error;
     const TxStatus status =
-        tx_member_load(&loader->intake, candidate->shape, &candidate->file, &error);
+        tx_corpus_file_load(&loader->file_load, candidate->shape, &candidate->file, &error);
     if (status != TX_OK)
         give_up(loader, candidate, status, &error);
     else if (tx_markers_load(&candidate->file, loader->load->access, &error) != TX_OK)
@@ -167,7 +167,7 @@ static TxStatus for_each_candidate(Loader *loader, void (*step)(void *, size_t, 
 static TxStatus plan(Loader *loader, TxError *error)
 {
     const TxLoad *load = loader->load;
-    TxIntake *intake = &loader->intake;
+    TxFileLoad *file_load = &loader->file_load;
     double needed_bytes = 0;
     double sample_bytes = 0;
     bool base_on_disk = false;
@@ -181,23 +181,23 @@ static TxStatus plan(Loader *loader, TxError *error)
         const Candidate *candidate = &loader->candidates.items[i];
         if (!candidate->file.path)
             continue;
-        if (!intake->rate_hz)
-            intake->rate_hz = candidate->shape.rate_hz;
+        if (!file_load->rate_hz)
+            file_load->rate_hz = candidate->shape.rate_hz;
         needed_bytes += tx_description_bytes(candidate->shape);
-        sample_bytes += tx_sample_bytes(tx_shape_at(candidate->shape, intake->rate_hz));
-        intake->progress.total += (double)candidate->shape.frames * candidate->shape.channels;
+        sample_bytes += tx_sample_bytes(tx_shape_at(candidate->shape, file_load->rate_hz));
+        file_load->progress.total += (double)candidate->shape.frames * candidate->shape.channels;
     }
     const double spare_bytes =
         load->memory_bytes ? (double)load->memory_bytes - needed_bytes : INFINITY;
-    intake->on_disk = base_on_disk || sample_bytes > spare_bytes;
-    if (intake->on_disk && spare_bytes < LEAST_PAGING_BYTES)
+    file_load->on_disk = base_on_disk || sample_bytes > spare_bytes;
+    if (file_load->on_disk && spare_bytes < LEAST_PAGING_BYTES)
         return tx_fail(
             error, TX_LIMIT,
             "this corpus needs %.1f MB of memory even when it plays from the disk, and "
             "%.1f MB of the budget for corpora are left; free a corpus or raise the budget",
             (needed_bytes + LEAST_PAGING_BYTES) / MEGABYTE, (double)load->memory_bytes / MEGABYTE);
-    intake->keeps_resampled = sample_bytes >= SLOW_TO_RESAMPLE_BYTES &&
-                              sample_bytes <= (double)tx_cache_limit(&load->cache) / 4;
+    file_load->keeps_resampled = sample_bytes >= SLOW_TO_RESAMPLE_BYTES &&
+                                 sample_bytes <= (double)tx_cache_limit(&load->cache) / 4;
     loader->paging_bytes = (size_t)TX_CLAMP(spare_bytes / 2, LEAST_PAGING_BYTES, MOST_PAGING_BYTES);
     return TX_OK;
 }
@@ -205,12 +205,13 @@ static TxStatus plan(Loader *loader, TxError *error)
 static bool assemble(Loader *loader, TxCorpus *corpus)
 {
     const size_t base_count = base_file_count(loader->load);
-    corpus->rate_hz = loader->intake.rate_hz;
+    corpus->rate_hz = loader->file_load.rate_hz;
     corpus->files = calloc(base_count + loader->candidates.count + 1, sizeof *corpus->files);
     if (!corpus->files)
         return false;
     for (size_t i = 0; i < base_count; i++)
-        if (!tx_member_share(&corpus->files[corpus->file_count++], &loader->load->base->files[i]))
+        if (!tx_corpus_file_share(&corpus->files[corpus->file_count++],
+                                  &loader->load->base->files[i]))
             return false;
     for (size_t i = 0; i < loader->candidates.count; i++) {
         TxCorpusFile *file = &loader->candidates.items[i].file;
@@ -227,8 +228,8 @@ static TxStatus load_sounds(const TxLoad *load, TxTask *task, TxCorpus *corpus, 
     const time_t began = time(NULL) - 1;
     Loader loader = {
         .load = load,
-        .intake = {&load->cache, load->base ? load->base->rate_hz : load->rate_hz,
-                   .progress.task = task},
+        .file_load = {&load->cache, load->base ? load->base->rate_hz : load->rate_hz,
+                      .progress.task = task},
         .lock = PTHREAD_MUTEX_INITIALIZER,
     };
     TxStatus status = TX_OK;
@@ -244,10 +245,10 @@ static TxStatus load_sounds(const TxLoad *load, TxTask *task, TxCorpus *corpus, 
         status = tx_no_memory(error);
     tx_cache_trim(&load->cache, tx_analysis_kind, began);
     tx_cache_trim(&load->cache, tx_resampled_copies, began);
-    if (loader.intake.on_disk)
+    if (loader.file_load.on_disk)
         tx_cache_trim(&load->cache, tx_played_copies, began - TX_COPY_SPARED_SECONDS);
     for (size_t i = 0; i < loader.candidates.count; i++)
-        tx_member_clear(&loader.candidates.items[i].file);
+        tx_corpus_file_clear(&loader.candidates.items[i].file);
     free(loader.candidates.items);
     pthread_mutex_destroy(&loader.lock);
     return status;

@@ -2,9 +2,9 @@
 #ifndef TX_CORPUS_LOAD_H
 #define TX_CORPUS_LOAD_H
 
-#include "base/path.h"
 #include "corpus/cache.h"
 #include "corpus/corpus.h"
+#include "os/path.h"
 
 typedef struct {
     const char *const *sources; /* paths that tx_path_find() has found */

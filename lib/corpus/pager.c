@@ -110,7 +110,7 @@ static TxSpan widen(TxSpan span, TxFrames file_frames)
 }
 
 /* Returns a reference, or NULL when out of memory. */
-static TxTask *find_or_start(TxPager *pager, TxPool *pool, TxSamples *samples, TxSpan span)
+static TxTask *find_or_start(TxPager *pager, TxWorkerPool *pool, TxSamples *samples, TxSpan span)
 {
     for (size_t i = pager->readings.count; i-- > 0;)
         if (covers(pager->readings.items[i], samples, span))

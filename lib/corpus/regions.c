@@ -1,7 +1,7 @@
 #include "corpus/regions.h"
 
 #include "base/value.h"
-#include "corpus/catalogue.h"
+#include "corpus/name_index.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 #include "corpus/samples.h"
 
-#include "base/clock.h"
+#include "os/clock.h"
 
 #include <fcntl.h>
 #include <pthread.h>
@@ -23,7 +23,7 @@ typedef struct {
 
 struct TxSamples {
     atomic_int references;
-    TxCopy copy;
+    TxDecodedCopy copy;
     TxBuffer *whole; /* one of these two is NULL */
     Disk *disk;
 };
@@ -39,7 +39,7 @@ TxSamples *tx_samples_in_memory(TxBuffer *sound)
     return samples;
 }
 
-TxSamples *tx_samples_on_disk(const TxCache *cache, TxCopy copy, const char *path)
+TxSamples *tx_samples_on_disk(const TxCache *cache, TxDecodedCopy copy, const char *path)
 {
     TxSamples *samples = malloc(sizeof *samples);
     Disk *disk = calloc(1, sizeof *disk + strlen(path) + 1);
@@ -78,7 +78,7 @@ void tx_samples_unref(TxSamples *samples)
     free(samples);
 }
 
-TxShape tx_samples_shape(const TxSamples *samples)
+TxSoundShape tx_samples_shape(const TxSamples *samples)
 {
     return samples->copy.shape;
 }
@@ -113,10 +113,10 @@ static bool read_anew(const TxSamples *samples, TxFrames start, TxBuffer *buffer
 
 static TxStatus copy_again(const TxSamples *samples, TxTask *task, TxError *error)
 {
-    TxCopy copy = samples->copy;
+    TxDecodedCopy copy = samples->copy;
     TxProgress progress = {.task = task};
-    TxTransfer transfer = {samples->disk->source, .rate_hz = copy.shape.rate_hz,
-                           .progress = &progress};
+    TxDecodePass transfer = {samples->disk->source, .rate_hz = copy.shape.rate_hz,
+                             .progress = &progress};
     uint64_t hash = 0;
     TxStatus status = tx_sound_hash(transfer.path, task, &hash, error);
     if (status == TX_OK && hash != copy.content_hash)
@@ -126,7 +126,7 @@ static TxStatus copy_again(const TxSamples *samples, TxTask *task, TxError *erro
     if (status == TX_OK)
         status = tx_sound_shape(transfer.path, &transfer.shape, error);
     if (status == TX_OK)
-        status = tx_transfer_to_cache(&transfer, &samples->disk->cache, &copy, error);
+        status = tx_decode_to_cache(&transfer, &samples->disk->cache, &copy, error);
     return status;
 }
 
@@ -153,7 +153,7 @@ TxStatus tx_samples_read(TxSamples *samples, TxSpan span, TxTask *task, TxBuffer
                          TxError *error)
 {
     Disk *disk = samples->disk;
-    const TxShape shape = samples->copy.shape;
+    const TxSoundShape shape = samples->copy.shape;
     TxBuffer *read = tx_buffer_new(shape.channels, tx_span_length(span), shape.rate_hz);
     if (!read)
         return tx_no_memory(error);

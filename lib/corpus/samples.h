@@ -2,7 +2,7 @@
 #ifndef TX_CORPUS_SAMPLES_H
 #define TX_CORPUS_SAMPLES_H
 
-#include "corpus/transfer.h"
+#include "corpus/decode_pass.h"
 
 /* A copy that was read within this time may belong to a corpus that is playing, in this process or
  * another, and must not be trimmed from the cache. */
@@ -13,13 +13,13 @@ typedef struct TxSamples TxSamples;
 /* Both return one reference, or NULL when out of memory. The first takes over that of `sound`.
  * The second keeps what it needs to make the copy again from the file at `path`. */
 TxSamples *tx_samples_in_memory(TxBuffer *sound);
-TxSamples *tx_samples_on_disk(const TxCache *cache, TxCopy copy, const char *path);
+TxSamples *tx_samples_on_disk(const TxCache *cache, TxDecodedCopy copy, const char *path);
 
 /* Both accept NULL. */
 TxSamples *tx_samples_ref(TxSamples *samples);
 void tx_samples_unref(TxSamples *samples);
 
-TxShape tx_samples_shape(const TxSamples *samples);
+TxSoundShape tx_samples_shape(const TxSamples *samples);
 /* All of them, or NULL if they are on the disk. The reference stays with `samples`. */
 TxBuffer *tx_samples_whole(const TxSamples *samples);
 

@@ -17,7 +17,7 @@ enum {
 };
 
 /* Rounding in a cell's distance must not hide a point that ties. */
-#define ROUNDING_SLACK 0.9999f
+static const float ROUNDING_SLACK = 0.9999f;
 
 /* The split just before one leaf. */
 typedef struct {

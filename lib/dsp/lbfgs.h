@@ -3,7 +3,7 @@
 #ifndef TX_DSP_LBFGS_H
 #define TX_DSP_LBFGS_H
 
-#include "base/pool.h"
+#include "os/worker_pool.h"
 
 typedef struct {
     /* Returns the loss at `x` and fills `gradient`. A loss that is not finite shortens the step. */

@@ -1,7 +1,7 @@
 #include "mix/lane.h"
 
-#include "mix/follower.h"
 #include "mix/player.h"
+#include "mix/smoother.h"
 
 #include <string.h>
 
@@ -12,71 +12,73 @@ static TxPlayer *first_player(const TxLane *lane)
 
 static TxPlayer *next_player(const TxPlayer *player)
 {
-    return (TxPlayer *)player->order.next;
+    return (TxPlayer *)player->command.next;
 }
 
 /* Gives back the grains that have nothing to play from `frame` on. */
 static void drop_players(TxLane *lane, TxFrames frame)
 {
-    TxOrders players = lane->players;
-    lane->players = (TxOrders){0};
-    for (TxOrder *order = tx_orders_take(&players); order; order = tx_orders_take(&players)) {
-        const TxPlayer *player = (TxPlayer *)order;
+    TxCommandList players = lane->players;
+    lane->players = (TxCommandList){0};
+    for (TxCommand *command = tx_commands_take(&players); command;
+         command = tx_commands_take(&players)) {
+        const TxPlayer *player = (TxPlayer *)command;
         const bool over = player->end <= TX_MAX(frame, player->start);
-        tx_orders_append(over ? &lane->mixer->finished : &lane->players, order);
+        tx_commands_append(over ? &lane->mixer->finished : &lane->players, command);
     }
 }
 
-static void change_fade(TxLane *lane, TxFadeOrder *change)
+static void change_fade(TxLane *lane, TxFadeCommand *change)
 {
     const TxFrames now = lane->mixer->mixed;
     for (TxPlayer *player = first_player(lane); player; player = next_player(player)) {
         if (player->grain.serial != change->serial)
             continue;
-        if (change->order.kind == TX_ORDER_CUT)
+        if (change->command.kind == TX_COMMAND_CUT)
             tx_player_cut(player, change->fade, now);
         else
             tx_player_release(player, change->fade, now);
     }
-    tx_orders_append(&lane->mixer->finished, &change->order);
+    tx_commands_append(&lane->mixer->finished, &change->command);
     drop_players(lane, now);
 }
 
-/* Presence is not smoothed, so a fade that comes late must start late, and not part of the way in.
+/* The fade gain is not smoothed, so a fade that comes late must start late, and not part of the way
+ * in.
  */
-static void take_curve(TxLane *lane, TxCurveOrder *curve)
+static void take_curve(TxLane *lane, TxCurveCommand *curve)
 {
-    if (curve->which == TX_LANE_PRESENCE) {
-        lane->lateness = TX_MAX(lane->mixer->mixed - curve->order.at, 0);
+    if (curve->which == TX_LANE_FADE) {
+        lane->lateness = TX_MAX(lane->mixer->mixed - curve->command.at, 0);
         for (size_t i = 0; i < curve->count; i++)
             curve->points[i].frame += lane->lateness;
     }
-    tx_orders_append(&lane->follower.waiting, &curve->order);
+    tx_commands_append(&lane->smoother.waiting, &curve->command);
 }
 
-void tx_lane_obey(TxLane *lane, TxOrder *order)
+void tx_lane_apply(TxLane *lane, TxCommand *command)
 {
-    if (order->kind == TX_ORDER_CURVE) {
-        take_curve(lane, (TxCurveOrder *)order);
-    } else if (order->kind == TX_ORDER_CLOSE) {
-        lane->end = order->at + lane->lateness;
-    } else if (order->kind == TX_ORDER_PLAY) {
-        tx_player_arrive((TxPlayer *)order, lane->mixer->mixed, lane->follower.speed);
-        tx_orders_append(&lane->players, order);
+    if (command->kind == TX_COMMAND_CURVE) {
+        take_curve(lane, (TxCurveCommand *)command);
+    } else if (command->kind == TX_COMMAND_CLOSE) {
+        lane->end = command->at + lane->lateness;
+    } else if (command->kind == TX_COMMAND_PLAY) {
+        tx_player_arrive((TxPlayer *)command, lane->mixer->mixed, lane->smoother.speed);
+        tx_commands_append(&lane->players, command);
     } else {
-        change_fade(lane, (TxFadeOrder *)order);
+        change_fade(lane, (TxFadeCommand *)command);
     }
 }
 
 static void begin_segment(TxLane *lane, TxFrames frame)
 {
-    TxFollower *follower = &lane->follower;
-    const float share = tx_follower_share(follower, frame);
-    lane->level = tx_follower_advance(follower, lane->mixer, frame);
+    TxSmoother *smoother = &lane->smoother;
+    const float share = tx_smoother_share(smoother, frame);
+    lane->level = tx_smoother_advance(smoother, lane->mixer, frame);
     for (int place = 0; place < lane->route.count; place++)
         for (TxPanLaw law = 0; law < TX_PAN_LAWS; law++)
             tx_ramp_turn(&lane->ramps[place][law], share,
-                         lane->level * tx_pan_gain(law, follower->pan, place, lane->route.count));
+                         lane->level * tx_pan_gain(law, smoother->pan, place, lane->route.count));
 }
 
 /* Points `sums` at the sum of the grains that have this many channels. */
@@ -92,7 +94,7 @@ static void sum_players(TxLane *lane, TxSpan span, int channels, const float **s
         }
     }
     /* Between its fades a grain is mostly alone, and then it is panned straight from its buffer. */
-    if (count == 1 && tx_player_is_plain(last, span, lane->follower.speed)) {
+    if (count == 1 && tx_player_is_plain(last, span, lane->smoother.speed)) {
         for (int c = 0; c < channels; c++)
             sums[c] = tx_buffer_channel(last->grain.buffer, c) + last->offset;
         last->offset += tx_span_length(span);
@@ -102,7 +104,7 @@ static void sum_players(TxLane *lane, TxSpan span, int channels, const float **s
         sums[c] = memset(mixer->sums[c], 0, (size_t)tx_span_length(span) * sizeof(float));
     for (TxPlayer *player = first_player(lane); player; player = next_player(player))
         if (player->grain.buffer->channels == channels)
-            tx_player_add(player, mixer, span, lane->follower.speed);
+            tx_player_add(player, mixer, span, lane->smoother.speed);
 }
 
 /* Returns the energy, for the meter. */
@@ -120,7 +122,7 @@ static float mix_channels(TxLane *lane, TxSpan span, int channels)
         for (int place = 0; place < route->count; place++) {
             const TxLine gain = tx_ramp_line(lane->ramps[place][tx_pan_law(channels)],
                                              tx_pan_share(c, channels, place, route->count),
-                                             &lane->follower, span.start);
+                                             &lane->smoother, span.start);
             float *bus = tx_bus_input(&mixer->bus[route->outputs[place]]);
             if (gain.start != 0 || gain.slope != 0)
                 mixer->kernels.add_along(bus + (span.start - mixer->mixed), sums[c], gain, count);
@@ -146,10 +148,10 @@ void tx_lane_mix(TxLane *lane, TxSpan block)
 {
     const TxFrames end = TX_MIN(block.end, lane->end);
     float energy = 0;
-    for (TxFrames frame = TX_MAX(block.start, lane->order.at); frame < end;) {
-        if (frame >= tx_follower_due(&lane->follower))
+    for (TxFrames frame = TX_MAX(block.start, lane->command.at); frame < end;) {
+        if (frame >= tx_smoother_due(&lane->smoother))
             begin_segment(lane, frame);
-        const TxFrames due = tx_follower_due(&lane->follower);
+        const TxFrames due = tx_smoother_due(&lane->smoother);
         const TxSpan span = {frame, TX_MIN(end, due)};
         energy += mix_span(lane, span);
         frame = span.end;
@@ -165,6 +167,6 @@ void tx_lane_mix(TxLane *lane, TxSpan block)
 void tx_lane_finish(TxLane *lane)
 {
     drop_players(lane, 2 * TX_NEVER);
-    tx_follower_finish(&lane->follower, lane->mixer);
-    tx_orders_append(&lane->mixer->finished, &lane->order);
+    tx_smoother_finish(&lane->smoother, lane->mixer);
+    tx_commands_append(&lane->mixer->finished, &lane->command);
 }

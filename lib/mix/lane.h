@@ -2,10 +2,10 @@
 #ifndef TX_MIX_LANE_H
 #define TX_MIX_LANE_H
 
-#include "mix/state.h"
+#include "mix/mixer_internal.h"
 
 /* Takes any order but that which opens it. */
-void tx_lane_obey(TxLane *lane, TxOrder *order);
+void tx_lane_apply(TxLane *lane, TxCommand *command);
 /* Adds at most TX_BLOCK frames to the bus. */
 void tx_lane_mix(TxLane *lane, TxSpan block);
 /* Gives back the lane and all that is in it. */

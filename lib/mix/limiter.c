@@ -3,16 +3,16 @@
 #include <string.h>
 
 /* The hold outlasts half a cycle of 20 Hz, so that the gain does not ride a bass wave. */
-static const double hold_s = 0.03;
-static const double recovery_s = 0.1;
+static const double HOLD_S = 0.03;
+static const double RECOVERY_S = 0.1;
 /* A gain this near to 1 is 1, so that the limiter comes to rest. */
-static const double at_rest = 1 - 1e-5;
+static const double AT_REST = 1 - 1e-5;
 
 TxLimiter tx_limiter(int rate_hz)
 {
     return (TxLimiter){
-        .hold_frames = (int)tx_frames(hold_s, rate_hz) + TX_LOOK_AHEAD,
-        .recovery = 1 / (recovery_s * rate_hz),
+        .hold_frames = (int)tx_frames(HOLD_S, rate_hz) + TX_LOOK_AHEAD,
+        .recovery = 1 / (RECOVERY_S * rate_hz),
         .gain = 1,
         .ceiling = 1,
         .next_ceiling = 1,
@@ -53,7 +53,7 @@ static void follow_peak(TxLimiter *limiter, float peak)
     }
     limiter->slope = 0;
     limiter->gain += (limiter->ceiling - limiter->gain) * limiter->recovery;
-    if (limiter->ceiling == 1 && limiter->gain > at_rest)
+    if (limiter->ceiling == 1 && limiter->gain > AT_REST)
         limiter->gain = 1;
 }
 

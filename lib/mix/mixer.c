@@ -1,12 +1,12 @@
-/* The control thread's side of the mixer: it makes orders, posts them and frees them. */
-#include "mix/follower.h"
+/* The control thread's side of the mixer: it makes commands, posts them and frees them. */
 #include "mix/lane.h"
+#include "mix/smoother.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 /* The time constant of gain and pan: too slow to click, and too quick to feel late. */
-static const double smoothing_s = 0.005;
+static const double SMOOTHING_S = 0.005;
 
 TxMixer *tx_mixer_new(int outputs, int rate_hz)
 {
@@ -17,7 +17,7 @@ TxMixer *tx_mixer_new(int outputs, int rate_hz)
     /* This touches each page, so that the audio thread never faults one in. */
     explicit_bzero(mixer, bytes);
     mixer->outputs = outputs;
-    mixer->smoothing = 1 - exp(-TX_SEGMENT_FRAMES / (smoothing_s * rate_hz));
+    mixer->smoothing = 1 - exp(-TX_SEGMENT_FRAMES / (SMOOTHING_S * rate_hz));
     mixer->kernels = tx_kernels(tx_vector_path());
     mixer->limiter = tx_limiter(rate_hz);
     mixer->interpolator = tx_interpolator_new();
@@ -27,13 +27,13 @@ TxMixer *tx_mixer_new(int outputs, int rate_hz)
     return NULL;
 }
 
-static void free_orders(TxOrder *order)
+static void free_commands(TxCommand *command)
 {
-    for (TxOrder *next; order; order = next) {
-        next = order->next;
-        if (order->kind == TX_ORDER_PLAY)
-            tx_buffer_unref(((TxPlayer *)order)->grain.buffer);
-        free(order);
+    for (TxCommand *next; command; command = next) {
+        next = command->next;
+        if (command->kind == TX_COMMAND_PLAY)
+            tx_buffer_unref(((TxPlayer *)command)->grain.buffer);
+        free(command);
     }
 }
 
@@ -41,16 +41,16 @@ void tx_mixer_free(TxMixer *mixer)
 {
     if (!mixer)
         return;
-    /* With the audio thread gone, stand in for it, so that every order finds its way back. */
+    /* With the audio thread gone, stand in for it, so that every command finds its way back. */
     tx_mixer_commit(mixer);
     tx_mixer_process(mixer, NULL, 0);
-    for (TxOrder *order = mixer->lanes, *next; order; order = next) {
-        next = order->next;
-        tx_lane_finish(order->lane);
+    for (TxCommand *command = mixer->lanes, *next; command; command = next) {
+        next = command->next;
+        tx_lane_finish(command->lane);
     }
-    tx_follower_finish(&mixer->master, mixer);
-    free_orders(mixer->finished.first);
-    free_orders(atomic_load(&mixer->spent));
+    tx_smoother_finish(&mixer->master, mixer);
+    free_commands(mixer->finished.first);
+    free_commands(atomic_load(&mixer->spent));
     tx_interpolator_free(mixer->interpolator);
     free(mixer);
 }
@@ -79,39 +79,39 @@ TxFrames tx_mixer_horizon(const TxMixer *mixer, size_t frames)
 
 void tx_mixer_commit(TxMixer *mixer)
 {
-    if (mixer->drafted)
-        tx_orders_hand_over(&mixer->posted, mixer->drafted, mixer->oldest_drafted);
-    mixer->drafted = NULL;
-    free_orders(atomic_exchange(&mixer->spent, NULL));
+    if (mixer->queued)
+        tx_commands_hand_over(&mixer->posted, mixer->queued, mixer->oldest_queued);
+    mixer->queued = NULL;
+    free_commands(atomic_exchange(&mixer->spent, NULL));
 }
 
-static void draft(TxMixer *mixer, TxOrder *order, TxOrderKind kind, TxLane *lane, TxFrames at)
+static void queue(TxMixer *mixer, TxCommand *command, TxCommandKind kind, TxLane *lane, TxFrames at)
 {
-    *order = (TxOrder){.next = mixer->drafted, .kind = kind, .lane = lane, .at = at};
-    if (!mixer->drafted)
-        mixer->oldest_drafted = order;
-    mixer->drafted = order;
+    *command = (TxCommand){.next = mixer->queued, .kind = kind, .lane = lane, .at = at};
+    if (!mixer->queued)
+        mixer->oldest_queued = command;
+    mixer->queued = command;
 }
 
-static void draft_curve(TxMixer *mixer, TxLane *lane, TxLaneCurve which, TxFrames at, TxCurve curve)
+static void queue_curve(TxMixer *mixer, TxLane *lane, TxLaneCurve which, TxFrames at, TxCurve curve)
 {
-    TxCurveOrder *order = malloc(sizeof *order + curve.count * sizeof(TxPoint));
-    if (!order)
+    TxCurveCommand *command = malloc(sizeof *command + curve.count * sizeof(TxPoint));
+    if (!command)
         return;
-    order->which = which;
-    order->count = curve.count;
-    memcpy(order->points, curve.points, curve.count * sizeof(TxPoint));
-    draft(mixer, &order->order, TX_ORDER_CURVE, lane, at);
+    command->which = which;
+    command->count = curve.count;
+    memcpy(command->points, curve.points, curve.count * sizeof(TxPoint));
+    queue(mixer, &command->command, TX_COMMAND_CURVE, lane, at);
 }
 
 void tx_mixer_set_gain(TxMixer *mixer, TxFrames at, TxCurve gain_db)
 {
-    draft_curve(mixer, NULL, TX_LANE_GAIN, at, gain_db);
+    queue_curve(mixer, NULL, TX_LANE_GAIN, at, gain_db);
 }
 
 void tx_lane_set(TxLane *lane, TxLaneCurve which, TxFrames at, TxCurve curve)
 {
-    draft_curve(lane->mixer, lane, which, at, curve);
+    queue_curve(lane->mixer, lane, which, at, curve);
 }
 
 TxLane *tx_lane_open(TxMixer *mixer, const TxRoute *route, uint64_t rank, TxFrames at)
@@ -123,15 +123,15 @@ TxLane *tx_lane_open(TxMixer *mixer, const TxRoute *route, uint64_t rank, TxFram
     lane->rank = rank;
     lane->end = TX_NEVER;
     lane->route = *route;
-    lane->follower.speed = 1;
-    lane->follower.segment = (TxSpan){at, at};
-    draft(mixer, &lane->order, TX_ORDER_OPEN, lane, at);
+    lane->smoother.speed = 1;
+    lane->smoother.segment = (TxSpan){at, at};
+    queue(mixer, &lane->command, TX_COMMAND_OPEN, lane, at);
     return lane;
 }
 
 void tx_lane_close(TxLane *lane, TxFrames at)
 {
-    draft(lane->mixer, &lane->close, TX_ORDER_CLOSE, lane, at);
+    queue(lane->mixer, &lane->close, TX_COMMAND_CLOSE, lane, at);
 }
 
 void tx_lane_play(TxLane *lane, const TxGrain *grain)
@@ -142,27 +142,27 @@ void tx_lane_play(TxLane *lane, const TxGrain *grain)
         return;
     player->grain = *grain;
     tx_buffer_ref(grain->buffer);
-    draft(lane->mixer, &player->order, TX_ORDER_PLAY, lane, grain->fade_in.start);
+    queue(lane->mixer, &player->command, TX_COMMAND_PLAY, lane, grain->fade_in.start);
 }
 
-static void draft_fade(TxLane *lane, TxOrderKind kind, uint64_t serial, TxFade fade)
+static void queue_fade(TxLane *lane, TxCommandKind kind, uint64_t serial, TxFade fade)
 {
-    TxFadeOrder *order = malloc(sizeof *order);
-    if (!order)
+    TxFadeCommand *command = malloc(sizeof *command);
+    if (!command)
         return;
-    order->serial = serial;
-    order->fade = fade;
-    draft(lane->mixer, &order->order, kind, lane, fade.start);
+    command->serial = serial;
+    command->fade = fade;
+    queue(lane->mixer, &command->command, kind, lane, fade.start);
 }
 
 void tx_lane_release(TxLane *lane, uint64_t serial, TxFade fade_out)
 {
-    draft_fade(lane, TX_ORDER_RELEASE, serial, fade_out);
+    queue_fade(lane, TX_COMMAND_RELEASE, serial, fade_out);
 }
 
 void tx_lane_cut(TxLane *lane, uint64_t serial, TxFade cut)
 {
-    draft_fade(lane, TX_ORDER_CUT, serial, cut);
+    queue_fade(lane, TX_COMMAND_CUT, serial, cut);
 }
 
 float tx_lane_take_energy(TxLane *lane)

@@ -18,10 +18,10 @@ typedef struct TxMixer TxMixer;
 typedef struct TxLane TxLane;
 
 typedef enum {
-    TX_LANE_GAIN,     /* dB; smoothed */
-    TX_LANE_PAN,      /* -1 to 1; smoothed */
-    TX_LANE_PITCH,    /* semitones */
-    TX_LANE_PRESENCE, /* 0 to 1, along an equal-power fade */
+    TX_LANE_GAIN,  /* dB; smoothed */
+    TX_LANE_PAN,   /* -1 to 1; smoothed */
+    TX_LANE_PITCH, /* semitones */
+    TX_LANE_FADE,  /* 0 to 1, along an equal-power fade */
     TX_LANE_CURVES,
 } TxLaneCurve;
 

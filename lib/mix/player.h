@@ -2,9 +2,9 @@
 #ifndef TX_MIX_PLAYER_H
 #define TX_MIX_PLAYER_H
 
-#include "mix/state.h"
+#include "mix/mixer_internal.h"
 
-/* Each takes an order that arrives when the mixer is at frame `now`. */
+/* Each takes a command that arrives when the mixer is at frame `now`. */
 void tx_player_arrive(TxPlayer *player, TxFrames now, double lane_speed);
 void tx_player_release(TxPlayer *player, TxFade fade_out, TxFrames now);
 void tx_player_cut(TxPlayer *player, TxFade cut, TxFrames now);

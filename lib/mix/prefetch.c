@@ -9,8 +9,8 @@ TX_INLINE void prefetch(const void *start, size_t bytes)
 
 TX_INLINE void prefetch_samples(const TxLane *lane, TxSpan block)
 {
-    for (const TxOrder *order = lane->players.first; order; order = order->next) {
-        const TxPlayer *player = (const TxPlayer *)order;
+    for (const TxCommand *command = lane->players.first; command; command = command->next) {
+        const TxPlayer *player = (const TxPlayer *)command;
         if (player->start >= block.end)
             break;
         const TxBuffer *buffer = player->grain.buffer;
@@ -31,14 +31,14 @@ TX_INLINE void prefetch_players(const TxLane *lane)
 /* A lane leads to its players, and those to their samples, so each is asked for a lane later. */
 void tx_prefetch_after(const TxLane *lane, TxSpan block)
 {
-    const TxLane *next = (const TxLane *)lane->order.next;
+    const TxLane *next = (const TxLane *)lane->command.next;
     if (!next)
         return;
     prefetch_samples(next, block);
-    const TxLane *second = (const TxLane *)next->order.next;
+    const TxLane *second = (const TxLane *)next->command.next;
     if (!second)
         return;
     prefetch_players(second);
-    if (second->order.next)
-        prefetch(second->order.next, sizeof(TxLane) + TX_CACHE_LINE);
+    if (second->command.next)
+        prefetch(second->command.next, sizeof(TxLane) + TX_CACHE_LINE);
 }

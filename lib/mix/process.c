@@ -1,7 +1,7 @@
 /* The audio thread's call. Nothing that it reaches allocates, locks, logs or waits. */
-#include "mix/follower.h"
 #include "mix/lane.h"
 #include "mix/prefetch.h"
+#include "mix/smoother.h"
 
 #if defined(__x86_64__)
 #include <xmmintrin.h>
@@ -21,47 +21,48 @@ static unsigned set_float_mode(unsigned keep, unsigned set)
 
 static void open_lane(TxMixer *mixer, TxLane *lane)
 {
-    TxOrder **link = &mixer->lanes;
+    TxCommand **link = &mixer->lanes;
     while (*link && (*link)->lane->rank <= lane->rank)
         link = &(*link)->next;
-    lane->order.next = *link;
-    *link = &lane->order;
+    lane->command.next = *link;
+    *link = &lane->command;
 }
 
-static void obey(TxMixer *mixer, TxOrder *order)
+static void apply(TxMixer *mixer, TxCommand *command)
 {
-    if (!order->lane)
-        tx_orders_append(&mixer->master.waiting, order);
-    else if (order->kind == TX_ORDER_OPEN)
-        open_lane(mixer, order->lane);
+    if (!command->lane)
+        tx_commands_append(&mixer->master.waiting, command);
+    else if (command->kind == TX_COMMAND_OPEN)
+        open_lane(mixer, command->lane);
     else
-        tx_lane_obey(order->lane, order);
+        tx_lane_apply(command->lane, command);
 }
 
-static void take_orders(TxMixer *mixer)
+static void take_commands(TxMixer *mixer)
 {
-    TxOrder *oldest = NULL;
-    for (TxOrder *order = atomic_exchange(&mixer->posted, NULL), *older; order; order = older) {
-        older = order->next;
-        order->next = oldest;
-        oldest = order;
+    TxCommand *oldest = NULL;
+    for (TxCommand *command = atomic_exchange(&mixer->posted, NULL), *older; command;
+         command = older) {
+        older = command->next;
+        command->next = oldest;
+        oldest = command;
     }
-    for (TxOrder *order = oldest, *newer; order; order = newer) {
-        newer = order->next;
-        obey(mixer, order);
+    for (TxCommand *command = oldest, *newer; command; command = newer) {
+        newer = command->next;
+        apply(mixer, command);
     }
 }
 
 static void mix_lanes(TxMixer *mixer, TxSpan block)
 {
-    for (TxOrder **link = &mixer->lanes; *link;) {
+    for (TxCommand **link = &mixer->lanes; *link;) {
         TxLane *lane = (*link)->lane;
         tx_prefetch_after(lane, block);
         tx_lane_mix(lane, block);
         if (lane->end > block.end) {
-            link = &lane->order.next;
+            link = &lane->command.next;
         } else {
-            *link = lane->order.next;
+            *link = lane->command.next;
             tx_lane_finish(lane);
         }
     }
@@ -69,16 +70,16 @@ static void mix_lanes(TxMixer *mixer, TxSpan block)
 
 static void apply_master_gain(TxMixer *mixer, TxSpan block)
 {
-    TxFollower *master = &mixer->master;
+    TxSmoother *master = &mixer->master;
     for (TxFrames frame = block.start, end = 0; frame < block.end; frame = end) {
-        if (frame >= tx_follower_due(master)) {
+        if (frame >= tx_smoother_due(master)) {
             const bool first = !master->started;
-            const float share = tx_follower_share(master, frame);
-            tx_ramp_turn(&mixer->master_ramp, share, tx_follower_advance(master, mixer, frame));
+            const float share = tx_smoother_share(master, frame);
+            tx_ramp_turn(&mixer->master_ramp, share, tx_smoother_advance(master, mixer, frame));
             if (first)
                 mixer->master_ramp.from = mixer->master_ramp.to;
         }
-        const TxFrames due = tx_follower_due(master);
+        const TxFrames due = tx_smoother_due(master);
         end = TX_MIN(block.end, due);
         const TxLine gain = tx_ramp_line(mixer->master_ramp, 1, master, frame);
         for (int c = 0; c < mixer->outputs && (gain.start != 1 || gain.slope != 0); c++)
@@ -106,7 +107,7 @@ void tx_mixer_process(TxMixer *mixer, float *const *outputs, size_t frames)
     const unsigned float_mode = set_float_mode(~0U, FLUSH_DENORMALS);
     const TxFrames clock = tx_mixer_clock(mixer);
     atomic_store(&mixer->now, tx_mixer_horizon(mixer, frames));
-    take_orders(mixer);
+    take_commands(mixer);
 
     /* The first call fills the look-ahead, so that each sound leaves at its own frame. */
     if (mixer->mixed == clock)
@@ -114,8 +115,8 @@ void tx_mixer_process(TxMixer *mixer, float *const *outputs, size_t frames)
     mix(mixer, outputs, frames);
 
     if (mixer->finished.first)
-        tx_orders_hand_over(&mixer->spent, mixer->finished.first, mixer->finished.last);
-    mixer->finished = (TxOrders){0};
+        tx_commands_hand_over(&mixer->spent, mixer->finished.first, mixer->finished.last);
+    mixer->finished = (TxCommandList){0};
     atomic_store(&mixer->clock, clock + (TxFrames)frames);
     set_float_mode(0, float_mode);
 }

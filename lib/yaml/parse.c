@@ -2,7 +2,7 @@
 #include "yaml/text.h"
 
 #include "base/text.h"
-#include "yaml/habits.h"
+#include "yaml/fixups.h"
 
 #include <ctype.h>
 #include <stdlib.h>

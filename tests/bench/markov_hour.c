@@ -31,10 +31,10 @@ static void forget_peak_memory(void)
     require(file && fputs("5", file) >= 0 && fclose(file) == 0);
 }
 
-static TxTask *finished(TxPool *pool, TxTask *task)
+static TxTask *finished(TxWorkerPool *pool, TxTask *task)
 {
     while (tx_task_status(task, NULL) == TX_PENDING)
-        tx_pool_wait(pool, 1);
+        tx_worker_pool_wait(pool, 1);
     require(tx_task_status(task, NULL) == TX_OK);
     return task;
 }
@@ -43,13 +43,13 @@ static void measure(const char *const *paths, size_t count, const char *time_goa
                     const char *memory_goal)
 {
     TxCorpus *corpus = stroll_load(paths, count);
-    TxPool *pool = tx_pool_new(1, false, NULL, NULL);
-    TxShelf *shelf = tx_shelf_new(pool);
+    TxWorkerPool *pool = tx_worker_pool_new(1, false, NULL, NULL);
+    TxTaskCache *task_cache = tx_task_cache_new(pool);
     forget_peak_memory();
     const double before_mb = memory_mb("VmRSS:");
     const double before_s = seconds_on(CLOCK_PROCESS_CPUTIME_ID);
-    TxTask *linking = finished(pool, tx_chain_link(shelf, corpus, 0.3, 2));
-    TxTask *weighing = finished(pool, tx_chain_weigh(shelf, linking, 0.08));
+    TxTask *linking = finished(pool, tx_chain_link(task_cache, corpus, 0.3, 2));
+    TxTask *weighing = finished(pool, tx_chain_weigh(task_cache, linking, 0.08));
     const double spent_s = seconds_on(CLOCK_PROCESS_CPUTIME_ID) - before_s;
 
     char what[80];
@@ -60,8 +60,8 @@ static void measure(const char *const *paths, size_t count, const char *time_goa
                  memory_goal);
     tx_task_release(weighing);
     tx_task_release(linking);
-    tx_shelf_free(shelf);
-    tx_pool_free(pool);
+    tx_task_cache_free(task_cache);
+    tx_worker_pool_free(pool);
     tx_corpus_unref(corpus);
 }
 

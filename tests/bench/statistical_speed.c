@@ -96,7 +96,7 @@ static void time_message(Rig *rig, const char *what, const char *message)
     const size_t grains = rig->grains.count;
     TxFrames done = 0;
     while (rig->grains.count == grains) {
-        tx_pool_wait(tx_server_host(rig->server)->pool, 0.005);
+        tx_worker_pool_wait(tx_server_runtime(rig->server)->pool, 0.005);
         const TxFrames due = tx_frames(seconds_on(CLOCK_MONOTONIC) - start, RATE) + 1;
         rig_skip(rig, tx_seconds(due - done, RATE));
         done = due;

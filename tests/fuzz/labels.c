@@ -1,5 +1,5 @@
 /* Whatever a label file holds, the labels taken from it have finite times in order. */
-#include "corpus/labels.h"
+#include "io/audacity_labels.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <math.h>
@@ -9,7 +9,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     char *text = decoded(bytes, size);
     if (!text)
         return 0;
-    TxMarks marks = {0};
+    TxMarkerList marks = {0};
     TxError error = {""};
     must(tx_labels_parse(text, &marks, &error) == TX_OK || *error.text);
     for (size_t i = 0; i < marks.count; i++) {

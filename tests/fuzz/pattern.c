@@ -1,6 +1,6 @@
 /* The input is a pattern, a line break and an address. With only * and ? in it, a pattern means
  * what it does to fnmatch(). The time limit of each run bounds its cost. */
-#include "control/pattern.h"
+#include "control/address/pattern.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <fnmatch.h>

@@ -1,5 +1,5 @@
 /* A score is refused with its name and line, or has its cues in order and within its length. */
-#include "control/score.h"
+#include "control/score/score.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <math.h>

@@ -12,8 +12,9 @@ import soundfile
 
 from programs import BUILD, SOURCE
 
-LAYERS = ["base", "yaml", "dsp", "analysis", "corpus", "mix", "engines", "control", "config"]
-SHARED_BY_ENGINES = {"steering", "walk"}
+LAYERS = ["base", "os", "dsp", "yaml", "io", "analysis", "corpus", "mix", "runtime", "steering",
+          "concat", "blocks", "engines", "control", "config"]
+PRODUCT = ["lib", "daemon", "clients/texture", "clients/texturectl"]
 
 
 def includes(*folders):
@@ -39,21 +40,21 @@ def test_a_folder_of_the_library_includes_only_those_above_it():
 
 def test_engines_do_not_include_one_another():
     for file, header in includes("lib/engines"):
-        if len(file) > 3 and header[1] == "engines" and len(header) > 3:
-            assert header[2] in SHARED_BY_ENGINES | {file[2]}, (file, header)
+        if header[1] == "engines" and len(header) > 3:
+            assert header[2] == file[2], (file, header)
 
 
-def test_scenes_and_steering_are_known_to_control_only_where_a_server_is_put_together():
-    for file, header in includes("lib/control"):
-        if header[1] == "control" and len(header) > 3:
-            assert file[2] in (header[2], "server.c"), (file, header)
+def test_the_engines_folder_holds_the_contract_and_the_engines_alone():
+    for path in (SOURCE / "lib/engines").iterdir():
+        assert path.name in ("engine.h", "local.mk") or (path / f"{path.name}.c").exists()
 
 
 def test_programs_include_neither_one_another_nor_the_servers_insides():
     for program in ("daemon", "clients/texture", "clients/texturectl"):
         for file, header in includes(program):
             assert header[0] == "lib" or "/".join(header).startswith(program + "/"), (file, header)
-            assert header[-2:] not in {("control", "parts.h"), ("mix", "state.h")}, file
+            assert header[-2:] not in {("control", "server_internal.h"),
+                                       ("mix", "mixer_internal.h")}, file
 
 
 def test_the_library_never_prints_or_exits():

@@ -5,9 +5,9 @@
 
 enum { STEP_FRAMES = 128, DECAYS_HEARD = 7, WEATHER_CURVE = 1000 };
 
-#define LONGEST_BURST_S 0.1
+static const double LONGEST_BURST_S = 0.1;
 /* Filters and bubbles stay this far below the sample rate. */
-#define HIGHEST_SHARE 0.45
+static const double HIGHEST_SHARE = 0.45;
 
 Canvas *canvas_new(int channels, int rate_hz, uint64_t seed)
 {

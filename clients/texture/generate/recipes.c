@@ -2,9 +2,9 @@
  * fire are put together from the parts that Farnell (2010) names. */
 #include "clients/texture/generate/recipes.h"
 
-#define LOWEST_HZ 20.0
-#define HIGHEST_HZ 16000.0
-#define KNEE 0.8f
+static const double LOWEST_HZ = 20.0;
+static const double HIGHEST_HZ = 16000.0;
+static const float KNEE = 0.8f;
 
 static double between(Canvas *canvas, double low, double high)
 {

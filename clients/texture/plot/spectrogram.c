@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define WINDOW_SECONDS 0.04
+static const double WINDOW_SECONDS = 0.04;
 /* A column of a long corpus is the mean of this many frames, spread over it. */
 enum { MOST_FRAMES_A_COLUMN = 24 };
 

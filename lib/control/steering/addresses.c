@@ -1,16 +1,16 @@
 #include "control/steering/addresses.h"
 
 #include "base/text.h"
-#include "control/errands.h"
+#include "control/address/async_commands.h"
 #include "control/server.h"
-#include "control/source.h"
-#include "control/voices.h"
+#include "control/voice/source.h"
+#include "control/voice/voices.h"
 
 #include <stdio.h>
 
 const TxCorpus *tx_settled_corpus(const TxServer *server, const TxNamedCorpus *named)
 {
-    return named && !tx_errands_busy(server, named) ? named->corpus : NULL;
+    return named && !tx_async_busy(server, named) ? named->corpus : NULL;
 }
 
 TxStatus tx_fail_no_region(const TxNamedCorpus *named, const char *region, TxError *error)
@@ -33,18 +33,19 @@ const TxNamedCorpus *tx_call_voices_corpus(const TxCall *call)
     return voice ? tx_corpora_named(call->server, tx_voice_corpus_name(voice)) : NULL;
 }
 
-TxStatus tx_call_wishes(const TxCall *call, bool create, TxWishes **wishes, TxError *error)
+TxStatus tx_call_steering(const TxCall *call, bool create, TxSteeringSettings **steering_settings,
+                          TxError *error)
 {
     TxVoice *voice = NULL;
     const TxStatus status = tx_voices_find(call, create, &voice, error);
     if (status == TX_OK)
-        *wishes = voice->wishes;
+        *steering_settings = voice->steering_settings;
     return status;
 }
 
-void tx_call_wishes_changed(const TxCall *call)
+void tx_call_steering_changed(const TxCall *call)
 {
-    tx_voices_changed(call, TX_CHANGED_WISHES);
+    tx_voices_changed(call, TX_CHANGED_STEERING);
 }
 
 void tx_call_set_sibling(const TxCall *call, size_t index, const TxValue *values, size_t count)

@@ -2,8 +2,8 @@
 #ifndef TX_CONTROL_STEERING_ADDRESSES_H
 #define TX_CONTROL_STEERING_ADDRESSES_H
 
-#include "control/corpora.h"
-#include "engines/steering/wishes.h"
+#include "control/corpus/corpora.h"
+#include "steering/settings.h"
 
 TxStatus tx_steering_addresses_add(TxServer *server, TxError *error);
 
@@ -22,9 +22,10 @@ TxStatus tx_fail_no_region(const TxNamedCorpus *named, const char *region, TxErr
 /* The corpus of the voice that the call names, or NULL. */
 const TxNamedCorpus *tx_call_voices_corpus(const TxCall *call);
 /* The wishes of the voice that the call names. With `create` the voice is made if need be. */
-TxStatus tx_call_wishes(const TxCall *call, bool create, TxWishes **wishes, TxError *error);
+TxStatus tx_call_steering(const TxCall *call, bool create, TxSteeringSettings **steering_settings,
+                          TxError *error);
 /* Has that voice heed them. */
-void tx_call_wishes_changed(const TxCall *call);
+void tx_call_steering_changed(const TxCall *call);
 
 /* Sets another parameter of the call's group and owner, and tells everyone, the sender too. Without
  * values it returns the parameter to its default. */

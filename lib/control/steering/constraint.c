@@ -2,29 +2,31 @@
 #include "control/steering/addresses.h"
 
 #include "control/server.h"
-#include "control/voices.h"
-#include "engines/steering/constraints.h"
+#include "control/voice/voices.h"
+#include "steering/constraints.h"
 
 static const char *name_at(const TxCall *call, int depth, size_t n)
 {
     if (depth == 0)
         return tx_voices_name_at(call, depth, n);
-    TxWishes *wishes = NULL;
-    if (tx_call_wishes(call, false, &wishes, NULL) != TX_OK || n >= wishes->constraints.count)
+    TxSteeringSettings *steering_settings = NULL;
+    if (tx_call_steering(call, false, &steering_settings, NULL) != TX_OK ||
+        n >= steering_settings->constraints.count)
         return NULL;
-    return wishes->constraints.items[n].region;
+    return steering_settings->constraints.items[n].region;
 }
 
 static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
 {
-    TxWishes *wishes = NULL;
-    const TxStatus status = tx_call_wishes(call, create, &wishes, error);
-    return status == TX_OK ? tx_wishes_constraint(wishes, call->names[1], create, settings, error)
+    TxSteeringSettings *steering_settings = NULL;
+    const TxStatus status = tx_call_steering(call, create, &steering_settings, error);
+    return status == TX_OK ? tx_steering_settings_constraint(steering_settings, call->names[1],
+                                                             create, settings, error)
                            : status;
 }
 
 /* As far as can be told now. What only the loaded corpus will show, the steering tells of then. */
-static TxStatus check_with_others(const TxCall *call, const TxWishes *wishes,
+static TxStatus check_with_others(const TxCall *call, const TxSteeringSettings *steering_settings,
                                   const TxNamedCorpus *named, const TxSetting *weight,
                                   TxError *error)
 {
@@ -34,13 +36,13 @@ static TxStatus check_with_others(const TxCall *call, const TxWishes *wishes,
     memcpy(proposed.region, call->names[1], sizeof proposed.region);
     TxConstraints laid = {0};
     TxStatus status = TX_OK;
-    if (!tx_constraints_lay(&laid, wishes, &proposed, named->regions, corpus))
+    if (!tx_constraints_lay(&laid, steering_settings, &proposed, named->regions, corpus))
         status = tx_no_memory(error);
     else if (corpus && strcmp(laid.missing, proposed.region) == 0)
         status = tx_fail_no_region(named, proposed.region, error);
     else if (tx_constraint_guarantees(weight))
         status =
-            tx_constraints_check(&laid, call->now, tx_server_host(call->server)->rate_hz, error);
+            tx_constraints_check(&laid, call->now, tx_server_runtime(call->server)->rate_hz, error);
     tx_constraints_clear(&laid);
     return status;
 }
@@ -48,31 +50,32 @@ static TxStatus check_with_others(const TxCall *call, const TxWishes *wishes,
 /* A scene or saved state sets its weights one by one, and may clash only on the way. */
 static TxStatus check(const TxCall *call, const TxSetting *proposed, TxError *error)
 {
-    TxWishes *wishes = NULL;
+    TxSteeringSettings *steering_settings = NULL;
     if (call->sender.patient || !tx_constraint_binds(proposed) ||
-        tx_call_wishes(call, false, &wishes, NULL) != TX_OK)
+        tx_call_steering(call, false, &steering_settings, NULL) != TX_OK)
         return TX_OK;
     const TxStatus status = tx_voices_check_steerable(call, error);
     const TxNamedCorpus *named = tx_call_voices_corpus(call);
-    return status == TX_OK && named ? check_with_others(call, wishes, named, proposed, error)
-                                    : status;
+    return status == TX_OK && named
+               ? check_with_others(call, steering_settings, named, proposed, error)
+               : status;
 }
 
 static void changed(const TxCall *call)
 {
-    TxWishes *wishes = NULL;
-    if (tx_call_wishes(call, false, &wishes, NULL) == TX_OK)
-        wishes->revision++;
-    tx_call_wishes_changed(call);
+    TxSteeringSettings *steering_settings = NULL;
+    if (tx_call_steering(call, false, &steering_settings, NULL) == TX_OK)
+        steering_settings->revision++;
+    tx_call_steering_changed(call);
 }
 
 static TxStatus find_anticipation(const TxCall *call, bool create, TxSetting **settings,
                                   TxError *error)
 {
-    TxWishes *wishes = NULL;
-    const TxStatus status = tx_call_wishes(call, create, &wishes, error);
+    TxSteeringSettings *steering_settings = NULL;
+    const TxStatus status = tx_call_steering(call, create, &steering_settings, error);
     if (status == TX_OK)
-        *settings = wishes->anticipation;
+        *settings = steering_settings->anticipation;
     return status;
 }
 
@@ -83,7 +86,7 @@ TxStatus tx_constraint_addresses_add(TxServer *server, TxError *error)
                              .check = check,          .changed = changed};
     const TxGroup anticipation = {"/voice/V/anticipation", tx_anticipation_params,
                                   .name_at = tx_voices_name_at, .find = find_anticipation,
-                                  .changed = tx_call_wishes_changed};
+                                  .changed = tx_call_steering_changed};
     const TxStatus status = tx_table_add(server, &weights, error);
     return status == TX_OK ? tx_table_add(server, &anticipation, error) : status;
 }

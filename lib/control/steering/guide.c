@@ -2,12 +2,12 @@
 #include "control/steering/addresses.h"
 
 #include "base/value.h"
-#include "control/dispatch.h"
-#include "control/errands.h"
+#include "control/address/async_commands.h"
+#include "control/address/dispatch.h"
 #include "control/server.h"
-#include "control/voices.h"
+#include "control/voice/voices.h"
 #include "corpus/load.h"
-#include "engines/steering/guide.h"
+#include "steering/file_guide.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -46,7 +46,7 @@ static void destroy_reading(void *context)
 static TxStatus start_reading(const TxCall *call, TxTask **task, TxError *error)
 {
     static const TxWork work = {TX_WORK_LOAD, run_reading, destroy_reading};
-    const TxHost *host = tx_server_host(call->server);
+    const TxRuntime *runtime = tx_server_runtime(call->server);
     Reading *job = calloc(1, sizeof *job);
     if (!job || !(job->access = tx_call_access(call))) {
         free(job);
@@ -55,46 +55,46 @@ static TxStatus start_reading(const TxCall *call, TxTask **task, TxError *error)
     snprintf(job->asked, sizeof job->asked, "%s", call->values[0].text);
     job->load = (TxLoad){.source_count = 1,
                          .access = job->access,
-                         .memory_bytes = host->memory_bytes,
-                         .cache = host->cache,
-                         .threads = tx_pool_threads(host->pool)};
-    *task = tx_task_start(host->pool, &work, job);
+                         .memory_bytes = runtime->memory_bytes,
+                         .cache = runtime->cache,
+                         .threads = tx_worker_pool_threads(runtime->pool)};
+    *task = tx_task_start(runtime->pool, &work, job);
     return *task ? TX_OK : tx_no_memory(error);
 }
 
 static TxStatus finish_reading(const TxCall *call, void *context, TxError *error)
 {
     Reading *job = context;
-    TxWishes *wishes = NULL;
-    const TxStatus status = tx_call_wishes(call, false, &wishes, error);
+    TxSteeringSettings *steering_settings = NULL;
+    const TxStatus status = tx_call_steering(call, false, &steering_settings, error);
     if (status != TX_OK)
         return status;
-    TxSetting *file = &wishes->guide[TX_GUIDE_FILE];
+    TxSetting *file = &steering_settings->guide[TX_GUIDE_FILE];
     if (!tx_setting_keep(file, (TxValue[]){tx_string(job->found)}, 1))
         return tx_no_memory(error);
     file->changed_at = call->now;
-    tx_guide_free(wishes->file_guide);
-    wishes->file_guide = job->guide;
+    tx_guide_free(steering_settings->file_guide);
+    steering_settings->file_guide = job->guide;
     job->guide = NULL;
-    if (tx_wishes_listening(wishes))
+    if (tx_steering_settings_listening(steering_settings))
         tx_call_set_sibling(call, TX_GUIDE_INPUT, NULL, 0);
-    tx_call_wishes_changed(call);
+    tx_call_steering_changed(call);
     tx_server_publish(call->server, "%s", call->address);
     return TX_OK;
 }
 
 static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
 {
-    TxWishes *wishes = NULL;
-    const TxStatus status = tx_call_wishes(call, create, &wishes, error);
+    TxSteeringSettings *steering_settings = NULL;
+    const TxStatus status = tx_call_steering(call, create, &steering_settings, error);
     if (status == TX_OK)
-        *settings = wishes->guide;
+        *settings = steering_settings->guide;
     return status;
 }
 
 static TxStatus check_input(const TxCall *call, int input, TxError *error)
 {
-    const TxHistory *inputs = tx_server_host(call->server)->inputs;
+    const TxInputHistory *inputs = tx_server_runtime(call->server)->inputs;
     const int count = inputs ? inputs->channels : 0;
     if (input == 0 || call->sender.patient)
         return TX_OK;
@@ -115,25 +115,25 @@ static TxStatus check(const TxCall *call, const TxSetting *proposed, TxError *er
     return TX_OK;
 }
 
-static void drop_file(const TxCall *call, TxWishes *wishes)
+static void drop_file(const TxCall *call, TxSteeringSettings *steering_settings)
 {
-    tx_errands_cancel(call->server, wishes, "the guide was changed meanwhile");
-    if (wishes->guide[TX_GUIDE_FILE].is_set)
+    tx_async_cancel(call->server, steering_settings, "the guide was changed meanwhile");
+    if (steering_settings->guide[TX_GUIDE_FILE].is_set)
         tx_call_set_sibling(call, TX_GUIDE_FILE, NULL, 0);
-    tx_guide_free(wishes->file_guide);
-    wishes->file_guide = NULL;
+    tx_guide_free(steering_settings->file_guide);
+    steering_settings->file_guide = NULL;
 }
 
 /* The table changes the file's setting only to unset it. */
 static void changed(const TxCall *call)
 {
-    TxWishes *wishes = NULL;
-    if (tx_call_wishes(call, false, &wishes, NULL) != TX_OK)
+    TxSteeringSettings *steering_settings = NULL;
+    if (tx_call_steering(call, false, &steering_settings, NULL) != TX_OK)
         return;
     if (call->index == TX_GUIDE_FILE ||
-        (call->index == TX_GUIDE_INPUT && tx_wishes_listening(wishes)))
-        drop_file(call, wishes);
-    tx_call_wishes_changed(call);
+        (call->index == TX_GUIDE_INPUT && tx_steering_settings_listening(steering_settings)))
+        drop_file(call, steering_settings);
+    tx_call_steering_changed(call);
 }
 
 /* A refused file changes nothing, so a voice that was made only for it goes again. */
@@ -142,13 +142,13 @@ static void end_reading(const TxCall *call, TxStatus status, const TxError *erro
     (void)error;
     TxVoice *voice = tx_voices_named(call->server, call->names[0]);
     voice->wanted |= status == TX_OK;
-    if (!voice->wanted && !tx_errands_busy(call->server, voice->wishes))
+    if (!voice->wanted && !tx_async_busy(call->server, voice->steering_settings))
         tx_call_free_owner(call);
 }
 
 static TxStatus read_file(const TxCall *call, TxError *error)
 {
-    static const TxErrandKind reading = {start_reading, finish_reading, .ended = end_reading};
+    static const TxAsyncKind reading = {start_reading, finish_reading, .ended = end_reading};
     TxVoice *voice = tx_voices_named(call->server, call->names[0]);
     const bool wanted = call->sender.patient || (voice && voice->wanted);
     TxStatus status = tx_voices_check_steerable(call, error);
@@ -157,7 +157,7 @@ static TxStatus read_file(const TxCall *call, TxError *error)
     if (status != TX_OK)
         return status;
     voice->wanted = wanted;
-    status = tx_errand_add(call, &reading, voice->wishes, error);
+    status = tx_async_add(call, &reading, voice->steering_settings, error);
     if (status != TX_PENDING)
         end_reading(call, status, error);
     return status;
@@ -167,12 +167,12 @@ static TxStatus run(const TxCall *call, TxError *error)
 {
     if (call->index == TX_GUIDE_FILE)
         return read_file(call, error);
-    TxWishes *wishes = NULL;
-    const TxStatus status = tx_call_wishes(call, false, &wishes, error);
+    TxSteeringSettings *steering_settings = NULL;
+    const TxStatus status = tx_call_steering(call, false, &steering_settings, error);
     if (status != TX_OK)
         return status;
-    drop_file(call, wishes);
-    if (tx_wishes_listening(wishes))
+    drop_file(call, steering_settings);
+    if (tx_steering_settings_listening(steering_settings))
         tx_call_set_sibling(call, TX_GUIDE_INPUT, NULL, 0);
     return TX_OK;
 }

@@ -1,10 +1,10 @@
 /* /corpus/C/region/R and /corpus/C/spot-threshold. */
 #include "control/steering/addresses.h"
 
-#include "control/errands.h"
+#include "control/address/async_commands.h"
 #include "control/server.h"
-#include "control/voices.h"
-#include "engines/steering/spot.h"
+#include "control/voice/voices.h"
+#include "steering/sound_spotting.h"
 
 #include <stdlib.h>
 
@@ -96,7 +96,7 @@ static TxStatus start_spotting(const TxCall *call, TxTask **task, TxError *error
         destroy_spotting(job);
         return status;
     }
-    *task = tx_task_start(tx_server_host(call->server)->pool, &work, job);
+    *task = tx_task_start(tx_server_runtime(call->server)->pool, &work, job);
     return *task ? TX_OK : tx_no_memory(error);
 }
 
@@ -120,13 +120,13 @@ static TxStatus finish_spotting(const TxCall *call, void *context, TxError *erro
 
 static TxStatus run(const TxCall *call, TxError *error)
 {
-    static const TxErrandKind spotting = {start_spotting, finish_spotting, .only_reads = true};
+    static const TxAsyncKind spotting = {start_spotting, finish_spotting, .only_reads = true};
     TxNamedCorpus *named = NULL;
     TxStatus status = tx_corpora_find(call, false, &named, error);
     if (status != TX_OK)
         return status;
     if (call->index == TX_REGION_SPOT)
-        return tx_errand_add(call, &spotting, named, error);
+        return tx_async_add(call, &spotting, named, error);
 
     TxSetting *settings = NULL;
     if (tx_region_find(named->regions, call->names[1], false, &settings, NULL) != TX_OK)

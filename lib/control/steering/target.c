@@ -3,14 +3,14 @@
 
 #include "base/value.h"
 #include "control/server.h"
-#include "control/voices.h"
+#include "control/voice/voices.h"
 
 static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
 {
-    TxWishes *wishes = NULL;
-    const TxStatus status = tx_call_wishes(call, create, &wishes, error);
+    TxSteeringSettings *steering_settings = NULL;
+    const TxStatus status = tx_call_steering(call, create, &steering_settings, error);
     if (status == TX_OK)
-        *settings = wishes->target;
+        *settings = steering_settings->target;
     return status;
 }
 
@@ -61,7 +61,7 @@ static void changed(const TxCall *call)
     if (call->index == TX_TARGET_XY)
         set_features(call, target);
     show_xy(target);
-    tx_call_wishes_changed(call);
+    tx_call_steering_changed(call);
 }
 
 static TxStatus clear(const TxCall *call, TxError *error)

@@ -34,22 +34,24 @@ static const float DESPERATE = 1.3F;
 static const float MOST_YIELDED = 0.95F;
 static const float RECENCY_YIELDED = 0.75F;
 
-TxCosts tx_costs_for(const TxWalk *walk, const TxRecipe *recipe, const TxRequest *request)
+TxCosts tx_costs_for(const TxWalk *walk, const TxGranularSettings *settings,
+                     const TxRequest *request)
 {
     const TxCorpus *corpus = walk->setup.corpus;
-    const double period_s = tx_corpus_file_at(corpus, walk->exit)->analysis->period_s;
+    const double beat_s = tx_corpus_file_at(corpus, walk->exit)->analysis->beat_s;
     const TxFrames mean_body = corpus->body_frames / (TxFrames)corpus->file_count;
-    const float caught = (tx_ledger_surfeit(walk->ledger) - CAUGHT) / (DESPERATE - CAUGHT);
-    const float urge = TX_CLAMP(caught, 0, 1) * TX_MIN(recipe->evenness, 1) * (1 - walk->aim.grip);
+    const float caught = (tx_play_history_overuse(walk->history) - CAUGHT) / (DESPERATE - CAUGHT);
+    const float urge =
+        TX_CLAMP(caught, 0, 1) * TX_MIN(settings->evenness, 1) * (1 - walk->aim.strength);
     return (TxCosts){
         .walk = walk,
-        .recipe = recipe,
-        .half_fade = TX_MIN(request->fade_in, recipe->fade) / 2,
-        .stumble = TX_MIN(tx_frames(STUMBLE_S, corpus->rate_hz), recipe->length / 2),
-        .half_period = tx_frames(period_s / 2, corpus->rate_hz),
-        .full_length = TX_MIN(recipe->length, mean_body / 3),
+        .settings = settings,
+        .half_fade = TX_MIN(request->fade_in, settings->fade) / 2,
+        .stumble = TX_MIN(tx_frames(STUMBLE_S, corpus->rate_hz), settings->length / 2),
+        .half_beat = tx_frames(beat_s / 2, corpus->rate_hz),
+        .full_length = TX_MIN(settings->length, mean_body / 3),
         .worst_jump = urge > 0 ? 1 / (urge * urge) : INFINITY,
-        .freedom = 1 - MOST_YIELDED * walk->aim.grip,
+        .freedom = 1 - MOST_YIELDED * walk->aim.strength,
     };
 }
 
@@ -59,7 +61,7 @@ TxCosts tx_costs_for(const TxWalk *walk, const TxRecipe *recipe, const TxRequest
 float tx_jump_distance(const TxCosts *costs, TxFrames start)
 {
     enum { BEFORE, MIDDLE, AFTER, SIDES };
-    const TxAtlas *atlas = costs->walk->atlas;
+    const TxTimbreIndex *timbre_index = costs->walk->timbre_index;
     if (costs->walk->exit < 0)
         return 0;
     size_t leaving[SIDES];
@@ -67,12 +69,13 @@ float tx_jump_distance(const TxCosts *costs, TxFrames start)
     float distances[SIDES];
     for (int side = 0; side < SIDES; side++) {
         const TxFrames offset =
-            costs->half_fade + (side - MIDDLE) * TX_DRIFT_PLACES / 2 * atlas->step;
-        leaving[side] = tx_atlas_place(atlas, costs->walk->exit + offset);
-        entering[side] = tx_atlas_place(atlas, start + offset);
-        distances[side] = tx_atlas_distance(atlas, leaving[side], entering[side]);
+            costs->half_fade + (side - MIDDLE) * TX_DRIFT_PLACES / 2 * timbre_index->step;
+        leaving[side] = tx_timbre_index_place(timbre_index, costs->walk->exit + offset);
+        entering[side] = tx_timbre_index_place(timbre_index, start + offset);
+        distances[side] = tx_timbre_index_distance(timbre_index, leaving[side], entering[side]);
     }
-    const float excess = tx_atlas_distance(atlas, leaving[BEFORE], entering[AFTER]) - atlas->leap;
+    const float excess = tx_timbre_index_distance(timbre_index, leaving[BEFORE], entering[AFTER]) -
+                         timbre_index->leap;
     return (1 - SIDE_SHARE) * distances[MIDDLE] +
            SIDE_SHARE * TX_MIN(distances[BEFORE], distances[AFTER]) +
            LEAP_WEIGHT * TX_MAX(excess, 0);
@@ -82,25 +85,27 @@ TX_INLINE float distance_cost(const TxCosts *costs, float distance)
 {
     const float cost = distance <= FAR ? distance : 2 * sqrtf(FAR * distance) - FAR;
     /* Even a desperate walk takes the smaller of two jumps. */
-    return costs->recipe->smoothness *
+    return costs->settings->smoothness *
            TX_MIN(cost, costs->worst_jump + distance / (distance + FAR));
 }
 
 /* Under steering a loud event has no more claim than anything else. */
 TX_INLINE float use_cost(const TxCosts *costs, float recency, float lead)
 {
-    const float grip = costs->walk->aim.grip;
-    const float claim = grip > 0 ? (1 - grip) * TX_CLAMP(lead, -1, 1) : lead;
-    return RECENCY_COST * TX_MIN(recency * (1 - RECENCY_YIELDED * grip), MAX_RECENCY) +
-           costs->recipe->evenness * LEAD_COST * claim;
+    const float strength = costs->walk->aim.strength;
+    const float claim = strength > 0 ? (1 - strength) * TX_CLAMP(lead, -1, 1) : lead;
+    return RECENCY_COST * TX_MIN(recency * (1 - RECENCY_YIELDED * strength), MAX_RECENCY) +
+           costs->settings->evenness * LEAD_COST * claim;
 }
 
 /* The harm of a fade from `position`, on this side of the join. */
-static float cut_cost(const TxAtlas *atlas, TxFrames position, TxFrames half_fade)
+static float cut_cost(const TxTimbreIndex *timbre_index, TxFrames position, TxFrames half_fade)
 {
-    const TxFrames calm = atlas->places[tx_atlas_place(atlas, position)].calm * atlas->step;
+    const TxFrames calm = timbre_index->places[tx_timbre_index_place(timbre_index, position)].calm *
+                          timbre_index->step;
     const float lost = calm < 2 * half_fade ? 1 - (float)calm / (float)(2 * half_fade) : 0;
-    const uint8_t seam = atlas->places[tx_atlas_place(atlas, position + half_fade)].seam;
+    const uint8_t seam =
+        timbre_index->places[tx_timbre_index_place(timbre_index, position + half_fade)].seam;
     return ONSET_COST * lost + SEAM_COST * (float)seam / TX_SEAM_STEPS;
 }
 
@@ -109,7 +114,7 @@ static float entry_cost(const TxCosts *costs, TxFrames start, TxFrames radius)
 {
     const TxWalk *walk = costs->walk;
     const bool stumbles = walk->exit >= 0 && llabs(start - walk->exit) < radius;
-    return cut_cost(walk->atlas, start, costs->half_fade) + (stumbles ? RECENCY_COST : 0);
+    return cut_cost(walk->timbre_index, start, costs->half_fade) + (stumbles ? RECENCY_COST : 0);
 }
 
 static float shortfall_cost(const TxCosts *costs, TxFrames length)
@@ -136,38 +141,40 @@ float tx_cost_of_jumping(const TxCosts *costs, TxBeatMatch entry)
 float tx_cost_of_staying(const TxCosts *costs)
 {
     const TxWalk *walk = costs->walk;
-    return costs->freedom * (STAY_COST - cut_cost(walk->atlas, walk->exit, costs->half_fade));
+    return costs->freedom *
+           (STAY_COST - cut_cost(walk->timbre_index, walk->exit, costs->half_fade));
 }
 
 float tx_cost_of_hearing(const TxCosts *costs, TxSpan span)
 {
-    const TxLedger *ledger = costs->walk->ledger;
-    const float use =
-        use_cost(costs, tx_ledger_recency(ledger, span), tx_ledger_lead(ledger, span));
+    const TxPlayHistory *history = costs->walk->history;
+    const float use = use_cost(costs, tx_play_history_recency(history, span),
+                               tx_play_history_lead(history, span));
     return costs->freedom * use + steering_cost(costs->walk, span);
 }
 
 float tx_cost_of_ending(const TxCosts *costs, TxSpan span, TxFrames fade, TxFrames run)
 {
-    const TxAtlas *atlas = costs->walk->atlas;
+    const TxTimbreIndex *timbre_index = costs->walk->timbre_index;
     const float run_s =
-        run ? (float)(run + tx_span_length(span)) / (float)atlas->corpus->rate_hz : 0;
-    const TxFrames allowed = llrintf((float)tx_span_length(span) / (1 - costs->recipe->spread));
-    return costs->freedom * (cut_cost(atlas, span.end, fade / 2) + shortfall_cost(costs, allowed) +
-                             FAMILIAR_COST * TX_MAX(run_s - FAMILIAR_S, 0));
+        run ? (float)(run + tx_span_length(span)) / (float)timbre_index->corpus->rate_hz : 0;
+    const TxFrames allowed = llrintf((float)tx_span_length(span) / (1 - costs->settings->spread));
+    return costs->freedom *
+           (cut_cost(timbre_index, span.end, fade / 2) + shortfall_cost(costs, allowed) +
+            FAMILIAR_COST * TX_MAX(run_s - FAMILIAR_S, 0));
 }
 
 bool tx_is_off_course(const TxCosts *costs, TxFrames start, TxFrames entry)
 {
-    const TxFrames length = costs->recipe->length;
+    const TxFrames length = costs->settings->length;
     return steering_cost(costs->walk, (TxSpan){entry, entry + length}) >
            steering_cost(costs->walk, (TxSpan){start, start + length}) + costs->freedom * BEAT_COST;
 }
 
 typedef struct {
-    float distances[TX_MAX_GLANCED];
-    float recencies[TX_MAX_GLANCED];
-    float leads[TX_MAX_GLANCED];
+    float distances[TX_MAX_ESTIMATED];
+    float recencies[TX_MAX_ESTIMATED];
+    float leads[TX_MAX_ESTIMATED];
 } Glances;
 
 TX_KERNEL(add_up, (const TxCosts *costs, const Glances *glances, size_t count, float *estimates),
@@ -179,28 +186,31 @@ TX_KERNEL(add_up, (const TxCosts *costs, const Glances *glances, size_t count, f
                                          use_cost(costs, glances->recencies[i], glances->leads[i]));
 }
 
-void tx_costs_glance(const TxCosts *costs, const uint32_t *places, size_t count, float *estimates)
+void tx_costs_estimate(const TxCosts *costs, const uint32_t *places, size_t count, float *estimates)
 {
     const TxWalk *walk = costs->walk;
-    const TxAtlas *atlas = walk->atlas;
+    const TxTimbreIndex *timbre_index = walk->timbre_index;
     Glances glances;
     if (walk->exit >= 0)
-        tx_atlas_distances(atlas, tx_atlas_place(atlas, walk->exit + costs->half_fade), places,
-                           count, glances.distances);
+        tx_timbre_index_distances(
+            timbre_index, tx_timbre_index_place(timbre_index, walk->exit + costs->half_fade),
+            places, count, glances.distances);
     else
         memset(glances.distances, 0, sizeof glances.distances);
-    uint8_t lengths[TX_MAX_GLANCED] = {0};
-    const uint8_t length = (uint8_t)TX_MIN(costs->recipe->length / atlas->step + 1, UINT8_MAX);
+    uint8_t lengths[TX_MAX_ESTIMATED] = {0};
+    const uint8_t length =
+        (uint8_t)TX_MIN(costs->settings->length / timbre_index->step + 1, UINT8_MAX);
     for (size_t i = 0; i < count; i++)
-        lengths[i] = TX_MIN(atlas->places[places[i]].room, length);
-    tx_ledger_glance(walk->ledger, places, lengths, count, glances.recencies, glances.leads);
-    add_up[atlas->path](costs, &glances, count, estimates);
+        lengths[i] = TX_MIN(timbre_index->places[places[i]].room, length);
+    tx_play_history_estimate(walk->history, places, lengths, count, glances.recencies,
+                             glances.leads);
+    add_up[timbre_index->path](costs, &glances, count, estimates);
 }
 
-float tx_cost_beyond_glance(const TxCosts *costs, TxSpan span)
+float tx_cost_beyond_estimate(const TxCosts *costs, TxSpan span)
 {
     /* The beat would move an entry within half a period of the exit onto it. */
-    const float own = entry_cost(costs, span.start, costs->stumble + costs->half_period) +
+    const float own = entry_cost(costs, span.start, costs->stumble + costs->half_beat) +
                       shortfall_cost(costs, tx_span_length(span));
     return costs->freedom * own + steering_cost(costs->walk, span);
 }

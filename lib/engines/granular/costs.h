@@ -3,27 +3,28 @@
 #ifndef TX_ENGINES_GRANULAR_COSTS_H
 #define TX_ENGINES_GRANULAR_COSTS_H
 
-#include "engines/granular/recipe.h"
-#include "engines/walk/pulse.h"
+#include "concat/beat_match.h"
+#include "engines/granular/settings.h"
 
 /* A candidate that costs this much more is e times less likely. */
 #define TX_FLOW_TEMPERATURE 0.12F
 
-enum { TX_MAX_GLANCED = 13 * TX_GLANCE_BATCH };
+enum { TX_MAX_ESTIMATED = 13 * TX_ESTIMATE_BATCH };
 
 /* For one request. */
 typedef struct {
     const TxWalk *walk;
-    const TxRecipe *recipe;
+    const TxGranularSettings *settings;
     TxFrames half_fade;   /* of the join in hand */
     TxFrames stumble;     /* a jump shorter than this is no change of scene */
-    TxFrames half_period; /* of the beat at the exit, or 0 */
+    TxFrames half_beat;   /* of the beat at the exit, or 0 */
     TxFrames full_length; /* of a grain, as far as the files commonly allow */
     float worst_jump;     /* about the most that a change of timbre costs */
     float freedom;        /* the weight of all that must give way to steering */
 } TxCosts;
 
-TxCosts tx_costs_for(const TxWalk *walk, const TxRecipe *recipe, const TxRequest *request);
+TxCosts tx_costs_for(const TxWalk *walk, const TxGranularSettings *settings,
+                     const TxRequest *request);
 
 /* How far the timbre would jump from the exit to `start`, in units of the corpus's drift. */
 float tx_jump_distance(const TxCosts *costs, TxFrames start);
@@ -43,7 +44,8 @@ bool tx_is_off_course(const TxCosts *costs, TxFrames start, TxFrames entry);
 /* A quick estimate of the whole, in two parts. The first is for many places at once, each the
  * middle of a fade in, and `places` is filled to the end of a batch. Unless steering is active, the
  * second is never negative. */
-void tx_costs_glance(const TxCosts *costs, const uint32_t *places, size_t count, float *estimates);
-float tx_cost_beyond_glance(const TxCosts *costs, TxSpan span);
+void tx_costs_estimate(const TxCosts *costs, const uint32_t *places, size_t count,
+                       float *estimates);
+float tx_cost_beyond_estimate(const TxCosts *costs, TxSpan span);
 
 #endif

@@ -28,18 +28,19 @@ typedef struct {
 static Candidate with_best_end(const TxCosts *costs, TxFrames start, TxFrames limit, TxJoin join)
 {
     const TxWalk *walk = costs->walk;
-    const TxRecipe *recipe = costs->recipe;
+    const TxGranularSettings *settings = costs->settings;
     const TxFrames room = tx_walk_room(walk, start, limit - start);
-    const TxFrames fade = TX_MIN(recipe->fade, room / 3);
+    const TxFrames fade = TX_MIN(settings->fade, room / 3);
     const TxFrames longest = TX_MAX(TX_MIN(room - fade, walk->aim.longest), 1);
-    const bool again = start != walk->exit && tx_ledger_has_jumped(walk->ledger, walk->exit, start);
-    const TxFrames run = again || start == walk->exit ? tx_ledger_run(walk->ledger) : 0;
+    const bool again =
+        start != walk->exit && tx_play_history_has_jumped(walk->history, walk->exit, start);
+    const TxFrames run = again || start == walk->exit ? tx_play_history_run(walk->history) : 0;
 
     Candidate best = {{.span = {start, start + 1}, .fade_out = fade, .join = join}, INFINITY};
     TxFrames length = 0;
     for (int trial = -END_TRIALS; trial <= END_TRIALS && length < longest; trial++) {
         const float straying = (float)trial / END_TRIALS;
-        length = llrintf((1 + straying * recipe->spread) * (float)recipe->length);
+        length = llrintf((1 + straying * settings->spread) * (float)settings->length);
         const TxSpan span = {start, start + TX_CLAMP(length, 1, longest)};
         const float cost =
             tx_cost_of_hearing(costs, span) + tx_cost_of_ending(costs, span, fade, run) +
@@ -52,7 +53,7 @@ static Candidate with_best_end(const TxCosts *costs, TxFrames start, TxFrames li
     return best;
 }
 
-/* The body of the file, or all of it for a start that a seed or steering has put outside. */
+/* The body of the file, or all of it for a start that a seek or steering has put outside. */
 static TxSpan bounds_at(const TxWalk *walk, TxFrames start, bool insisted)
 {
     const TxCorpusFile *file = tx_corpus_file_at(walk->setup.corpus, start);
@@ -65,7 +66,7 @@ static bool is_exact(const TxCosts *costs, TxBeatMatch match)
     const TxClass class =
         tx_corpus_file_at(costs->walk->setup.corpus, match.entry)->analysis->texture_class;
     const bool firm = class == TX_REPETITIVE_IMPULSIVE || class == TX_REPETITIVE_SMOOTH;
-    return costs->half_period && match.mismatch <= (firm ? FIRM_MISMATCH : EXACT_MISMATCH);
+    return costs->half_beat && match.mismatch <= (firm ? FIRM_MISMATCH : EXACT_MISMATCH);
 }
 
 /* The nearest entry at which the hops of its file fall on those of the output. It sounds no
@@ -75,7 +76,7 @@ static TxFrames on_the_grid(const TxWalk *walk, TxFrames entry, TxSpan starts)
     const TxCorpus *corpus = walk->setup.corpus;
     const TxFrames offset = entry - tx_corpus_file_at(corpus, entry)->span.start;
     const TxFrames nearest =
-        entry - llrint(remainder((double)(offset - tx_ledger_time(walk->ledger)),
+        entry - llrint(remainder((double)(offset - tx_play_history_time(walk->history)),
                                  (double)corpus->rate_hz / TX_HOPS_PER_SECOND));
     return nearest >= starts.start && nearest < starts.end ? nearest : entry;
 }
@@ -87,15 +88,14 @@ static Candidate jump_to(const TxCosts *costs, TxFrames start)
     TxSpan bounds = bounds_at(walk, start + (confined ? 0 : costs->half_fade), confined);
     /* A short file plays from its start, and no grain starts at the very end of a long one. */
     const TxFrames least =
-        TX_MIN(costs->recipe->length / 2 + costs->recipe->fade, tx_span_length(bounds));
+        TX_MIN(costs->settings->length / 2 + costs->settings->fade, tx_span_length(bounds));
     const TxSpan starts = {bounds.start, bounds.end - least + 1};
-    TxBeatMatch match =
-        tx_pulse_follow(walk, TX_CLAMP(start, starts.start, starts.end - 1), starts);
+    TxBeatMatch match = tx_beat_follow(walk, TX_CLAMP(start, starts.start, starts.end - 1), starts);
     if (!is_exact(costs, match))
         match.entry = on_the_grid(walk, match.entry, starts);
     if (tx_walk_room(walk, match.entry, least) < tx_walk_room(walk, start, least) ||
         tx_is_off_course(costs, start, match.entry)) {
-        match = (TxBeatMatch){start, costs->half_period ? 1 : 0, TX_JOIN_FITTED};
+        match = (TxBeatMatch){start, costs->half_beat ? 1 : 0, TX_JOIN_FITTED};
         bounds = bounds_at(walk, start, true);
     }
     Candidate candidate = with_best_end(costs, match.entry, bounds.end, match.join);
@@ -108,7 +108,7 @@ static Candidate stay(const TxCosts *costs, const TxChoice *previous)
     const TxWalk *walk = costs->walk;
     const TxFrames limit = bounds_at(walk, previous->position, false).end;
     if (tx_walk_room(walk, walk->exit, limit - walk->exit) <
-        costs->recipe->length / 4 + costs->recipe->fade + 1)
+        costs->settings->length / 4 + costs->settings->fade + 1)
         return (Candidate){.cost = INFINITY};
     Candidate candidate = with_best_end(costs, walk->exit, limit, TX_JOIN_FITTED);
     candidate.cost += tx_cost_of_staying(costs);
@@ -118,14 +118,14 @@ static Candidate stay(const TxCosts *costs, const TxChoice *previous)
 /* Unless the user has set the fade, a jump in timbre that cannot be helped gets a longer one. */
 static TxStep with_fades(const TxCosts *costs, TxStep step)
 {
-    const TxRecipe *recipe = costs->recipe;
-    if (!recipe->fade_is_free)
+    const TxGranularSettings *settings = costs->settings;
+    if (!settings->fade_is_free)
         return step;
     const float stretch = sqrtf(tx_jump_distance(costs, step.span.start) / STRETCHED_FROM);
-    const TxFrames stretched = llrintf((float)recipe->fade * TX_MIN(stretch, MAX_STRETCH));
-    step.fade_in = TX_MAX(TX_MIN(stretched, tx_span_length(step.span) * 2 / 3), recipe->fade);
+    const TxFrames stretched = llrintf((float)settings->fade * TX_MIN(stretch, MAX_STRETCH));
+    step.fade_in = TX_MAX(TX_MIN(stretched, tx_span_length(step.span) * 2 / 3), settings->fade);
     step.brief_if_tonal = stretch <= 1;
-    step.spare = llrintf((float)recipe->fade * (MAX_STRETCH - 1));
+    step.spare = llrintf((float)settings->fade * (MAX_STRETCH - 1));
     return step;
 }
 
@@ -136,12 +136,12 @@ static void compete(Candidate candidate, TxRandom *random, Candidate *best)
         *best = candidate;
 }
 
-TxStep tx_flow_step(const TxWalk *walk, const TxRecipe *recipe, TxRequest *request)
+TxStep tx_flow_step(const TxWalk *walk, const TxGranularSettings *settings, TxRequest *request)
 {
-    const TxCosts costs = tx_costs_for(walk, recipe, request);
-    if (request->seed >= 0) {
-        const TxFrames limit = bounds_at(walk, request->seed, true).end;
-        return with_fades(&costs, with_best_end(&costs, request->seed, limit, TX_JOIN_PINNED).step);
+    const TxCosts costs = tx_costs_for(walk, settings, request);
+    if (request->seek >= 0) {
+        const TxFrames limit = bounds_at(walk, request->seek, true).end;
+        return with_fades(&costs, with_best_end(&costs, request->seek, limit, TX_JOIN_PINNED).step);
     }
     const TxShortlist list = tx_shortlist(&costs, &request->random);
     Candidate best = {.cost = INFINITY};

@@ -4,8 +4,8 @@
 #ifndef TX_ENGINES_GRANULAR_FLOW_H
 #define TX_ENGINES_GRANULAR_FLOW_H
 
-#include "engines/granular/recipe.h"
+#include "engines/granular/settings.h"
 
-TxStep tx_flow_step(const TxWalk *walk, const TxRecipe *recipe, TxRequest *request);
+TxStep tx_flow_step(const TxWalk *walk, const TxGranularSettings *settings, TxRequest *request);
 
 #endif

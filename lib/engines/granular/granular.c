@@ -1,13 +1,13 @@
 #include "engines/granular/granular.h"
 
-#include "engines/auto.h"
-#include "engines/granular/classic.h"
+#include "control/voice/auto_engine.h"
 #include "engines/granular/flow.h"
+#include "engines/granular/paper_methods.h"
 #include "engines/granular/variation.h"
 
 #include <stdlib.h>
 
-/* A seed leaves at least this much of its file to play. */
+/* A seek leaves at least this much of its file to play. */
 static const double LEAST_SEEDED_S = 0.1;
 
 /* The grain that is wanted next. It is kept while its samples come from the disk. */
@@ -19,7 +19,7 @@ typedef struct {
 
 typedef struct {
     TxWalk walk;
-    TxAdvice advice;
+    TxAutoSettings auto_settings;
     Decision decision;
     /* For the methods that need neighbours, once they are asked for. */
     TxTask *tasks[TX_SELECT_COUNT];
@@ -33,8 +33,9 @@ static void *create(const TxEngineSetup *setup)
     if (!granular)
         return NULL;
     tx_walk_open(&granular->walk, setup);
-    granular->advice =
-        setup->advice.length_s > 0 ? setup->advice : tx_auto_choose(setup->corpus).advice;
+    granular->auto_settings = setup->auto_settings.length_s > 0
+                                  ? setup->auto_settings
+                                  : tx_auto_choose(setup->corpus).auto_settings;
     return granular;
 }
 
@@ -70,7 +71,7 @@ static TxEngineState poll_granular(void *engine, TxFrames now, bool playing, TxE
     (void)playing;
     Granular *granular = engine;
     const TxStatus status =
-        prepare(granular, tx_recipe_select(granular->walk.setup.settings, now), error);
+        prepare(granular, tx_granular_settings_select(granular->walk.setup.settings, now), error);
     if (status != TX_OK && status != TX_PENDING)
         return TX_ENGINE_FAILED;
     const TxEngineState state = tx_walk_poll(&granular->walk, error);
@@ -83,23 +84,24 @@ static TxEngineState poll_granular(void *engine, TxFrames now, bool playing, TxE
     return revised ? TX_ENGINE_REVISED : TX_ENGINE_READY;
 }
 
-/* A seed gives way to a constraint. */
-static TxFrames usable_seed(const TxWalk *walk, TxFrames seed)
+/* A seek gives way to a constraint. */
+static TxFrames usable_seek(const TxWalk *walk, TxFrames seek)
 {
-    if (seed < 0)
+    if (seek < 0)
         return -1;
     const TxCorpus *corpus = walk->setup.corpus;
-    const TxSpan file = tx_corpus_file_at(corpus, seed)->span;
+    const TxSpan file = tx_corpus_file_at(corpus, seek)->span;
     const TxFrames latest = file.end - tx_frames(LEAST_SEEDED_S, corpus->rate_hz);
-    const TxFrames start = TX_MAX(TX_MIN(seed, latest), file.start);
+    const TxFrames start = TX_MAX(TX_MIN(seek, latest), file.start);
     return tx_steering_room(walk->setup.steering, start) > 0 ? start : -1;
 }
 
 static Decision decide(Granular *granular, TxRequest request)
 {
     const TxWalk *walk = &granular->walk;
-    request.seed = usable_seed(walk, request.seed);
-    const TxRecipe recipe = tx_recipe_draw(walk, granular->advice, &request);
+    request.seek = usable_seek(walk, request.seek);
+    const TxGranularSettings recipe =
+        tx_granular_settings_draw(walk, granular->auto_settings, &request);
     const bool ready = is_ready(granular, recipe.select);
     granular->stood_in |= !ready;
 
@@ -107,17 +109,17 @@ static Decision decide(Granular *granular, TxRequest request)
     if (recipe.select == TX_SELECT_FLOW || !ready)
         decision.step = tx_flow_step(walk, &recipe, &request);
     else
-        decision.step = tx_classic_step(walk, granular->neighbours[recipe.select], &recipe,
-                                        &request, &decision.grain);
+        decision.step = tx_paper_step(walk, granular->neighbours[recipe.select], &recipe, &request,
+                                      &decision.grain);
     if (!recipe.align)
         decision.step.join = TX_JOIN_PLAIN;
-    else if (request.seed >= 0)
+    else if (request.seek >= 0)
         decision.step.join = TX_JOIN_PINNED;
 
     const TxChoice *previous = request.previous;
     decision.variation = decision.step.span.start == walk->exit
                              ? (TxVariation){previous->speed, previous->gain, previous->filter}
-                             : tx_vary(&recipe, walk->setup.host->rate_hz, &request.random);
+                             : tx_vary(&recipe, walk->setup.runtime->rate_hz, &request.random);
     return decision;
 }
 
@@ -140,7 +142,8 @@ static TxStatus choose(void *engine, TxRequest *request, TxChoice *choice, TxErr
 static double report(const void *engine, size_t index)
 {
     const Granular *granular = engine;
-    return tx_recipe_unset(granular->walk.setup.settings, granular->advice, index);
+    return tx_granular_settings_unset(granular->walk.setup.settings, granular->auto_settings,
+                                      index);
 }
 
 const TxEngineClass tx_granular_engine = {

@@ -90,8 +90,8 @@ static const TxWork work = {TX_WORK_PREPARE, build, destroy};
 
 TxTask *tx_neighbours_start(const TxEngineSetup *setup, TxSelect select)
 {
-    const TxShelfKey key = {&work, setup->corpus, select};
-    TxTask *task = tx_shelf_find(setup->host->shelf, key);
+    const TxTaskKey key = {&work, setup->corpus, select};
+    TxTask *task = tx_task_cache_find(setup->runtime->task_cache, key);
     if (task)
         return task;
     TxNeighbours *space = calloc(1, sizeof *space);
@@ -100,7 +100,7 @@ TxTask *tx_neighbours_start(const TxEngineSetup *setup, TxSelect select)
     space->corpus = tx_corpus_ref(setup->corpus);
     space->select = select;
     space->axes = select == TX_SELECT_MFCC ? TX_MFCC_COUNT : TX_DESCRIPTOR_COUNT;
-    return tx_shelf_start(setup->host->shelf, key, space);
+    return tx_task_cache_start(setup->runtime->task_cache, key, space);
 }
 
 const TxNeighbours *tx_neighbours_of(const TxTask *task)
@@ -122,7 +122,7 @@ static bool excludes(void *context, size_t grain)
 
 /* The paper draws again when it has hit a grain too near in time, which leaves fewer than its five
  * to draw from, and at times none. Here those grains are left out of the search. */
-size_t tx_neighbours_find(const TxNeighbours *neighbours, const TxRecipe *recipe,
+size_t tx_neighbours_find(const TxNeighbours *neighbours, const TxGranularSettings *recipe,
                           const TxChoice *previous, size_t grains[TX_MAX_NEIGHBOURS])
 {
     const TxCorpus *corpus = neighbours->corpus;

@@ -3,7 +3,7 @@
 #ifndef TX_ENGINES_GRANULAR_NEIGHBOURS_H
 #define TX_ENGINES_GRANULAR_NEIGHBOURS_H
 
-#include "engines/granular/recipe.h"
+#include "engines/granular/settings.h"
 
 typedef struct TxNeighbours TxNeighbours;
 
@@ -15,7 +15,7 @@ const TxNeighbours *tx_neighbours_of(const TxTask *task);
 
 /* The recipe's number of grains that may follow `previous`, nearest first, and none within its
  * exclusion unless there is nothing else. Returns how many there are: at least one. */
-size_t tx_neighbours_find(const TxNeighbours *neighbours, const TxRecipe *recipe,
+size_t tx_neighbours_find(const TxNeighbours *neighbours, const TxGranularSettings *recipe,
                           const TxChoice *previous, size_t grains[TX_MAX_NEIGHBOURS]);
 
 #endif

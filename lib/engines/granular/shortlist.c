@@ -1,14 +1,14 @@
 #include "engines/granular/shortlist.h"
 
-#include "engines/walk/kin.h"
+#include "concat/neighbour_index.h"
 
 #include <stdlib.h>
 
 enum {
     KIN = 96, /* entries like the exit, if the survey is too sparse to hold them */
-    SURVEYED = TX_MAX_GLANCED - KIN, /* entries spread evenly over the corpus */
+    SURVEYED = TX_MAX_ESTIMATED - KIN, /* entries spread evenly over the corpus */
     SPARSE_PLACES = 4,
-    PROPOSED = TX_GLANCE_BATCH,
+    PROPOSED = TX_ESTIMATE_BATCH,
 };
 
 static bool has_no_chance(const TxShortlist *list, float estimate)
@@ -40,43 +40,43 @@ static void consider(const TxCosts *costs, TxShortlist *list, TxFrames start, Tx
     room = tx_walk_room(costs->walk, start, room);
     if (room <= 0)
         return;
-    const TxFrames length = TX_CLAMP(room - costs->recipe->fade, 1, costs->recipe->length);
-    estimate += tx_cost_beyond_glance(costs, (TxSpan){start, start + length});
+    const TxFrames length = TX_CLAMP(room - costs->settings->fade, 1, costs->settings->length);
+    estimate += tx_cost_beyond_estimate(costs, (TxSpan){start, start + length});
     if (!has_no_chance(list, estimate))
-        enter(list, start, estimate, costs->recipe->length / 3);
+        enter(list, start, estimate, costs->settings->length / 3);
 }
 
-static size_t survey(const TxCosts *costs, TxRandom *random, uint32_t places[TX_MAX_GLANCED])
+static size_t survey(const TxCosts *costs, TxRandom *random, uint32_t places[TX_MAX_ESTIMATED])
 {
     const TxWalk *walk = costs->walk;
-    const TxAtlas *atlas = walk->atlas;
-    const size_t count = TX_MIN(atlas->count, SURVEYED);
-    const double stride = (double)atlas->count / (double)count;
+    const TxTimbreIndex *timbre_index = walk->timbre_index;
+    const size_t count = TX_MIN(timbre_index->count, SURVEYED);
+    const double stride = (double)timbre_index->count / (double)count;
     const double offset = tx_random_between(random, 0, 0.999);
 #pragma omp simd
     for (int i = 0; i < (int)count; i++)
         places[i] = (uint32_t)(int32_t)((i + offset) * stride);
     if (stride <= SPARSE_PLACES || walk->exit < 0)
         return count;
-    const size_t exit = tx_atlas_place(atlas, walk->exit + costs->half_fade);
-    return count + tx_kin_draw(atlas, exit, random, places + count, KIN);
+    const size_t exit = tx_timbre_index_place(timbre_index, walk->exit + costs->half_fade);
+    return count + tx_neighbour_index_draw(timbre_index, exit, random, places + count, KIN);
 }
 
 static void look_around(const TxCosts *costs, TxRandom *random, TxShortlist *list)
 {
-    const TxAtlas *atlas = costs->walk->atlas;
-    uint32_t places[TX_MAX_GLANCED] = {0};
-    float estimates[TX_MAX_GLANCED];
+    const TxTimbreIndex *timbre_index = costs->walk->timbre_index;
+    uint32_t places[TX_MAX_ESTIMATED] = {0};
+    float estimates[TX_MAX_ESTIMATED];
     const size_t count = survey(costs, random, places);
-    tx_costs_glance(costs, places, count, estimates);
+    tx_costs_estimate(costs, places, count, estimates);
     const TxFrames jitter =
-        (TxFrames)tx_random_below(random, (size_t)atlas->step) - atlas->step / 2;
+        (TxFrames)tx_random_below(random, (size_t)timbre_index->step) - timbre_index->step / 2;
     for (size_t i = 0; i < count; i++) {
         if (!costs->walk->aim.active && has_no_chance(list, estimates[i]))
             continue;
-        const TxFrames start = places[i] * atlas->step + jitter - costs->half_fade;
-        consider(costs, list, TX_MAX(start, 0), atlas->places[places[i]].room * atlas->step,
-                 estimates[i]);
+        const TxFrames start = places[i] * timbre_index->step + jitter - costs->half_fade;
+        consider(costs, list, TX_MAX(start, 0),
+                 timbre_index->places[places[i]].room * timbre_index->step, estimates[i]);
     }
 }
 
@@ -86,11 +86,12 @@ static void look_at_proposals(const TxCosts *costs, TxRandom *random, TxShortlis
     TxFrames starts[PROPOSED];
     uint32_t places[PROPOSED] = {0};
     float estimates[PROPOSED];
-    const size_t count =
-        tx_steering_propose(walk->setup.steering, random, costs->recipe->length, starts, PROPOSED);
+    const size_t count = tx_steering_propose(walk->setup.steering, random, costs->settings->length,
+                                             starts, PROPOSED);
     for (size_t i = 0; i < count; i++)
-        places[i] = (uint32_t)tx_atlas_place(walk->atlas, starts[i] + costs->half_fade);
-    tx_costs_glance(costs, places, count, estimates);
+        places[i] =
+            (uint32_t)tx_timbre_index_place(walk->timbre_index, starts[i] + costs->half_fade);
+    tx_costs_estimate(costs, places, count, estimates);
     for (size_t i = 0; i < count; i++) {
         const TxFrames end = tx_corpus_file_at(walk->setup.corpus, starts[i])->span.end;
         consider(costs, list, starts[i], end - starts[i], estimates[i]);

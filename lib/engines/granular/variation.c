@@ -19,18 +19,19 @@ static TxBiquad peak(double gain_db, double hz, int rate_hz)
                       middle, (float)((1 - alpha / root) / a0)};
 }
 
-TxVariation tx_vary(const TxRecipe *recipe, int rate_hz, TxRandom *random)
+TxVariation tx_vary(const TxGranularSettings *settings, int rate_hz, TxRandom *random)
 {
     TxVariation varied = {.speed = 1, .gain = 1};
-    if (recipe->detune_semitones > 0)
-        varied.speed = exp2(recipe->detune_semitones * tx_random_between(random, -1, 1) / 12);
-    if (recipe->gain_spread_db > 0)
+    if (settings->detune_semitones > 0)
+        varied.speed = exp2(settings->detune_semitones * tx_random_between(random, -1, 1) / 12);
+    if (settings->gain_spread_db > 0)
         varied.gain =
-            (float)tx_db_to_gain(recipe->gain_spread_db * tx_random_between(random, -1, 1));
-    if (recipe->variation_db > 0) {
+            (float)tx_db_to_gain(settings->gain_spread_db * tx_random_between(random, -1, 1));
+    if (settings->variation_db > 0) {
         const double highest_hz = fmin(HIGHEST_PEAK_HZ, rate_hz / 3.0);
         const double hz = LOWEST_PEAK_HZ * pow(highest_hz / LOWEST_PEAK_HZ, tx_random_unit(random));
-        varied.filter = peak(recipe->variation_db * tx_random_between(random, -1, 1), hz, rate_hz);
+        varied.filter =
+            peak(settings->variation_db * tx_random_between(random, -1, 1), hz, rate_hz);
     }
     return varied;
 }

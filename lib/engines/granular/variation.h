@@ -2,7 +2,7 @@
 #ifndef TX_ENGINES_GRANULAR_VARIATION_H
 #define TX_ENGINES_GRANULAR_VARIATION_H
 
-#include "engines/granular/recipe.h"
+#include "engines/granular/settings.h"
 
 typedef struct {
     double speed;
@@ -11,6 +11,6 @@ typedef struct {
 } TxVariation;
 
 /* `rate_hz` is the output's. */
-TxVariation tx_vary(const TxRecipe *recipe, int rate_hz, TxRandom *random);
+TxVariation tx_vary(const TxGranularSettings *settings, int rate_hz, TxRandom *random);
 
 #endif

@@ -1,6 +1,6 @@
 #include "engines/loop/loop.h"
 
-#include "engines/loop/points.h"
+#include "engines/loop/loop_points.h"
 
 #include <stdlib.h>
 
@@ -45,7 +45,7 @@ static TxStep loop_of(const TxWalk *walk, const TxCorpusFile *file, TxFrames now
 {
     const TxSetting *settings = walk->setup.settings;
     const int rate_hz = walk->setup.corpus->rate_hz;
-    const double advised_s = walk->setup.advice.fade_s;
+    const double advised_s = walk->setup.auto_settings.fade_s;
     const TxFrames fade = tx_frames(
         tx_setting_or(&settings[FADE], now, advised_s > 0 ? advised_s : DEFAULT_FADE_S), rate_hz);
     const TxFrames least = tx_frames(LEAST_LOOP_S, rate_hz);
@@ -59,27 +59,28 @@ static TxStep loop_of(const TxWalk *walk, const TxCorpusFile *file, TxFrames now
     }
     bounds.start = TX_MAX(TX_MIN(bounds.start, file->span.end - least), file->span.start);
     bounds.end = TX_MIN(TX_MAX(bounds.end, bounds.start + least), file->span.end);
-    return tx_loop_points(walk->atlas, bounds, fade, settings[START].is_set, settings[END].is_set);
+    return tx_loop_points(walk->timbre_index, bounds, fade, settings[START].is_set,
+                          settings[END].is_set);
 }
 
-/* The rest of the loop in hand, from a seed or from the exit; or else the next loop. */
+/* The rest of the loop in hand, from a seek or from the exit; or else the next loop. */
 static TxStep what_is_left(const TxWalk *walk, const TxRequest *request)
 {
     const TxCorpus *corpus = walk->setup.corpus;
-    if (request->seed < 0 && walk->exit < 0)
+    if (request->seek < 0 && walk->exit < 0)
         return loop_of(walk, corpus->files, request->frame);
-    const bool seeded = request->seed >= 0;
+    const bool seeking = request->seek >= 0;
     const TxCorpusFile *file =
-        tx_corpus_file_at(corpus, seeded ? request->seed : request->previous->position);
+        tx_corpus_file_at(corpus, seeking ? request->seek : request->previous->position);
     TxStep step = loop_of(walk, file, request->frame);
-    const TxFrames from = seeded ? TX_MIN(request->seed, file->span.end - 1) : walk->exit;
+    const TxFrames from = seeking ? TX_MIN(request->seek, file->span.end - 1) : walk->exit;
     /* A grain may have stopped short of the end, to keep clear of an attack. */
     const TxFrames slack =
         TX_MIN(tx_frames(TX_DODGE_S, corpus->rate_hz), tx_span_length(step.span) / 4);
     if (from + slack < step.span.end)
         return (TxStep){
             .span = {from, step.span.end}, .fade_out = step.fade_out, .join = TX_JOIN_PINNED};
-    if (seeded && from + slack + step.fade_out < file->span.end)
+    if (seeking && from + slack + step.fade_out < file->span.end)
         return (TxStep){.span = {from, file->span.end - step.fade_out},
                         .fade_out = step.fade_out,
                         .join = TX_JOIN_PINNED};
@@ -106,7 +107,7 @@ static TxStatus choose(void *engine, TxRequest *request, TxChoice *choice, TxErr
 static double report(const void *engine, size_t index)
 {
     const TxWalk *walk = engine;
-    if (!walk->atlas)
+    if (!walk->timbre_index)
         return 0;
     const TxCorpus *corpus = walk->setup.corpus;
     const TxStep loop = loop_of(walk, corpus->files, TX_NEVER);

@@ -16,7 +16,7 @@ typedef struct {
     double shortest_s;
     double longest_s;
     TxClips clips;
-    TxLinks *links;
+    TxTransitions *links;
 } Linking;
 
 typedef struct {
@@ -29,7 +29,7 @@ static TxStatus run_linking(void *context, TxTask *task, TxError *error)
     Linking *job = context;
     const TxStatus status =
         tx_clips_cut(job->corpus, job->shortest_s, job->longest_s, task, &job->clips, error);
-    return status == TX_OK ? tx_links_find(&job->clips, task, &job->links, error) : status;
+    return status == TX_OK ? tx_transitions_find(&job->clips, task, &job->links, error) : status;
 }
 
 static void destroy_linking(void *context)
@@ -41,7 +41,7 @@ static void destroy_linking(void *context)
     free(job);
 }
 
-static void cost_links(const TxChain *chain, const TxLinks *links, TxOdds *odds)
+static void cost_links(const TxChain *chain, const TxTransitions *links, TxOdds *odds)
 {
     float least = INFINITY;
     for (size_t n = 0; n < links->count; n++) {
@@ -57,8 +57,8 @@ static void count_entries(const TxChain *chain, const float *lifts, float *entri
 {
     memset(entries, 0, chain->clips->spans.count * sizeof *entries);
     for (size_t i = 0; i < chain->clips->spans.count; i++) {
-        const TxLinks *links = &chain->links[i];
-        float weights[TX_MAX_LINKS];
+        const TxTransitions *links = &chain->links[i];
+        float weights[TX_MAX_TRANSITIONS];
         float total = 0;
         for (size_t n = 0; n < links->count; n++) {
             weights[n] = expf(lifts[links->to[n]] - chain->odds[i].costs[n]);
@@ -115,11 +115,12 @@ static uint64_t variant_of(double shortest_s, double longest_s)
     return mix_in(mix_in(0, shortest_s), longest_s);
 }
 
-TxTask *tx_chain_link(TxShelf *shelf, TxCorpus *corpus, double shortest_s, double longest_s)
+TxTask *tx_chain_link(TxTaskCache *task_cache, TxCorpus *corpus, double shortest_s,
+                      double longest_s)
 {
     static const TxWork work = {TX_WORK_PREPARE, run_linking, destroy_linking};
-    const TxShelfKey key = {&work, corpus, variant_of(shortest_s, longest_s)};
-    TxTask *task = tx_shelf_find(shelf, key);
+    const TxTaskKey key = {&work, corpus, variant_of(shortest_s, longest_s)};
+    TxTask *task = tx_task_cache_find(task_cache, key);
     if (task)
         return task;
     Linking *job = malloc(sizeof *job);
@@ -127,23 +128,23 @@ TxTask *tx_chain_link(TxShelf *shelf, TxCorpus *corpus, double shortest_s, doubl
         return NULL;
     *job = (Linking){
         .corpus = tx_corpus_ref(corpus), .shortest_s = shortest_s, .longest_s = longest_s};
-    return tx_shelf_start(shelf, key, job);
+    return tx_task_cache_start(task_cache, key, job);
 }
 
-TxTask *tx_chain_weigh(TxShelf *shelf, TxTask *linking, double sigma)
+TxTask *tx_chain_weigh(TxTaskCache *task_cache, TxTask *linking, double sigma)
 {
     static const TxWork work = {TX_WORK_PREPARE, run_weighing, destroy_weighing};
     const Linking *linked = tx_task_job(linking);
-    const TxShelfKey key = {&work, linked->corpus,
-                            mix_in(variant_of(linked->shortest_s, linked->longest_s), sigma)};
-    TxTask *task = tx_shelf_find(shelf, key);
+    const TxTaskKey key = {&work, linked->corpus,
+                           mix_in(variant_of(linked->shortest_s, linked->longest_s), sigma)};
+    TxTask *task = tx_task_cache_find(task_cache, key);
     if (task)
         return task;
     Weighing *job = malloc(sizeof *job);
     if (!job)
         return NULL;
     *job = (Weighing){tx_task_ref(linking), {&linked->clips, linked->links, NULL, sigma}};
-    return tx_shelf_start(shelf, key, job);
+    return tx_task_cache_start(task_cache, key, job);
 }
 
 const TxChain *tx_chain_of(const TxTask *weighing)

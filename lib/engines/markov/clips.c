@@ -1,6 +1,6 @@
 #include "engines/markov/clips.h"
 
-#include "engines/steering/track.h"
+#include "steering/feature_track.h"
 
 #include <stdlib.h>
 
@@ -19,7 +19,7 @@ static void make_directions(const TxTrack *track, TxDirection *frames)
 {
     double variance = 0;
     for (size_t k = 0; k < TX_MFCC_COUNT; k++) {
-        const float *lane = tx_track_lane(track, k);
+        const float *lane = tx_track_dimension(track, k);
         double sum = 0;
         for (size_t i = 0; i < track->cell_count; i++)
             sum += lane[i];

@@ -1,6 +1,6 @@
 #include "engines/markov/markov.h"
 
-#include "engines/markov/play.h"
+#include "engines/markov/next_clip.h"
 
 #include <stdlib.h>
 
@@ -68,15 +68,15 @@ static TxStatus build_chain(Markov *markov, TxError *error)
     const TxEngineSetup *setup = &markov->walk.setup;
     forget_stale_work(markov);
     if (!markov->linking)
-        markov->linking = tx_chain_link(setup->host->shelf, setup->corpus, markov->asked[SHORTEST],
-                                        markov->asked[LONGEST]);
+        markov->linking = tx_chain_link(setup->runtime->task_cache, setup->corpus,
+                                        markov->asked[SHORTEST], markov->asked[LONGEST]);
     const TxStatus status =
         markov->linking ? tx_task_status(markov->linking, error) : tx_no_memory(error);
     if (status != TX_OK)
         return status;
     if (!markov->weighing)
         markov->weighing =
-            tx_chain_weigh(setup->host->shelf, markov->linking, markov->asked[SIGMA]);
+            tx_chain_weigh(setup->runtime->task_cache, markov->linking, markov->asked[SIGMA]);
     return markov->weighing ? tx_task_status(markov->weighing, error) : tx_no_memory(error);
 }
 
@@ -115,7 +115,7 @@ static TxStatus choose(void *engine, TxRequest *request, TxChoice *choice, TxErr
         .avoid = (float)tx_setting_at(&setup->settings[AVOID], request->frame),
     };
     if (!request->repeated)
-        markov->step = tx_markov_step(&play, &markov->clip);
+        markov->step = tx_markov_next_clip(&play, &markov->clip);
     const TxStatus status = tx_walk_take(&markov->walk, request, markov->step, choice, error);
     if (status == TX_OK && !choice->replayed)
         choice->index = (int64_t)markov->clip;

@@ -38,16 +38,16 @@ static void destroy(void *argument)
     free(job);
 }
 
-static Job *new_job(const TxHost *host, const TxRiBatch *batch, size_t held_count)
+static Job *new_job(const TxRuntime *runtime, const TxRiBatch *batch, size_t held_count)
 {
     Job *job = calloc(1, sizeof *job + held_count * sizeof *job->held);
     if (!job)
         return NULL;
     job->batch = *batch;
     tx_corpus_ref(batch->corpus);
-    job->cache = host->cache;
-    job->live = host->live;
-    job->seeded = host->seeded;
+    job->cache = runtime->cache;
+    job->live = runtime->live;
+    job->seeded = runtime->seeded;
     return job;
 }
 
@@ -93,28 +93,29 @@ static TxStatus bake_block(void *argument, TxTask *task, TxError *error)
     return status;
 }
 
-static TxTask *start_numbered(const TxHost *host, const TxWork *work, const TxRiBatch *batch,
+static TxTask *start_numbered(const TxRuntime *runtime, const TxWork *work, const TxRiBatch *batch,
                               uint64_t number, int threads)
 {
-    Job *job = new_job(host, batch, 0);
+    Job *job = new_job(runtime, batch, 0);
     if (!job)
         return NULL;
     job->number = number;
     job->threads = threads;
-    return tx_task_start(host->pool, work, job);
+    return tx_task_start(runtime->pool, work, job);
 }
 
-TxTask *tx_ri_start_reading(const TxHost *host, const TxRiBatch *batch, uint64_t number,
+TxTask *tx_ri_start_reading(const TxRuntime *runtime, const TxRiBatch *batch, uint64_t number,
                             int threads)
 {
     static const TxWork work = {TX_WORK_PREPARE, read_block, destroy};
-    return start_numbered(host, &work, batch, number, threads);
+    return start_numbered(runtime, &work, batch, number, threads);
 }
 
-TxTask *tx_ri_start_baking(const TxHost *host, const TxRiBatch *batch, uint64_t number, int threads)
+TxTask *tx_ri_start_baking(const TxRuntime *runtime, const TxRiBatch *batch, uint64_t number,
+                           int threads)
 {
     static const TxWork work = {TX_WORK_BAKE, bake_block, destroy};
-    return start_numbered(host, &work, batch, number, threads);
+    return start_numbered(runtime, &work, batch, number, threads);
 }
 
 static bool is_held(const Job *job, uint64_t name)
@@ -151,15 +152,15 @@ static TxStatus borrow_block(void *argument, TxTask *task, TxError *error)
     return TX_OK;
 }
 
-TxTask *tx_ri_start_borrowing(const TxHost *host, const TxRiBatch *batch, const uint64_t *held,
-                              size_t held_count, uint64_t seed)
+TxTask *tx_ri_start_borrowing(const TxRuntime *runtime, const TxRiBatch *batch,
+                              const uint64_t *held, size_t held_count, uint64_t seed)
 {
     static const TxWork work = {TX_WORK_PREPARE, borrow_block, destroy};
-    Job *job = new_job(host, batch, held_count);
+    Job *job = new_job(runtime, batch, held_count);
     if (!job)
         return NULL;
     job->random = (TxRandom){seed};
     job->held_count = held_count;
     memcpy(job->held, held, held_count * sizeof *held);
-    return tx_task_start(host->pool, &work, job);
+    return tx_task_start(runtime->pool, &work, job);
 }

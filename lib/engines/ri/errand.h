@@ -17,14 +17,14 @@ typedef struct {
 const TxRiOutcome *tx_ri_outcome(const TxTask *task);
 
 /* These return NULL when out of memory. */
-TxTask *tx_ri_start_reading(const TxHost *host, const TxRiBatch *batch, uint64_t number,
+TxTask *tx_ri_start_reading(const TxRuntime *runtime, const TxRiBatch *batch, uint64_t number,
                             int threads);
-TxTask *tx_ri_start_baking(const TxHost *host, const TxRiBatch *batch, uint64_t number,
+TxTask *tx_ri_start_baking(const TxRuntime *runtime, const TxRiBatch *batch, uint64_t number,
                            int threads);
 
 /* Reads some block that fits and is not among `held`: mostly the one that follows the last of
  * those, since it was made to. With a random seed given, only the batch's own blocks fit. */
-TxTask *tx_ri_start_borrowing(const TxHost *host, const TxRiBatch *batch, const uint64_t *held,
-                              size_t held_count, uint64_t seed);
+TxTask *tx_ri_start_borrowing(const TxRuntime *runtime, const TxRiBatch *batch,
+                              const uint64_t *held, size_t held_count, uint64_t seed);
 
 #endif

@@ -2,8 +2,8 @@
 #ifndef TX_ENGINES_RI_LOSS_H
 #define TX_ENGINES_RI_LOSS_H
 
-#include "base/pool.h"
 #include "engines/ri/shape.h"
+#include "os/worker_pool.h"
 
 enum { TX_RI_MAX_NETWORKS = 8 };
 

@@ -2,8 +2,8 @@
 #ifndef TX_ENGINES_RI_NETWORK_H
 #define TX_ENGINES_RI_NETWORK_H
 
-#include "base/pool.h"
 #include "engines/ri/shape.h"
+#include "os/worker_pool.h"
 
 typedef struct TxRiNetwork TxRiNetwork;
 

@@ -26,27 +26,27 @@ typedef struct {
     TxError told;
 } Engine;
 
-static int pool_of(const TxHost *host, const TxSetting *settings)
+static int pool_of(const TxRuntime *runtime, const TxSetting *settings)
 {
-    return host->live ? (int)tx_setting_final(&settings[TX_RI_POOL]) : OFFLINE_POOL;
+    return runtime->live ? (int)tx_setting_final(&settings[TX_RI_POOL]) : OFFLINE_POOL;
 }
 
-static TxStatus find_budget(const TxHost *host, const TxRiBatch *batch, int pool,
+static TxStatus find_budget(const TxRuntime *runtime, const TxRiBatch *batch, int pool,
                             TxRiBudget *budget, TxError *error)
 {
-    const TxRiMeans means = {host->memory_bytes, tx_pool_threads(host->pool), pool};
+    const TxRiMeans means = {runtime->memory_bytes, tx_worker_pool_threads(runtime->pool), pool};
     const TxStatus status = tx_ri_budget(batch, &means, budget, error);
-    if (status == TX_OK && host->live)
+    if (status == TX_OK && runtime->live)
         budget->jobs = TX_MIN(budget->jobs, TX_MIN(MOST_LIVE_JOBS, pool / 2));
     return status;
 }
 
-static TxStatus accepts(const TxHost *host, const TxCorpus *corpus, const TxSetting *settings,
+static TxStatus accepts(const TxRuntime *runtime, const TxCorpus *corpus, const TxSetting *settings,
                         TxError *error)
 {
     const TxRiBatch batch = {(TxCorpus *)corpus, tx_ri_recipe(settings), 0};
     TxRiBudget budget;
-    return find_budget(host, &batch, pool_of(host, settings), &budget, error);
+    return find_budget(runtime, &batch, pool_of(runtime, settings), &budget, error);
 }
 
 static void *create(const TxEngineSetup *setup)
@@ -69,19 +69,19 @@ static TxStatus follow_settings(Engine *engine, TxError *error)
 {
     const TxEngineSetup *setup = &engine->setup;
     const TxRiBatch batch = {setup->corpus, tx_ri_recipe(setup->settings), setup->seed};
-    const int pool = pool_of(setup->host, setup->settings);
+    const int pool = pool_of(setup->runtime, setup->settings);
     if (tx_ri_recipe_equal(&batch.recipe, &engine->recipe) && pool == engine->asked_pool)
         return TX_OK;
     engine->recipe = batch.recipe;
     engine->asked_pool = pool;
 
     TxRiBudget budget;
-    const TxStatus status = find_budget(setup->host, &batch, pool, &budget, error);
+    const TxStatus status = find_budget(setup->runtime, &batch, pool, &budget, error);
     if (status != TX_OK)
         return status;
     if (!tx_ri_recipe_equal(&batch.recipe, &engine->supply.batch.recipe)) {
         tx_ri_supply_close(&engine->supply);
-        engine->supply = (TxRiSupply){.host = setup->host, .batch = batch};
+        engine->supply = (TxRiSupply){.runtime = setup->runtime, .batch = batch};
         tx_ri_stock_outdate(&engine->stock);
         engine->retry_at = 0;
     }
@@ -99,26 +99,26 @@ static TxStatus keep_supplied(Engine *engine, TxFrames now, bool playing, TxErro
 {
     const TxEngineSetup *setup = &engine->setup;
     const bool renewing =
-        !setup->host->live || tx_setting_final(&setup->settings[TX_RI_RENEW]) != 0;
+        !setup->runtime->live || tx_setting_final(&setup->settings[TX_RI_RENEW]) != 0;
     const TxRiDemand demand = {now, playing,
                                renewing || count_current(engine) < (size_t)engine->pool};
     if (now < engine->retry_at)
         return TX_OK;
     const TxStatus status = tx_ri_supply_update(&engine->supply, &engine->stock, &demand, error);
     if (status != TX_OK)
-        engine->retry_at = now + tx_frames(RETRY_S, setup->host->rate_hz);
+        engine->retry_at = now + tx_frames(RETRY_S, setup->runtime->rate_hz);
     return status;
 }
 
 /* Live, no fault stops a voice that has something to play. */
 static bool plays_on(Engine *engine, const TxError *error)
 {
-    const TxHost *host = engine->setup.host;
-    if (!host->live || engine->stock.blocks.count == 0)
+    const TxRuntime *runtime = engine->setup.runtime;
+    if (!runtime->live || engine->stock.blocks.count == 0)
         return false;
     TxError notice;
     tx_error_set(&notice, "ri: playing on from the blocks in hand: %s", error->text);
-    tx_host_tell(host, &notice, &engine->told);
+    tx_runtime_notice(runtime, &notice, &engine->told);
     return true;
 }
 
@@ -133,7 +133,7 @@ static TxEngineState poll_ri(void *argument, TxFrames now, bool playing, TxError
         return TX_ENGINE_FAILED;
     tx_ri_stock_trim(&engine->stock, engine->pool);
 
-    const bool live = engine->setup.host->live;
+    const bool live = engine->setup.runtime->live;
     if (engine->stock.standing == 0)
         return (live ? count_current(engine) > 0 : tx_ri_stock_has(&engine->stock, 0))
                    ? TX_ENGINE_READY
@@ -145,7 +145,7 @@ static TxStatus choose(void *argument, TxRequest *request, TxChoice *choice, TxE
 {
     (void)error;
     Engine *engine = argument;
-    return tx_ri_stock_choose(&engine->stock, request, engine->setup.host->live, choice)
+    return tx_ri_stock_choose(&engine->stock, request, engine->setup.runtime->live, choice)
                ? TX_OK
                : TX_PENDING;
 }

@@ -1,6 +1,6 @@
 #include "engines/ri/store.h"
 
-#include "base/file.h"
+#include "os/file.h"
 
 #include <endian.h>
 #include <inttypes.h>
@@ -84,11 +84,11 @@ static TxBuffer *decode(const char *bytes, size_t size)
 TxStatus tx_ri_store_check(const TxCache *cache, TxError *error)
 {
     char path[PATH_MAX];
-    TxDraft draft = {.descriptor = -1};
+    TxAtomicFile draft = {.descriptor = -1};
     TxStatus status = tx_cache_prepare(cache, kind, "check", path, error);
     if (status == TX_OK)
-        status = tx_draft_open(&draft, path, error);
-    tx_draft_abandon(&draft);
+        status = tx_atomic_file_open(&draft, path, error);
+    tx_atomic_file_abandon(&draft);
     return status;
 }
 

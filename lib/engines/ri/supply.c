@@ -23,7 +23,7 @@ static void tell_estimate(TxRiSupply *supply)
     tx_error_set(&notice, "ri: each %.1f s of sound will take about %s to bake, %d at a time",
                  tx_ri_block_seconds(&supply->batch), tx_ri_duration(supply->baking_s).text,
                  supply->budget.jobs);
-    tx_host_tell(supply->host, &notice, NULL);
+    tx_runtime_notice(supply->runtime, &notice, NULL);
     supply->estimate_told = true;
 }
 
@@ -33,7 +33,7 @@ static void tell_warning(TxRiSupply *supply, const TxError *warning)
         return;
     TxError notice;
     tx_error_set(&notice, "ri: baked blocks will play, but cannot be kept: %s", warning->text);
-    tx_host_tell(supply->host, &notice, NULL);
+    tx_runtime_notice(supply->runtime, &notice, NULL);
     supply->warning_told = true;
 }
 
@@ -63,7 +63,7 @@ static TxStatus follow_order(TxRiSupply *supply, TxRiOrder *order, TxRiStock *st
         return TX_PENDING;
     tell_estimate(supply);
     order->task =
-        tx_ri_start_baking(supply->host, &supply->batch, order->number, supply->budget.threads);
+        tx_ri_start_baking(supply->runtime, &supply->batch, order->number, supply->budget.threads);
     return order->task ? TX_PENDING : tx_no_memory(error);
 }
 
@@ -96,7 +96,7 @@ static bool order_ahead(TxRiSupply *supply, const TxRiStock *stock, int count)
         if (tx_ri_stock_has(stock, number) || is_ordered(supply, number))
             continue;
         TxTask *task =
-            tx_ri_start_reading(supply->host, &supply->batch, number, supply->budget.threads);
+            tx_ri_start_reading(supply->runtime, &supply->batch, number, supply->budget.threads);
         if (!task || !TX_PUSH(supply->orders, (TxRiOrder){number, false, task})) {
             tx_task_release(task);
             return false;
@@ -111,7 +111,7 @@ static bool collect_borrowed(TxRiSupply *supply, TxRiStock *stock, TxFrames now)
         return true;
     const TxRiOutcome *outcome = tx_ri_outcome(supply->borrowing);
     if (!outcome->block)
-        supply->borrow_at = now + tx_frames(BORROW_INTERVAL_S, supply->host->rate_hz);
+        supply->borrow_at = now + tx_frames(BORROW_INTERVAL_S, supply->runtime->rate_hz);
     const bool kept =
         !outcome->block || tx_ri_stock_add(stock, outcome->block, outcome->name, TX_RI_BORROWED);
     tx_task_release(supply->borrowing);
@@ -123,8 +123,8 @@ static bool collect_borrowed(TxRiSupply *supply, TxRiStock *stock, TxFrames now)
  * would for as long as the cache lasts. */
 static bool borrow(TxRiSupply *supply, const TxRiStock *stock, TxFrames now)
 {
-    const TxHost *host = supply->host;
-    if (!host->live || supply->baking_s == 0 || supply->borrowing || now < supply->borrow_at ||
+    const TxRuntime *runtime = supply->runtime;
+    if (!runtime->live || supply->baking_s == 0 || supply->borrowing || now < supply->borrow_at ||
         (!stock->outdated && tx_ri_stock_has_borrowed_unheard(stock)))
         return true;
     uint64_t *names = calloc(stock->blocks.count + 1, sizeof *names);
@@ -133,7 +133,7 @@ static bool borrow(TxRiSupply *supply, const TxRiStock *stock, TxFrames now)
     for (size_t i = 0; i < stock->blocks.count; i++)
         names[i] = stock->blocks.items[i].name;
     supply->borrowing = tx_ri_start_borrowing(
-        host, &supply->batch, names, stock->outdated ? 0 : stock->blocks.count,
+        runtime, &supply->batch, names, stock->outdated ? 0 : stock->blocks.count,
         tx_seed_branch(~supply->batch.seed, supply->borrowings++));
     free(names);
     return supply->borrowing;

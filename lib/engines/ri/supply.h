@@ -14,7 +14,7 @@ typedef struct {
 
 /* Give it the first three, and zero the rest. */
 typedef struct {
-    const TxHost *host;
+    const TxRuntime *runtime;
     TxRiBatch batch;
     TxRiBudget budget;
     TX_ARRAY(TxRiOrder) orders;

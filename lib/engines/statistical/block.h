@@ -3,8 +3,8 @@
 #define TX_ENGINES_STATISTICAL_BLOCK_H
 
 #include "base/buffer.h"
-#include "base/pool.h"
 #include "engines/statistical/model.h"
+#include "os/worker_pool.h"
 
 /* Only a long block holds the model's slowest filter. The others are ready sooner. */
 typedef enum { TX_BLOCK_QUICK, TX_BLOCK_MEDIUM, TX_BLOCK_LONG } TxBlockSize;

@@ -99,7 +99,7 @@ TxStatus tx_performer_choose(void *engine, TxRequest *request, TxChoice *choice,
     if (resumes)
         leg = tx_course_rest(&performer->course, before, request->frame, performer->pace);
     const bool plays_on = request->previous && (resumes || leg.kind == TX_LEG_TAIL);
-    const bool live = performer->setup.host->live;
+    const bool live = performer->setup.runtime->live;
     TxWorkpiece *piece = live || plays_on ? tx_workshop_find(&performer->workshop, &leg)
                                           : tx_performer_want(performer, &leg);
     if (plays_on)

@@ -10,53 +10,58 @@ static const float SHARED_WEIGHT = 2;
 
 TxHearer *tx_hearer_new(const TxFilterBank *bank)
 {
-    TxHearer *ear = calloc(1, sizeof *ear);
-    if (!ear)
+    TxHearer *input_guide = calloc(1, sizeof *input_guide);
+    if (!input_guide)
         return NULL;
-    ear->cochlea = tx_cochlea_new(bank);
-    ear->loss = tx_loss_new(bank);
-    ear->block = tx_fft_allocate(bank->bins, sizeof(float complex));
-    ear->envelopes = tx_fft_allocate(bank->bands * bank->stride, sizeof(float complex));
-    ear->envelope_gradients = tx_fft_allocate(bank->bands * bank->stride, sizeof(float complex));
-    if (ear->cochlea && ear->loss && ear->block && ear->envelopes && ear->envelope_gradients)
-        return ear;
-    tx_hearer_free(ear);
+    input_guide->cochlea = tx_cochlea_new(bank);
+    input_guide->loss = tx_loss_new(bank);
+    input_guide->block = tx_fft_allocate(bank->bins, sizeof(float complex));
+    input_guide->envelopes = tx_fft_allocate(bank->bands * bank->stride, sizeof(float complex));
+    input_guide->envelope_gradients =
+        tx_fft_allocate(bank->bands * bank->stride, sizeof(float complex));
+    if (input_guide->cochlea && input_guide->loss && input_guide->block && input_guide->envelopes &&
+        input_guide->envelope_gradients)
+        return input_guide;
+    tx_hearer_free(input_guide);
     return NULL;
 }
 
-void tx_hearer_free(TxHearer *ear)
+void tx_hearer_free(TxHearer *input_guide)
 {
-    if (!ear)
+    if (!input_guide)
         return;
-    tx_cochlea_free(ear->cochlea);
-    tx_loss_free(ear->loss);
-    free(ear->block);
-    free(ear->envelopes);
-    free(ear->envelope_gradients);
-    free(ear);
+    tx_cochlea_free(input_guide->cochlea);
+    tx_loss_free(input_guide->loss);
+    free(input_guide->block);
+    free(input_guide->envelopes);
+    free(input_guide->envelope_gradients);
+    free(input_guide);
 }
 
-void tx_hearer_hear(TxHearer *ear, const TxFilterBank *bank)
+void tx_hearer_hear(TxHearer *input_guide, const TxFilterBank *bank)
 {
-    const TxStatistics *target = &ear->goal.target;
+    const TxStatistics *target = &input_guide->goal.target;
     for (int band = 0; band < target->bands; band++)
-        tx_cochlea_hear(ear->cochlea, band, ear->block, tx_cochlea_floor(target->band[band].power),
-                        ear->envelopes + band * bank->stride);
+        tx_cochlea_hear(input_guide->cochlea, band, input_guide->block,
+                        tx_cochlea_floor(target->band[band].power),
+                        input_guide->envelopes + band * bank->stride);
 }
 
 /* Adds the gradient for the ear's block, and returns the loss of the bands' powers. */
-static double pull_ear(TxHearer *ear, const TxFilterBank *bank, float complex *gradient)
+static double pull_ear(TxHearer *input_guide, const TxFilterBank *bank, float complex *gradient)
 {
     double sum = 0;
-    for (int band = 0; band < ear->goal.target.bands; band++) {
-        tx_cochlea_pull(ear->cochlea, band, ear->envelope_gradients + band * bank->stride,
-                        gradient);
-        const double wanted = ear->goal.target.band[band].power;
-        const double power = tx_band_power(bank, band, ear->block) + tx_cochlea_floor(wanted);
+    for (int band = 0; band < input_guide->goal.target.bands; band++) {
+        tx_cochlea_pull(input_guide->cochlea, band,
+                        input_guide->envelope_gradients + band * bank->stride, gradient);
+        const double wanted = input_guide->goal.target.band[band].power;
+        const double power =
+            tx_band_power(bank, band, input_guide->block) + tx_cochlea_floor(wanted);
         const double error = log(power / wanted);
-        const double weight = ear->goal.weights.band[band].power;
+        const double weight = input_guide->goal.weights.band[band].power;
         sum += weight * error * error;
-        tx_band_power_gradient(bank, band, ear->block, 2 * weight * error / power, gradient);
+        tx_band_power_gradient(bank, band, input_guide->block, 2 * weight * error / power,
+                               gradient);
     }
     return sum;
 }
@@ -131,9 +136,10 @@ double tx_fit_loss(void *context, const float *x, float *gradient)
         place_ears(fit);
     double sum = 0;
     for (int i = 0; i < (fit->fixed ? 2 : 1); i++) {
-        TxHearer *ear = fit->ears[i];
-        tx_hearer_hear(ear, fit->bank);
-        sum += tx_loss_evaluate(ear->loss, &ear->goal, ear->envelopes, ear->envelope_gradients);
+        TxHearer *input_guide = fit->ears[i];
+        tx_hearer_hear(input_guide, fit->bank);
+        sum += tx_loss_evaluate(input_guide->loss, &input_guide->goal, input_guide->envelopes,
+                                input_guide->envelope_gradients);
     }
     memset(gradient, 0, bins * sizeof(float complex));
     if (fit->fixed) {

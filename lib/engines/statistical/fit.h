@@ -18,9 +18,9 @@ typedef struct {
 
 /* Returns NULL when out of memory. */
 TxHearer *tx_hearer_new(const TxFilterBank *bank);
-void tx_hearer_free(TxHearer *ear);
+void tx_hearer_free(TxHearer *input_guide);
 /* Fills its envelopes from its block, for the bands of its goal. */
-void tx_hearer_hear(TxHearer *ear, const TxFilterBank *bank);
+void tx_hearer_hear(TxHearer *input_guide, const TxFilterBank *bank);
 
 /* With one ear, that hears `moving`. With two, they hear `fixed` plus and minus it. */
 typedef struct {

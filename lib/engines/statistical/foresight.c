@@ -14,12 +14,12 @@ enum {
 /* A corpus that cannot be morphed to is an error offline. Live, the voice plays on without it. */
 static TxStatus follow_morph(TxPerformer *performer, TxFrames now, TxError *error)
 {
-    const TxHost *host = performer->setup.host;
+    const TxRuntime *runtime = performer->setup.runtime;
     const TxSetting *settings = performer->setup.settings;
     const char *name = tx_setting_text(&settings[TX_STATISTICAL_MORPH_TO]);
-    TxCorpus *corpus = *name && host->find_corpus ? host->find_corpus(host, name) : NULL;
+    TxCorpus *corpus = *name && runtime->find_corpus ? runtime->find_corpus(runtime, name) : NULL;
     TxError cause = {"no such corpus is loaded yet"};
-    const TxStatus status = tx_subject_follow(&performer->to, host, corpus,
+    const TxStatus status = tx_subject_follow(&performer->to, runtime, corpus,
                                               tx_course_top_hz(&performer->course), &cause);
     const bool usable = corpus && (status == TX_OK || status == TX_PENDING);
     performer->course.morph_hash = usable ? corpus->content_hash | 1 : 0;
@@ -27,16 +27,16 @@ static TxStatus follow_morph(TxPerformer *performer, TxFrames now, TxError *erro
         return status;
     TxError notice;
     tx_error_set(&notice, "cannot morph to %s: %s", name, cause.text);
-    if (corpus && !host->live)
+    if (corpus && !runtime->live)
         return tx_fail(error, status, "%s", notice.text);
-    tx_host_tell(host, &notice, &performer->told);
+    tx_runtime_notice(runtime, &notice, &performer->told);
     return TX_OK;
 }
 
 static TxStatus follow_subjects(TxPerformer *performer, TxFrames now, TxError *error)
 {
     const TxStatus from =
-        tx_subject_follow(&performer->from, performer->setup.host, performer->setup.corpus,
+        tx_subject_follow(&performer->from, performer->setup.runtime, performer->setup.corpus,
                           tx_course_top_hz(&performer->course), error);
     if (from != TX_OK && from != TX_PENDING)
         return from;
@@ -67,8 +67,9 @@ TxWorkpiece *tx_performer_want(TxPerformer *performer, const TxLeg *leg)
     TxTask *to = leg->aim.morph_hash ? tx_subject_study(&performer->to) : NULL;
     if (!tx_workshop_find(&performer->workshop, leg) && from && (to || !leg->aim.morph_hash)) {
         TxBlockOrder order = tx_leg_order(leg, performer->course.rate_hz, performer->setup.seed);
-        order.mono = performer->setup.host->outputs == 1;
-        tx_workshop_order(&performer->workshop, performer->setup.host->pool, leg, &order, from, to);
+        order.mono = performer->setup.runtime->outputs == 1;
+        tx_workshop_order(&performer->workshop, performer->setup.runtime->pool, leg, &order, from,
+                          to);
     }
     TxWorkpiece *piece = tx_workshop_find(&performer->workshop, leg);
     if (piece)
@@ -111,30 +112,31 @@ static bool follow_fader(TxPerformer *performer, const TxLeg *leg, uint64_t seri
     return false;
 }
 
-static int most_orders(const TxHost *host)
+static int most_orders(const TxRuntime *runtime)
 {
-    if (host->live)
+    if (runtime->live)
         return MOST_LIVE_ORDERS;
-    const size_t threads = tx_pool_threads(host->pool);
-    return (int)TX_CLAMP(host->memory_bytes / BYTES_A_WORKER, 1, threads);
+    const size_t threads = tx_worker_pool_threads(runtime->pool);
+    return (int)TX_CLAMP(runtime->memory_bytes / BYTES_A_WORKER, 1, threads);
 }
 
 static bool is_due(const TxPerformer *performer, const TxLeg *leg, TxFrames now)
 {
     const bool may_wait = performer->provisional && !tx_workshop_find(&performer->workshop, leg);
-    return !performer->setup.host->live || tx_seconds(leg->start - now, performer->course.rate_hz) <
-                                               (may_wait ? PROVISIONAL_LEAD_S : LEAD_S);
+    return !performer->setup.runtime->live ||
+           tx_seconds(leg->start - now, performer->course.rate_hz) <
+               (may_wait ? PROVISIONAL_LEAD_S : LEAD_S);
 }
 
 /* Orders the blocks of the course from the choice of that serial number on. */
 static void order_ahead(TxPerformer *performer, uint64_t serial, TxFrames start, TxFrames now)
 {
-    const bool live = performer->setup.host->live;
+    const bool live = performer->setup.runtime->live;
     TxLeg leg = tx_course_next(&performer->course, tx_performer_leg_before(performer, serial),
                                start, performer->pace);
     if (live && follow_fader(performer, &leg, serial))
         return;
-    for (int orders = most_orders(performer->setup.host);
+    for (int orders = most_orders(performer->setup.runtime);
          orders > 0 && is_due(performer, &leg, now);) {
         const TxWorkpiece *piece =
             leg.kind == TX_LEG_TAIL ? NULL : tx_performer_want(performer, &leg);
@@ -149,7 +151,7 @@ static void order_ahead(TxPerformer *performer, uint64_t serial, TxFrames start,
 /* Live, a quick block lets the sound start at once. On standby there is time for a long one too. */
 static TxEngineState prepare_first(TxPerformer *performer, TxFrames now, bool playing)
 {
-    const bool live = performer->setup.host->live;
+    const bool live = performer->setup.runtime->live;
     TxLeg leg = tx_course_next(&performer->course, NULL, now, performer->pace);
     if (!live && playing)
         order_ahead(performer, 0, now, now);
@@ -245,7 +247,7 @@ static TxEngineState look_ahead_live(TxPerformer *performer, TxFrames now, bool 
 TxEngineState tx_performer_poll(void *engine, TxFrames now, bool playing, TxError *error)
 {
     TxPerformer *performer = engine;
-    const bool live = performer->setup.host->live;
+    const bool live = performer->setup.runtime->live;
     if (follow_subjects(performer, now, error) != TX_OK)
         return TX_ENGINE_FAILED;
     const TxStatus collected = tx_workshop_collect(&performer->workshop, error);

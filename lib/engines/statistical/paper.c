@@ -1,8 +1,8 @@
 #include "engines/statistical/paper.h"
 
-#include "base/pool.h"
 #include "dsp/fft.h"
 #include "engines/statistical/arithmetic.h"
+#include "os/worker_pool.h"
 
 #include <float.h>
 #include <stdatomic.h>

@@ -50,7 +50,8 @@ static void place_events(const Scatter *scatter)
     for (size_t bin = 1; bin * bank->step_hz < FASTEST_EVENT_HZ; bin++) {
         const float gain = cos(M_PI_2 * bin * bank->step_hz / FASTEST_EVENT_HZ);
         for (int band = 0; band < bank->bands; band++)
-            scatter->spectrum[bin] += gain * synthesis->ear->envelopes[band * bank->stride + bin];
+            scatter->spectrum[bin] +=
+                gain * synthesis->input_guide->envelopes[band * bank->stride + bin];
         variance += 2 * tx_squared(scatter->spectrum[bin]);
     }
     tx_fft_run(scatter->inverse, scatter->spectrum, scatter->places);
@@ -75,14 +76,15 @@ static void add_band(const Scatter *scatter, int band, const float complex *bloc
     for (size_t t = 0; t < synthesis->bank->length; t++)
         scatter->samples[t] *= scale;
     tx_fft_run(scatter->forward, scatter->samples, scatter->spectrum);
-    tx_cochlea_modulate(synthesis->ear->cochlea, band, block, scatter->spectrum, synthesis->side);
+    tx_cochlea_modulate(synthesis->input_guide->cochlea, band, block, scatter->spectrum,
+                        synthesis->side);
 }
 
 static void add_noise(const Scatter *scatter, int band, float whole)
 {
     const TxSynthesis *synthesis = scatter->synthesis;
     const TxFilterBank *bank = synthesis->bank;
-    float complex *envelope = synthesis->ear->envelopes + band * bank->stride;
+    float complex *envelope = synthesis->input_guide->envelopes + band * bank->stride;
     const float mean = crealf(envelope[0]);
     const float depth = sqrt(event_share(synthesis, band));
     tx_fft_run(scatter->inverse, envelope, scatter->samples);
@@ -92,7 +94,7 @@ static void add_noise(const Scatter *scatter, int band, float whole)
     for (size_t t = 0; t < bank->length; t++)
         scatter->samples[t] *= tx_power_of(
             1.0001F - whole * scatter->places[t] * scatter->places[t], TX_COMPRESSION / 2);
-    add_band(scatter, band, synthesis->ear->block, 1 / sqrt(power));
+    add_band(scatter, band, synthesis->input_guide->block, 1 / sqrt(power));
 }
 
 /* An envelope cannot be negative, so this adds the middle once too often. */
@@ -121,7 +123,7 @@ TxStatus tx_scatter(TxSynthesis *synthesis)
         tx_synthesis_hear(synthesis);
         place_events(&scatter);
         for (size_t bin = 0; bin < bank->bins; bin++) {
-            synthesis->ear->block[bin] =
+            synthesis->input_guide->block[bin] =
                 synthesis->deviations[bin] * tx_random_phasor(&synthesis->random);
             synthesis->side[bin] = -synthesis->middle[bin];
         }

@@ -44,7 +44,7 @@ static void place_side(const TxSynthesis *synthesis)
     const TxFilterBank *bank = synthesis->bank;
     const TxTexture *texture = synthesis->texture;
     float complex *middle =
-        memcpy(synthesis->ear->block, synthesis->middle, bank->bins * sizeof *middle);
+        memcpy(synthesis->input_guide->block, synthesis->middle, bank->bins * sizeof *middle);
     for (int i = 0; i < texture->tone_count; i++) {
         const size_t bin = tx_tone_bin(bank, &texture->tones[i]);
         middle[bin] = synthesis->side[bin] = 0;
@@ -69,28 +69,30 @@ static void place_side(const TxSynthesis *synthesis)
 }
 
 /* An ear should be like the middle, at the power that it now has, but for the image's ratios. */
-static void aim_ear(const TxSynthesis *synthesis, int which, TxHearer *ear)
+static void aim_ear(const TxSynthesis *synthesis, int which, TxHearer *input_guide)
 {
     const TxFilterBank *bank = synthesis->bank;
     for (size_t bin = 0; bin < bank->bins; bin++)
-        ear->block[bin] = synthesis->middle[bin] + (which ? -1.0F : 1.0F) * synthesis->side[bin];
+        input_guide->block[bin] =
+            synthesis->middle[bin] + (which ? -1.0F : 1.0F) * synthesis->side[bin];
     TxStatistics target = synthesis->texture->statistics;
     for (int band = 0; band < bank->bands; band++) {
         const TxImage *image = &synthesis->texture->images[band];
         TxBandStatistics *own = &target.band[band];
-        const double gain = tx_band_power(bank, band, ear->block) /
+        const double gain = tx_band_power(bank, band, input_guide->block) /
                                 (tx_band_power(bank, band, synthesis->middle) + 1e-30) +
                             1e-9;
         own->power *= gain;
         own->mean *= image->mean[which] * pow(gain, TX_COMPRESSION / 2);
         own->variance *= image->variance[which];
     }
-    tx_goal_set(&ear->goal, &target, (synthesis->classes & EAR_CLASSES) | 1 << TX_STAT_POWER, bank);
+    tx_goal_set(&input_guide->goal, &target,
+                (synthesis->classes & EAR_CLASSES) | 1 << TX_STAT_POWER, bank);
 }
 
 static TxStatus fit_side(TxSynthesis *synthesis)
 {
-    TxFit fit = {synthesis->bank,    {synthesis->ear, tx_hearer_new(synthesis->bank)},
+    TxFit fit = {synthesis->bank,    {synthesis->input_guide, tx_hearer_new(synthesis->bank)},
                  synthesis->middle,  synthesis->side,
                  synthesis->scratch, {0}};
     if (!fit.ears[1])

@@ -36,10 +36,10 @@ static void move(const Drawing *drawing, const float *x)
 static double envelope_loss(void *context, const float *x, float *gradient)
 {
     const Drawing *drawing = context;
-    TxHearer *ear = drawing->sketch->ear;
+    TxHearer *input_guide = drawing->sketch->input_guide;
     move(drawing, x);
-    const double sum = tx_loss_evaluate(ear->loss, &ear->goal, (float complex *)drawing->moved,
-                                        (float complex *)gradient);
+    const double sum = tx_loss_evaluate(input_guide->loss, &input_guide->goal,
+                                        (float complex *)drawing->moved, (float complex *)gradient);
 #pragma omp simd
     for (size_t i = 0; i < drawing->count; i++)
         gradient[i] *= 2 * drawing->scales[i];
@@ -79,7 +79,7 @@ static void draw_start(Drawing *drawing)
 {
     const TxSketch *sketch = drawing->sketch;
     const TxFilterBank *bank = sketch->bank;
-    const TxStatistics *target = &sketch->ear->goal.target;
+    const TxStatistics *target = &sketch->input_guide->goal.target;
     const size_t bins = bank->length / 2;
     float *edges = drawing->samples[0];
     float *powers = drawing->samples[1];
@@ -87,11 +87,11 @@ static void draw_start(Drawing *drawing)
     for (size_t bin = 1; bin <= bins; bin++)
         edges[bin] = tx_rhythm_cell_at((bin - 0.5) * bank->step_hz);
     float shares[TX_MAX_BANDS];
-    const unsigned classes = sketch->ear->goal.classes;
+    const unsigned classes = sketch->input_guide->goal.classes;
     const bool eventful = sketch->random && tx_stat_in(classes, TX_STAT_MODPOWER);
     for (int band = 0; band < target->bands; band++) {
         const TxBandStatistics *own = &target->band[band];
-        const float complex *heard = sketch->ear->envelopes + band * bank->stride;
+        const float complex *heard = sketch->input_guide->envelopes + band * bank->stride;
         float complex *start = (float complex *)drawing->start + band * bank->stride;
         float *scales = drawing->scales + 2 * band * bank->stride;
         event_powers(sketch, band, edges, powers);
@@ -116,10 +116,10 @@ static void draw_start(Drawing *drawing)
 static void lay_envelopes(Drawing *drawing, float complex *block)
 {
     const TxFilterBank *bank = drawing->sketch->bank;
-    TxHearer *ear = drawing->sketch->ear;
+    TxHearer *input_guide = drawing->sketch->input_guide;
     memset(block, 0, bank->bins * sizeof *block);
     for (int band = 0; band < bank->bands; band++) {
-        float complex *old = ear->envelopes + band * bank->stride;
+        float complex *old = input_guide->envelopes + band * bank->stride;
         float complex *new = (float complex *)drawing->moved + band * bank->stride;
         const float least_old = LEAST_OLD * crealf(old[0]);
         const float least_new = LEAST_NEW * crealf(new[0]);
@@ -129,7 +129,7 @@ static void lay_envelopes(Drawing *drawing, float complex *block)
             drawing->samples[1][t] = TX_MAX(drawing->samples[1][t], least_new) /
                                      (bank->length * TX_MAX(drawing->samples[0][t], least_old));
         tx_fft_run(drawing->forward, drawing->samples[1], new);
-        tx_cochlea_modulate(ear->cochlea, band, ear->block, new, block);
+        tx_cochlea_modulate(input_guide->cochlea, band, input_guide->block, new, block);
     }
 }
 

@@ -9,7 +9,7 @@
 
 typedef struct {
     const TxFilterBank *bank;
-    TxHearer *ear; /* holds the goal, the noise and its envelopes */
+    TxHearer *input_guide; /* holds the goal, the noise and its envelopes */
     const TxEvents *events;
     TxRandom *random; /* for fresh events, or NULL to go on from those that the block has */
     int evaluations;

@@ -34,10 +34,10 @@ static const TxParam params[TX_STATISTICAL_PARAMS] = {
     IMPOSE(TX_STAT_C2, "c2", "the phases between rates of modulation: sharp onsets or ends"),
 };
 
-static TxStatus accepts(const TxHost *host, const TxCorpus *corpus, const TxSetting *settings,
+static TxStatus accepts(const TxRuntime *runtime, const TxCorpus *corpus, const TxSetting *settings,
                         TxError *error)
 {
-    (void)host;
+    (void)runtime;
     (void)settings;
     return tx_study_check(corpus, error);
 }
@@ -56,7 +56,7 @@ static void *create(const TxEngineSetup *setup)
     if (!performer)
         return NULL;
     performer->setup = *setup;
-    performer->course = (TxCourse){.settings = setup->settings, .rate_hz = setup->host->rate_hz};
+    performer->course = (TxCourse){.settings = setup->settings, .rate_hz = setup->runtime->rate_hz};
     performer->pace = 1;
     return performer;
 }
@@ -65,8 +65,8 @@ static void destroy(void *engine)
 {
     TxPerformer *performer = engine;
     tx_workshop_close(&performer->workshop);
-    tx_subject_follow(&performer->from, performer->setup.host, NULL, 0, NULL);
-    tx_subject_follow(&performer->to, performer->setup.host, NULL, 0, NULL);
+    tx_subject_follow(&performer->from, performer->setup.runtime, NULL, 0, NULL);
+    tx_subject_follow(&performer->to, performer->setup.runtime, NULL, 0, NULL);
     free(performer);
 }
 

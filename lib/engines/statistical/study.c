@@ -124,21 +124,21 @@ static void destroy_job(void *context)
     free(job);
 }
 
-TxTask *tx_study_start(const TxHost *host, TxCorpus *corpus, double top_hz, bool glance)
+TxTask *tx_study_start(const TxRuntime *runtime, TxCorpus *corpus, double top_hz, bool glance)
 {
     static const TxWork slow = {TX_WORK_LOAD, run_job, destroy_job};
     static const TxWork quick = {TX_WORK_PREPARE, run_job, destroy_job};
     const bool brief = corpus->model || tx_seconds(corpus->frames, corpus->rate_hz) <= GLANCE_S;
-    const TxShelfKey key = {glance || brief ? &quick : &slow, corpus, (uint64_t)top_hz};
-    TxTask *task = tx_shelf_find(host->shelf, key);
+    const TxTaskKey key = {glance || brief ? &quick : &slow, corpus, (uint64_t)top_hz};
+    TxTask *task = tx_task_cache_find(runtime->task_cache, key);
     Job *job = task ? NULL : malloc(sizeof *job);
     if (!job)
         return task;
     job->corpus = tx_corpus_ref(corpus);
     job->top_hz = top_hz;
     job->glance = glance;
-    job->mono = host->outputs == 1;
-    return tx_shelf_start(host->shelf, key, job);
+    job->mono = runtime->outputs == 1;
+    return tx_task_cache_start(runtime->task_cache, key, job);
 }
 
 const TxModel *tx_study_model(const TxTask *task)

@@ -14,7 +14,7 @@ TxStatus tx_study(const TxCorpus *corpus, double top_hz, TxTask *task, TxModel *
 
 /* Has a worker do it, once for all voices. A `glance` takes only a few seconds of the corpus, at
  * its usual level, and is soon done. Returns NULL when out of memory. */
-TxTask *tx_study_start(const TxHost *host, TxCorpus *corpus, double top_hz, bool glance);
+TxTask *tx_study_start(const TxRuntime *runtime, TxCorpus *corpus, double top_hz, bool glance);
 /* NULL until the task has succeeded, or for a NULL task. It lasts as long as the task. */
 const TxModel *tx_study_model(const TxTask *task);
 

@@ -1,7 +1,7 @@
 #include "engines/statistical/subject.h"
 
-TxStatus tx_subject_follow(TxSubject *subject, const TxHost *host, TxCorpus *corpus, double top_hz,
-                           TxError *error)
+TxStatus tx_subject_follow(TxSubject *subject, const TxRuntime *runtime, TxCorpus *corpus,
+                           double top_hz, TxError *error)
 {
     if (corpus != subject->corpus || top_hz != subject->top_hz || !subject->whole) {
         tx_task_release(subject->glance);
@@ -9,11 +9,11 @@ TxStatus tx_subject_follow(TxSubject *subject, const TxHost *host, TxCorpus *cor
         *subject = (TxSubject){.corpus = corpus, .top_hz = top_hz};
         if (!corpus)
             return TX_OK;
-        subject->whole = tx_study_start(host, corpus, top_hz, false);
+        subject->whole = tx_study_start(runtime, corpus, top_hz, false);
         if (!subject->whole)
             return tx_no_memory(error);
-        if (host->live && !tx_study_model(subject->whole))
-            subject->glance = tx_study_start(host, corpus, top_hz, true);
+        if (runtime->live && !tx_study_model(subject->whole))
+            subject->glance = tx_study_start(runtime, corpus, top_hz, true);
     }
     return tx_task_status(subject->whole, error);
 }

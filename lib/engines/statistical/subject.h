@@ -14,8 +14,8 @@ typedef struct {
 
 /* Starts afresh if the corpus or the top is new. Returns TX_OK once the whole model is there, and
  * for a NULL corpus, which lets go of everything. */
-TxStatus tx_subject_follow(TxSubject *subject, const TxHost *host, TxCorpus *corpus, double top_hz,
-                           TxError *error);
+TxStatus tx_subject_follow(TxSubject *subject, const TxRuntime *runtime, TxCorpus *corpus,
+                           double top_hz, TxError *error);
 /* The best study that has succeeded, or NULL. */
 TxTask *tx_subject_study(const TxSubject *subject);
 

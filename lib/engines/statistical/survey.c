@@ -227,13 +227,14 @@ static bool measure_images(const Survey *survey, TxTexture *texture)
     for (int band = 0; band < survey->bank->bands; band++) {
         TxImage *image = &texture->images[band];
         const TxBandStatistics *middle = &views[MIDDLE].band[band];
-        for (int ear = 0; ear < 2; ear++) {
-            const int view = texture->stereo ? LEFT + ear : MIDDLE;
+        for (int input_guide = 0; input_guide < 2; input_guide++) {
+            const int view = texture->stereo ? LEFT + input_guide : MIDDLE;
             const double gain =
                 pow((survey->powers[MIDDLE][band] + 1e-30) / (survey->powers[view][band] + 1e-30),
                     TX_COMPRESSION / 2);
-            image->mean[ear] = TX_CLAMP(gain * views[view].band[band].mean / middle->mean, 0.25, 4);
-            image->variance[ear] = TX_CLAMP(
+            image->mean[input_guide] =
+                TX_CLAMP(gain * views[view].band[band].mean / middle->mean, 0.25, 4);
+            image->variance[input_guide] = TX_CLAMP(
                 (views[view].band[band].variance + 1e-6) / (middle->variance + 1e-6), 0.1, 10);
         }
         image->shared = texture->stereo

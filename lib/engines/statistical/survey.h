@@ -2,8 +2,8 @@
 #ifndef TX_ENGINES_STATISTICAL_SURVEY_H
 #define TX_ENGINES_STATISTICAL_SURVEY_H
 
-#include "base/pool.h"
 #include "engines/statistical/model.h"
+#include "os/worker_pool.h"
 
 /* Of a longer source, this much is measured, in pieces from all along it. */
 enum { TX_SURVEY_SECONDS = 120 };

@@ -41,8 +41,9 @@ static void start_from_noise(TxSynthesis *synthesis)
 
 void tx_synthesis_hear(const TxSynthesis *synthesis)
 {
-    memcpy(synthesis->ear->block, synthesis->middle, synthesis->bank->bins * sizeof(float complex));
-    tx_hearer_hear(synthesis->ear, synthesis->bank);
+    memcpy(synthesis->input_guide->block, synthesis->middle,
+           synthesis->bank->bins * sizeof(float complex));
+    tx_hearer_hear(synthesis->input_guide, synthesis->bank);
 }
 
 /* What share of a band's variance is slower than a short period can hold. */
@@ -81,11 +82,12 @@ static void leave_out_slow(TxSynthesis *synthesis, const TxStatistics *noise)
 static void settle_target(TxSynthesis *synthesis)
 {
     TxTexture *texture = synthesis->texture;
-    TxHearer *ear = synthesis->ear;
-    tx_goal_set(&ear->goal, &texture->statistics, TX_STAT_ALL, synthesis->bank);
+    TxHearer *input_guide = synthesis->input_guide;
+    tx_goal_set(&input_guide->goal, &texture->statistics, TX_STAT_ALL, synthesis->bank);
     tx_synthesis_hear(synthesis);
-    tx_loss_evaluate(ear->loss, &ear->goal, ear->envelopes, ear->envelope_gradients);
-    const TxStatistics *noise = tx_loss_measured(ear->loss);
+    tx_loss_evaluate(input_guide->loss, &input_guide->goal, input_guide->envelopes,
+                     input_guide->envelope_gradients);
+    const TxStatistics *noise = tx_loss_measured(input_guide->loss);
     if (synthesis->density > 0) {
         float kept[TX_MAX_BANDS];
         for (int band = 0; band < noise->bands; band++)
@@ -99,17 +101,17 @@ static void settle_target(TxSynthesis *synthesis)
         leave_out_slow(synthesis, noise);
         tx_events_find(texture, synthesis->events);
     }
-    tx_goal_set(&ear->goal, &texture->statistics, synthesis->classes, synthesis->bank);
+    tx_goal_set(&input_guide->goal, &texture->statistics, synthesis->classes, synthesis->bank);
 }
 
 static TxStatus sketch_middle(TxSynthesis *synthesis)
 {
     const TxFilterBank *bank = synthesis->bank;
     const TxEffort *effort = &synthesis->effort;
-    TxHearer *ear = synthesis->ear;
+    TxHearer *input_guide = synthesis->input_guide;
     for (size_t round = 0; round < TX_COUNT(effort->sketches) && effort->sketches[round]; round++) {
         const TxSketch sketch = {bank,
-                                 ear,
+                                 input_guide,
                                  synthesis->events,
                                  round ? NULL : &synthesis->random,
                                  effort->sketches[round],
@@ -121,9 +123,9 @@ static TxStatus sketch_middle(TxSynthesis *synthesis)
     }
     float gains[TX_MAX_BANDS];
     for (int band = 0; band < bank->bands; band++)
-        gains[band] =
-            pow(ear->goal.target.band[band].mean / crealf(ear->envelopes[band * bank->stride]),
-                1 / TX_COMPRESSION);
+        gains[band] = pow(input_guide->goal.target.band[band].mean /
+                              crealf(input_guide->envelopes[band * bank->stride]),
+                          1 / TX_COMPRESSION);
     tx_apply_gains(bank, gains, synthesis->middle, synthesis->scratch);
     return TX_OK;
 }
@@ -150,12 +152,12 @@ void tx_synthesis_scales(const TxSynthesis *synthesis, const float *band_gains)
 static TxStatus fit_middle(TxSynthesis *synthesis)
 {
     TxFit fit = {synthesis->bank,
-                 {synthesis->ear},
+                 {synthesis->input_guide},
                  .moving = synthesis->middle,
                  .scales = synthesis->scratch};
     tx_synthesis_scales(synthesis, NULL);
     const TxEffort *effort = &synthesis->effort;
-    int *bands = &synthesis->ear->goal.target.bands;
+    int *bands = &synthesis->input_guide->goal.target.bands;
     if (*bands <= TX_PAPER_BANDS)
         return tx_fit_run(&fit, effort->all_bands + effort->paper_bands, synthesis->task);
     TxStatus status = tx_fit_run(&fit, effort->all_bands, synthesis->task);
@@ -185,8 +187,8 @@ static TxStatus set_level(TxSynthesis *synthesis)
 
 TxStatus tx_synthesise(TxSynthesis *synthesis)
 {
-    synthesis->ear = tx_hearer_new(synthesis->bank);
-    if (!synthesis->ear)
+    synthesis->input_guide = tx_hearer_new(synthesis->bank);
+    if (!synthesis->input_guide)
         return TX_NO_MEMORY;
     start_from_noise(synthesis);
     settle_target(synthesis);
@@ -197,7 +199,7 @@ TxStatus tx_synthesise(TxSynthesis *synthesis)
         status = set_level(synthesis);
     if (status == TX_OK && synthesis->side)
         status = tx_synthesise_side(synthesis);
-    tx_hearer_free(synthesis->ear);
-    synthesis->ear = NULL;
+    tx_hearer_free(synthesis->input_guide);
+    synthesis->input_guide = NULL;
     return status;
 }

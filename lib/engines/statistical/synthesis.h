@@ -31,7 +31,7 @@ typedef struct {
     TxEvents *events;
 
     /* Made and freed by tx_synthesise(). */
-    TxHearer *ear;
+    TxHearer *input_guide;
 } TxSynthesis;
 
 /* Fills the middle and the side. TX_INVALID means that the descent diverged. */

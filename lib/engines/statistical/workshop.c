@@ -42,7 +42,7 @@ TxWorkpiece *tx_workshop_find(const TxWorkshop *workshop, const TxLeg *leg)
     return NULL;
 }
 
-void tx_workshop_order(TxWorkshop *workshop, TxPool *pool, const TxLeg *leg,
+void tx_workshop_order(TxWorkshop *workshop, TxWorkerPool *pool, const TxLeg *leg,
                        const TxBlockOrder *order, TxTask *from, TxTask *to)
 {
     /* A quick block has threads apart, so that it never queues behind any voice's long ones. */

@@ -22,7 +22,7 @@ void tx_workshop_close(TxWorkshop *workshop);
 /* Pointers to pieces hold until the workshop is next changed. */
 TxWorkpiece *tx_workshop_find(const TxWorkshop *workshop, const TxLeg *leg);
 /* The studies (see study.h) have succeeded; `to` may be NULL. Does nothing when out of memory. */
-void tx_workshop_order(TxWorkshop *workshop, TxPool *pool, const TxLeg *leg,
+void tx_workshop_order(TxWorkshop *workshop, TxWorkerPool *pool, const TxLeg *leg,
                        const TxBlockOrder *order, TxTask *from, TxTask *to);
 /* TX_OK if a block has arrived, and TX_PENDING if none has. One that failed is forgotten. */
 TxStatus tx_workshop_collect(TxWorkshop *workshop, TxError *error);

@@ -1,4 +1,4 @@
-#include "analysis/analyser.h"
+#include "analysis/hop_analyser.h"
 #include "base/random.h"
 #include "tests/unit/support/corpora.h"
 

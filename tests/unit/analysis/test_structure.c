@@ -72,7 +72,7 @@ static void steady_sounds_are_static_and_whole(void **state)
         TxAnalysis *analysis = analysis_of(sounds[i]);
         assert_int_equal(analysis->onset_count, 0);
         assert_int_equal(analysis->texture_class, TX_STATIC);
-        assert_near(analysis->period_s, 0, 0);
+        assert_near(analysis->beat_s, 0, 0);
         assert_near(analysis->body_start_s, 0, 0);
         assert_near(analysis->body_end_s, tx_seconds(analysis->frames, analysis->rate_hz), 0);
         tx_analysis_unref(analysis);
@@ -89,7 +89,7 @@ static void a_period_is_good_to_a_millisecond_over_the_whole_sound(void **state)
         TxAnalysis *analysis = analysis_of(
             make_clicks(period_s, seconds, trial % 2 ? 0.001 : 0, trial % 3 ? 0.002 : 0));
         assert_int_equal(analysis->texture_class, TX_REPETITIVE_IMPULSIVE);
-        assert_near(analysis->period_s, period_s, 0.001 * period_s / seconds);
+        assert_near(analysis->beat_s, period_s, 0.001 * period_s / seconds);
         tx_analysis_unref(analysis);
     }
 }
@@ -102,7 +102,7 @@ static void an_uneven_pattern_repeats_as_a_whole(void **state)
     for (int bar = 0; bar < 9; bar++)
         add_click(sound, 0.4 + 0.9 * bar, 0.002, &random);
     TxAnalysis *analysis = analysis_of(sound);
-    assert_near(analysis->period_s, 0.9, 0.001);
+    assert_near(analysis->beat_s, 0.9, 0.001);
     tx_analysis_unref(analysis);
 }
 
@@ -116,8 +116,8 @@ static void the_period_of_a_subdivided_bar_is_a_whole_number_of_its_beats(void *
         for (int beat = 0; beat < 64; beat++)
             add_click(sound, 0.1 + beat / 6.0, bar >> beat % 32 & 1 ? 0.004 : 0.002, &random);
         TxAnalysis *analysis = analysis_of(sound);
-        assert_true(analysis->period_s > 0);
-        assert_near(remainder(analysis->period_s, 1 / 6.0), 0, 0.001);
+        assert_true(analysis->beat_s > 0);
+        assert_near(remainder(analysis->beat_s, 1 / 6.0), 0, 0.001);
         tx_analysis_unref(analysis);
     }
 }
@@ -132,7 +132,7 @@ static void throbbing_noise_is_repetitive_and_smooth(void **state)
     (void)state;
     TxAnalysis *analysis = analysis_of(shaped_noise(10, throb));
     assert_int_equal(analysis->texture_class, TX_REPETITIVE_SMOOTH);
-    assert_near(analysis->period_s, 0.7, 0.002);
+    assert_near(analysis->beat_s, 0.7, 0.002);
     tx_analysis_unref(analysis);
 }
 

@@ -284,10 +284,10 @@ static void an_engine_that_cannot_be_steered_says_so(void **state)
 {
     (void)state;
     Rig *rig = rig_directing(gusts, "loop", SCENERY_RATE_HZ);
-    static const char *const wishes[] = {"constraint/gusts 0.5", "target/energy 1", "target/xy 0 1",
-                                         "guide/file a.wav"};
-    for (size_t i = 0; i < TX_COUNT(wishes); i++)
-        assert_contains(rig_refusal(rig, "/voice/main/%s", wishes[i]),
+    static const char *const steering_settings[] = {"constraint/gusts 0.5", "target/energy 1",
+                                                    "target/xy 0 1", "guide/file a.wav"};
+    for (size_t i = 0; i < TX_COUNT(steering_settings); i++)
+        assert_contains(rig_refusal(rig, "/voice/main/%s", steering_settings[i]),
                         "loop engine cannot be steered");
     rig_free(rig);
 }

@@ -80,7 +80,7 @@ static void a_patient_load_is_kept_and_tried_until_the_file_comes(void **state)
     for (int tries = 0; rig->grains.count == 0; tries++) {
         require(tries < 5000);
         rig_skip(rig, 0.5);
-        tx_pool_wait(tx_server_host(rig->server)->pool, 0.01);
+        tx_worker_pool_wait(tx_server_runtime(rig->server)->pool, 0.01);
     }
     assert_string_equal(rig_get(rig, "/corpus/main/status"), "/corpus/main/status ready\n");
     rig_free(rig);
@@ -105,7 +105,7 @@ static void another_host_loads_from_the_media_directories_alone(void **state)
     for (int tries = 0; !strstr(rig->notices.items, "/corpus/c/load"); tries++) {
         require(tries < 5000);
         tx_server_update(rig->server);
-        tx_pool_wait(tx_server_host(rig->server)->pool, 0.01);
+        tx_worker_pool_wait(tx_server_runtime(rig->server)->pool, 0.01);
     }
     assert_contains(rig->notices.items, "not found under the media directories");
     assert_string_equal(rig_get(rig, "/corpus/*/duration"), "/corpus/a/duration 2\n");

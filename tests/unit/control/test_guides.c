@@ -311,18 +311,18 @@ static void a_guide_waits_while_the_voices_sound_loads(void **state)
 {
     (void)state;
     Rig *rig = rig_with((TxOptions){.rate_hz = SCENERY_RATE_HZ, .outputs = 1, .live = true});
-    TxPool *pool = tx_server_host(rig->server)->pool;
+    TxWorkerPool *pool = tx_server_runtime(rig->server)->pool;
     rig_tell(rig, "/random-seed 1");
     rig_tell(rig, "/voice/main/guide/file \"%s\"", guide_path);
     rig_tell(rig, "/voice/main/guide/follow 1");
     rig_tell(rig, "/voice/main/fade 0.01");
     rig_settle(rig);
-    tx_pool_pause(pool, TX_WORK_LOAD, true);
+    tx_worker_pool_pause(pool, TX_WORK_LOAD, true);
     rig_tell(rig, "/corpus/main/load \"%s\"", gusts);
     rig_skip(rig, 1);
     rig_tell(rig, "/voice/main/play 1");
     rig_skip(rig, 2);
-    tx_pool_pause(pool, TX_WORK_LOAD, false);
+    tx_worker_pool_pause(pool, TX_WORK_LOAD, false);
     rig_settle(rig);
     assert_between(correlation_with_guide(rig, rms_of), 0.95, 1);
     rig_free(rig);

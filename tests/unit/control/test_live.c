@@ -107,7 +107,7 @@ static void a_silent_server_rests_until_something_is_due(void **state)
     rig_settle(rig);
     assert_non_null(strstr(rig_get(rig, "/voice/main/level"), " -120"));
     assert_between(updates_in(rig, 10), 20, 23);
-    const TxHistory *inputs = tx_server_host(rig->server)->inputs;
+    const TxInputHistory *inputs = tx_server_runtime(rig->server)->inputs;
     tx_server_update(rig->server);
     assert_int_equal(inputs->heard, tx_server_clock(rig->server));
 

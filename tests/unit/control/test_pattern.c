@@ -1,7 +1,7 @@
 #include "tests/unit/support/support.h"
 
 #include "base/random.h"
-#include "control/pattern.h"
+#include "control/address/pattern.h"
 
 #include <fnmatch.h>
 #include <string.h>

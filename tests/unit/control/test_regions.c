@@ -165,10 +165,10 @@ static void a_corpus_is_ready_during_a_spot_and_follows_a_new_rate(void **state)
     (void)state;
     store_noise("four.wav", 4);
     Rig *rig = rig_with((TxOptions){.rate_hz = SCENERY_RATE_HZ, .live = true});
-    const TxHost *host = tx_server_host(rig->server);
+    const TxRuntime *runtime = tx_server_runtime(rig->server);
     load(rig, scratch_path("four.wav"));
     rig_tell(rig, "/corpus/c/region/r 2 2.5");
-    tx_pool_pause(host->pool, TX_WORK_PREPARE, true);
+    tx_worker_pool_pause(runtime->pool, TX_WORK_PREPARE, true);
     rig_tell(rig, "/corpus/c/region/r/spot");
     tx_server_update(rig->server);
     assert_string_equal(rig_get(rig, "/corpus/c/{status,progress}"),
@@ -176,10 +176,10 @@ static void a_corpus_is_ready_during_a_spot_and_follows_a_new_rate(void **state)
     assert_contains(rig_refusal(rig, "/corpus/c/region/s 5 6"), "the corpus ends at 4 s");
 
     require(tx_server_set_rate(rig->server, 8000, NULL) == TX_OK);
-    tx_pool_pause(host->pool, TX_WORK_PREPARE, false);
+    tx_worker_pool_pause(runtime->pool, TX_WORK_PREPARE, false);
     rig_tell(rig, "/corpus/c/region/r/spot");
     rig_settle(rig);
-    assert_int_equal(host->find_corpus(host, "c")->rate_hz, 8000);
+    assert_int_equal(runtime->find_corpus(runtime, "c")->rate_hz, 8000);
     rig_free(rig);
 }
 

@@ -1,5 +1,5 @@
 #include "base/random.h"
-#include "control/scenes/scenes.h"
+#include "control/scene/scenes.h"
 #include "tests/unit/support/rig.h"
 
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "tests/unit/support/corpora.h"
 #include "tests/unit/support/rig.h"
 
-#include "control/line.h"
+#include "control/address/text_message.h"
 
 static void a_score_of_version_1_plays_in_order_of_time_and_loops(void **state)
 {

@@ -228,15 +228,15 @@ static void a_seed_in_a_corpus_on_the_disk_waits_for_its_samples_without_a_gap(v
     rig_settle(rig);
     rig_skip(rig, 0.3);
 
-    TxPool *pool = tx_server_host(rig->server)->pool;
-    tx_pool_pause(pool, TX_WORK_SOUND, true);
+    TxWorkerPool *pool = tx_server_runtime(rig->server)->pool;
+    tx_worker_pool_pause(pool, TX_WORK_SOUND, true);
     rig_tell(rig, "/voice/main/seed/time 140");
     TxBuffer *output = rig_render(rig, 0.3);
     expect_steady_noise(output, 0, 0.1);
     assert_int_equal(rig->grains.count, 1);
-    tx_pool_pause(pool, TX_WORK_SOUND, false);
+    tx_worker_pool_pause(pool, TX_WORK_SOUND, false);
     while (rig->grains.count == 1) {
-        tx_pool_wait(pool, 0.5);
+        tx_worker_pool_wait(pool, 0.5);
         rig_skip(rig, 0.02);
     }
     assert_near(rig->grains.items[1].position_s, 140, 0.03);
@@ -252,7 +252,7 @@ static void a_new_rate_keeps_the_pitch_at_once_and_glides_on_time(void **state)
     rig_settle(rig);
     rig_tell(rig, "/voice/main/pan 1 4");
     rig_skip(rig, 1);
-    tx_pool_pause(tx_server_host(rig->server)->pool, TX_WORK_LOAD, true);
+    tx_worker_pool_pause(tx_server_runtime(rig->server)->pool, TX_WORK_LOAD, true);
     require(tx_server_set_rate(rig->server, 32000, NULL) == TX_OK);
     rig->rate_hz = 32000;
     rig_settle(rig);

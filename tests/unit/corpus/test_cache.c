@@ -1,4 +1,4 @@
-#include "base/file.h"
+#include "os/file.h"
 #include "tests/unit/support/corpora.h"
 
 #include <stdio.h>

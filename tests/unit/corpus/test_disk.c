@@ -29,7 +29,7 @@ static Scene open_scene(const char *cache_name)
 {
     Scene scene = {
         .path = write_noise("large.wav", 2, SECONDS, 1),
-        .reader.pool = tx_pool_new(2, false, NULL, NULL),
+        .reader.pool = tx_worker_pool_new(2, false, NULL, NULL),
         .attempt.load = {.rate_hz = RATE,
                          .memory_bytes = BUDGET_BYTES,
                          .cache = scratch_cache(cache_name)},
@@ -46,7 +46,7 @@ static void close_scene(Scene *scene)
 {
     tx_corpus_unref(scene->corpus);
     tx_task_release(scene->reader.reading);
-    tx_pool_free(scene->reader.pool);
+    tx_worker_pool_free(scene->reader.pool);
     tx_buffer_unref(scene->expected);
 }
 
@@ -55,7 +55,7 @@ static TxStatus fetch(Scene *scene, TxSpan span, TxExcerpt *excerpt)
     TxStatus status = TX_PENDING;
     while ((status = tx_corpus_fetch(scene->corpus, &scene->reader, span, excerpt,
                                      &scene->attempt.error)) == TX_PENDING)
-        tx_pool_wait(scene->reader.pool, 0.01);
+        tx_worker_pool_wait(scene->reader.pool, 0.01);
     return status;
 }
 
@@ -93,15 +93,15 @@ static void a_fetch_never_waits_and_old_samples_are_let_go(void **state)
     const TxSpan first = {0, 100};
     TxExcerpt excerpt;
     assert_fetches(&scene, first);
-    tx_pool_pause(scene.reader.pool, TX_WORK_SOUND, true);
+    tx_worker_pool_pause(scene.reader.pool, TX_WORK_SOUND, true);
     assert_fetches(&scene, first);
     assert_int_equal(
         tx_corpus_fetch(scene.corpus, &scene.reader, (TxSpan){50000, 50100}, &excerpt, NULL),
         TX_PENDING);
-    tx_pool_pause(scene.reader.pool, TX_WORK_SOUND, false);
+    tx_worker_pool_pause(scene.reader.pool, TX_WORK_SOUND, false);
     for (TxFrames start = 10000; start + RATE < scene.expected->frames; start += 5000)
         assert_fetches(&scene, (TxSpan){start, start + RATE});
-    tx_pool_pause(scene.reader.pool, TX_WORK_SOUND, true);
+    tx_worker_pool_pause(scene.reader.pool, TX_WORK_SOUND, true);
     assert_int_equal(tx_corpus_fetch(scene.corpus, &scene.reader, first, &excerpt, NULL),
                      TX_PENDING);
     close_scene(&scene);
@@ -115,17 +115,17 @@ static void no_reader_loses_its_samples_to_the_others(void **state)
     TxReader readers[READERS];
     TxExcerpt excerpt;
     TxSpan spans[READERS];
-    tx_pool_pause(scene.reader.pool, TX_WORK_SOUND, true);
+    tx_worker_pool_pause(scene.reader.pool, TX_WORK_SOUND, true);
     for (TxFrames i = 0; i < READERS; i++) {
         readers[i] = scene.reader;
         spans[i] = (TxSpan){5000 * i, 5000 * i + 2 * (TxFrames)RATE};
         assert_int_equal(tx_corpus_fetch(scene.corpus, &readers[i], spans[i], &excerpt, NULL),
                          TX_PENDING);
     }
-    tx_pool_pause(scene.reader.pool, TX_WORK_SOUND, false);
+    tx_worker_pool_pause(scene.reader.pool, TX_WORK_SOUND, false);
     for (size_t i = 0; i < READERS; i++)
         while (tx_task_status(readers[i].reading, NULL) == TX_PENDING)
-            tx_pool_wait(scene.reader.pool, 0.01);
+            tx_worker_pool_wait(scene.reader.pool, 0.01);
     assert_fetches(&scene, (TxSpan){0, scene.expected->frames});
     for (size_t i = 0; i < READERS; i++) {
         require(tx_corpus_fetch(scene.corpus, &readers[i], spans[i], &excerpt, NULL) == TX_OK);
@@ -260,10 +260,10 @@ static void a_cancelled_load_leaves_nothing_behind(void **state)
     (void)state;
     static const TxWork work = {TX_WORK_LOAD, load_as_task, leave_job};
     Scene scene = {.path = write_noise("cancelled.wav", 1, 1, 1),
-                   .reader.pool = tx_pool_new(1, false, NULL, NULL),
+                   .reader.pool = tx_worker_pool_new(1, false, NULL, NULL),
                    .attempt.load.cache = scratch_cache("cancelled")};
     require(tx_task_start(scene.reader.pool, &work, &scene));
-    tx_pool_free(scene.reader.pool);
+    tx_worker_pool_free(scene.reader.pool);
     assert_null(scene.corpus);
     assert_string_equal(scene.attempt.error.text, "cancelled");
     assert_int_not_equal(access(scene.attempt.load.cache.directory, F_OK), 0);

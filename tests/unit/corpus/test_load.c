@@ -1,5 +1,5 @@
-#include "corpus/catalogue.h"
-#include "corpus/naming.h"
+#include "corpus/name_index.h"
+#include "io/transliterate.h"
 #include "tests/unit/support/corpora.h"
 
 #include <glob.h>

@@ -1,5 +1,5 @@
 #include "base/random.h"
-#include "corpus/labels.h"
+#include "io/audacity_labels.h"
 #include "tests/unit/support/corpora.h"
 
 #include <stdio.h>
@@ -26,7 +26,7 @@ static void labels_read_the_same_however_they_were_saved(void **state)
         "5e-1\t+1.25\xc2\xa0\tfar\xc2\xa0thunder\n2\t3\tcafe\xcc\x81\n",
     };
     for (size_t i = 0; i < TX_COUNT(texts); i++) {
-        TxMarks marks = {0};
+        TxMarkerList marks = {0};
         TxError error;
         if (tx_labels_parse(texts[i], &marks, &error) != TX_OK || marks.count != 2)
             fail_msg("%zu labels in: %s", marks.count, texts[i]);
@@ -47,7 +47,7 @@ static void a_bad_line_is_named_and_the_others_are_kept(void **state)
         {"1\t2\ta\n3\t4\tc\n5\tnan\tb\n", "line 3: \"nan\" is not a time"},
     };
     for (size_t i = 0; i < TX_COUNT(cases); i++) {
-        TxMarks marks = {0};
+        TxMarkerList marks = {0};
         TxError error;
         assert_int_equal(tx_labels_parse(cases[i][0], &marks, &error), TX_INVALID);
         assert_contains(error.text, cases[i][1]);
@@ -59,7 +59,7 @@ static void a_bad_line_is_named_and_the_others_are_kept(void **state)
 static void notes_have_no_labels_and_no_fault(void **state)
 {
     (void)state;
-    TxMarks marks = {0};
+    TxMarkerList marks = {0};
     assert_int_equal(tx_labels_parse("Rain\n2019 05 Oslo\nLicence: CC BY 4.0\n", &marks, NULL),
                      TX_OK);
     assert_int_equal(marks.count, 0);
@@ -70,7 +70,7 @@ static void only_labels_of_the_same_text_share_a_name(void **state)
     (void)state;
     const char *const names[] = {"marker",   "marker-2", "marker", "marker-3",
                                  "marker-4", "a_b",      "a_b-2"};
-    TxMarks marks = {0};
+    TxMarkerList marks = {0};
     assert_int_equal(
         tx_labels_parse("0 1 雨\n0 1 風\n2 3 雨\n0 1\n0 1\n0 1 a b\n0 1 a/b", &marks, NULL), TX_OK);
     require(marks.count == TX_COUNT(names));
@@ -89,7 +89,7 @@ static void any_text_gives_only_sound_labels(void **state)
         char text[40] = {0};
         for (size_t i = tx_random_below(&random, sizeof text); i-- > 0;)
             text[i] = letters[tx_random_below(&random, sizeof letters - 1)];
-        TxMarks marks = {0};
+        TxMarkerList marks = {0};
         tx_labels_parse(text, &marks, NULL);
         for (size_t i = 0; i < marks.count; i++) {
             const TxMarker marker = marks.items[i].marker;

@@ -1,6 +1,6 @@
 #include "tests/unit/support/support.h"
 
-#include "daemon/osc/quota.h"
+#include "daemon/osc/udp_quota.h"
 
 #include <stdio.h>
 

@@ -33,12 +33,12 @@ static Stroll *plain_chain(TxCorpus *corpus, double sigma)
     return stroll;
 }
 
-/* The one that the engine has put on the shelf, which keeps it. */
+/* The one that the engine has put on the task cache, which keeps it. */
 static const TxChain *chain_of(const Stroll *stroll, double sigma)
 {
-    TxTask *linking = tx_chain_link(stroll->host.shelf, stroll->corpus, 0.3, 2);
+    TxTask *linking = tx_chain_link(stroll->runtime.task_cache, stroll->corpus, 0.3, 2);
     require(tx_task_status(linking, NULL) == TX_OK);
-    TxTask *weighing = tx_chain_weigh(stroll->host.shelf, linking, sigma);
+    TxTask *weighing = tx_chain_weigh(stroll->runtime.task_cache, linking, sigma);
     require(tx_task_status(weighing, NULL) == TX_OK);
     const TxChain *chain = tx_chain_of(weighing);
     tx_task_release(linking);

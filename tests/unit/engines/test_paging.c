@@ -21,8 +21,8 @@ static Rig *rig_playing(const char *path, const char *engine, bool on_disk, bool
     rig_tell(rig, "/voice/main/engine %s", engine);
     rig_tell(rig, "/voice/main/play 1");
     rig_settle(rig);
-    const TxHost *host = tx_server_host(rig->server);
-    require((host->find_corpus(host, "main")->pager != NULL) == on_disk);
+    const TxRuntime *runtime = tx_server_runtime(rig->server);
+    require((runtime->find_corpus(runtime, "main")->pager != NULL) == on_disk);
     return rig;
 }
 
@@ -55,12 +55,12 @@ static TxStatus do_nothing(void *job, TxTask *task, TxError *error)
 }
 
 /* One worker takes its tasks in turn. */
-static void await_readings(TxPool *pool)
+static void await_readings(TxWorkerPool *pool)
 {
     static const TxWork last = {TX_WORK_SOUND, do_nothing, NULL};
     TxTask *task = tx_task_start(pool, &last, NULL);
     while (tx_task_status(task, NULL) == TX_PENDING)
-        tx_pool_wait(pool, 0.05);
+        tx_worker_pool_wait(pool, 0.05);
     tx_task_release(task);
 }
 
@@ -68,19 +68,19 @@ static void a_grain_that_waits_for_the_disk_gives_way_to_a_new_wish(void **state
 {
     for (size_t i = 0; i < TX_COUNT(engines); i++) {
         Rig *rig = rig_playing(*state, engines[i], true, true);
-        TxPool *pool = tx_server_host(rig->server)->pool;
+        TxWorkerPool *pool = tx_server_runtime(rig->server)->pool;
         rig_tell(rig, "/corpus/main/region/early 5 10");
         rig_tell(rig, "/corpus/main/region/late 50 55");
         rig_skip(rig, 0.01);
 
         /* Preferences, since a guarantee would also end the sounding grain. */
-        tx_pool_pause(pool, TX_WORK_SOUND, true);
+        tx_worker_pool_pause(pool, TX_WORK_SOUND, true);
         rig_tell(rig, "/voice/main/constraint/early 0.999");
         tx_server_update(rig->server);
         rig_tell(rig, "/voice/main/constraint/early 0");
         rig_tell(rig, "/voice/main/constraint/late 0.999");
         tx_server_update(rig->server);
-        tx_pool_pause(pool, TX_WORK_SOUND, false);
+        tx_worker_pool_pause(pool, TX_WORK_SOUND, false);
         await_readings(pool);
         const size_t next = rig->grains.count;
         rig_skip(rig, 3);

@@ -1,23 +1,23 @@
 /* The kernels that lie too deep for their own tests to choose a path. */
 #include "analysis/attacks.h"
 #include "base/random.h"
+#include "concat/beat_match.h"
+#include "concat/play_history.h"
 #include "engines/granular/granular.h"
-#include "engines/walk/ledger.h"
-#include "engines/walk/pulse.h"
 #include "mix/kernels.h"
 #include "tests/unit/support/corpora.h"
 #include "tests/unit/support/scenery.h"
 #include "tests/unit/support/stroll.h"
 
-enum { COUNT = 3 * TX_GLANCE_BATCH };
+enum { COUNT = 3 * TX_ESTIMATE_BATCH };
 
-static TxAtlas *atlas_of(TxBuffer *sound)
+static TxTimbreIndex *atlas_of(TxBuffer *sound)
 {
     TxCorpus *corpus = corpus_of_sound("texture.wav", sound);
-    TxAtlas *atlas = NULL;
-    require(tx_atlas_build(corpus, NULL, &atlas, NULL) == TX_OK);
+    TxTimbreIndex *timbre_index = NULL;
+    require(tx_timbre_index_build(corpus, NULL, &timbre_index, NULL) == TX_OK);
     tx_corpus_unref(corpus);
-    return atlas;
+    return timbre_index;
 }
 
 static void a_file_decodes_to_its_samples_on_every_path(void **state)
@@ -61,51 +61,52 @@ static void attacks_fall_at_the_same_times_on_every_path(void **state)
 static void places_are_as_far_and_as_fresh_on_every_path(void **state)
 {
     (void)state;
-    TxAtlas *atlas = atlas_of(make_swells(6, 1));
-    TxLedger *ledger = tx_ledger_new(atlas, 1);
-    require(ledger);
+    TxTimbreIndex *timbre_index = atlas_of(make_swells(6, 1));
+    TxPlayHistory *history = tx_play_history_new(timbre_index, 1);
+    require(history);
     TxRandom random = {1};
     uint32_t places[COUNT];
     uint8_t lengths[COUNT];
     for (size_t i = 0; i < COUNT; i++) {
         lengths[i] = (uint8_t)(1 + tx_random_below(&random, 10));
-        places[i] = (uint32_t)tx_random_below(&random, atlas->count - lengths[i]);
-        const TxSpan span = {places[i] * atlas->step, (places[i] + lengths[i]) * atlas->step};
+        places[i] = (uint32_t)tx_random_below(&random, timbre_index->count - lengths[i]);
+        const TxSpan span = {places[i] * timbre_index->step,
+                             (places[i] + lengths[i]) * timbre_index->step};
         if (i % 4 == 0)
-            tx_ledger_enter(ledger, i, span, 1);
+            tx_play_history_enter(history, i, span, 1);
     }
 
     float found[TX_VECTOR_PATHS][3][COUNT];
     for (TxVectorPath path = TX_PORTABLE; path <= tx_vector_path(); path++) {
-        atlas->path = path;
-        tx_atlas_distances(atlas, 7, places, COUNT, found[path][0]);
-        tx_ledger_glance(ledger, places, lengths, COUNT, found[path][1], found[path][2]);
+        timbre_index->path = path;
+        tx_timbre_index_distances(timbre_index, 7, places, COUNT, found[path][0]);
+        tx_play_history_estimate(history, places, lengths, COUNT, found[path][1], found[path][2]);
         for (size_t figure = 0; figure < 3; figure++) {
             assert_true(rms_of(found[path][figure], COUNT) > 0.01);
             for (size_t i = 0; i < COUNT; i++)
                 assert_near(found[path][figure][i], found[TX_PORTABLE][figure][i], 1e-5);
         }
     }
-    tx_ledger_free(ledger);
-    tx_atlas_free(atlas);
+    tx_play_history_free(history);
+    tx_timbre_index_free(timbre_index);
 }
 
 static void a_beat_is_matched_at_the_same_frame_on_every_path(void **state)
 {
     (void)state;
-    TxAtlas *atlas = atlas_of(make_clicks(0.37, 8));
-    require(atlas->pulse);
+    TxTimbreIndex *timbre_index = atlas_of(make_clicks(0.37, 8));
+    require(timbre_index->pulse);
     const TxSpan bounds = {0, 8L * SCENERY_RATE_HZ};
     for (TxFrames exit = 20000; exit < 50000; exit += 1777) {
         TxBeatMatch matches[TX_VECTOR_PATHS];
         for (TxVectorPath path = TX_PORTABLE; path <= tx_vector_path(); path++) {
-            atlas->path = path;
-            matches[path] = tx_pulse_match(atlas, exit, 90000, bounds);
+            timbre_index->path = path;
+            matches[path] = tx_beat_match(timbre_index, exit, 90000, bounds);
             assert_int_equal(matches[path].entry, matches[TX_PORTABLE].entry);
             assert_near(matches[path].mismatch, matches[TX_PORTABLE].mismatch, 1e-5);
         }
     }
-    tx_atlas_free(atlas);
+    tx_timbre_index_free(timbre_index);
 }
 
 static void a_walk_takes_the_same_grains_on_every_path(void **state)

@@ -172,7 +172,7 @@ static void a_lane_that_is_told_late_to_fade_takes_its_whole_time(void **state)
         TxBuffer *output = tx_buffer_new(2, FRAMES, RATE);
         TxLane *lane = play(mixer, &stereo, make_constant(1, 1));
         mix_into(mixer, output, (TxSpan){0, NOW}, 100);
-        tx_lane_set(lane, TX_LANE_PRESENCE, at, (TxCurve){(TxPoint[]){{at, 1}, {at + FADE, 0}}, 2});
+        tx_lane_set(lane, TX_LANE_FADE, at, (TxCurve){(TxPoint[]){{at, 1}, {at + FADE, 0}}, 2});
         tx_lane_close(lane, at + FADE);
         mix_into(mixer, output, (TxSpan){NOW, FRAMES}, 100);
 

@@ -1,6 +1,7 @@
 #include "tests/unit/support/configs.h"
 
 #include "base/text.h"
+#include "os/file.h"
 
 #include <stdio.h>
 

@@ -1,9 +1,9 @@
 #include "tests/unit/support/corpora.h"
 
-#include "analysis/draft.h"
-#include "corpus/decoder.h"
+#include "analysis/builder.h"
+#include "io/sound_reader.h"
 
-#include "base/file.h"
+#include "os/file.h"
 
 #include <fcntl.h>
 #include <stdio.h>
@@ -39,7 +39,7 @@ TxCorpus *must_load(Attempt *attempt, const char *source)
 
 TxBuffer *read_sound(const char *path)
 {
-    TxShape shape;
+    TxSoundShape shape;
     TxError error;
     if (tx_sound_shape(path, &shape, &error) != TX_OK)
         fail_msg("%s", error.text);
@@ -53,7 +53,7 @@ TxBuffer *read_sound(const char *path)
 
 TxAnalysis *analysis_of(TxBuffer *sound)
 {
-    TxAnalysisDraft *draft = tx_analysis_begin(sound->channels, sound->rate_hz);
+    TxAnalysisBuilder *draft = tx_analysis_begin(sound->channels, sound->rate_hz);
     require(draft);
     const float *channels[TX_MAX_CHANNELS];
     tx_buffer_channels(sound, 0, channels);

@@ -1,6 +1,6 @@
 #include "tests/unit/support/directing.h"
 
-#include "analysis/analyser.h"
+#include "analysis/hop_analyser.h"
 
 const char *const steerable_engines[2] = {"granular", "markov"};
 

@@ -1,6 +1,6 @@
 #include "tests/unit/support/rig.h"
 
-#include "control/line.h"
+#include "control/address/text_message.h"
 
 #include <stdio.h>
 
@@ -60,7 +60,7 @@ Rig *rig_with(TxOptions options)
     rig->server = tx_server_new(&options, NULL);
     require(rig->server);
     rig->outputs = options.outputs ? options.outputs : 2;
-    rig->rate_hz = tx_server_host(rig->server)->rate_hz;
+    rig->rate_hz = tx_server_runtime(rig->server)->rate_hz;
     rig->block_frames = 512;
     append(&rig->replies, "");
     append(&rig->changes, "");
@@ -151,13 +151,13 @@ static void await_workers(Rig *rig)
     rig_tell(rig, "/sync 987");
     for (tx_server_update(rig->server); !strstr(rig->replies.items + from, "/synced 987");
          tx_server_update(rig->server))
-        tx_pool_wait(tx_server_host(rig->server)->pool, 0.05);
+        tx_worker_pool_wait(tx_server_runtime(rig->server)->pool, 0.05);
 }
 
 static void render_block(Rig *rig, float *const *outputs, size_t frames)
 {
     TxError error;
-    if (tx_server_host(rig->server)->live) {
+    if (tx_server_runtime(rig->server)->live) {
         if (rig->workers_keep_up)
             await_workers(rig);
         else
@@ -170,7 +170,7 @@ static void render_block(Rig *rig, float *const *outputs, size_t frames)
 
 void rig_settle(Rig *rig)
 {
-    if (tx_server_host(rig->server)->live)
+    if (tx_server_runtime(rig->server)->live)
         await_workers(rig);
     else
         render_block(rig, NULL, 0);

@@ -1,7 +1,7 @@
 #include "tests/unit/support/stroll.h"
 
+#include "control/voice/auto_engine.h"
 #include "corpus/load.h"
-#include "engines/auto.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -31,11 +31,12 @@ Stroll *stroll_new(const TxEngineClass *class, TxCorpus *corpus, uint64_t seed)
     stroll->seed = seed;
     stroll->corpus = tx_corpus_ref(corpus);
     stroll->settings = tx_settings_new(class->params);
-    stroll->host.rate_hz = corpus->rate_hz;
-    stroll->host.pool = tx_pool_new(1, false, NULL, NULL);
-    stroll->host.shelf = tx_shelf_new(stroll->host.pool);
-    stroll->engine = class->create(&(TxEngineSetup){&stroll->host, corpus, stroll->settings, NULL,
-                                                    seed, tx_auto_choose(corpus).advice});
+    stroll->runtime.rate_hz = corpus->rate_hz;
+    stroll->runtime.pool = tx_worker_pool_new(1, false, NULL, NULL);
+    stroll->runtime.task_cache = tx_task_cache_new(stroll->runtime.pool);
+    stroll->engine =
+        class->create(&(TxEngineSetup){&stroll->runtime, corpus, stroll->settings, NULL, seed,
+                                       tx_auto_choose(corpus).auto_settings});
     insist(stroll->engine, "out of memory");
     return stroll;
 }
@@ -45,9 +46,9 @@ void stroll_free(Stroll *stroll)
     stroll_back(stroll, stroll->choices.count);
     free(stroll->choices.items);
     stroll->class->destroy(stroll->engine);
-    tx_shelf_free(stroll->host.shelf);
+    tx_task_cache_free(stroll->runtime.task_cache);
     tx_corpus_unref(stroll->corpus);
-    tx_pool_free(stroll->host.pool);
+    tx_worker_pool_free(stroll->runtime.pool);
     tx_settings_free(stroll->settings, stroll->class->params.count);
     free(stroll);
 }
@@ -88,7 +89,7 @@ void stroll_prepare(Stroll *stroll)
         insist(state != TX_ENGINE_FAILED, error.text);
         if (state != TX_ENGINE_PREPARING && state != TX_ENGINE_CATCHING_UP)
             return;
-        tx_pool_wait(stroll->host.pool, 0.1);
+        tx_worker_pool_wait(stroll->runtime.pool, 0.1);
     }
 }
 
@@ -106,7 +107,7 @@ const TxChoice *stroll_from(Stroll *stroll, TxFrames position)
                              .random = {tx_seed_branch(stroll->seed, serial)},
                              .previous = previous,
                              .fade_in = previous ? previous->fade_out : 0,
-                             .seed = position,
+                             .seek = position,
                              .urgent = stroll->urgent,
                              .repeated = repeated};
         choice = (TxChoice){.gain = 1, .speed = 1};
@@ -114,7 +115,7 @@ const TxChoice *stroll_from(Stroll *stroll, TxFrames position)
         if (status == TX_OK)
             break;
         insist(status == TX_PENDING, error.text);
-        tx_pool_wait(stroll->host.pool, 0.1);
+        tx_worker_pool_wait(stroll->runtime.pool, 0.1);
     }
     insist(TX_PUSH(stroll->choices, choice), "out of memory");
     stroll->frames += choice.length;

@@ -7,7 +7,7 @@
 
 typedef struct {
     const TxEngineClass *class;
-    TxHost host;
+    TxRuntime runtime;
     TxCorpus *corpus;
     TxSetting *settings;
     void *engine;

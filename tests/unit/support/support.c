@@ -1,8 +1,8 @@
 #include "tests/unit/support/support.h"
 
 #include "base/array.h"
-#include "base/file.h"
 #include "base/random.h"
+#include "os/file.h"
 
 #include <complex.h>
 #include <ftw.h>

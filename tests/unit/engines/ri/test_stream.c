@@ -34,9 +34,9 @@ static void play_noise(Rig *rig)
     rig_settle(rig);
 }
 
-static TxPool *pool_of(const Rig *rig)
+static TxWorkerPool *pool_of(const Rig *rig)
 {
-    return tx_server_host(rig->server)->pool;
+    return tx_server_runtime(rig->server)->pool;
 }
 
 static double report_of(Rig *rig, const char *address)
@@ -52,10 +52,10 @@ static bool plays_ri(Rig *rig)
 /* Lets the workers work while no time passes, as offline they do anyway. */
 static void await_workers(Rig *rig)
 {
-    if (!tx_server_host(rig->server)->live)
+    if (!tx_server_runtime(rig->server)->live)
         return;
     do {
-        tx_pool_wait(pool_of(rig), 0.002);
+        tx_worker_pool_wait(pool_of(rig), 0.002);
         tx_server_update(rig->server);
     } while (report_of(rig, "/voice/main/ri/progress") < 1);
 }
@@ -63,7 +63,7 @@ static void await_workers(Rig *rig)
 static void await_ri(Rig *rig)
 {
     while (!plays_ri(rig)) {
-        tx_pool_wait(pool_of(rig), 0.002);
+        tx_worker_pool_wait(pool_of(rig), 0.002);
         tx_server_update(rig->server);
     }
 }
@@ -135,17 +135,17 @@ static void granular_stands_in_until_the_first_block_and_no_gap_follows(void **s
 {
     (void)state;
     Rig *rig = open_rig(true, 2, NULL);
-    tx_pool_pause(pool_of(rig), TX_WORK_BAKE, true);
+    tx_worker_pool_pause(pool_of(rig), TX_WORK_BAKE, true);
     play_noise(rig);
     rig_skip(rig, 2);
     assert_contains(rig_get(rig, "/voice/main/playing"), "granular");
     assert_true(report_of(rig, "/voice/main/ri/progress") == 0);
     assert_steady(rig, 1);
 
-    tx_pool_pause(pool_of(rig), TX_WORK_BAKE, false);
+    tx_worker_pool_pause(pool_of(rig), TX_WORK_BAKE, false);
     await_ri(rig);
     assert_contains(rig->notices.items, "will take about");
-    tx_pool_pause(pool_of(rig), TX_WORK_BAKE, true);
+    tx_worker_pool_pause(pool_of(rig), TX_WORK_BAKE, true);
     assert_steady(rig, 60);
     assert_true(report_of(rig, "/status/starved") == 0);
     rig_free(rig);
@@ -187,7 +187,7 @@ static void fill_cache(const char *cache, int random_seed)
 static Rig *open_without_baking(const char *cache, const char *random_seed)
 {
     Rig *rig = open_rig(true, 1, cache);
-    tx_pool_pause(pool_of(rig), TX_WORK_BAKE, true);
+    tx_worker_pool_pause(pool_of(rig), TX_WORK_BAKE, true);
     rig_tell(rig, "/random-seed %s", random_seed);
     play_noise(rig);
     return rig;
@@ -199,7 +199,7 @@ static void without_a_seed_it_plays_any_baked_blocks_and_with_one_only_its_own(v
     fill_cache("shared", 1);
     Rig *unseeded = open_without_baking("shared", "default");
     while (report_of(unseeded, "/voice/main/ri/blocks") < 5) {
-        tx_pool_wait(pool_of(unseeded), 0.002);
+        tx_worker_pool_wait(pool_of(unseeded), 0.002);
         rig_skip(unseeded, 0.1);
     }
     assert_true(plays_ri(unseeded));
@@ -211,7 +211,7 @@ static void without_a_seed_it_plays_any_baked_blocks_and_with_one_only_its_own(v
 
     Rig *other = open_without_baking("shared", "2");
     for (int i = 0; i < 30; i++) {
-        tx_pool_wait(pool_of(other), 0.002);
+        tx_worker_pool_wait(pool_of(other), 0.002);
         rig_skip(other, 0.1);
     }
     assert_false(plays_ri(other));
@@ -229,7 +229,7 @@ static void new_settings_cancel_the_baking_and_the_old_blocks_play_meanwhile(voi
     rig_tell(rig, "/voice/main/ri/quality paper");
     rig_tell(rig, "/voice/main/ri/steps 100000");
     for (int i = 0; i < 20; i++) {
-        tx_pool_wait(pool_of(rig), 0.002);
+        tx_worker_pool_wait(pool_of(rig), 0.002);
         assert_steady(rig, 0.25);
     }
     assert_true(report_of(rig, "/voice/main/ri/blocks") == 0);

@@ -28,8 +28,8 @@ static void aim_at_pulses(Bench *bench, unsigned classes, bool seam)
         target.band[band].mean = powf(target.band[band].power, 0.15F);
         target.band[band].kurtosis = 5;
     }
-    for (int ear = 0; ear < 2; ear++) {
-        TxHearer *hearer = bench->fit.ears[ear];
+    for (int input_guide = 0; input_guide < 2; input_guide++) {
+        TxHearer *hearer = bench->fit.ears[input_guide];
         tx_goal_set(&hearer->goal, &target, classes, bench->bank);
         if (!seam)
             memset(hearer->goal.seam_weights, 0, sizeof hearer->goal.seam_weights);
@@ -149,13 +149,14 @@ static void a_steady_ratio_amplifies_the_block_by_its_power_on_every_path(void *
     for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
         use_vector_path(path);
         Bench bench = open_bench();
-        const TxHearer *ear = bench.fit.ears[0];
-        ear->envelopes[0] = 1.5F;
+        const TxHearer *input_guide = bench.fit.ears[0];
+        input_guide->envelopes[0] = 1.5F;
         for (int band = 0; band < bench.bank->bands; band++)
-            tx_cochlea_modulate(ear->cochlea, band, bench.noises[0], ear->envelopes, ear->block);
+            tx_cochlea_modulate(input_guide->cochlea, band, bench.noises[0], input_guide->envelopes,
+                                input_guide->block);
         const float gain = pow(1.5, 1 / TX_COMPRESSION);
         for (size_t bin = 0; bin < bench.bank->bins; bin++)
-            assert_near(cabsf(ear->block[bin] - gain * bench.noises[0][bin]), 0, 1e-5);
+            assert_near(cabsf(input_guide->block[bin] - gain * bench.noises[0][bin]), 0, 1e-5);
         close_bench(&bench);
     }
 }

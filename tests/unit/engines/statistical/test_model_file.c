@@ -1,5 +1,6 @@
 #include "base/random.h"
 #include "base/text.h"
+#include "os/file.h"
 #include "tests/unit/support/pulses.h"
 
 #include <stdio.h>

@@ -47,8 +47,8 @@ static void assert_pulse(Rig *rig, double seconds, double hz)
 
 static void pause_workers(Rig *rig, bool paused)
 {
-    tx_pool_pause(tx_server_host(rig->server)->pool, TX_WORK_SOUND, paused);
-    tx_pool_pause(tx_server_host(rig->server)->pool, TX_WORK_PREPARE, paused);
+    tx_worker_pool_pause(tx_server_runtime(rig->server)->pool, TX_WORK_SOUND, paused);
+    tx_worker_pool_pause(tx_server_runtime(rig->server)->pool, TX_WORK_PREPARE, paused);
 }
 
 static TxStatus do_nothing(void *job, TxTask *task, TxError *error)
@@ -65,13 +65,13 @@ static void drain_workers(Rig *rig)
     static const TxWork last[] = {{TX_WORK_LOAD, do_nothing, NULL},
                                   {TX_WORK_PREPARE, do_nothing, NULL},
                                   {TX_WORK_SOUND, do_nothing, NULL}};
-    TxPool *pool = tx_server_host(rig->server)->pool;
+    TxWorkerPool *pool = tx_server_runtime(rig->server)->pool;
     for (size_t i = 0; i < TX_COUNT(last); i++) {
         tx_server_update(rig->server);
         TxTask *task = tx_task_start(pool, &last[i], NULL);
         require(task);
         while (tx_task_status(task, NULL) == TX_PENDING)
-            tx_pool_wait(pool, 0.05);
+            tx_worker_pool_wait(pool, 0.05);
         tx_task_release(task);
     }
 }
@@ -210,13 +210,13 @@ static void live_a_fader_that_never_rests_is_followed_all_the_same(void **state)
     rig_settle(rig);
     pause_workers(rig, true);
     rig_skip(rig, 1.6);
-    tx_pool_pause(tx_server_host(rig->server)->pool, TX_WORK_PREPARE, false);
+    tx_worker_pool_pause(tx_server_runtime(rig->server)->pool, TX_WORK_PREPARE, false);
     const size_t grains = rig->grains.count;
     for (int move = 0;
          rig->grains.count == grains || rig->grains.items[rig->grains.count - 1].position_s > 0;
          move++) {
         rig_tell(rig, ENGINE "rate %.6f", 2 + 1e-5 * move);
-        tx_pool_wait(tx_server_host(rig->server)->pool, 0.002);
+        tx_worker_pool_wait(tx_server_runtime(rig->server)->pool, 0.002);
         rig_skip(rig, 0.001);
     }
     assert_pulse(rig, 0.6, 20);

@@ -1,0 +1,87 @@
+#include "clients/texture/render/config.h"
+
+#include "base/buffer.h"
+#include "base/value.h"
+#include "os/path.h"
+
+#include <stdlib.h>
+
+static TxStatus read_outputs(const TxNode *node, RenderConfig *config, TxError *error)
+{
+    if (!node || node->kind == TX_NODE_EMPTY)
+        return TX_OK;
+    const double outputs = node->kind == TX_NODE_WORD ? tx_word(node->text).number : 0;
+    if (outputs < 1 || outputs > TX_MAX_CHANNELS || outputs != floor(outputs))
+        return tx_fail_at(error, node->place, "outputs: give a whole number from 1 to %d",
+                          TX_MAX_CHANNELS);
+    config->outputs = (int)outputs;
+    return TX_OK;
+}
+
+static TxStatus read_media(const TxNode *node, RenderConfig *config, TxError *error)
+{
+    TxNodes words = {0};
+    TxStatus status = tx_node_words(node, &words, error);
+    for (size_t i = 0; status == TX_OK && i < words.count; i++) {
+        char path[PATH_MAX];
+        if (tx_path_absolute(config->file.folder, words.items[i]->text, path, NULL) != TX_OK)
+            status = tx_fail_at(error, words.items[i]->place, "the path is too long");
+        else if (!TX_PUSH(config->media, NULL) ||
+                 !(config->media.items[config->media.count - 1] = strdup(path)))
+            status = tx_no_memory(error);
+    }
+    free(words.items);
+    return status;
+}
+
+TxStatus read_render_config(const char *path, RenderConfig *config, TxError *error)
+{
+    TxStatus status = path ? tx_config_read(path, &config->file, error) : TX_OK;
+    if (status != TX_OK)
+        return status;
+    const TxNode *server = tx_node_find(config->file.root, "server");
+    config->random_seed = tx_node_find(server, "random-seed");
+    status = tx_node_check_map(server, NULL, error);
+    if (status == TX_OK)
+        status = read_outputs(tx_node_find(server, "outputs"), config, error);
+    if (status == TX_OK)
+        status = read_media(tx_node_find(server, "media"), config, error);
+    return tx_config_blame(&config->file, status, error);
+}
+
+static TxStatus send_seed(const RenderConfig *config, TxServer *server, TxError *error)
+{
+    const TxNode *seed = config->random_seed;
+    TxError cause;
+    if (!seed || seed->kind != TX_NODE_WORD ||
+        tx_server_send(server, TX_MESSAGE("/random-seed", tx_node_value(seed)), &cause) == TX_OK)
+        return TX_OK;
+    const TxStatus status = tx_fail_at(error, seed->place, "random-seed: %s", cause.text);
+    return tx_config_blame(&config->file, status, error);
+}
+
+TxStatus apply_render_config(RenderConfig *config, TxServer *server, bool has_sources,
+                             TxError *error)
+{
+    TxSection for_the_daemon[] = {{.key = "server"},
+                                  {.key = "map"},
+                                  {.key = "feedback"},
+                                  {.key = "learnt"},
+                                  {.key = "record"}};
+    const TxSchema schema = {server, {for_the_daemon, TX_COUNT(for_the_daemon), 0}};
+    TxStatus status = tx_config_interpret(&config->file, &schema,
+                                          config->media.count ? TX_CONFIG_HAS_MEDIA : 0, error);
+    if (has_sources)
+        tx_snapshot_drop(&config->file.entries, "/corpus/main/load");
+    if (status == TX_OK)
+        status = tx_config_apply(&schema, 0, &(TxConfig){0}, &config->file, error);
+    return status == TX_OK ? send_seed(config, server, error) : status;
+}
+
+void clear_render_config(RenderConfig *config)
+{
+    tx_config_clear(&config->file);
+    for (size_t i = 0; i < config->media.count; i++)
+        free(config->media.items[i]);
+    free(config->media.items);
+}

@@ -1,0 +1,286 @@
+/* texture render: plays a server offline, into a file. */
+#include "base/value.h"
+#include "clients/texture/command.h"
+#include "clients/texture/render/config.h"
+#include "clients/texture/render/set_option.h"
+#include "clients/texture/render/trace.h"
+#include "clients/texture/render/warnings.h"
+#include "clients/texture/sources.h"
+#include "control/corpus/corpora.h"
+#include "control/voice/voices.h"
+#include "io/sound_writer.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { BLOCK_FRAMES = 8192, DEFAULT_DURATION_S = 60 };
+
+typedef struct {
+    const Options *options;
+    int rate_hz;
+    int channels;
+    RenderConfig config;
+    TxCorpus *corpus;
+    TxServer *server;
+    TxBuffer *block;
+    TxWriter *writer;
+    Trace *trace;
+    bool has_sounded;
+} Render;
+
+static void tell_notice(void *context, const char *text)
+{
+    (void)context;
+    say("%s", text);
+}
+
+static void choose_format(Render *render)
+{
+    const Options *options = render->options;
+    const TxCorpus *corpus = render->corpus;
+    const bool recorded = corpus && !corpus->model;
+    render->rate_hz = options->rate_hz ? options->rate_hz
+                      : recorded       ? TX_CLAMP(corpus->rate_hz, 8000, 384000)
+                                       : 48000;
+    render->channels = options->channels        ? options->channels
+                       : render->config.outputs ? render->config.outputs
+                       : recorded               ? corpus->channels
+                                                : 2;
+}
+
+static TxStatus make_server(Render *render, TxError *error)
+{
+    const Options *options = render->options;
+    choose_format(render);
+    TxStatus status = tx_writer_check(options->output, render->channels, render->rate_hz, error);
+    if (status != TX_OK)
+        return status;
+    render->server = tx_server_new(&(TxOptions){.size = sizeof(TxOptions),
+                                                .rate_hz = render->rate_hz,
+                                                .outputs = render->channels,
+                                                .jobs = options->jobs,
+                                                .cache_dir = options->cache.directory},
+                                   error);
+    if (!render->server)
+        return TX_INVALID;
+    const TxServerLimits limits = {.media = (const char *const *)render->config.media.items,
+                                   .media_count = render->config.media.count,
+                                   .memory_bytes = options->memory_bytes};
+    status = tx_server_configure(render->server, &limits, error);
+    if (status == TX_OK && options->trace)
+        status = trace_open(options->trace, render->server, &render->trace, error);
+    if (status != TX_OK)
+        return status;
+    return tx_server_listen(render->server, &(TxListener){.notice = tell_notice}, error);
+}
+
+static TxStatus send_option(TxServer *server, const char *option, const char *address,
+                            const char *word, TxError *error)
+{
+    const TxStatus status = tx_server_send(server, TX_MESSAGE(address, tx_word(word)), error);
+    return status == TX_OK ? TX_OK : tx_fail(error, status, "%s: %s", option, error->text);
+}
+
+static TxStatus wait_for(const Render *render, size_t frames, TxError *error)
+{
+    TxStatus status = TX_PENDING;
+    while (status == TX_PENDING)
+        status = interrupted() ? tx_fail(error, TX_CANCELLED, "interrupted; nothing was written")
+                               : tx_server_prepare(render->server, frames, 0.1, error);
+    return status;
+}
+
+static TxStatus send_options(Render *render, TxError *error)
+{
+    const Options *options = render->options;
+    TxServer *server = render->server;
+    TxStatus status = apply_render_config(&render->config, server, render->corpus != NULL, error);
+    if (status == TX_OK && render->corpus)
+        status = tx_corpora_adopt(server, "main", render->corpus, error);
+    if (status == TX_OK && render->corpus)
+        status = tx_server_tell(server, "/voice/main/corpus main", error);
+    if (status == TX_OK && render->corpus)
+        status = tx_server_tell(server, "/voice/main/play 1", error);
+    if (status == TX_OK && options->has_random_seed)
+        status =
+            tx_server_send(server, TX_MESSAGE("/random-seed", tx_int(options->random_seed)), error);
+    if (status == TX_OK && options->engine)
+        status = send_option(server, "-e", "/voice/main/engine", options->engine, error);
+    if (status == TX_OK)
+        status = send_settings(server, options, error);
+    if (status == TX_OK && options->score)
+        status = send_option(server, "--score", "/score/play", options->score, error);
+    return status;
+}
+
+static void note_guide(void *longest_s, const TxCall *call)
+{
+    const TxVoice *voice = tx_voices_named(call->server, call->names[0]);
+    *(double *)longest_s =
+        fmax(*(double *)longest_s, tx_steering_settings_guide_seconds(voice->steering_settings));
+}
+
+static void note_score(void *length_s, const TxCall *call)
+{
+    TxValue values[TX_MAX_REPORT_VALUES];
+    call->group->report(call, values);
+    *(double *)length_s = values[0].number;
+}
+
+static TxFrames frames_to_render(const Render *render)
+{
+    double seconds = render->options->duration_s;
+    if (seconds == 0)
+        tx_table_walk(render->server, "/voice/*/play", note_guide, &seconds);
+    if (seconds == 0)
+        tx_table_walk(render->server, "/score/length", note_score, &seconds);
+    return tx_frames(seconds > 0 ? seconds : DEFAULT_DURATION_S, render->rate_hz);
+}
+
+typedef struct {
+    const char *output;
+    TxStatus status;
+    TxError *error;
+} Overwriting;
+
+static void check_file(Overwriting *check, const char *source)
+{
+    if (check->status == TX_OK)
+        check->status = check_source_is_kept(source, check->output, check->error);
+}
+
+static void check_files_of_setting(void *context, const TxCall *call)
+{
+    Overwriting *check = context;
+    const TxSetting *setting = tx_call_setting(call);
+    if (!setting || !call->param->signature || call->param->signature[0] != 'p')
+        return;
+    for (size_t i = 0; i < setting->count; i++)
+        check_file(check, setting->values[i].text);
+    const TxNamedCorpus *named = tx_corpora_named(call->server, call->names[0]);
+    if (check->status == TX_OK && named && named->corpus)
+        check->status = check_corpus_is_kept(named->corpus, check->output, check->error);
+}
+
+static TxStatus check_not_read(const Render *render, const char *output, TxError *error)
+{
+    const Options *options = render->options;
+    Overwriting check = {output, TX_OK, error};
+    tx_table_walk(render->server, "/", check_files_of_setting, &check);
+    for (size_t i = 0; i < options->word_count; i++)
+        check_file(&check, options->words[i]);
+    check_file(&check, options->score);
+    check_file(&check, options->config);
+    return check.status;
+}
+
+static TxStatus check_outputs(const Render *render, TxError *error)
+{
+    const TxStatus status = check_not_read(render, render->options->output, error);
+    return status == TX_OK ? check_not_read(render, render->options->trace, error) : status;
+}
+
+static bool is_silent(const TxBuffer *block, size_t frames)
+{
+    for (int channel = 0; channel < block->channels; channel++)
+        for (size_t i = 0; i < frames; i++)
+            if (tx_buffer_channel(block, channel)[i] != 0)
+                return false;
+    return true;
+}
+
+static TxStatus write_blocks(Render *render, TxFrames frames, TxError *error)
+{
+    float *channels[TX_MAX_CHANNELS];
+    tx_buffer_outputs(render->block, 0, channels);
+    TxStatus status = TX_OK;
+    for (TxFrames done = 0; status == TX_OK && done < frames; done += BLOCK_FRAMES) {
+        const size_t count = (size_t)TX_MIN(frames - done, BLOCK_FRAMES);
+        show_progress("rendering", (double)done / (double)frames);
+        status = wait_for(render, count, error);
+        if (status == TX_OK)
+            status = tx_server_render(render->server, channels, count, error);
+        if (status == TX_OK)
+            status = tx_writer_write(render->writer, (const float *const *)channels, count, error);
+        render->has_sounded = render->has_sounded || !is_silent(render->block, count);
+        trace_flush(render->trace);
+    }
+    show_progress("rendering", 1);
+    return status;
+}
+
+static TxStatus write_sound(Render *render, TxError *error)
+{
+    render->block = tx_buffer_new(render->channels, BLOCK_FRAMES, render->rate_hz);
+    TxStatus status = render->block ? tx_writer_open(render->options->output, render->channels,
+                                                     render->rate_hz, &render->writer, error)
+                                    : tx_no_memory(error);
+    if (status == TX_OK)
+        status = wait_for(render, 0, error);
+    if (status == TX_OK)
+        status = check_outputs(render, error);
+    const TxFrames frames = frames_to_render(render);
+    if (status == TX_OK)
+        status = write_blocks(render, frames, error);
+    /* A score may have loaded more since. */
+    if (status == TX_OK)
+        status = check_outputs(render, error);
+    if (status == TX_OK)
+        status = tx_writer_finish(render->writer, error);
+    return status == TX_OK ? trace_finish(render->trace, frames, error) : status;
+}
+
+static int run(const Options *options)
+{
+    if (!options->word_count && !options->score && !options->config && !options->settings.count)
+        return fail_usage("name a sound file or a folder, or give a --score or a --config");
+    if (!options->output)
+        return fail_usage("name the file to write, as in: -o out.wav");
+    if (options->trace && strcmp(options->trace, options->output) == 0)
+        return fail_usage("the trace would replace the sound; give --trace a name of its own");
+    Render render = {.options = options};
+    catch_interrupts();
+
+    TxError error;
+    TxStatus status = read_render_config(options->config, &render.config, &error);
+    if (status == TX_OK && options->word_count > 0)
+        status = load_sources(options->words, options->word_count, options, &render.corpus, &error);
+    if (status == TX_OK)
+        status = make_server(&render, &error);
+    if (status == TX_OK)
+        status = send_options(&render, &error);
+    tx_corpus_unref(render.corpus);
+    if (status == TX_OK)
+        status = write_sound(&render, &error);
+    if (status == TX_OK && render.has_sounded)
+        tell_idle_settings(render.server, options);
+    else if (status == TX_OK)
+        tell_silence(render.server, options);
+
+    tx_writer_free(render.writer);
+    tx_server_free(render.server);
+    trace_free(render.trace);
+    clear_render_config(&render.config);
+    tx_buffer_unref(render.block);
+    return status == TX_OK ? EXIT_SUCCESS : fail_with(&error);
+}
+
+static const OptionUse uses[] = {
+    {OPTION_OUTPUT, NULL},
+    {OPTION_DURATION, "default: as long as the guide, or else the score, or else 60"},
+    {OPTION_ENGINE, NULL},
+    {OPTION_SET, NULL},
+    {OPTION_SCORE, NULL},
+    {OPTION_CONFIG, NULL},
+    {OPTION_RATE, "default: the first source's, or else 48000"},
+    {OPTION_CHANNELS, "default: the config's outputs, or else the sources', or else 2"},
+    {OPTION_RANDOM_SEED, NULL},
+    {OPTION_TRACE, NULL},
+    {OPTION_JOBS, NULL},
+    {OPTION_MEMORY, NULL},
+    {OPTION_CACHE_DIR, NULL},
+    {0},
+};
+
+const Command render_command = {"render", "[SOURCE]... -o OUT [OPTION]...",
+                                "Plays the sources as a texture, into a file.", uses, run};

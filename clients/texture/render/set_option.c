@@ -1,0 +1,71 @@
+#include "clients/texture/render/set_option.h"
+
+#include "base/value.h"
+#include "clients/texture/command.h"
+#include "control/address/table.h"
+#include "control/address/text_message.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+static void tell_if_beyond(const TxParam *param, const char *setting, TxValue value)
+{
+    const double taken = TX_CLAMP(value.number, param->minimum, param->maximum);
+    if (value.type != 's' && param->minimum < param->maximum && taken != value.number)
+        say("--set %.200s: it runs from %g to %g%s%s, so %g counts as %g", setting, param->minimum,
+            param->maximum, param->unit ? " " : "", param->unit ? param->unit : "", value.number,
+            taken);
+}
+
+/* The server clamps in silence, as a fader needs. A typed number is more likely in the wrong unit.
+ * `line` is a message that the server has taken, and is split in place. */
+static void tell_if_clamped(TxServer *server, const char *setting, char *line)
+{
+    TxWords words = {0};
+    TxCall call;
+    if (tx_line_split(line, &words, NULL) == TX_OK && words.count > 1) {
+        char *leaf = strrchr(line, '/');
+        const bool is_curve = strcasecmp(leaf, "/curve") == 0;
+        if (is_curve)
+            *leaf = '\0';
+        if (tx_table_resolve(server, line, &call, NULL) == TX_OK && call.param->kind <= TX_INTEGER)
+            for (size_t i = is_curve ? 2 : 1; i < words.count; i += 2)
+                tell_if_beyond(call.param, setting, words.items[i]);
+    }
+    free(words.items);
+}
+
+/* A path needs no quotes of its own when it is all that follows the '='. */
+TxStatus send_setting(TxServer *server, const char *voice, const char *setting, TxError *error)
+{
+    char *line = NULL;
+    if ((setting[0] == '/' ? asprintf(&line, "%s", setting)
+                           : asprintf(&line, "/voice/%s/%s", voice, setting)) < 0)
+        return tx_no_memory(error);
+    char *equals = strchr(line, '=');
+    *equals = '\0';
+    TxCall call;
+    struct stat facts;
+    const bool is_path = tx_table_resolve(server, line, &call, NULL) == TX_OK &&
+                         call.param->signature && call.param->signature[0] == 'p' &&
+                         stat(equals + 1, &facts) == 0;
+    *equals = is_path ? '\0' : ' ';
+    const TxStatus status =
+        is_path ? tx_server_send(server, TX_MESSAGE(line, tx_string(equals + 1)), error)
+                : tx_server_tell(server, line, error);
+    if (status == TX_OK && !is_path)
+        tell_if_clamped(server, setting, line);
+    free(line);
+    return status == TX_OK ? TX_OK
+                           : tx_fail(error, status, "--set %.200s: %s", setting, error->text);
+}
+
+TxStatus send_settings(TxServer *server, const Options *options, TxError *error)
+{
+    TxStatus status = TX_OK;
+    for (size_t i = 0; status == TX_OK && i < options->settings.count; i++)
+        status = send_setting(server, options->voice, options->settings.items[i], error);
+    return status;
+}

@@ -1,0 +1,49 @@
+#include "clients/texture/render/warnings.h"
+
+#include "clients/texture/command.h"
+#include "control/address/table.h"
+#include "control/voice/engine_list.h"
+
+#include <stdio.h>
+
+static void note_engine(void *engine, const TxCall *call)
+{
+    TxValue values[TX_MAX_REPORT_VALUES];
+    if (call->group->report(call, values) > 0)
+        *(const TxEngineClass **)engine = tx_engine_named(values[0].text);
+}
+
+void tell_idle_settings(TxServer *server, const Options *options)
+{
+    const TxEngineClass *playing = NULL;
+    tx_table_walk(server, "/voice/main/playing", note_engine, (void *)&playing);
+    /* A score may have played other engines before. */
+    if (!playing || options->score || options->config)
+        return;
+    for (size_t i = 0; i < options->settings.count; i++) {
+        const char *setting = options->settings.items[i];
+        char name[TX_NAME_SIZE];
+        snprintf(name, sizeof name, "%.*s", (int)strcspn(setting, "/"), setting);
+        const TxEngineClass *meant = tx_engine_named(name);
+        if (meant && meant != playing)
+            say("--set %.200s did nothing, since the engine was %s; add -e %s", setting,
+                playing->name, meant->name);
+    }
+}
+
+static void tell_status(void *voices, const TxCall *call)
+{
+    TxValue values[TX_MAX_REPORT_VALUES];
+    if (call->group->report(call, values) > 0)
+        say("voice %s: %s", call->names[0], values[0].text);
+    ++*(size_t *)voices;
+}
+
+void tell_silence(TxServer *server, const Options *options)
+{
+    say("%s is silent", options->output);
+    size_t voices = 0;
+    tx_table_walk(server, "/voice/*/status", tell_status, &voices);
+    if (voices == 0)
+        say("there was no voice to play; name a source, or set /voice/NAME/play to 1");
+}

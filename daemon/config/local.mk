@@ -1,0 +1,10 @@
+textured_SOURCES += \
+    daemon/config/check.c \
+    daemon/config/check.h \
+    daemon/config/command_line_sources.c \
+    daemon/config/command_line_sources.h \
+    daemon/config/config.c \
+    daemon/config/config.h \
+    daemon/config/option_table.c \
+    daemon/config/options.c \
+    daemon/config/options.h

@@ -1,0 +1,198 @@
+#include "daemon/controllers/learn.h"
+
+#include "base/value.h"
+#include "control/server.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+/* So that a forgotten /learn does not catch a fader in the middle of a show. */
+static const double PATIENCE_S = 60;
+
+enum { LEARN, UNLEARN, LEARNING, LEARNT, COUNT };
+
+/* The values of one mapping in /learnt. */
+enum { CONTROL, TARGET, LOW, HIGH, TAPER, FIELDS };
+
+static const TxParam params[COUNT] = {
+    [LEARN] = {"learn", TX_COMMAND, TX_GUARDED, .choices = taper_names, .signature = "?sffc",
+               .usage = "ADDRESS [LOW HIGH [TAPER]]",
+               .help = "Maps the next control that moves, within a minute, to the address; without "
+                       "one, stops waiting"},
+    [UNLEARN] = {"unlearn", TX_COMMAND, TX_GUARDED, .signature = "s", .usage = "ADDRESS",
+                 .help = "Forgets what was learnt for a control, or for its target"},
+    [LEARNING] = {"learning", TX_REPORT, .signature = "s", .usage = "ADDRESS",
+                  .help = "The address that waits for a control, or empty text"},
+    [LEARNT] = {"learnt", TX_LIST, TX_OPTIONAL, .choices = taper_names, .signature = "|ssffc",
+                .usage = "CONTROL ADDRESS LOW HIGH TAPER ...",
+                .help = "All that has been learnt; it wins over the config's map"},
+};
+
+static bool is_waiting(const Learning *learning)
+{
+    return learning->pupil.target[0] != '\0';
+}
+
+static TxFrames end_of_waiting(const void *context)
+{
+    const Learning *learning = context;
+    return is_waiting(learning) ? learning->until : TX_NEVER;
+}
+
+static void stop_waiting(void *context)
+{
+    Learning *learning = context;
+    learning->pupil.target[0] = '\0';
+    tx_server_publish(learning->server, "/learning");
+}
+
+/* `fields` begins at TARGET, and may end after that or after HIGH. */
+static TxStatus read_fields(TxServer *server, const TxValue *fields, size_t count, Mapping *mapping,
+                            TxError *error)
+{
+    const TxStatus status = mapping_aim(mapping, server, fields[0].text, error);
+    if (status != TX_OK)
+        return status;
+    if (count == HIGH - TARGET)
+        return tx_fail(error, TX_INVALID, "a range has two ends: ADDRESS LOW HIGH");
+    if (count > HIGH - TARGET)
+        mapping->range = (Range){fields[LOW - TARGET].number, fields[HIGH - TARGET].number};
+    if (count > TAPER - TARGET)
+        mapping->taper = (Taper)fields[TAPER - TARGET].number;
+    return mapping_check_range(mapping, error);
+}
+
+static TxStatus read_setting(TxServer *server, const TxSetting *setting, Mappings *mappings,
+                             TxError *error)
+{
+    if (setting->count > (size_t)MAX_MAPPINGS * FIELDS)
+        return tx_fail(error, TX_LIMIT, "at most %d controls can be learnt", MAX_MAPPINGS);
+    for (size_t i = 0; i < setting->count; i += FIELDS) {
+        const TxValue *fields = setting->values + i;
+        Mapping mapping;
+        TxStatus status = mapping_check_control(server, fields[CONTROL].text, error);
+        if (status == TX_OK)
+            status = read_fields(server, fields + TARGET, FIELDS - TARGET, &mapping, error);
+        if (status != TX_OK)
+            return status;
+        snprintf(mapping.control, sizeof mapping.control, "%s", fields[CONTROL].text);
+        if (!TX_PUSH(*mappings, mapping))
+            return tx_no_memory(error);
+    }
+    return TX_OK;
+}
+
+/* Sets /learnt to what it is, without the mappings from or to `dropped`, and with `added`. */
+static TxStatus rewrite(Learning *learning, const char *dropped, const Mapping *added,
+                        TxError *error)
+{
+    const TxSetting *setting = &learning->settings[LEARNT];
+    TxValue *values = calloc(setting->count + FIELDS, sizeof *values);
+    if (!values)
+        return tx_no_memory(error);
+    TxValue *end = values;
+    for (size_t i = 0; i < setting->count; i += FIELDS) {
+        const TxValue *fields = setting->values + i;
+        if (strcmp(fields[CONTROL].text, dropped) != 0 && strcmp(fields[TARGET].text, dropped) != 0)
+            end = mempcpy(end, fields, FIELDS * sizeof *fields);
+    }
+    if (added) {
+        const TxValue fields[FIELDS] = {tx_string(added->control), tx_string(added->target),
+                                        tx_float(added->range.low), tx_float(added->range.high),
+                                        tx_string(taper_names[added->taper])};
+        end = mempcpy(end, fields, sizeof fields);
+    }
+    const TxMessage message = {"/learnt", values, (size_t)(end - values)};
+    const TxSender nobody = {.id = TX_NOBODY};
+    TxStatus status = TX_OK;
+    if (!added && message.count == setting->count)
+        status = tx_fail(error, TX_NOT_FOUND, "nothing has been learnt for %.100s", dropped);
+    else if (message.count == 0)
+        status = tx_server_unset(learning->server, nobody, message.address, 0, error);
+    else
+        status = tx_server_ask(learning->server, nobody, &message, error);
+    free(values);
+    return status;
+}
+
+/* A page turn has no values, and a tilt sensor has three, so neither is taken for a fader. */
+void learning_hear(Learning *learning, const TxMessage *message)
+{
+    Mapping *pupil = &learning->pupil;
+    if (!is_waiting(learning) || message->count != mapping_width(pupil) ||
+        message->values[0].type == 's' || !mapping_is_foreign(learning->server, message->address))
+        return;
+    snprintf(pupil->control, sizeof pupil->control, "%s", message->address);
+    if (rewrite(learning, pupil->control, pupil, NULL) == TX_OK)
+        tx_server_notice(learning->server, "%s now moves %s", pupil->control, pupil->target);
+    stop_waiting(learning);
+}
+
+static TxStatus run(const TxCall *call, TxError *error)
+{
+    Learning *learning = call->group->context;
+    if (call->index == UNLEARN)
+        return rewrite(learning, call->values[0].text, NULL, error);
+    Mapping pupil = {0};
+    const TxStatus status =
+        call->count ? read_fields(call->server, call->values, call->count, &pupil, error) : TX_OK;
+    if (status != TX_OK)
+        return status;
+    learning->pupil = pupil;
+    learning->until = call->now + tx_frames(PATIENCE_S, tx_server_runtime(call->server)->rate_hz);
+    tx_server_publish(call->server, "/learning");
+    return TX_OK;
+}
+
+static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
+{
+    (void)create;
+    (void)error;
+    *settings = ((Learning *)call->group->context)->settings;
+    return TX_OK;
+}
+
+static TxStatus check(const TxCall *call, const TxSetting *proposed, TxError *error)
+{
+    Mappings mappings = {0};
+    const TxStatus status = read_setting(call->server, proposed, &mappings, error);
+    mappings_clear(&mappings);
+    return status;
+}
+
+static void changed(const TxCall *call)
+{
+    Learning *learning = call->group->context;
+    mappings_clear(&learning->mappings);
+    read_setting(call->server, &learning->settings[LEARNT], &learning->mappings, NULL);
+}
+
+static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
+{
+    const Learning *learning = call->group->context;
+    values[0] = tx_string(learning->pupil.target);
+    return call->index == LEARNING;
+}
+
+TxStatus learning_declare(Learning *learning, TxServer *server, TxError *error)
+{
+    const TxGroup group = {"/",
+                           {params, COUNT},
+                           learning,
+                           .find = find,
+                           .check = check,
+                           .changed = changed,
+                           .run = run,
+                           .report = report,
+                           .due = end_of_waiting,
+                           .step = stop_waiting};
+    learning->server = server;
+    learning->settings = tx_settings_new(group.params);
+    return learning->settings ? tx_table_add(server, &group, error) : tx_no_memory(error);
+}
+
+void learning_clear(Learning *learning)
+{
+    mappings_clear(&learning->mappings);
+    tx_settings_free(learning->settings, COUNT);
+}

@@ -1,0 +1,11 @@
+textured_SOURCES += \
+    daemon/controllers/controllers.c \
+    daemon/controllers/controllers.h \
+    daemon/controllers/feedback.c \
+    daemon/controllers/feedback.h \
+    daemon/controllers/learn.c \
+    daemon/controllers/learn.h \
+    daemon/controllers/map_config.c \
+    daemon/controllers/map_config.h \
+    daemon/controllers/mapping.c \
+    daemon/controllers/mapping.h

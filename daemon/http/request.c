@@ -1,0 +1,172 @@
+#include "daemon/http/request.h"
+
+#include "base/common.h"
+#include "daemon/http/origin.h"
+#include "daemon/http/routes.h"
+#include "daemon/log.h"
+
+#include <limits.h>
+#include <stdio.h>
+#include <unistd.h>
+
+enum {
+    CHUNK_BYTES = 32 << 10,
+    HEADER_SIZE = 512,
+    MAKING_S = 120, /* a worker's time to answer, in which it may search a slow disk */
+    STALL_S = 10,   /* a reader that takes nothing for this long is dropped */
+};
+
+/* The page runs only its own scripts, whatever a file may be named, and no other site may frame it
+ * or embed what it reads. */
+static const char common_headers[] =
+    "Connection: close\r\n"
+    "Allow: GET, HEAD\r\n"
+    "Cache-Control: no-store\r\n"
+    "X-Content-Type-Options: nosniff\r\n"
+    "Cross-Origin-Resource-Policy: same-origin\r\n"
+    "Content-Security-Policy: default-src 'self'; connect-src 'self' ws: wss:; base-uri 'none'; "
+    "frame-ancestors 'none'\r\n";
+
+/* Empty if it is absent. One that is too long gives a text that matches nothing. */
+static void read_header(struct lws *socket, enum lws_token_indexes token, char text[HEADER_SIZE])
+{
+    if (lws_hdr_copy(socket, text, HEADER_SIZE, token) < 0)
+        snprintf(text, HEADER_SIZE, "(too long)");
+}
+
+/* The library has cut it into its arguments. False if it is too long. */
+static bool read_query(struct lws *socket, char query[MAX_TARGET_SIZE])
+{
+    if (lws_hdr_total_length(socket, WSI_TOKEN_HTTP_URI_ARGS) >= MAX_TARGET_SIZE - 1)
+        return false;
+    char argument[MAX_TARGET_SIZE];
+    for (int n = 0;
+         lws_hdr_copy_fragment(socket, argument, sizeof argument, WSI_TOKEN_HTTP_URI_ARGS, n) >= 0;
+         n++) {
+        const size_t length = strlen(query);
+        snprintf(query + length, MAX_TARGET_SIZE - length, "%s%s", length ? "&" : "", argument);
+    }
+    return true;
+}
+
+static const char *phrase_of(HttpStatus status)
+{
+    switch (status) {
+    case HTTP_OK:
+        return "OK";
+    case HTTP_NO_CONTENT:
+        return "No Content";
+    case HTTP_BAD_REQUEST:
+        return "Bad Request";
+    case HTTP_FORBIDDEN:
+        return "Forbidden";
+    case HTTP_NOT_FOUND:
+        return "Not Found";
+    case HTTP_BAD_METHOD:
+        return "Method Not Allowed";
+    default:
+        return "Service Unavailable";
+    }
+}
+
+/* The library keeps whatever the socket does not take at once. */
+static bool write_chunk(struct lws *socket, const char *bytes, size_t size)
+{
+    unsigned char padded[LWS_PRE + CHUNK_BYTES];
+    memcpy(padded + LWS_PRE, bytes, size);
+    return lws_write(socket, padded + LWS_PRE, size, LWS_WRITE_HTTP) >= 0;
+}
+
+static bool write_head(struct lws *socket, const Response *response)
+{
+    char content[HEADER_SIZE] = "";
+    if (response->type)
+        snprintf(content, sizeof content, "Content-Type: %s\r\nContent-Length: %zu\r\n",
+                 response->type, response->size);
+    char head[sizeof content + sizeof common_headers + HEADER_SIZE];
+    snprintf(head, sizeof head, "HTTP/1.1 %d %s\r\n%s%s\r\n", (int)response->status,
+             phrase_of(response->status), content, common_headers);
+    return write_chunk(socket, head, strlen(head));
+}
+
+static bool refuse(struct lws *socket, Response response)
+{
+    if (write_head(socket, &response) && response.body)
+        write_chunk(socket, response.body, response.size);
+    response_clear(&response);
+    return false;
+}
+
+bool exchange_admit(struct lws *socket, const Options *options, const NetAddress *from)
+{
+    char host[HEADER_SIZE];
+    char origin[HEADER_SIZE];
+    char machine[HOST_NAME_MAX + 1] = "";
+    read_header(socket, WSI_TOKEN_HOST, host);
+    read_header(socket, WSI_TOKEN_ORIGIN, origin);
+    gethostname(machine, sizeof machine - 1);
+    TxError error;
+    if (origin_check(host, origin, machine, &options->http_hosts, &error) != TX_OK) {
+        char text[NET_TEXT_SIZE];
+        log_refusal("refused HTTP from %s: %s", net_address_text(from, text), error.text);
+        return refuse(socket, response_text(HTTP_FORBIDDEN, "%s", error.text));
+    }
+    if (lws_hdr_total_length(socket, WSI_TOKEN_GET_URI) == 0 &&
+        lws_hdr_total_length(socket, WSI_TOKEN_HEAD_URI) == 0)
+        return refuse(socket, response_text(HTTP_BAD_METHOD,
+                                            "only GET and HEAD are served; to change anything, "
+                                            "send OSC to the OSC port or over a WebSocket"));
+    return true;
+}
+
+void exchange_begin(Exchange *exchange, struct lws *socket, const char *path)
+{
+    if (exchange->stage != EXCHANGE_SILENT)
+        return;
+    char accepted[HEADER_SIZE];
+    read_header(socket, WSI_TOKEN_HTTP_ACCEPT, accepted);
+    exchange->wants_html = strstr(accepted, "text/html") != NULL;
+    exchange->wants_body = lws_hdr_total_length(socket, WSI_TOKEN_GET_URI) > 0;
+    exchange->stage = EXCHANGE_ASKED;
+    if (snprintf(exchange->path, MAX_TARGET_SIZE, "%s", path) >= MAX_TARGET_SIZE ||
+        !read_query(socket, exchange->query)) {
+        exchange->response = response_text(HTTP_BAD_REQUEST, "the URL is too long");
+        exchange->stage = EXCHANGE_MAKING;
+    }
+    lws_set_timeout(socket, PENDING_TIMEOUT_USER_OK, MAKING_S);
+}
+
+void exchange_route(Exchange *exchange, Daemon *daemon, TxWorkerPool *pool)
+{
+    exchange->response =
+        route(&(Request){daemon, pool, exchange->path, exchange->query, exchange->wants_html});
+    exchange->stage = EXCHANGE_MAKING;
+}
+
+bool exchange_poll(Exchange *exchange)
+{
+    if (exchange->stage != EXCHANGE_MAKING || !response_poll(&exchange->response))
+        return false;
+    exchange->stage = EXCHANGE_HEAD;
+    return true;
+}
+
+bool exchange_write(Exchange *exchange, struct lws *socket)
+{
+    if (exchange->stage < EXCHANGE_HEAD)
+        return true;
+    const Response *response = &exchange->response;
+    const size_t left = exchange->wants_body ? response->size - exchange->sent : 0;
+    lws_set_timeout(socket, PENDING_TIMEOUT_USER_OK, STALL_S);
+    lws_callback_on_writable(socket);
+    if (exchange->stage == EXCHANGE_HEAD) {
+        exchange->stage = EXCHANGE_BODY;
+        return write_head(socket, response);
+    }
+    if (left == 0)
+        return false;
+    const char *next = response->body + exchange->sent;
+    const size_t size = TX_MIN(left, CHUNK_BYTES);
+    exchange->sent += size;
+    return write_chunk(socket, next, size);
+}

@@ -1,0 +1,165 @@
+#include "daemon/http/tree_changes.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { MAX_TOLD_SINGLY = 64 };
+
+char *template_next_name(char *from)
+{
+    for (char *slash = strchr(from, '/'); slash; slash = strchr(slash + 1, '/')) {
+        if (isupper((unsigned char)slash[1]) && (slash[2] == '/' || !slash[2]))
+            return slash;
+    }
+    return NULL;
+}
+
+static int count_parts(const char *path, const char *end)
+{
+    int count = 0;
+    for (; path < end; path++)
+        count += *path == '/';
+    return count;
+}
+
+/* The length of the first `parts` parts of a path. */
+static size_t length_of_parts(const char *path, int parts)
+{
+    const char *end = path;
+    for (int i = 0; i < parts && *end; i++)
+        end = strchrnul(end + 1, '/');
+    return (size_t)(end - path);
+}
+
+typedef struct {
+    Owners owners;
+    bool out_of_memory;
+    const TxGroup *group; /* whose first parameter stands for it */
+    int parts;            /* of its addresses, up to the last name */
+    size_t listed;
+} Census;
+
+static void note_owner(void *context, const TxCall *call)
+{
+    Census *census = context;
+    if (call->group != census->group || call->index != 0 || census->listed++ >= MAX_LISTED)
+        return;
+    char *path = strndup(call->address, length_of_parts(call->address, census->parts));
+    if (!path || !TX_PUSH(census->owners, path)) {
+        census->out_of_memory = true;
+        free(path);
+    }
+}
+
+static void count_group(Census *census, TxServer *server, const TxGroup *group)
+{
+    char pattern[TX_ADDRESS_SIZE];
+    tx_table_template(group, 0, pattern);
+    const char *last = NULL;
+    for (char *name = pattern; (name = template_next_name(name)); last = name += 2)
+        name[1] = '*';
+    if (!last)
+        return;
+    census->group = group;
+    census->parts = count_parts(pattern, last);
+    census->listed = 0;
+    tx_table_walk(server, pattern, note_owner, census);
+}
+
+/* A slash sorts first, so that what lies under an owner comes straight after it. */
+static int compare_paths(const void *a, const void *b)
+{
+    const char *left = *(char *const *)a;
+    const char *right = *(char *const *)b;
+    for (; *left && *left == *right; left++)
+        right++;
+    return (*left == '/' ? 1 : *left) - (*right == '/' ? 1 : *right);
+}
+
+static void sort_once_each(Owners *owners)
+{
+    if (owners->count == 0)
+        return;
+    qsort(owners->items, owners->count, sizeof *owners->items, compare_paths);
+    size_t kept = 1;
+    for (size_t i = 1; i < owners->count; i++) {
+        if (strcmp(owners->items[i], owners->items[kept - 1]) != 0)
+            owners->items[kept++] = owners->items[i];
+        else
+            free(owners->items[i]);
+    }
+    owners->count = kept;
+}
+
+typedef struct {
+    size_t count;
+    const char *commands[MAX_TOLD_SINGLY];
+    const char *paths[MAX_TOLD_SINGLY];
+    char common[TX_ADDRESS_SIZE]; /* a container that holds them all, and still exists */
+} News;
+
+static bool lies_under(const char *path, const char *container)
+{
+    const size_t length = strlen(container);
+    return strncmp(path, container, length) == 0 && path[length] == '/';
+}
+
+/* Notes each of `these` that `those` lack, but not what lies under it. */
+static void note_missing(News *news, const char *command, const Owners *these, const Owners *those)
+{
+    const char *latest = NULL;
+    for (size_t i = 0; i < these->count; i++) {
+        const char *path = these->items[i];
+        if ((latest && lies_under(path, latest)) ||
+            (those->count > 0 &&
+             bsearch(&path, those->items, those->count, sizeof path, compare_paths)))
+            continue;
+        latest = path;
+        if (news->count == 0) {
+            const int parts = count_parts(path, strchr(path, '\0')) > 2 ? 2 : 1;
+            snprintf(news->common, TX_ADDRESS_SIZE, "%.*s", (int)length_of_parts(path, parts),
+                     path);
+        }
+        while (!lies_under(path, news->common))
+            *strrchr(news->common, '/') = '\0';
+        if (news->count < MAX_TOLD_SINGLY) {
+            news->commands[news->count] = command;
+            news->paths[news->count] = path;
+        }
+        news->count++;
+    }
+}
+
+void owners_survey(Owners *known, TxServer *server, PathNews *tell, void *context)
+{
+    Census census = {0};
+    const TxGroup *group = NULL;
+    for (size_t n = 0; (group = tx_table_group(server, n)); n++) {
+        if (group->params.count > 0)
+            count_group(&census, server, group);
+    }
+    if (census.out_of_memory) {
+        owners_clear(&census.owners);
+        return;
+    }
+    sort_once_each(&census.owners);
+
+    News news = {0};
+    note_missing(&news, "PATH_REMOVED", known, &census.owners);
+    note_missing(&news, "PATH_ADDED", &census.owners, known);
+    for (size_t i = 0; i < news.count && news.count <= MAX_TOLD_SINGLY; i++)
+        tell(context, news.commands[i], news.paths[i]);
+    if (news.count > 0)
+        tell(context, "PATH_CHANGED", *news.common ? news.common : "/");
+    owners_clear(known);
+    *known = census.owners;
+}
+
+void owners_clear(Owners *owners)
+{
+    for (size_t i = 0; i < owners->count; i++)
+        free(owners->items[i]);
+    free(owners->items);
+    *owners = (Owners){0};
+}

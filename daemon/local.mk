@@ -1,0 +1,26 @@
+bin_PROGRAMS += textured
+textured_LDADD = daemon/libosc.la lib/libcore.la $(JACK_LIBS) $(SYSTEMD_LIBS) $(WEBSOCKETS_LIBS) \
+    $(JANSSON_LIBS)
+textured_SOURCES = \
+    daemon/daemon.c \
+    daemon/daemon.h \
+    daemon/disk_space.c \
+    daemon/disk_space.h \
+    daemon/heap_trim.c \
+    daemon/heap_trim.h \
+    daemon/log.c \
+    daemon/log.h \
+    daemon/loop.c \
+    daemon/loop.h \
+    daemon/main.c \
+    daemon/rate_limiter.h \
+    daemon/services.c \
+    daemon/supervision.c \
+    daemon/supervision.h
+
+include daemon/audio/local.mk
+include daemon/config/local.mk
+include daemon/controllers/local.mk
+include daemon/http/local.mk
+include daemon/osc/local.mk
+include daemon/state/local.mk

@@ -1,0 +1,5 @@
+textured_SOURCES += \
+    daemon/state/files.c \
+    daemon/state/files.h \
+    daemon/state/state.c \
+    daemon/state/state.h

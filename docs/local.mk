@@ -1,0 +1,27 @@
+dist_man_MANS = \
+    docs/texture.1 \
+    docs/texturectl.1 \
+    docs/textured.1
+
+dist_doc_DATA = \
+    README.md \
+    docs/architecture.md \
+    docs/configuration.md \
+    docs/engines.md \
+    docs/getting-started.md \
+    docs/installation.md \
+    docs/limits.md \
+    docs/osc.md \
+    docs/papers.md \
+    docs/performance.md \
+    docs/performing.md \
+    docs/ri.md \
+    docs/sounds.md \
+    docs/statistical.md \
+    docs/steering.md \
+    docs/web.md \
+    docs/web.png
+
+# Rewrites the OSC reference from the table of addresses.
+reference: textured$(EXEEXT)
+	./textured --reference >osc.md && mv osc.md $(srcdir)/docs/osc.md

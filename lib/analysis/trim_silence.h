@@ -1,0 +1,11 @@
+/* Finds the part of a sound that lies between the silence and the fades at its ends. */
+#ifndef TX_ANALYSIS_TRIM_SILENCE_H
+#define TX_ANALYSIS_TRIM_SILENCE_H
+
+#include "analysis/analysis.h"
+#include "base/common.h"
+
+/* In hops. The whole sound, if less than half a second would be left. */
+TxSpan tx_find_body(const TxAnalysis *analysis);
+
+#endif

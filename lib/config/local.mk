@@ -1,0 +1,12 @@
+lib_libcore_la_SOURCES += \
+    lib/config/apply.c \
+    lib/config/config.c \
+    lib/config/config.h \
+    lib/config/keys.c \
+    lib/config/keys.h \
+    lib/config/names.c \
+    lib/config/names.h \
+    lib/config/saved_state.c \
+    lib/config/saved_state.h \
+    lib/config/values.c \
+    lib/config/values.h

@@ -1,0 +1,283 @@
+#include "control/address/dispatch.h"
+
+#include "base/value.h"
+#include "control/address/arguments.h"
+#include "control/address/listeners.h"
+#include "control/address/pattern.h"
+#include "control/server_internal.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+/* A scene may be recalled by a mapped control, and so on, but not in a circle. */
+enum { MAX_DEPTH = 8 };
+
+TxStatus tx_dispatch_resolve(TxServer *server, const char *address, TxCall *call, bool *is_curve,
+                             TxError *error)
+{
+    char stem[TX_ADDRESS_SIZE];
+    *is_curve = tx_address_strip_curve(address, stem) &&
+                tx_table_resolve(server, address, call, NULL) != TX_OK;
+    const TxStatus status = tx_table_resolve(server, *is_curve ? stem : address, call, error);
+    if (status == TX_OK && *is_curve && call->param->kind != TX_CONTINUOUS)
+        return tx_fail(error, TX_INVALID, "%s is not continuous, so it takes no curve", stem);
+    return status;
+}
+
+static TxStatus propose(const TxCall *call, const TxMessage *message, bool is_curve,
+                        TxSetting *proposed, TxError *error)
+{
+    const TxSetting *current = tx_call_setting(call);
+    const TxSettingRequest request = {message->values, message->count, is_curve, call->now,
+                                      call->server->runtime.rate_hz};
+    return tx_setting_propose(current ? current : &(TxSetting){.param = call->param}, &request,
+                              proposed, error);
+}
+
+/* Leaves the old value in `proposed`. */
+static TxStatus commit(const TxCall *call, TxSetting *proposed, TxError *error)
+{
+    const TxGroup *group = call->group;
+    TxSetting *settings = NULL;
+    TxStatus status = group->check ? group->check(call, proposed, error) : TX_OK;
+    if (status == TX_OK)
+        status = group->find(call, true, &settings, error);
+    if (status != TX_OK)
+        return status;
+    const TxSetting old = settings[call->index];
+    settings[call->index] = *proposed;
+    *proposed = old;
+    if (group->changed)
+        group->changed(call);
+    tx_announce_setting(call);
+    return TX_OK;
+}
+
+static TxStatus set(TxCall *call, const TxMessage *message, bool is_curve, TxError *error)
+{
+    TxSetting proposed;
+    TxStatus status = propose(call, message, is_curve, &proposed, error);
+    call->values = proposed.values;
+    call->count = proposed.count;
+    if (status == TX_OK)
+        status = commit(call, &proposed, error);
+    tx_setting_clear(&proposed);
+    return status;
+}
+
+/* A button sends a number when pressed, and 0 when released. */
+static bool is_button(const TxParam *param, const TxMessage *message)
+{
+    return !param->signature && message->count == 1 && message->values[0].type != 's' &&
+           isfinite(message->values[0].number);
+}
+
+static bool removes(const TxCall *call)
+{
+    const char *verb = strrchr(call->address, '/');
+    return strcmp(verb, "/free") == 0 || strcmp(verb, "/reset") == 0;
+}
+
+static TxStatus run(TxCall *call, const TxMessage *message, TxError *error)
+{
+    const bool button = is_button(call->param, message);
+    if (button && message->values[0].number == 0)
+        return TX_OK;
+    TxValue *values = NULL;
+    call->count = button ? 0 : message->count;
+    TxStatus status = tx_arguments_check(call->param, message->values, call->count, &values, error);
+    call->values = values;
+    if (status == TX_OK)
+        status = call->group->run(call, error);
+    if (status == TX_OK && removes(call))
+        tx_announce_removal(call);
+    if (status == TX_OK && !(call->param->flags & TX_SELF_ANSWERED))
+        tx_server_answer(call->server, call->sender.id, call->address, TX_OK, NULL);
+    free(values);
+    return status == TX_PENDING ? TX_OK : status;
+}
+
+static TxStatus check_access(const TxCall *call, TxError *error)
+{
+    if (call->param->kind == TX_REPORT)
+        return tx_fail(error, TX_INVALID, "this is read only; ask for it with /get %s",
+                       call->address);
+    if (call->sender.confined && call->param->flags & TX_TRUSTED)
+        return tx_fail(error, TX_DENIED, "only programs on the daemon's own machine may do this");
+    return TX_OK;
+}
+
+static TxStatus deliver(TxCall *call, const TxMessage *message, bool is_curve, TxError *error)
+{
+    const TxStatus status = check_access(call, error);
+    if (status != TX_OK)
+        return status;
+    return call->param->kind == TX_COMMAND ? run(call, message, error)
+                                           : set(call, message, is_curve, error);
+}
+
+typedef struct {
+    const char *pattern;
+    bool is_curve;
+    bool out_of_memory;
+    TX_ARRAY(TxCall) calls;
+} Matches;
+
+/* A wildcard in the last part is after settings, so a command must be named in full. */
+static void collect(void *context, const TxCall *call)
+{
+    Matches *matches = context;
+    const TxParam *param = call->param;
+    const bool named = tx_pattern_is_open(matches->pattern);
+    const bool reached = matches->is_curve           ? param->kind == TX_CONTINUOUS
+                         : param->kind == TX_COMMAND ? named && !(param->flags & TX_GUARDED)
+                                                     : param->kind != TX_REPORT;
+    if (reached && tx_pattern_matches(matches->pattern, call->address) &&
+        !TX_PUSH(matches->calls, *call))
+        matches->out_of_memory = true;
+}
+
+/* Each match is tried, and the first refusal is returned. */
+static TxStatus deliver_to_matches(TxServer *server, TxSender sender, const TxMessage *message,
+                                   TxError *error)
+{
+    TxStatus status = tx_pattern_check(message->address, error);
+    if (status != TX_OK)
+        return status;
+    char stem[TX_ADDRESS_SIZE];
+    Matches matches = {.is_curve = tx_address_strip_curve(message->address, stem)};
+    matches.pattern = matches.is_curve ? stem : message->address;
+    tx_table_walk(server, matches.pattern, collect, &matches);
+    if (matches.out_of_memory)
+        status = tx_no_memory(error);
+    else if (matches.calls.count == 0)
+        status =
+            tx_fail(error, TX_NOT_FOUND,
+                    "the pattern matches nothing that can be set; patterns never reach commands "
+                    "that load, free, reset or quit");
+    for (size_t i = 0; i < matches.calls.count && !matches.out_of_memory; i++) {
+        TxCall *call = &matches.calls.items[i];
+        TxError cause;
+        call->sender = sender;
+        const TxStatus outcome = deliver(call, message, matches.is_curve, &cause);
+        if (outcome != TX_OK && status == TX_OK)
+            status = tx_fail(error, outcome, "%s: %s", call->address, cause.text);
+    }
+    free(matches.calls.items);
+    return status;
+}
+
+static TxStatus deliver_to_one(TxServer *server, TxSender sender, const TxMessage *message,
+                               TxError *error)
+{
+    TxCall call;
+    bool is_curve = false;
+    const TxStatus status = tx_dispatch_resolve(server, message->address, &call, &is_curve, error);
+    if (status != TX_OK)
+        return status;
+    call.sender = sender;
+    return deliver(&call, message, is_curve, error);
+}
+
+TxStatus tx_dispatch(TxServer *server, TxSender sender, const TxMessage *message, TxError *error)
+{
+    if (server->depth >= MAX_DEPTH)
+        return tx_fail(error, TX_LIMIT, "messages set one another off more than %d deep",
+                       MAX_DEPTH);
+    server->depth++;
+    const TxStatus status = tx_is_pattern(message->address)
+                                ? deliver_to_matches(server, sender, message, error)
+                                : deliver_to_one(server, sender, message, error);
+    server->depth--;
+    return status;
+}
+
+/* A message that is sent while another is handled shares its frame. */
+static void catch_up(TxServer *server)
+{
+    if (server->depth == 0)
+        server->now = tx_mixer_now(server->mixer);
+}
+
+TxStatus tx_server_ask(TxServer *server, TxSender sender, const TxMessage *message, TxError *error)
+{
+    TxError cause;
+    catch_up(server);
+    const TxStatus status = tx_dispatch(server, sender, message, &cause);
+    if (status == TX_OK)
+        return TX_OK;
+    tx_server_answer(server, sender.id, message->address, status, &cause);
+    return tx_fail(error, status, "%s", cause.text);
+}
+
+void tx_call_free_owner(const TxCall *call)
+{
+    char owner[TX_ADDRESS_SIZE];
+    char address[TX_ADDRESS_SIZE];
+    tx_address_stem(call->address, 2, owner);
+    snprintf(address, sizeof address, "%s/free", owner);
+    tx_server_ask(call->server, (TxSender){.id = TX_NOBODY}, TX_MESSAGE(address, tx_int(1)), NULL);
+}
+
+TxStatus tx_server_ask_at(TxServer *server, TxSender sender, TxFrames frame,
+                          const TxMessage *messages, size_t count, TxError *error)
+{
+    catch_up(server);
+    if (frame <= server->now || count == 0) {
+        server->depth++;
+        for (size_t i = 0; i < count; i++)
+            tx_server_ask(server, sender, &messages[i], NULL);
+        server->depth--;
+        return TX_OK;
+    }
+    TxError cause;
+    const TxStatus status =
+        tx_bundle_queue_add(&server->schedule, sender, frame, messages, count, &cause);
+    if (status == TX_OK)
+        return TX_OK;
+    tx_server_answer(server, sender.id, messages[0].address, status, &cause);
+    return tx_fail(error, status, "%s", cause.text);
+}
+
+TxStatus tx_server_unset(TxServer *server, TxSender sender, const char *address, double glide_s,
+                         TxError *error)
+{
+    TxCall call;
+    catch_up(server);
+    const TxStatus status = tx_table_resolve(server, address, &call, error);
+    if (status != TX_OK)
+        return status;
+    call.sender = sender;
+    if (!tx_call_setting(&call))
+        return TX_OK;
+    if (call.param->kind == TX_CONTINUOUS)
+        return set(&call, TX_MESSAGE(address, tx_string("default"), tx_float(glide_s)), false,
+                   error);
+    TxSetting unset = {.param = call.param, .changed_at = call.now};
+    const TxStatus outcome = commit(&call, &unset, error);
+    tx_setting_clear(&unset);
+    return outcome;
+}
+
+TxStatus tx_server_check(TxServer *server, const TxMessage *message, TxCall *call, TxError *error)
+{
+    TxCall unused;
+    call = call ? call : &unused;
+    call->param = NULL;
+    if (tx_is_pattern(message->address))
+        return tx_pattern_check(message->address, error);
+    bool is_curve = false;
+    TxStatus status = tx_dispatch_resolve(server, message->address, call, &is_curve, error);
+    if (status == TX_OK)
+        status = check_access(call, error);
+    if (status != TX_OK || (call->param->kind == TX_COMMAND && is_button(call->param, message)))
+        return status;
+
+    TxSetting proposed = {0};
+    status = call->param->kind == TX_COMMAND
+                 ? tx_arguments_check(call->param, message->values, message->count,
+                                      &proposed.values, error)
+                 : propose(call, message, is_curve, &proposed, error);
+    tx_setting_clear(&proposed);
+    return status;
+}

@@ -1,0 +1,110 @@
+/* The one table of addresses. Each part of the product declares a group of them beside its code,
+ * and everything that speaks of addresses reads them from here. */
+#ifndef TX_CONTROL_ADDRESS_TABLE_H
+#define TX_CONTROL_ADDRESS_TABLE_H
+
+#include "base/name.h"
+#include "base/param.h"
+
+enum {
+    TX_ADDRESS_SIZE = 256, /* the longest address or pattern, with its NUL */
+    TX_MAX_NAMES = 3,      /* in one address */
+    TX_MAX_REPORT_VALUES = 8,
+};
+
+/* Who asks. Replies go back under the same id; the embedding program is 0. */
+typedef struct {
+    uint64_t id;
+    bool confined; /* another host: it reads only the media directories, and nothing TX_TRUSTED */
+    bool patient;  /* a config, scene or saved state: a missing file is kept and tried again */
+} TxSender;
+
+typedef struct TxGroup TxGroup;
+
+/* One address of the table, with names filled in, and the message that reached it. */
+typedef struct {
+    TxServer *server;
+    const TxGroup *group;
+    size_t index; /* of the parameter in its group */
+    const TxParam *param;
+    char address[TX_ADDRESS_SIZE];
+    char names[TX_MAX_NAMES][TX_NAME_SIZE];
+    TxSender sender;
+    TxFrames now;
+    /* Already checked against the signature: numbers are finite and clamped, an 's', 'n' or 'p'
+     * has `text`, and a 'c' has both its `text` and its index as `number`. */
+    const TxValue *values;
+    size_t count;
+} TxCall;
+
+/* Functions that a group does not need are NULL. */
+struct TxGroup {
+    const char *address; /* such as "/voice/V/granular"; a lone capital stands for a name */
+    TxParams params;
+    void *context;
+
+    /* The nth existing name at place `depth` of the address, or NULL after the last. The call
+     * holds the names before that place. */
+    const char *(*name_at)(const TxCall *call, int depth, size_t n);
+    /* The settings of the owner that the call names, one for each parameter. With `create` it
+     * makes an owner that is missing, if it can; otherwise that is TX_NOT_FOUND. */
+    TxStatus (*find)(const TxCall *call, bool create, TxSetting **settings, TxError *error);
+    /* May refuse a setting before anything is changed or created. */
+    TxStatus (*check)(const TxCall *call, const TxSetting *proposed, TxError *error);
+    /* A setting has changed, or gone back to its default. */
+    void (*changed)(const TxCall *call);
+    /* Runs a command. TX_PENDING means that it will be answered later: see errands.h. */
+    TxStatus (*run)(const TxCall *call, TxError *error);
+    /* Fills in a report and returns the number of values, 0 if there is nothing to tell. It is
+     * also asked for the value in force of an optional setting that is not set. */
+    size_t (*report)(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES]);
+    /* For a group that acts by itself: the next frame at which it does, or TX_NEVER, and the act,
+     * which must move that frame on. */
+    TxFrames (*due)(const void *context);
+    void (*step)(void *context);
+    /* Frees `context`, when the server is freed. */
+    void (*destroy)(void *context);
+};
+
+/* Adds a copy of the group, for the life of the server. */
+TxStatus tx_table_add(TxServer *server, const TxGroup *group, TxError *error);
+
+/* The groups in order, and then NULL. */
+const TxGroup *tx_table_group(const TxServer *server, size_t n);
+/* The context of the group with these parameters, which must have been added. */
+void *tx_table_context(const TxServer *server, const TxParam *params);
+/* What all the group's addresses begin with, which for "/" is nothing. */
+const char *tx_table_stem(const TxGroup *group);
+/* A parameter's address with capitals for names, such as "/voice/V/gain". */
+void tx_table_template(const TxGroup *group, size_t index, char address[TX_ADDRESS_SIZE]);
+
+/* Copies the first `parts` parts of an address: 2 gives "/voice/bed" of "/voice/bed/gain". */
+void tx_address_stem(const char *address, int parts, char stem[TX_ADDRESS_SIZE]);
+/* Whether the address begins with `stem` and a slash. */
+bool tx_address_is_under(const char *address, const char *stem);
+/* If the address ends in "/curve", copies what comes before. */
+bool tx_address_strip_curve(const char *address, char stem[TX_ADDRESS_SIZE]);
+
+/* Finds a plain address, whether or not its owner exists yet, and fills in all of `call` but the
+ * sender and values. A failure names the nearest address. */
+TxStatus tx_table_resolve(TxServer *server, const char *address, TxCall *call, TxError *error);
+
+/* Whether some address, with any names, lies below this one. */
+bool tx_table_has_branch(const TxServer *server, const char *address);
+
+typedef void TxVisit(void *context, const TxCall *call);
+
+/* Visits each address of each existing owner that `pattern` covers; see tx_pattern_covers().
+ * A visit must not remove an owner. */
+void tx_table_walk(TxServer *server, const char *pattern, TxVisit *visit, void *context);
+
+/* The setting at the call's address, or NULL if it has none or its owner does not exist. */
+TxSetting *tx_call_setting(const TxCall *call);
+/* The values at the call's address as /get gives them, which may use `scratch`; or false if there
+ * are none. They last until the next change. With `final`, a glide reads as its end. */
+bool tx_call_read(const TxCall *call, bool final, TxValue scratch[TX_MAX_REPORT_VALUES],
+                  TxMessage *message);
+/* A setting's number as it is sent: a choice as its word, a switch as a whole number. */
+TxValue tx_param_value(const TxParam *param, double number);
+
+#endif

@@ -1,0 +1,328 @@
+#include "control/corpus/corpora.h"
+
+#include "base/value.h"
+#include "control/address/dispatch.h"
+#include "control/corpus/load_job.h"
+#include "control/server_internal.h"
+#include "control/voice/voices.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { LOAD, ADD, FREE, STATUS, PROGRESS, DURATION, CHANNELS, FILES, GRAINS, CLASS, PERIOD, COUNT };
+
+static const TxParam params[COUNT] = {
+    [LOAD] = {"load", TX_COMMAND, TX_KEPT | TX_GUARDED, .signature = "p|p", .usage = "SOURCE ...",
+              .help = "Loads files and folders in the background, and replaces the old corpus "
+                      "without a gap"},
+    [ADD] = {"add", TX_COMMAND, TX_GUARDED, .signature = "p|p", .usage = "SOURCE ...",
+             .help = "Loads more files and folders into the corpus"},
+    [FREE] = {"free", TX_COMMAND, TX_GUARDED,
+              .help = "Forgets the corpus and its regions; its voices fade out and wait"},
+    [STATUS] = {"status", TX_REPORT, .signature = "s",
+                .help = "empty, loading, ready, or why the latest load failed"},
+    [PROGRESS] = {"progress", TX_REPORT, .maximum = 1, .signature = "f",
+                  .help = "How far loading has come"},
+    [DURATION] = {"duration", TX_REPORT, .unit = "s", .signature = "f",
+                  .help = "The length of all its files together"},
+    [CHANNELS] = {"channels", TX_REPORT, .signature = "i",
+                  .help = "The most channels that any of its files has"},
+    [FILES] = {"files", TX_REPORT, .signature = "i", .help = "How many files it holds"},
+    [GRAINS] = {"grains", TX_REPORT, .signature = "i", .help = "How many grains it is cut into"},
+    [CLASS] = {"class", TX_REPORT, .choices = tx_class_names, .signature = "c",
+               .help = "What kind of texture it is"},
+    [PERIOD] = {"period", TX_REPORT, .unit = "s", .signature = "f",
+                .help = "The period of its beat, or 0 for none"},
+};
+
+TxNamedCorpus *tx_corpora_named(const TxServer *server, const char *name)
+{
+    for (size_t i = 0; i < server->corpora.count; i++)
+        if (strcmp(server->corpora.items[i]->name, name) == 0)
+            return server->corpora.items[i];
+    return NULL;
+}
+
+const char *tx_corpora_name_at(const TxCall *call, int depth, size_t n)
+{
+    (void)depth;
+    return n < call->server->corpora.count ? call->server->corpora.items[n]->name : NULL;
+}
+
+void tx_named_corpus_unref(TxNamedCorpus *named)
+{
+    if (!named || --named->references > 0)
+        return;
+    tx_regions_free(named->regions);
+    tx_settings_free(named->settings, COUNT);
+    free(named);
+}
+
+static TxStatus add_corpus(TxServer *server, const char *name, TxNamedCorpus **created,
+                           TxError *error)
+{
+    if (server->corpora.count >= TX_MAX_CORPORA)
+        return tx_fail(error, TX_LIMIT, "there are %d corpora, which is the limit; free one first",
+                       TX_MAX_CORPORA);
+    TxNamedCorpus *named = calloc(1, sizeof *named);
+    if (!named)
+        return tx_no_memory(error);
+    snprintf(named->name, sizeof named->name, "%s", name);
+    named->references = 1;
+    named->regions = tx_regions_new();
+    named->settings = tx_settings_new((TxParams){params, COUNT});
+    if (!named->regions || !named->settings || !TX_PUSH(server->corpora, named)) {
+        tx_named_corpus_unref(named);
+        return tx_no_memory(error);
+    }
+    *created = named;
+    return TX_OK;
+}
+
+TxStatus tx_corpora_find(const TxCall *call, bool create, TxNamedCorpus **named, TxError *error)
+{
+    *named = tx_corpora_named(call->server, call->names[0]);
+    if (!*named && !create)
+        return tx_fail(error, TX_NOT_FOUND,
+                       "there is no corpus \"%s\"; make it with /corpus/%s/load", call->names[0],
+                       call->names[0]);
+    const TxStatus status = *named ? TX_OK : add_corpus(call->server, call->names[0], named, error);
+    if (status == TX_OK)
+        (*named)->wanted |= create;
+    return status;
+}
+
+static void replace(TxServer *server, TxNamedCorpus *named, TxCorpus *corpus)
+{
+    if (named->corpus)
+        tx_task_cache_forget(server->runtime.task_cache, named->corpus);
+    tx_corpus_unref(named->corpus);
+    named->corpus = tx_corpus_ref(corpus);
+    if (corpus)
+        tx_regions_bind(named->regions, corpus, !tx_async_busy(server, named));
+    tx_voices_corpora_changed(server);
+}
+
+static void remove_corpus(TxServer *server, TxNamedCorpus *named)
+{
+    tx_async_cancel(server, named, "the corpus was freed meanwhile");
+    for (size_t i = server->corpora.count; i-- > 0;)
+        if (server->corpora.items[i] == named)
+            TX_REMOVE(server->corpora, i, 1);
+    replace(server, named, NULL);
+    tx_named_corpus_unref(named);
+}
+
+void tx_corpora_clear(TxServer *server)
+{
+    while (server->corpora.count > 0)
+        remove_corpus(server, server->corpora.items[0]);
+}
+
+/* What the other corpora leave of the budget. */
+static size_t memory_left(const TxServer *server, const TxNamedCorpus *named)
+{
+    size_t left = server->runtime.memory_bytes;
+    for (size_t i = 0; i < server->corpora.count; i++) {
+        const TxNamedCorpus *other = server->corpora.items[i];
+        if (other != named && other->corpus)
+            left -= TX_MIN(other->corpus->bytes, left - 1);
+    }
+    return left;
+}
+
+/* Adding nothing loads the same sources again, for another rate. */
+static TxStatus start_load(const TxCall *call, TxTask **task, TxError *error)
+{
+    const TxNamedCorpus *named = tx_corpora_named(call->server, call->names[0]);
+    const bool adds = call->index == ADD;
+    const bool reusable = adds && call->count > 0 && named->corpus && !named->trouble.text[0] &&
+                          named->corpus->rate_hz == call->server->runtime.rate_hz;
+    return tx_load_job_start(call, adds ? &named->settings[LOAD] : &(TxSetting){0},
+                             reusable ? named->corpus : NULL, memory_left(call->server, named),
+                             task, error);
+}
+
+/* `paths` are the sources that would load it again, or NULL for its files. */
+static TxStatus install(TxServer *server, TxNamedCorpus *named, TxCorpus *corpus,
+                        char *const *paths, size_t count, TxError *error)
+{
+    if (corpus->bytes > memory_left(server, named))
+        return tx_fail(error, TX_LIMIT,
+                       "the corpora would hold more than their %zu MB of memory; free one first",
+                       server->runtime.memory_bytes >> 20);
+    TxValue *values = calloc(count + 1, sizeof *values);
+    for (size_t i = 0; values && i < count; i++)
+        values[i] = tx_string(paths ? paths[i] : corpus->files[i].path);
+    const bool kept = values && tx_setting_keep(&named->settings[LOAD], values, count);
+    free(values);
+    if (!kept)
+        return tx_no_memory(error);
+    replace(server, named, corpus);
+    named->wanted = true;
+    named->trouble.text[0] = '\0';
+    for (int i = 0; i < COUNT; i++)
+        if (i == LOAD || params[i].kind == TX_REPORT)
+            tx_server_publish(server, "/corpus/%s/%s", named->name, params[i].name);
+    return TX_OK;
+}
+
+TxStatus tx_corpora_install(TxServer *server, const char *name, TxCorpus *corpus, TxError *error)
+{
+    TxNamedCorpus *named = tx_corpora_named(server, name);
+    const TxStatus status = named ? TX_OK : add_corpus(server, name, &named, error);
+    return status == TX_OK ? install(server, named, corpus, NULL, corpus->file_count, error)
+                           : status;
+}
+
+TxStatus tx_corpora_adopt(TxServer *server, const char *name, TxCorpus *corpus, TxError *error)
+{
+    const TxNamedCorpus *named = tx_corpora_named(server, name);
+    if (named)
+        tx_async_cancel(server, named, "another corpus took its place");
+    return tx_corpora_install(server, name, corpus, error);
+}
+
+static void warn_of_skipped_files(const TxCall *call, const TxLoadJob *job)
+{
+    for (size_t i = 0; i < job->warnings.count; i++)
+        tx_call_warn(call, "left out %s", job->warnings.items[i].text);
+    if (job->skipped > job->warnings.count)
+        tx_call_warn(call, "left out %zu more files", job->skipped - job->warnings.count);
+}
+
+static TxStatus finish_load(const TxCall *call, void *argument, TxError *error)
+{
+    const TxLoadJob *job = argument;
+    TxServer *server = call->server;
+    const TxStatus status = install(server, tx_corpora_named(server, call->names[0]), job->corpus,
+                                    job->paths.items, job->paths.count, error);
+    if (status != TX_OK)
+        return status;
+    warn_of_skipped_files(call, job);
+    if (job->load.rate_hz != server->runtime.rate_hz)
+        tx_corpora_follow_rate(server);
+    return TX_OK;
+}
+
+void tx_corpora_async_ended(const TxCall *call, TxStatus status, const TxError *error)
+{
+    TxServer *server = call->server;
+    TxNamedCorpus *named = tx_corpora_named(server, call->names[0]);
+    if (status == TX_OK)
+        return;
+    /* A refused load changes nothing, but a config's or saved state's stays in force. */
+    named->wanted |= call->sender.patient;
+    if (call->sender.patient || !named->corpus)
+        named->trouble = *error;
+    tx_server_publish(server, "/corpus/%s/status", named->name);
+    tx_voices_corpora_changed(server);
+    if (tx_async_busy(server, named))
+        return;
+    /* Regions that were set meanwhile have waited for this load in vain. */
+    if (named->corpus)
+        tx_regions_bind(named->regions, named->corpus, true);
+    if (!named->wanted)
+        tx_call_free_owner(call);
+}
+
+static const TxAsyncKind loading = {start_load, finish_load, .ended = tx_corpora_async_ended};
+
+void tx_corpora_follow_rate(TxServer *server)
+{
+    for (size_t i = 0; i < server->corpora.count; i++) {
+        const TxNamedCorpus *named = server->corpora.items[i];
+        if (!named->corpus || named->corpus->model || tx_async_busy(server, named) ||
+            named->corpus->rate_hz == server->runtime.rate_hz)
+            continue;
+        TxCall call;
+        char address[TX_ADDRESS_SIZE];
+        snprintf(address, sizeof address, "/corpus/%s/add", named->name);
+        if (tx_table_resolve(server, address, &call, NULL) == TX_OK)
+            tx_async_add(&call, &loading, named, NULL);
+    }
+}
+
+TxStatus tx_corpora_add_async(const TxCall *call, const TxAsyncKind *kind, TxError *error)
+{
+    TxServer *server = call->server;
+    TxNamedCorpus *named = tx_corpora_named(server, call->names[0]);
+    TxStatus status = named ? TX_OK : add_corpus(server, call->names[0], &named, error);
+    if (status != TX_OK)
+        return status;
+    status = tx_async_add(call, kind, named, error);
+    if (status != TX_PENDING && !named->wanted && !tx_async_busy(server, named))
+        remove_corpus(server, named);
+    tx_server_publish(server, "/corpus/%s/status", call->names[0]);
+    return status;
+}
+
+static TxStatus run(const TxCall *call, TxError *error)
+{
+    if (call->index != FREE)
+        return tx_corpora_add_async(call, &loading, error);
+    TxNamedCorpus *named = NULL;
+    const TxStatus status = tx_corpora_find(call, false, &named, error);
+    if (status == TX_OK)
+        remove_corpus(call->server, named);
+    return status;
+}
+
+static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
+{
+    TxNamedCorpus *named = NULL;
+    const TxStatus status = tx_corpora_find(call, create, &named, error);
+    if (status == TX_OK)
+        *settings = named->settings;
+    return status;
+}
+
+static const char *status_of(const TxServer *server, const TxNamedCorpus *named)
+{
+    if (tx_async_busy(server, named))
+        return "loading";
+    if (named->trouble.text[0])
+        return named->trouble.text;
+    return named->corpus ? "ready" : "empty";
+}
+
+static double progress_of(const TxServer *server, const TxNamedCorpus *named)
+{
+    if (!tx_async_busy(server, named))
+        return named->corpus != NULL;
+    return fmin(tx_async_progress(server, named), 0.99);
+}
+
+static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
+{
+    const TxNamedCorpus *named = tx_corpora_named(call->server, call->names[0]);
+    if (!named || (call->index == CLASS && (!named->corpus || named->corpus->model)))
+        return 0;
+    const TxCorpus *corpus = named->corpus ? named->corpus : &(TxCorpus){0};
+    const TxValue all[COUNT] = {
+        [STATUS] = tx_string(status_of(call->server, named)),
+        [PROGRESS] = tx_float(progress_of(call->server, named)),
+        [DURATION] = tx_float(corpus->frames ? tx_seconds(corpus->frames, corpus->rate_hz) : 0),
+        [CHANNELS] = tx_int(corpus->channels),
+        [FILES] = tx_int((int64_t)corpus->file_count),
+        [GRAINS] = tx_int((int64_t)corpus->grain_count),
+        [CLASS] = tx_string(tx_class_names[corpus->texture_class]),
+        [PERIOD] = tx_float(corpus->beat_s),
+    };
+    values[0] = all[call->index];
+    return 1;
+}
+
+void tx_corpora_announce_progress(TxServer *server)
+{
+    for (size_t i = 0; i < server->corpora.count; i++)
+        if (tx_async_busy(server, server->corpora.items[i]))
+            tx_server_publish(server, "/corpus/%s/progress", server->corpora.items[i]->name);
+}
+
+TxStatus tx_corpora_add_addresses(TxServer *server, TxError *error)
+{
+    const TxGroup group = {"/corpus/C",  {params, COUNT}, .name_at = tx_corpora_name_at,
+                           .find = find, .run = run,      .report = report};
+    return tx_table_add(server, &group, error);
+}

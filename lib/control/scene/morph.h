@@ -1,0 +1,14 @@
+/* /morph: one fader between two scenes. */
+#ifndef TX_CONTROL_SCENE_MORPH_H
+#define TX_CONTROL_SCENE_MORPH_H
+
+#include "control/scene/snapshot.h"
+
+TxStatus tx_morph_add_addresses(TxServer *server, TxError *error);
+
+/* Stops a gliding morph where it is. */
+void tx_morph_halt(TxServer *server);
+/* If it glides, puts in the settings at which it will end. False when out of memory. */
+bool tx_morph_foresee(TxServer *server, TxSnapshot *settings);
+
+#endif

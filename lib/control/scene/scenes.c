@@ -1,0 +1,218 @@
+#include "control/scene/scenes.h"
+
+#include "base/text.h"
+#include "base/value.h"
+#include "control/scene/morph.h"
+#include "control/scene/transition.h"
+#include "control/server.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { STORE, RECALL, FREE, FADE, WHOLE, SIZE, COUNT };
+
+static const TxParam params[COUNT] = {
+    [STORE] = {"store", TX_COMMAND, TX_GUARDED, .help = "Remembers all voices' settings"},
+    [RECALL] = {"recall", TX_COMMAND, .help = "Glides to the scene's settings"},
+    [FREE] = {"free", TX_COMMAND, TX_GUARDED, .help = "Forgets the scene"},
+    [FADE] = {"fade", TX_NUMBER, 0, 0, 86400, 1, "s",
+              .help = "How long a recall glides, and fades between engines and corpora"},
+    [WHOLE] = {"whole", TX_SWITCH, .maximum = 1,
+               .help = "A recall also resets the settings and frees the voices that the scene "
+                       "lacks; storing turns this on"},
+    [SIZE] = {"size", TX_REPORT, .signature = "i", .help = "How many settings it holds"},
+};
+
+typedef TX_ARRAY(TxScene) Scenes;
+
+const TxScene *tx_scene_at(const TxServer *server, size_t n)
+{
+    const Scenes *scenes = tx_table_context(server, params);
+    return n < scenes->count ? &scenes->items[n] : NULL;
+}
+
+bool tx_scene_is_whole(const TxScene *scene)
+{
+    return tx_setting_final(&scene->settings[WHOLE]) != 0;
+}
+
+static TxStatus find_scene(Scenes *scenes, const char *name, bool create, TxScene **scene,
+                           TxError *error)
+{
+    for (size_t i = 0; i < scenes->count; i++) {
+        *scene = &scenes->items[i];
+        if (strcmp((*scene)->name, name) == 0)
+            return TX_OK;
+    }
+    if (!create) {
+        TxNearest nearest = {.word = name};
+        for (size_t i = 0; error && i < scenes->count; i++)
+            tx_nearest_offer(&nearest, scenes->items[i].name);
+        return tx_fail(error, TX_NOT_FOUND,
+                       "there is no scene \"%s\"%s%s; make one with /scene/%s/store", name,
+                       *nearest.best ? "; the nearest is " : "", nearest.best, name);
+    }
+    if (scenes->count >= TX_MAX_SCENES)
+        return tx_fail(error, TX_LIMIT, "there are %d scenes, which is the limit; free one first",
+                       TX_MAX_SCENES);
+    TxScene added = {.settings = tx_settings_new((TxParams){params, COUNT})};
+    snprintf(added.name, sizeof added.name, "%s", name);
+    if (!added.settings || !TX_PUSH(*scenes, added)) {
+        free(added.settings);
+        return tx_no_memory(error);
+    }
+    *scene = &scenes->items[scenes->count - 1];
+    return TX_OK;
+}
+
+TxStatus tx_scene_find(const TxServer *server, const char *name, const TxScene **scene,
+                       TxError *error)
+{
+    TxScene *found = NULL;
+    const TxStatus status =
+        find_scene(tx_table_context(server, params), name, false, &found, error);
+    if (status != TX_OK)
+        return status;
+    if (found->content.count == 0 && !tx_scene_is_whole(found))
+        return tx_fail(error, TX_NOT_FOUND, "scene %s is empty; fill it with /scene/%s/store", name,
+                       name);
+    *scene = found;
+    return TX_OK;
+}
+
+TxStatus tx_scene_define(TxServer *server, const char *name, TxSnapshot *content, TxError *error)
+{
+    Scenes *scenes = tx_table_context(server, params);
+    size_t total = content->count;
+    for (size_t i = 0; i < scenes->count; i++)
+        total += strcmp(scenes->items[i].name, name) != 0 ? scenes->items[i].content.count : 0;
+    TxScene *scene = NULL;
+    const TxStatus status =
+        total <= TX_MAX_SCENE_SETTINGS
+            ? find_scene(scenes, name, true, &scene, error)
+            : tx_fail(error, TX_LIMIT,
+                      "all scenes together hold at most %d settings; free one first",
+                      TX_MAX_SCENE_SETTINGS);
+    if (status == TX_OK) {
+        const TxSnapshot old = scene->content;
+        scene->content = *content;
+        *content = old;
+        tx_server_publish(server, "/scene/%s/size", name);
+    }
+    tx_snapshot_clear(content);
+    return status;
+}
+
+static TxStatus store(const TxCall *call, TxError *error)
+{
+    TxSnapshot content = {0};
+    if (!tx_snapshot_take(&content, call->server, "/voice")) {
+        tx_snapshot_clear(&content);
+        return tx_no_memory(error);
+    }
+    const TxStatus status = tx_scene_define(call->server, call->names[0], &content, error);
+    if (status != TX_OK)
+        return status;
+    char address[TX_ADDRESS_SIZE];
+    snprintf(address, sizeof address, "/scene/%s/whole", call->names[0]);
+    tx_server_ask(call->server, (TxSender){.id = TX_NOBODY}, TX_MESSAGE(address, tx_int(1)), NULL);
+    tx_server_publish(call->server, "/scene/%s/fade", call->names[0]);
+    return TX_OK;
+}
+
+/* The scene's entries, and for a whole scene a reset of all else that is set on its voices. */
+static bool list_target(TxServer *server, const TxScene *scene, TxSnapshot *target)
+{
+    bool complete = !tx_scene_is_whole(scene) || tx_snapshot_take(target, server, "/voice");
+    for (size_t i = 0; i < target->count; i++)
+        target->items[i].message->count = 0;
+    for (size_t i = 0; complete && i < scene->content.count; i++)
+        complete = tx_snapshot_put(target, &scene->content.items[i]);
+    return complete;
+}
+
+static TxStatus recall(const TxCall *call, TxError *error)
+{
+    const TxScene *scene = NULL;
+    const TxStatus status = tx_scene_find(call->server, call->names[0], &scene, error);
+    if (status != TX_OK)
+        return status;
+    const double fade_s = tx_setting_final(&scene->settings[FADE]);
+    const TxTransition transition = {call->server, call->sender.id, fade_s, fade_s};
+    TxSnapshot target = {0};
+    const bool complete = list_target(call->server, scene, &target);
+    if (complete) {
+        tx_morph_halt(call->server);
+        if (tx_scene_is_whole(scene))
+            tx_transition_free_others(&transition, &scene->content);
+        tx_transition_make(&transition, &target);
+    }
+    tx_snapshot_clear(&target);
+    return complete ? TX_OK : tx_no_memory(error);
+}
+
+static void clear_scene(TxScene *scene)
+{
+    tx_snapshot_clear(&scene->content);
+    tx_settings_free(scene->settings, COUNT);
+}
+
+static TxStatus run(const TxCall *call, TxError *error)
+{
+    if (call->index != FREE)
+        return call->index == STORE ? store(call, error) : recall(call, error);
+    Scenes *scenes = call->group->context;
+    TxScene *scene = NULL;
+    const TxStatus status = find_scene(scenes, call->names[0], false, &scene, error);
+    if (status != TX_OK)
+        return status;
+    clear_scene(scene);
+    TX_REMOVE(*scenes, (size_t)(scene - scenes->items), 1);
+    return TX_OK;
+}
+
+static const char *name_at(const TxCall *call, int depth, size_t n)
+{
+    (void)depth;
+    const Scenes *scenes = call->group->context;
+    return n < scenes->count ? scenes->items[n].name : NULL;
+}
+
+static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
+{
+    TxScene *scene = NULL;
+    const TxStatus status = find_scene(call->group->context, call->names[0], create, &scene, error);
+    if (status == TX_OK)
+        *settings = scene->settings;
+    return status;
+}
+
+static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
+{
+    TxScene *scene = NULL;
+    if (find_scene(call->group->context, call->names[0], false, &scene, NULL) != TX_OK)
+        return 0;
+    values[0] = tx_int((int64_t)scene->content.count);
+    return 1;
+}
+
+static void destroy(void *context)
+{
+    Scenes *scenes = context;
+    for (size_t i = 0; i < scenes->count; i++)
+        clear_scene(&scenes->items[i]);
+    free(scenes->items);
+    free(scenes);
+}
+
+TxStatus tx_scenes_add_addresses(TxServer *server, TxError *error)
+{
+    Scenes *scenes = calloc(1, sizeof *scenes);
+    const TxGroup group = {"/scene/S",   {params, COUNT}, scenes,           .name_at = name_at,
+                           .find = find, .run = run,      .report = report, .destroy = destroy};
+    const TxStatus status = scenes ? tx_table_add(server, &group, error) : tx_no_memory(error);
+    if (status == TX_OK)
+        return tx_morph_add_addresses(server, error);
+    free(scenes);
+    return status;
+}

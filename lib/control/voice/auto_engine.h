@@ -1,0 +1,15 @@
+/* Which engine suits a corpus, and with what grains, from its class and its length. */
+#ifndef TX_CONTROL_VOICE_AUTO_ENGINE_H
+#define TX_CONTROL_VOICE_AUTO_ENGINE_H
+
+#include "engines/engine.h"
+
+typedef struct {
+    const char *engine; /* its name */
+    TxAutoSettings auto_settings;
+} TxAutoChoice;
+
+/* The corpus holds sound, not a model. */
+TxAutoChoice tx_auto_choose(const TxCorpus *corpus);
+
+#endif

@@ -1,0 +1,207 @@
+#include "control/voice/grain_plan.h"
+
+#include "control/voice/varispeed.h"
+#include "dsp/interpolator.h"
+
+#include <stdlib.h>
+
+/* Long enough not to click, and short enough to feel immediate. */
+static const double INTERRUPTION_S = 0.02;
+/* A jump in pitch becomes a glide this long. */
+static const double PITCH_SMOOTHING_S = 0.02;
+/* Whatever an engine chooses, time moves on. */
+enum { SHORTEST_FRAMES = 16 };
+
+void tx_plan_clear(TxPlan *plan)
+{
+    for (size_t i = 0; i < plan->grains.count; i++)
+        tx_buffer_unref(plan->grains.items[i].choice.buffer);
+    free(plan->grains.items);
+    free(plan->pitch.points);
+}
+
+TxPlanned *tx_plan_last(const TxPlan *plan)
+{
+    return plan->grains.count ? &plan->grains.items[plan->grains.count - 1] : NULL;
+}
+
+TxFrames tx_plan_end(const TxPlan *plan)
+{
+    return plan->grains.count ? tx_plan_last(plan)->fade_out.start : plan->start;
+}
+
+static TxFrames time_to_travel(const TxPlan *plan, TxFrames start, double distance, double speed)
+{
+    return llround(tx_pitch_time(plan->pitch, start, fmax(distance, 0) / speed));
+}
+
+static double travelled_by(const TxPlan *plan, const TxPlanned *grain, TxFrames frame)
+{
+    return grain->travelled +
+           grain->speed * tx_pitch_travel(plan->pitch, (TxSpan){grain->anchor, frame});
+}
+
+/* Until a successor is chosen, a grain has a fade out of its own, so that it can never click. */
+static void set_exit(const TxPlan *plan, TxPlanned *grain, TxFrames frame)
+{
+    grain->fade_out = (TxFade){
+        frame, time_to_travel(plan, frame, (double)grain->choice.fade_out, grain->speed), 0};
+}
+
+static void find_exit(const TxPlan *plan, TxPlanned *grain)
+{
+    const TxFrames frame =
+        grain->anchor + time_to_travel(plan, grain->anchor,
+                                       (double)grain->choice.length - grain->travelled,
+                                       grain->speed);
+    set_exit(plan, grain, TX_MAX(frame, grain->start + SHORTEST_FRAMES));
+}
+
+/* Fits the grain before to the join, and returns the fade that they share. */
+static TxFade join(TxPlan *plan, TxPlanned *before, TxPlanned *grain)
+{
+    const TxChoice *choice = &grain->choice;
+    const TxFade fade = {
+        grain->start,
+        time_to_travel(plan, grain->start, (double)choice->fade_in,
+                       before ? fmax(before->speed, grain->speed) : grain->speed),
+        TX_CLAMP(choice->correlation, -0.5F, 1),
+    };
+    if (!before || before->fade_out.start != grain->start)
+        return (TxFade){fade.start, fade.length, 0};
+    before->fade_out = fade;
+    tx_lane_release(plan->lane, before->serial, fade);
+
+    /* Off its natural speed, a grain reaches its exit between two output frames. Starting the next
+     * one just as far along keeps them in phase. */
+    if (grain->speed != 1 || tx_pitch_speed(plan->pitch, grain->start) != 1) {
+        const double beyond =
+            travelled_by(plan, before, grain->start) - (double)before->choice.length;
+        grain->travelled =
+            fmax(TX_CLAMP(beyond, -TX_MAX_SPEED, TX_MAX_SPEED), -(double)choice->offset);
+    }
+    return fade;
+}
+
+TxStatus tx_plan_add(TxPlan *plan, const TxRequest *request, const TxChoice *choice, TxError *error)
+{
+    const TxPlanned planned = {
+        .choice = *choice,
+        .serial = plan->posted++,
+        .speed = choice->speed * choice->buffer->rate_hz / plan->rate_hz,
+        .start = request->frame,
+        .anchor = request->frame,
+        .seek = request->seek,
+    };
+    if (!TX_PUSH(plan->grains, planned)) {
+        tx_buffer_unref(choice->buffer);
+        return tx_no_memory(error);
+    }
+    plan->standing++;
+    TxPlanned *grain = &plan->grains.items[plan->grains.count - 1];
+    const TxFade fade_in = join(plan, plan->grains.count > 1 ? grain - 1 : NULL, grain);
+    find_exit(plan, grain);
+    tx_lane_play(plan->lane, &(TxGrain){.serial = grain->serial,
+                                        .buffer = choice->buffer,
+                                        .offset = (double)choice->offset + grain->travelled,
+                                        .speed = grain->speed,
+                                        .gain = choice->gain,
+                                        .fade_in = fade_in,
+                                        .fade_out = grain->fade_out,
+                                        .filter = choice->filter,
+                                        .contour = choice->contour});
+    return TX_OK;
+}
+
+void tx_plan_withdraw_last(TxPlan *plan)
+{
+    const TxPlanned *grain = &plan->grains.items[--plan->grains.count];
+    plan->standing--;
+    tx_lane_cut(plan->lane, grain->serial, (TxFade){.start = grain->start});
+    tx_buffer_unref(grain->choice.buffer);
+
+    TxPlanned *before = tx_plan_last(plan);
+    if (before) {
+        set_exit(plan, before, before->fade_out.start);
+        tx_lane_release(plan->lane, before->serial, before->fade_out);
+    }
+}
+
+void tx_plan_forget_first(TxPlan *plan)
+{
+    tx_buffer_unref(plan->grains.items[0].choice.buffer);
+    TX_REMOVE(plan->grains, 0, 1);
+}
+
+static void move_exit(TxPlan *plan, TxPlanned *grain, TxFrames frame)
+{
+    const TxFrames length = llround(travelled_by(plan, grain, frame));
+    grain->choice.length = TX_MAX(length, 1);
+    set_exit(plan, grain, frame);
+    tx_lane_release(plan->lane, grain->serial, grain->fade_out);
+}
+
+void tx_plan_interrupt(TxPlan *plan, TxFrames at)
+{
+    TxPlanned *last = tx_plan_last(plan);
+    if (!last || at > last->fade_out.start)
+        return;
+    const TxFrames frames = tx_frames(INTERRUPTION_S, plan->rate_hz);
+    const TxFrames wanted = llround(last->speed * tx_pitch_speed(plan->pitch, at) * (double)frames);
+    const TxFrames room =
+        last->choice.length + last->choice.fade_out - llround(travelled_by(plan, last, at));
+    last->choice.fade_out = TX_CLAMP(room, 0, wanted);
+    last->interrupted = true;
+    move_exit(plan, last, at);
+    for (const TxPlanned *grain = plan->grains.items; grain < last; grain++)
+        if (grain->fade_out.start + grain->fade_out.length > at)
+            tx_lane_cut(plan->lane, grain->serial, (TxFade){at, frames, 0});
+}
+
+void tx_plan_prolong(TxPlan *plan, TxFrames until)
+{
+    TxPlanned *last = tx_plan_last(plan);
+    if (!last || until <= last->fade_out.start)
+        return;
+    const TxChoice *choice = &last->choice;
+    const TxFrames room = choice->buffer->frames - choice->offset - choice->fade_out;
+    if (travelled_by(plan, last, until) < (double)room)
+        move_exit(plan, last, until);
+}
+
+/* The new curve from `at` on, reached by a short glide if it begins away from the old one. */
+static TxCurve smooth_pitch(const TxPlan *plan, TxFrames at, TxCurve curve)
+{
+    const double from = tx_curve_at(plan->pitch.count ? plan->pitch : curve, at);
+    const TxFrames joined =
+        from == tx_curve_at(curve, at) ? at : at + tx_frames(PITCH_SMOOTHING_S, plan->rate_hz);
+    const size_t next = tx_curve_next(curve, joined);
+    TxCurve smooth = {calloc(curve.count - next + 2, sizeof(TxPoint)), curve.count - next + 2};
+    if (smooth.points) {
+        smooth.points[0] = (TxPoint){at, from};
+        smooth.points[1] = (TxPoint){joined, tx_curve_at(curve, joined)};
+        memcpy(smooth.points + 2, curve.points + next, (curve.count - next) * sizeof(TxPoint));
+    }
+    return smooth;
+}
+
+TxStatus tx_plan_set_pitch(TxPlan *plan, TxFrames at, TxCurve semitones, TxError *error)
+{
+    const TxCurve smooth = smooth_pitch(plan, at, semitones);
+    if (!smooth.points)
+        return tx_no_memory(error);
+    TxPlanned *last = tx_plan_last(plan);
+    const bool sounding = last && at <= last->fade_out.start;
+    if (sounding) {
+        last->travelled = travelled_by(plan, last, at);
+        last->anchor = at;
+    }
+    free(plan->pitch.points);
+    plan->pitch = smooth;
+    tx_lane_set(plan->lane, TX_LANE_PITCH, at, smooth);
+    if (sounding) {
+        find_exit(plan, last);
+        tx_lane_release(plan->lane, last->serial, last->fade_out);
+    }
+    return TX_OK;
+}

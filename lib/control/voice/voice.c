@@ -1,0 +1,369 @@
+#include "control/voice/voice.h"
+
+#include "control/address/async_commands.h"
+#include "control/address/listeners.h"
+#include "control/server_internal.h"
+#include "control/voice/random_seed.h"
+#include "control/voice/source.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+/* Even a fade of 0 takes this long, or it would click. */
+static const double SHORTEST_FADE_S = 0.01;
+static const double RETRY_S = 2;
+
+TxVoice *tx_voice_new(TxServer *server, const char *name, TxParams params)
+{
+    TxVoice *voice = malloc(sizeof *voice);
+    if (!voice)
+        return NULL;
+    *voice = (TxVoice){.server = server,
+                       .settings = tx_settings_new(params),
+                       .steering_settings = tx_steering_settings_new(),
+                       .changes = TX_CHANGED_SOURCE,
+                       .asker = TX_NOBODY,
+                       .lent_fade_s = -1,
+                       .retry_at = TX_NEVER,
+                       .guide_held_at = TX_NEVER,
+                       .grain = {.index = -1},
+                       .level_db = tx_power_to_db(0)};
+    snprintf(voice->name, sizeof voice->name, "%s", name);
+    bool complete = voice->settings && voice->steering_settings;
+    for (size_t n = 0; complete && tx_engine_at(n); n++)
+        complete = (voice->engine_settings[n] = tx_settings_new(tx_engine_at(n)->params));
+    if (complete)
+        return voice;
+    tx_voice_free(voice);
+    return NULL;
+}
+
+static void drop(TxStream **stream)
+{
+    tx_stream_free(*stream);
+    *stream = NULL;
+}
+
+void tx_voice_silence(TxVoice *voice)
+{
+    drop(&voice->current);
+    drop(&voice->next);
+    drop(&voice->stand_in);
+    while (voice->fading.count > 0)
+        tx_stream_free(voice->fading.items[--voice->fading.count]);
+    voice->changes |= TX_CHANGED_SOURCE;
+}
+
+void tx_voice_free(TxVoice *voice)
+{
+    tx_voice_silence(voice);
+    free(voice->fading.items);
+    for (size_t n = 0; tx_engine_at(n); n++)
+        tx_settings_free(voice->engine_settings[n], tx_engine_at(n)->params.count);
+    tx_settings_free(voice->settings, TX_VOICE_PARAMS);
+    if (voice->steering_settings)
+        tx_steering_settings_free(voice->steering_settings);
+    free(voice);
+}
+
+TxStream *tx_voice_stream(const TxVoice *voice, size_t n)
+{
+    if (n < voice->fading.count)
+        return voice->fading.items[n];
+    return n == voice->fading.count ? voice->current : NULL;
+}
+
+void tx_voice_change(TxVoice *voice, unsigned changes)
+{
+    voice->changes |= changes;
+    voice->changed_at = TX_MAX(voice->changed_at, voice->server->now);
+}
+
+static bool is_playing(const TxVoice *voice)
+{
+    return !voice->freed && tx_setting_final(&voice->settings[TX_VOICE_PLAY]) != 0;
+}
+
+static TxFrames fade_frames(const TxVoice *voice, double seconds)
+{
+    return tx_frames(fmax(seconds, SHORTEST_FADE_S), voice->server->runtime.rate_hz);
+}
+
+static TxFrames own_fade(const TxVoice *voice)
+{
+    if (voice->hurried)
+        return fade_frames(voice, 0);
+    const double set_s = tx_setting_final(&voice->settings[TX_VOICE_FADE]);
+    return fade_frames(voice, voice->lent_fade_s >= 0 ? voice->lent_fade_s : set_s);
+}
+
+/* `level` holds the one point of a setting that is at its default. */
+static TxCurve curve_of(const TxVoice *voice, TxVoiceParam which, TxPoint *level)
+{
+    const TxSetting *setting = &voice->settings[which];
+    *level = (TxPoint){0, setting->param->initial};
+    return setting->curve.count ? setting->curve : (TxCurve){level, 1};
+}
+
+static void stop_current(TxVoice *voice, TxFrames at)
+{
+    if (!voice->current)
+        return;
+    tx_stream_stop(voice->current, at, own_fade(voice));
+    if (!TX_PUSH(voice->fading, voice->current))
+        tx_stream_free(voice->current);
+    voice->current = NULL;
+    /* Quick switches under a long fade must not pile up engines. */
+    if (voice->fading.count > TX_MAX_FADING)
+        tx_stream_stop(voice->fading.items[voice->fading.count - TX_MAX_FADING - 1], at,
+                       fade_frames(voice, 0));
+}
+
+static void report_trouble(TxVoice *voice, TxStatus status, const TxError *error)
+{
+    if (strcmp(voice->trouble.text, error->text) == 0)
+        return;
+    voice->trouble = *error;
+    char address[TX_ADDRESS_SIZE];
+    snprintf(address, sizeof address, "/voice/%s/engine", voice->name);
+    tx_announce_fault(voice->server, voice->asker, address, status, error);
+}
+
+static TxStream *new_stream(TxVoice *voice, const TxSource *source, uint64_t number)
+{
+    TxServer *server = voice->server;
+    const TxStreamSetup setup = {voice->name, tx_voice_engine_settings(voice, source->engine),
+                                 voice->steering_settings,
+                                 tx_stream_seed(server->random_seed, voice->name, number)};
+    TxError error;
+    TxStatus status = tx_engine_accepts(source->engine, &server->runtime, source->corpus,
+                                        setup.engine_settings, &error);
+    TxStream *stream = status == TX_OK ? tx_stream_new(server, source, &setup) : NULL;
+    if (status == TX_OK && !stream)
+        status = tx_no_memory(&error);
+    if (status != TX_OK)
+        report_trouble(voice, status, &error);
+    return stream;
+}
+
+static bool has_source(const TxStream *stream, const TxSource *source)
+{
+    return stream && tx_source_equal(&stream->source, source);
+}
+
+static void prepare_stand_in(TxVoice *voice)
+{
+    const char *name = voice->next ? voice->next->source.engine->stand_in : NULL;
+    if (!name || !voice->server->runtime.live) {
+        drop(&voice->stand_in);
+        return;
+    }
+    TxSource source = tx_voice_source(voice, true);
+    source.engine = tx_engine_named(name);
+    if (has_source(voice->stand_in, &source))
+        return;
+    drop(&voice->stand_in);
+    /* Numbered from the far end, so that it leaves the seeds of the voice's own streams alone. */
+    if (!has_source(voice->current, &source))
+        voice->stand_in = new_stream(voice, &source, ~voice->streams_started);
+}
+
+/* Stops what should no longer sound, and puts on standby what should sound next. */
+static void follow_source(TxVoice *voice, TxFrames at)
+{
+    if (voice->seed_epoch != voice->server->seed_epoch)
+        voice->streams_started = 0;
+    voice->seed_epoch = voice->server->seed_epoch;
+
+    const TxSource source = voice->freed ? (TxSource){0} : tx_voice_source(voice, false);
+    const bool coming = source.named && tx_async_busy(voice->server, source.named);
+    if (!is_playing(voice) || (!source.corpus && !coming))
+        stop_current(voice, at);
+    for (size_t i = 0; voice->hurried && i < voice->fading.count; i++)
+        tx_stream_stop(voice->fading.items[i], at, own_fade(voice));
+    if (!source.corpus || has_source(voice->current, &source)) {
+        drop(&voice->next);
+        voice->trouble.text[0] = '\0';
+    } else if (!has_source(voice->next, &source)) {
+        drop(&voice->next);
+        voice->next = new_stream(voice, &source, voice->streams_started);
+    }
+    prepare_stand_in(voice);
+}
+
+static void follow_curves(const TxVoice *voice, TxStream *stream, TxFrames at, unsigned changes)
+{
+    TxPoint level;
+    if (changes & TX_CHANGED_GAIN)
+        tx_lane_set(stream->plan.lane, TX_LANE_GAIN, at, curve_of(voice, TX_VOICE_GAIN, &level));
+    if (changes & TX_CHANGED_PAN)
+        tx_lane_set(stream->plan.lane, TX_LANE_PAN, at, curve_of(voice, TX_VOICE_PAN, &level));
+    if (changes & (TX_CHANGED_PITCH | TX_CHANGED_CHOICE))
+        tx_stream_revise(stream, at);
+    if (changes & TX_CHANGED_PITCH)
+        tx_plan_set_pitch(&stream->plan, at, curve_of(voice, TX_VOICE_PITCH, &level), NULL);
+}
+
+static void say_what_auto_chose(const TxVoice *voice, const TxSource *source)
+{
+    if (tx_voice_engine(voice) || source->corpus->model)
+        return;
+    char lengths[80] = "";
+    if (source->auto_settings.length_s > 0)
+        snprintf(lengths, sizeof lengths, ", with grains of %.3g s and fades of %.3g s",
+                 source->auto_settings.length_s, source->auto_settings.fade_s);
+    tx_server_notice(voice->server, "voice %s: the sound is %s, so auto chose %s%s", voice->name,
+                     tx_class_names[source->corpus->texture_class], source->engine->name, lengths);
+}
+
+/* Lets a stream on standby prepare, and cross-fades to it as soon as it can play. */
+static TxStatus try_start(TxVoice *voice, TxStream **standby, TxFrames at, TxError *error)
+{
+    TxStream *stream = *standby;
+    TxStatus status = tx_stream_poll(stream, at, is_playing(voice), error);
+    if (status != TX_OK)
+        return status;
+    if (stream->state != TX_ENGINE_READY &&
+        (stream->state == TX_ENGINE_PREPARING || !voice->server->runtime.live))
+        return TX_PENDING;
+    if (!is_playing(voice))
+        return TX_OK;
+
+    TxPoint level;
+    if (stream->source.engine->seekable)
+        stream->seek = tx_seek_position(&voice->seek, stream->source.corpus);
+    status = tx_stream_start(stream, at, own_fade(voice), curve_of(voice, TX_VOICE_PITCH, &level),
+                             error);
+    if (status != TX_OK)
+        return status;
+    follow_curves(voice, stream, at, TX_CHANGED_GAIN | TX_CHANGED_PAN);
+    stop_current(voice, at);
+    voice->current = stream;
+    voice->seek.kind = 0;
+    *standby = NULL;
+    return TX_OK;
+}
+
+/* Returns whether the voice waits for it. If it fails, what sounded before goes on. */
+static bool advance_standby(TxVoice *voice, TxFrames at)
+{
+    TxError error;
+    TxStatus status = try_start(voice, &voice->next, at, &error);
+    if (status == TX_OK) {
+        voice->trouble.text[0] = '\0';
+        if (voice->next)
+            return false;
+        voice->streams_started++;
+        drop(&voice->stand_in);
+        say_what_auto_chose(voice, &voice->current->source);
+        return false;
+    }
+    if (status == TX_PENDING &&
+        !(voice->next->source.engine->stand_in && voice->server->runtime.live))
+        return is_playing(voice) || voice->server->runtime.live;
+    if (status == TX_PENDING)
+        status = voice->stand_in ? try_start(voice, &voice->stand_in, at, &error) : TX_OK;
+    if (status == TX_OK || status == TX_PENDING)
+        return status == TX_PENDING;
+    report_trouble(voice, status, &error);
+    drop(&voice->next);
+    drop(&voice->stand_in);
+    return false;
+}
+
+/* Returns whether it waits for a worker. */
+static bool advance_sounding(TxVoice *voice, TxStream *stream, TxFrames at, unsigned changes,
+                             const TxHorizon *horizon)
+{
+    TxError error;
+    TxStatus status = tx_stream_poll(stream, at, true, &error);
+    if (status == TX_OK && changes & TX_CHANGED_STEERING)
+        tx_stream_resteer(stream, at);
+    if (status == TX_OK)
+        status = tx_stream_plan(stream, horizon, &error);
+    if (status == TX_OK || status == TX_PENDING)
+        return stream->state != TX_ENGINE_READY ||
+               tx_plan_end(&stream->plan) < TX_MIN(horizon->firm, stream->end);
+    if (stream == voice->current) {
+        report_trouble(voice, status, &error);
+        stop_current(voice, at);
+        voice->retry_at = at + tx_frames(RETRY_S, voice->server->runtime.rate_hz);
+    }
+    return false;
+}
+
+static void follow_seek(TxVoice *voice, TxFrames at)
+{
+    TxStream *stream = voice->current;
+    const bool switching = voice->next && !voice->next->source.engine->stand_in;
+    if (!voice->seek.kind || !stream || switching)
+        return;
+    if (stream->source.engine->seekable)
+        tx_stream_jump(stream, at, tx_seek_position(&voice->seek, stream->source.corpus));
+    voice->seek.kind = 0;
+}
+
+/* A file guide's time stands still while the voice waits for its sound, as all time does offline.
+ */
+static bool guide_must_wait(const TxVoice *voice)
+{
+    if (!voice->steering_settings->file_guide || voice->current)
+        return false;
+    const TxNamedCorpus *named = tx_corpora_named(voice->server, tx_voice_corpus_name(voice));
+    return is_playing(voice) || (named && tx_async_busy(voice->server, named));
+}
+
+static void put_off_guide(const TxVoice *voice, TxFrames at)
+{
+    TxFrames *begins = &voice->steering_settings->guide[TX_GUIDE_FILE].changed_at;
+    const TxFrames since = TX_MAX(voice->guide_held_at, *begins);
+    *begins += TX_MAX(at - since, 0);
+}
+
+bool tx_voice_update(TxVoice *voice, const TxHorizon *horizon)
+{
+    TxServer *server = voice->server;
+    const TxFrames at = TX_MAX(voice->changed_at, tx_mixer_now(server->mixer));
+    const unsigned changes = voice->changes;
+    voice->changes = 0;
+    TxStream *stream = NULL;
+    for (size_t n = 0; changes && (stream = tx_voice_stream(voice, n)); n++)
+        follow_curves(voice, stream, at, changes);
+    if (changes & (TX_CHANGED_SOURCE | TX_CHANGED_CHOICE) ||
+        (server->runtime.live && at >= voice->retry_at)) {
+        voice->retry_at = TX_NEVER;
+        follow_source(voice, at);
+    }
+    follow_seek(voice, at);
+
+    put_off_guide(voice, at);
+    voice->busy = voice->next && advance_standby(voice, at);
+    voice->guide_held_at = guide_must_wait(voice) ? at : TX_NEVER;
+    if (!is_playing(voice) || (voice->current && !voice->next))
+        voice->lent_fade_s = -1;
+    for (size_t n = 0; (stream = tx_voice_stream(voice, n)); n++)
+        voice->busy |= advance_sounding(voice, stream, at, changes, horizon);
+    return voice->busy;
+}
+
+static void note_grain(void *context, const TxBegun *grain)
+{
+    TxVoice *voice = context;
+    voice->grain = *grain;
+    if (!voice->freed)
+        tx_server_publish(voice->server, "/voice/%s/grain", voice->name);
+}
+
+void tx_voice_settle(TxVoice *voice, TxFrames firm)
+{
+    TxStream *stream = NULL;
+    for (size_t n = 0; (stream = tx_voice_stream(voice, n)); n++)
+        tx_stream_announce(stream, firm, note_grain, voice);
+    for (size_t i = voice->fading.count; i-- > 0;) {
+        if (voice->fading.items[i]->end > firm)
+            continue;
+        voice->energy += tx_lane_take_energy(voice->fading.items[i]->plan.lane);
+        tx_stream_free(voice->fading.items[i]);
+        TX_REMOVE(voice->fading, i, 1);
+    }
+}

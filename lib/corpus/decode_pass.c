@@ -1,0 +1,112 @@
+#include "corpus/decode_pass.h"
+
+#include <sys/mman.h>
+
+enum { HUGE_PAGE_BYTES = 2 << 20 };
+
+/* Only a finished corpus reports 1. */
+static const double LAST_REPORT = 0.99;
+
+typedef struct {
+    const TxDecodePass *transfer;
+    TxResampler *resampler;
+    TxFrames frames;
+} Pass;
+
+TxSoundShape tx_shape_at(TxSoundShape shape, int rate_hz)
+{
+    return (TxSoundShape){shape.channels, rate_hz,
+                          tx_resampled_frames(shape.frames, shape.rate_hz, rate_hz)};
+}
+
+/* In small pages, touching the memory of a long sound takes longer than decoding it. */
+TxBuffer *tx_room_for(TxSoundShape shape)
+{
+    TxBuffer *sound = tx_buffer_new(shape.channels, shape.frames, shape.rate_hz);
+    if (!sound)
+        return NULL;
+    char *start = (char *)sound->samples;
+    const size_t bytes = (size_t)(shape.channels * shape.frames) * sizeof(float);
+    const size_t skipped = -(uintptr_t)start % HUGE_PAGE_BYTES;
+    if (bytes >= skipped + HUGE_PAGE_BYTES)
+        madvise(start + skipped, (bytes - skipped) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES,
+                MADV_HUGEPAGE);
+    return sound;
+}
+
+void tx_progress_add(TxProgress *progress, int64_t samples)
+{
+    const uint64_t done = atomic_fetch_add(&progress->done, (uint64_t)samples) + (uint64_t)samples;
+    if (progress->total > 0)
+        tx_task_report(progress->task, (float)(LAST_REPORT * (double)done / progress->total));
+}
+
+static bool take(void *context, const float *const *channels, size_t frames)
+{
+    Pass *pass = context;
+    const TxDecodePass *transfer = pass->transfer;
+    TxProgress *progress = transfer->progress;
+    if (transfer->draft)
+        tx_analysis_feed(transfer->draft, channels, frames);
+    pass->frames += (TxFrames)frames;
+    tx_progress_add(progress, (int64_t)frames * transfer->shape.channels);
+    return !tx_task_cancelled(progress->task) &&
+           tx_resampler_feed(pass->resampler, channels, frames);
+}
+
+/* Counts the frames that the sink was given. TX_NO_MEMORY also stands for the sink's failure. */
+static TxStatus run(const TxDecodePass *transfer, TxSoundSink *sink, void *context,
+                    TxFrames *frames, TxError *error)
+{
+    const TxSoundShape shape = transfer->shape;
+    Pass pass = {
+        .transfer = transfer,
+        .resampler =
+            tx_resampler_new(shape.channels, shape.rate_hz, transfer->rate_hz, sink, context),
+    };
+    if (!pass.resampler)
+        return tx_no_memory(error);
+    TxStatus status = tx_sound_decode(transfer->path, shape, take, &pass, error);
+    if ((status == TX_OK && !tx_resampler_finish(pass.resampler)) ||
+        (status == TX_CANCELLED && !tx_task_cancelled(transfer->progress->task)))
+        status = tx_no_memory(error);
+    tx_resampler_free(pass.resampler);
+    *frames = tx_resampled_frames(pass.frames, shape.rate_hz, transfer->rate_hz);
+    return status;
+}
+
+TxStatus tx_decode_to_memory(const TxDecodePass *transfer, TxBuffer **sound, TxError *error)
+{
+    TxFilling filling = {.buffer = tx_room_for(tx_shape_at(transfer->shape, transfer->rate_hz))};
+    if (!filling.buffer)
+        return tx_no_memory(error);
+    const TxStatus status = run(transfer, tx_fill_buffer, &filling, &filling.buffer->frames, error);
+    if (status == TX_OK)
+        *sound = filling.buffer;
+    else
+        tx_buffer_unref(filling.buffer);
+    return status;
+}
+
+static TxStatus blame_cache(const char *path, const TxError *cause, TxError *error)
+{
+    return tx_fail(error, TX_LIMIT,
+                   "%s: the corpus is too large for its memory budget, and cannot play from a "
+                   "copy in the cache: %s",
+                   path, cause->text);
+}
+
+TxStatus tx_decode_to_cache(const TxDecodePass *transfer, const TxCache *cache, TxDecodedCopy *copy,
+                            TxError *error)
+{
+    TxCopyWriter *copier = NULL;
+    TxError cause;
+    if (tx_copy_writer_new(cache, *copy, &copier, &cause) != TX_OK)
+        return blame_cache(transfer->path, &cause, error);
+    TxStatus status = run(transfer, tx_copy_writer_add, copier, &copy->shape.frames, error);
+    const bool copier_failed = !tx_copy_writer_add(copier, NULL, 0);
+    if ((status == TX_OK || copier_failed) && tx_copy_writer_commit(copier, &cause) != TX_OK)
+        status = blame_cache(transfer->path, &cause, error);
+    tx_copy_writer_free(copier);
+    return status;
+}

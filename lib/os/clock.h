@@ -1,0 +1,8 @@
+/* The time on the wall, for waits and limits. Sound keeps its own time, in frames. */
+#ifndef TX_OS_CLOCK_H
+#define TX_OS_CLOCK_H
+
+/* Seconds on a clock that never jumps. Always above 0. */
+double tx_monotonic_s(void);
+
+#endif

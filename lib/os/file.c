@@ -1,0 +1,183 @@
+#include "os/file.h"
+
+#include "base/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static TxStatus check_regular(const char *path, const struct stat *facts, TxError *error)
+{
+    if (S_ISREG(facts->st_mode))
+        return TX_OK;
+    return tx_fail(error, TX_INVALID, "%s: this is a %s, not a file", path,
+                   S_ISDIR(facts->st_mode)    ? "folder"
+                   : S_ISFIFO(facts->st_mode) ? "pipe (FIFO)"
+                                              : "device or socket");
+}
+
+TxStatus tx_file_open(const char *path, int *descriptor, TxError *error)
+{
+    /* Merely opening a device can set it going, so look first. */
+    struct stat facts;
+    *descriptor = -1;
+    if (stat(path, &facts) != 0)
+        return tx_fail_errno(error, path);
+    const TxStatus status = check_regular(path, &facts, error);
+    if (status != TX_OK)
+        return status;
+    *descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
+    return *descriptor < 0 ? tx_fail_errno(error, path) : TX_OK;
+}
+
+static TxStatus read_all(int descriptor, const char *path, size_t limit, char **bytes, size_t *size,
+                         TxError *error)
+{
+    struct stat facts;
+    if (fstat(descriptor, &facts) != 0)
+        return tx_fail_errno(error, path);
+    if ((uint64_t)facts.st_size > limit)
+        return tx_fail(error, TX_LIMIT, "%s: the file is larger than the limit of %zu kB", path,
+                       limit >> 10);
+    char *content = malloc((size_t)facts.st_size + 1);
+    if (!content)
+        return tx_no_memory(error);
+    size_t filled = 0;
+    ssize_t got = 0;
+    while ((got = TEMP_FAILURE_RETRY(
+                read(descriptor, content + filled, (size_t)facts.st_size - filled))) > 0)
+        filled += (size_t)got;
+    if (got < 0) {
+        free(content);
+        return tx_fail_errno(error, path);
+    }
+    content[filled] = '\0';
+    *bytes = content;
+    *size = filled;
+    return TX_OK;
+}
+
+TxStatus tx_file_read(const char *path, size_t limit, char **bytes, size_t *size, TxError *error)
+{
+    int descriptor = -1;
+    TxStatus status = tx_file_open(path, &descriptor, error);
+    if (status != TX_OK)
+        return status;
+    status = read_all(descriptor, path, limit, bytes, size, error);
+    close(descriptor);
+    return status;
+}
+
+static TxStatus too_long(const char *path, TxError *error)
+{
+    return tx_fail(error, TX_LIMIT, "%.80s...: the path is too long", path);
+}
+
+TxStatus tx_make_directory(const char *path, TxError *error)
+{
+    char part[PATH_MAX];
+    if (snprintf(part, sizeof part, "%s/", path) >= (int)sizeof part)
+        return too_long(path, error);
+    for (char *slash = strchr(part + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        if (mkdir(part, 0777) != 0 && errno != EEXIST)
+            return tx_fail_errno(error, part);
+        *slash = '/';
+    }
+    return TX_OK;
+}
+
+TxStatus tx_atomic_file_open(TxAtomicFile *draft, const char *path, TxError *error)
+{
+    draft->descriptor = -1;
+    struct stat facts;
+    const TxStatus status = stat(path, &facts) == 0 ? check_regular(path, &facts, error) : TX_OK;
+    if (status != TX_OK)
+        return status;
+    const char *slash = strrchr(path, '/');
+    const int folder_length = slash ? (int)(slash + 1 - path) : 0;
+    if (snprintf(draft->path, PATH_MAX, "%s", path) >= PATH_MAX ||
+        snprintf(draft->temporary_path, PATH_MAX, "%.*s.%.200s.%d.part", folder_length, path,
+                 path + folder_length, (int)gettid()) >= PATH_MAX)
+        return too_long(path, error);
+    draft->descriptor =
+        open(draft->temporary_path, O_RDWR | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
+    return draft->descriptor < 0 ? tx_fail_errno(error, path) : TX_OK;
+}
+
+TxStatus tx_atomic_file_write(TxAtomicFile *draft, const void *bytes, size_t size, TxError *error)
+{
+    for (size_t done = 0; done < size;) {
+        const ssize_t written =
+            TEMP_FAILURE_RETRY(write(draft->descriptor, (const char *)bytes + done, size - done));
+        if (written < 0)
+            return tx_fail_errno(error, draft->path);
+        done += (size_t)written;
+    }
+    return TX_OK;
+}
+
+/* A rename lasts only once its directory has reached the disk. */
+static void sync_directory(char *path)
+{
+    const int directory = open(dirname(path), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (directory < 0)
+        return;
+    fsync(directory);
+    close(directory);
+}
+
+TxStatus tx_atomic_file_commit(TxAtomicFile *draft, bool durable, TxError *error)
+{
+    if ((durable && fsync(draft->descriptor) != 0) ||
+        rename(draft->temporary_path, draft->path) != 0) {
+        const TxStatus status = tx_fail_errno(error, draft->path);
+        tx_atomic_file_abandon(draft);
+        return status;
+    }
+    close(draft->descriptor);
+    draft->descriptor = -1;
+    if (durable)
+        sync_directory(draft->temporary_path);
+    return TX_OK;
+}
+
+void tx_atomic_file_abandon(TxAtomicFile *draft)
+{
+    if (draft->descriptor < 0)
+        return;
+    close(draft->descriptor);
+    unlink(draft->temporary_path);
+    draft->descriptor = -1;
+}
+
+TxStatus tx_file_write(const char *path, const void *bytes, size_t size, bool durable,
+                       TxError *error)
+{
+    TxAtomicFile draft;
+    TxStatus status = tx_atomic_file_open(&draft, path, error);
+    if (status == TX_OK)
+        status = tx_atomic_file_write(&draft, bytes, size, error);
+    if (status == TX_OK)
+        status = tx_atomic_file_commit(&draft, durable, error);
+    tx_atomic_file_abandon(&draft);
+    return status;
+}
+
+TxStatus tx_text_read(const char *path, char **text, TxError *error)
+{
+    char *bytes = NULL;
+    size_t size = 0;
+    TxStatus status = tx_file_read(path, TX_MAX_TEXT_BYTES, &bytes, &size, error);
+    if (status != TX_OK)
+        return status;
+    TxError cause;
+    status = tx_text_decode(bytes, size, text, &cause);
+    free(bytes);
+    return status == TX_OK ? TX_OK : tx_fail(error, status, "%s: %s", path, cause.text);
+}

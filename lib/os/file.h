@@ -1,0 +1,38 @@
+/* Reading whole files, and writing them so that no half-written one ever has the final name.
+ * These wait on the disk, so the daemon calls them from workers. */
+#ifndef TX_OS_FILE_H
+#define TX_OS_FILE_H
+
+#include "base/error.h"
+
+#include <limits.h>
+
+/* Opens a regular file for reading. Folders, devices and FIFOs are refused without waiting. */
+TxStatus tx_file_open(const char *path, int *descriptor, TxError *error);
+/* Reads a regular file of at most `limit` bytes, and adds a NUL. Free `*bytes` with free(). */
+TxStatus tx_file_read(const char *path, size_t limit, char **bytes, size_t *size, TxError *error);
+/* The same for text, which it decodes as tx_text_decode() does. Its errors begin with the path. */
+TxStatus tx_text_read(const char *path, char **text, TxError *error);
+
+/* Makes a directory and those above it, if they are missing. */
+TxStatus tx_make_directory(const char *path, TxError *error);
+
+/* A file being written under a hidden name beside its final one. */
+typedef struct {
+    int descriptor; /* -1 once it is committed or abandoned */
+    char path[PATH_MAX];
+    char temporary_path[PATH_MAX];
+} TxAtomicFile;
+
+TxStatus tx_atomic_file_open(TxAtomicFile *draft, const char *path, TxError *error);
+TxStatus tx_atomic_file_write(TxAtomicFile *draft, const void *bytes, size_t size, TxError *error);
+/* Gives the file its final name, or removes it on failure. A `durable` one outlives a power cut. */
+TxStatus tx_atomic_file_commit(TxAtomicFile *draft, bool durable, TxError *error);
+/* Removes the file unless it was committed. */
+void tx_atomic_file_abandon(TxAtomicFile *draft);
+
+/* The whole life of a draft in one call. */
+TxStatus tx_file_write(const char *path, const void *bytes, size_t size, bool durable,
+                       TxError *error);
+
+#endif

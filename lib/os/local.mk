@@ -1,0 +1,12 @@
+lib_libcore_la_SOURCES += \
+    lib/os/clock.c \
+    lib/os/clock.h \
+    lib/os/file.c \
+    lib/os/file.h \
+    lib/os/heap.h \
+    lib/os/path.c \
+    lib/os/path.h \
+    lib/os/task_cache.c \
+    lib/os/task_cache.h \
+    lib/os/worker_pool.c \
+    lib/os/worker_pool.h

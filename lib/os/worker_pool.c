@@ -1,0 +1,301 @@
+#include "os/worker_pool.h"
+
+#include "base/common.h"
+
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { MAX_THREADS = 64 };
+
+struct TxTask {
+    TxTask *next;
+    const TxWork *work;
+    void *job;
+    atomic_int owners;
+    atomic_int holders; /* the owners as one, and the pool */
+    _Atomic float progress;
+    _Atomic TxStatus status;
+    TxError error;
+};
+
+/* The threads and the queue of one kind of work. */
+typedef struct {
+    TxWorkerPool *pool;
+    TxWorkKind kind;
+    pthread_cond_t stirred;
+    TxTask *first;
+    TxTask *last;
+    int unfinished;
+    bool paused;
+    int started;
+    pthread_t threads[MAX_THREADS];
+} Crew;
+
+struct TxWorkerPool {
+    int threads;
+    bool yielding;
+    void (*wake)(void *context);
+    void *context;
+    pthread_mutex_t lock; /* guards everything below */
+    pthread_cond_t finished;
+    bool news;
+    bool closing;
+    Crew crews[TX_WORK_KINDS];
+};
+
+static void let_go(TxTask *task)
+{
+    if (atomic_fetch_sub(&task->holders, 1) != 1)
+        return;
+    if (task->work->destroy)
+        task->work->destroy(task->job);
+    free(task);
+}
+
+/* Returns NULL when the pool closes. */
+static TxTask *take_task(Crew *crew)
+{
+    TxWorkerPool *pool = crew->pool;
+    pthread_mutex_lock(&pool->lock);
+    while (!pool->closing && (!crew->first || crew->paused))
+        pthread_cond_wait(&crew->stirred, &pool->lock);
+    TxTask *task = crew->first;
+    if (task)
+        crew->first = task->next;
+    pthread_mutex_unlock(&pool->lock);
+    return task;
+}
+
+static void run_task(Crew *crew, TxTask *task)
+{
+    TxWorkerPool *pool = crew->pool;
+    const TxStatus status = tx_task_cancelled(task)
+                                ? tx_cancelled(&task->error)
+                                : task->work->run(task->job, task, &task->error);
+    atomic_store(&task->status, status);
+    let_go(task);
+
+    pthread_mutex_lock(&pool->lock);
+    crew->unfinished--;
+    pool->news = true;
+    pthread_cond_broadcast(&pool->finished);
+    pthread_mutex_unlock(&pool->lock);
+    if (pool->wake)
+        pool->wake(pool->context);
+}
+
+static void *serve(void *argument)
+{
+    static const int niceness[TX_WORK_KINDS] = {1, 3, 8, 19};
+    Crew *crew = argument;
+    if (crew->pool->yielding) {
+        const id_t self = (id_t)gettid();
+        setpriority(PRIO_PROCESS, self, getpriority(PRIO_PROCESS, self) + niceness[crew->kind]);
+    }
+    for (TxTask *task = take_task(crew); task; task = take_task(crew))
+        run_task(crew, task);
+    return NULL;
+}
+
+/* Signals are the host program's business, so workers start with all of them blocked. */
+static bool start_thread(pthread_t *thread, void *(*function)(void *), void *argument)
+{
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    const bool started = pthread_create(thread, NULL, function, argument) == 0;
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return started;
+}
+
+static int count_cores(void)
+{
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
+TxWorkerPool *tx_worker_pool_new(int threads, bool yielding, void (*wake)(void *context),
+                                 void *context)
+{
+    TxWorkerPool *pool = calloc(1, sizeof *pool);
+    if (!pool)
+        return NULL;
+    const int wanted = threads > 0 ? threads : count_cores();
+    pool->threads = TX_MIN(wanted, MAX_THREADS);
+    pool->yielding = yielding;
+    pool->wake = wake;
+    pool->context = context;
+    pthread_mutex_init(&pool->lock, NULL);
+    pthread_condattr_t monotonic;
+    pthread_condattr_init(&monotonic);
+    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
+    pthread_cond_init(&pool->finished, &monotonic);
+    pthread_condattr_destroy(&monotonic);
+    for (int kind = 0; kind < TX_WORK_KINDS; kind++) {
+        pool->crews[kind].pool = pool;
+        pool->crews[kind].kind = (TxWorkKind)kind;
+        pthread_cond_init(&pool->crews[kind].stirred, NULL);
+    }
+    return pool;
+}
+
+void tx_worker_pool_free(TxWorkerPool *pool)
+{
+    if (!pool)
+        return;
+    pthread_mutex_lock(&pool->lock);
+    pool->closing = true;
+    for (int kind = 0; kind < TX_WORK_KINDS; kind++)
+        pthread_cond_broadcast(&pool->crews[kind].stirred);
+    pthread_mutex_unlock(&pool->lock);
+
+    for (Crew *crew = pool->crews; crew < pool->crews + TX_WORK_KINDS; crew++) {
+        for (int i = 0; i < crew->started; i++)
+            pthread_join(crew->threads[i], NULL);
+        pthread_cond_destroy(&crew->stirred);
+    }
+    pthread_cond_destroy(&pool->finished);
+    pthread_mutex_destroy(&pool->lock);
+    free(pool);
+}
+
+int tx_worker_pool_threads(const TxWorkerPool *pool)
+{
+    return pool->threads;
+}
+
+void tx_worker_pool_wait(TxWorkerPool *pool, double seconds)
+{
+    struct timespec until;
+    clock_gettime(CLOCK_MONOTONIC, &until);
+    const int64_t nanoseconds = until.tv_nsec + (int64_t)(seconds * 1e9);
+    until.tv_sec += nanoseconds / 1000000000;
+    until.tv_nsec = nanoseconds % 1000000000;
+
+    pthread_mutex_lock(&pool->lock);
+    for (int code = 0; !pool->news && code == 0;)
+        code = pthread_cond_timedwait(&pool->finished, &pool->lock, &until);
+    pool->news = false;
+    pthread_mutex_unlock(&pool->lock);
+}
+
+void tx_worker_pool_pause(TxWorkerPool *pool, TxWorkKind kind, bool paused)
+{
+    pthread_mutex_lock(&pool->lock);
+    pool->crews[kind].paused = paused;
+    pthread_cond_broadcast(&pool->crews[kind].stirred);
+    pthread_mutex_unlock(&pool->lock);
+}
+
+static bool enqueue(Crew *crew, TxTask *task)
+{
+    const bool short_handed =
+        crew->unfinished >= crew->started && crew->started < crew->pool->threads;
+    if (short_handed && start_thread(&crew->threads[crew->started], serve, crew))
+        crew->started++;
+    if (crew->started == 0)
+        return false;
+    *(crew->first ? &crew->last->next : &crew->first) = task;
+    crew->last = task;
+    crew->unfinished++;
+    pthread_cond_signal(&crew->stirred);
+    return true;
+}
+
+TxTask *tx_task_start(TxWorkerPool *pool, const TxWork *work, void *job)
+{
+    TxTask *task = malloc(sizeof *task);
+    bool queued = false;
+    if (task) {
+        *task = (TxTask){.work = work, .job = job, .owners = 1, .holders = 2, .status = TX_PENDING};
+        pthread_mutex_lock(&pool->lock);
+        queued = enqueue(&pool->crews[work->kind], task);
+        pthread_mutex_unlock(&pool->lock);
+    }
+    if (queued)
+        return task;
+    if (work->destroy)
+        work->destroy(job);
+    free(task);
+    return NULL;
+}
+
+TxTask *tx_task_ref(TxTask *task)
+{
+    atomic_fetch_add(&task->owners, 1);
+    return task;
+}
+
+void tx_task_release(TxTask *task)
+{
+    if (task && atomic_fetch_sub(&task->owners, 1) == 1)
+        let_go(task);
+}
+
+TxStatus tx_task_status(const TxTask *task, TxError *error)
+{
+    const TxStatus status = atomic_load(&task->status);
+    if (status != TX_OK && status != TX_PENDING && error)
+        *error = task->error;
+    return status;
+}
+
+void *tx_task_job(const TxTask *task)
+{
+    return task->job;
+}
+
+float tx_task_progress(const TxTask *task)
+{
+    return atomic_load(&task->progress);
+}
+
+bool tx_task_cancelled(const TxTask *task)
+{
+    return task && atomic_load(&task->owners) == 0;
+}
+
+void tx_task_report(TxTask *task, float progress)
+{
+    if (task)
+        atomic_store(&task->progress, progress);
+}
+
+typedef struct {
+    void (*step)(void *context, size_t index, int thread);
+    void *context;
+    size_t count;
+    atomic_size_t next_index;
+    atomic_int next_thread;
+} Parallel;
+
+static void *take_steps(void *argument)
+{
+    Parallel *parallel = argument;
+    const int thread = atomic_fetch_add(&parallel->next_thread, 1);
+    for (size_t i = atomic_fetch_add(&parallel->next_index, 1); i < parallel->count;
+         i = atomic_fetch_add(&parallel->next_index, 1))
+        parallel->step(parallel->context, i, thread);
+    return NULL;
+}
+
+void tx_parallel(int threads, size_t count, void (*step)(void *context, size_t index, int thread),
+                 void *context)
+{
+    Parallel parallel = {.step = step, .context = context, .count = count};
+    pthread_t others[MAX_THREADS];
+    int started = 0;
+    while (started + 1 < TX_MIN(threads, MAX_THREADS) && (size_t)started + 1 < count &&
+           start_thread(&others[started], take_steps, &parallel))
+        started++;
+    take_steps(&parallel);
+    for (int i = 0; i < started; i++)
+        pthread_join(others[i], NULL);
+}

@@ -1,0 +1,57 @@
+/* The request for a grain, and an engine's answer. engines/engine.h has the contract. */
+#ifndef TX_RUNTIME_CHOICE_H
+#define TX_RUNTIME_CHOICE_H
+
+#include "base/random.h"
+#include "mix/grain.h"
+
+/* An engine is never asked to take back more choices than this in a row. */
+enum { TX_MAX_PLANNED = 64 };
+
+/* A grain as an engine chooses it. Lengths are frames of the buffer:
+ *
+ *     offset            offset + length
+ *     |  fade_in  |     |  fade_out  |
+ *      ___________________
+ *     /                   \____ the next grain starts where this one starts to fade out
+ */
+typedef struct {
+    TxBuffer *buffer; /* a reference, which the caller takes over */
+    TxFrames offset;
+    TxFrames length;   /* more than 0, and at least `fade_in` */
+    TxFrames fade_in;  /* at most the request's; the grain before fades out for just as long */
+    TxFrames fade_out; /* the most that the next join may take; the buffer must hold it */
+    float correlation; /* with the grain before, over `fade_in`; see TxFade */
+    float gain;
+    double speed; /* 1, unless detuned */
+    TxBiquad filter;
+    TxContour contour;
+    TxFrames position; /* where `offset` lies in the corpus, or -1 for computed sound */
+    int64_t index;     /* the engine's own number for the clip or block */
+    bool replayed;     /* stands in for sound that a worker has not finished in time */
+} TxChoice;
+
+typedef struct {
+    TxFrames frame;  /* when the grain will start; read settings at this frame */
+    double pace;     /* source frames an output frame, just then */
+    uint64_t serial; /* how many choices stand before this one */
+    TxRandom random; /* this grain's own stream */
+    /* NULL at first. Its `length` and `fade_out` are as played: it may have been cut short. */
+    const TxChoice *previous;
+    bool interrupted; /* it was */
+    TxFrames fade_in; /* the previous grain's `fade_out`; 0 at first, when the voice fades in */
+    TxFrames seek;    /* the position in the corpus to go on from, or -1 */
+    bool urgent;      /* live, and time is running out: anything is better than TX_PENDING */
+    bool repeated;    /* it has just had TX_PENDING, and the same choice would be made again */
+} TxRequest;
+
+typedef enum {
+    TX_ENGINE_PREPARING,   /* it cannot choose yet */
+    TX_ENGINE_READY,       /* it can, and nothing has changed */
+    TX_ENGINE_CATCHING_UP, /* it can, but not yet as the settings ask; offline, time waits */
+    TX_ENGINE_REVISED,     /* ready, and would now choose better than the grains not yet begun */
+    TX_ENGINE_CUT_IN,      /* ready, and the sounding grain should make way at once */
+    TX_ENGINE_FAILED,
+} TxEngineState;
+
+#endif

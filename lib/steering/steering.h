@@ -1,0 +1,41 @@
+/* Targets, constraints and guides, as an engine sees them.
+ *
+ * For each grain an engine calls tx_steering_aim(), weighs its own candidates and those that
+ * steering proposes, and passes its choice through tx_steering_finish(). Steering keeps no memory
+ * of choices, so there is nothing to take back. Every function accepts NULL for no steering.
+ */
+#ifndef TX_STEERING_STEERING_H
+#define TX_STEERING_STEERING_H
+
+#include "runtime/choice.h"
+#include "runtime/engine_setup.h"
+
+/* What steering asks of the next grain. Lengths are frames of the source. */
+typedef struct {
+    bool active;
+    /* From 0 to 1: how far the engine's wish for even use and a smooth join must give way. */
+    float strength;
+    TxFrames longest;      /* a guarantee begins then, or a guide moves on; or TX_NEVER */
+    TxFrames longest_fade; /* for the grain's own fade out; or TX_NEVER */
+} TxAim;
+
+/* Holds for the calls below, until the next call. */
+TxAim tx_steering_aim(TxSteering *steering, const TxRequest *request);
+
+/* Up to `room` places where a grain of about `length` would please. Under a guarantee there is at
+ * least one, and each is allowed. The cost does not grow in step with the corpus. */
+size_t tx_steering_propose(const TxSteering *steering, TxRandom *random, TxFrames length,
+                           TxFrames *starts, size_t room);
+
+/* How many frames from `start` on the constraints let sound, fade out included: 0 where a grain may
+ * not start, and TX_NEVER if they set no bound. A preference binds some grains and not others. */
+TxFrames tx_steering_room(const TxSteering *steering, TxFrames start);
+
+/* Scale the candidate's probability by exp(-cost). It is finite, but may be negative, or so large
+ * for every candidate that the least must be taken off first. */
+float tx_steering_cost(const TxSteering *steering, TxSpan span);
+
+/* Gives the choice its contour, if it is to follow a guide's envelope. */
+void tx_steering_finish(const TxSteering *steering, TxChoice *choice);
+
+#endif
