@@ -6,6 +6,8 @@ lib_libcore_la_SOURCES += \
     lib/os/heap.h \
     lib/os/path.c \
     lib/os/path.h \
+    lib/os/system.c \
+    lib/os/system.h \
     lib/os/task_cache.c \
     lib/os/task_cache.h \
     lib/os/worker_pool.c \
