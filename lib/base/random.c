@@ -46,7 +46,7 @@ double tx_random_normal(TxRandom *random)
     return radius * cos(2 * M_PI * tx_random_unit(random));
 }
 
-float tx_random_luck(TxRandom *random)
+float tx_random_gumbel(TxRandom *random)
 {
     return (float)log(-log(tx_random_unit(random)));
 }

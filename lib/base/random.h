@@ -23,6 +23,6 @@ size_t tx_random_below(TxRandom *random, size_t count);
 /* Mean 0, deviation 1. */
 double tx_random_normal(TxRandom *random);
 /* Gumbel noise. With it added to each cost, the least wins in proportion to exp(-cost). */
-float tx_random_luck(TxRandom *random);
+float tx_random_gumbel(TxRandom *random);
 
 #endif

@@ -1,7 +1,7 @@
 #include "dsp/matrix.h"
 
 /* Six rows of sums fill 12 of AVX2's 16 registers, and 24 of NEON's 32. */
-enum { TILE_ROWS = 6, LANES = TX_MATRIX_LANES };
+enum { TILE_ROWS = 6, LANES = TX_MATRIX_WIDTH };
 
 /* `rows` is a constant wherever this is inlined, so that the sums stay in registers. */
 TX_INLINE void multiply_tile(const TxProduct *product, int row, int column, int rows)

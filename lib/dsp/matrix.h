@@ -10,13 +10,13 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum { TX_MATRIX_LANES = 16 };
+enum { TX_MATRIX_WIDTH = 16 };
 
 /* out = left * right, with all steps counted in floats. A row of `left` is `runs` runs of
  * `run_length` numbers, so `right` has runs * run_length rows. */
 typedef struct {
     int rows;
-    int columns; /* a multiple of TX_MATRIX_LANES */
+    int columns; /* a multiple of TX_MATRIX_WIDTH */
     int runs;
     int run_length;
     const float *left;
@@ -48,10 +48,10 @@ static inline void tx_multiply(TxVectorPath path, const TxProduct *product)
     tx_multiply_unwatched(path, product);
 }
 
-/* The least multiple of TX_MATRIX_LANES from `count` up. */
-static inline int tx_whole_lanes(int count)
+/* The least multiple of TX_MATRIX_WIDTH from `count` up. */
+static inline int tx_matrix_padded(int count)
 {
-    return (count + TX_MATRIX_LANES - 1) / TX_MATRIX_LANES * TX_MATRIX_LANES;
+    return (count + TX_MATRIX_WIDTH - 1) / TX_MATRIX_WIDTH * TX_MATRIX_WIDTH;
 }
 
 #endif

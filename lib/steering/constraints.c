@@ -57,7 +57,7 @@ bool tx_constraints_lay(TxConstraints *constraints, const TxSteeringSettings *se
     return !proposed || lay_one(constraints, proposed, regions, corpus);
 }
 
-int tx_guarantee_at(const TxSetting *weight, TxFrames frame)
+int tx_hard_constraint_at(const TxSetting *weight, TxFrames frame)
 {
     const double here = tx_setting_at(weight, frame);
     if (fabs(here) < 1)
@@ -67,8 +67,7 @@ int tx_guarantee_at(const TxSetting *weight, TxFrames frame)
     return stays ? (int)here : 0;
 }
 
-TxFrames tx_constraints_next_guarantee(const TxConstraints *constraints, TxFrames frame,
-                                       TxFrames limit)
+TxFrames tx_constraints_next_hard(const TxConstraints *constraints, TxFrames frame, TxFrames limit)
 {
     TxFrames first = TX_NEVER;
     for (size_t i = 0; i < constraints->regions.count; i++) {
@@ -77,8 +76,9 @@ TxFrames tx_constraints_next_guarantee(const TxConstraints *constraints, TxFrame
             const TxPoint point = weight->curve.points[n];
             if (point.frame > limit || point.frame >= first)
                 break;
-            const int guarantee = fabs(point.value) < 1 ? 0 : tx_guarantee_at(weight, point.frame);
-            if (guarantee != 0 && guarantee != tx_guarantee_at(weight, point.frame - 1))
+            const int guarantee =
+                fabs(point.value) < 1 ? 0 : tx_hard_constraint_at(weight, point.frame);
+            if (guarantee != 0 && guarantee != tx_hard_constraint_at(weight, point.frame - 1))
                 first = point.frame;
         }
     }
@@ -112,7 +112,7 @@ static TxStatus guarantee(const TxConstraints *constraints, size_t index, TxFram
                           TxSpans *allowed)
 {
     const TxWeightedRegion *region = &constraints->regions.items[index];
-    const int sign = tx_guarantee_at(region->weight, frame);
+    const int sign = tx_hard_constraint_at(region->weight, frame);
     return sign == 0 ? TX_OK
                      : tx_constraints_narrow(constraints, &region->spans, sign > 0, allowed);
 }
@@ -127,7 +127,7 @@ bool tx_constraints_allow(const TxConstraints *constraints, TxFrames frame, TxSp
 
 static const char *word_for(const TxWeightedRegion *region, TxFrames frame)
 {
-    return tx_guarantee_at(region->weight, frame) > 0 ? "only" : "never";
+    return tx_hard_constraint_at(region->weight, frame) > 0 ? "only" : "never";
 }
 
 /* Names the guarantee that left nothing, with the one that it clashes with, or else with all. */
@@ -136,7 +136,7 @@ static void name_clash(const TxConstraints *constraints, size_t last, TxFrames f
 {
     TxSpan others = {0, (TxFrames)last};
     for (size_t i = 0; i < last; i++)
-        if (tx_guarantee_at(constraints->regions.items[i].weight, frame) &&
+        if (tx_hard_constraint_at(constraints->regions.items[i].weight, frame) &&
             allow_all(constraints, scratch) && guarantee(constraints, i, frame, scratch) == TX_OK &&
             guarantee(constraints, last, frame, scratch) == TX_INVALID)
             others = (TxSpan){(TxFrames)i, (TxFrames)i + 1};
@@ -145,7 +145,7 @@ static void name_clash(const TxConstraints *constraints, size_t last, TxFrames f
     tx_error_set(error, "\"%s %s\"", word_for(region, frame), region->region);
     for (TxFrames i = others.start; i < others.end; i++) {
         region = &constraints->regions.items[i];
-        if (tx_guarantee_at(region->weight, frame))
+        if (tx_hard_constraint_at(region->weight, frame))
             tx_error_set(error, "%s and \"%s %s\"", error->text, word_for(region, frame),
                          region->region);
     }
@@ -177,7 +177,7 @@ static bool is_new(Combinations *seen, const TxConstraints *constraints, TxFrame
     uint64_t hash = 0;
     for (size_t i = 0; i < constraints->regions.count; i++)
         hash = tx_seed_branch(
-            hash, (uint64_t)tx_guarantee_at(constraints->regions.items[i].weight, frame));
+            hash, (uint64_t)tx_hard_constraint_at(constraints->regions.items[i].weight, frame));
     for (size_t i = 0; i < seen->count; i++)
         if (seen->hashes[i] == hash)
             return false;
@@ -198,7 +198,7 @@ TxStatus tx_constraints_check(const TxConstraints *constraints, TxFrames now, in
         if (is_new(&seen, constraints, frame) &&
             (status = check_at(constraints, frame, &scratch, &clash)) != TX_OK)
             break;
-        frame = tx_constraints_next_guarantee(constraints, frame, TX_NEVER);
+        frame = tx_constraints_next_hard(constraints, frame, TX_NEVER);
     }
     tx_spans_clear(&scratch);
     if (status != TX_INVALID)

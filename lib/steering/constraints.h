@@ -32,8 +32,7 @@ TxStatus tx_constraints_check(const TxConstraints *constraints, TxFrames now, in
                               TxError *error);
 
 /* The first frame after `frame`, and up to `limit`, at which a guarantee begins; or TX_NEVER. */
-TxFrames tx_constraints_next_guarantee(const TxConstraints *constraints, TxFrames frame,
-                                       TxFrames limit);
+TxFrames tx_constraints_next_hard(const TxConstraints *constraints, TxFrames frame, TxFrames limit);
 /* What the guarantees let sound at `frame`; never nothing, since of two that clash the later one
  * yields. */
 bool tx_constraints_allow(const TxConstraints *constraints, TxFrames frame, TxSpans *allowed);
@@ -44,7 +43,7 @@ TxStatus tx_constraints_narrow(const TxConstraints *constraints, const TxSpans *
                                TxSpans *allowed);
 
 /* 1 or -1 where the weight stays there, and otherwise 0: a curve that only touches is soft. */
-int tx_guarantee_at(const TxSetting *weight, TxFrames frame);
+int tx_hard_constraint_at(const TxSetting *weight, TxFrames frame);
 /* By how much a weight differs between two times, at most. */
 double tx_constraints_change(const TxConstraints *constraints, TxFrames from, TxFrames to);
 

@@ -120,7 +120,7 @@ static TxFrames heed_imminent(TxSteering *steering, TxFrames next, TxFrames reac
         tx_spans_drop_shorter(then, constraints->shortest);
         if (then->count == 0 || !tx_spans_copy(&demand->allowed, then))
             return soonest;
-        next = tx_constraints_next_guarantee(constraints, next, reach);
+        next = tx_constraints_next_hard(constraints, next, reach);
     }
     return next;
 }
@@ -153,7 +153,7 @@ static void heed_next_guarantee(TxSteering *steering, TxAim *aim)
     const int rate_hz = steering->runtime->rate_hz;
     const TxFrames reach = demand->frame + tx_frames(LONGEST_GRAIN_S, rate_hz);
     TxSpans then = {0};
-    TxFrames next = tx_constraints_next_guarantee(&steering->constraints, demand->frame, reach);
+    TxFrames next = tx_constraints_next_hard(&steering->constraints, demand->frame, reach);
     next = heed_imminent(steering, next, reach, &then);
     if (next < TX_NEVER) {
         aim->active = true;

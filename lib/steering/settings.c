@@ -119,7 +119,7 @@ bool tx_constraint_binds(const TxSetting *weight)
     return strongest_of(weight) > 0;
 }
 
-bool tx_constraint_guarantees(const TxSetting *weight)
+bool tx_constraint_is_hard(const TxSetting *weight)
 {
     return strongest_of(weight) >= 1;
 }

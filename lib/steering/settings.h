@@ -63,7 +63,7 @@ TxStatus tx_steering_settings_constraint(TxSteeringSettings *settings, const cha
                                          bool create, TxSetting **weight, TxError *error);
 /* Whether, at any time, a weight is anything but 0; and whether it is 1 or -1. */
 bool tx_constraint_binds(const TxSetting *weight);
-bool tx_constraint_guarantees(const TxSetting *weight);
+bool tx_constraint_is_hard(const TxSetting *weight);
 
 /* Reads FEATURE [WEIGHT] ... as weights that add up to one. Without values it is energy. */
 TxStatus tx_guide_features(const TxSetting *setting, float weights[TX_FEATURE_COUNT],

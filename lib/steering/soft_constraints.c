@@ -34,7 +34,7 @@ static bool add_up(const TxConstraints *constraints, TxFrames frame, Steps *step
     for (size_t i = 0; i < constraints->regions.count; i++) {
         const TxWeightedRegion *region = &constraints->regions.items[i];
         const double weight =
-            tx_guarantee_at(region->weight, frame) ? 0 : tx_setting_at(region->weight, frame);
+            tx_hard_constraint_at(region->weight, frame) ? 0 : tx_setting_at(region->weight, frame);
         *strongest = fmax(*strongest, fabs(weight));
         for (size_t n = 0; weight != 0 && n < region->spans.count; n++)
             if (!TX_PUSH(*steps, (Step){region->spans.items[n].start, weight}) ||

@@ -105,7 +105,7 @@ size_t tx_steering_propose(const TxSteering *steering, TxRandom *random, TxFrame
         for (size_t n = 0; n < draws; n++) {
             const TxFrames start = draw(steering, random, length);
             const float cost = tx_steering_cost(steering, (TxSpan){start, start + length}) +
-                               tx_random_luck(random);
+                               tx_random_gumbel(random);
             if (cost < least) {
                 least = cost;
                 starts[i] = start;

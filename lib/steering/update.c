@@ -161,7 +161,7 @@ TxFrames tx_steering_cut(TxSteering *steering, const TxChoice *sounding, TxFrame
     TxSpans allowed = {0};
     TxFrames cut = TX_NEVER;
     for (TxFrames frame = now; frame < TX_MIN(end, cut);
-         frame = tx_constraints_next_guarantee(&steering->constraints, frame, end)) {
+         frame = tx_constraints_next_hard(&steering->constraints, frame, end)) {
         if (!tx_constraints_allow(&steering->constraints, frame, &allowed))
             break;
         const TxFrames position = sounding->position + llround((double)(frame - started) * pace);

@@ -6,7 +6,7 @@
  */
 #include "base/array.h"
 #include "tests/bench/figures.h"
-#include "tests/unit/support/rig.h"
+#include "tests/unit/support/server_rig.h"
 
 enum { RATE = 48000, PERIOD = 128, VOICES = 256, PERIODS = 30 * RATE / PERIOD, PASSES = 3 };
 

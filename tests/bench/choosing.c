@@ -6,7 +6,7 @@
 #include "corpus/load.h"
 #include "engines/granular/granular.h"
 #include "tests/bench/figures.h"
-#include "tests/unit/support/stroll.h"
+#include "tests/unit/support/engine_driver.h"
 #include "tests/unit/support/support.h"
 
 #include <malloc.h>
@@ -96,21 +96,21 @@ static void measure(const char *name, TxCorpus *corpus, const char *goal)
     timed.choose = timed_choose;
     const double before_mb = megabytes_in_use();
     const double before_s = seconds_on(CLOCK_PROCESS_CPUTIME_ID);
-    Stroll *stroll = stroll_new(&timed, corpus, 1);
-    stroll_prepare(stroll);
+    Driver *driver = driver_new(&timed, corpus, 1);
+    driver_prepare(driver);
     report("index", name, 1e3 * (seconds_on(CLOCK_PROCESS_CPUTIME_ID) - before_s), "ms", NULL);
     report("index and one voice", name, megabytes_in_use() - before_mb, "MB", NULL);
 
     choosing_s = 0;
     for (size_t i = 0; i < GRAINS; i++) {
-        stroll_from(stroll, -1);
+        driver_seek(driver, -1);
         if (i > 0) {
-            tx_buffer_unref(stroll->choices.items[i - 1].buffer);
-            stroll->choices.items[i - 1].buffer = NULL;
+            tx_buffer_unref(driver->choices.items[i - 1].buffer);
+            driver->choices.items[i - 1].buffer = NULL;
         }
     }
     report("choosing and aligning a grain", name, 1e6 * choosing_s / GRAINS, "us", goal);
-    stroll_free(stroll);
+    driver_free(driver);
     tx_corpus_unref(corpus);
 }
 
@@ -119,12 +119,12 @@ int main(void)
     const char *minutes[MINUTES];
     for (int i = 0; i < MINUTES; i++)
         minutes[i] = write_minute(i, 1, 0);
-    measure("1 minute", stroll_load(minutes, 1), "under 40");
-    measure("1 minute of stereo", stroll_load(&(const char *){write_minute(0, 2, 0)}, 1),
+    measure("1 minute", load_corpus(minutes, 1), "under 40");
+    measure("1 minute of stereo", load_corpus(&(const char *){write_minute(0, 2, 0)}, 1),
             "under 40");
-    measure("1 minute with a beat", stroll_load(&(const char *){write_minute(MINUTES, 1, 0.75)}, 1),
+    measure("1 minute with a beat", load_corpus(&(const char *){write_minute(MINUTES, 1, 0.75)}, 1),
             "under 40");
-    measure("10 minutes", stroll_load(minutes, MINUTES), NULL);
+    measure("10 minutes", load_corpus(minutes, MINUTES), NULL);
     measure("1 hour", load_hours(1, minutes), NULL);
     if (getenv("TEXTURED_LONG"))
         measure("10 hours", load_hours(10, minutes), "under 150");

@@ -1,8 +1,8 @@
 /* What it costs to segment and link a long recording, beyond loading and analysing it. */
 #include "engines/markov/chain.h"
 #include "tests/bench/figures.h"
-#include "tests/unit/support/scenery.h"
-#include "tests/unit/support/stroll.h"
+#include "tests/unit/support/engine_driver.h"
+#include "tests/unit/support/known_sounds.h"
 #include "tests/unit/support/support.h"
 
 #include <malloc.h>
@@ -42,7 +42,7 @@ static TxTask *finished(TxWorkerPool *pool, TxTask *task)
 static void measure(const char *const *paths, size_t count, const char *time_goal,
                     const char *memory_goal)
 {
-    TxCorpus *corpus = stroll_load(paths, count);
+    TxCorpus *corpus = load_corpus(paths, count);
     TxWorkerPool *pool = tx_worker_pool_new(1, false, NULL, NULL);
     TxTaskCache *task_cache = tx_task_cache_new(pool);
     forget_peak_memory();

@@ -4,8 +4,8 @@
 #include "dsp/fft.h"
 #include "engines/statistical/block.h"
 #include "tests/bench/figures.h"
-#include "tests/unit/support/pulses.h"
-#include "tests/unit/support/rig.h"
+#include "tests/unit/support/pulsed_noise.h"
+#include "tests/unit/support/server_rig.h"
 
 #include <dlfcn.h>
 #include <fftw3.h>

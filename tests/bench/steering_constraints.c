@@ -1,8 +1,8 @@
 /* How a region's share answers to its weight, and what anticipation does for the entry to a
  * guarantee. On wind.flac from TEXTURED_RECORDINGS, or else on generated gusts. */
 #include "tests/bench/figures.h"
-#include "tests/unit/support/directing.h"
-#include "tests/unit/support/scenery.h"
+#include "tests/unit/support/known_sounds.h"
+#include "tests/unit/support/steering_measures.h"
 
 #include <unistd.h>
 
@@ -11,7 +11,7 @@ enum { SEEDS = 100 };
 static void measure_shares(const char *path, const char *engine)
 {
     static const double weights[] = {-0.9, -0.5, 0, 0.5, 0.9};
-    Rig *rig = rig_directing(path, engine, SCENERY_RATE_HZ);
+    Rig *rig = rig_steered(path, engine, SOUNDS_RATE_HZ);
     rig_tell(rig, "/corpus/main/region/r 15 30");
     for (size_t i = 0; i < TX_COUNT(weights); i++) {
         const Stretch when = {600 * (double)i, 600 * (double)(i + 1)};
@@ -27,7 +27,7 @@ static void measure_shares(const char *path, const char *engine)
 
 static void measure_anticipation(const char *path, const char *engine)
 {
-    Rig *rig = rig_directing(path, engine, SCENERY_RATE_HZ);
+    Rig *rig = rig_steered(path, engine, SOUNDS_RATE_HZ);
     rig_tell(rig, "/corpus/main/region/goal 30 33");
     char what[80];
     snprintf(what, sizeof what, "%s: timbre step at a guarantee, %d seeds", engine, SEEDS);

@@ -86,15 +86,15 @@ tests_unit_libsupport_la_SOURCES = \
     tests/unit/support/configs.h \
     tests/unit/support/corpora.c \
     tests/unit/support/corpora.h \
-    tests/unit/support/directing.c \
-    tests/unit/support/directing.h \
-    tests/unit/support/pulses.c \
-    tests/unit/support/pulses.h \
-    tests/unit/support/rig.c \
-    tests/unit/support/rig.h \
-    tests/unit/support/scenery.c \
-    tests/unit/support/scenery.h \
-    tests/unit/support/stroll.c \
-    tests/unit/support/stroll.h \
+    tests/unit/support/steering_measures.c \
+    tests/unit/support/steering_measures.h \
+    tests/unit/support/pulsed_noise.c \
+    tests/unit/support/pulsed_noise.h \
+    tests/unit/support/server_rig.c \
+    tests/unit/support/server_rig.h \
+    tests/unit/support/known_sounds.c \
+    tests/unit/support/known_sounds.h \
+    tests/unit/support/engine_driver.c \
+    tests/unit/support/engine_driver.h \
     tests/unit/support/support.c \
     tests/unit/support/support.h

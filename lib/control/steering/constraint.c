@@ -40,7 +40,7 @@ static TxStatus check_with_others(const TxCall *call, const TxSteeringSettings *
         status = tx_no_memory(error);
     else if (corpus && strcmp(laid.missing, proposed.region) == 0)
         status = tx_fail_no_region(named, proposed.region, error);
-    else if (tx_constraint_guarantees(weight))
+    else if (tx_constraint_is_hard(weight))
         status =
             tx_constraints_check(&laid, call->now, tx_server_runtime(call->server)->rate_hz, error);
     tx_constraints_clear(&laid);

@@ -131,7 +131,7 @@ static TxStep with_fades(const TxCosts *costs, TxStep step)
 
 static void compete(Candidate candidate, TxRandom *random, Candidate *best)
 {
-    candidate.cost += TX_FLOW_TEMPERATURE * tx_random_luck(random);
+    candidate.cost += TX_FLOW_TEMPERATURE * tx_random_gumbel(random);
     if (candidate.cost < best->cost)
         *best = candidate;
 }

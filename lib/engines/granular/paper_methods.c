@@ -53,7 +53,7 @@ static void offer(Draw *draw, TxFrames start, size_t grain, float cost)
                 RECENCY_COST * (walk->aim.strength * tx_play_history_recency(walk->history, span) +
                                 1 - (float)tx_span_length(span) / (float)draw->settings->length);
     }
-    cost += tx_random_luck(draw->random);
+    cost += tx_random_gumbel(draw->random);
     if (draw->start < 0 || cost < draw->cost) {
         draw->start = start;
         draw->grain = grain;

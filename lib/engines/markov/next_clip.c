@@ -73,7 +73,7 @@ static void offer(Draw *draw, TxFrames start, size_t clip, float chain_cost, boo
     const float cost = chain_cost * under_grip(draw, CHAIN_UNDER_GRIP) +
                        (play->avoid > 0 ? avoidance(draw, span) : 0) +
                        tx_steering_cost(draw->steering, span) +
-                       tx_random_luck(&play->request->random);
+                       tx_random_gumbel(&play->request->random);
     if (cost < draw->least) {
         draw->least = cost;
         draw->span = span;

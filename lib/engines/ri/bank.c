@@ -4,7 +4,7 @@
 static size_t transpose_start(const TxRiBank *bank, int run)
 {
     return (size_t)bank->filters *
-           (size_t)(bank->runs * bank->run_length + run * tx_whole_lanes(bank->run_length));
+           (size_t)(bank->runs * bank->run_length + run * tx_matrix_padded(bank->run_length));
 }
 
 size_t tx_ri_bank_size(const TxRiBank *bank)
@@ -14,7 +14,7 @@ size_t tx_ri_bank_size(const TxRiBank *bank)
 
 void tx_ri_bank_transpose(const TxRiBank *bank, float *weights)
 {
-    const int row_step = tx_whole_lanes(bank->run_length);
+    const int row_step = tx_matrix_padded(bank->run_length);
     const float *weight = weights;
     for (int run = 0; run < bank->runs; run++) {
         float *transpose = weights + transpose_start(bank, run);
@@ -50,14 +50,14 @@ void tx_ri_bank_pull_back(const TxRiBank *bank, const float *weights, const floa
     for (int run = 0; run < bank->runs; run++) {
         const TxProduct product = {
             .rows = bank->places,
-            .columns = tx_whole_lanes(bank->run_length),
+            .columns = tx_matrix_padded(bank->run_length),
             .runs = 1,
             .run_length = bank->filters,
             .left = feature_gradient,
             .left_row_step = bank->filters,
             .left_step = 1,
             .right = weights + transpose_start(bank, run),
-            .right_row_step = tx_whole_lanes(bank->run_length),
+            .right_row_step = tx_matrix_padded(bank->run_length),
             .out = strip_gradient + run * bank->column_step,
             .out_row_step = bank->column_step,
             .add = true,

@@ -8,7 +8,7 @@
 /* At each place a filter sees `runs` runs of `run_length` floats, which start a column apart. */
 typedef struct {
     TxVectorPath path;
-    int filters; /* a multiple of TX_MATRIX_LANES */
+    int filters; /* a multiple of TX_MATRIX_WIDTH */
     int runs;
     int run_length;
     int places;

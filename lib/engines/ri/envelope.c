@@ -106,7 +106,7 @@ bool tx_ri_envelope_impose(const TxRiLayout *layout, int window, const float *gu
 {
     const size_t size = (size_t)layout->channels * (size_t)layout->frames;
     const int bins = window / 2 + 1;
-    const size_t step = tx_whole_lanes(bins + 2);
+    const size_t step = tx_matrix_padded(bins + 2);
     float *result = tx_fft_allocate(size, sizeof(float));
     float *memory = tx_fft_allocate(10 * step, sizeof(float));
     Patches patches = {.bins = bins};

@@ -3,7 +3,7 @@
 #include "base/common.h"
 
 /* This many columns of 128 features fit in a first-level cache of 32 kB. */
-enum { LANES = TX_MATRIX_LANES, CHUNK_COLUMNS = 48 };
+enum { LANES = TX_MATRIX_WIDTH, CHUNK_COLUMNS = 48 };
 
 /* A matrix is kept as panels 16 wide, each from the top down to the foot of its diagonal square.
  * This is where the panel starts whose first column is `first`. */

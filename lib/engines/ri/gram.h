@@ -7,7 +7,7 @@
 
 typedef struct {
     TxVectorPath path;
-    int filters; /* a multiple of TX_MATRIX_LANES */
+    int filters; /* a multiple of TX_MATRIX_WIDTH */
     int columns;
 } TxRiGram;
 

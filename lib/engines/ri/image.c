@@ -29,7 +29,7 @@ TxRiLayout tx_ri_layout(int channels, int frames, int window, bool looped, int w
         .planes = 2 * channels,
         .columns = looped ? hops + widest - 1 : hops - 1,
         /* An odd number of cache lines, so that the columns spread over the whole cache. */
-        .column_step = tx_whole_lanes(2 * channels * bins + TX_MATRIX_LANES) | TX_MATRIX_LANES,
+        .column_step = tx_matrix_padded(2 * channels * bins + TX_MATRIX_WIDTH) | TX_MATRIX_WIDTH,
     };
 }
 

@@ -40,7 +40,7 @@ static TxRiBank bank_for(const TxRiShape *shape, const TxRiLayout *layout, TxVec
 
 static size_t strip_step(const TxRiLayout *layout)
 {
-    return tx_whole_lanes(2 * layout->planes * layout->columns + TX_MATRIX_LANES);
+    return tx_matrix_padded(2 * layout->planes * layout->columns + TX_MATRIX_WIDTH);
 }
 
 size_t tx_ri_spectral_size(const TxRiShape *shape, const TxRiLayout *layout)
@@ -52,7 +52,7 @@ size_t tx_ri_spectral_size(const TxRiShape *shape, const TxRiLayout *layout)
 size_t tx_ri_spectral_row_step(const TxRiShape *shape, const TxRiLayout *layout)
 {
     /* An odd number of cache lines, so that the rows spread over the whole cache. */
-    return (size_t)(tx_ri_places(shape, layout) * shape->filters) | TX_MATRIX_LANES;
+    return (size_t)(tx_ri_places(shape, layout) * shape->filters) | TX_MATRIX_WIDTH;
 }
 
 size_t tx_ri_spectral_maps_size(const TxRiShape *shape, const TxRiLayout *layout)

@@ -1,6 +1,6 @@
 /* What comes out of the mixer, with no setting but those named. */
 #include "tests/unit/support/choices.h"
-#include "tests/unit/support/rig.h"
+#include "tests/unit/support/server_rig.h"
 
 static TxBuffer *render_settled(Rig *rig, double seconds)
 {
@@ -28,9 +28,9 @@ static void check_level(const TxBuffer *sound, double hz, double rms)
 
 static void check_sine(double hz, double source_s, const char *setting)
 {
-    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    Rig *rig = rig_new(1, SOUNDS_RATE_HZ);
     rig_tell(rig, "/voice/main/%s", setting);
-    rig_play(rig, make_sine(hz, 0.5, source_s, SCENERY_RATE_HZ));
+    rig_play(rig, make_sine(hz, 0.5, source_s, SOUNDS_RATE_HZ));
     rig_skip(rig, 2); /* the voice fades in */
     while (jumps_in(rig) < 100) {
         require(rig->grains.count < 1000);
@@ -55,14 +55,14 @@ static void a_sine_crosses_a_hundred_joins_within_half_a_decibel(void **state)
 
 static void check_clicks(double period_s, double source_s, const char *engine)
 {
-    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    Rig *rig = rig_new(1, SOUNDS_RATE_HZ);
     rig_tell(rig, "/voice/main/engine %s", engine);
     rig_play(rig, make_clicks(period_s, source_s));
     TxBuffer *output = render_settled(rig, 100);
     double last_s = -1;
     int clicks = 0;
-    for (TxFrames i = tx_frames(0.05, SCENERY_RATE_HZ); i < output->frames; i++) {
-        const double now_s = tx_seconds(i, SCENERY_RATE_HZ);
+    for (TxFrames i = tx_frames(0.05, SOUNDS_RATE_HZ); i < output->frames; i++) {
+        const double now_s = tx_seconds(i, SOUNDS_RATE_HZ);
         if (fabsf(output->samples[i]) < 0.05F || now_s < last_s + 0.05)
             continue;
         if (clicks++ > 1)
@@ -88,10 +88,10 @@ static void a_click_train_keeps_its_period_within_two_milliseconds(void **state)
 static void two_seconds_play_for_ten_minutes_without_a_gap(void **state)
 {
     (void)state;
-    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
-    rig_play(rig, make_noise(1, 0.1, 2, SCENERY_RATE_HZ, 1));
+    Rig *rig = rig_new(1, SOUNDS_RATE_HZ);
+    rig_play(rig, make_noise(1, 0.1, 2, SOUNDS_RATE_HZ, 1));
     TxBuffer *output = render_settled(rig, 600);
-    const TxFrames window = tx_frames(0.05, SCENERY_RATE_HZ);
+    const TxFrames window = tx_frames(0.05, SOUNDS_RATE_HZ);
     for (TxFrames at = 0; at + window <= output->frames; at += window)
         assert_near(20 * log10(rms_of(output->samples + at, window) / 0.1), 0, 1.2);
     assert_between(jumps_in(rig), 600, INFINITY);
@@ -102,15 +102,15 @@ static void two_seconds_play_for_ten_minutes_without_a_gap(void **state)
 static void dc_and_a_single_cycle_come_out_level(void **state)
 {
     (void)state;
-    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
-    TxBuffer *dc = make_sine(0, 0, 3, SCENERY_RATE_HZ);
+    Rig *rig = rig_new(1, SOUNDS_RATE_HZ);
+    TxBuffer *dc = make_sine(0, 0, 3, SOUNDS_RATE_HZ);
     for (TxFrames i = 0; i < dc->frames; i++)
         dc->samples[i] = 0.25F;
     rig_play(rig, dc);
     TxBuffer *output = render_settled(rig, 10);
     check_level(output, 100, 0.25);
     tx_buffer_unref(output);
-    rig_play(rig, make_sine(100, 0.5, 0.01, SCENERY_RATE_HZ));
+    rig_play(rig, make_sine(100, 0.5, 0.01, SOUNDS_RATE_HZ));
     output = render_settled(rig, 10);
     check_level(output, 100, 0.5 * M_SQRT1_2);
     tx_buffer_unref(output);

@@ -22,7 +22,7 @@ static int free_atlas(void **state)
 
 static TxSpan span_s(double start, double end)
 {
-    return (TxSpan){tx_frames(start, SCENERY_RATE_HZ), tx_frames(end, SCENERY_RATE_HZ)};
+    return (TxSpan){tx_frames(start, SOUNDS_RATE_HZ), tx_frames(end, SOUNDS_RATE_HZ)};
 }
 
 static TxSpan any_span(TxRandom *random)
@@ -81,8 +81,8 @@ static void what_is_taken_back_leaves_no_trace(void **state)
 
 static bool has_jumped(const TxPlayHistory *history, double from_s, double to_s)
 {
-    return tx_play_history_has_jumped(history, tx_frames(from_s, SCENERY_RATE_HZ),
-                                      tx_frames(to_s, SCENERY_RATE_HZ));
+    return tx_play_history_has_jumped(history, tx_frames(from_s, SOUNDS_RATE_HZ),
+                                      tx_frames(to_s, SOUNDS_RATE_HZ));
 }
 
 static void runs_and_jumps_are_remembered(void **state)
@@ -91,7 +91,7 @@ static void runs_and_jumps_are_remembered(void **state)
     tx_play_history_enter(history, 1, span_s(1, 2), 1);
     tx_play_history_enter(history, 2, span_s(20, 21), 1);
     tx_play_history_enter(history, 3, span_s(21, 23), 1);
-    assert_int_equal(tx_play_history_run(history), 3 * SCENERY_RATE_HZ);
+    assert_int_equal(tx_play_history_run(history), 3 * SOUNDS_RATE_HZ);
     assert_true(has_jumped(history, 1.8, 19.8));
     assert_false(has_jumped(history, 2, 25));
     assert_false(has_jumped(history, 12, 30));

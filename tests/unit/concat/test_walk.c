@@ -8,13 +8,13 @@
 
 static const char *const methods[] = {"flow", "descriptors", "mfcc", "edges", "random", "loop"};
 
-static Stroll *stroll_by(size_t method, TxCorpus *corpus)
+static Driver *driver_by(size_t method, TxCorpus *corpus)
 {
     if (strcmp(methods[method], "loop") == 0)
-        return stroll_new(&tx_loop_engine, corpus, 1);
-    Stroll *stroll = stroll_new(&tx_granular_engine, corpus, 1);
-    stroll_pick(stroll, "select", methods[method]);
-    return stroll;
+        return driver_new(&tx_loop_engine, corpus, 1);
+    Driver *driver = driver_new(&tx_granular_engine, corpus, 1);
+    driver_pick(driver, "select", methods[method]);
+    return driver;
 }
 
 /* Plays, seeds at both ends and beyond, and plays with the longest and shortest of settings. */
@@ -22,19 +22,19 @@ static void check_plays(TxCorpus *corpus)
 {
     const TxFrames seeds[] = {corpus->frames - 1, 0, corpus->frames, corpus->frames / 2};
     for (size_t method = 0; method < TX_COUNT(methods); method++) {
-        Stroll *stroll = stroll_by(method, corpus);
+        Driver *driver = driver_by(method, corpus);
         for (int i = 0; i < TX_MAX_PLANNED; i++)
-            stroll_from(stroll, -1);
+            driver_seek(driver, -1);
         /* As many grains as can be planned must outlast a control thread that is held up. */
-        assert_between(tx_seconds(stroll->frames, corpus->rate_hz), 0.6, INFINITY);
+        assert_between(tx_seconds(driver->frames, corpus->rate_hz), 0.6, INFINITY);
         for (int i = 0; i < 80; i++) {
-            stroll_set(stroll, "fade", (double[]){0, 0.01, 0.2, 4}[i / 20]);
-            if (stroll->class == &tx_granular_engine)
-                stroll_set(stroll, "length", (double[]){8, 0.02, 0.5}[i % 3]);
-            stroll_from(stroll, i % 5 ? -1 : seeds[i / 5 % TX_COUNT(seeds)]);
+            driver_set(driver, "fade", (double[]){0, 0.01, 0.2, 4}[i / 20]);
+            if (driver->class == &tx_granular_engine)
+                driver_set(driver, "length", (double[]){8, 0.02, 0.5}[i % 3]);
+            driver_seek(driver, i % 5 ? -1 : seeds[i / 5 % TX_COUNT(seeds)]);
         }
-        check_choices(stroll);
-        stroll_free(stroll);
+        check_choices(driver);
+        driver_free(driver);
     }
     tx_corpus_unref(corpus);
 }
@@ -42,8 +42,8 @@ static void check_plays(TxCorpus *corpus)
 static void silence_and_dc_play(void **state)
 {
     (void)state;
-    check_plays(corpus_of_sound("texture.wav", make_sine(0, 0, 3, SCENERY_RATE_HZ)));
-    TxBuffer *dc = make_sine(0, 0, 3, SCENERY_RATE_HZ);
+    check_plays(corpus_of_sound("texture.wav", make_sine(0, 0, 3, SOUNDS_RATE_HZ)));
+    TxBuffer *dc = make_sine(0, 0, 3, SOUNDS_RATE_HZ);
     for (TxFrames i = 0; i < dc->frames; i++)
         dc->samples[i] = 0.5F;
     check_plays(corpus_of_sound("texture.wav", dc));
@@ -54,9 +54,9 @@ static void a_source_of_any_length_plays(void **state)
     (void)state;
     static const int frames[] = {1, 2, 100, 319, 321, 800, 801, 3000, 12800, 20000, 33000};
     for (size_t i = 0; i < TX_COUNT(frames); i++)
-        check_plays(corpus_of_sound(
-            "texture.wav",
-            make_noise(1, 0.1, tx_seconds(frames[i], SCENERY_RATE_HZ), SCENERY_RATE_HZ, i)));
+        check_plays(
+            corpus_of_sound("texture.wav", make_noise(1, 0.1, tx_seconds(frames[i], SOUNDS_RATE_HZ),
+                                                      SOUNDS_RATE_HZ, i)));
 }
 
 static void a_beat_of_few_or_many_periods_plays(void **state)
@@ -87,10 +87,10 @@ static TxCorpus *load_many(size_t count, double shortest_s, double longest_s)
         snprintf(name, sizeof name, "%zu.wav", i);
         TxBuffer *sound = make_noise((int[]){1, 2, 6}[i % 3], 0.1,
                                      tx_random_between(&random, shortest_s, longest_s),
-                                     i % 4 ? SCENERY_RATE_HZ : 11025, i);
+                                     i % 4 ? SOUNDS_RATE_HZ : 11025, i);
         paths[i] = store_sound(name, sound);
     }
-    return stroll_load(paths, count);
+    return load_corpus(paths, count);
 }
 
 static void many_files_of_mixed_lengths_rates_and_channels_play(void **state)
@@ -104,14 +104,14 @@ static void each_of_many_tiny_files_is_heard(void **state)
 {
     (void)state;
     TxCorpus *corpus = load_many(40, 0.08, 0.25);
-    Stroll *stroll = stroll_by(0, corpus);
-    stroll_until(stroll, 100);
+    Driver *driver = driver_by(0, corpus);
+    driver_until(driver, 100);
     for (size_t i = 0; i < corpus->file_count; i++) {
         const TxSpan span = corpus->files[i].span;
-        assert_true(times_heard(stroll, tx_seconds((span.start + span.end) / 2, corpus->rate_hz)) >
+        assert_true(times_heard(driver, tx_seconds((span.start + span.end) / 2, corpus->rate_hz)) >
                     0);
     }
-    stroll_free(stroll);
+    driver_free(driver);
     tx_corpus_unref(corpus);
 }
 
@@ -120,10 +120,10 @@ static void a_seed_is_where_the_next_grain_starts(void **state)
     (void)state;
     TxCorpus *corpus = corpus_of_sound("texture.wav", make_swells(10, 1));
     for (size_t method = 0; method < TX_COUNT(methods); method++) {
-        Stroll *stroll = stroll_by(method, corpus);
-        for (TxFrames seed = 0; seed < 9 * SCENERY_RATE_HZ; seed += 12345)
-            assert_int_equal(stroll_from(stroll, seed)->position, seed);
-        stroll_free(stroll);
+        Driver *driver = driver_by(method, corpus);
+        for (TxFrames seed = 0; seed < 9 * SOUNDS_RATE_HZ; seed += 12345)
+            assert_int_equal(driver_seek(driver, seed)->position, seed);
+        driver_free(driver);
     }
     tx_corpus_unref(corpus);
 }
@@ -142,17 +142,17 @@ static void grains_that_were_taken_back_change_nothing(void **state)
     TxCorpus *corpus = corpus_of_sound("texture.wav", make_swells(12, 1));
     TxRandom random = {1};
     for (size_t method = 0; method < TX_COUNT(methods); method++) {
-        Stroll *straight = stroll_by(method, corpus);
-        Stroll *wavering = stroll_by(method, corpus);
+        Driver *straight = driver_by(method, corpus);
+        Driver *wavering = driver_by(method, corpus);
         for (int step = 0; step < 40; step++) {
             const size_t ahead = step % 8 ? tx_random_below(&random, 4) : TX_MAX_PLANNED;
             for (size_t i = 0; i < ahead; i++)
-                stroll_from(wavering, i ? -1 : step * 1000);
-            stroll_back(wavering, ahead);
-            check_same(stroll_from(straight, -1), stroll_from(wavering, -1));
+                driver_seek(wavering, i ? -1 : step * 1000);
+            driver_retract(wavering, ahead);
+            check_same(driver_seek(straight, -1), driver_seek(wavering, -1));
         }
-        stroll_free(straight);
-        stroll_free(wavering);
+        driver_free(straight);
+        driver_free(wavering);
     }
     tx_corpus_unref(corpus);
 }
@@ -178,21 +178,21 @@ static void a_corpus_on_the_disk_plays_as_it_does_from_memory(void **state)
 {
     (void)state;
     const char *path = write_hum();
-    TxCorpus *in_memory = stroll_load(&path, 1);
+    TxCorpus *in_memory = load_corpus(&path, 1);
     for (size_t method = 0; method < TX_COUNT(methods); method++) {
         TxCorpus *on_disk = load_on_disk(path);
-        Stroll *held = stroll_by(method, in_memory);
-        Stroll *paged = stroll_by(method, on_disk);
+        Driver *held = driver_by(method, in_memory);
+        Driver *paged = driver_by(method, on_disk);
         tx_corpus_unref(on_disk);
         for (int step = 0; step < 30 && held->class != &tx_loop_engine; step++)
-            check_same(stroll_from(held, -1), stroll_from(paged, -1));
+            check_same(driver_seek(held, -1), driver_seek(paged, -1));
         /* A loop on the disk comes in pieces. */
-        stroll_until(held, 100);
-        stroll_until(paged, tx_seconds(held->frames, SCENERY_RATE_HZ));
+        driver_until(held, 100);
+        driver_until(paged, tx_seconds(held->frames, SOUNDS_RATE_HZ));
         assert_int_equal(paged->frames, held->frames);
         check_choices(paged);
-        stroll_free(held);
-        stroll_free(paged);
+        driver_free(held);
+        driver_free(paged);
     }
     tx_corpus_unref(in_memory);
 }
@@ -201,18 +201,18 @@ static void sound_goes_on_while_the_disk_is_late(void **state)
 {
     (void)state;
     TxCorpus *corpus = load_on_disk(write_hum());
-    Stroll *stroll = stroll_by(0, corpus);
+    Driver *driver = driver_by(0, corpus);
     tx_corpus_unref(corpus);
-    stroll_from(stroll, -1);
-    tx_worker_pool_pause(stroll->runtime.pool, TX_WORK_SOUND, true);
-    stroll->urgent = true;
+    driver_seek(driver, -1);
+    tx_worker_pool_pause(driver->runtime.pool, TX_WORK_SOUND, true);
+    driver->urgent = true;
     int stand_ins = 0;
     for (int step = 0; step < 30; step++)
-        stand_ins += stroll_from(stroll, -1)->replayed;
+        stand_ins += driver_seek(driver, -1)->replayed;
     assert_between(stand_ins, 1, 30);
-    check_choices(stroll);
-    tx_worker_pool_pause(stroll->runtime.pool, TX_WORK_SOUND, false);
-    stroll_free(stroll);
+    check_choices(driver);
+    tx_worker_pool_pause(driver->runtime.pool, TX_WORK_SOUND, false);
+    driver_free(driver);
 }
 
 int main(void)

@@ -11,7 +11,7 @@ static TxAutoChoice choice_for(TxBuffer *sound)
 
 static TxBuffer *noise_of(double seconds)
 {
-    return make_noise(1, 0.1, seconds, SCENERY_RATE_HZ, 1);
+    return make_noise(1, 0.1, seconds, SOUNDS_RATE_HZ, 1);
 }
 
 static void only_a_source_too_short_to_rearrange_is_looped(void **state)

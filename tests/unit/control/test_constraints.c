@@ -1,6 +1,6 @@
 #include "base/random.h"
-#include "tests/unit/support/directing.h"
-#include "tests/unit/support/scenery.h"
+#include "tests/unit/support/known_sounds.h"
+#include "tests/unit/support/steering_measures.h"
 
 #include <stdio.h>
 
@@ -19,7 +19,7 @@ static int make_source(void **state)
 
 static Rig *directing(size_t engine)
 {
-    return rig_directing(gusts, steerable_engines[engine], SCENERY_RATE_HZ);
+    return rig_steered(gusts, steerable_engines[engine], SOUNDS_RATE_HZ);
 }
 
 static void guarantees_hold_from_the_time_asked_for(void **state)
@@ -59,7 +59,7 @@ static void guarantees_hold_whatever_else_is_set(void **state)
     const char *path = store_sound("beats.wav", sound);
     TxRandom random = {2};
     for (int trial = 0; trial < 18; trial++) {
-        Rig *rig = rig_directing(path, trial % 3 ? "granular" : "markov", SCENERY_RATE_HZ);
+        Rig *rig = rig_steered(path, trial % 3 ? "granular" : "markov", SOUNDS_RATE_HZ);
         const double start_s = (double)tx_random_below(&random, 110) / 10;
         const Stretch region = {start_s, start_s + (double)(2 + tx_random_below(&random, 9)) / 10};
         const double pace = exp2((double)tx_random_below(&random, 3) - 1);
@@ -73,8 +73,8 @@ static void guarantees_hold_whatever_else_is_set(void **state)
         rig_skip(rig, 12);
         for (size_t i = 0; i + 1 < rig->grains.count; i++) {
             const TxGrainEvent *grain = &rig->grains.items[i];
-            const double begins_s = tx_seconds(grain->frame, SCENERY_RATE_HZ);
-            const double ends_s = tx_seconds(grain[1].frame, SCENERY_RATE_HZ);
+            const double begins_s = tx_seconds(grain->frame, SOUNDS_RATE_HZ);
+            const double ends_s = tx_seconds(grain[1].frame, SOUNDS_RATE_HZ);
             const double length_s = (ends_s - begins_s) * pace;
             const double inside_s = fmin(grain->position_s + length_s, region.end_s) -
                                     fmax(grain->position_s, region.start_s);
@@ -91,20 +91,20 @@ static void guarantees_hold_whatever_else_is_set(void **state)
 static void not_even_a_fade_strays_across_a_guarantee(void **state)
 {
     (void)state;
-    TxBuffer *sound = make_noise(1, 1e-5, 9, SCENERY_RATE_HZ, 1);
+    TxBuffer *sound = make_noise(1, 1e-5, 9, SOUNDS_RATE_HZ, 1);
     for (int part = 0; part < 3; part++)
         add_chirp(sound, 3 * part, 3, part == 1 ? 3000 : 400, part == 1 ? 3000 : 400, 0.2);
     const char *path = store_sound("parts.wav", sound);
     for (size_t engine = 0; engine < 2; engine++) {
-        Rig *rig = rig_directing(path, steerable_engines[engine], SCENERY_RATE_HZ);
+        Rig *rig = rig_steered(path, steerable_engines[engine], SOUNDS_RATE_HZ);
         rig_tell(rig, "/corpus/main/region/high 3 6");
         rig_tell(rig, "/voice/main/constraint/high/curve 0 1 20 1 20 -1");
         TxBuffer *output = rig_render(rig, 40);
         for (int tenth = 1; tenth < 400; tenth++) {
-            const float *samples = output->samples + tenth * SCENERY_RATE_HZ / 10;
+            const float *samples = output->samples + tenth * SOUNDS_RATE_HZ / 10;
             if (tenth != 200 && tenth != 201)
-                assert_between(amplitude_at(samples, SCENERY_RATE_HZ / 10, tenth < 200 ? 400 : 3000,
-                                            SCENERY_RATE_HZ),
+                assert_between(amplitude_at(samples, SOUNDS_RATE_HZ / 10, tenth < 200 ? 400 : 3000,
+                                            SOUNDS_RATE_HZ),
                                0, 2e-4);
         }
         tx_buffer_unref(output);
@@ -224,7 +224,7 @@ static void a_guarantee_keeps_its_time_and_place_when_the_rate_changes(void **st
     rig_tell(rig, "/corpus/main/region/r 2 5");
     rig_tell(rig, "/voice/main/constraint/r/curve 3 -1 3 1");
     rig_skip(rig, 1);
-    assert_int_equal(tx_server_set_rate(rig->server, 2 * SCENERY_RATE_HZ, NULL), TX_OK);
+    assert_int_equal(tx_server_set_rate(rig->server, 2 * SOUNDS_RATE_HZ, NULL), TX_OK);
     rig->rate_hz *= 2;
     const size_t first = rig->grains.count;
     const double now_s = tx_seconds(tx_server_now(rig->server), rig->rate_hz);
@@ -283,7 +283,7 @@ static void steered_sound_does_not_depend_on_the_block_size(void **state)
 static void an_engine_that_cannot_be_steered_says_so(void **state)
 {
     (void)state;
-    Rig *rig = rig_directing(gusts, "loop", SCENERY_RATE_HZ);
+    Rig *rig = rig_steered(gusts, "loop", SOUNDS_RATE_HZ);
     static const char *const steering_settings[] = {"constraint/gusts 0.5", "target/energy 1",
                                                     "target/xy 0 1", "guide/file a.wav"};
     for (size_t i = 0; i < TX_COUNT(steering_settings); i++)

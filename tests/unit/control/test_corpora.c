@@ -1,5 +1,5 @@
 #include "tests/unit/support/corpora.h"
-#include "tests/unit/support/rig.h"
+#include "tests/unit/support/server_rig.h"
 
 #include "base/value.h"
 

@@ -1,6 +1,6 @@
 /* Targets and guides, judged from the audio. */
-#include "tests/unit/support/directing.h"
-#include "tests/unit/support/scenery.h"
+#include "tests/unit/support/known_sounds.h"
+#include "tests/unit/support/steering_measures.h"
 
 enum { MOST_FRAMES = 400 };
 
@@ -28,7 +28,7 @@ static int free_sounds(void **state)
 
 static Rig *directing(size_t engine)
 {
-    return rig_directing(gusts, steerable_engines[engine], SCENERY_RATE_HZ);
+    return rig_steered(gusts, steerable_engines[engine], SOUNDS_RATE_HZ);
 }
 
 typedef double Measure(const float *samples, TxFrames count);
@@ -210,7 +210,7 @@ static double level_live_db(Rig *rig, double input_db, double seconds)
     float output[BLOCK];
     for (int i = 0; i < BLOCK; i++)
         input[i] = (float)(tx_db_to_gain(input_db) * M_SQRT2 * sin(2 * M_PI * 4 * i / BLOCK));
-    const long blocks = lround(seconds * SCENERY_RATE_HZ / BLOCK);
+    const long blocks = lround(seconds * SOUNDS_RATE_HZ / BLOCK);
     double power = 0;
     for (long n = 0; n < blocks; n++) {
         tx_server_update(rig->server);
@@ -226,7 +226,7 @@ static void the_sound_follows_a_live_input_within_80_ms(void **state)
     (void)state;
     for (size_t engine = 0; engine < 2; engine++) {
         Rig *rig = rig_with(
-            (TxOptions){.rate_hz = SCENERY_RATE_HZ, .outputs = 1, .inputs = 1, .live = true});
+            (TxOptions){.rate_hz = SOUNDS_RATE_HZ, .outputs = 1, .inputs = 1, .live = true});
         rig_tell(rig, "/random-seed 1");
         rig_tell(rig, "/corpus/main/load \"%s\"", gusts);
         rig_tell(rig, "/voice/main/engine %s", steerable_engines[engine]);
@@ -254,7 +254,7 @@ static void the_sound_follows_a_live_input_within_80_ms(void **state)
 static void a_guide_that_cannot_be_read_leaves_the_old_one_and_an_input_replaces_it(void **state)
 {
     (void)state;
-    Rig *rig = rig_with((TxOptions){.rate_hz = SCENERY_RATE_HZ, .inputs = 1, .live = true});
+    Rig *rig = rig_with((TxOptions){.rate_hz = SOUNDS_RATE_HZ, .inputs = 1, .live = true});
     rig_tell(rig, "/voice/main/guide/file \"%s\"", guide_path);
     rig_tell(rig, "/voice/main/guide/file \"%s\"", write_text("words.wav", "not a sound"));
     rig_settle(rig);
@@ -276,7 +276,7 @@ static void a_silent_guide_and_a_scrap_of_one_are_no_error(void **state)
 {
     (void)state;
     const char *paths[] = {
-        store_sound("silent.wav", tx_buffer_new(1, SCENERY_RATE_HZ, SCENERY_RATE_HZ)),
+        store_sound("silent.wav", tx_buffer_new(1, SOUNDS_RATE_HZ, SOUNDS_RATE_HZ)),
         store_sound("scrap.wav", make_noise(2, 0.1, 0.003, 44100, 1))};
     for (size_t i = 0; i < 4; i++) {
         Rig *rig = directing(i % 2);
@@ -294,7 +294,7 @@ static void a_silent_guide_and_a_scrap_of_one_are_no_error(void **state)
 static void a_guide_that_cannot_be_read_makes_no_voice(void **state)
 {
     (void)state;
-    Rig *rig = rig_with((TxOptions){.rate_hz = SCENERY_RATE_HZ, .live = true});
+    Rig *rig = rig_with((TxOptions){.rate_hz = SOUNDS_RATE_HZ, .live = true});
     static const char *const voices[] = {"alone", "set", "retried"};
     for (size_t i = 0; i < TX_COUNT(voices); i++)
         rig_tell(rig, "/voice/%s/guide/file \"%s\"", voices[i], scratch_path("missing.wav"));
@@ -310,7 +310,7 @@ static void a_guide_that_cannot_be_read_makes_no_voice(void **state)
 static void a_guide_waits_while_the_voices_sound_loads(void **state)
 {
     (void)state;
-    Rig *rig = rig_with((TxOptions){.rate_hz = SCENERY_RATE_HZ, .outputs = 1, .live = true});
+    Rig *rig = rig_with((TxOptions){.rate_hz = SOUNDS_RATE_HZ, .outputs = 1, .live = true});
     TxWorkerPool *pool = tx_server_runtime(rig->server)->pool;
     rig_tell(rig, "/random-seed 1");
     rig_tell(rig, "/voice/main/guide/file \"%s\"", guide_path);

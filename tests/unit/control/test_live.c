@@ -1,6 +1,6 @@
 /* A real audio thread beside the control thread, under random messages. It is chiefly there for the
  * sanitizers to watch. */
-#include "tests/unit/support/rig.h"
+#include "tests/unit/support/server_rig.h"
 
 #include <pthread.h>
 #include <stdio.h>

@@ -1,14 +1,14 @@
 #include "corpus/regions.h"
 #include "tests/unit/support/corpora.h"
-#include "tests/unit/support/directing.h"
-#include "tests/unit/support/scenery.h"
+#include "tests/unit/support/known_sounds.h"
+#include "tests/unit/support/steering_measures.h"
 
 #include <stdio.h>
 #include <unistd.h>
 
 static void store_noise(const char *name, double seconds)
 {
-    store_sound(name, make_noise(1, 0.05, seconds, SCENERY_RATE_HZ, (uint64_t)seconds));
+    store_sound(name, make_noise(1, 0.05, seconds, SOUNDS_RATE_HZ, (uint64_t)seconds));
 }
 
 static void load(Rig *rig, const char *path)
@@ -23,7 +23,7 @@ static void a_region_stays_on_its_sound_when_the_folder_changes_or_moves(void **
     const char *folder = scratch_folder("changing");
     store_noise("changing/b.wav", 2);
     store_noise("changing/c.wav", 3);
-    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    Rig *rig = rig_new(1, SOUNDS_RATE_HZ);
     rig_tell(rig, "/corpus/c/region/r 1.5 2.5 4 4.5");
     load(rig, folder);
     assert_contains(rig_get(rig, "/corpus/c/region/r"), "/r 1.5 2.5 4 4.5\n");
@@ -52,7 +52,7 @@ static void a_file_beyond_those_listed_is_still_a_region(void **state)
     for (int i = 0, used = 0; i < TX_MAX_LISTED_REGIONS; i++)
         used += sprintf(labels + used, "1\t2\tm%d\n", i);
     write_text("many/a.txt", labels);
-    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    Rig *rig = rig_new(1, SOUNDS_RATE_HZ);
     load(rig, folder);
     assert_null(strstr(rig_get(rig, "/corpus/c/region/?"), "/z "));
     rig_tell(rig, "/voice/v/corpus c");
@@ -77,7 +77,7 @@ static void a_region_over_very_many_files_can_be_saved_and_set_again(void **stat
         snprintf(path, sizeof path, "%s/%d.wav", folder, i);
         require(link(scratch_path("drop.wav"), path) == 0);
     }
-    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    Rig *rig = rig_new(1, SOUNDS_RATE_HZ);
     load(rig, folder);
     rig_tell(rig, "/corpus/c/region/r 0 103");
     assert_contains(rig_get(rig, "/corpus/c/region/r/in-files"), "/in-files  0 103\n");
@@ -91,7 +91,7 @@ static void a_region_set_during_a_load_means_the_new_corpus(void **state)
     (void)state;
     store_noise("old.wav", 1);
     store_noise("new.wav", 4);
-    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    Rig *rig = rig_new(1, SOUNDS_RATE_HZ);
     load(rig, scratch_path("old.wav"));
     rig_tell(rig, "/corpus/c/load \"%s\"", scratch_path("new.wav"));
     rig_tell(rig, "/corpus/c/region/r 0.5 3");
@@ -107,7 +107,7 @@ static void files_and_labels_are_regions_until_the_user_names_another(void **sta
     store_noise("labelled/rain.wav", 2);
     store_noise("labelled/storm.wav", 3);
     write_text("labelled/storm.txt", "0.5\t1\tthunder\n2\t2.5\tthunder\n");
-    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    Rig *rig = rig_new(1, SOUNDS_RATE_HZ);
     load(rig, folder);
     const char *all = rig_get(rig, "/corpus/c/region/*");
     assert_contains(all, "/rain 0 2\n");
@@ -129,7 +129,7 @@ static void stretches_that_make_no_sense_are_refused_and_change_nothing(void **s
 {
     (void)state;
     store_noise("two.wav", 2);
-    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    Rig *rig = rig_new(1, SOUNDS_RATE_HZ);
     load(rig, scratch_path("two.wav"));
     rig_tell(rig, "/corpus/c/region/r 1 99");
     assert_contains(rig_refusal(rig, "/corpus/c/region/r 1 0.5"), "must end after it starts");
@@ -147,10 +147,10 @@ static void stretches_that_make_no_sense_are_refused_and_change_nothing(void **s
 static void spot_waits_for_the_load_and_adds_its_finds_to_the_region(void **state)
 {
     (void)state;
-    TxBuffer *sound = make_noise(1, 0.02, 10, SCENERY_RATE_HZ, 1);
+    TxBuffer *sound = make_noise(1, 0.02, 10, SOUNDS_RATE_HZ, 1);
     add_chirp(sound, 2.1, 0.3, 1000, 2000, 0.2);
     add_chirp(sound, 7.1, 0.3, 1000, 2000, 0.2);
-    Rig *rig = rig_new(1, SCENERY_RATE_HZ);
+    Rig *rig = rig_new(1, SOUNDS_RATE_HZ);
     rig_tell(rig, "/corpus/c/load \"%s\"", store_sound("twice.wav", sound));
     rig_tell(rig, "/corpus/c/region/r 2 2.5");
     rig_tell(rig, "/corpus/c/region/r/spot");
@@ -164,7 +164,7 @@ static void a_corpus_is_ready_during_a_spot_and_follows_a_new_rate(void **state)
 {
     (void)state;
     store_noise("four.wav", 4);
-    Rig *rig = rig_with((TxOptions){.rate_hz = SCENERY_RATE_HZ, .live = true});
+    Rig *rig = rig_with((TxOptions){.rate_hz = SOUNDS_RATE_HZ, .live = true});
     const TxRuntime *runtime = tx_server_runtime(rig->server);
     load(rig, scratch_path("four.wav"));
     rig_tell(rig, "/corpus/c/region/r 2 2.5");
@@ -188,7 +188,7 @@ static void a_region_waits_for_the_last_load_or_else_means_the_corpus_that_stays
     (void)state;
     store_noise("two.wav", 2);
     store_noise("three.wav", 3);
-    Rig *rig = rig_with((TxOptions){.rate_hz = SCENERY_RATE_HZ, .live = true});
+    Rig *rig = rig_with((TxOptions){.rate_hz = SOUNDS_RATE_HZ, .live = true});
     rig_tell(rig, "/corpus/c/load \"%s\"", scratch_path("two.wav"));
     rig_tell(rig, "/corpus/c/add \"%s\"", scratch_path("three.wav"));
     rig_tell(rig, "/corpus/c/region/r 1 4");

@@ -1,6 +1,6 @@
 #include "base/random.h"
 #include "control/scene/scenes.h"
-#include "tests/unit/support/rig.h"
+#include "tests/unit/support/server_rig.h"
 
 #include <stdio.h>
 

@@ -1,4 +1,4 @@
-#include "tests/unit/support/rig.h"
+#include "tests/unit/support/server_rig.h"
 
 #include <stdio.h>
 

@@ -41,7 +41,7 @@ static void every_path_agrees_with_plain_loops_and_writes_nowhere_else(void **st
         }
         TxProduct product = {.left = left, .right = right, .out = out, .add = trial % 2};
         product.rows = draw(&random, 1, 20);
-        product.columns = TX_MATRIX_LANES * draw(&random, 1, 3);
+        product.columns = TX_MATRIX_WIDTH * draw(&random, 1, 3);
         product.runs = draw(&random, 1, 4);
         product.run_length = draw(&random, 1, 12);
         product.left_row_step = draw(&random, 1, 50);

@@ -1,6 +1,6 @@
 /* A voice on a corpus that plays from the disk. */
-#include "tests/unit/support/rig.h"
-#include "tests/unit/support/scenery.h"
+#include "tests/unit/support/known_sounds.h"
+#include "tests/unit/support/server_rig.h"
 
 static const char *const engines[] = {"granular", "markov"};
 
@@ -13,7 +13,7 @@ static int write_swells(void **state)
 static Rig *rig_playing(const char *path, const char *engine, bool on_disk, bool live)
 {
     Rig *rig = rig_with((TxOptions){
-        .rate_hz = SCENERY_RATE_HZ, .live = live, .jobs = 1, .cache_dir = scratch_path("cache")});
+        .rate_hz = SOUNDS_RATE_HZ, .live = live, .jobs = 1, .cache_dir = scratch_path("cache")});
     const TxServerLimits limits = {.memory_bytes = on_disk ? 2 << 20 : 0, .plan_ahead_s = 3};
     require(tx_server_configure(rig->server, &limits, NULL) == TX_OK);
     rig_tell(rig, "/random-seed 1");

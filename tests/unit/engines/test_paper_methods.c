@@ -25,11 +25,11 @@ static int free_corpus(void **state)
     return 0;
 }
 
-static Stroll *stroll_by(TxCorpus *corpus, const char *select)
+static Driver *driver_by(TxCorpus *corpus, const char *select)
 {
-    Stroll *stroll = stroll_new(&tx_granular_engine, corpus, 1);
-    stroll_pick(stroll, "select", select);
-    return stroll;
+    Driver *driver = driver_new(&tx_granular_engine, corpus, 1);
+    driver_pick(driver, "select", select);
+    return driver;
 }
 
 static void add_point(Space *space, const float *values)
@@ -86,13 +86,13 @@ static Space space_of_means(const TxCorpus *corpus, int axes)
     return space;
 }
 
-static void check_draws_evenly_from_the_nearest(Stroll *stroll, const Space *space)
+static void check_draws_evenly_from_the_nearest(Driver *driver, const Space *space)
 {
     int drawn[NEIGHBOURS] = {0};
-    int64_t current = stroll_from(stroll, -1)->index;
+    int64_t current = driver_seek(driver, -1)->index;
     for (int step = 0; step < STEPS; step++) {
-        const int64_t chosen = stroll_from(stroll, -1)->index;
-        const int rank = rank_of(space, values_of(space, &stroll->corpus->grains[current].mean),
+        const int64_t chosen = driver_seek(driver, -1)->index;
+        const int rank = rank_of(space, values_of(space, &driver->corpus->grains[current].mean),
                                  current, chosen);
         require(rank < NEIGHBOURS);
         drawn[rank]++;
@@ -100,36 +100,36 @@ static void check_draws_evenly_from_the_nearest(Stroll *stroll, const Space *spa
     }
     for (int rank = 0; rank < NEIGHBOURS; rank++)
         assert_near(drawn[rank], (double)STEPS / NEIGHBOURS, 28); /* four deviations */
-    stroll_free(stroll);
+    driver_free(driver);
 }
 
 static void descriptors_draws_from_the_five_nearest_beyond_a_second(void **state)
 {
     const Space space = space_of_means(*state, TX_DESCRIPTOR_COUNT);
-    check_draws_evenly_from_the_nearest(stroll_by(*state, "descriptors"), &space);
+    check_draws_evenly_from_the_nearest(driver_by(*state, "descriptors"), &space);
 }
 
 static void mfcc_draws_from_the_five_nearest_beyond_a_second(void **state)
 {
     const Space space = space_of_means(*state, TX_MFCC_COUNT);
-    check_draws_evenly_from_the_nearest(stroll_by(*state, "mfcc"), &space);
+    check_draws_evenly_from_the_nearest(driver_by(*state, "mfcc"), &space);
 }
 
 static void a_weight_scales_its_descriptor(void **state)
 {
     Space space = space_of_means(*state, TX_DESCRIPTOR_COUNT);
-    Stroll *stroll = stroll_by(*state, "descriptors");
-    stroll_set(stroll, "weight/centroid", 0);
-    stroll_set(stroll, "weight/loudness", 3);
+    Driver *driver = driver_by(*state, "descriptors");
+    driver_set(driver, "weight/centroid", 0);
+    driver_set(driver, "weight/loudness", 3);
     space.weights[TX_CENTROID] = 0;
     space.weights[TX_LOUDNESS] *= 3;
-    check_draws_evenly_from_the_nearest(stroll, &space);
+    check_draws_evenly_from_the_nearest(driver, &space);
 }
 
 static void edges_matches_the_exit_to_the_next_entry(void **state)
 {
     const TxCorpus *corpus = *state;
-    const TxFrames edge = tx_frames(0.2, SCENERY_RATE_HZ);
+    const TxFrames edge = tx_frames(0.2, SOUNDS_RATE_HZ);
     Space space = {.axes = TX_DESCRIPTOR_COUNT};
     TxFeatures mean;
     for (size_t i = 0; i < corpus->grain_count; i++) {
@@ -138,28 +138,28 @@ static void edges_matches_the_exit_to_the_next_entry(void **state)
         add_point(&space, mean.scalars);
     }
     weigh_by_deviation(&space);
-    Stroll *stroll = stroll_by(*state, "edges");
-    stroll_until(stroll, 100);
-    for (size_t i = 1; i < stroll->choices.count; i++) {
-        const TxChoice *before = &stroll->choices.items[i - 1];
+    Driver *driver = driver_by(*state, "edges");
+    driver_until(driver, 100);
+    for (size_t i = 1; i < driver->choices.count; i++) {
+        const TxChoice *before = &driver->choices.items[i - 1];
         const TxFrames exit = before->position + before->length;
         tx_corpus_mean(corpus, (TxSpan){exit, exit + edge}, &mean);
         assert_between(rank_of(&space, mean.scalars, before->index, before[1].index), 0,
                        NEIGHBOURS - 1);
     }
-    stroll_free(stroll);
+    driver_free(driver);
 }
 
 static void lengths_offsets_and_fades_are_the_papers(void **state)
 {
     const TxCorpus *corpus = *state;
-    Stroll *stroll = stroll_by(*state, "descriptors");
-    stroll_set(stroll, "align", 0);
-    stroll_until(stroll, 400);
+    Driver *driver = driver_by(*state, "descriptors");
+    driver_set(driver, "align", 0);
+    driver_until(driver, 400);
     double lengths_s[2] = {INFINITY, 0};
     double offsets_s[2] = {0, 0};
-    for (size_t i = 1; i < stroll->choices.count; i++) {
-        const TxChoice *choice = &stroll->choices.items[i];
+    for (size_t i = 1; i < driver->choices.count; i++) {
+        const TxChoice *choice = &driver->choices.items[i];
         const double length_s = end_s(choice) - start_s(choice);
         const double offset_s = start_s(choice) - TX_GRAIN_SECONDS * (double)choice->index;
         lengths_s[0] = fmin(lengths_s[0], length_s);
@@ -168,44 +168,44 @@ static void lengths_offsets_and_fades_are_the_papers(void **state)
             offsets_s[0] = fmin(offsets_s[0], offset_s);
             offsets_s[1] = fmax(offsets_s[1], offset_s);
         }
-        assert_int_equal(choice->fade_in, tx_frames(0.2, SCENERY_RATE_HZ));
+        assert_int_equal(choice->fade_in, tx_frames(0.2, SOUNDS_RATE_HZ));
         assert_near(choice->correlation, 0, 0);
     }
     assert_between(lengths_s[0], 0.6, 0.62);
     assert_between(lengths_s[1], 0.98, 1);
     assert_between(offsets_s[0], -0.2, -0.18);
     assert_between(offsets_s[1], 0.18, 0.2);
-    stroll_free(stroll);
+    driver_free(driver);
 }
 
 static void random_plays_the_ends_as_often_as_the_middle(void **state)
 {
     (void)state;
     enum { SOURCE_S = 5, PASSES = 1000 };
-    Stroll *stroll = stroll_over(&tx_granular_engine, make_swells(SOURCE_S, 2));
-    stroll_pick(stroll, "select", "random");
-    stroll_until(stroll, SOURCE_S * PASSES);
+    Driver *driver = driver_over(&tx_granular_engine, make_swells(SOURCE_S, 2));
+    driver_pick(driver, "select", "random");
+    driver_until(driver, SOURCE_S * PASSES);
     for (int second = 0; second < SOURCE_S; second++) {
         /* A grain is heard from the middle of one fade to the middle of the next. */
         double heard = 0;
         for (int i = 0; i < 20; i++)
-            heard += times_heard(stroll, second + (i + 0.5) / 20 - 0.1) / 20.0;
+            heard += times_heard(driver, second + (i + 0.5) / 20 - 0.1) / 20.0;
         assert_near(heard / PASSES, 1, 0.12);
     }
-    stroll_free(stroll);
+    driver_free(driver);
 }
 
 static void detune_gain_and_variation_are_off_until_asked_for_and_keep_their_bounds(void **state)
 {
-    Stroll *stroll = stroll_by(*state, "random");
-    const TxChoice plain = *stroll_from(stroll, -1);
+    Driver *driver = driver_by(*state, "random");
+    const TxChoice plain = *driver_seek(driver, -1);
     assert_true(plain.speed == 1 && plain.gain == 1 && plain.filter.b0 == 0);
-    stroll_set(stroll, "detune", 2);
-    stroll_set(stroll, "gain-spread", 3);
-    stroll_set(stroll, "variation", 6);
+    driver_set(driver, "detune", 2);
+    driver_set(driver, "gain-spread", 3);
+    driver_set(driver, "variation", 6);
     double most[3] = {0};
     for (int i = 0; i < 200; i++) {
-        const TxChoice *choice = stroll_from(stroll, -1);
+        const TxChoice *choice = driver_seek(driver, -1);
         const TxBiquad f = choice->filter;
         most[0] = fmax(most[0], fabs(12 * log2(choice->speed)));
         most[1] = fmax(most[1], fabsf(20 * log10f(choice->gain)));
@@ -219,7 +219,7 @@ static void detune_gain_and_variation_are_off_until_asked_for_and_keep_their_bou
     assert_between(most[0], 1.8, 2);
     assert_between(most[1], 2.7, 3.001);
     assert_between(most[2], 5.4, 6.001);
-    stroll_free(stroll);
+    driver_free(driver);
 }
 
 int main(void)

@@ -6,8 +6,8 @@
 #include "engines/granular/granular.h"
 #include "mix/kernels.h"
 #include "tests/unit/support/corpora.h"
-#include "tests/unit/support/scenery.h"
-#include "tests/unit/support/stroll.h"
+#include "tests/unit/support/engine_driver.h"
+#include "tests/unit/support/known_sounds.h"
 
 enum { COUNT = 3 * TX_ESTIMATE_BATCH };
 
@@ -24,7 +24,7 @@ static void a_file_decodes_to_its_samples_on_every_path(void **state)
 {
     (void)state;
     for (int channels = 1; channels <= 3; channels++) {
-        TxBuffer *noise = make_noise(channels, 0.1, 0.1013, SCENERY_RATE_HZ, 1);
+        TxBuffer *noise = make_noise(channels, 0.1, 0.1013, SOUNDS_RATE_HZ, 1);
         const char *file = write_sound("noise.wav", noise);
         for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
             use_vector_path(path);
@@ -96,7 +96,7 @@ static void a_beat_is_matched_at_the_same_frame_on_every_path(void **state)
     (void)state;
     TxTimbreIndex *timbre_index = atlas_of(make_clicks(0.37, 8));
     require(timbre_index->pulse);
-    const TxSpan bounds = {0, 8L * SCENERY_RATE_HZ};
+    const TxSpan bounds = {0, 8L * SOUNDS_RATE_HZ};
     for (TxFrames exit = 20000; exit < 50000; exit += 1777) {
         TxBeatMatch matches[TX_VECTOR_PATHS];
         for (TxVectorPath path = TX_PORTABLE; path <= tx_vector_path(); path++) {
@@ -113,17 +113,17 @@ static void a_walk_takes_the_same_grains_on_every_path(void **state)
 {
     (void)state;
     TxCorpus *corpus = corpus_of_sound("swells.wav", make_swells(12, 1));
-    Stroll *strolls[TX_VECTOR_PATHS];
+    Driver *strolls[TX_VECTOR_PATHS];
     for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
         use_vector_path(path);
-        strolls[path] = stroll_new(&tx_granular_engine, corpus, 1);
+        strolls[path] = driver_new(&tx_granular_engine, corpus, 1);
         for (size_t i = 0; i < 20; i++) {
-            const TxFrames position = stroll_from(strolls[path], -1)->position;
+            const TxFrames position = driver_seek(strolls[path], -1)->position;
             assert_int_equal(position, strolls[TX_PORTABLE]->choices.items[i].position);
         }
     }
     for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++)
-        stroll_free(strolls[path]);
+        driver_free(strolls[path]);
     tx_corpus_unref(corpus);
 }
 

@@ -1,13 +1,13 @@
 #include "steering/sound_spotting.h"
 
-#include "tests/unit/support/scenery.h"
+#include "tests/unit/support/known_sounds.h"
 #include "tests/unit/support/support.h"
 
 static const float USUAL_THRESHOLD = 0.3F;
 
 static TxSpan span_of(double start_s, double end_s)
 {
-    return (TxSpan){tx_frames(start_s, SCENERY_RATE_HZ), tx_frames(end_s, SCENERY_RATE_HZ)};
+    return (TxSpan){tx_frames(start_s, SOUNDS_RATE_HZ), tx_frames(end_s, SOUNDS_RATE_HZ)};
 }
 
 static TxSpans spot(const TxCorpus *corpus, TxSpan example, float threshold, size_t most)
@@ -56,7 +56,7 @@ static void planted_events_are_found_among_gusts_and_other_events(void **state)
 static void a_texture_finds_its_other_stretches(void **state)
 {
     (void)state;
-    TxBuffer *sound = make_noise(1, 0.02, 30, SCENERY_RATE_HZ, 1);
+    TxBuffer *sound = make_noise(1, 0.02, 30, SOUNDS_RATE_HZ, 1);
     add_chirp(sound, 2, 6, 400, 400, 0.2);
     add_chirp(sound, 12, 4, 3000, 3000, 0.2);
     add_chirp(sound, 20, 5, 400, 400, 0.2);
@@ -64,12 +64,12 @@ static void a_texture_finds_its_other_stretches(void **state)
 
     TxSpans spans = spot(corpus, span_of(2.5, 7.5), USUAL_THRESHOLD, 100);
     assert_int_equal(spans.count, 2);
-    assert_near(tx_seconds(spans.items[1].start, SCENERY_RATE_HZ), 20, 0.5);
-    assert_near(tx_seconds(spans.items[1].end, SCENERY_RATE_HZ), 25, 0.5);
+    assert_near(tx_seconds(spans.items[1].start, SOUNDS_RATE_HZ), 20, 0.5);
+    assert_near(tx_seconds(spans.items[1].end, SOUNDS_RATE_HZ), 25, 0.5);
     tx_spans_clear(&spans);
 
     spans = spot(corpus, span_of(9, 11), USUAL_THRESHOLD, 100);
-    assert_int_equal(tx_spans_overlap(&spans, span_of(26, 29)), 3 * SCENERY_RATE_HZ);
+    assert_int_equal(tx_spans_overlap(&spans, span_of(26, 29)), 3 * SOUNDS_RATE_HZ);
     assert_int_equal(tx_spans_overlap(&spans, span_of(12.2, 15.8)), 0);
     tx_spans_clear(&spans);
     tx_corpus_unref(corpus);
@@ -78,8 +78,8 @@ static void a_texture_finds_its_other_stretches(void **state)
 static void silence_and_a_scrap_of_sound_can_be_searched(void **state)
 {
     (void)state;
-    TxBuffer *sounds[] = {tx_buffer_new(1, SCENERY_RATE_HZ, SCENERY_RATE_HZ),
-                          make_noise(1, 0.1, 0.005, SCENERY_RATE_HZ, 1)};
+    TxBuffer *sounds[] = {tx_buffer_new(1, SOUNDS_RATE_HZ, SOUNDS_RATE_HZ),
+                          make_noise(1, 0.1, 0.005, SOUNDS_RATE_HZ, 1)};
     for (size_t i = 0; i < TX_COUNT(sounds); i++) {
         TxCorpus *corpus = corpus_of_sound("odd.wav", sounds[i]);
         TxSpans spans = spot(corpus, (TxSpan){corpus->frames / 2, corpus->frames}, 1, 100);

@@ -3,7 +3,7 @@
 #define TESTS_CONFIGS_H
 
 #include "config/config.h"
-#include "tests/unit/support/rig.h"
+#include "tests/unit/support/server_rig.h"
 
 /* It must be accepted. Clear it afterwards. */
 TxConfig config_of(Rig *rig, const char *text);

@@ -6,7 +6,7 @@
 #include "engines/ri/collage.h"
 #include "engines/ri/envelope.h"
 #include "engines/ri/store.h"
-#include "tests/unit/support/scenery.h"
+#include "tests/unit/support/known_sounds.h"
 #include "tests/unit/support/support.h"
 
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* The engine in a server: what it plays while blocks come, fail to come, and change. */
-#include "tests/unit/support/rig.h"
-#include "tests/unit/support/scenery.h"
+#include "tests/unit/support/known_sounds.h"
+#include "tests/unit/support/server_rig.h"
 
 enum { RATE_HZ = 8000 };
 

@@ -1,6 +1,6 @@
 #include "base/random.h"
 #include "engines/statistical/paper.h"
-#include "tests/unit/support/pulses.h"
+#include "tests/unit/support/pulsed_noise.h"
 
 #include <string.h>
 

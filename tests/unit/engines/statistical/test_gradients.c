@@ -3,7 +3,7 @@
 #include "engines/statistical/fit.h"
 #include "engines/statistical/measure.h"
 #include "engines/statistical/shaping.h"
-#include "tests/unit/support/pulses.h"
+#include "tests/unit/support/pulsed_noise.h"
 
 /* Wide enough that the top bands are taken at several rates. */
 enum { LENGTH = 1024, TOP_HZ = 7000 };

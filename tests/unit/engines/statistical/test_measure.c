@@ -1,5 +1,5 @@
 #include "engines/statistical/insight.h"
-#include "tests/unit/support/pulses.h"
+#include "tests/unit/support/pulsed_noise.h"
 
 static TxPaperMeasure measure(TxBuffer *sound)
 {

@@ -1,7 +1,7 @@
 #include "base/random.h"
 #include "base/text.h"
 #include "os/file.h"
-#include "tests/unit/support/pulses.h"
+#include "tests/unit/support/pulsed_noise.h"
 
 #include <stdio.h>
 #include <string.h>

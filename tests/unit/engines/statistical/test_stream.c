@@ -1,6 +1,6 @@
-#include "tests/unit/support/pulses.h"
-#include "tests/unit/support/rig.h"
-#include "tests/unit/support/scenery.h"
+#include "tests/unit/support/known_sounds.h"
+#include "tests/unit/support/pulsed_noise.h"
+#include "tests/unit/support/server_rig.h"
 
 #include <stdio.h>
 

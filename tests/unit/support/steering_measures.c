@@ -1,4 +1,4 @@
-#include "tests/unit/support/directing.h"
+#include "tests/unit/support/steering_measures.h"
 
 #include "analysis/hop_analyser.h"
 
@@ -12,7 +12,7 @@ static void start_voice(Rig *rig, const char *engine)
     rig_tell(rig, "/voice/main/play 1");
 }
 
-Rig *rig_directing(const char *path, const char *engine, int rate_hz)
+Rig *rig_steered(const char *path, const char *engine, int rate_hz)
 {
     Rig *rig = rig_with(
         (TxOptions){.outputs = 1, .rate_hz = rate_hz, .cache_dir = scratch_path("analyses")});

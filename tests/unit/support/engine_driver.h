@@ -1,6 +1,6 @@
 /* Drives one engine by itself, as a voice would, and keeps the grains that it chooses. */
-#ifndef TESTS_STROLL_H
-#define TESTS_STROLL_H
+#ifndef TESTS_ENGINE_DRIVER_H
+#define TESTS_ENGINE_DRIVER_H
 
 #include "base/array.h"
 #include "engines/engine.h"
@@ -15,24 +15,24 @@ typedef struct {
     bool urgent; /* for its requests */
     TX_ARRAY(TxChoice) choices;
     TxFrames frames; /* of all the choices together */
-} Stroll;
+} Driver;
 
 /* The corpus of these files or folders, at the first one's rate. Aborts if it cannot be loaded. */
-TxCorpus *stroll_load(const char *const *sources, size_t count);
+TxCorpus *load_corpus(const char *const *sources, size_t count);
 
 /* Takes a reference to the corpus. */
-Stroll *stroll_new(const TxEngineClass *class, TxCorpus *corpus, uint64_t seed);
-void stroll_free(Stroll *stroll);
+Driver *driver_new(const TxEngineClass *class, TxCorpus *corpus, uint64_t seed);
+void driver_free(Driver *driver);
 
-void stroll_set(Stroll *stroll, const char *name, double value);
-void stroll_pick(Stroll *stroll, const char *name, const char *choice);
+void driver_set(Driver *driver, const char *name, double value);
+void driver_pick(Driver *driver, const char *name, const char *choice);
 
 /* Waits until the engine is ready. The functions below do so by themselves. */
-void stroll_prepare(Stroll *stroll);
+void driver_prepare(Driver *driver);
 /* One more grain, from `position` unless that is -1. The pointer holds until the next grain. */
-const TxChoice *stroll_from(Stroll *stroll, TxFrames position);
+const TxChoice *driver_seek(Driver *driver, TxFrames position);
 /* Grains until there are at least `seconds` of them in all. */
-void stroll_until(Stroll *stroll, double seconds);
-void stroll_back(Stroll *stroll, size_t count);
+void driver_until(Driver *driver, double seconds);
+void driver_retract(Driver *driver, size_t count);
 
 #endif

@@ -1,4 +1,4 @@
-#include "tests/unit/support/pulses.h"
+#include "tests/unit/support/pulsed_noise.h"
 
 #include "engines/statistical/survey.h"
 

@@ -1,7 +1,7 @@
-#include "tests/unit/support/scenery.h"
+#include "tests/unit/support/known_sounds.h"
 
 #include "base/random.h"
-#include "tests/unit/support/stroll.h"
+#include "tests/unit/support/engine_driver.h"
 #include "tests/unit/support/support.h"
 
 /* From 0 to 1: a smooth line through a random value at each whole `time`. */
@@ -18,7 +18,7 @@ static double wander(uint64_t seed, double time)
 TxBuffer *make_gusts(double seconds, double gust_s, uint64_t seed)
 {
     enum { BLOCK_FRAMES = 64 };
-    TxBuffer *sound = tx_buffer_new(1, tx_frames(seconds, SCENERY_RATE_HZ), SCENERY_RATE_HZ);
+    TxBuffer *sound = tx_buffer_new(1, tx_frames(seconds, SOUNDS_RATE_HZ), SOUNDS_RATE_HZ);
     require(sound);
     TxRandom random = {seed};
     double gain = 0;
@@ -26,7 +26,7 @@ TxBuffer *make_gusts(double seconds, double gust_s, uint64_t seed)
     double low = 0;
     for (TxFrames i = 0; i < sound->frames; i++) {
         if (i % BLOCK_FRAMES == 0) {
-            const double time = tx_seconds(i, SCENERY_RATE_HZ) / gust_s;
+            const double time = tx_seconds(i, SOUNDS_RATE_HZ) / gust_s;
             gain = tx_db_to_gain(-42 + 28 * wander(2 * seed, time));
             pole = 0.9 * wander(2 * seed + 1, time);
         }
@@ -38,10 +38,10 @@ TxBuffer *make_gusts(double seconds, double gust_s, uint64_t seed)
 
 TxBuffer *make_swells(double seconds, uint64_t seed)
 {
-    TxBuffer *sound = make_noise(1, 0.1, seconds, SCENERY_RATE_HZ, seed);
+    TxBuffer *sound = make_noise(1, 0.1, seconds, SOUNDS_RATE_HZ, seed);
     double low = 0;
     for (TxFrames i = 0; i < sound->frames; i++) {
-        const double t = tx_seconds(i, SCENERY_RATE_HZ) + (double)seed;
+        const double t = tx_seconds(i, SOUNDS_RATE_HZ) + (double)seed;
         low += (0.5 + 0.3 * sin(0.71 * t)) * (sound->samples[i] - low);
         sound->samples[i] = (float)(low * (0.7 + 0.3 * sin(0.43 * t)));
     }
@@ -60,7 +60,7 @@ void add_burst(TxBuffer *sound, double time_s, double peak_rms, double decay_s)
 
 TxBuffer *make_clicks(double period_s, double seconds)
 {
-    TxBuffer *sound = make_noise(1, 0.001, seconds, SCENERY_RATE_HZ, 2);
+    TxBuffer *sound = make_noise(1, 0.001, seconds, SOUNDS_RATE_HZ, 2);
     for (int i = 0; (i + 0.5) * period_s < seconds; i++)
         add_burst(sound, (i + 0.5) * period_s, 0.2, 0.004);
     return sound;
@@ -87,7 +87,7 @@ const char *store_sound(const char *name, TxBuffer *sound)
 
 TxCorpus *corpus_of_sound(const char *name, TxBuffer *sound)
 {
-    return stroll_load((const char *[]){store_sound(name, sound)}, 1);
+    return load_corpus((const char *[]){store_sound(name, sound)}, 1);
 }
 
 /* Centred on 0. */

@@ -1,15 +1,15 @@
 /* Steers a rig, and measures what came of it. For tests and benchmarks. */
-#ifndef TESTS_DIRECTING_H
-#define TESTS_DIRECTING_H
+#ifndef TESTS_STEERING_MEASURES_H
+#define TESTS_STEERING_MEASURES_H
 
-#include "tests/unit/support/rig.h"
+#include "tests/unit/support/server_rig.h"
 
 /* The engines that can be steered. */
 extern const char *const steerable_engines[2];
 
 /* A mono rig whose voice "main" plays the file with that engine, from the time 0 on. All such
  * rigs share a cache, so that each file is analysed once. */
-Rig *rig_directing(const char *path, const char *engine, int rate_hz);
+Rig *rig_steered(const char *path, const char *engine, int rate_hz);
 
 typedef struct {
     double start_s;

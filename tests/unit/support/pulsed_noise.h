@@ -1,6 +1,6 @@
 /* Sounds with known statistics, and plain measures of them that owe nothing to the model. */
-#ifndef TESTS_PULSES_H
-#define TESTS_PULSES_H
+#ifndef TESTS_PULSED_NOISE_H
+#define TESTS_PULSED_NOISE_H
 
 #include "engines/statistical/block.h"
 #include "tests/unit/support/support.h"

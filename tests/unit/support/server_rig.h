@@ -1,6 +1,6 @@
 /* A server for tests, which remembers what it was told and what it played. */
-#ifndef TESTS_RIG_H
-#define TESTS_RIG_H
+#ifndef TESTS_SERVER_RIG_H
+#define TESTS_SERVER_RIG_H
 
 #include "base/array.h"
 #include "control/server.h"

@@ -1,10 +1,10 @@
 /* Sounds with known things at known places, for tests and benchmarks. */
-#ifndef TESTS_SCENERY_H
-#define TESTS_SCENERY_H
+#ifndef TESTS_KNOWN_SOUNDS_H
+#define TESTS_KNOWN_SOUNDS_H
 
 #include "corpus/corpus.h"
 
-enum { SCENERY_RATE_HZ = 16000 };
+enum { SOUNDS_RATE_HZ = 16000 };
 
 /* Mono noise whose level wanders over some 25 dB, and whose colour wanders apart from that. The
  * gusts last about `gust_s`. */
