@@ -119,12 +119,12 @@ int main(void)
     const char *minutes[MINUTES];
     for (int i = 0; i < MINUTES; i++)
         minutes[i] = write_minute(i, 1, 0);
-    measure("1 minute", load_corpus(minutes, 1), "under 40");
-    measure("1 minute of stereo", load_corpus(&(const char *){write_minute(0, 2, 0)}, 1),
+    measure("1 minute", corpus_of_files(minutes, 1), "under 40");
+    measure("1 minute of stereo", corpus_of_files(&(const char *){write_minute(0, 2, 0)}, 1),
             "under 40");
-    measure("1 minute with a beat", load_corpus(&(const char *){write_minute(MINUTES, 1, 0.75)}, 1),
-            "under 40");
-    measure("10 minutes", load_corpus(minutes, MINUTES), NULL);
+    measure("1 minute with a beat",
+            corpus_of_files(&(const char *){write_minute(MINUTES, 1, 0.75)}, 1), "under 40");
+    measure("10 minutes", corpus_of_files(minutes, MINUTES), NULL);
     measure("1 hour", load_hours(1, minutes), NULL);
     if (getenv("TEXTURED_LONG"))
         measure("10 hours", load_hours(10, minutes), "under 150");

@@ -42,7 +42,7 @@ static TxTask *finished(TxWorkerPool *pool, TxTask *task)
 static void measure(const char *const *paths, size_t count, const char *time_goal,
                     const char *memory_goal)
 {
-    TxCorpus *corpus = load_corpus(paths, count);
+    TxCorpus *corpus = corpus_of_files(paths, count);
     TxWorkerPool *pool = tx_worker_pool_new(1, false, NULL, NULL);
     TxTaskCache *task_cache = tx_task_cache_new(pool);
     forget_peak_memory();

@@ -90,7 +90,7 @@ static TxCorpus *load_many(size_t count, double shortest_s, double longest_s)
                                      i % 4 ? SOUNDS_RATE_HZ : 11025, i);
         paths[i] = store_sound(name, sound);
     }
-    return load_corpus(paths, count);
+    return corpus_of_files(paths, count);
 }
 
 static void many_files_of_mixed_lengths_rates_and_channels_play(void **state)
@@ -178,7 +178,7 @@ static void a_corpus_on_the_disk_plays_as_it_does_from_memory(void **state)
 {
     (void)state;
     const char *path = write_hum();
-    TxCorpus *in_memory = load_corpus(&path, 1);
+    TxCorpus *in_memory = corpus_of_files(&path, 1);
     for (size_t method = 0; method < TX_COUNT(methods); method++) {
         TxCorpus *on_disk = load_on_disk(path);
         Driver *held = driver_by(method, in_memory);

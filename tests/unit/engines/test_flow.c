@@ -208,7 +208,7 @@ static void unlike_files_each_get_their_share(void **state)
                           make_sine(300, 0.3, 8, SOUNDS_RATE_HZ)};
     const char *paths[] = {write_sound("a.wav", sounds[0]), write_sound("b.wav", sounds[1]),
                            write_sound("c.wav", sounds[2])};
-    TxCorpus *corpus = load_corpus(paths, TX_COUNT(paths));
+    TxCorpus *corpus = corpus_of_files(paths, TX_COUNT(paths));
     Driver *driver = driver_new(&tx_granular_engine, corpus, 1);
     driver_until(driver, 30 * 32);
     double shares[3] = {0};

@@ -72,7 +72,7 @@ static void the_files_of_a_corpus_play_in_turn(void **state)
     const char *paths[] = {write_sound("a.wav", sound), write_sound("b.wav", sound),
                            write_sound("c.wav", sound)};
     tx_buffer_unref(sound);
-    TxCorpus *corpus = load_corpus(paths, TX_COUNT(paths));
+    TxCorpus *corpus = corpus_of_files(paths, TX_COUNT(paths));
     Driver *driver = driver_new(&tx_loop_engine, corpus, 1);
     for (size_t pass = 0; pass < 7; pass++)
         assert_ptr_equal(tx_corpus_file_at(corpus, driver_seek(driver, -1)->position),

@@ -152,7 +152,7 @@ static void no_sigma_traps_the_walk_or_ends_it(void **state)
     TxBuffer *rising = make_noise(1, 0.001, 10, SOUNDS_RATE_HZ, 1);
     add_chirp(rising, 0, 10, 200, 6000, 0.2);
     const char *files[] = {store_sound("rising.wav", rising), gusts->files[0].path};
-    TxCorpus *corpus = load_corpus(files, 2);
+    TxCorpus *corpus = corpus_of_files(files, 2);
     for (size_t i = 0; i < TX_COUNT(sigmas); i++) {
         Driver *driver = plain_chain(corpus, sigmas[i]);
         bool heard[100] = {false};

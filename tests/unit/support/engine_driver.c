@@ -14,7 +14,7 @@ static void insist(bool holds, const char *what)
     }
 }
 
-TxCorpus *load_corpus(const char *const *sources, size_t count)
+TxCorpus *corpus_of_files(const char *const *sources, size_t count)
 {
     const TxLoad load = {.sources = sources, .source_count = count, .threads = 1};
     TxCorpus *corpus = NULL;

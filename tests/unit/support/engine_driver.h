@@ -18,7 +18,7 @@ typedef struct {
 } Driver;
 
 /* The corpus of these files or folders, at the first one's rate. Aborts if it cannot be loaded. */
-TxCorpus *load_corpus(const char *const *sources, size_t count);
+TxCorpus *corpus_of_files(const char *const *sources, size_t count);
 
 /* Takes a reference to the corpus. */
 Driver *driver_new(const TxEngineClass *class, TxCorpus *corpus, uint64_t seed);

@@ -87,7 +87,7 @@ const char *store_sound(const char *name, TxBuffer *sound)
 
 TxCorpus *corpus_of_sound(const char *name, TxBuffer *sound)
 {
-    return load_corpus((const char *[]){store_sound(name, sound)}, 1);
+    return corpus_of_files((const char *[]){store_sound(name, sound)}, 1);
 }
 
 /* Centred on 0. */
