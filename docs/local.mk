@@ -19,8 +19,13 @@ dist_doc_DATA = \
     docs/sounds.md \
     docs/statistical.md \
     docs/steering.md \
+    docs/troubleshooting.md \
     docs/web.md \
     docs/web.png
+
+# Once installed, the README lies beside the pages that it links to.
+install-data-hook:
+	sed 's|](docs/|](|g' $(srcdir)/README.md >'$(DESTDIR)$(docdir)/README.md'
 
 # Rewrites the OSC reference from the table of addresses.
 reference: textured$(EXEEXT)

@@ -104,14 +104,22 @@ def anchors_of(page):
     return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
-def test_links_in_the_manual_lead_somewhere():
-    pages = [SOURCE / "README.md", *(SOURCE / "docs").glob("*.md")]
+def assert_links_lead_somewhere(pages):
     links = [(page, page.parent / name if name else page, anchor) for page in pages
              for name, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", page.read_text())]
     assert any(anchor for _, _, anchor in links)
     for page, target, anchor in links:
         assert target.exists(), (page.name, target)
         assert not anchor or anchor in anchors_of(target), (page.name, target, anchor)
+
+
+def test_links_in_the_manual_lead_somewhere():
+    assert_links_lead_somewhere([SOURCE / "README.md", *(SOURCE / "docs").glob("*.md")])
+
+
+def test_links_in_the_installed_manual_lead_somewhere(tmp_path):
+    output_of("make", "-s", "-C", BUILD, "install-data", f"DESTDIR={tmp_path}")
+    assert_links_lead_somewhere(next(tmp_path.rglob("README.md")).parent.glob("*.md"))
 
 
 def test_each_benchmark_finds_what_it_imports():
