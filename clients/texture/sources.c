@@ -1,7 +1,7 @@
 #include "clients/texture/sources.h"
 
 #include "clients/texture/command.h"
-#include "control/voice/engine_list.h"
+#include "control/engine/engine_list.h"
 #include "corpus/load.h"
 
 #include <stdlib.h>

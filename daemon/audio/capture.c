@@ -1,7 +1,7 @@
 #include "daemon/audio/capture.h"
 
-#include "control/address/async_commands.h"
 #include "control/corpus/corpora.h"
+#include "control/server.h"
 #include "corpus/load.h"
 #include "daemon/disk_space.h"
 #include "io/sound_writer.h"
@@ -130,7 +130,8 @@ static TxStatus run(const TxCall *call, TxError *error)
 static TxStatus declare(void *self, Daemon *daemon, TxError *error)
 {
     (void)self;
-    const TxGroup group = {"/corpus/C", {&param, 1}, daemon, tx_corpora_name_at, .run = run};
+    const TxGroup group = {
+        "/corpus/C", {&param, 1}, daemon, .name_at = tx_corpora_name_at, .run = run};
     return tx_table_add(daemon->server, &group, error);
 }
 

@@ -1,7 +1,7 @@
 #include "daemon/audio/recorder.h"
 
 #include "base/value.h"
-#include "control/address/async_commands.h"
+#include "control/server.h"
 #include "daemon/audio/audio.h"
 #include "daemon/audio/recording_file.h"
 #include "daemon/log.h"

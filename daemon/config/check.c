@@ -1,9 +1,9 @@
 #include "daemon/config/check.h"
 
 #include "base/value.h"
-#include "control/address/async_commands.h"
 #include "control/scene/scenes.h"
 #include "control/score/score.h"
+#include "control/server.h"
 #include "daemon/log.h"
 
 #include <stdio.h>

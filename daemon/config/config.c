@@ -148,6 +148,7 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
 {
     Config *config = self;
     config->schema.server = daemon->server;
+    config->schema.yield = tx_server_keep_up;
     return config_claim(daemon, &(TxSection){.key = server_key}, error);
 }
 

@@ -196,7 +196,6 @@ static void destroy(void *self)
     Controllers *controllers = self;
     mappings_clear(&controllers->configured);
     learning_clear(&controllers->learning);
-    destinations_clear(&controllers->destinations);
 }
 
 const Service controllers_service = {.size = sizeof(Controllers),

@@ -1,7 +1,6 @@
 #include "daemon/controllers/feedback.h"
 
 #include "base/value.h"
-#include "control/address/async_commands.h"
 #include "control/server.h"
 
 #include <netdb.h>
@@ -82,7 +81,7 @@ static TxStatus start(const TxCall *call, TxTask **task, TxError *error)
 static TxStatus finish(const TxCall *call, void *job, TxError *error)
 {
     Destinations *destinations = call->group->context;
-    if (!tx_setting_keep(destinations->setting, call->values, call->count))
+    if (!tx_setting_keep(tx_call_setting(call), call->values, call->count))
         return tx_no_memory(error);
     destinations->addresses = ((Lookup *)job)->found;
     destinations->fresh = true;
@@ -105,14 +104,6 @@ static TxStatus run(const TxCall *call, TxError *error)
     return tx_async_add(call, &looking_up, call->group->context, error);
 }
 
-static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
-{
-    (void)create;
-    (void)error;
-    *settings = ((Destinations *)call->group->context)->setting;
-    return TX_OK;
-}
-
 /* The config no longer lists any. */
 static void changed(const TxCall *call)
 {
@@ -123,13 +114,6 @@ static void changed(const TxCall *call)
 
 TxStatus destinations_declare(Destinations *destinations, TxServer *server, TxError *error)
 {
-    const TxGroup group = {"/",          {&param, 1},        destinations,
-                           .find = find, .changed = changed, .run = run};
-    destinations->setting = tx_settings_new(group.params);
-    return destinations->setting ? tx_table_add(server, &group, error) : tx_no_memory(error);
-}
-
-void destinations_clear(Destinations *destinations)
-{
-    tx_settings_free(destinations->setting, 1);
+    const TxGroup group = {"/", {&param, 1}, destinations, .changed = changed, .run = run};
+    return tx_table_add(server, &group, error);
 }

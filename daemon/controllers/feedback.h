@@ -2,7 +2,7 @@
 #ifndef DAEMON_CONTROLLERS_FEEDBACK_H
 #define DAEMON_CONTROLLERS_FEEDBACK_H
 
-#include "control/address/table.h"
+#include "control/server.h"
 #include "daemon/osc/network.h"
 
 enum { MAX_DESTINATIONS = 16 };
@@ -14,12 +14,10 @@ typedef struct {
 
 /* Starts zeroed. */
 typedef struct {
-    TxSetting *setting;
     NetAddresses addresses;
     bool fresh; /* the addresses have changed, and know none of the values yet */
 } Destinations;
 
 TxStatus destinations_declare(Destinations *destinations, TxServer *server, TxError *error);
-void destinations_clear(Destinations *destinations);
 
 #endif

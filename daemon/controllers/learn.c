@@ -144,14 +144,6 @@ static TxStatus run(const TxCall *call, TxError *error)
     return TX_OK;
 }
 
-static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
-{
-    (void)create;
-    (void)error;
-    *settings = ((Learning *)call->group->context)->settings;
-    return TX_OK;
-}
-
 static TxStatus check(const TxCall *call, const TxSetting *proposed, TxError *error)
 {
     Mappings mappings = {0};
@@ -176,23 +168,18 @@ static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
 
 TxStatus learning_declare(Learning *learning, TxServer *server, TxError *error)
 {
-    const TxGroup group = {"/",
-                           {params, COUNT},
-                           learning,
-                           .find = find,
-                           .check = check,
-                           .changed = changed,
-                           .run = run,
-                           .report = report,
-                           .due = end_of_waiting,
-                           .step = stop_waiting};
+    const TxGroup group = {
+        "/",        {params, COUNT}, learning, .check = check, .changed = changed,
+        .run = run, .report = report};
     learning->server = server;
-    learning->settings = tx_settings_new(group.params);
-    return learning->settings ? tx_table_add(server, &group, error) : tx_no_memory(error);
+    const TxStatus status = tx_table_add(server, &group, error);
+    if (status != TX_OK)
+        return status;
+    learning->settings = tx_table_settings(server, params);
+    return tx_timer_add(server, (TxTimer){learning, end_of_waiting, stop_waiting}, error);
 }
 
 void learning_clear(Learning *learning)
 {
     mappings_clear(&learning->mappings);
-    tx_settings_free(learning->settings, COUNT);
 }

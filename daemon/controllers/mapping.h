@@ -3,7 +3,7 @@
 #define DAEMON_CONTROLLERS_MAPPING_H
 
 #include "base/array.h"
-#include "control/address/table.h"
+#include "control/server.h"
 
 enum { MAX_MAPPINGS = 1024 };
 

@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "control/corpus/corpora.h"
-#include "control/voice/engine_list.h"
+#include "control/engine/engine_list.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -40,7 +40,7 @@ static json_t *computing_engines(void)
 {
     json_t *names = json_array();
     for (size_t n = 0; tx_engine_at(n); n++) {
-        if (!tx_engine_at(n)->seekable)
+        if (!(tx_engine_at(n)->flags & TX_SEEKABLE))
             json_array_append_new(names, json_string(tx_engine_at(n)->name));
     }
     return names;

@@ -3,9 +3,9 @@
 #ifndef DAEMON_HTTP_OSCQUERY_NODE_H
 #define DAEMON_HTTP_OSCQUERY_NODE_H
 
-#include "control/address/table.h"
-
 #include <jansson.h>
+
+#include "control/server.h"
 
 enum { READABLE = 1, WRITABLE = 2 }; /* the bits of ACCESS */
 

@@ -4,7 +4,7 @@
 #define DAEMON_HTTP_TREE_CHANGES_H
 
 #include "base/array.h"
-#include "control/address/table.h"
+#include "control/server.h"
 
 /* Of one line of the table, the tree lists so many addresses at most. Only the regions of a corpus
  * of very many files come to more, and those can still be asked for one by one. */

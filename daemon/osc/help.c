@@ -2,8 +2,8 @@
 
 #include "base/common.h"
 #include "base/value.h"
-#include "control/address/dispatch.h"
 #include "control/address/pattern.h"
+#include "control/server.h"
 #include "daemon/osc/describe.h"
 
 #include <stdio.h>

@@ -16,14 +16,10 @@
 /* A search is a pattern, /get or /help. Each may walk the whole table. */
 enum { MAX_SEARCHES_PER_PACKET = 64 };
 
-/* The server gets its updates even while one turn of the loop goes on and on. */
-static const double LONGEST_WITHOUT_UPDATE_S = 0.05;
-
 typedef struct {
     Peer *places[MAX_PEERS]; /* a peer's id, modulo their number, is its place */
     uint64_t opened;
     OscPacket packet;
-    double busy_since_s; /* when the first packet since the last update came, or 0 */
 } Peers;
 
 static Peers *peers_of(const Daemon *daemon)
@@ -133,16 +129,6 @@ static size_t count_searches(const OscPacket *packet)
     return count;
 }
 
-static void keep_sound_going(Peers *peers, TxServer *server)
-{
-    const double now_s = tx_monotonic_s();
-    if (peers->busy_since_s > 0 && now_s - peers->busy_since_s < LONGEST_WITHOUT_UPDATE_S)
-        return;
-    if (peers->busy_since_s > 0)
-        tx_server_update(server);
-    peers->busy_since_s = now_s;
-}
-
 /* Messages with one time tag. Those for the server are gathered at the front of the array. */
 static void dispatch(Peer *peer, uint64_t time_tag, TxMessage *messages, size_t count)
 {
@@ -157,7 +143,6 @@ static void dispatch(Peer *peer, uint64_t time_tag, TxMessage *messages, size_t 
     for (size_t first = 0, end = 1; first < gathered; first = end++) {
         while (end < gathered && !is_question(messages[end - 1].address))
             end++;
-        keep_sound_going(peers_of(daemon), daemon->server);
         peer_ask(peer, frame, &messages[first], end - first);
     }
 }
@@ -215,18 +200,10 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
     return tx_server_listen(daemon->server, &(TxListener){daemon, .reply = pass_reply}, error);
 }
 
-static void turn(void *self, Daemon *daemon)
-{
-    (void)daemon;
-    Peers *peers = self;
-    peers->busy_since_s = 0;
-}
-
 static void destroy(void *self)
 {
     Peers *peers = self;
     osc_packet_free(&peers->packet);
 }
 
-const Service peers_service = {
-    .size = sizeof(Peers), .declare = declare, .turn = turn, .destroy = destroy};
+const Service peers_service = {.size = sizeof(Peers), .declare = declare, .destroy = destroy};

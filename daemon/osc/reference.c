@@ -1,6 +1,6 @@
 #include "daemon/osc/reference.h"
 
-#include "control/address/table.h"
+#include "control/server.h"
 #include "daemon/osc/describe.h"
 
 #include <stdio.h>

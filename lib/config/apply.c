@@ -47,22 +47,6 @@ static bool is_dropped(const Edit *edit, const char *owner)
     return false;
 }
 
-static void note_existence(void *context, const TxCall *call)
-{
-    (void)call;
-    *(bool *)context = true;
-}
-
-static void free_owner(const Edit *edit, const char *owner)
-{
-    char address[TX_ADDRESS_SIZE];
-    snprintf(address, sizeof address, "%s/free", owner);
-    bool exists = false;
-    tx_table_walk(edit->server, address, note_existence, &exists);
-    if (exists)
-        tx_server_ask(edit->server, edit->sender, &(TxMessage){.address = address}, NULL);
-}
-
 static void unset_missing(const Edit *edit, const TxSnapshot *old)
 {
     for (size_t i = 0; i < old->count; i++) {
@@ -82,7 +66,7 @@ static void take_back(const Edit *edit, bool scenes)
         if (tx_address_is_under(owner, "/scene") != scenes)
             continue;
         if (is_dropped(edit, owner))
-            free_owner(edit, owner);
+            tx_free_owner(edit->server, edit->sender, owner);
         else
             unset_missing(edit, &old);
     }
@@ -142,7 +126,6 @@ static void define_scenes(Edit *edit)
         const TxSnapshot old = tx_snapshot_under(&edit->before->entries, owner);
         if (!content_is_in(&entries, &old) || !content_is_in(&old, &entries))
             define_scene(edit, owner, &entries);
-        tx_server_keep_up(edit->server);
         i += entries.count;
     }
 }

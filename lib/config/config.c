@@ -101,7 +101,8 @@ TxStatus tx_config_read(const char *path, TxConfig *config, TxError *error)
 static TxStatus read_branch(const TxReading *reading, const TxNode *node, const char *parent,
                             TxError *error)
 {
-    tx_server_keep_up(reading->schema->server);
+    if (reading->schema->yield)
+        reading->schema->yield(reading->schema->server);
     TxKey key;
     TxStatus status = tx_key_follow(reading->schema, parent, node, &key, error);
     if (status != TX_OK)
@@ -151,6 +152,6 @@ TxStatus tx_config_interpret(TxConfig *config, const TxSchema *schema, unsigned 
             status = fail_repeated(pair[0].place, pair[1].place, pair[0].message->address, error);
     }
     if (status == TX_OK && !(flags & TX_CONFIG_SAVED))
-        status = tx_config_check_names(config, schema->server, error);
+        status = tx_config_check_names(config, schema, error);
     return tx_config_blame(config, status, error);
 }

@@ -23,6 +23,8 @@ typedef struct {
 typedef struct {
     TxServer *server;
     TX_ARRAY(TxSection) sections;
+    /* Called between keys, since checking a large config can take seconds. May be NULL. */
+    void (*yield)(TxServer *server);
 } TxSchema;
 
 /* Starts zeroed, which is an empty config. */
@@ -47,8 +49,7 @@ typedef enum {
     TX_CONFIG_SAVED = 2,
 } TxConfigFlag;
 
-/* The second step: checks everything and fills in the entries. It changes no setting, and a live
- * server's sound goes on meanwhile. */
+/* The second step: checks everything and fills in the entries. It changes no setting. */
 TxStatus tx_config_interpret(TxConfig *config, const TxSchema *schema, unsigned flags,
                              TxError *error);
 

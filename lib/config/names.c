@@ -53,7 +53,7 @@ static TxStatus check_corpus(const TxConfig *config, TxServer *server, const TxE
     return status;
 }
 
-TxStatus tx_config_check_names(const TxConfig *config, TxServer *server, TxError *error)
+TxStatus tx_config_check_names(const TxConfig *config, const TxSchema *schema, TxError *error)
 {
     TxStatus status = TX_OK;
     char checked[TX_ADDRESS_SIZE] = "";
@@ -66,12 +66,13 @@ TxStatus tx_config_check_names(const TxConfig *config, TxServer *server, TxError
         char voice[TX_ADDRESS_SIZE];
         tx_address_stem(address, 2, voice);
         const char *name = strrchr(voice, '/') + 1;
-        tx_server_keep_up(server);
+        if (schema->yield)
+            schema->yield(schema->server);
         if (strcmp(voice, checked) != 0 && !has_owner(config, "/voice", name))
             status = check_case(config, "/voice", entry->place, &(TxNearest){.word = name}, error);
         memcpy(checked, voice, strlen(voice) + 1);
         if (status == TX_OK && strcmp(address + strlen(voice), "/corpus") == 0)
-            status = check_corpus(config, server, entry, error);
+            status = check_corpus(config, schema->server, entry, error);
     }
     return status;
 }

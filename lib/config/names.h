@@ -6,6 +6,6 @@
 
 /* Refuses a voice's corpus, or a scene's voice, that differs from the config's own in letter case
  * alone. Any other corpus that nothing loads gets a notice, since OSC may load it later. */
-TxStatus tx_config_check_names(const TxConfig *config, TxServer *server, TxError *error);
+TxStatus tx_config_check_names(const TxConfig *config, const TxSchema *schema, TxError *error);
 
 #endif

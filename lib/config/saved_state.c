@@ -36,7 +36,8 @@ static bool append_under(TxSnapshot *entries, const char *stem, const TxSnapshot
 
 static bool take_settings(TxServer *server, TxSnapshot *entries)
 {
-    bool complete = tx_snapshot_take(entries, server, "/") && tx_morph_foresee(server, entries);
+    bool complete =
+        tx_snapshot_take(entries, server, "/") && tx_morph_final_settings(server, entries);
     for (size_t i = entries->count; i-- > 0;)
         if (entries->items[i].message->count == 0)
             tx_snapshot_drop(entries, entries->items[i].message->address);

@@ -3,22 +3,31 @@ lib_libcore_la_SOURCES += \
     lib/control/address/arguments.h \
     lib/control/address/async_commands.c \
     lib/control/address/async_commands.h \
+    lib/control/address/bundle_queue.c \
+    lib/control/address/bundle_queue.h \
     lib/control/address/dispatch.c \
     lib/control/address/dispatch.h \
     lib/control/address/listeners.c \
     lib/control/address/listeners.h \
     lib/control/address/pattern.c \
     lib/control/address/pattern.h \
+    lib/control/address/server_state.h \
     lib/control/address/table.c \
     lib/control/address/table.h \
     lib/control/address/text_message.c \
     lib/control/address/text_message.h \
-    lib/control/bundle_queue.c \
-    lib/control/bundle_queue.h \
+    lib/control/address/timebase.c \
+    lib/control/address/timebase.h \
     lib/control/corpus/corpora.c \
     lib/control/corpus/corpora.h \
     lib/control/corpus/load_job.c \
     lib/control/corpus/load_job.h \
+    lib/control/engine/auto_engine.c \
+    lib/control/engine/auto_engine.h \
+    lib/control/engine/engine_list.c \
+    lib/control/engine/engine_list.h \
+    lib/control/master.c \
+    lib/control/master.h \
     lib/control/scene/blend.c \
     lib/control/scene/blend.h \
     lib/control/scene/morph.c \
@@ -37,7 +46,6 @@ lib_libcore_la_SOURCES += \
     lib/control/server.h \
     lib/control/server_addresses.c \
     lib/control/server_addresses.h \
-    lib/control/server_internal.h \
     lib/control/steering/addresses.c \
     lib/control/steering/addresses.h \
     lib/control/steering/constraint.c \
@@ -46,17 +54,14 @@ lib_libcore_la_SOURCES += \
     lib/control/steering/target.c \
     lib/control/update.c \
     lib/control/voice/addresses.c \
-    lib/control/voice/auto_engine.c \
-    lib/control/voice/auto_engine.h \
-    lib/control/voice/engine_list.c \
-    lib/control/voice/engine_list.h \
+    lib/control/voice/addresses.h \
     lib/control/voice/grain_plan.c \
     lib/control/voice/grain_plan.h \
     lib/control/voice/random_seed.h \
     lib/control/voice/reports.c \
     lib/control/voice/reports.h \
-    lib/control/voice/source.c \
-    lib/control/voice/source.h \
+    lib/control/voice/settings.c \
+    lib/control/voice/settings.h \
     lib/control/voice/stream.c \
     lib/control/voice/stream.h \
     lib/control/voice/varispeed.c \

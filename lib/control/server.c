@@ -1,15 +1,20 @@
 /* The life of a server, and the public calls that are not about time. */
-#include "control/address/async_commands.h"
+#include "control/server.h"
+
+#include "control/address/bundle_queue.h"
+#include "control/address/server_state.h"
 #include "control/address/text_message.h"
+#include "control/master.h"
+#include "control/scene/morph.h"
 #include "control/scene/scenes.h"
 #include "control/score/player.h"
 #include "control/server_addresses.h"
-#include "control/server_internal.h"
 #include "control/steering/addresses.h"
+#include "control/voice/addresses.h"
 #include "control/voice/voices.h"
+#include "os/system.h"
 
 #include <stdlib.h>
-#include <unistd.h>
 
 enum { LOWEST_RATE_HZ = 8000, HIGHEST_RATE_HZ = 384000 };
 
@@ -46,7 +51,9 @@ static TxStatus make_audio(TxServer *server, int rate_hz, TxError *error)
         free(history);
         return tx_no_memory(error);
     }
-    tx_voices_silence(server);
+    const TxFrames clock = server->mixer ? tx_mixer_clock(server->mixer) : 0;
+    if (server->mixer)
+        tx_voices_silence(server, clock);
     tx_mixer_free(server->mixer);
     tx_ring_free(server->input_ring);
     free(server->runtime.inputs);
@@ -54,15 +61,33 @@ static TxStatus make_audio(TxServer *server, int rate_hz, TxError *error)
     server->input_ring = ring;
     server->runtime.inputs = history;
     server->runtime.rate_hz = rate_hz;
-    tx_server_start_at(server, server->now);
+    tx_server_start_at(server, clock);
     return TX_OK;
 }
 
-static TxStatus add_addresses(TxServer *server, TxError *error)
+static TxStatus add_corpora(TxServer *server, TxError *error)
+{
+    return tx_corpora_add_addresses(server, tx_voices_corpora_changed, error);
+}
+
+static TxStatus add_scenes(TxServer *server, TxError *error)
+{
+    return tx_scenes_add_addresses(server, tx_morph_halt, error);
+}
+
+/* What falls due at one frame is applied in this order too. */
+static TxStatus add_parts(TxServer *server, TxError *error)
 {
     static TxStatus (*const adders[])(TxServer *, TxError *) = {
-        tx_root_add_addresses,   tx_score_add_addresses,    tx_corpora_add_addresses,
-        tx_voices_add_addresses, tx_steering_addresses_add, tx_scenes_add_addresses,
+        tx_bundle_queue_open,
+        tx_server_add_addresses,
+        tx_master_add_addresses,
+        tx_score_add_addresses,
+        add_corpora,
+        tx_voices_add_addresses,
+        tx_steering_addresses_add,
+        add_scenes,
+        tx_morph_add_addresses,
     };
     TxStatus status = TX_OK;
     for (size_t i = 0; status == TX_OK && i < TX_COUNT(adders); i++)
@@ -95,7 +120,7 @@ static TxStatus set_up(TxServer *server, TxError *error)
         status = tx_path_absolute(NULL, options->cache_dir, runtime->cache.directory, error);
     if (status == TX_OK)
         status = make_audio(server, options->rate_hz ? options->rate_hz : 48000, error);
-    return status == TX_OK ? add_addresses(server, error) : status;
+    return status == TX_OK ? add_parts(server, error) : status;
 }
 
 TxServer *tx_server_new(const TxOptions *options, TxError *error)
@@ -122,33 +147,24 @@ void tx_server_free(TxServer *server)
     server->listeners.count = 0;
     server->options.reply = NULL;
     tx_async_free(server);
-    tx_voices_free(server);
-    tx_corpora_clear(server);
-    for (size_t i = server->groups.count; i-- > 0;) {
-        if (server->groups.items[i]->destroy)
-            server->groups.items[i]->destroy(server->groups.items[i]->context);
-        free(server->groups.items[i]);
-    }
-    tx_score_free(server);
-    tx_root_free(server);
-    tx_bundle_queue_clear(&server->schedule);
+    tx_table_close(server);
+    tx_bundle_queue_close(server);
     tx_task_cache_free(server->runtime.task_cache);
     tx_worker_pool_free(server->runtime.pool);
     tx_mixer_free(server->mixer);
     tx_ring_free(server->input_ring);
     free(server->runtime.inputs);
     free(server->access);
-    free(server->groups.items);
+    free(server->groups);
     free(server->listeners.items);
     free(server->glides.items);
-    free(server->corpora.items);
+    free(server->timers.items);
     free(server);
 }
 
 size_t tx_default_memory(void)
 {
-    const uint64_t half = (uint64_t)sysconf(_SC_PHYS_PAGES) * (uint64_t)getpagesize() / 2;
-    return (size_t)TX_MIN(half, SIZE_MAX / 2);
+    return tx_physical_memory() / 2;
 }
 
 TxStatus tx_server_configure(TxServer *server, const TxServerLimits *limits, TxError *error)
@@ -168,8 +184,7 @@ TxStatus tx_server_configure(TxServer *server, const TxServerLimits *limits, TxE
 
 void tx_server_start_at(TxServer *server, TxFrames frame)
 {
-    tx_mixer_start_at(server->mixer, frame);
-    server->now = frame;
+    tx_time_start_at(server, frame);
     server->planned_at = frame;
     server->metered_at = frame;
     server->glides_told_at = frame;
@@ -181,8 +196,9 @@ typedef struct {
     double ratio;
 } Rescaling;
 
-static void rescale(const Rescaling *rescaling, TxFrames *frame)
+static void rescale(const void *context, TxFrames *frame)
 {
+    const Rescaling *rescaling = context;
     const double later = (double)(*frame - rescaling->now) * rescaling->ratio;
     *frame = rescaling->now + llround(fmin(later, (double)TX_NEVER / 2));
 }
@@ -201,33 +217,22 @@ TxStatus tx_server_set_rate(TxServer *server, int rate_hz, TxError *error)
 {
     if (rate_hz == server->runtime.rate_hz)
         return TX_OK;
-    server->now = tx_mixer_clock(server->mixer);
-    Rescaling rescaling = {server->now, (double)rate_hz / server->runtime.rate_hz};
+    Rescaling rescaling = {tx_mixer_clock(server->mixer),
+                           (double)rate_hz / server->runtime.rate_hz};
     const TxStatus status = make_audio(server, rate_hz, error);
     if (status != TX_OK)
         return status;
     tx_table_walk(server, "/", rescale_setting, &rescaling);
-    for (size_t i = 0; i < server->schedule.heap.count; i++)
-        rescale(&rescaling, &server->schedule.heap.items[i].frame);
-    tx_root_post_gain(server);
+    tx_bundle_queue_retime(server, rescale, &rescaling);
+    tx_master_post(server);
     tx_corpora_follow_rate(server);
     tx_server_publish(server, "/status/rate");
     return TX_OK;
 }
 
-TxFrames tx_server_now(const TxServer *server)
-{
-    return tx_mixer_now(server->mixer);
-}
-
 TxFrames tx_server_clock(const TxServer *server)
 {
     return tx_mixer_clock(server->mixer);
-}
-
-const TxRuntime *tx_server_runtime(const TxServer *server)
-{
-    return &server->runtime;
 }
 
 TxStatus tx_server_send(TxServer *server, const TxMessage *message, TxError *error)
@@ -238,7 +243,7 @@ TxStatus tx_server_send(TxServer *server, const TxMessage *message, TxError *err
 TxStatus tx_server_send_at(TxServer *server, TxFrames frame, const TxMessage *messages,
                            size_t count, TxError *error)
 {
-    return tx_server_ask_at(server, (TxSender){0}, frame, messages, count, error);
+    return tx_bundle_queue_add(server, (TxSender){0}, frame, messages, count, error);
 }
 
 TxStatus tx_server_tell(TxServer *server, const char *line, TxError *error)

@@ -1,11 +1,9 @@
 /* How time passes. Live and offline take the same steps in the same order; they differ only in
  * that a live server never waits for a worker, and so must plan ahead. */
-#include "control/address/async_commands.h"
-#include "control/address/dispatch.h"
-#include "control/address/listeners.h"
-#include "control/score/player.h"
+#include "control/address/bundle_queue.h"
+#include "control/address/server_state.h"
+#include "control/server.h"
 #include "control/server_addresses.h"
-#include "control/server_internal.h"
 #include "control/voice/reports.h"
 #include "control/voice/voices.h"
 
@@ -30,48 +28,6 @@ static const double RESTING_S = 0.5; /* half of what the inputs' ring holds */
 /* Keeps one update short, however much is overdue. */
 enum { MAX_STEPS = 5000, RENDER_FRAMES = 8192 };
 
-static TxFrames frames_of(const TxServer *server, double seconds)
-{
-    return tx_frames(seconds, server->runtime.rate_hz);
-}
-
-static TxFrames next_due(const TxServer *server)
-{
-    const TxFrames bundle = tx_bundle_queue_due(&server->schedule);
-    const TxFrames score = tx_score_due(server);
-    TxFrames due = TX_MIN(bundle, score);
-    for (size_t i = 0; i < server->groups.count; i++) {
-        const TxGroup *group = server->groups.items[i];
-        const TxFrames own = group->due ? group->due(group->context) : TX_NEVER;
-        due = TX_MIN(due, own);
-    }
-    return due;
-}
-
-/* Applies everything that is due at the next frame that has anything. Returns how many steps. */
-static int apply_next(TxServer *server)
-{
-    const TxFrames due = next_due(server);
-    int steps = 0;
-    server->now = TX_MAX(due, tx_mixer_now(server->mixer));
-    server->depth++;
-    for (; tx_bundle_queue_due(&server->schedule) == due; steps++) {
-        const TxBundle bundle = tx_bundle_queue_take(&server->schedule);
-        for (size_t i = 0; i < bundle.count; i++)
-            tx_server_ask(server, bundle.sender, &bundle.messages[i], NULL);
-        free(bundle.messages);
-    }
-    for (; tx_score_due(server) == due; steps++)
-        tx_score_step(server);
-    for (size_t i = 0; i < server->groups.count; i++) {
-        const TxGroup *group = server->groups.items[i];
-        for (; group->due && group->due(group->context) == due; steps++)
-            group->step(group->context);
-    }
-    server->depth--;
-    return steps;
-}
-
 static void hear_inputs(TxServer *server)
 {
     float frames[64 * TX_MAX_CHANNELS];
@@ -85,36 +41,38 @@ static void hear_inputs(TxServer *server)
 /* Tells listeners what has happened, and hands the mixer what is to happen. */
 static void conclude(TxServer *server, TxFrames firm)
 {
-    server->now = tx_mixer_now(server->mixer);
+    tx_time_catch_up(server);
     tx_voices_settle(server, firm);
     tx_mixer_commit(server->mixer);
-    tx_root_answer_syncs(server);
+    tx_server_answer_syncs(server);
 
-    if (server->now - server->glides_told_at >= frames_of(server, GLIDE_INTERVAL_S)) {
-        server->glides_told_at = server->now;
+    if (tx_time_now(server) - server->glides_told_at >=
+        tx_server_frames(server, GLIDE_INTERVAL_S)) {
+        server->glides_told_at = tx_time_now(server);
         tx_announce_glides(server);
     }
     const TxFrames clock = tx_mixer_clock(server->mixer);
     const TxFrames elapsed = clock - server->metered_at;
-    if (elapsed < frames_of(server, METER_INTERVAL_S))
+    if (elapsed < tx_server_frames(server, METER_INTERVAL_S))
         return;
     server->metered_at = clock;
     tx_corpora_announce_progress(server);
-    for (size_t i = 0; i < server->voices.count; i++)
-        tx_voice_announce(server->voices.items[i], elapsed);
+    TxVoice *voice = NULL;
+    for (size_t n = 0; (voice = tx_voices_at(server, n)) && !voice->freed; n++)
+        tx_voice_announce(voice, elapsed);
 }
 
-/* The audio thread may be a whole period further on already. */
+/* The audio thread may be a whole buffer further on already. */
 static TxFrames soon_after(const TxServer *server, TxFrames now)
 {
-    return now + atomic_load(&server->period);
+    return now + atomic_load(&server->buffer_frames);
 }
 
 /* Just after the meters: whether nothing moves that listeners would hear of. */
 static bool is_at_rest(const TxServer *server)
 {
-    for (size_t i = 0; i < server->voices.count; i++) {
-        const TxVoice *voice = server->voices.items[i];
+    const TxVoice *voice = NULL;
+    for (size_t n = 0; (voice = tx_voices_at(server, n)); n++) {
         if (voice->changes || voice->level_db > tx_power_to_db(0) ||
             (voice->next && voice->next->state != TX_ENGINE_READY))
             return false;
@@ -124,59 +82,69 @@ static bool is_at_rest(const TxServer *server)
 
 static double time_to_next_update(const TxServer *server, bool at_rest)
 {
-    double seconds = server->departing.count > 0 ? SOUNDING_S : at_rest ? RESTING_S : WAITING_S;
-    for (size_t i = 0; i < server->voices.count; i++) {
-        const TxVoice *voice = server->voices.items[i];
-        if (voice->current && tx_steering_settings_listening(voice->steering_settings))
+    double seconds = at_rest ? RESTING_S : WAITING_S;
+    const TxVoice *voice = NULL;
+    for (size_t n = 0; (voice = tx_voices_at(server, n)); n++) {
+        if (voice->current && tx_steering_settings_listening(voice->settings.steering))
             return LISTENING_S;
         if (tx_voice_stream(voice, 0))
             seconds = SOUNDING_S;
     }
-    const TxFrames until_due = next_due(server) - soon_after(server, server->now);
+    const TxFrames until_due = tx_timers_due(server) - soon_after(server, tx_time_now(server));
     return TX_CLAMP(tx_seconds(until_due, server->runtime.rate_hz) - LEAD_S, SOUNDING_S, seconds);
 }
 
 static TxHorizon live_horizon(const TxServer *server, TxFrames now)
 {
     const TxFrames soon = soon_after(server, now);
-    return (TxHorizon){now, soon + frames_of(server, URGENT_S), soon + frames_of(server, DIRE_S),
-                       soon + frames_of(server, server->plan_ahead_s)};
+    return (TxHorizon){now, soon + tx_server_frames(server, URGENT_S),
+                       soon + tx_server_frames(server, DIRE_S),
+                       soon + tx_server_frames(server, server->plan_ahead_s)};
 }
 
 void tx_server_keep_up(TxServer *server)
 {
     const TxFrames now = tx_mixer_now(server->mixer);
-    if (!server->runtime.live || now - server->planned_at < frames_of(server, KEEP_UP_S))
+    if (!server->runtime.live || server->holds > 0 ||
+        now - server->planned_at < tx_server_frames(server, KEEP_UP_S))
         return;
     const TxHorizon horizon = live_horizon(server, now);
-    server->now = server->planned_at = now;
+    tx_time_catch_up(server);
+    server->planned_at = now;
     hear_inputs(server);
     tx_voices_update(server, &horizon);
     tx_mixer_commit(server->mixer);
+}
+
+TxStatus tx_server_ask_at(TxServer *server, TxSender sender, TxFrames frame,
+                          const TxMessage *messages, size_t count, TxError *error)
+{
+    tx_server_keep_up(server);
+    return tx_bundle_queue_add(server, sender, frame, messages, count, error);
 }
 
 double tx_server_update(TxServer *server)
 {
     if (!server->runtime.live)
         return WAITING_S;
-    server->now = tx_mixer_now(server->mixer);
+    tx_time_catch_up(server);
     hear_inputs(server);
     bool waiting = tx_async_update(server);
 
-    const TxFrames now = server->now;
-    const TxFrames lead = soon_after(server, now) + frames_of(server, LEAD_S);
+    const TxFrames now = tx_time_now(server);
+    const TxFrames lead = soon_after(server, now) + tx_server_frames(server, LEAD_S);
     const TxHorizon horizon = live_horizon(server, now);
     int steps = 0;
-    while (next_due(server) <= lead && steps < MAX_STEPS) {
+    while (tx_timers_due(server) <= lead && steps < MAX_STEPS) {
         TxHorizon until_due = horizon;
-        until_due.until = next_due(server);
+        until_due.until = tx_timers_due(server);
         tx_voices_update(server, &until_due);
-        steps += apply_next(server);
+        steps += tx_timers_step(server);
     }
     tx_voices_update(server, &horizon);
     server->planned_at = now;
     if (steps > 0) {
-        server->now = now;
+        tx_time_catch_up(server);
         waiting = tx_async_update(server);
     }
     const TxFrames metered_before = server->metered_at;
@@ -189,7 +157,7 @@ void tx_server_process(TxServer *server, const float *const *inputs, float *cons
                        size_t frames)
 {
     if (outputs)
-        atomic_store(&server->period, (TxFrames)frames);
+        atomic_store(&server->buffer_frames, (TxFrames)frames);
     if (server->input_ring)
         tx_ring_write(server->input_ring, inputs, frames);
     tx_mixer_process(server->mixer, outputs, frames);
@@ -199,17 +167,18 @@ void tx_server_process(TxServer *server, const float *const *inputs, float *cons
 static bool plan_offline(TxServer *server, TxFrames target)
 {
     while (server->fault == TX_OK && !tx_async_update(server) && server->fault == TX_OK) {
-        const TxFrames due = next_due(server);
+        const TxFrames due = tx_timers_due(server);
         /* What falls due at the frame in hand belongs with the changes just made. */
-        if (due > server->now) {
+        if (due > tx_time_now(server)) {
             const TxFrames firm = TX_MIN(due, target);
-            const TxHorizon horizon = {firm, 0, 0, firm + frames_of(server, server->plan_ahead_s)};
+            const TxHorizon horizon = {firm, 0, 0,
+                                       firm + tx_server_frames(server, server->plan_ahead_s)};
             if (tx_voices_update(server, &horizon))
                 return false;
             if (due >= target)
                 return true;
         }
-        apply_next(server);
+        tx_timers_step(server);
     }
     return false;
 }
@@ -219,7 +188,7 @@ TxStatus tx_server_prepare(TxServer *server, size_t frames, double seconds, TxEr
     if (server->runtime.live)
         return tx_fail(error, TX_INVALID, "a live server is run by tx_server_process()");
     const TxFrames target = tx_mixer_horizon(server->mixer, frames);
-    server->now = TX_MAX(server->now, tx_mixer_now(server->mixer));
+    tx_time_move_to(server, tx_time_now(server));
     const bool ready = plan_offline(server, target);
     const TxStatus fault = server->fault;
     server->fault = TX_OK;

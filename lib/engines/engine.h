@@ -13,11 +13,15 @@
 #include "runtime/choice.h"
 #include "runtime/engine_setup.h"
 
+typedef enum {
+    TX_STEERABLE = 1, /* heeds targets, constraints and guides */
+    TX_SEEKABLE = 2,  /* heeds a request's `seek` */
+} TxEngineFlag;
+
 typedef struct {
     const char *name;
-    TxParams params;      /* under /voice/V/NAME/ */
-    bool steerable;       /* heeds targets, constraints and guides */
-    bool seekable;        /* heeds a request's `seek` */
+    TxParams params; /* under /voice/V/NAME/ */
+    unsigned flags;
     const char *stand_in; /* the engine that plays, live, while this one prepares; or NULL */
 
     /* Quickly refuses a corpus or settings that it could never play. May be NULL. It is not asked

@@ -14,6 +14,8 @@ typedef struct TxRuntime {
     int rate_hz; /* of the output, whose frames count all times */
     int outputs;
     bool live;
+    int64_t random_seed; /* the user's, or else one of our own */
+    uint64_t seed_epoch; /* how often it has been set */
     bool seeded;         /* the user has given a random seed, and so expects repeatable sound */
     size_t memory_bytes; /* the budget for corpora and for heavy work */
     TxWorkerPool *pool;

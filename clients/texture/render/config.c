@@ -68,7 +68,7 @@ TxStatus apply_render_config(RenderConfig *config, TxServer *server, bool has_so
                                   {.key = "feedback"},
                                   {.key = "learnt"},
                                   {.key = "record"}};
-    const TxSchema schema = {server, {for_the_daemon, TX_COUNT(for_the_daemon), 0}};
+    const TxSchema schema = {server, .sections = {for_the_daemon, TX_COUNT(for_the_daemon), 0}};
     TxStatus status = tx_config_interpret(&config->file, &schema,
                                           config->media.count ? TX_CONFIG_HAS_MEDIA : 0, error);
     if (has_sources)

@@ -117,7 +117,7 @@ static void note_guide(void *longest_s, const TxCall *call)
 {
     const TxVoice *voice = tx_voices_named(call->server, call->names[0]);
     *(double *)longest_s =
-        fmax(*(double *)longest_s, tx_steering_settings_guide_seconds(voice->steering_settings));
+        fmax(*(double *)longest_s, tx_steering_settings_guide_seconds(voice->settings.steering));
 }
 
 static void note_score(void *length_s, const TxCall *call)

@@ -2,8 +2,8 @@
 
 #include "base/value.h"
 #include "clients/texture/command.h"
-#include "control/address/table.h"
 #include "control/address/text_message.h"
+#include "control/server.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 #include "clients/texture/render/warnings.h"
 
 #include "clients/texture/command.h"
-#include "control/address/table.h"
-#include "control/voice/engine_list.h"
+#include "control/engine/engine_list.h"
+#include "control/server.h"
 
 #include <stdio.h>
 

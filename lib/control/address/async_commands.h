@@ -1,5 +1,5 @@
 /* Commands that take time. Each runs as a task, and is answered with /done or /fail at its end.
- * Errands on one subject run one after another, in the order in which they were asked. /sync waits
+ * Commands on one subject run one after another, in the order in which they were asked. /sync waits
  * for them, and offline so does time. */
 #ifndef TX_CONTROL_ADDRESS_ASYNC_COMMANDS_H
 #define TX_CONTROL_ADDRESS_ASYNC_COMMANDS_H
@@ -8,7 +8,7 @@
 #include "os/path.h"
 #include "os/worker_pool.h"
 
-/* All run on the control thread, with a copy of the call that began the errand. */
+/* All run on the control thread, with a copy of the call that began the command. */
 typedef struct {
     /* When its turn has come. */
     TxStatus (*start)(const TxCall *call, TxTask **task, TxError *error);
@@ -25,21 +25,22 @@ typedef struct {
  * is asked anew: every few seconds for a missing file, and every minute for a damaged one. */
 TxStatus tx_async_add(const TxCall *call, const TxAsyncKind *kind, const void *subject,
                       TxError *error);
-/* Each errand on the subject fails with `reason`. Call this before the subject goes. */
+/* Each command on the subject fails with `reason`. Call this before the subject goes. */
 void tx_async_cancel(TxServer *server, const void *subject, const char *reason);
-/* How far the errand that changes the subject has come, from 0 to 1. */
+/* How far the command that changes the subject has come, from 0 to 1. */
 float tx_async_progress(const TxServer *server, const void *subject);
-/* Whether an errand that may change the subject is running or waiting for its turn. */
+/* Whether an async command that may change the subject is running or waiting for its turn. */
 bool tx_async_busy(const TxServer *server, const void *subject);
 
 /* What the call's sender may read, for a job to keep. NULL when out of memory. */
 TxAccess *tx_call_access(const TxCall *call);
 
-/* The server's own side of errands. */
+/* The server's own side of commands. */
 
 /* Collects finished tasks, starts those whose turn has come, and returns whether any are left. */
 bool tx_async_update(TxServer *server);
-/* Whether the sender still waits for an errand that was added before the count reached `serial`. */
+/* Whether the sender still waits for an async command that was added before the count reached
+ * `serial`. */
 bool tx_async_owed(const TxServer *server, uint64_t sender, uint64_t serial);
 void tx_async_free(TxServer *server);
 

@@ -4,13 +4,14 @@
 #include "control/address/arguments.h"
 #include "control/address/listeners.h"
 #include "control/address/pattern.h"
-#include "control/server_internal.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
 /* A scene may be recalled by a mapped control, and so on, but not in a circle. */
 enum { MAX_DEPTH = 8 };
+/* The highest rate, so that a curve whose points are in order here is so at any rate. */
+enum { CHECK_RATE_HZ = TX_MAX_SOUND_RATE_HZ };
 
 TxStatus tx_dispatch_resolve(TxServer *server, const char *address, TxCall *call, bool *is_curve,
                              TxError *error)
@@ -24,16 +25,6 @@ TxStatus tx_dispatch_resolve(TxServer *server, const char *address, TxCall *call
     return status;
 }
 
-static TxStatus propose(const TxCall *call, const TxMessage *message, bool is_curve,
-                        TxSetting *proposed, TxError *error)
-{
-    const TxSetting *current = tx_call_setting(call);
-    const TxSettingRequest request = {message->values, message->count, is_curve, call->now,
-                                      call->server->runtime.rate_hz};
-    return tx_setting_propose(current ? current : &(TxSetting){.param = call->param}, &request,
-                              proposed, error);
-}
-
 /* Leaves the old value in `proposed`. */
 static TxStatus commit(const TxCall *call, TxSetting *proposed, TxError *error)
 {
@@ -41,7 +32,7 @@ static TxStatus commit(const TxCall *call, TxSetting *proposed, TxError *error)
     TxSetting *settings = NULL;
     TxStatus status = group->check ? group->check(call, proposed, error) : TX_OK;
     if (status == TX_OK)
-        status = group->find(call, true, &settings, error);
+        status = tx_call_settings(call, true, &settings, error);
     if (status != TX_OK)
         return status;
     const TxSetting old = settings[call->index];
@@ -55,8 +46,12 @@ static TxStatus commit(const TxCall *call, TxSetting *proposed, TxError *error)
 
 static TxStatus set(TxCall *call, const TxMessage *message, bool is_curve, TxError *error)
 {
+    const TxSetting *current = tx_call_setting(call);
+    const TxSettingRequest request = {message->values, message->count, is_curve, call->now,
+                                      tx_server_runtime(call->server)->rate_hz};
     TxSetting proposed;
-    TxStatus status = propose(call, message, is_curve, &proposed, error);
+    TxStatus status = tx_setting_propose(current ? current : &(TxSetting){.param = call->param},
+                                         &request, &proposed, error);
     call->values = proposed.values;
     call->count = proposed.count;
     if (status == TX_OK)
@@ -181,28 +176,22 @@ static TxStatus deliver_to_one(TxServer *server, TxSender sender, const TxMessag
 
 TxStatus tx_dispatch(TxServer *server, TxSender sender, const TxMessage *message, TxError *error)
 {
-    if (server->depth >= MAX_DEPTH)
-        return tx_fail(error, TX_LIMIT, "messages set one another off more than %d deep",
-                       MAX_DEPTH);
-    server->depth++;
-    const TxStatus status = tx_is_pattern(message->address)
-                                ? deliver_to_matches(server, sender, message, error)
-                                : deliver_to_one(server, sender, message, error);
-    server->depth--;
+    tx_time_catch_up(server);
+    TxStatus status = TX_OK;
+    if (tx_time_hold(server) > MAX_DEPTH)
+        status =
+            tx_fail(error, TX_LIMIT, "messages set one another off more than %d deep", MAX_DEPTH);
+    else if (tx_is_pattern(message->address))
+        status = deliver_to_matches(server, sender, message, error);
+    else
+        status = deliver_to_one(server, sender, message, error);
+    tx_time_release(server);
     return status;
-}
-
-/* A message that is sent while another is handled shares its frame. */
-static void catch_up(TxServer *server)
-{
-    if (server->depth == 0)
-        server->now = tx_mixer_now(server->mixer);
 }
 
 TxStatus tx_server_ask(TxServer *server, TxSender sender, const TxMessage *message, TxError *error)
 {
     TxError cause;
-    catch_up(server);
     const TxStatus status = tx_dispatch(server, sender, message, &cause);
     if (status == TX_OK)
         return TX_OK;
@@ -210,53 +199,66 @@ TxStatus tx_server_ask(TxServer *server, TxSender sender, const TxMessage *messa
     return tx_fail(error, status, "%s", cause.text);
 }
 
-void tx_call_free_owner(const TxCall *call)
+TxStatus tx_call_send(TxCall call, const TxValue *values, size_t count, bool is_curve,
+                      TxError *error)
 {
-    char owner[TX_ADDRESS_SIZE];
-    char address[TX_ADDRESS_SIZE];
-    tx_address_stem(call->address, 2, owner);
-    snprintf(address, sizeof address, "%s/free", owner);
-    tx_server_ask(call->server, (TxSender){.id = TX_NOBODY}, TX_MESSAGE(address, tx_int(1)), NULL);
-}
-
-TxStatus tx_server_ask_at(TxServer *server, TxSender sender, TxFrames frame,
-                          const TxMessage *messages, size_t count, TxError *error)
-{
-    catch_up(server);
-    if (frame <= server->now || count == 0) {
-        server->depth++;
-        for (size_t i = 0; i < count; i++)
-            tx_server_ask(server, sender, &messages[i], NULL);
-        server->depth--;
-        return TX_OK;
-    }
     TxError cause;
+    tx_time_catch_up(call.server);
+    call.now = tx_time_now(call.server);
+    tx_time_hold(call.server);
     const TxStatus status =
-        tx_bundle_queue_add(&server->schedule, sender, frame, messages, count, &cause);
+        deliver(&call, &(TxMessage){call.address, values, count}, is_curve, &cause);
+    tx_time_release(call.server);
     if (status == TX_OK)
         return TX_OK;
-    tx_server_answer(server, sender.id, messages[0].address, status, &cause);
+    tx_server_answer(call.server, call.sender.id, call.address, status, &cause);
     return tx_fail(error, status, "%s", cause.text);
+}
+
+TxStatus tx_call_unset(TxCall call, double glide_s, TxError *error)
+{
+    tx_time_catch_up(call.server);
+    call.now = tx_time_now(call.server);
+    if (!tx_call_setting(&call))
+        return TX_OK;
+    if (call.param->kind == TX_CONTINUOUS)
+        return set(&call, TX_MESSAGE(call.address, tx_string("default"), tx_float(glide_s)), false,
+                   error);
+    TxSetting unset = {.param = call.param, .changed_at = call.now};
+    const TxStatus status = commit(&call, &unset, error);
+    tx_setting_clear(&unset);
+    return status;
 }
 
 TxStatus tx_server_unset(TxServer *server, TxSender sender, const char *address, double glide_s,
                          TxError *error)
 {
     TxCall call;
-    catch_up(server);
     const TxStatus status = tx_table_resolve(server, address, &call, error);
-    if (status != TX_OK)
-        return status;
     call.sender = sender;
-    if (!tx_call_setting(&call))
-        return TX_OK;
-    if (call.param->kind == TX_CONTINUOUS)
-        return set(&call, TX_MESSAGE(address, tx_string("default"), tx_float(glide_s)), false,
-                   error);
-    TxSetting unset = {.param = call.param, .changed_at = call.now};
-    const TxStatus outcome = commit(&call, &unset, error);
-    tx_setting_clear(&unset);
-    return outcome;
+    return status == TX_OK ? tx_call_unset(call, glide_s, error) : status;
+}
+
+void tx_group_unset(TxServer *server, TxSender sender, const TxParam *params)
+{
+    const TxCall any = {server, tx_table_group_with(server, params), .sender = sender};
+    for (size_t i = 0; i < any.group->params.count; i++)
+        tx_call_unset(tx_call_sibling(&any, i), 0, NULL);
+}
+
+void tx_free_owner(TxServer *server, TxSender sender, const char *address)
+{
+    char owner[TX_ADDRESS_SIZE];
+    char command[TX_ADDRESS_SIZE];
+    tx_address_stem(address, 2, owner);
+    snprintf(command, sizeof command, "%s/free", owner);
+    TxCall call;
+    TxSetting *settings = NULL;
+    if (tx_table_resolve(server, command, &call, NULL) != TX_OK ||
+        tx_call_settings(&call, false, &settings, NULL) != TX_OK)
+        return;
+    call.sender = sender;
+    tx_call_send(call, NULL, 0, false, NULL);
 }
 
 TxStatus tx_server_check(TxServer *server, const TxMessage *message, TxCall *call, TxError *error)
@@ -274,10 +276,12 @@ TxStatus tx_server_check(TxServer *server, const TxMessage *message, TxCall *cal
         return status;
 
     TxSetting proposed = {0};
-    status = call->param->kind == TX_COMMAND
-                 ? tx_arguments_check(call->param, message->values, message->count,
-                                      &proposed.values, error)
-                 : propose(call, message, is_curve, &proposed, error);
+    const TxSettingRequest request = {message->values, message->count, is_curve, 0, CHECK_RATE_HZ};
+    status =
+        call->param->kind == TX_COMMAND
+            ? tx_arguments_check(call->param, message->values, message->count, &proposed.values,
+                                 error)
+            : tx_setting_propose(&(TxSetting){.param = call->param}, &request, &proposed, error);
     tx_setting_clear(&proposed);
     return status;
 }

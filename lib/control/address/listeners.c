@@ -2,12 +2,20 @@
 
 #include "base/text.h"
 #include "base/value.h"
-#include "control/server_internal.h"
+#include "control/address/server_state.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 
 enum { NOTICE_SIZE = 1024 };
+
+/* A setting on its way, of which listeners get each step. */
+typedef struct TxGlide {
+    const TxParam *param;
+    char address[TX_ADDRESS_SIZE];
+    uint64_t sender;
+    double told; /* the value that they last heard */
+} TxGlide;
 
 #define FOR_EACH_LISTENER(server, function, ...)                      \
     for (size_t n_ = 0; n_ < (server)->listeners.count; n_++) {       \
@@ -172,19 +180,26 @@ void tx_announce_removal(const TxCall *call)
 
 void tx_announce_glides(TxServer *server)
 {
+    const TxFrames now = tx_time_now(server);
     for (size_t i = server->glides.count; i-- > 0;) {
         TxGlide *glide = &server->glides.items[i];
         TxCall call;
         const TxSetting *setting = tx_table_resolve(server, glide->address, &call, NULL) == TX_OK
                                        ? tx_call_setting(&call)
                                        : NULL;
-        if (setting && tx_setting_at(setting, server->now) != glide->told) {
-            glide->told = tx_setting_at(setting, server->now);
+        if (setting && tx_setting_at(setting, now) != glide->told) {
+            glide->told = tx_setting_at(setting, now);
             announce(&call, TX_CHANGE_GLIDE, glide->sender);
         }
-        if (!moves_after(setting, server->now))
+        if (!moves_after(setting, now))
             TX_REMOVE(server->glides, i, 1);
     }
+}
+
+uint64_t tx_count_grain(TxServer *server, bool replayed)
+{
+    server->starved += replayed;
+    return ++server->grains_begun;
 }
 
 void tx_announce_grain(TxServer *server, const TxGrainEvent *event)

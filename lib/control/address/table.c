@@ -1,35 +1,74 @@
+#include "control/address/table.h"
+
 #include "base/text.h"
 #include "base/value.h"
 #include "control/address/pattern.h"
-#include "control/server_internal.h"
+#include "control/address/server_state.h"
 
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
+enum { MAX_GROUPS = 64 };
+
+/* Entries never move, so that a worker may look up addresses while a group is added. */
+struct TxTableEntry {
+    TxGroup group;
+    char address[64];
+};
+
 TxStatus tx_table_add(TxServer *server, const TxGroup *group, TxError *error)
 {
-    TxGroup *copy = malloc(sizeof *copy);
-    if (!copy || !TX_PUSH(server->groups, copy)) {
-        free(copy);
+    if (!server->groups)
+        server->groups = calloc(MAX_GROUPS, sizeof *server->groups);
+    TxSetting *settings = group->find ? NULL : tx_settings_new(group->params);
+    if (!server->groups || server->group_count == MAX_GROUPS || !(settings || group->find)) {
+        free(settings);
+        if (group->destroy)
+            group->destroy(group->context);
         return tx_no_memory(error);
     }
-    *copy = *group;
+    struct TxTableEntry *entry = &server->groups[server->group_count];
+    snprintf(entry->address, sizeof entry->address, "%s", group->address);
+    entry->group = *group;
+    entry->group.address = entry->address;
+    entry->group.settings = settings;
+    server->group_count++;
     return TX_OK;
+}
+
+void tx_table_close(TxServer *server)
+{
+    for (size_t n = server->group_count; n-- > 0;) {
+        const TxGroup *group = &server->groups[n].group;
+        if (group->destroy)
+            group->destroy(group->context);
+        tx_settings_free(group->settings, group->params.count);
+    }
 }
 
 const TxGroup *tx_table_group(const TxServer *server, size_t n)
 {
-    return n < server->groups.count ? server->groups.items[n] : NULL;
+    return n < server->group_count ? &server->groups[n].group : NULL;
+}
+
+const TxGroup *tx_table_group_with(const TxServer *server, const TxParam *params)
+{
+    size_t n = 0;
+    while (server->groups[n].group.params.items != params)
+        n++;
+    return &server->groups[n].group;
 }
 
 void *tx_table_context(const TxServer *server, const TxParam *params)
 {
-    size_t n = 0;
-    while (server->groups.items[n]->params.items != params)
-        n++;
-    return server->groups.items[n]->context;
+    return tx_table_group_with(server, params)->context;
+}
+
+TxSetting *tx_table_settings(const TxServer *server, const TxParam *params)
+{
+    return tx_table_group_with(server, params)->settings;
 }
 
 const char *tx_table_stem(const TxGroup *group)
@@ -115,12 +154,12 @@ static void fill_template(const char *template, const char *typed, char filled[T
 static TxStatus fail_with_nearest(const TxServer *server, const char *address, TxError *error)
 {
     TxNearest nearest = {.word = address};
-    for (size_t g = 0; error && g < server->groups.count; g++) {
-        for (size_t i = 0; i < server->groups.items[g]->params.count; i++) {
+    for (size_t g = 0; error && g < server->group_count; g++) {
+        for (size_t i = 0; i < server->groups[g].group.params.count; i++) {
             char template[TX_ADDRESS_SIZE];
             char filled[TX_ADDRESS_SIZE];
             char names[TX_MAX_NAMES][TX_NAME_SIZE + 1];
-            tx_table_template(server->groups.items[g], i, template);
+            tx_table_template(&server->groups[g].group, i, template);
             fill_template(template, address, filled, names);
             tx_nearest_offer(&nearest, filled);
         }
@@ -135,7 +174,7 @@ static TxCall new_call(TxServer *server, const TxGroup *group, size_t index)
                     .index = index,
                     .param = &group->params.items[index],
                     .sender = {.id = TX_NOBODY},
-                    .now = server->now};
+                    .now = tx_time_now(server)};
 }
 
 static TxStatus take_names(const char *template, const char *address, TxCall *call, TxError *error)
@@ -160,8 +199,8 @@ TxStatus tx_table_resolve(TxServer *server, const char *address, TxCall *call, T
     const TxStatus status = tx_pattern_check(address, error);
     if (status != TX_OK)
         return status;
-    for (size_t g = 0; g < server->groups.count; g++) {
-        const TxGroup *group = server->groups.items[g];
+    for (size_t g = 0; g < server->group_count; g++) {
+        const TxGroup *group = &server->groups[g].group;
         const char *rest = rest_after(tx_table_stem(group), address);
         for (size_t i = 0; rest && i < group->params.count; i++) {
             const char *name = group->params.items[i].name;
@@ -174,6 +213,27 @@ TxStatus tx_table_resolve(TxServer *server, const char *address, TxCall *call, T
         }
     }
     return fail_with_nearest(server, address, error);
+}
+
+static void write_address(TxCall *call, const char *template)
+{
+    char *end = call->address;
+    int count = 0;
+    for (const char *part = template; *part; part = next_part(part))
+        end = stands_for_name(part) ? stpcpy(stpcpy(end, "/"), call->names[count++])
+                                    : mempcpy(end, part, (size_t)(next_part(part) - part));
+    *end = '\0';
+}
+
+TxCall tx_call_sibling(const TxCall *call, size_t index)
+{
+    TxCall sibling = new_call(call->server, call->group, index);
+    char template[TX_ADDRESS_SIZE];
+    tx_table_template(call->group, index, template);
+    memcpy(sibling.names, call->names, sizeof sibling.names);
+    write_address(&sibling, template);
+    sibling.sender = call->sender;
+    return sibling;
 }
 
 typedef struct {
@@ -202,21 +262,11 @@ static bool may_cover(Walk *walk, const char *pattern)
     return !*pattern || strcmp(pattern, "/") == 0;
 }
 
-static void visit_owner(Walk *walk)
-{
-    char *end = walk->call.address;
-    int count = 0;
-    for (const char *part = walk->template; *part; part = next_part(part))
-        end = stands_for_name(part) ? stpcpy(stpcpy(end, "/"), walk->call.names[count++])
-                                    : mempcpy(end, part, (size_t)(next_part(part) - part));
-    *end = '\0';
-    walk->visit(walk->context, &walk->call);
-}
-
 static void walk_names(Walk *walk, int depth)
 {
     if (depth == walk->name_count) {
-        visit_owner(walk);
+        write_address(&walk->call, walk->template);
+        walk->visit(walk->context, &walk->call);
         return;
     }
     const char *name = NULL;
@@ -231,8 +281,8 @@ static void walk_names(Walk *walk, int depth)
 
 void tx_table_walk(TxServer *server, const char *pattern, TxVisit *visit, void *context)
 {
-    for (size_t g = 0; g < server->groups.count; g++) {
-        const TxGroup *group = server->groups.items[g];
+    for (size_t g = 0; g < server->group_count; g++) {
+        const TxGroup *group = &server->groups[g].group;
         for (size_t i = 0; i < group->params.count; i++) {
             char template[TX_ADDRESS_SIZE];
             tx_table_template(group, i, template);
@@ -245,10 +295,10 @@ void tx_table_walk(TxServer *server, const char *pattern, TxVisit *visit, void *
 
 bool tx_table_has_branch(const TxServer *server, const char *address)
 {
-    for (size_t g = 0; g < server->groups.count; g++) {
-        for (size_t i = 0; i < server->groups.items[g]->params.count; i++) {
+    for (size_t g = 0; g < server->group_count; g++) {
+        for (size_t i = 0; i < server->groups[g].group.params.count; i++) {
             char template[TX_ADDRESS_SIZE];
-            tx_table_template(server->groups.items[g], i, template);
+            tx_table_template(&server->groups[g].group, i, template);
             Walk walk = {.template = template};
             if (!rest_after(template, address) && may_cover(&walk, address))
                 return true;
@@ -257,12 +307,18 @@ bool tx_table_has_branch(const TxServer *server, const char *address)
     return false;
 }
 
+TxStatus tx_call_settings(const TxCall *call, bool create, TxSetting **settings, TxError *error)
+{
+    *settings = call->group->settings;
+    return call->group->find ? call->group->find(call, create, settings, error) : TX_OK;
+}
+
 TxSetting *tx_call_setting(const TxCall *call)
 {
     const TxParam *param = call->param;
     const bool kept = param->kind == TX_COMMAND ? param->flags & TX_KEPT : param->kind != TX_REPORT;
     TxSetting *settings = NULL;
-    if (!kept || !call->group->find || call->group->find(call, false, &settings, NULL) != TX_OK)
+    if (!kept || tx_call_settings(call, false, &settings, NULL) != TX_OK)
         return NULL;
     return &settings[call->index];
 }

@@ -5,6 +5,7 @@
 
 #include "base/name.h"
 #include "base/param.h"
+#include "control/address/timebase.h"
 
 enum {
     TX_ADDRESS_SIZE = 256, /* the longest address or pattern, with its NUL */
@@ -18,6 +19,10 @@ typedef struct {
     bool confined; /* another host: it reads only the media directories, and nothing TX_TRUSTED */
     bool patient;  /* a config, scene or saved state: a missing file is kept and tried again */
 } TxSender;
+
+/* Two senders that get no replies. What is refused to them becomes a notice. */
+#define TX_NOBODY UINT64_MAX
+#define TX_SCORE_SENDER (UINT64_MAX - 1)
 
 typedef struct TxGroup TxGroup;
 
@@ -42,6 +47,7 @@ struct TxGroup {
     const char *address; /* such as "/voice/V/granular"; a lone capital stands for a name */
     TxParams params;
     void *context;
+    TxSetting *settings; /* made by the table, for a group without `find` */
 
     /* The nth existing name at place `depth` of the address, or NULL after the last. The call
      * holds the names before that place. */
@@ -53,26 +59,27 @@ struct TxGroup {
     TxStatus (*check)(const TxCall *call, const TxSetting *proposed, TxError *error);
     /* A setting has changed, or gone back to its default. */
     void (*changed)(const TxCall *call);
-    /* Runs a command. TX_PENDING means that it will be answered later: see errands.h. */
+    /* Runs a command. TX_PENDING means that it will be answered later: see async_commands.h. */
     TxStatus (*run)(const TxCall *call, TxError *error);
     /* Fills in a report and returns the number of values, 0 if there is nothing to tell. It is
      * also asked for the value in force of an optional setting that is not set. */
     size_t (*report)(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES]);
-    /* For a group that acts by itself: the next frame at which it does, or TX_NEVER, and the act,
-     * which must move that frame on. */
-    TxFrames (*due)(const void *context);
-    void (*step)(void *context);
     /* Frees `context`, when the server is freed. */
     void (*destroy)(void *context);
 };
 
-/* Adds a copy of the group, for the life of the server. */
+/* Adds a copy of the group and its address, for the life of the server. The group's `destroy` is
+ * called even if this fails. */
 TxStatus tx_table_add(TxServer *server, const TxGroup *group, TxError *error);
+/* Destroys the groups' contexts, the latest first. The caller frees `groups` of the server. */
+void tx_table_close(TxServer *server);
 
 /* The groups in order, and then NULL. */
 const TxGroup *tx_table_group(const TxServer *server, size_t n);
-/* The context of the group with these parameters, which must have been added. */
+/* The group with these parameters, which must have been added; its context; and its settings. */
+const TxGroup *tx_table_group_with(const TxServer *server, const TxParam *params);
 void *tx_table_context(const TxServer *server, const TxParam *params);
+TxSetting *tx_table_settings(const TxServer *server, const TxParam *params);
 /* What all the group's addresses begin with, which for "/" is nothing. */
 const char *tx_table_stem(const TxGroup *group);
 /* A parameter's address with capitals for names, such as "/voice/V/gain". */
@@ -86,8 +93,11 @@ bool tx_address_is_under(const char *address, const char *stem);
 bool tx_address_strip_curve(const char *address, char stem[TX_ADDRESS_SIZE]);
 
 /* Finds a plain address, whether or not its owner exists yet, and fills in all of `call` but the
- * sender and values. A failure names the nearest address. */
+ * sender and values. A failure names the nearest address. Any thread. */
 TxStatus tx_table_resolve(TxServer *server, const char *address, TxCall *call, TxError *error);
+
+/* The call for another parameter of the same group and owner, without values. */
+TxCall tx_call_sibling(const TxCall *call, size_t index);
 
 /* Whether some address, with any names, lies below this one. */
 bool tx_table_has_branch(const TxServer *server, const char *address);
@@ -98,6 +108,8 @@ typedef void TxVisit(void *context, const TxCall *call);
  * A visit must not remove an owner. */
 void tx_table_walk(TxServer *server, const char *pattern, TxVisit *visit, void *context);
 
+/* As the group's `find`. */
+TxStatus tx_call_settings(const TxCall *call, bool create, TxSetting **settings, TxError *error);
 /* The setting at the call's address, or NULL if it has none or its owner does not exist. */
 TxSetting *tx_call_setting(const TxCall *call);
 /* The values at the call's address as /get gives them, which may use `scratch`; or false if there

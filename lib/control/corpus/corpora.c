@@ -2,9 +2,8 @@
 
 #include "base/value.h"
 #include "control/address/dispatch.h"
+#include "control/address/listeners.h"
 #include "control/corpus/load_job.h"
-#include "control/server_internal.h"
-#include "control/voice/voices.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -35,18 +34,30 @@ static const TxParam params[COUNT] = {
                 .help = "The period of its beat, or 0 for none"},
 };
 
+typedef struct {
+    void (*replaced)(TxServer *server);
+    TX_ARRAY(TxNamedCorpus *) all;
+} Corpora;
+
+static Corpora *corpora_of(const TxServer *server)
+{
+    return tx_table_context(server, params);
+}
+
 TxNamedCorpus *tx_corpora_named(const TxServer *server, const char *name)
 {
-    for (size_t i = 0; i < server->corpora.count; i++)
-        if (strcmp(server->corpora.items[i]->name, name) == 0)
-            return server->corpora.items[i];
+    Corpora *corpora = corpora_of(server);
+    for (size_t i = 0; i < corpora->all.count; i++)
+        if (strcmp(corpora->all.items[i]->name, name) == 0)
+            return corpora->all.items[i];
     return NULL;
 }
 
 const char *tx_corpora_name_at(const TxCall *call, int depth, size_t n)
 {
+    Corpora *corpora = corpora_of(call->server);
     (void)depth;
-    return n < call->server->corpora.count ? call->server->corpora.items[n]->name : NULL;
+    return n < corpora->all.count ? corpora->all.items[n]->name : NULL;
 }
 
 void tx_named_corpus_unref(TxNamedCorpus *named)
@@ -61,7 +72,8 @@ void tx_named_corpus_unref(TxNamedCorpus *named)
 static TxStatus add_corpus(TxServer *server, const char *name, TxNamedCorpus **created,
                            TxError *error)
 {
-    if (server->corpora.count >= TX_MAX_CORPORA)
+    Corpora *corpora = corpora_of(server);
+    if (corpora->all.count >= TX_MAX_CORPORA)
         return tx_fail(error, TX_LIMIT, "there are %d corpora, which is the limit; free one first",
                        TX_MAX_CORPORA);
     TxNamedCorpus *named = calloc(1, sizeof *named);
@@ -71,7 +83,7 @@ static TxStatus add_corpus(TxServer *server, const char *name, TxNamedCorpus **c
     named->references = 1;
     named->regions = tx_regions_new();
     named->settings = tx_settings_new((TxParams){params, COUNT});
-    if (!named->regions || !named->settings || !TX_PUSH(server->corpora, named)) {
+    if (!named->regions || !named->settings || !TX_PUSH(corpora->all, named)) {
         tx_named_corpus_unref(named);
         return tx_no_memory(error);
     }
@@ -95,36 +107,39 @@ TxStatus tx_corpora_find(const TxCall *call, bool create, TxNamedCorpus **named,
 static void replace(TxServer *server, TxNamedCorpus *named, TxCorpus *corpus)
 {
     if (named->corpus)
-        tx_task_cache_forget(server->runtime.task_cache, named->corpus);
+        tx_task_cache_forget(tx_server_runtime(server)->task_cache, named->corpus);
     tx_corpus_unref(named->corpus);
     named->corpus = tx_corpus_ref(corpus);
     if (corpus)
         tx_regions_bind(named->regions, corpus, !tx_async_busy(server, named));
-    tx_voices_corpora_changed(server);
+    corpora_of(server)->replaced(server);
 }
 
 static void remove_corpus(TxServer *server, TxNamedCorpus *named)
 {
+    Corpora *corpora = corpora_of(server);
     tx_async_cancel(server, named, "the corpus was freed meanwhile");
-    for (size_t i = server->corpora.count; i-- > 0;)
-        if (server->corpora.items[i] == named)
-            TX_REMOVE(server->corpora, i, 1);
+    for (size_t i = corpora->all.count; i-- > 0;)
+        if (corpora->all.items[i] == named)
+            TX_REMOVE(corpora->all, i, 1);
     replace(server, named, NULL);
     tx_named_corpus_unref(named);
 }
 
 void tx_corpora_clear(TxServer *server)
 {
-    while (server->corpora.count > 0)
-        remove_corpus(server, server->corpora.items[0]);
+    Corpora *corpora = corpora_of(server);
+    while (corpora->all.count > 0)
+        remove_corpus(server, corpora->all.items[0]);
 }
 
 /* What the other corpora leave of the budget. */
 static size_t memory_left(const TxServer *server, const TxNamedCorpus *named)
 {
-    size_t left = server->runtime.memory_bytes;
-    for (size_t i = 0; i < server->corpora.count; i++) {
-        const TxNamedCorpus *other = server->corpora.items[i];
+    Corpora *corpora = corpora_of(server);
+    size_t left = tx_server_runtime(server)->memory_bytes;
+    for (size_t i = 0; i < corpora->all.count; i++) {
+        const TxNamedCorpus *other = corpora->all.items[i];
         if (other != named && other->corpus)
             left -= TX_MIN(other->corpus->bytes, left - 1);
     }
@@ -136,8 +151,8 @@ static TxStatus start_load(const TxCall *call, TxTask **task, TxError *error)
 {
     const TxNamedCorpus *named = tx_corpora_named(call->server, call->names[0]);
     const bool adds = call->index == ADD;
-    const bool reusable = adds && call->count > 0 && named->corpus && !named->trouble.text[0] &&
-                          named->corpus->rate_hz == call->server->runtime.rate_hz;
+    const bool reusable = adds && call->count > 0 && named->corpus && !named->failure.text[0] &&
+                          named->corpus->rate_hz == tx_server_runtime(call->server)->rate_hz;
     return tx_load_job_start(call, adds ? &named->settings[LOAD] : &(TxSetting){0},
                              reusable ? named->corpus : NULL, memory_left(call->server, named),
                              task, error);
@@ -150,7 +165,7 @@ static TxStatus install(TxServer *server, TxNamedCorpus *named, TxCorpus *corpus
     if (corpus->bytes > memory_left(server, named))
         return tx_fail(error, TX_LIMIT,
                        "the corpora would hold more than their %zu MB of memory; free one first",
-                       server->runtime.memory_bytes >> 20);
+                       tx_server_runtime(server)->memory_bytes >> 20);
     TxValue *values = calloc(count + 1, sizeof *values);
     for (size_t i = 0; values && i < count; i++)
         values[i] = tx_string(paths ? paths[i] : corpus->files[i].path);
@@ -160,7 +175,7 @@ static TxStatus install(TxServer *server, TxNamedCorpus *named, TxCorpus *corpus
         return tx_no_memory(error);
     replace(server, named, corpus);
     named->wanted = true;
-    named->trouble.text[0] = '\0';
+    named->failure.text[0] = '\0';
     for (int i = 0; i < COUNT; i++)
         if (i == LOAD || params[i].kind == TX_REPORT)
             tx_server_publish(server, "/corpus/%s/%s", named->name, params[i].name);
@@ -200,7 +215,7 @@ static TxStatus finish_load(const TxCall *call, void *argument, TxError *error)
     if (status != TX_OK)
         return status;
     warn_of_skipped_files(call, job);
-    if (job->load.rate_hz != server->runtime.rate_hz)
+    if (job->load.rate_hz != tx_server_runtime(server)->rate_hz)
         tx_corpora_follow_rate(server);
     return TX_OK;
 }
@@ -214,26 +229,27 @@ void tx_corpora_async_ended(const TxCall *call, TxStatus status, const TxError *
     /* A refused load changes nothing, but a config's or saved state's stays in force. */
     named->wanted |= call->sender.patient;
     if (call->sender.patient || !named->corpus)
-        named->trouble = *error;
+        named->failure = *error;
     tx_server_publish(server, "/corpus/%s/status", named->name);
-    tx_voices_corpora_changed(server);
+    corpora_of(server)->replaced(server);
     if (tx_async_busy(server, named))
         return;
     /* Regions that were set meanwhile have waited for this load in vain. */
     if (named->corpus)
         tx_regions_bind(named->regions, named->corpus, true);
     if (!named->wanted)
-        tx_call_free_owner(call);
+        tx_free_owner(server, (TxSender){.id = TX_NOBODY}, call->address);
 }
 
 static const TxAsyncKind loading = {start_load, finish_load, .ended = tx_corpora_async_ended};
 
 void tx_corpora_follow_rate(TxServer *server)
 {
-    for (size_t i = 0; i < server->corpora.count; i++) {
-        const TxNamedCorpus *named = server->corpora.items[i];
+    Corpora *corpora = corpora_of(server);
+    for (size_t i = 0; i < corpora->all.count; i++) {
+        const TxNamedCorpus *named = corpora->all.items[i];
         if (!named->corpus || named->corpus->model || tx_async_busy(server, named) ||
-            named->corpus->rate_hz == server->runtime.rate_hz)
+            named->corpus->rate_hz == tx_server_runtime(server)->rate_hz)
             continue;
         TxCall call;
         char address[TX_ADDRESS_SIZE];
@@ -281,8 +297,8 @@ static const char *status_of(const TxServer *server, const TxNamedCorpus *named)
 {
     if (tx_async_busy(server, named))
         return "loading";
-    if (named->trouble.text[0])
-        return named->trouble.text;
+    if (named->failure.text[0])
+        return named->failure.text;
     return named->corpus ? "ready" : "empty";
 }
 
@@ -315,14 +331,32 @@ static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
 
 void tx_corpora_announce_progress(TxServer *server)
 {
-    for (size_t i = 0; i < server->corpora.count; i++)
-        if (tx_async_busy(server, server->corpora.items[i]))
-            tx_server_publish(server, "/corpus/%s/progress", server->corpora.items[i]->name);
+    Corpora *corpora = corpora_of(server);
+    for (size_t i = 0; i < corpora->all.count; i++)
+        if (tx_async_busy(server, corpora->all.items[i]))
+            tx_server_publish(server, "/corpus/%s/progress", corpora->all.items[i]->name);
 }
 
-TxStatus tx_corpora_add_addresses(TxServer *server, TxError *error)
+static void destroy(void *context)
 {
-    const TxGroup group = {"/corpus/C",  {params, COUNT}, .name_at = tx_corpora_name_at,
-                           .find = find, .run = run,      .report = report};
+    Corpora *corpora = context;
+    for (size_t i = 0; i < corpora->all.count; i++) {
+        tx_corpus_unref(corpora->all.items[i]->corpus);
+        tx_named_corpus_unref(corpora->all.items[i]);
+    }
+    free(corpora->all.items);
+    free(corpora);
+}
+
+TxStatus tx_corpora_add_addresses(TxServer *server, void (*replaced)(TxServer *server),
+                                  TxError *error)
+{
+    Corpora *corpora = malloc(sizeof *corpora);
+    if (!corpora)
+        return tx_no_memory(error);
+    *corpora = (Corpora){.replaced = replaced};
+    const TxGroup group = {
+        "/corpus/C",  {params, COUNT}, corpora,          .name_at = tx_corpora_name_at,
+        .find = find, .run = run,      .report = report, .destroy = destroy};
     return tx_table_add(server, &group, error);
 }

@@ -8,18 +8,20 @@
 
 enum { TX_MAX_CORPORA = 256 };
 
-/* A name, and what is loaded under it. It is also the subject of errands about the corpus. */
+/* A name, and what is loaded under it. It is also the subject of commands about the corpus. */
 typedef struct {
     char name[TX_NAME_SIZE];
     TxCorpus *corpus; /* NULL until the first load has finished */
     TxRegions *regions;
     TxSetting *settings;
-    TxError trouble; /* why the latest load failed, or empty */
+    TxError failure; /* why the latest load failed, or empty */
     bool wanted;     /* something is set on it, so a failed load does not remove it */
     int references;  /* sounding engines hold it too, for its regions */
 } TxNamedCorpus;
 
-TxStatus tx_corpora_add_addresses(TxServer *server, TxError *error);
+/* `replaced` is called whenever a name has gained, lost or changed its corpus, or failed to. */
+TxStatus tx_corpora_add_addresses(TxServer *server, void (*replaced)(TxServer *server),
+                                  TxError *error);
 
 /* NULL if there is none. */
 TxNamedCorpus *tx_corpora_named(const TxServer *server, const char *name);
@@ -33,8 +35,9 @@ TxStatus tx_corpora_install(TxServer *server, const char *name, TxCorpus *corpus
 /* The same, and calls off any load that would replace it. */
 TxStatus tx_corpora_adopt(TxServer *server, const char *name, TxCorpus *corpus, TxError *error);
 
-/* Adds an errand that will fill the corpus that the call names, which is made if need be. Its kind
- * has the second function as its `ended`, so that a failure leaves no empty corpus behind. */
+/* Adds an async command that will fill the corpus that the call names, which is made if need be.
+ * Its kind has the second function as its `ended`, so that a failure leaves no empty corpus behind.
+ */
 TxStatus tx_corpora_add_async(const TxCall *call, const TxAsyncKind *kind, TxError *error);
 void tx_corpora_async_ended(const TxCall *call, TxStatus status, const TxError *error);
 

@@ -1,8 +1,7 @@
 #include "control/corpus/load_job.h"
 
 #include "control/address/async_commands.h"
-#include "control/server_internal.h"
-#include "control/voice/engine_list.h"
+#include "control/engine/engine_list.h"
 
 #include <stdlib.h>
 
@@ -72,7 +71,7 @@ TxStatus tx_load_job_start(const TxCall *call, const TxSetting *earlier, TxCorpu
                            size_t memory_bytes, TxTask **task, TxError *error)
 {
     static const TxWork work = {TX_WORK_LOAD, run, destroy};
-    const TxRuntime *runtime = &call->server->runtime;
+    const TxRuntime *runtime = tx_server_runtime(call->server);
     TxLoadJob *job = calloc(1, sizeof *job);
     if (!job)
         return tx_no_memory(error);

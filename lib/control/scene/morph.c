@@ -1,9 +1,10 @@
 #include "control/scene/morph.h"
 
 #include "base/value.h"
+#include "control/address/dispatch.h"
+#include "control/address/listeners.h"
 #include "control/scene/blend.h"
 #include "control/scene/transition.h"
-#include "control/server_internal.h"
 
 #include <stdlib.h>
 
@@ -48,10 +49,10 @@ static bool blend_at(const Morph *morph, TxFrames frame, TxBlend *blend)
     return find_ends(morph->server, &morph->settings[SCENES], blend->scenes, NULL) == TX_OK;
 }
 
-static void follow_position(Morph *morph, uint64_t asker)
+static void follow_position(Morph *morph, uint64_t sender)
 {
     TxServer *server = morph->server;
-    const TxFrames next = server->now + tx_frames(STEP_S, server->runtime.rate_hz);
+    const TxFrames next = tx_time_now(server) + tx_server_frames(server, STEP_S);
     const TxSetting *position = &morph->settings[POSITION];
     TxBlend blend;
     morph->due = TX_NEVER;
@@ -65,7 +66,7 @@ static void follow_position(Morph *morph, uint64_t asker)
     morph->nearer = blend.nearer;
     TxSnapshot target = {0};
     if (tx_blend_settings(server, &blend, &target))
-        tx_transition_make(&(TxTransition){server, asker, STEP_S, .fade_s = -1}, &target);
+        tx_transition_make(&(TxTransition){server, sender, STEP_S, .fade_s = -1}, &target);
     tx_snapshot_clear(&target);
 }
 
@@ -76,12 +77,18 @@ void tx_morph_halt(TxServer *server)
     if (morph->due == TX_NEVER)
         return;
     morph->due = TX_NEVER;
-    curve->points[0] = (TxPoint){server->now, tx_curve_at(*curve, server->now)};
+    curve->points[0] = (TxPoint){tx_time_now(server), tx_curve_at(*curve, tx_time_now(server))};
     curve->count = 1;
     tx_server_publish(server, "/morph/position");
 }
 
-bool tx_morph_foresee(TxServer *server, TxSnapshot *settings)
+void tx_morph_reset(TxServer *server, TxSender sender)
+{
+    const TxCall any = {server, tx_table_group_with(server, params), .sender = sender};
+    tx_call_unset(tx_call_sibling(&any, SCENES), 0, NULL);
+}
+
+bool tx_morph_final_settings(TxServer *server, TxSnapshot *settings)
 {
     const Morph *morph = tx_table_context(server, params);
     TxBlend blend;
@@ -122,18 +129,9 @@ static void changed(const TxCall *call)
     morph->has_ground = false;
 }
 
-static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
-{
-    (void)create;
-    (void)error;
-    *settings = ((Morph *)call->group->context)->settings;
-    return TX_OK;
-}
-
 static void destroy(void *context)
 {
     Morph *morph = context;
-    tx_settings_free(morph->settings, COUNT);
     tx_snapshot_clear(&morph->ground);
     free(morph);
 }
@@ -143,13 +141,12 @@ TxStatus tx_morph_add_addresses(TxServer *server, TxError *error)
     Morph *morph = malloc(sizeof *morph);
     if (!morph)
         return tx_no_memory(error);
-    const TxGroup group = {"/morph",     {params, COUNT}, morph,
-                           .find = find, .check = check,  .changed = changed,
-                           .due = due,   .step = step,    .destroy = destroy};
-    *morph = (Morph){server, tx_settings_new(group.params), .due = TX_NEVER};
-    const TxStatus status =
-        morph->settings ? tx_table_add(server, &group, error) : tx_no_memory(error);
+    *morph = (Morph){server, .due = TX_NEVER};
+    const TxGroup group = {"/morph",       {params, COUNT},    morph,
+                           .check = check, .changed = changed, .destroy = destroy};
+    const TxStatus status = tx_table_add(server, &group, error);
     if (status != TX_OK)
-        destroy(morph);
-    return status;
+        return status;
+    morph->settings = tx_table_settings(server, params);
+    return tx_timer_add(server, (TxTimer){morph, due, step}, error);
 }

@@ -2,9 +2,9 @@
 
 #include "base/text.h"
 #include "base/value.h"
-#include "control/scene/morph.h"
+#include "control/address/dispatch.h"
+#include "control/address/listeners.h"
 #include "control/scene/transition.h"
-#include "control/server.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -23,12 +23,15 @@ static const TxParam params[COUNT] = {
     [SIZE] = {"size", TX_REPORT, .signature = "i", .help = "How many settings it holds"},
 };
 
-typedef TX_ARRAY(TxScene) Scenes;
+typedef struct {
+    TX_ARRAY(TxScene) all;
+    void (*recalling)(TxServer *server);
+} Scenes;
 
 const TxScene *tx_scene_at(const TxServer *server, size_t n)
 {
     const Scenes *scenes = tx_table_context(server, params);
-    return n < scenes->count ? &scenes->items[n] : NULL;
+    return n < scenes->all.count ? &scenes->all.items[n] : NULL;
 }
 
 bool tx_scene_is_whole(const TxScene *scene)
@@ -39,29 +42,29 @@ bool tx_scene_is_whole(const TxScene *scene)
 static TxStatus find_scene(Scenes *scenes, const char *name, bool create, TxScene **scene,
                            TxError *error)
 {
-    for (size_t i = 0; i < scenes->count; i++) {
-        *scene = &scenes->items[i];
+    for (size_t i = 0; i < scenes->all.count; i++) {
+        *scene = &scenes->all.items[i];
         if (strcmp((*scene)->name, name) == 0)
             return TX_OK;
     }
     if (!create) {
         TxNearest nearest = {.word = name};
-        for (size_t i = 0; error && i < scenes->count; i++)
-            tx_nearest_offer(&nearest, scenes->items[i].name);
+        for (size_t i = 0; error && i < scenes->all.count; i++)
+            tx_nearest_offer(&nearest, scenes->all.items[i].name);
         return tx_fail(error, TX_NOT_FOUND,
                        "there is no scene \"%s\"%s%s; make one with /scene/%s/store", name,
                        *nearest.best ? "; the nearest is " : "", nearest.best, name);
     }
-    if (scenes->count >= TX_MAX_SCENES)
+    if (scenes->all.count >= TX_MAX_SCENES)
         return tx_fail(error, TX_LIMIT, "there are %d scenes, which is the limit; free one first",
                        TX_MAX_SCENES);
     TxScene added = {.settings = tx_settings_new((TxParams){params, COUNT})};
     snprintf(added.name, sizeof added.name, "%s", name);
-    if (!added.settings || !TX_PUSH(*scenes, added)) {
+    if (!added.settings || !TX_PUSH(scenes->all, added)) {
         free(added.settings);
         return tx_no_memory(error);
     }
-    *scene = &scenes->items[scenes->count - 1];
+    *scene = &scenes->all.items[scenes->all.count - 1];
     return TX_OK;
 }
 
@@ -84,8 +87,9 @@ TxStatus tx_scene_define(TxServer *server, const char *name, TxSnapshot *content
 {
     Scenes *scenes = tx_table_context(server, params);
     size_t total = content->count;
-    for (size_t i = 0; i < scenes->count; i++)
-        total += strcmp(scenes->items[i].name, name) != 0 ? scenes->items[i].content.count : 0;
+    for (size_t i = 0; i < scenes->all.count; i++)
+        total +=
+            strcmp(scenes->all.items[i].name, name) != 0 ? scenes->all.items[i].content.count : 0;
     TxScene *scene = NULL;
     const TxStatus status =
         total <= TX_MAX_SCENE_SETTINGS
@@ -113,9 +117,9 @@ static TxStatus store(const TxCall *call, TxError *error)
     const TxStatus status = tx_scene_define(call->server, call->names[0], &content, error);
     if (status != TX_OK)
         return status;
-    char address[TX_ADDRESS_SIZE];
-    snprintf(address, sizeof address, "/scene/%s/whole", call->names[0]);
-    tx_server_ask(call->server, (TxSender){.id = TX_NOBODY}, TX_MESSAGE(address, tx_int(1)), NULL);
+    TxCall whole = tx_call_sibling(call, WHOLE);
+    whole.sender = (TxSender){.id = TX_NOBODY};
+    tx_call_send(whole, (TxValue[]){tx_int(1)}, 1, false, NULL);
     tx_server_publish(call->server, "/scene/%s/fade", call->names[0]);
     return TX_OK;
 }
@@ -142,7 +146,7 @@ static TxStatus recall(const TxCall *call, TxError *error)
     TxSnapshot target = {0};
     const bool complete = list_target(call->server, scene, &target);
     if (complete) {
-        tx_morph_halt(call->server);
+        ((const Scenes *)call->group->context)->recalling(call->server);
         if (tx_scene_is_whole(scene))
             tx_transition_free_others(&transition, &scene->content);
         tx_transition_make(&transition, &target);
@@ -167,7 +171,7 @@ static TxStatus run(const TxCall *call, TxError *error)
     if (status != TX_OK)
         return status;
     clear_scene(scene);
-    TX_REMOVE(*scenes, (size_t)(scene - scenes->items), 1);
+    TX_REMOVE(scenes->all, (size_t)(scene - scenes->all.items), 1);
     return TX_OK;
 }
 
@@ -175,7 +179,7 @@ static const char *name_at(const TxCall *call, int depth, size_t n)
 {
     (void)depth;
     const Scenes *scenes = call->group->context;
-    return n < scenes->count ? scenes->items[n].name : NULL;
+    return n < scenes->all.count ? scenes->all.items[n].name : NULL;
 }
 
 static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
@@ -199,20 +203,20 @@ static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
 static void destroy(void *context)
 {
     Scenes *scenes = context;
-    for (size_t i = 0; i < scenes->count; i++)
-        clear_scene(&scenes->items[i]);
-    free(scenes->items);
+    for (size_t i = 0; i < scenes->all.count; i++)
+        clear_scene(&scenes->all.items[i]);
+    free(scenes->all.items);
     free(scenes);
 }
 
-TxStatus tx_scenes_add_addresses(TxServer *server, TxError *error)
+TxStatus tx_scenes_add_addresses(TxServer *server, void (*recalling)(TxServer *server),
+                                 TxError *error)
 {
-    Scenes *scenes = calloc(1, sizeof *scenes);
+    Scenes *scenes = malloc(sizeof *scenes);
+    if (!scenes)
+        return tx_no_memory(error);
+    *scenes = (Scenes){.recalling = recalling};
     const TxGroup group = {"/scene/S",   {params, COUNT}, scenes,           .name_at = name_at,
                            .find = find, .run = run,      .report = report, .destroy = destroy};
-    const TxStatus status = scenes ? tx_table_add(server, &group, error) : tx_no_memory(error);
-    if (status == TX_OK)
-        return tx_morph_add_addresses(server, error);
-    free(scenes);
-    return status;
+    return tx_table_add(server, &group, error);
 }

@@ -15,8 +15,9 @@ typedef struct {
     TxSnapshot content;
 } TxScene;
 
-/* Adds /scene/S and /morph. */
-TxStatus tx_scenes_add_addresses(TxServer *server, TxError *error);
+/* `recalling` is called before each recall. */
+TxStatus tx_scenes_add_addresses(TxServer *server, void (*recalling)(TxServer *server),
+                                 TxError *error);
 
 /* The nth scene, or NULL after the last. */
 const TxScene *tx_scene_at(const TxServer *server, size_t n);

@@ -1,7 +1,7 @@
 #include "control/scene/snapshot.h"
 
 #include "base/value.h"
-#include "control/server.h"
+#include "control/address/dispatch.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -151,15 +151,11 @@ TxStatus tx_entry_send(TxServer *server, TxSender sender, const TxEntry *entry, 
     const TxStatus status = tx_table_resolve(server, message->address, &call, error);
     if (status != TX_OK)
         return status;
-    const TxParam *param = call.param;
+    call.sender = sender;
     if (message->count == 0)
-        return tx_server_unset(server, sender, message->address, glide_s, error);
-    if (param->kind == TX_CONTINUOUS && message->count == 1)
-        return tx_server_ask(server, sender,
-                             TX_MESSAGE(message->address, message->values[0], tx_float(glide_s)),
-                             error);
-    char address[TX_ADDRESS_SIZE];
-    snprintf(address, sizeof address, "%s%s", message->address, entry->is_curve ? "/curve" : "");
-    return tx_server_ask(server, sender, &(TxMessage){address, message->values, message->count},
-                         error);
+        return tx_call_unset(call, glide_s, error);
+    if (call.param->kind == TX_CONTINUOUS && message->count == 1)
+        return tx_call_send(call, (TxValue[]){message->values[0], tx_float(glide_s)}, 2, false,
+                            error);
+    return tx_call_send(call, message->values, message->count, entry->is_curve, error);
 }

@@ -1,7 +1,7 @@
 #include "control/scene/transition.h"
 
 #include "base/value.h"
-#include "control/server_internal.h"
+#include "control/address/dispatch.h"
 #include "control/voice/voices.h"
 
 #include <stdio.h>
@@ -16,7 +16,7 @@ typedef struct {
 /* Not the asker, who would get no echo and so have faders that stay behind. */
 static TxSender sender_for(const TxTransition *transition)
 {
-    return (TxSender){transition->asker == TX_SCORE_SENDER ? TX_SCORE_SENDER : TX_NOBODY,
+    return (TxSender){transition->sender == TX_SCORE_SENDER ? TX_SCORE_SENDER : TX_NOBODY,
                       .patient = true};
 }
 
@@ -39,14 +39,14 @@ static bool is_there(const TxCall *call, const TxEntry *entry, TxFrames by)
 }
 
 /* An optional setting glides from what the engine had chosen for it. */
-static void pin_value_in_force(const TxCall *call, TxSender sender)
+static void pin_value_in_force(const TxCall *call)
 {
     const TxSetting *setting = tx_call_setting(call);
     TxValue scratch[TX_MAX_REPORT_VALUES];
     TxMessage in_force;
     if (setting && !setting->is_set && call->param->flags & TX_OPTIONAL &&
         tx_call_read(call, false, scratch, &in_force))
-        tx_server_ask(call->server, sender, &in_force, NULL);
+        tx_call_send(*call, in_force.values, in_force.count, false, NULL);
 }
 
 static void move(const TxTransition *transition, const TxEntry *entry, Motion motion)
@@ -54,12 +54,13 @@ static void move(const TxTransition *transition, const TxEntry *entry, Motion mo
     TxServer *server = transition->server;
     TxCall call;
     if (tx_table_resolve(server, entry->message->address, &call, NULL) != TX_OK ||
-        is_there(&call, entry, call.now + tx_frames(motion.seconds, server->runtime.rate_hz)))
+        is_there(&call, entry, call.now + tx_server_frames(server, motion.seconds)))
         return;
+    call.sender = sender_for(transition);
     const bool glides = call.param->kind == TX_CONTINUOUS && motion.seconds > 0;
     if (glides && entry->message->count > 0)
-        pin_value_in_force(&call, sender_for(transition));
-    if (tx_entry_send(server, sender_for(transition), entry, motion.seconds, NULL) != TX_OK)
+        pin_value_in_force(&call);
+    if (tx_entry_send(server, call.sender, entry, motion.seconds, NULL) != TX_OK)
         return;
     const TxSetting *setting = tx_call_setting(&call);
     if (glides && motion.holds && entry->message->count < 2 && setting && setting->curve.count == 2)
@@ -91,14 +92,14 @@ static Motion motion_of(const TxTransition *transition, const TxVoice *voice,
 {
     if (!voice)
         return (Motion){0};
-    const TxSetting *play = &voice->settings[TX_VOICE_PLAY];
+    const TxSetting *play = &voice->settings.own[TX_VOICE_PLAY];
     const bool sounds = tx_setting_final(play) != 0 || tx_voice_stream(voice, 0);
     const bool will_play = final_value(target, play, stem) != 0;
     if (sounds == will_play)
         return (Motion){.seconds = transition->glide_s};
     if (will_play)
         return (Motion){0};
-    const double own_fade_s = final_value(target, &voice->settings[TX_VOICE_FADE], stem);
+    const double own_fade_s = final_value(target, &voice->settings.own[TX_VOICE_FADE], stem);
     return (Motion){transition->fade_s < 0 ? own_fade_s : transition->fade_s, .holds = true};
 }
 
@@ -112,9 +113,9 @@ static void move_voice(const TxTransition *transition, const TxSnapshot *target,
     TxVoice *voice = tx_voices_named(transition->server, name);
     if (!voice || !voice->changes)
         return;
-    voice->asker = transition->asker;
+    voice->sender = transition->sender;
     if (voice->changes & TX_CHANGED_SOURCE)
-        voice->lent_fade_s = transition->fade_s;
+        voice->scene_fade_s = transition->fade_s;
 }
 
 void tx_transition_make(const TxTransition *transition, const TxSnapshot *target)
@@ -133,14 +134,16 @@ void tx_transition_make(const TxTransition *transition, const TxSnapshot *target
 void tx_transition_free_others(const TxTransition *transition, const TxSnapshot *kept)
 {
     TxServer *server = transition->server;
-    for (size_t i = server->voices.count; i-- > 0;) {
-        TxVoice *voice = server->voices.items[i];
+    size_t count = 0;
+    while (tx_voices_at(server, count) && !tx_voices_at(server, count)->freed)
+        count++;
+    while (count-- > 0) {
+        TxVoice *voice = tx_voices_at(server, count);
         char address[TX_ADDRESS_SIZE];
         snprintf(address, sizeof address, "/voice/%s", voice->name);
         if (tx_snapshot_under(kept, address).count > 0)
             continue;
-        voice->lent_fade_s = transition->fade_s;
-        snprintf(address, sizeof address, "/voice/%s/free", voice->name);
-        tx_server_ask(server, sender_for(transition), &(TxMessage){.address = address}, NULL);
+        voice->scene_fade_s = transition->fade_s;
+        tx_free_owner(server, sender_for(transition), address);
     }
 }

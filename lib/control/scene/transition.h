@@ -7,7 +7,7 @@
 
 typedef struct {
     TxServer *server;
-    uint64_t asker; /* who waits for the voices in /sync, and hears if one cannot play */
+    uint64_t sender; /* who waits for the voices in /sync, and hears if one cannot play */
     double glide_s;
     double fade_s; /* of each start, stop and switch; negative for each voice's own */
 } TxTransition;

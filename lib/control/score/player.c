@@ -5,7 +5,6 @@
 #include "control/address/dispatch.h"
 #include "control/address/listeners.h"
 #include "control/score/score.h"
-#include "control/server_internal.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -28,28 +27,30 @@ static const TxParam params[COUNT] = {
 };
 
 typedef struct {
+    TxServer *server;
     TxAccess *access;
     char path[PATH_MAX];
     TxScore score;
 } Reading;
 
 /* /score/play is set while a score plays, and its time of change is the score's 0. */
-struct TxScorePlayer {
+typedef struct {
+    TxServer *server;
     TxSetting *settings;
     TxScore score;
     size_t next;
     bool playing;
     bool confined;
-};
+} Player;
 
-static TxFrames frame_of(const TxServer *server, double time_s)
+static TxFrames frame_of(const Player *player, double time_s)
 {
-    return server->score->settings[PLAY].changed_at + tx_frames(time_s, server->runtime.rate_hz);
+    return player->settings[PLAY].changed_at + tx_server_frames(player->server, time_s);
 }
 
-void tx_score_stop(TxServer *server)
+static void stop(TxServer *server)
 {
-    TxScorePlayer *player = server->score;
+    Player *player = tx_table_context(server, params);
     tx_async_cancel(server, player, "the score was stopped meanwhile");
     tx_score_clear(&player->score);
     player->playing = false;
@@ -57,34 +58,35 @@ void tx_score_stop(TxServer *server)
     tx_server_publish(server, "/score/play");
 }
 
-TxFrames tx_score_due(const TxServer *server)
+static TxFrames due(const void *context)
 {
-    const TxScorePlayer *player = server->score;
+    const Player *player = context;
     if (!player->playing)
         return TX_NEVER;
-    return frame_of(server, player->next < player->score.cues.count
+    return frame_of(player, player->next < player->score.cues.count
                                 ? player->score.cues.items[player->next].time_s
                                 : fmax(player->score.length_s, SHORTEST_ROUND_S));
 }
 
-static void end_round(TxServer *server)
+static void end_round(Player *player)
 {
-    TxScorePlayer *player = server->score;
+    TxServer *server = player->server;
     if (tx_setting_final(&player->settings[LOOP]) != 0) {
-        player->settings[PLAY].changed_at = tx_score_due(server);
+        player->settings[PLAY].changed_at = due(player);
         player->next = 0;
     } else if (tx_async_busy(server, player)) {
         player->playing = false;
     } else {
-        tx_score_stop(server);
+        stop(server);
     }
 }
 
-void tx_score_step(TxServer *server)
+static void step(void *context)
 {
-    TxScorePlayer *player = server->score;
+    Player *player = context;
+    TxServer *server = player->server;
     if (player->next == player->score.cues.count) {
-        end_round(server);
+        end_round(player);
         return;
     }
     /* The message may stop the score that it is part of. */
@@ -109,11 +111,13 @@ static TxStatus read_score(void *job, TxTask *task, TxError *error)
     (void)task;
     Reading *reading = job;
     char found[PATH_MAX];
-    const TxStatus status = tx_path_find(reading->access, reading->path, found, error);
+    TxStatus status = tx_path_find(reading->access, reading->path, found, error);
     if (status != TX_OK)
         return status;
     memcpy(reading->path, found, strlen(found) + 1);
-    return tx_score_read(found, &reading->score, error);
+    status = tx_score_read(found, &reading->score, error);
+    return status == TX_OK ? tx_score_check(&reading->score, reading->server, found, error)
+                           : status;
 }
 
 static void destroy_reading(void *job)
@@ -132,8 +136,9 @@ static TxStatus start_reading(const TxCall *call, TxTask **task, TxError *error)
         free(reading);
         return tx_no_memory(error);
     }
+    reading->server = call->server;
     snprintf(reading->path, sizeof reading->path, "%s", call->values[0].text);
-    *task = tx_task_start(call->server->runtime.pool, &work, reading);
+    *task = tx_task_start(tx_server_runtime(call->server)->pool, &work, reading);
     return TX_OK;
 }
 
@@ -141,19 +146,15 @@ static TxStatus start_playing(const TxCall *call, void *job, TxError *error)
 {
     Reading *reading = job;
     TxServer *server = call->server;
-    TxScorePlayer *player = server->score;
-    const TxStatus status = tx_score_check(&reading->score, server, reading->path, error);
-    if (status != TX_OK)
-        return status;
-    /* Live, checking a long score takes time, so the call's own `now` may have passed. */
+    Player *player = call->group->context;
     const TxFrames earliest =
-        call->sender.id == TX_SCORE_SENDER ? frame_of(server, SHORTEST_ROUND_S) : server->now;
+        call->sender.id == TX_SCORE_SENDER ? frame_of(player, SHORTEST_ROUND_S) : call->now;
     const TxValue path = tx_string(reading->path);
     if (!tx_setting_keep(&player->settings[PLAY], &path, 1))
         return tx_no_memory(error);
-    player->settings[PLAY].changed_at = TX_MAX(server->now, earliest);
+    player->settings[PLAY].changed_at = TX_MAX(call->now, earliest);
     tx_score_clear(&player->score);
-    *player = (TxScorePlayer){player->settings, reading->score, 0, true, call->sender.confined};
+    *player = (Player){server, player->settings, reading->score, 0, true, call->sender.confined};
     reading->score = (TxScore){0};
     tx_server_publish(server, "/score/play");
     tx_server_publish(server, "/score/length");
@@ -164,51 +165,49 @@ static TxStatus run(const TxCall *call, TxError *error)
 {
     static const TxAsyncKind reading = {.start = start_reading, .finish = start_playing};
     if (call->index == PLAY)
-        return tx_async_add(call, &reading, call->server->score, error);
-    tx_score_stop(call->server);
-    return TX_OK;
-}
-
-static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
-{
-    (void)create;
-    (void)error;
-    *settings = call->server->score->settings;
+        return tx_async_add(call, &reading, call->group->context, error);
+    stop(call->server);
     return TX_OK;
 }
 
 static void changed(const TxCall *call)
 {
     if (call->index == PLAY)
-        tx_score_stop(call->server);
+        stop(call->server);
 }
 
 static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
 {
     const TxServer *server = call->server;
-    const TxScorePlayer *player = server->score;
-    const double position_s = tx_seconds(call->now - frame_of(server, 0), server->runtime.rate_hz);
+    const Player *player = call->group->context;
+    const double position_s =
+        tx_seconds(call->now - frame_of(player, 0), tx_server_runtime(server)->rate_hz);
     values[0] = tx_float(call->index == LENGTH ? player->score.length_s
                          : player->playing     ? fmax(position_s, 0)
                                                : 0);
     return 1;
 }
 
-TxStatus tx_score_add_addresses(TxServer *server, TxError *error)
+void tx_score_reset(TxServer *server, TxSender sender)
 {
-    const TxGroup group = {"/score",           {params, COUNT}, .find = find,
-                           .changed = changed, .run = run,      .report = report};
-    server->score = calloc(1, sizeof *server->score);
-    if (!server->score || !(server->score->settings = tx_settings_new(group.params)))
-        return tx_no_memory(error);
-    return tx_table_add(server, &group, error);
+    tx_group_unset(server, sender, params);
 }
 
-void tx_score_free(TxServer *server)
+static void destroy(void *context)
 {
-    if (!server->score)
-        return;
-    tx_score_clear(&server->score->score);
-    tx_settings_free(server->score->settings, COUNT);
-    free(server->score);
+    tx_score_clear(&((Player *)context)->score);
+    free(context);
+}
+
+TxStatus tx_score_add_addresses(TxServer *server, TxError *error)
+{
+    Player *player = calloc(1, sizeof *player);
+    const TxGroup group = {"/score",           {params, COUNT}, player,
+                           .changed = changed, .run = run,      .report = report,
+                           .destroy = destroy};
+    const TxStatus status = player ? tx_table_add(server, &group, error) : tx_no_memory(error);
+    if (status != TX_OK)
+        return status;
+    *player = (Player){server, .settings = tx_table_settings(server, params)};
+    return tx_timer_add(server, (TxTimer){player, due, step}, error);
 }

@@ -5,12 +5,7 @@
 #include "control/address/table.h"
 
 TxStatus tx_score_add_addresses(TxServer *server, TxError *error);
-void tx_score_free(TxServer *server);
-void tx_score_stop(TxServer *server);
-
-/* The frame of the score's next step, or TX_NEVER. */
-TxFrames tx_score_due(const TxServer *server);
-/* Takes that step, at the server's `now`. */
-void tx_score_step(TxServer *server);
+/* Stops it, calls off one that is being read, and returns /score/loop to its default. */
+void tx_score_reset(TxServer *server, TxSender sender);
 
 #endif

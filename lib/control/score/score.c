@@ -3,8 +3,8 @@
 #include "base/text.h"
 #include "base/value.h"
 #include "control/address/arguments.h"
+#include "control/address/dispatch.h"
 #include "control/address/text_message.h"
-#include "control/server.h"
 #include "os/file.h"
 #include "os/path.h"
 
@@ -139,7 +139,6 @@ TxStatus tx_score_check(TxScore *score, TxServer *server, const char *name, TxEr
         const TxCue *cue = &score->cues.items[i];
         TxCall call;
         TxError cause;
-        tx_server_keep_up(server);
         const TxStatus status = tx_server_check(server, cue->message, &call, &cause);
         if (status != TX_OK)
             return tx_fail(error, TX_INVALID, "%s:%zu: %.100s: %s", name, cue->line,

@@ -27,7 +27,7 @@ typedef struct {
 TxStatus tx_score_parse(char *text, const char *name, TxScore *score, TxError *error);
 /* Reads a file, and so waits on the disk. */
 TxStatus tx_score_read(const char *path, TxScore *score, TxError *error);
-/* Checks each message against the table, and settles where its paths lead. */
+/* Checks each message against the table, and settles where its paths lead. Any thread. */
 TxStatus tx_score_check(TxScore *score, TxServer *server, const char *name, TxError *error);
 
 void tx_score_clear(TxScore *score);

@@ -2,11 +2,8 @@
 
 #include "base/text.h"
 #include "control/address/async_commands.h"
-#include "control/server.h"
-#include "control/voice/source.h"
+#include "control/address/dispatch.h"
 #include "control/voice/voices.h"
-
-#include <stdio.h>
 
 const TxCorpus *tx_settled_corpus(const TxServer *server, const TxNamedCorpus *named)
 {
@@ -33,13 +30,13 @@ const TxNamedCorpus *tx_call_voices_corpus(const TxCall *call)
     return voice ? tx_corpora_named(call->server, tx_voice_corpus_name(voice)) : NULL;
 }
 
-TxStatus tx_call_steering(const TxCall *call, bool create, TxSteeringSettings **steering_settings,
+TxStatus tx_call_steering(const TxCall *call, bool create, TxSteeringSettings **steering,
                           TxError *error)
 {
     TxVoice *voice = NULL;
     const TxStatus status = tx_voices_find(call, create, &voice, error);
     if (status == TX_OK)
-        *steering_settings = voice->steering_settings;
+        *steering = voice->settings.steering;
     return status;
 }
 
@@ -50,15 +47,12 @@ void tx_call_steering_changed(const TxCall *call)
 
 void tx_call_set_sibling(const TxCall *call, size_t index, const TxValue *values, size_t count)
 {
-    const TxSender nobody = {TX_NOBODY, call->sender.confined, call->sender.patient};
-    const int stem = (int)(strlen(call->address) - strlen(call->param->name));
-    char address[TX_ADDRESS_SIZE];
-    snprintf(address, sizeof address, "%.*s%s", stem, call->address,
-             call->group->params.items[index].name);
+    TxCall sibling = tx_call_sibling(call, index);
+    sibling.sender.id = TX_NOBODY;
     if (count > 0)
-        tx_server_ask(call->server, nobody, &(TxMessage){address, values, count}, NULL);
+        tx_call_send(sibling, values, count, false, NULL);
     else
-        tx_server_unset(call->server, nobody, address, 0, NULL);
+        tx_call_unset(sibling, 0, NULL);
 }
 
 TxStatus tx_steering_addresses_add(TxServer *server, TxError *error)

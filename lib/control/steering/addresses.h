@@ -21,8 +21,9 @@ TxStatus tx_fail_no_region(const TxNamedCorpus *named, const char *region, TxErr
 
 /* The corpus of the voice that the call names, or NULL. */
 const TxNamedCorpus *tx_call_voices_corpus(const TxCall *call);
-/* The wishes of the voice that the call names. With `create` the voice is made if need be. */
-TxStatus tx_call_steering(const TxCall *call, bool create, TxSteeringSettings **steering_settings,
+/* The steering settings of the voice that the call names. With `create` the voice is made if need
+ * be. */
+TxStatus tx_call_steering(const TxCall *call, bool create, TxSteeringSettings **steering,
                           TxError *error);
 /* Has that voice heed them. */
 void tx_call_steering_changed(const TxCall *call);

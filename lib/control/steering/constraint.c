@@ -1,7 +1,6 @@
 /* /voice/V/constraint/R and /voice/V/anticipation. */
 #include "control/steering/addresses.h"
 
-#include "control/server.h"
 #include "control/voice/voices.h"
 #include "steering/constraints.h"
 
@@ -9,24 +8,23 @@ static const char *name_at(const TxCall *call, int depth, size_t n)
 {
     if (depth == 0)
         return tx_voices_name_at(call, depth, n);
-    TxSteeringSettings *steering_settings = NULL;
-    if (tx_call_steering(call, false, &steering_settings, NULL) != TX_OK ||
-        n >= steering_settings->constraints.count)
+    TxSteeringSettings *steering = NULL;
+    if (tx_call_steering(call, false, &steering, NULL) != TX_OK || n >= steering->constraints.count)
         return NULL;
-    return steering_settings->constraints.items[n].region;
+    return steering->constraints.items[n].region;
 }
 
 static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
 {
-    TxSteeringSettings *steering_settings = NULL;
-    const TxStatus status = tx_call_steering(call, create, &steering_settings, error);
-    return status == TX_OK ? tx_steering_settings_constraint(steering_settings, call->names[1],
-                                                             create, settings, error)
-                           : status;
+    TxSteeringSettings *steering = NULL;
+    const TxStatus status = tx_call_steering(call, create, &steering, error);
+    return status == TX_OK
+               ? tx_steering_settings_constraint(steering, call->names[1], create, settings, error)
+               : status;
 }
 
 /* As far as can be told now. What only the loaded corpus will show, the steering tells of then. */
-static TxStatus check_with_others(const TxCall *call, const TxSteeringSettings *steering_settings,
+static TxStatus check_with_others(const TxCall *call, const TxSteeringSettings *steering,
                                   const TxNamedCorpus *named, const TxSetting *weight,
                                   TxError *error)
 {
@@ -36,7 +34,7 @@ static TxStatus check_with_others(const TxCall *call, const TxSteeringSettings *
     memcpy(proposed.region, call->names[1], sizeof proposed.region);
     TxConstraints laid = {0};
     TxStatus status = TX_OK;
-    if (!tx_constraints_lay(&laid, steering_settings, &proposed, named->regions, corpus))
+    if (!tx_constraints_lay(&laid, steering, &proposed, named->regions, corpus))
         status = tx_no_memory(error);
     else if (corpus && strcmp(laid.missing, proposed.region) == 0)
         status = tx_fail_no_region(named, proposed.region, error);
@@ -50,32 +48,31 @@ static TxStatus check_with_others(const TxCall *call, const TxSteeringSettings *
 /* A scene or saved state sets its weights one by one, and may clash only on the way. */
 static TxStatus check(const TxCall *call, const TxSetting *proposed, TxError *error)
 {
-    TxSteeringSettings *steering_settings = NULL;
+    TxSteeringSettings *steering = NULL;
     if (call->sender.patient || !tx_constraint_binds(proposed) ||
-        tx_call_steering(call, false, &steering_settings, NULL) != TX_OK)
+        tx_call_steering(call, false, &steering, NULL) != TX_OK)
         return TX_OK;
     const TxStatus status = tx_voices_check_steerable(call, error);
     const TxNamedCorpus *named = tx_call_voices_corpus(call);
-    return status == TX_OK && named
-               ? check_with_others(call, steering_settings, named, proposed, error)
-               : status;
+    return status == TX_OK && named ? check_with_others(call, steering, named, proposed, error)
+                                    : status;
 }
 
 static void changed(const TxCall *call)
 {
-    TxSteeringSettings *steering_settings = NULL;
-    if (tx_call_steering(call, false, &steering_settings, NULL) == TX_OK)
-        steering_settings->revision++;
+    TxSteeringSettings *steering = NULL;
+    if (tx_call_steering(call, false, &steering, NULL) == TX_OK)
+        steering->revision++;
     tx_call_steering_changed(call);
 }
 
 static TxStatus find_anticipation(const TxCall *call, bool create, TxSetting **settings,
                                   TxError *error)
 {
-    TxSteeringSettings *steering_settings = NULL;
-    const TxStatus status = tx_call_steering(call, create, &steering_settings, error);
+    TxSteeringSettings *steering = NULL;
+    const TxStatus status = tx_call_steering(call, create, &steering, error);
     if (status == TX_OK)
-        *settings = steering_settings->anticipation;
+        *settings = steering->anticipation;
     return status;
 }
 

@@ -4,7 +4,7 @@
 #include "base/value.h"
 #include "control/address/async_commands.h"
 #include "control/address/dispatch.h"
-#include "control/server.h"
+#include "control/address/listeners.h"
 #include "control/voice/voices.h"
 #include "corpus/load.h"
 #include "steering/file_guide.h"
@@ -65,18 +65,18 @@ static TxStatus start_reading(const TxCall *call, TxTask **task, TxError *error)
 static TxStatus finish_reading(const TxCall *call, void *context, TxError *error)
 {
     Reading *job = context;
-    TxSteeringSettings *steering_settings = NULL;
-    const TxStatus status = tx_call_steering(call, false, &steering_settings, error);
+    TxSteeringSettings *steering = NULL;
+    const TxStatus status = tx_call_steering(call, false, &steering, error);
     if (status != TX_OK)
         return status;
-    TxSetting *file = &steering_settings->guide[TX_GUIDE_FILE];
+    TxSetting *file = &steering->guide[TX_GUIDE_FILE];
     if (!tx_setting_keep(file, (TxValue[]){tx_string(job->found)}, 1))
         return tx_no_memory(error);
     file->changed_at = call->now;
-    tx_guide_free(steering_settings->file_guide);
-    steering_settings->file_guide = job->guide;
+    tx_guide_free(steering->file_guide);
+    steering->file_guide = job->guide;
     job->guide = NULL;
-    if (tx_steering_settings_listening(steering_settings))
+    if (tx_steering_settings_listening(steering))
         tx_call_set_sibling(call, TX_GUIDE_INPUT, NULL, 0);
     tx_call_steering_changed(call);
     tx_server_publish(call->server, "%s", call->address);
@@ -85,10 +85,10 @@ static TxStatus finish_reading(const TxCall *call, void *context, TxError *error
 
 static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
 {
-    TxSteeringSettings *steering_settings = NULL;
-    const TxStatus status = tx_call_steering(call, create, &steering_settings, error);
+    TxSteeringSettings *steering = NULL;
+    const TxStatus status = tx_call_steering(call, create, &steering, error);
     if (status == TX_OK)
-        *settings = steering_settings->guide;
+        *settings = steering->guide;
     return status;
 }
 
@@ -115,24 +115,24 @@ static TxStatus check(const TxCall *call, const TxSetting *proposed, TxError *er
     return TX_OK;
 }
 
-static void drop_file(const TxCall *call, TxSteeringSettings *steering_settings)
+static void drop_file(const TxCall *call, TxSteeringSettings *steering)
 {
-    tx_async_cancel(call->server, steering_settings, "the guide was changed meanwhile");
-    if (steering_settings->guide[TX_GUIDE_FILE].is_set)
+    tx_async_cancel(call->server, steering, "the guide was changed meanwhile");
+    if (steering->guide[TX_GUIDE_FILE].is_set)
         tx_call_set_sibling(call, TX_GUIDE_FILE, NULL, 0);
-    tx_guide_free(steering_settings->file_guide);
-    steering_settings->file_guide = NULL;
+    tx_guide_free(steering->file_guide);
+    steering->file_guide = NULL;
 }
 
 /* The table changes the file's setting only to unset it. */
 static void changed(const TxCall *call)
 {
-    TxSteeringSettings *steering_settings = NULL;
-    if (tx_call_steering(call, false, &steering_settings, NULL) != TX_OK)
+    TxSteeringSettings *steering = NULL;
+    if (tx_call_steering(call, false, &steering, NULL) != TX_OK)
         return;
     if (call->index == TX_GUIDE_FILE ||
-        (call->index == TX_GUIDE_INPUT && tx_steering_settings_listening(steering_settings)))
-        drop_file(call, steering_settings);
+        (call->index == TX_GUIDE_INPUT && tx_steering_settings_listening(steering)))
+        drop_file(call, steering);
     tx_call_steering_changed(call);
 }
 
@@ -142,8 +142,8 @@ static void end_reading(const TxCall *call, TxStatus status, const TxError *erro
     (void)error;
     TxVoice *voice = tx_voices_named(call->server, call->names[0]);
     voice->wanted |= status == TX_OK;
-    if (!voice->wanted && !tx_async_busy(call->server, voice->steering_settings))
-        tx_call_free_owner(call);
+    if (!voice->wanted && !tx_async_busy(call->server, voice->settings.steering))
+        tx_free_owner(call->server, (TxSender){.id = TX_NOBODY}, call->address);
 }
 
 static TxStatus read_file(const TxCall *call, TxError *error)
@@ -157,7 +157,7 @@ static TxStatus read_file(const TxCall *call, TxError *error)
     if (status != TX_OK)
         return status;
     voice->wanted = wanted;
-    status = tx_async_add(call, &reading, voice->steering_settings, error);
+    status = tx_async_add(call, &reading, voice->settings.steering, error);
     if (status != TX_PENDING)
         end_reading(call, status, error);
     return status;
@@ -167,12 +167,12 @@ static TxStatus run(const TxCall *call, TxError *error)
 {
     if (call->index == TX_GUIDE_FILE)
         return read_file(call, error);
-    TxSteeringSettings *steering_settings = NULL;
-    const TxStatus status = tx_call_steering(call, false, &steering_settings, error);
+    TxSteeringSettings *steering = NULL;
+    const TxStatus status = tx_call_steering(call, false, &steering, error);
     if (status != TX_OK)
         return status;
-    drop_file(call, steering_settings);
-    if (tx_steering_settings_listening(steering_settings))
+    drop_file(call, steering);
+    if (tx_steering_settings_listening(steering))
         tx_call_set_sibling(call, TX_GUIDE_INPUT, NULL, 0);
     return TX_OK;
 }

@@ -2,7 +2,7 @@
 #include "control/steering/addresses.h"
 
 #include "control/address/async_commands.h"
-#include "control/server.h"
+#include "control/address/listeners.h"
 #include "control/voice/voices.h"
 #include "steering/sound_spotting.h"
 

@@ -2,15 +2,14 @@
 #include "control/steering/addresses.h"
 
 #include "base/value.h"
-#include "control/server.h"
 #include "control/voice/voices.h"
 
 static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
 {
-    TxSteeringSettings *steering_settings = NULL;
-    const TxStatus status = tx_call_steering(call, create, &steering_settings, error);
+    TxSteeringSettings *steering = NULL;
+    const TxStatus status = tx_call_steering(call, create, &steering, error);
     if (status == TX_OK)
-        *settings = steering_settings->target;
+        *settings = steering->target;
     return status;
 }
 

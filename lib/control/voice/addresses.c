@@ -1,54 +1,12 @@
-/* The addresses under /voice/V. */
+#include "control/voice/addresses.h"
+
 #include "control/address/async_commands.h"
-#include "control/server_internal.h"
+#include "control/address/listeners.h"
 #include "control/voice/reports.h"
-#include "control/voice/source.h"
 #include "control/voice/voices.h"
 
 #include <stdio.h>
 #include <stdlib.h>
-
-static const TxParam params[TX_VOICE_PARAMS] = {
-    [TX_VOICE_CORPUS] = {"corpus", TX_LIST, TX_OPTIONAL, .signature = "n", .usage = "NAME",
-                         .help = "The corpus that it plays; until set, the one named as the voice "
-                                 "is, or else main"},
-    [TX_VOICE_ENGINE] = {"engine", TX_CHOICE, .help = "How it makes its sound"},
-    [TX_VOICE_PLAY] = {"play", TX_SWITCH, .maximum = 1,
-                       .help =
-                           "Plays or stops; a voice whose corpus is not ready starts when it is"},
-    [TX_VOICE_GAIN] = {"gain", TX_CONTINUOUS, 0, TX_SILENT_DB, 24, 0, "dB",
-                       .help = "Its gain; the lowest is silence"},
-    [TX_VOICE_PAN] = {"pan", TX_CONTINUOUS, 0, -1, 1, 0, .help = "Its place across its outputs"},
-    [TX_VOICE_PITCH] = {"pitch", TX_CONTINUOUS, 0, -24, 24, 0, "semitones",
-                        .help = "Plays faster and higher, or slower and lower, as a tape does"},
-    [TX_VOICE_FADE] = {"fade", TX_NUMBER, 0, 0, 600, 0.2, "s",
-                       .help =
-                           "The fade when it starts, stops, or switches engine, corpus or outputs"},
-    [TX_VOICE_OUTPUTS] = {"outputs", TX_LIST, TX_OPTIONAL, 1, TX_MAX_CHANNELS, .signature = "i|i",
-                          .usage = "OUTPUT ...",
-                          .help = "The output ports that it plays on, from 1; until set, the first "
-                                  "two, or as many as its corpus has channels"},
-    [TX_VOICE_FREE] = {"free", TX_COMMAND, TX_GUARDED, .help = "Fades it out and forgets it"},
-    [TX_VOICE_SEED_TIME] = {"seed/time", TX_COMMAND, .unit = "s", .signature = "f",
-                            .usage = "SECONDS",
-                            .help = "Goes on from this time along the corpus, now"},
-    [TX_VOICE_SEED_GRAIN] = {"seed/grain", TX_COMMAND, .signature = "i", .usage = "INDEX",
-                             .help = "Goes on from this grain of the corpus, counted from 0, now"},
-    [TX_VOICE_SEED_TIMBRE] = {"seed/timbre", TX_COMMAND, .choices = tx_feature_names,
-                              .signature = "cf|cf", .usage = "FEATURE VALUE ...",
-                              .help = "Goes on from the grain nearest to these values, each in its "
-                                      "feature's unit, now"},
-    [TX_VOICE_STATUS] = {"status", TX_REPORT, .signature = "s",
-                         .help = "stopped, waiting for its corpus, preparing, playing, or why it "
-                                 "cannot play as asked"},
-    [TX_VOICE_PLAYING] = {"playing", TX_REPORT, .signature = "s",
-                          .help = "The engine that sounds now, such as the one that auto chose, or "
-                                  "nothing"},
-    [TX_VOICE_LEVEL] = {"level", TX_REPORT, 0, -120, 0, -120, "dBFS", .signature = "f",
-                        .help = "Its RMS level, before pan and the master gain"},
-    [TX_VOICE_GRAIN] = {"grain", TX_REPORT, .signature = "iff", .usage = "INDEX POSITION DURATION",
-                        .help = "The grain that has just begun, with times in seconds"},
-};
 
 static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
 {
@@ -57,13 +15,15 @@ static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxEr
     if (status != TX_OK)
         return status;
     const TxEngineClass *engine = call->group->context;
-    *settings = engine ? (TxSetting *)tx_voice_engine_settings(voice, engine) : voice->settings;
+    *settings = call->group->params.items == tx_voice_params
+                    ? voice->settings.own
+                    : voice->settings.engines[tx_engine_number(engine)];
     return TX_OK;
 }
 
 static TxStatus check_outputs(const TxCall *call, const TxSetting *proposed, TxError *error)
 {
-    const int available = call->server->options.outputs;
+    const int available = tx_server_runtime(call->server)->outputs;
     uint64_t seen = 0;
     for (size_t i = 0; i < proposed->count; i++) {
         const int output = (int)proposed->values[i].number;
@@ -90,7 +50,8 @@ static TxStatus check_playable(const TxCall *call, const TxVoice *voice,
     const TxSource source = tx_voice_source(voice, true);
     if (call->sender.patient || !source.corpus || tx_async_busy(call->server, source.named))
         return TX_OK;
-    return tx_engine_accepts(engine, &call->server->runtime, source.corpus, settings, error);
+    return tx_engine_accepts(engine, tx_server_runtime(call->server), source.corpus, settings,
+                             error);
 }
 
 static TxStatus check_engine(const TxCall *call, const TxSetting *proposed, TxError *error)
@@ -99,20 +60,21 @@ static TxStatus check_engine(const TxCall *call, const TxSetting *proposed, TxEr
     const size_t choice = (size_t)tx_setting_final(proposed);
     if (!voice || choice == 0)
         return TX_OK;
-    return check_playable(call, voice, tx_engine_at(choice - 1), voice->engine_settings[choice - 1],
-                          error);
+    return check_playable(call, voice, tx_engine_at(choice - 1),
+                          voice->settings.engines[choice - 1], error);
 }
 
 static TxStatus check_engine_setting(const TxCall *call, const TxSetting *proposed, TxError *error)
 {
     const TxVoice *voice = tx_voices_named(call->server, call->names[0]);
     const TxEngineClass *engine = call->group->context;
-    if (!voice || tx_voice_engine(voice) != engine || !engine->accepts)
+    if (!voice || tx_settings_engine(&voice->settings) != engine || !engine->accepts)
         return TX_OK;
     TxSetting *trial = malloc(engine->params.count * sizeof *trial);
     if (!trial)
         return tx_no_memory(error);
-    memcpy(trial, tx_voice_engine_settings(voice, engine), engine->params.count * sizeof *trial);
+    memcpy(trial, voice->settings.engines[tx_engine_number(engine)],
+           engine->params.count * sizeof *trial);
     trial[call->index] = *proposed;
     const TxStatus status = check_playable(call, voice, engine, trial, error);
     free(trial);
@@ -129,8 +91,9 @@ static TxStatus check(const TxCall *call, const TxSetting *proposed, TxError *er
 static void warn_if_unsteered(const TxCall *call)
 {
     const TxVoice *voice = tx_voices_named(call->server, call->names[0]);
-    const TxEngineClass *engine = tx_voice_engine(voice);
-    if (engine && !engine->steerable && tx_steering_settings_any(voice->steering_settings))
+    const TxEngineClass *engine = tx_settings_engine(&voice->settings);
+    if (engine && !(engine->flags & TX_STEERABLE) &&
+        tx_steering_settings_any(voice->settings.steering))
         tx_call_warn(call,
                      "the %s engine cannot be steered, so this voice's targets, constraints "
                      "and guide rest",
@@ -155,39 +118,39 @@ static void engine_changed(const TxCall *call)
     tx_voices_changed(call, TX_CHANGED_CHOICE);
 }
 
-static TxStatus read_seed(const TxCall *call, TxSeek *seed, TxError *error)
+static TxStatus read_seek(const TxCall *call, TxSeek *seek, TxError *error)
 {
-    *seed = (TxSeek){.kind = (TxVoiceParam)call->index, .number = call->values[0].number};
+    *seek = (TxSeek){.kind = (TxVoiceParam)call->index, .number = call->values[0].number};
     for (size_t i = 0; call->index == TX_VOICE_SEED_TIMBRE && i < call->count; i += 2) {
         const int feature = (int)call->values[i].number;
         if (feature >= TX_SCALAR_COUNT)
             return tx_fail(error, TX_INVALID,
                            "%s is a vector; seed by features that are one number, such as centroid",
                            call->values[i].text);
-        seed->features |= 1U << feature;
-        seed->timbre[feature] = (float)call->values[i + 1].number;
+        seek->features |= 1U << feature;
+        seek->timbre[feature] = (float)call->values[i + 1].number;
     }
     return TX_OK;
 }
 
-static TxStatus run_seed(const TxCall *call, TxError *error)
+static TxStatus run_seek(const TxCall *call, TxError *error)
 {
     TxVoice *voice = tx_voices_named(call->server, call->names[0]);
-    const TxEngineClass *engine = voice ? tx_voice_engine(voice) : NULL;
+    const TxEngineClass *engine = voice ? tx_settings_engine(&voice->settings) : NULL;
     if (voice && !engine)
         engine = tx_voice_source(voice, true).engine;
-    if (engine && !engine->seekable)
+    if (engine && !(engine->flags & TX_SEEKABLE))
         return tx_fail(error, TX_INVALID,
                        "the %s engine makes new sound, and so has no place in the corpus to go to; "
-                       "granular, loop and markov have",
-                       engine->name);
-    TxSeek seed;
-    TxStatus status = read_seed(call, &seed, error);
+                       "%s has",
+                       engine->name, tx_engines_with(TX_SEEKABLE).text);
+    TxSeek seek;
+    TxStatus status = read_seek(call, &seek, error);
     if (status == TX_OK)
         status = tx_voices_find(call, true, &voice, error);
     if (status != TX_OK)
         return status;
-    voice->seek = seed;
+    voice->seek = seek;
     tx_voices_changed(call, 0);
     return TX_OK;
 }
@@ -195,7 +158,7 @@ static TxStatus run_seed(const TxCall *call, TxError *error)
 static TxStatus run(const TxCall *call, TxError *error)
 {
     if (call->index != TX_VOICE_FREE)
-        return run_seed(call, error);
+        return run_seek(call, error);
     TxVoice *voice = NULL;
     const TxStatus status = tx_voices_find(call, false, &voice, error);
     if (status == TX_OK)
@@ -205,31 +168,30 @@ static TxStatus run(const TxCall *call, TxError *error)
 
 TxStatus tx_voices_add_addresses(TxServer *server, TxError *error)
 {
-    /* The choice of engine comes from the list of engines, so each server has its own table. */
-    TxVoiceTable *table = &server->voice_table;
-    memcpy(table->params, params, sizeof params);
-    table->params[TX_VOICE_ENGINE].choices = table->engine_names;
-    table->engine_names[0] = "auto";
-    TxStatus status = tx_table_add(server,
-                                   &(TxGroup){"/voice/V",
-                                              {table->params, TX_VOICE_PARAMS},
-                                              .name_at = tx_voices_name_at,
-                                              .find = find,
-                                              .check = check,
-                                              .changed = changed,
-                                              .run = run,
-                                              .report = tx_voice_report},
-                                   error);
-    for (size_t n = 0; status == TX_OK && tx_engine_at(n); n++) {
+    TxGroup group = {"/voice/V",
+                     {tx_voice_params, TX_VOICE_PARAMS},
+                     tx_voices_new(),
+                     .name_at = tx_voices_name_at,
+                     .find = find,
+                     .check = check,
+                     .changed = changed,
+                     .run = run,
+                     .report = tx_voice_report,
+                     .destroy = tx_voices_free};
+    TxStatus status = group.context ? tx_table_add(server, &group, error) : tx_no_memory(error);
+    for (size_t n = 0; status == TX_OK && n < TX_ENGINE_COUNT; n++) {
         const TxEngineClass *engine = tx_engine_at(n);
-        table->engine_names[n + 1] = engine->name;
-        snprintf(table->addresses[n], sizeof table->addresses[n], "/voice/V/%s", engine->name);
-        status = tx_table_add(server,
-                              &(TxGroup){table->addresses[n], engine->params, (void *)engine,
-                                         .name_at = tx_voices_name_at, .find = find,
-                                         .check = check_engine_setting, .changed = engine_changed,
-                                         .report = tx_voice_engine_report},
-                              error);
+        char address[TX_ADDRESS_SIZE];
+        snprintf(address, sizeof address, "/voice/V/%s", engine->name);
+        group = (TxGroup){address,
+                          engine->params,
+                          (void *)engine,
+                          .name_at = tx_voices_name_at,
+                          .find = find,
+                          .check = check_engine_setting,
+                          .changed = engine_changed,
+                          .report = tx_voice_engine_report};
+        status = tx_table_add(server, &group, error);
     }
     return status;
 }

@@ -1,15 +1,14 @@
 #include "control/voice/reports.h"
 
 #include "base/value.h"
-#include "control/server_internal.h"
-#include "control/voice/source.h"
+#include "control/address/listeners.h"
 #include "control/voice/voices.h"
 
 static const char *status_of(const TxVoice *voice)
 {
-    if (voice->trouble.text[0])
-        return voice->trouble.text;
-    if (tx_setting_final(&voice->settings[TX_VOICE_PLAY]) == 0)
+    if (voice->failure.text[0])
+        return voice->failure.text;
+    if (tx_setting_final(&voice->settings.own[TX_VOICE_PLAY]) == 0)
         return "stopped";
     if (!tx_voice_source(voice, false).corpus)
         return "waiting for its corpus";
@@ -24,7 +23,8 @@ static const char *playing_of(const TxVoice *voice)
 static size_t report_outputs(const TxVoice *voice, TxValue values[TX_MAX_REPORT_VALUES])
 {
     const TxRoute route = tx_voice_source(voice, false).route;
-    const int count = route.count ? route.count : TX_MIN(voice->server->options.outputs, 2);
+    const int count =
+        route.count ? route.count : TX_MIN(tx_server_runtime(voice->server)->outputs, 2);
     for (int i = 0; i < count && count <= TX_MAX_REPORT_VALUES; i++)
         values[i] = tx_int(i + 1);
     return count <= TX_MAX_REPORT_VALUES ? (size_t)count : 0;

@@ -1,7 +1,6 @@
 #include "control/voice/stream.h"
 
 #include "control/address/listeners.h"
-#include "control/server_internal.h"
 #include "control/voice/varispeed.h"
 
 #include <stdlib.h>
@@ -23,12 +22,12 @@ TxStream *tx_stream_new(TxServer *server, const TxSource *source, const TxStream
     *stream = (TxStream){server, *source, *setup, .end = TX_NEVER, .seek = -1, .pending = -1};
     tx_corpus_ref(source->corpus);
     source->named->references++;
-    if (source->engine->steerable)
-        stream->steering = tx_steering_new(&server->runtime, setup->steering_settings,
+    if (source->engine->flags & TX_STEERABLE)
+        stream->steering = tx_steering_new(tx_server_runtime(server), setup->steering,
                                            source->corpus, source->named->regions);
-    if (stream->steering || !source->engine->steerable)
+    if (stream->steering || !(source->engine->flags & TX_STEERABLE))
         stream->engine = source->engine->create(
-            &(TxEngineSetup){&server->runtime, source->corpus, setup->engine_settings,
+            &(TxEngineSetup){tx_server_runtime(server), source->corpus, setup->engine_settings,
                              stream->steering, setup->seed, source->auto_settings});
     if (stream->engine)
         return stream;
@@ -69,7 +68,8 @@ void tx_stream_free(TxStream *stream)
         }
     }
     if (stream->plan.lane)
-        tx_lane_close(stream->plan.lane, stream->end < TX_NEVER ? stream->end : server->now);
+        tx_lane_close(stream->plan.lane,
+                      stream->end < TX_NEVER ? stream->end : tx_time_now(server));
     tx_plan_clear(&stream->plan);
     if (stream->engine)
         stream->source.engine->destroy(stream->engine);
@@ -77,7 +77,7 @@ void tx_stream_free(TxStream *stream)
         tx_steering_free(stream->steering);
     /* While fading out it may have cached more work about a corpus that has gone. */
     if (stream->source.named->corpus != stream->source.corpus)
-        tx_task_cache_forget(server->runtime.task_cache, stream->source.corpus);
+        tx_task_cache_forget(tx_server_runtime(server)->task_cache, stream->source.corpus);
     tx_corpus_unref(stream->source.corpus);
     tx_named_corpus_unref(stream->source.named);
     free(stream);
@@ -117,7 +117,7 @@ static double pace_of(const TxStream *stream, TxCurve pitch, TxFrames frame)
 {
     const TxCorpus *corpus = stream->source.corpus;
     const double ratio =
-        corpus->model ? 1 : (double)corpus->rate_hz / stream->server->runtime.rate_hz;
+        corpus->model ? 1 : (double)corpus->rate_hz / tx_server_runtime(stream->server)->rate_hz;
     return ratio * tx_pitch_speed(pitch, frame);
 }
 
@@ -156,8 +156,9 @@ TxStatus tx_stream_start(TxStream *stream, TxFrames at, TxFrames fade, TxCurve p
     if (status != TX_OK)
         return status;
     stream->plan = (TxPlan){
-        server->runtime.rate_hz,
-        tx_lane_open(server->mixer, &stream->source.route, stream->setup.seed, at), .start = at};
+        tx_server_runtime(server)->rate_hz,
+        tx_lane_open(tx_server_mixer(server), &stream->source.route, stream->setup.seed, at),
+        .start = at};
     status = stream->plan.lane ? tx_plan_set_pitch(&stream->plan, at, pitch, error)
                                : tx_no_memory(error);
     if (status != TX_OK) {
@@ -188,7 +189,7 @@ static bool has_room(const TxPlan *plan, TxFrames firm)
 static bool can_choose(const TxStream *stream)
 {
     return stream->state == TX_ENGINE_READY ||
-           (stream->state == TX_ENGINE_CATCHING_UP && stream->server->runtime.live);
+           (stream->state == TX_ENGINE_CATCHING_UP && tx_server_runtime(stream->server)->live);
 }
 
 TxStatus tx_stream_plan(TxStream *stream, const TxHorizon *horizon, TxError *error)
@@ -197,7 +198,7 @@ TxStatus tx_stream_plan(TxStream *stream, const TxHorizon *horizon, TxError *err
     while (tx_plan_end(plan) < TX_MIN(horizon->until, stream->end) &&
            has_room(plan, horizon->firm)) {
         /* After a stall, the sound starts afresh. */
-        const TxFrames now = tx_mixer_now(stream->server->mixer);
+        const TxFrames now = tx_server_now(stream->server);
         TxRequest request = {.frame = TX_MAX(tx_plan_end(plan), now)};
         /* Whatever stood in for a seek would use it up. */
         request.urgent = request.frame < horizon->urgent && stream->seek < 0;
@@ -273,8 +274,7 @@ void tx_stream_announce(TxStream *stream, TxFrames firm,
             continue;
         if (i > 0)
             announce_grain(stream, grain - 1, true);
-        grain->event_id = ++stream->server->grains_begun;
-        stream->server->starved += grain->choice.replayed;
+        grain->event_id = tx_count_grain(stream->server, grain->choice.replayed);
         announce_grain(stream, grain, false);
         const TxBegun description = describe(stream, grain);
         begun(context, &description);

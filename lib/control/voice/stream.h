@@ -4,7 +4,6 @@
 #define TX_CONTROL_VOICE_STREAM_H
 
 #include "control/corpus/corpora.h"
-#include "control/server.h"
 #include "control/voice/grain_plan.h"
 #include "steering/settings.h"
 
@@ -22,7 +21,7 @@ typedef struct {
 typedef struct {
     const char *name;
     const TxSetting *engine_settings;
-    const TxSteeringSettings *steering_settings;
+    const TxSteeringSettings *steering;
     uint64_t seed;
 } TxStreamSetup;
 

@@ -2,9 +2,7 @@
 
 #include "control/address/async_commands.h"
 #include "control/address/listeners.h"
-#include "control/server_internal.h"
 #include "control/voice/random_seed.h"
-#include "control/voice/source.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,26 +11,21 @@
 static const double SHORTEST_FADE_S = 0.01;
 static const double RETRY_S = 2;
 
-TxVoice *tx_voice_new(TxServer *server, const char *name, TxParams params)
+TxVoice *tx_voice_new(TxServer *server, const char *name)
 {
     TxVoice *voice = malloc(sizeof *voice);
     if (!voice)
         return NULL;
     *voice = (TxVoice){.server = server,
-                       .settings = tx_settings_new(params),
-                       .steering_settings = tx_steering_settings_new(),
                        .changes = TX_CHANGED_SOURCE,
-                       .asker = TX_NOBODY,
-                       .lent_fade_s = -1,
+                       .sender = TX_NOBODY,
+                       .scene_fade_s = -1,
                        .retry_at = TX_NEVER,
                        .guide_held_at = TX_NEVER,
                        .grain = {.index = -1},
                        .level_db = tx_power_to_db(0)};
     snprintf(voice->name, sizeof voice->name, "%s", name);
-    bool complete = voice->settings && voice->steering_settings;
-    for (size_t n = 0; complete && tx_engine_at(n); n++)
-        complete = (voice->engine_settings[n] = tx_settings_new(tx_engine_at(n)->params));
-    if (complete)
+    if (tx_voice_settings_open(&voice->settings))
         return voice;
     tx_voice_free(voice);
     return NULL;
@@ -58,11 +51,7 @@ void tx_voice_free(TxVoice *voice)
 {
     tx_voice_silence(voice);
     free(voice->fading.items);
-    for (size_t n = 0; tx_engine_at(n); n++)
-        tx_settings_free(voice->engine_settings[n], tx_engine_at(n)->params.count);
-    tx_settings_free(voice->settings, TX_VOICE_PARAMS);
-    if (voice->steering_settings)
-        tx_steering_settings_free(voice->steering_settings);
+    tx_voice_settings_close(&voice->settings);
     free(voice);
 }
 
@@ -73,34 +62,48 @@ TxStream *tx_voice_stream(const TxVoice *voice, size_t n)
     return n == voice->fading.count ? voice->current : NULL;
 }
 
+const char *tx_voice_corpus_name(const TxVoice *voice)
+{
+    if (voice->settings.own[TX_VOICE_CORPUS].is_set)
+        return tx_setting_text(&voice->settings.own[TX_VOICE_CORPUS]);
+    return tx_corpora_named(voice->server, voice->name) ? voice->name : "main";
+}
+
+TxSource tx_voice_source(const TxVoice *voice, bool automatic)
+{
+    return tx_settings_source(&voice->settings, tx_server_runtime(voice->server),
+                              tx_corpora_named(voice->server, tx_voice_corpus_name(voice)),
+                              automatic);
+}
+
 void tx_voice_change(TxVoice *voice, unsigned changes)
 {
     voice->changes |= changes;
-    voice->changed_at = TX_MAX(voice->changed_at, voice->server->now);
+    voice->changed_at = TX_MAX(voice->changed_at, tx_time_now(voice->server));
 }
 
 static bool is_playing(const TxVoice *voice)
 {
-    return !voice->freed && tx_setting_final(&voice->settings[TX_VOICE_PLAY]) != 0;
+    return !voice->freed && tx_setting_final(&voice->settings.own[TX_VOICE_PLAY]) != 0;
 }
 
 static TxFrames fade_frames(const TxVoice *voice, double seconds)
 {
-    return tx_frames(fmax(seconds, SHORTEST_FADE_S), voice->server->runtime.rate_hz);
+    return tx_server_frames(voice->server, fmax(seconds, SHORTEST_FADE_S));
 }
 
 static TxFrames own_fade(const TxVoice *voice)
 {
     if (voice->hurried)
         return fade_frames(voice, 0);
-    const double set_s = tx_setting_final(&voice->settings[TX_VOICE_FADE]);
-    return fade_frames(voice, voice->lent_fade_s >= 0 ? voice->lent_fade_s : set_s);
+    const double set_s = tx_setting_final(&voice->settings.own[TX_VOICE_FADE]);
+    return fade_frames(voice, voice->scene_fade_s >= 0 ? voice->scene_fade_s : set_s);
 }
 
 /* `level` holds the one point of a setting that is at its default. */
 static TxCurve curve_of(const TxVoice *voice, TxVoiceParam which, TxPoint *level)
 {
-    const TxSetting *setting = &voice->settings[which];
+    const TxSetting *setting = &voice->settings.own[which];
     *level = (TxPoint){0, setting->param->initial};
     return setting->curve.count ? setting->curve : (TxCurve){level, 1};
 }
@@ -119,30 +122,31 @@ static void stop_current(TxVoice *voice, TxFrames at)
                        fade_frames(voice, 0));
 }
 
-static void report_trouble(TxVoice *voice, TxStatus status, const TxError *error)
+static void report_failure(TxVoice *voice, TxStatus status, const TxError *error)
 {
-    if (strcmp(voice->trouble.text, error->text) == 0)
+    if (strcmp(voice->failure.text, error->text) == 0)
         return;
-    voice->trouble = *error;
+    voice->failure = *error;
     char address[TX_ADDRESS_SIZE];
     snprintf(address, sizeof address, "/voice/%s/engine", voice->name);
-    tx_announce_fault(voice->server, voice->asker, address, status, error);
+    tx_announce_fault(voice->server, voice->sender, address, status, error);
 }
 
 static TxStream *new_stream(TxVoice *voice, const TxSource *source, uint64_t number)
 {
     TxServer *server = voice->server;
-    const TxStreamSetup setup = {voice->name, tx_voice_engine_settings(voice, source->engine),
-                                 voice->steering_settings,
-                                 tx_stream_seed(server->random_seed, voice->name, number)};
+    const TxStreamSetup setup = {
+        voice->name, voice->settings.engines[tx_engine_number(source->engine)],
+        voice->settings.steering,
+        tx_stream_seed(tx_server_runtime(server)->random_seed, voice->name, number)};
     TxError error;
-    TxStatus status = tx_engine_accepts(source->engine, &server->runtime, source->corpus,
+    TxStatus status = tx_engine_accepts(source->engine, tx_server_runtime(server), source->corpus,
                                         setup.engine_settings, &error);
     TxStream *stream = status == TX_OK ? tx_stream_new(server, source, &setup) : NULL;
     if (status == TX_OK && !stream)
         status = tx_no_memory(&error);
     if (status != TX_OK)
-        report_trouble(voice, status, &error);
+        report_failure(voice, status, &error);
     return stream;
 }
 
@@ -154,7 +158,7 @@ static bool has_source(const TxStream *stream, const TxSource *source)
 static void prepare_stand_in(TxVoice *voice)
 {
     const char *name = voice->next ? voice->next->source.engine->stand_in : NULL;
-    if (!name || !voice->server->runtime.live) {
+    if (!name || !tx_server_runtime(voice->server)->live) {
         drop(&voice->stand_in);
         return;
     }
@@ -171,9 +175,9 @@ static void prepare_stand_in(TxVoice *voice)
 /* Stops what should no longer sound, and puts on standby what should sound next. */
 static void follow_source(TxVoice *voice, TxFrames at)
 {
-    if (voice->seed_epoch != voice->server->seed_epoch)
+    if (voice->seed_epoch != tx_server_runtime(voice->server)->seed_epoch)
         voice->streams_started = 0;
-    voice->seed_epoch = voice->server->seed_epoch;
+    voice->seed_epoch = tx_server_runtime(voice->server)->seed_epoch;
 
     const TxSource source = voice->freed ? (TxSource){0} : tx_voice_source(voice, false);
     const bool coming = source.named && tx_async_busy(voice->server, source.named);
@@ -183,7 +187,7 @@ static void follow_source(TxVoice *voice, TxFrames at)
         tx_stream_stop(voice->fading.items[i], at, own_fade(voice));
     if (!source.corpus || has_source(voice->current, &source)) {
         drop(&voice->next);
-        voice->trouble.text[0] = '\0';
+        voice->failure.text[0] = '\0';
     } else if (!has_source(voice->next, &source)) {
         drop(&voice->next);
         voice->next = new_stream(voice, &source, voice->streams_started);
@@ -206,7 +210,7 @@ static void follow_curves(const TxVoice *voice, TxStream *stream, TxFrames at, u
 
 static void say_what_auto_chose(const TxVoice *voice, const TxSource *source)
 {
-    if (tx_voice_engine(voice) || source->corpus->model)
+    if (tx_settings_engine(&voice->settings) || source->corpus->model)
         return;
     char lengths[80] = "";
     if (source->auto_settings.length_s > 0)
@@ -224,13 +228,13 @@ static TxStatus try_start(TxVoice *voice, TxStream **standby, TxFrames at, TxErr
     if (status != TX_OK)
         return status;
     if (stream->state != TX_ENGINE_READY &&
-        (stream->state == TX_ENGINE_PREPARING || !voice->server->runtime.live))
+        (stream->state == TX_ENGINE_PREPARING || !tx_server_runtime(voice->server)->live))
         return TX_PENDING;
     if (!is_playing(voice))
         return TX_OK;
 
     TxPoint level;
-    if (stream->source.engine->seekable)
+    if (stream->source.engine->flags & TX_SEEKABLE)
         stream->seek = tx_seek_position(&voice->seek, stream->source.corpus);
     status = tx_stream_start(stream, at, own_fade(voice), curve_of(voice, TX_VOICE_PITCH, &level),
                              error);
@@ -250,7 +254,7 @@ static bool advance_standby(TxVoice *voice, TxFrames at)
     TxError error;
     TxStatus status = try_start(voice, &voice->next, at, &error);
     if (status == TX_OK) {
-        voice->trouble.text[0] = '\0';
+        voice->failure.text[0] = '\0';
         if (voice->next)
             return false;
         voice->streams_started++;
@@ -259,13 +263,13 @@ static bool advance_standby(TxVoice *voice, TxFrames at)
         return false;
     }
     if (status == TX_PENDING &&
-        !(voice->next->source.engine->stand_in && voice->server->runtime.live))
-        return is_playing(voice) || voice->server->runtime.live;
+        !(voice->next->source.engine->stand_in && tx_server_runtime(voice->server)->live))
+        return is_playing(voice) || tx_server_runtime(voice->server)->live;
     if (status == TX_PENDING)
         status = voice->stand_in ? try_start(voice, &voice->stand_in, at, &error) : TX_OK;
     if (status == TX_OK || status == TX_PENDING)
         return status == TX_PENDING;
-    report_trouble(voice, status, &error);
+    report_failure(voice, status, &error);
     drop(&voice->next);
     drop(&voice->stand_in);
     return false;
@@ -285,9 +289,9 @@ static bool advance_sounding(TxVoice *voice, TxStream *stream, TxFrames at, unsi
         return stream->state != TX_ENGINE_READY ||
                tx_plan_end(&stream->plan) < TX_MIN(horizon->firm, stream->end);
     if (stream == voice->current) {
-        report_trouble(voice, status, &error);
+        report_failure(voice, status, &error);
         stop_current(voice, at);
-        voice->retry_at = at + tx_frames(RETRY_S, voice->server->runtime.rate_hz);
+        voice->retry_at = at + tx_server_frames(voice->server, RETRY_S);
     }
     return false;
 }
@@ -298,7 +302,7 @@ static void follow_seek(TxVoice *voice, TxFrames at)
     const bool switching = voice->next && !voice->next->source.engine->stand_in;
     if (!voice->seek.kind || !stream || switching)
         return;
-    if (stream->source.engine->seekable)
+    if (stream->source.engine->flags & TX_SEEKABLE)
         tx_stream_jump(stream, at, tx_seek_position(&voice->seek, stream->source.corpus));
     voice->seek.kind = 0;
 }
@@ -307,7 +311,7 @@ static void follow_seek(TxVoice *voice, TxFrames at)
  */
 static bool guide_must_wait(const TxVoice *voice)
 {
-    if (!voice->steering_settings->file_guide || voice->current)
+    if (!voice->settings.steering->file_guide || voice->current)
         return false;
     const TxNamedCorpus *named = tx_corpora_named(voice->server, tx_voice_corpus_name(voice));
     return is_playing(voice) || (named && tx_async_busy(voice->server, named));
@@ -315,7 +319,7 @@ static bool guide_must_wait(const TxVoice *voice)
 
 static void put_off_guide(const TxVoice *voice, TxFrames at)
 {
-    TxFrames *begins = &voice->steering_settings->guide[TX_GUIDE_FILE].changed_at;
+    TxFrames *begins = &voice->settings.steering->guide[TX_GUIDE_FILE].changed_at;
     const TxFrames since = TX_MAX(voice->guide_held_at, *begins);
     *begins += TX_MAX(at - since, 0);
 }
@@ -323,14 +327,14 @@ static void put_off_guide(const TxVoice *voice, TxFrames at)
 bool tx_voice_update(TxVoice *voice, const TxHorizon *horizon)
 {
     TxServer *server = voice->server;
-    const TxFrames at = TX_MAX(voice->changed_at, tx_mixer_now(server->mixer));
+    const TxFrames at = TX_MAX(voice->changed_at, tx_server_now(server));
     const unsigned changes = voice->changes;
     voice->changes = 0;
     TxStream *stream = NULL;
     for (size_t n = 0; changes && (stream = tx_voice_stream(voice, n)); n++)
         follow_curves(voice, stream, at, changes);
     if (changes & (TX_CHANGED_SOURCE | TX_CHANGED_CHOICE) ||
-        (server->runtime.live && at >= voice->retry_at)) {
+        (tx_server_runtime(server)->live && at >= voice->retry_at)) {
         voice->retry_at = TX_NEVER;
         follow_source(voice, at);
     }
@@ -340,7 +344,7 @@ bool tx_voice_update(TxVoice *voice, const TxHorizon *horizon)
     voice->busy = voice->next && advance_standby(voice, at);
     voice->guide_held_at = guide_must_wait(voice) ? at : TX_NEVER;
     if (!is_playing(voice) || (voice->current && !voice->next))
-        voice->lent_fade_s = -1;
+        voice->scene_fade_s = -1;
     for (size_t n = 0; (stream = tx_voice_stream(voice, n)); n++)
         voice->busy |= advance_sounding(voice, stream, at, changes, horizon);
     return voice->busy;

@@ -3,29 +3,7 @@
 #ifndef TX_CONTROL_VOICE_VOICE_H
 #define TX_CONTROL_VOICE_VOICE_H
 
-#include "control/voice/engine_list.h"
-#include "control/voice/stream.h"
-
-/* The parameters under /voice/V, declared in voice_addresses.c. */
-typedef enum {
-    TX_VOICE_CORPUS,
-    TX_VOICE_ENGINE,
-    TX_VOICE_PLAY,
-    TX_VOICE_GAIN,
-    TX_VOICE_PAN,
-    TX_VOICE_PITCH,
-    TX_VOICE_FADE,
-    TX_VOICE_OUTPUTS,
-    TX_VOICE_FREE,
-    TX_VOICE_SEED_TIME,
-    TX_VOICE_SEED_GRAIN,
-    TX_VOICE_SEED_TIMBRE,
-    TX_VOICE_STATUS,
-    TX_VOICE_PLAYING,
-    TX_VOICE_LEVEL,
-    TX_VOICE_GRAIN,
-    TX_VOICE_PARAMS,
-} TxVoiceParam;
+#include "control/voice/settings.h"
 
 typedef enum {
     TX_CHANGED_SOURCE = 1, /* whether, what or where it plays */
@@ -36,31 +14,21 @@ typedef enum {
     TX_CHANGED_STEERING = 32, /* a target, constraint, guide or region */
 } TxVoiceChange;
 
-/* Where to go on from, kept as it was asked for until there is a corpus to look it up in. */
-typedef struct {
-    TxVoiceParam kind; /* one of the three seeds, or 0 for none */
-    double number;
-    unsigned features;
-    float timbre[TX_SCALAR_COUNT];
-} TxSeek;
-
 enum { TX_MAX_FADING = 4 };
 
 typedef struct {
     TxServer *server;
     char name[TX_NAME_SIZE];
-    TxSetting *settings;
-    TxSetting *engine_settings[TX_MAX_ENGINES];
-    TxSteeringSettings *steering_settings;
+    TxVoiceSettings settings;
     TxSeek seek;
 
     unsigned changes;    /* not yet heeded */
     TxFrames changed_at; /* a time-tagged message is applied early, and nothing may precede it */
-    uint64_t asker;      /* who changed it last, and so hears of a failure */
+    uint64_t sender;     /* who changed it last, and so hears of a failure */
     bool wanted;         /* something is set on it, so a guide that fails does not remove it */
     bool freed;
-    double lent_fade_s; /* a scene's, for the switch that it asked for; otherwise negative */
-    bool hurried;       /* freed, and not to take its time over fading out */
+    double scene_fade_s; /* a scene's, for the switch that it asked for; otherwise negative */
+    bool hurried;        /* freed, and not to take its time over fading out */
 
     TxStream *current;
     TxStream *next;     /* on standby until it is ready and the voice plays */
@@ -69,7 +37,7 @@ typedef struct {
     uint64_t streams_started; /* since the random seed was set */
     uint64_t seed_epoch;
     bool busy;              /* it waits for a worker before it can sound as asked */
-    TxError trouble;        /* why it cannot, or empty */
+    TxError failure;        /* why it cannot, or empty */
     TxFrames retry_at;      /* when to try again after a fault in mid-play */
     TxFrames guide_held_at; /* since when a file guide has waited for sound, or TX_NEVER */
 
@@ -80,8 +48,13 @@ typedef struct {
 } TxVoice;
 
 /* Returns NULL when out of memory. */
-TxVoice *tx_voice_new(TxServer *server, const char *name, TxParams params);
+TxVoice *tx_voice_new(TxServer *server, const char *name);
 void tx_voice_free(TxVoice *voice);
+
+/* The name that is set; or else the voice's own, if a corpus has it; or else "main". */
+const char *tx_voice_corpus_name(const TxVoice *voice);
+/* As tx_settings_source(), with that corpus. */
+TxSource tx_voice_source(const TxVoice *voice, bool automatic);
 
 /* Notes a change that takes effect at the server's `now`. */
 void tx_voice_change(TxVoice *voice, unsigned changes);

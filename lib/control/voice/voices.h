@@ -6,9 +6,12 @@
 
 enum { TX_MAX_VOICES = 256 };
 
-/* Adds /voice/V, and under it each engine's parameters. */
-TxStatus tx_voices_add_addresses(TxServer *server, TxError *error);
+/* The context of the group that has tx_voice_params, or NULL when out of memory; and its end. */
+void *tx_voices_new(void);
+void tx_voices_free(void *context);
 
+/* Every voice, and then NULL. Those that are freed and still fade out come last. */
+TxVoice *tx_voices_at(const TxServer *server, size_t n);
 /* NULL if there is none. */
 TxVoice *tx_voices_named(const TxServer *server, const char *name);
 /* The one that the call names first. With `create` it is made if need be. */
@@ -31,7 +34,6 @@ void tx_voices_regions_changed(TxServer *server, const TxNamedCorpus *named);
 /* The server's own side: as the calls of the same names in voice.h, for every voice. */
 bool tx_voices_update(TxServer *server, const TxHorizon *horizon);
 void tx_voices_settle(TxServer *server, TxFrames firm);
-void tx_voices_silence(TxServer *server);
-void tx_voices_free(TxServer *server);
+void tx_voices_silence(TxServer *server, TxFrames restart);
 
 #endif

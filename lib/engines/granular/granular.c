@@ -1,6 +1,6 @@
 #include "engines/granular/granular.h"
 
-#include "control/voice/auto_engine.h"
+#include "control/engine/auto_engine.h"
 #include "engines/granular/flow.h"
 #include "engines/granular/paper_methods.h"
 #include "engines/granular/variation.h"
@@ -149,8 +149,7 @@ static double report(const void *engine, size_t index)
 const TxEngineClass tx_granular_engine = {
     .name = "granular",
     .params = {tx_granular_params, TX_GRANULAR_PARAM_COUNT},
-    .steerable = true,
-    .seekable = true,
+    .flags = TX_STEERABLE | TX_SEEKABLE,
     .create = create,
     .destroy = destroy,
     .poll = poll_granular,

@@ -119,7 +119,7 @@ static double report(const void *engine, size_t index)
 const TxEngineClass tx_loop_engine = {
     .name = "loop",
     .params = {params, PARAM_COUNT},
-    .seekable = true,
+    .flags = TX_SEEKABLE,
     .create = create,
     .destroy = destroy,
     .poll = poll_loop,

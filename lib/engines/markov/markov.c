@@ -133,8 +133,7 @@ static double report(const void *engine, size_t index)
 const TxEngineClass tx_markov_engine = {
     .name = "markov",
     .params = {params, PARAM_COUNT},
-    .steerable = true,
-    .seekable = true,
+    .flags = TX_STEERABLE | TX_SEEKABLE,
     .create = create,
     .destroy = destroy,
     .poll = poll,

@@ -1,5 +1,6 @@
 #include "tests/unit/support/server_rig.h"
 
+#include "base/random.h"
 #include "base/value.h"
 
 static int set_up(void **state)

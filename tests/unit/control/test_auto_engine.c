@@ -1,4 +1,4 @@
-#include "control/voice/auto_engine.h"
+#include "control/engine/auto_engine.h"
 #include "tests/unit/support/choices.h"
 
 static TxAutoChoice choice_for(TxBuffer *sound)

@@ -1,5 +1,6 @@
 /* A real audio thread beside the control thread, under random messages. It is chiefly there for the
  * sanitizers to watch. */
+#include "base/random.h"
 #include "tests/unit/support/server_rig.h"
 
 #include <pthread.h>

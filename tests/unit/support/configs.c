@@ -7,7 +7,7 @@
 
 static TxStatus read_config(Rig *rig, const char *text, TxConfig *config, TxError *error)
 {
-    const TxSchema schema = {rig->server, {&(TxSection){.key = "server"}, 1, 0}};
+    const TxSchema schema = {rig->server, {&(TxSection){.key = "server"}, 1, 0}, tx_server_keep_up};
     char *copy = strdup(text);
     require(copy);
     const TxStatus status = tx_config_parse(copy, "/home/c.yaml", config, error);

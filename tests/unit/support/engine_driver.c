@@ -1,6 +1,6 @@
 #include "tests/unit/support/engine_driver.h"
 
-#include "control/voice/auto_engine.h"
+#include "control/engine/auto_engine.h"
 #include "corpus/load.h"
 
 #include <stdio.h>

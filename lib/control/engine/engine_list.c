@@ -1,19 +1,15 @@
-#include "control/voice/engine_list.h"
+#include "control/engine/engine_list.h"
 
-#include "engines/granular/granular.h"
-#include "engines/loop/loop.h"
-#include "engines/markov/markov.h"
-#include "engines/ri/ri.h"
-#include "engines/statistical/statistical.h"
-
+#include <stdio.h>
 #include <string.h>
 
-static const TxEngineClass *const engines[] = {
-    &tx_granular_engine,    &tx_loop_engine, &tx_markov_engine,
-    &tx_statistical_engine, &tx_ri_engine,   NULL,
-};
+#define DECLARATION(name) extern const TxEngineClass tx_##name##_engine;
+#define ADDRESS(name) &tx_##name##_engine,
+#define NAME(name) #name,
 
-_Static_assert(TX_COUNT(engines) <= TX_MAX_ENGINES, "raise TX_MAX_ENGINES");
+TX_ENGINES(DECLARATION)
+static const TxEngineClass *const engines[] = {TX_ENGINES(ADDRESS) NULL};
+const char *const tx_engine_choices[] = {"auto", TX_ENGINES(NAME) NULL};
 
 const TxEngineClass *tx_engine_at(size_t n)
 {
@@ -26,6 +22,33 @@ const TxEngineClass *tx_engine_named(const char *name)
     while (*engine && strcmp((*engine)->name, name) != 0)
         engine++;
     return *engine;
+}
+
+size_t tx_engine_number(const TxEngineClass *engine)
+{
+    size_t n = 0;
+    while (engines[n] != engine)
+        n++;
+    return n;
+}
+
+TxError tx_engines_with(TxEngineFlag flag)
+{
+    size_t left = 0;
+    for (size_t n = 0; engines[n]; n++)
+        left += (engines[n]->flags & flag) != 0;
+    TxError names = {""};
+    for (size_t n = 0, length = 0; engines[n]; n++) {
+        if (!(engines[n]->flags & flag))
+            continue;
+        left--;
+        length += (size_t)snprintf(names.text + length, sizeof names.text - length, "%s%s",
+                                   engines[n]->name,
+                                   left > 1 ? ", "
+                                   : left   ? " or "
+                                            : "");
+    }
+    return names;
 }
 
 const TxEngineClass *tx_engine_for_models(void)

@@ -1,6 +1,6 @@
 /* Which engine suits a corpus, and with what grains, from its class and its length. */
-#ifndef TX_CONTROL_VOICE_AUTO_ENGINE_H
-#define TX_CONTROL_VOICE_AUTO_ENGINE_H
+#ifndef TX_CONTROL_ENGINE_AUTO_ENGINE_H
+#define TX_CONTROL_ENGINE_AUTO_ENGINE_H
 
 #include "engines/engine.h"
 
