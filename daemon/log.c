@@ -28,8 +28,8 @@ static const struct {
     [LINE_REFUSAL] = {LOG_NOTICE, {20, 0.2}},
 };
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* guards the allowances */
-static Allowance allowances[LINE_KINDS];
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* guards the limiters */
+static RateLimiter limiters[LINE_KINDS];
 static atomic_ulong left_out;
 
 /* As systemd.exec(5) says to find out. */
@@ -56,7 +56,7 @@ static bool put_line(int priority, const char *text)
 void log_line(LineKind kind, const char *format, ...)
 {
     pthread_mutex_lock(&lock);
-    const bool allowed = allowance_spend(&allowances[kind], kinds[kind].lines, 1, tx_monotonic_s());
+    const bool allowed = limiter_spend(&limiters[kind], kinds[kind].lines, 1, tx_monotonic_s());
     pthread_mutex_unlock(&lock);
     if (!allowed) {
         left_out++;

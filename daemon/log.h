@@ -4,7 +4,7 @@
 #ifndef DAEMON_LOG_H
 #define DAEMON_LOG_H
 
-/* Each kind has its own allowance, so that a flood of one hides none of the others. */
+/* Each kind has its own rate limit, so that a flood of one hides none of the others. */
 typedef enum {
     LINE_ERROR,
     LINE_WARNING,

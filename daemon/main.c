@@ -46,7 +46,7 @@ static void reload(Daemon *daemon, int argc, char **argv)
         options_free(&options);
     if (status != TX_OK)
         log_error("not reloaded, and running on as before: %s", error.text);
-    lifecycle_notify("READY=1");
+    supervision_notify("READY=1");
 }
 
 static TxStatus serve(Daemon *daemon, int argc, char **argv, TxError *error)
@@ -57,7 +57,7 @@ static TxStatus serve(Daemon *daemon, int argc, char **argv, TxError *error)
     for (bool reloading = false; status == TX_OK && !daemon->quitting && !quit_asked;) {
         if (!reloading && atomic_exchange(&reload_asked, false)) {
             reloading = true;
-            lifecycle_notify("RELOADING=1");
+            supervision_notify("RELOADING=1");
         }
         if (reloading && daemon_prepare_reload(daemon)) {
             reloading = false;

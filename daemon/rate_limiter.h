@@ -13,15 +13,15 @@ typedef struct {
 /* Zeroed, it is full. */
 typedef struct {
     double full_at_s;
-} Allowance;
+} RateLimiter;
 
 /* Spends nothing, and returns false, unless all of `amount` is there. */
-static inline bool allowance_spend(Allowance *allowance, Rate rate, double amount, double now_s)
+static inline bool limiter_spend(RateLimiter *limiter, Rate rate, double amount, double now_s)
 {
-    const double full_at_s = fmax(allowance->full_at_s, now_s) + amount / rate.per_second;
+    const double full_at_s = fmax(limiter->full_at_s, now_s) + amount / rate.per_second;
     if (full_at_s > now_s + rate.burst / rate.per_second)
         return false;
-    allowance->full_at_s = full_at_s;
+    limiter->full_at_s = full_at_s;
     return true;
 }
 

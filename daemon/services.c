@@ -36,6 +36,6 @@ const Service *const services[] = {
     &capture_service,
     /* The command line has the last word. */
     &sources_service,
-    &lifecycle_service,
+    &supervision_service,
     NULL,
 };

@@ -16,9 +16,9 @@ typedef struct {
     double feed_every_s;
     bool starving;
     bool told_running;
-} Lifecycle;
+} Supervision;
 
-void lifecycle_notify(const char *state)
+void supervision_notify(const char *state)
 {
 #ifdef HAVE_SYSTEMD
     sd_notify(0, state);
@@ -40,20 +40,20 @@ static double watchdog_interval_s(void)
 /* That this runs at all vouches for the control thread. */
 static void feed_watchdog(void *context)
 {
-    Lifecycle *lifecycle = context;
-    const char *fault = audio_fault(lifecycle->daemon);
+    Supervision *supervision = context;
+    const char *fault = audio_fault(supervision->daemon);
     if (!fault)
-        lifecycle_notify("WATCHDOG=1");
-    else if (!lifecycle->starving)
+        supervision_notify("WATCHDOG=1");
+    else if (!supervision->starving)
         log_error("%s; the watchdog goes unfed until that ends", fault);
-    lifecycle->starving = fault != NULL;
-    loop_after(lifecycle->daemon->loop, lifecycle->feed_every_s, feed_watchdog, lifecycle);
+    supervision->starving = fault != NULL;
+    loop_after(supervision->daemon->loop, supervision->feed_every_s, feed_watchdog, supervision);
 }
 
-static void tell_status(Lifecycle *lifecycle, bool running)
+static void tell_status(Supervision *supervision, bool running)
 {
-    lifecycle->told_running = running;
-    lifecycle_notify(running ? "STATUS=Running" : "STATUS=Waiting for JACK");
+    supervision->told_running = running;
+    supervision_notify(running ? "STATUS=Running" : "STATUS=Waiting for JACK");
 }
 
 static const TxParam params[] = {
@@ -77,29 +77,29 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
 
 static TxStatus start(void *self, Daemon *daemon, TxError *error)
 {
-    Lifecycle *lifecycle = self;
-    lifecycle->daemon = daemon;
-    lifecycle->feed_every_s = watchdog_interval_s() / FEEDS_PER_INTERVAL;
-    if (lifecycle->feed_every_s > 0 && !loop_after(daemon->loop, 0, feed_watchdog, lifecycle))
+    Supervision *supervision = self;
+    supervision->daemon = daemon;
+    supervision->feed_every_s = watchdog_interval_s() / FEEDS_PER_INTERVAL;
+    if (supervision->feed_every_s > 0 && !loop_after(daemon->loop, 0, feed_watchdog, supervision))
         return tx_no_memory(error);
-    lifecycle_notify("READY=1");
-    tell_status(lifecycle, audio_running(daemon));
+    supervision_notify("READY=1");
+    tell_status(supervision, audio_running(daemon));
     return TX_OK;
 }
 
 static void turn(void *self, Daemon *daemon)
 {
-    Lifecycle *lifecycle = self;
-    if (audio_running(daemon) != lifecycle->told_running)
-        tell_status(lifecycle, !lifecycle->told_running);
+    Supervision *supervision = self;
+    if (audio_running(daemon) != supervision->told_running)
+        tell_status(supervision, !supervision->told_running);
 }
 
 static void stop(void *self, Daemon *daemon)
 {
     (void)self;
     (void)daemon;
-    lifecycle_notify("STOPPING=1");
+    supervision_notify("STOPPING=1");
 }
 
-const Service lifecycle_service = {
-    .size = sizeof(Lifecycle), .declare = declare, .start = start, .turn = turn, .stop = stop};
+const Service supervision_service = {
+    .size = sizeof(Supervision), .declare = declare, .start = start, .turn = turn, .stop = stop};

@@ -4,9 +4,9 @@
 
 #include "daemon/daemon.h"
 
-extern const Service lifecycle_service;
+extern const Service supervision_service;
 
 /* Tells systemd, if it is listening, as sd_notify(3) does. */
-void lifecycle_notify(const char *state);
+void supervision_notify(const char *state);
 
 #endif

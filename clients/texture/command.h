@@ -24,7 +24,8 @@ int fail_usage(const char *format, ...) __attribute__((format(printf, 1, 2)));
 /* Draws a line that rewrites itself, if standard error is a terminal. A share of 1 clears it. */
 void show_progress(const char *what, double share);
 
-/* From now on SIGINT and SIGTERM only make interrupted() true, so that drafts can be removed. */
+/* From now on SIGINT and SIGTERM only make interrupted() true, so that temporary files can be
+ * removed. */
 void catch_interrupts(void);
 bool interrupted(void);
 

@@ -5,8 +5,8 @@
 #include "clients/texture/options.h"
 #include "corpus/corpus.h"
 
-/* Loads files and folders as one corpus, heeding --rate, --memory, --cache-dir and --jobs. It shows
- * progress, names the files that it leaves out, and heeds interrupted(). */
+/* Loads files and folders as one corpus, under --rate, --memory, --cache-dir and --jobs. It shows
+ * progress, names the files that it leaves out, and stops when interrupted(). */
 TxStatus load_sources(char *const *sources, size_t count, const Options *options, TxCorpus **corpus,
                       TxError *error);
 /* The same, for a command that has no use for a model file. */

@@ -33,11 +33,11 @@ void give_up(int status, const char *format, ...)
     exit(status);
 }
 
-static _Noreturn void lose(const Link *link, const char *cause)
+static _Noreturn void lose(const Connection *connection, const char *cause)
 {
-    if (link->quitting)
+    if (connection->quitting)
         exit(EXIT_SUCCESS);
-    give_up(EXIT_NO_ANSWER, "no answer from %s (%s); is textured running there?", link->where,
+    give_up(EXIT_NO_ANSWER, "no answer from %s (%s); is textured running there?", connection->where,
             cause);
 }
 
@@ -47,10 +47,10 @@ static const char *cause_of_errno(void)
 }
 
 /* Takes "HOST:PORT", "[IPV6]:PORT", "HOST" or "PORT". */
-static struct addrinfo *look_up(const Link *link)
+static struct addrinfo *look_up(const Connection *connection)
 {
     char text[NI_MAXHOST];
-    snprintf(text, sizeof text, "%s", link->where);
+    snprintf(text, sizeof text, "%s", connection->where);
     const char *host = text;
     const char *port = DEFAULT_PORT;
     char *colon = strrchr(text, ':');
@@ -69,12 +69,12 @@ static struct addrinfo *look_up(const Link *link)
     const long number = strtol(port, NULL, 10);
     if (port[strspn(port, "0123456789")] || number < 1 || number > UINT16_MAX)
         give_up(EXIT_USAGE, "--to takes HOST:PORT with a port up to 65535, not \"%s\"",
-                link->where);
+                connection->where);
     struct addrinfo *found = NULL;
     const struct addrinfo hints = {.ai_socktype = SOCK_STREAM};
     const int failure = getaddrinfo(*host ? host : NULL, port, &hints, &found);
     if (failure)
-        lose(link, gai_strerror(failure));
+        lose(connection, gai_strerror(failure));
     return found;
 }
 
@@ -85,15 +85,16 @@ static bool is_loopback(const struct sockaddr *address)
     return ntohl(((const struct sockaddr_in *)address)->sin_addr.s_addr) >> 24 == IN_LOOPBACKNET;
 }
 
-static void link_connect(Link *link)
+static void connection_connect(Connection *connection)
 {
-    if (link->descriptor >= 0)
+    if (connection->descriptor >= 0)
         return;
-    const long patience_us = (long)(link->patience_s * 1e6);
+    const long patience_us = (long)(connection->timeout_s * 1e6);
     const struct timeval patience = {patience_us / 1000000, patience_us % 1000000};
-    struct addrinfo *found = look_up(link);
+    struct addrinfo *found = look_up(connection);
     const char *cause = "it has no address";
-    for (const struct addrinfo *each = found; each && link->descriptor < 0; each = each->ai_next) {
+    for (const struct addrinfo *each = found; each && connection->descriptor < 0;
+         each = each->ai_next) {
         const int descriptor = socket(each->ai_family, SOCK_STREAM, 0);
         if (descriptor < 0)
             continue;
@@ -101,19 +102,19 @@ static void link_connect(Link *link)
         setsockopt(descriptor, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience);
         setsockopt(descriptor, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
         if (connect(descriptor, each->ai_addr, each->ai_addrlen) == 0) {
-            link->descriptor = descriptor;
-            link->local = is_loopback(each->ai_addr);
+            connection->descriptor = descriptor;
+            connection->local = is_loopback(each->ai_addr);
         } else {
             cause = cause_of_errno();
             close(descriptor);
         }
     }
     freeaddrinfo(found);
-    if (link->descriptor < 0)
-        lose(link, cause);
+    if (connection->descriptor < 0)
+        lose(connection, cause);
 }
 
-void link_send(Link *link, const char *address, lo_message message)
+void connection_send(Connection *connection, const char *address, lo_message message)
 {
     static uint32_t packet[1 + MAX_REQUEST_BYTES / sizeof(uint32_t)];
     size_t size = lo_message_length(message, address);
@@ -123,89 +124,90 @@ void link_send(Link *link, const char *address, lo_message message)
     packet[0] = htonl((uint32_t)size);
     lo_message_serialise(message, address, packet + 1, &size);
     lo_message_free(message);
-    link_connect(link);
+    connection_connect(connection);
     /* If this fails, so will the next read, after any last words of the daemon's. */
-    send(link->descriptor, packet, sizeof *packet + size, MSG_NOSIGNAL);
+    send(connection->descriptor, packet, sizeof *packet + size, MSG_NOSIGNAL);
 }
 
-void link_send_text(Link *link, const char *address, const char *text)
+void connection_send_text(Connection *connection, const char *address, const char *text)
 {
     lo_message message = lo_message_new();
     if (text)
         lo_message_add_string(message, text);
-    link_send(link, address, message);
+    connection_send(connection, address, message);
 }
 
-static void read_all(const Link *link, void *bytes, size_t size)
+static void read_all(const Connection *connection, void *bytes, size_t size)
 {
     for (size_t done = 0; done < size;) {
-        const ssize_t count = recv(link->descriptor, (char *)bytes + done, size - done, 0);
+        const ssize_t count = recv(connection->descriptor, (char *)bytes + done, size - done, 0);
         if (count <= 0 && !(count < 0 && errno == EINTR))
-            lose(link, count == 0 ? "it closed the connection" : cause_of_errno());
+            lose(connection, count == 0 ? "it closed the connection" : cause_of_errno());
         done += count > 0 ? (size_t)count : 0;
     }
 }
 
 /* The reply lasts until the next one is read. */
-static Reply read_reply(Link *link)
+static Reply read_reply(Connection *connection)
 {
     static char packet[MAX_REPLY_BYTES];
     static lo_message message;
     if (message)
         lo_message_free(message);
     uint32_t size = 0;
-    read_all(link, &size, sizeof size);
+    read_all(connection, &size, sizeof size);
     size = ntohl(size);
     if (size > sizeof packet)
-        lose(link, "what came is not OSC");
-    read_all(link, packet, size);
+        lose(connection, "what came is not OSC");
+    read_all(connection, packet, size);
     message = lo_message_deserialise(packet, size, NULL);
     if (!message)
-        lose(link, "what came is not OSC");
+        lose(connection, "what came is not OSC");
     return (Reply){packet, lo_message_get_types(message), lo_message_get_argv(message),
                    lo_message_get_argc(message)};
 }
 
-static Reply next_reply(Link *link)
+static Reply next_reply(Connection *connection)
 {
     for (;;) {
-        struct pollfd input = {.fd = link->descriptor, .events = POLLIN};
+        struct pollfd input = {.fd = connection->descriptor, .events = POLLIN};
         if (poll(&input, 1, PING_AFTER_MS) == 0) {
-            link_send_text(link, "/ping", NULL);
-            link->pings++;
+            connection_send_text(connection, "/ping", NULL);
+            connection->pings++;
         }
-        const Reply reply = read_reply(link);
-        if (link->pings == 0 || strcmp(reply.address, "/pong") != 0)
+        const Reply reply = read_reply(connection);
+        if (connection->pings == 0 || strcmp(reply.address, "/pong") != 0)
             return reply;
-        link->pings--;
+        connection->pings--;
     }
 }
 
-void link_finish(Link *link, Hearer *hear, void *context, bool hear_failures)
+void connection_finish(Connection *connection, ReplyHandler *handle, void *context,
+                       bool pass_failures)
 {
     lo_message sync = lo_message_new();
-    lo_message_add_int32(sync, --link->syncs);
-    link_send(link, "/sync", sync);
+    lo_message_add_int32(sync, --connection->syncs);
+    connection_send(connection, "/sync", sync);
     for (;;) {
-        const Reply reply = next_reply(link);
-        if (strcmp(reply.address, "/synced") == 0 && reply_number(&reply, 0) == link->syncs)
+        const Reply reply = next_reply(connection);
+        if (strcmp(reply.address, "/synced") == 0 && reply_number(&reply, 0) == connection->syncs)
             return;
-        if (strcmp(reply.address, "/fail") == 0 && !hear_failures)
+        if (strcmp(reply.address, "/fail") == 0 && !pass_failures)
             give_up(EXIT_REFUSED, "%s: %s", reply_text(&reply, 0), reply_text(&reply, 1));
         if (strcmp(reply.address, "/done") == 0)
-            link->quitting |= strcmp(reply_text(&reply, 0), "/quit") == 0;
+            connection->quitting |= strcmp(reply_text(&reply, 0), "/quit") == 0;
         else if (strcmp(reply.address, "/warning") == 0)
             print_remark(reply_text(&reply, 1));
-        else if (hear)
-            hear(context, &reply);
+        else if (handle)
+            handle(context, &reply);
     }
 }
 
-void link_follow(Link *link, Hearer *hear, void *context)
+void connection_follow(Connection *connection, ReplyHandler *handle, void *context)
 {
     for (;;) {
-        const Reply reply = next_reply(link);
-        hear(context, &reply);
+        const Reply reply = next_reply(connection);
+        handle(context, &reply);
     }
 }
 

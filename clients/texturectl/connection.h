@@ -9,13 +9,13 @@ enum { EXIT_REFUSED = 1, EXIT_USAGE = 2, EXIT_NO_ANSWER = 3 };
 
 typedef struct {
     const char *where; /* as the user gave it */
-    double patience_s;
+    double timeout_s;
     int descriptor; /* -1 until the first message is sent */
     bool local;     /* the daemon is on this machine; known once it is connected */
     bool quitting;  /* it has agreed to, so its going is no fault */
     int syncs;      /* our own count down from -1, clear of those that users send */
     int pings;      /* of our own, not yet answered */
-} Link;
+} Connection;
 
 /* One message from the daemon. */
 typedef struct {
@@ -25,21 +25,22 @@ typedef struct {
     int count;
 } Reply;
 
-typedef void Hearer(void *context, const Reply *reply);
+typedef void ReplyHandler(void *context, const Reply *reply);
 
 /* Prints "texturectl: ..." and exits. So does each function here on a failure. */
 _Noreturn void give_up(int status, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Takes over the message. */
-void link_send(Link *link, const char *address, lo_message message);
+void connection_send(Connection *connection, const char *address, lo_message message);
 /* Sends one text, or nothing for NULL. */
-void link_send_text(Link *link, const char *address, const char *text);
+void connection_send_text(Connection *connection, const char *address, const char *text);
 
 /* Passes on each reply but /done and /warning, until all that was sent has finished. Without
- * `hear_failures`, a /fail ends the program. `hear` may be NULL. */
-void link_finish(Link *link, Hearer *hear, void *context, bool hear_failures);
+ * `pass_failures`, a /fail ends the program. `handle` may be NULL. */
+void connection_finish(Connection *connection, ReplyHandler *handle, void *context,
+                       bool pass_failures);
 /* Passes on whatever comes, for as long as the daemon lives. */
-_Noreturn void link_follow(Link *link, Hearer *hear, void *context);
+_Noreturn void connection_follow(Connection *connection, ReplyHandler *handle, void *context);
 
 /* A reply's value, or "" or 0 if it has none of that type there. */
 const char *reply_text(const Reply *reply, int index);

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double DEFAULT_PATIENCE_S = 5.0;
+static const double DEFAULT_TIMEOUT_S = 5.0;
 
 typedef struct {
     const char *name;
@@ -63,11 +63,12 @@ static void take_option(Request *request, char ***next)
     const char *where = value_of("--to", next);
     const char *timeout = where ? NULL : value_of("--timeout", next);
     if (where) {
-        request->link.where = where;
+        request->connection.where = where;
     } else if (timeout) {
         char *end = NULL;
-        request->link.patience_s = strtod(timeout, &end);
-        if (*end || !(request->link.patience_s >= 0.001 && request->link.patience_s <= 2000))
+        request->connection.timeout_s = strtod(timeout, &end);
+        if (*end ||
+            !(request->connection.timeout_s >= 0.001 && request->connection.timeout_s <= 2000))
             give_up(EXIT_USAGE, "--timeout takes 0.001 to 2000 seconds, not \"%s\"", timeout);
     } else if (strcmp(**next, "--json") == 0) {
         request->json = true;
@@ -102,9 +103,9 @@ int main(int argc, char **argv)
     (void)argc;
     setlocale(LC_CTYPE, "C.UTF-8");
     const char *where = getenv("TEXTURED_TO");
-    Request request = {.link = {.where = where && *where ? where : "localhost:7770",
-                                .patience_s = DEFAULT_PATIENCE_S,
-                                .descriptor = -1}};
+    Request request = {.connection = {.where = where && *where ? where : "localhost:7770",
+                                      .timeout_s = DEFAULT_TIMEOUT_S,
+                                      .descriptor = -1}};
     gather_words(&request, argv);
     if (request.count == 0)
         give_up(EXIT_USAGE, "name a verb, as in: texturectl load rain rain.flac");

@@ -20,7 +20,7 @@ static void begin_member(Members *members, const char *name)
 }
 
 typedef struct {
-    Hearer *hear;
+    ReplyHandler *handle;
     void *context;
     int count;
 } Answers;
@@ -29,17 +29,18 @@ static void count_answer(void *context, const Reply *reply)
 {
     Answers *answers = context;
     answers->count++;
-    answers->hear(answers->context, reply);
+    answers->handle(answers->context, reply);
 }
 
 /* Sends the question, and prints the answers in one of two ways. */
-static void ask(Request *request, const char *address, Hearer *as_text, Hearer *as_member)
+static void ask(Request *request, const char *address, ReplyHandler *as_text,
+                ReplyHandler *as_member)
 {
     Members members = {0};
     Answers answers =
         request->json ? (Answers){as_member, &members, 0} : (Answers){as_text, request, 0};
-    link_send_text(&request->link, address, request->words[0]);
-    link_finish(&request->link, count_answer, &answers, false);
+    connection_send_text(&request->connection, address, request->words[0]);
+    connection_finish(&request->connection, count_answer, &answers, false);
     if (request->json)
         puts(members.count ? "\n}" : "{}");
     if (answers.count == 0) {
@@ -78,9 +79,9 @@ void verb_get(Request *request)
 
 void verb_watch(Request *request)
 {
-    link_send_text(&request->link, "/subscribe", request->words[0]);
-    link_finish(&request->link, print_line, request, false);
-    link_follow(&request->link, print_line, request);
+    connection_send_text(&request->connection, "/subscribe", request->words[0]);
+    connection_finish(&request->connection, print_line, request, false);
+    connection_follow(&request->connection, print_line, request);
 }
 
 static void print_about(void *context, const Reply *reply)

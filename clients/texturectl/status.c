@@ -90,7 +90,7 @@ static Cell *row_named(Table *table, const char *name, size_t length)
     return row;
 }
 
-static void hear(void *context, const Reply *reply)
+static void handle(void *context, const Reply *reply)
 {
     Table *table = context;
     const Layout *layout = table->layout;
@@ -107,7 +107,7 @@ static void hear(void *context, const Reply *reply)
     }
 }
 
-static void fill(Table *table, Link *link)
+static void fill(Table *table, Connection *connection)
 {
     char pattern[256];
     int length = snprintf(pattern, sizeof pattern, "%s%s", table->layout->root,
@@ -117,8 +117,9 @@ static void fill(Table *table, Link *link)
             length += snprintf(pattern + length, sizeof pattern - (size_t)length, "%s%c",
                                column->leaf, column[1].heading ? ',' : '}');
     }
-    link_send_text(link, "/get", pattern);
-    link_finish(link, hear, table, true); /* a pattern that finds nothing may be refused */
+    connection_send_text(connection, "/get", pattern);
+    connection_finish(connection, handle, table,
+                      true); /* a pattern that finds nothing may be refused */
 }
 
 static void spell_duration(char text[CELL_SIZE], double seconds)
@@ -211,7 +212,7 @@ void verb_status(Request *request)
         Table table = {&layouts[i], .rows = calloc(MAX_ROWS, sizeof *table.rows)};
         if (!table.rows)
             give_up(EXIT_FAILURE, "out of memory");
-        fill(&table, &request->link);
+        fill(&table, &request->connection);
         if (request->json) {
             fputs(i > 0 ? ",\n" : "{\n", stdout);
             print_json_table(&table);

@@ -5,7 +5,7 @@
 #include "clients/texturectl/connection.h"
 
 typedef struct {
-    Link link;
+    Connection connection;
     bool json;
     char **words; /* those after the verb, and then NULL */
     int count;
@@ -23,7 +23,7 @@ void verb_help(Request *request);
 void verb_addresses(Request *request);
 void verb_status(Request *request);
 
-/* A Hearer that prints a line for each reply, as the Request in `context` wants it. */
+/* A ReplyHandler that prints a line for each reply, as the Request in `context` wants it. */
 void print_line(void *context, const Reply *reply);
 
 /* The values of /about. */

@@ -22,11 +22,12 @@ static const char *address_of(char address[ADDRESS_SIZE], const char *kind, cons
 
 /* A daemon on this machine has another working directory. What is not here is left as it is, for
  * the daemon to look for in its media directories. */
-static void add_path(lo_message message, const Link *link, const char *word)
+static void add_path(lo_message message, const Connection *connection, const char *word)
 {
     char directory[PATH_MAX];
     char path[2 * PATH_MAX];
-    if (link->local && *word != '/' && access(word, F_OK) == 0 && getcwd(directory, PATH_MAX)) {
+    if (connection->local && *word != '/' && access(word, F_OK) == 0 &&
+        getcwd(directory, PATH_MAX)) {
         snprintf(path, sizeof path, "%s/%s", strcmp(directory, "/") ? directory : "", word);
         word = path;
     }
@@ -95,16 +96,17 @@ static void hear_progress(void *context, const Reply *reply)
 
 void verb_load(Request *request)
 {
-    Link *link = &request->link;
+    Connection *connection = &request->connection;
     char address[ADDRESS_SIZE];
-    link_send_text(link, "/subscribe",
-                   address_of(address, "corpus", request->words[0], "progress"));
-    link_finish(link, NULL, NULL, true); /* if there is no room for us, the load goes unwatched */
+    connection_send_text(connection, "/subscribe",
+                         address_of(address, "corpus", request->words[0], "progress"));
+    connection_finish(connection, NULL, NULL,
+                      true); /* if there is no room for us, the load goes unwatched */
     lo_message message = lo_message_new();
     for (int i = 1; i < request->count; i++)
-        add_path(message, link, request->words[i]);
-    link_send(link, address_of(address, "corpus", request->words[0], "load"), message);
-    link_finish(link, hear_progress, "loading", false);
+        add_path(message, connection, request->words[i]);
+    connection_send(connection, address_of(address, "corpus", request->words[0], "load"), message);
+    connection_finish(connection, hear_progress, "loading", false);
     print_progress(NULL, 0);
 }
 
@@ -114,8 +116,8 @@ static void set_play(Request *request, int value)
     address_of(address, "voice", request->words[0], "play");
     lo_message message = lo_message_new();
     lo_message_add_int32(message, value);
-    link_send(&request->link, address, message);
-    link_finish(&request->link, NULL, NULL, false);
+    connection_send(&request->connection, address, message);
+    connection_finish(&request->connection, NULL, NULL, false);
 }
 
 static void hear_existence(void *context, const Reply *reply)
@@ -124,12 +126,12 @@ static void hear_existence(void *context, const Reply *reply)
     *exists |= strcmp(reply->address, "/fail") != 0;
 }
 
-static bool exists(Link *link, const char *kind, const char *name, const char *leaf)
+static bool exists(Connection *connection, const char *kind, const char *name, const char *leaf)
 {
     char address[ADDRESS_SIZE];
     bool found = false;
-    link_send_text(link, "/get", address_of(address, kind, name, leaf));
-    link_finish(link, hear_existence, &found, true);
+    connection_send_text(connection, "/get", address_of(address, kind, name, leaf));
+    connection_finish(connection, hear_existence, &found, true);
     return found;
 }
 
@@ -139,19 +141,21 @@ void verb_play(Request *request)
     char address[ADDRESS_SIZE];
     /* The engine goes first, being the likelier to be refused. */
     for (int i = request->count - 1; i > 0; i--) {
-        link_send_text(&request->link, address_of(address, "voice", request->words[0], settings[i]),
-                       request->words[i]);
-        link_finish(&request->link, NULL, NULL, false);
+        connection_send_text(&request->connection,
+                             address_of(address, "voice", request->words[0], settings[i]),
+                             request->words[i]);
+        connection_finish(&request->connection, NULL, NULL, false);
     }
     set_play(request, 1);
-    if (request->count > 1 && !exists(&request->link, "corpus", request->words[1], "progress"))
+    if (request->count > 1 &&
+        !exists(&request->connection, "corpus", request->words[1], "progress"))
         print_remark("there is no such corpus yet; the voice starts when it has been loaded");
 }
 
 /* To set anything on a mistyped name would make a voice of it. */
 void verb_stop(Request *request)
 {
-    if (!exists(&request->link, "voice", request->words[0], "play"))
+    if (!exists(&request->connection, "voice", request->words[0], "play"))
         give_up(EXIT_REFUSED, "there is no voice \"%s\"; 'texturectl status' lists them",
                 request->words[0]);
     set_play(request, 0);
@@ -159,26 +163,26 @@ void verb_stop(Request *request)
 
 void verb_send(Request *request)
 {
-    Link *link = &request->link;
+    Connection *connection = &request->connection;
     const char *address = request->words[0];
     About about = {"", ""};
     if (request->count > 1) {
-        link_send_text(link, "/help", address);
-        link_finish(link, hear_about, &about, true);
+        connection_send_text(connection, "/help", address);
+        connection_finish(connection, hear_about, &about, true);
     }
     lo_message message = lo_message_new();
     const char *next = about.signature;
     for (int i = 1; i < request->count; i++) {
         const char letter = next_letter(about.signature, &next);
         if (letter == 'p')
-            add_path(message, link, request->words[i]);
+            add_path(message, connection, request->words[i]);
         else if (letter == 's' || letter == 'n')
             lo_message_add_string(message, request->words[i]);
         else
             add_word(message, request->words[i]);
     }
-    link_send(link, address, message);
-    link_finish(link, print_line, request, false);
+    connection_send(connection, address, message);
+    connection_finish(connection, print_line, request, false);
     if (*about.signature == 'f' || *about.signature == 'i')
         remark_if_clamped(&about, request->words[1]);
 }

@@ -30,8 +30,8 @@ static const double REPORT_EVERY_S = 1.0;
 
 typedef struct {
     Daemon *daemon;
-    Process *process; /* outlives this, if a frozen server holds the keeper at the end */
-    Keeper *keeper;
+    Process *process; /* outlives this, if a frozen server holds the client's thread at the end */
+    JackClient *jack;
     bool running;
     bool open; /* at the last look, as is the next */
     unsigned cycles;
@@ -48,9 +48,9 @@ static Audio *audio_of(const Daemon *daemon)
     return daemon_service(daemon, &audio_service);
 }
 
-static KeeperNews news_of(const Audio *audio)
+static JackStatus news_of(const Audio *audio)
 {
-    return audio->keeper ? keeper_news(audio->keeper) : (KeeperNews){0};
+    return audio->jack ? client_status(audio->jack) : (JackStatus){0};
 }
 
 bool audio_running(const Daemon *daemon)
@@ -125,44 +125,44 @@ static void set_running(Audio *audio, bool running, bool open)
     tx_server_publish(audio->daemon->server, "/status/audio");
 }
 
-static void publish_load(Audio *audio, KeeperNews news, double now_s)
+static void publish_load(Audio *audio, JackStatus state, double now_s)
 {
     if (!audio->running || now_s - audio->reported_s < REPORT_EVERY_S)
         return;
     audio->reported_s = now_s;
     tx_server_publish(audio->daemon->server, "/status/load");
-    if (news.xruns != audio->reported_xruns)
+    if (state.xruns != audio->reported_xruns)
         tx_server_publish(audio->daemon->server, "/status/xruns");
-    audio->reported_xruns = news.xruns;
+    audio->reported_xruns = state.xruns;
 }
 
 static void look(void *context)
 {
     Audio *audio = context;
     const Process *process = audio->process;
-    const KeeperNews news = news_of(audio);
+    const JackStatus state = news_of(audio);
     const double now_s = tx_monotonic_s();
     const double step_s = fmin(now_s - audio->looked_s, LONGEST_STEP_S);
     const bool in_step = process->jack_rate_hz == process->server_rate_hz;
     const unsigned cycles = process->cycles;
     const bool cycled = cycles != audio->cycles;
     audio->looked_s = now_s;
-    audio->open = news.open;
+    audio->open = state.open;
     audio->cycles = cycles;
-    audio->silent_s = cycled || !news.open ? 0 : audio->silent_s + step_s;
+    audio->silent_s = cycled || !state.open ? 0 : audio->silent_s + step_s;
 
     const bool was_running = audio->running;
     const bool alive = cycled || (was_running && audio->silent_s < FROZEN_AFTER_S);
     follow_rate(audio);
-    set_running(audio, news.open && alive && in_step, news.open && in_step);
+    set_running(audio, state.open && alive && in_step, state.open && in_step);
     if (!audio->running && !(cycled && in_step))
         pass_time(audio, now_s, was_running ? 0 : step_s);
     if (audio->silent_s > REOPEN_AFTER_S) {
-        keeper_reopen(audio->keeper);
+        client_reopen(audio->jack);
         audio->silent_s = 0;
     }
-    publish_load(audio, news, now_s);
-    const bool cycles_awaited = news.open && !audio->running;
+    publish_load(audio, state, now_s);
+    const bool cycles_awaited = state.open && !audio->running;
     loop_between(audio->daemon->loop, audio->running ? LOOK_EVERY_S : PACE_EVERY_S,
                  cycles_awaited ? PACE_EVERY_S : REST_S, look, audio);
 }
@@ -257,8 +257,8 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
     const TxStatus status = wire(audio, &wiring, error);
     if (status != TX_OK)
         return status;
-    audio->keeper = keeper_start(audio->process, &daemon->options, wiring, daemon->loop);
-    if (!audio->keeper)
+    audio->jack = client_start(audio->process, &daemon->options, wiring, daemon->loop);
+    if (!audio->jack)
         return tx_fail_errno(error, "JACK's thread");
     if (!loop_after(daemon->loop, 0, look, audio))
         return tx_no_memory(error);
@@ -279,12 +279,12 @@ static void reload(void *self, Daemon *daemon)
     Wiring *wiring = NULL;
     TxError error;
     if (wire(audio, &wiring, &error) == TX_OK)
-        keeper_rewire(audio->keeper, wiring);
+        client_rewire(audio->jack, wiring);
     else
         log_error("the connections stay as they were: %s", error.text);
 }
 
-/* Until the fade's last period has been taken from our ports. */
+/* Until the fade's last buffer has been taken from our ports. */
 static void fade_out(Audio *audio)
 {
     const Process *process = audio->process;
@@ -302,7 +302,7 @@ static void stop(void *self, Daemon *daemon)
 {
     (void)daemon;
     Audio *audio = self;
-    if (!audio->keeper)
+    if (!audio->jack)
         return;
     audio->process->leaving = true;
     if (audio->running)
@@ -310,9 +310,9 @@ static void stop(void *self, Daemon *daemon)
     /* For good: if the server thaws, the callback must not touch what is about to be freed. */
     while (!process_take(audio->process))
         usleep(1000);
-    if (!keeper_stop(audio->keeper))
+    if (!client_stop(audio->jack))
         audio->process = NULL;
-    audio->keeper = NULL;
+    audio->jack = NULL;
 }
 
 static void destroy(void *self)

@@ -21,20 +21,20 @@ enum {
     STOP_PATIENCE_S = 2,
 };
 
-/* JACK tells of a change up to a period before its graph shows it. */
+/* JACK tells of a change up to a cycle before its graph shows it. */
 static const double WATCHFUL_FOR_S = 0.4;
 /* Between the eager round and the usual one, each is this share of the time waited so far. */
 static const double BACK_OFF = 0.25;
 
-struct Keeper {
+struct JackClient {
     Process *process;
     Patchbay *patchbay;
     char name[TX_NAME_SIZE];
     const char *absence; /* what to say when there is no server */
     pthread_t thread;
-    int bell;              /* an eventfd that cuts a round short */
+    int wakeup;            /* an eventfd that cuts a round short */
     const char *complaint; /* the last one logged */
-    int old_ghosts;        /* any that outlasted the last client, and do no harm */
+    int old_semaphores;    /* any that outlasted the last client, and do no harm */
     double watchful_until_s;
     double waiting_since_s;
     bool unsettled;       /* the patchbay wants another look */
@@ -63,9 +63,9 @@ struct Keeper {
 
 static void on_shutdown(void *context)
 {
-    Keeper *keeper = context;
-    keeper->server_gone = true;
-    eventfd_write(keeper->bell, 1);
+    JackClient *jack = context;
+    jack->server_gone = true;
+    eventfd_write(jack->wakeup, 1);
 }
 
 static void on_explained_shutdown(jack_status_t status, const char *reason, void *context)
@@ -77,37 +77,37 @@ static void on_explained_shutdown(jack_status_t status, const char *reason, void
 
 static int on_rate(jack_nframes_t rate_hz, void *context)
 {
-    Keeper *keeper = context;
-    keeper->process->jack_rate_hz = (int)rate_hz;
+    JackClient *jack = context;
+    jack->process->jack_rate_hz = (int)rate_hz;
     return 0;
 }
 
 static void on_freewheel(int starting, void *context)
 {
-    Keeper *keeper = context;
-    keeper->process->freewheeling = starting != 0;
+    JackClient *jack = context;
+    jack->process->freewheeling = starting != 0;
 }
 
 static int on_xrun(void *context)
 {
-    Keeper *keeper = context;
-    keeper->xruns++;
+    JackClient *jack = context;
+    jack->xruns++;
     return 0;
 }
 
-static void note_change(Keeper *keeper)
+static void note_change(JackClient *jack)
 {
-    if (!atomic_exchange(&keeper->graph_changed, true))
-        eventfd_write(keeper->bell, 1);
+    if (!atomic_exchange(&jack->graph_changed, true))
+        eventfd_write(jack->wakeup, 1);
 }
 
 static void on_port(jack_port_id_t port, int registered, void *context)
 {
     (void)port;
-    Keeper *keeper = context;
+    JackClient *jack = context;
     if (!registered)
-        keeper->port_went = true;
-    note_change(keeper);
+        jack->port_went = true;
+    note_change(jack);
 }
 
 static void on_connection(jack_port_id_t from, jack_port_id_t to, int connected, void *context)
@@ -125,21 +125,21 @@ static void say_nothing(const char *text)
     (void)text;
 }
 
-static void wake_control(Keeper *keeper)
+static void wake_control(JackClient *jack)
 {
-    pthread_mutex_lock(&keeper->lock);
-    if (keeper->loop)
-        loop_wake(keeper->loop);
-    pthread_mutex_unlock(&keeper->lock);
+    pthread_mutex_lock(&jack->lock);
+    if (jack->loop)
+        loop_wake(jack->loop);
+    pthread_mutex_unlock(&jack->lock);
 }
 
-static void complain(Keeper *keeper, const char *complaint)
+static void complain(JackClient *jack, const char *complaint)
 {
     const char *server = getenv("JACK_DEFAULT_SERVER");
-    if (complaint != keeper->complaint)
+    if (complaint != jack->complaint)
         log_warning("waiting for the JACK server \"%s\": %s", server ? server : "default",
                     complaint);
-    keeper->complaint = complaint;
+    jack->complaint = complaint;
 }
 
 static bool register_ports(Process *process)
@@ -157,51 +157,51 @@ static bool register_ports(Process *process)
     return true;
 }
 
-static bool activate(Keeper *keeper)
+static bool activate(JackClient *jack)
 {
-    jack_client_t *client = keeper->process->client;
+    jack_client_t *client = jack->process->client;
     /* jackd calls the first of these two, and PipeWire only the second. */
-    jack_on_info_shutdown(client, on_explained_shutdown, keeper);
-    jack_on_shutdown(client, on_shutdown, keeper);
-    jack_set_sample_rate_callback(client, on_rate, keeper);
-    jack_set_freewheel_callback(client, on_freewheel, keeper);
-    jack_set_xrun_callback(client, on_xrun, keeper);
-    jack_set_port_registration_callback(client, on_port, keeper);
-    jack_set_port_connect_callback(client, on_connection, keeper);
-    on_rate(jack_get_sample_rate(client), keeper);
-    return jack_set_process_callback(client, process_cycle, keeper->process) == 0 &&
+    jack_on_info_shutdown(client, on_explained_shutdown, jack);
+    jack_on_shutdown(client, on_shutdown, jack);
+    jack_set_sample_rate_callback(client, on_rate, jack);
+    jack_set_freewheel_callback(client, on_freewheel, jack);
+    jack_set_xrun_callback(client, on_xrun, jack);
+    jack_set_port_registration_callback(client, on_port, jack);
+    jack_set_port_connect_callback(client, on_connection, jack);
+    on_rate(jack_get_sample_rate(client), jack);
+    return jack_set_process_callback(client, process_cycle, jack->process) == 0 &&
            jack_activate(client) == 0;
 }
 
-static void close_client(Keeper *keeper)
+static void close_client(JackClient *jack)
 {
-    keeper->open = false;
-    keeper->load = 0;
-    keeper->process->freewheeling = false;
-    wake_control(keeper);
-    jack_client_close(keeper->process->client);
-    keeper->process->client = NULL;
-    keeper->old_ghosts = count_ghosts();
-    keeper->process->connected = false;
+    jack->open = false;
+    jack->load = 0;
+    jack->process->freewheeling = false;
+    wake_control(jack);
+    jack_client_close(jack->process->client);
+    jack->process->client = NULL;
+    jack->old_semaphores = count_stale_semaphores();
+    jack->process->connected = false;
 }
 
-static void announce(const Keeper *keeper)
+static void announce(const JackClient *jack)
 {
-    jack_client_t *client = keeper->process->client;
+    jack_client_t *client = jack->process->client;
     log_info("joined JACK as \"%s\", at %u Hz with periods of %u frames",
              jack_get_client_name(client), jack_get_sample_rate(client),
              jack_get_buffer_size(client));
 }
 
-static void open_client(Keeper *keeper)
+static void open_client(JackClient *jack)
 {
-    Process *process = keeper->process;
-    keeper->server_gone = keeper->reopening = false;
+    Process *process = jack->process;
+    jack->server_gone = jack->reopening = false;
     jack_status_t status = 0;
-    process->client = jack_client_open(keeper->name, JackNoStartServer, &status);
-    keeper->absent = !process->client && (status & JackServerFailed);
+    process->client = jack_client_open(jack->name, JackNoStartServer, &status);
+    jack->absent = !process->client && (status & JackServerFailed);
     if (!process->client) {
-        complain(keeper, keeper->absent ? keeper->absence : "it refuses new clients");
+        complain(jack, jack->absent ? jack->absence : "it refuses new clients");
         return;
     }
     /* Asked for an exact name, jackd does not say why it refuses. */
@@ -210,81 +210,80 @@ static void open_client(Keeper *keeper)
         complaint = "another client has our name; end that one, or give another --name";
     else if (!register_ports(process))
         complaint = "it has no room for our ports; raise its --port-max";
-    else if (count_ghosts() > keeper->old_ghosts)
+    else if (count_stale_semaphores() > jack->old_semaphores)
         complaint = "another client left just as we joined; joining anew";
-    else if (!activate(keeper))
+    else if (!activate(jack))
         complaint = "it would not activate our client";
     if (complaint) {
-        complain(keeper, complaint);
-        close_client(keeper);
+        complain(jack, complaint);
+        close_client(jack);
         return;
     }
-    keeper->complaint = NULL;
-    announce(keeper);
-    patchbay_restart(keeper->patchbay);
-    keeper->graph_changed = true;
+    jack->complaint = NULL;
+    announce(jack);
+    patchbay_restart(jack->patchbay);
+    jack->graph_changed = true;
 }
 
-static bool is_watchful(const Keeper *keeper)
+static bool is_watchful(const JackClient *jack)
 {
-    return keeper->process->client && tx_monotonic_s() < keeper->watchful_until_s;
+    return jack->process->client && tx_monotonic_s() < jack->watchful_until_s;
 }
 
-static void watch_client(Keeper *keeper)
+static void watch_client(JackClient *jack)
 {
-    if (atomic_exchange(&keeper->graph_changed, false))
-        keeper->watchful_until_s = tx_monotonic_s() + WATCHFUL_FOR_S;
-    if (keeper->unsettled || is_watchful(keeper))
-        keeper->unsettled =
-            patchbay_survey(keeper->patchbay, atomic_exchange(&keeper->port_went, false));
-    keeper->load = TX_CLAMP(jack_cpu_load(keeper->process->client) / 100.0, 0, 1);
+    if (atomic_exchange(&jack->graph_changed, false))
+        jack->watchful_until_s = tx_monotonic_s() + WATCHFUL_FOR_S;
+    if (jack->unsettled || is_watchful(jack))
+        jack->unsettled = patchbay_survey(jack->patchbay, atomic_exchange(&jack->port_went, false));
+    jack->load = TX_CLAMP(jack_cpu_load(jack->process->client) / 100.0, 0, 1);
 
     /* If this thread was put aside between the readings, the last offset is the better one. */
     const double before_s = tx_monotonic_s();
     const double offset_s = before_s - (double)jack_get_time() * 1e-6;
-    if (tx_monotonic_s() - before_s < 1e-4 || !keeper->open)
-        keeper->clock_offset_s = offset_s;
+    if (tx_monotonic_s() - before_s < 1e-4 || !jack->open)
+        jack->clock_offset_s = offset_s;
 
-    keeper->process->connected = true;
-    if (!atomic_exchange(&keeper->open, true))
-        wake_control(keeper);
+    jack->process->connected = true;
+    if (!atomic_exchange(&jack->open, true))
+        wake_control(jack);
 }
 
-static void make_round(Keeper *keeper)
+static void make_round(JackClient *jack)
 {
-    const Process *process = keeper->process;
-    if (process->client && (keeper->server_gone || keeper->reopening)) {
-        if (keeper->server_gone)
+    const Process *process = jack->process;
+    if (process->client && (jack->server_gone || jack->reopening)) {
+        if (jack->server_gone)
             log_warning("the JACK server has gone");
-        keeper->waiting_since_s = tx_monotonic_s();
-        close_client(keeper);
+        jack->waiting_since_s = tx_monotonic_s();
+        close_client(jack);
         return; /* a server that is going may still take a client, and hold it for seconds */
     }
-    Wiring *wiring = atomic_exchange(&keeper->new_wiring, NULL);
+    Wiring *wiring = atomic_exchange(&jack->new_wiring, NULL);
     if (wiring) {
-        patchbay_rewire(keeper->patchbay, wiring);
-        keeper->graph_changed = true;
+        patchbay_rewire(jack->patchbay, wiring);
+        jack->graph_changed = true;
         free(wiring);
     }
     if (!process->client)
-        open_client(keeper);
+        open_client(jack);
     if (process->client)
-        watch_client(keeper);
-    if (!atomic_exchange(&keeper->tried, true))
-        wake_control(keeper);
+        watch_client(jack);
+    if (!atomic_exchange(&jack->tried, true))
+        wake_control(jack);
 }
 
-static int pause_ms(const Keeper *keeper)
+static int pause_ms(const JackClient *jack)
 {
-    if (keeper->process->client)
-        return is_watchful(keeper) ? QUICK_ROUND_MS : keeper->unsettled ? EAGER_ROUND_MS : ROUND_MS;
-    const double waited_ms = 1000 * (tx_monotonic_s() - keeper->waiting_since_s);
+    if (jack->process->client)
+        return is_watchful(jack) ? QUICK_ROUND_MS : jack->unsettled ? EAGER_ROUND_MS : ROUND_MS;
+    const double waited_ms = 1000 * (tx_monotonic_s() - jack->waiting_since_s);
     return (int)TX_CLAMP(BACK_OFF * waited_ms, EAGER_ROUND_MS, ROUND_MS);
 }
 
-static void *keep(void *context)
+static void *run_thread(void *context)
 {
-    Keeper *keeper = context;
+    JackClient *jack = context;
     /* The threads that libjack starts inherit this. */
     sigset_t signals;
     sigfillset(&signals);
@@ -293,95 +292,95 @@ static void *keep(void *context)
     jack_set_error_function(say_nothing);
     jack_set_info_function(say_nothing);
 
-    while (!keeper->stopping) {
-        keeper->busy_since_s = tx_monotonic_s();
-        make_round(keeper);
-        keeper->busy_since_s = 0;
-        struct pollfd bell = {.fd = keeper->bell, .events = POLLIN};
+    while (!jack->stopping) {
+        jack->busy_since_s = tx_monotonic_s();
+        make_round(jack);
+        jack->busy_since_s = 0;
+        struct pollfd wakeup = {.fd = jack->wakeup, .events = POLLIN};
         eventfd_t rings = 0;
-        if (poll(&bell, 1, pause_ms(keeper)) > 0)
-            eventfd_read(keeper->bell, &rings);
+        if (poll(&wakeup, 1, pause_ms(jack)) > 0)
+            eventfd_read(jack->wakeup, &rings);
     }
-    if (keeper->process->client)
-        close_client(keeper);
+    if (jack->process->client)
+        close_client(jack);
     return NULL;
 }
 
-static void destroy(Keeper *keeper)
+static void destroy(JackClient *jack)
 {
-    if (keeper->bell >= 0)
-        close(keeper->bell);
-    pthread_mutex_destroy(&keeper->lock);
-    patchbay_free(keeper->patchbay);
-    free(keeper->new_wiring);
-    free(keeper);
+    if (jack->wakeup >= 0)
+        close(jack->wakeup);
+    pthread_mutex_destroy(&jack->lock);
+    patchbay_free(jack->patchbay);
+    free(jack->new_wiring);
+    free(jack);
 }
 
-Keeper *keeper_start(Process *process, const Options *options, Wiring *wiring, Loop *loop)
+JackClient *client_start(Process *process, const Options *options, Wiring *wiring, Loop *loop)
 {
-    Keeper *keeper = calloc(1, sizeof *keeper);
-    if (!keeper) {
+    JackClient *jack = calloc(1, sizeof *jack);
+    if (!jack) {
         free(wiring);
         return NULL;
     }
-    keeper->process = process;
-    keeper->loop = loop;
-    keeper->new_wiring = wiring;
-    snprintf(keeper->name, sizeof keeper->name, "%s", options->name);
-    keeper->absence = options->start_jack ? "it is not running yet"
-                                          : "it is not running; start it, give --start-jack, or "
-                                            "under PipeWire run textured through pw-jack";
-    keeper->waiting_since_s = tx_monotonic_s();
-    pthread_mutex_init(&keeper->lock, NULL);
-    keeper->patchbay = patchbay_new(process, &keeper->server_gone);
-    keeper->bell = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (keeper->patchbay && keeper->bell >= 0) {
-        errno = pthread_create(&keeper->thread, NULL, keep, keeper);
+    jack->process = process;
+    jack->loop = loop;
+    jack->new_wiring = wiring;
+    snprintf(jack->name, sizeof jack->name, "%s", options->name);
+    jack->absence = options->start_jack ? "it is not running yet"
+                                        : "it is not running; start it, give --start-jack, or "
+                                          "under PipeWire run textured through pw-jack";
+    jack->waiting_since_s = tx_monotonic_s();
+    pthread_mutex_init(&jack->lock, NULL);
+    jack->patchbay = patchbay_new(process, &jack->server_gone);
+    jack->wakeup = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (jack->patchbay && jack->wakeup >= 0) {
+        errno = pthread_create(&jack->thread, NULL, run_thread, jack);
         if (errno == 0)
-            return keeper;
+            return jack;
     }
-    destroy(keeper);
+    destroy(jack);
     return NULL;
 }
 
-bool keeper_stop(Keeper *keeper)
+bool client_stop(JackClient *jack)
 {
-    pthread_mutex_lock(&keeper->lock);
-    keeper->loop = NULL;
-    pthread_mutex_unlock(&keeper->lock);
-    keeper->stopping = true;
-    eventfd_write(keeper->bell, 1);
+    pthread_mutex_lock(&jack->lock);
+    jack->loop = NULL;
+    pthread_mutex_unlock(&jack->lock);
+    jack->stopping = true;
+    eventfd_write(jack->wakeup, 1);
     struct timespec deadline;
     clock_gettime(CLOCK_REALTIME, &deadline);
     deadline.tv_sec += STOP_PATIENCE_S;
-    if (pthread_timedjoin_np(keeper->thread, NULL, &deadline) != 0)
+    if (pthread_timedjoin_np(jack->thread, NULL, &deadline) != 0)
         return false;
-    destroy(keeper);
+    destroy(jack);
     return true;
 }
 
-KeeperNews keeper_news(const Keeper *keeper)
+JackStatus client_status(const JackClient *jack)
 {
-    const double busy_since_s = keeper->busy_since_s;
-    return (KeeperNews){
-        .tried = keeper->tried,
-        .open = keeper->open,
-        .absent = keeper->absent,
-        .load = keeper->load,
-        .xruns = keeper->xruns,
+    const double busy_since_s = jack->busy_since_s;
+    return (JackStatus){
+        .tried = jack->tried,
+        .open = jack->open,
+        .absent = jack->absent,
+        .load = jack->load,
+        .xruns = jack->xruns,
         .busy_s = busy_since_s > 0 ? tx_monotonic_s() - busy_since_s : 0,
-        .clock_offset_s = keeper->clock_offset_s,
+        .clock_offset_s = jack->clock_offset_s,
     };
 }
 
-void keeper_rewire(Keeper *keeper, Wiring *wiring)
+void client_rewire(JackClient *jack, Wiring *wiring)
 {
-    free(atomic_exchange(&keeper->new_wiring, wiring));
-    eventfd_write(keeper->bell, 1);
+    free(atomic_exchange(&jack->new_wiring, wiring));
+    eventfd_write(jack->wakeup, 1);
 }
 
-void keeper_reopen(Keeper *keeper)
+void client_reopen(JackClient *jack)
 {
-    keeper->reopening = true;
-    eventfd_write(keeper->bell, 1);
+    jack->reopening = true;
+    eventfd_write(jack->wakeup, 1);
 }

@@ -7,7 +7,7 @@
 #include "daemon/audio/process.h"
 #include "daemon/loop.h"
 
-typedef struct Keeper Keeper;
+typedef struct JackClient JackClient;
 
 typedef struct {
     bool tried;  /* the first attempt to open a client is over */
@@ -17,18 +17,18 @@ typedef struct {
     unsigned xruns;
     double busy_s;         /* for how long it has been inside a call to JACK */
     double clock_offset_s; /* from JACK's clock to that of tx_monotonic_s() */
-} KeeperNews;
+} JackStatus;
 
 /* Takes over `wiring`, and wakes the loop when a client comes or goes. Sets errno on failure. */
-Keeper *keeper_start(Process *process, const Options *options, Wiring *wiring, Loop *loop);
+JackClient *client_start(Process *process, const Options *options, Wiring *wiring, Loop *loop);
 /* Waits a moment for the client to close. Returns false if JACK holds the thread, which then may
  * still use the process, but never again the loop. */
-bool keeper_stop(Keeper *keeper);
+bool client_stop(JackClient *jack);
 
 /* These never wait. */
-KeeperNews keeper_news(const Keeper *keeper);
-void keeper_rewire(Keeper *keeper, Wiring *wiring);
+JackStatus client_status(const JackClient *jack);
+void client_rewire(JackClient *jack, Wiring *wiring);
 /* Has the client closed and opened anew. */
-void keeper_reopen(Keeper *keeper);
+void client_reopen(JackClient *jack);
 
 #endif

@@ -67,7 +67,7 @@ static TxStatus launch(Jackd *jackd, TxError *error)
 {
     char device[DEVICE_SIZE];
     jackd->on_dummy = !find_card(device);
-    /* Synchronous and patient, the dummy driver never drops a period on its way to a recorder. */
+    /* Synchronous and patient, the dummy driver never drops a buffer on its way to a recorder. */
     char *const dummy[] = {"jackd", "-S",    "-t", "300", "-d", "dummy",
                            "-r",    "48000", "-p", "512", NULL};
     /* Without a desktop's D-Bus, jackd would fail to reserve the card, and give up. */

@@ -9,7 +9,7 @@
 
 enum { MAX_LINKS = 1024 };
 
-/* How long others get to finish what they are doing to the graph. It exceeds the longest period,
+/* How long others get to finish what they are doing to the graph. It exceeds the longest cycle,
  * after which a change shows. */
 static const double SETTLE_S = 0.3;
 
@@ -157,7 +157,7 @@ static bool try_to_make(const Patchbay *patchbay, Link *link, const jack_port_t 
 }
 
 /* Returns true if the link needs another look soon. */
-static bool tend(const Patchbay *patchbay, Link *link, bool port_went)
+static bool maintain(const Patchbay *patchbay, Link *link, bool port_went)
 {
     const Process *process = patchbay->process;
     if (link->state == WANTED && link->to_card)
@@ -204,7 +204,7 @@ bool patchbay_survey(Patchbay *patchbay, bool port_went)
 {
     bool unsettled = false;
     for (size_t i = 0; i < patchbay->links.count; i++) {
-        unsettled |= tend(patchbay, &patchbay->links.items[i], port_went);
+        unsettled |= maintain(patchbay, &patchbay->links.items[i], port_went);
         if (patchbay->links.items[i].state == FORGOTTEN)
             TX_REMOVE(patchbay->links, i--, 1);
     }

@@ -1,5 +1,5 @@
 /* Keeps our ports connected: as the options ask, and as the user has patched them since, across
- * JACK's restarts. It calls JACK, and so belongs to the keeper's thread. */
+ * JACK's restarts. It calls JACK, and so belongs to the client's thread. */
 #ifndef DAEMON_AUDIO_PATCHBAY_H
 #define DAEMON_AUDIO_PATCHBAY_H
 

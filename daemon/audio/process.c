@@ -27,8 +27,8 @@ static void note_time(Process *process, int rate_hz)
     jack_nframes_t frame = 0;
     jack_time_t start_us = 0;
     jack_time_t next_us = 0;
-    float period_us = 0;
-    if (jack_get_cycle_times(process->client, &frame, &start_us, &next_us, &period_us) == 0)
+    float cycle_us = 0;
+    if (jack_get_cycle_times(process->client, &frame, &start_us, &next_us, &cycle_us) == 0)
         process->origin_s =
             (double)start_us * 1e-6 - tx_seconds(tx_server_clock(process->server), rate_hz);
 }

@@ -15,7 +15,7 @@ typedef struct {
     int output_count;
     int input_count;
 
-    /* The keeper's. It changes the first two only while no client is active. */
+    /* Of the client's thread. It changes the first two only while no client is active. */
     jack_client_t *client;
     jack_port_t *ports[2 * TX_MAX_CHANNELS]; /* the outputs, then the inputs */
     atomic_int jack_rate_hz;

@@ -11,9 +11,9 @@ enum { RING_FRAMES = 1 << 19 };
 
 typedef struct {
     Daemon *daemon;
-    TxWorkerPool *pool; /* of one thread, so that a take is closed before the next is opened */
+    TxWorkerPool *pool; /* of one thread, so that a recording is closed before the next is opened */
     TxRing *ring;       /* never freed while the audio thread might write to it */
-    TxTask *writing;    /* NULL unless a take is under way */
+    TxTask *writing;    /* NULL unless a recording is under way */
     bool stop_asked;    /* a /record/stop will tell how it ended */
     uint64_t starter;
 } Recorder;
@@ -36,15 +36,15 @@ static const TxParam params[] = {
                    .help = "The file being recorded, or empty text"},
 };
 
-static Take *take_of(const Recorder *recorder)
+static Recording *recording_of(const Recorder *recorder)
 {
     return tx_task_job(recorder->writing);
 }
 
-static void end_take(Recorder *recorder)
+static void end_recording(Recorder *recorder)
 {
     audio_process(recorder->daemon)->tap = NULL;
-    take_of(recorder)->ending = true;
+    recording_of(recorder)->ending = true;
 }
 
 /* Once the writer has finished, for whatever reason. */
@@ -56,14 +56,14 @@ static void collect(Recorder *recorder)
     if (status == TX_PENDING)
         return;
     TxServer *server = recorder->daemon->server;
-    const Take *take = take_of(recorder);
-    end_take(recorder);
+    const Recording *file = recording_of(recorder);
+    end_recording(recorder);
     const unsigned lost = atomic_exchange(&audio_process(recorder->daemon)->tap_lost_frames, 0);
     if (lost > 0)
-        tx_server_notice(server, "%s lacks %.2f s, for which the disk was too slow", take->path,
-                         tx_seconds(lost, take->rate_hz));
+        tx_server_notice(server, "%s lacks %.2f s, for which the disk was too slow", file->path,
+                         tx_seconds(lost, file->rate_hz));
     if (status == TX_OK)
-        tx_server_notice(server, "recorded %s", take->path);
+        tx_server_notice(server, "recorded %s", file->path);
     else
         tx_server_notice(server, "%s", error.text);
     if (status != TX_OK && !recorder->stop_asked)
@@ -81,20 +81,20 @@ static TxStatus begin_opening(const TxCall *call, TxTask **task, TxError *error)
     collect(recorder);
     if (recorder->writing)
         return tx_fail(error, TX_INVALID, "%s is being recorded; send /record/stop first",
-                       take_of(recorder)->path);
+                       recording_of(recorder)->path);
     if (!directory)
         return tx_fail(error, TX_DENIED, "there is nowhere to record; give --record-dir");
     if (!recorder->ring)
         recorder->ring = tx_ring_new(process->output_count, RING_FRAMES);
     if (!recorder->ring)
         return tx_no_memory(error);
-    Take *take = NULL;
-    const TxStatus status = take_new(directory, call->values[0].text, process->output_count,
-                                     process->server_rate_hz, &take, error);
+    Recording *file = NULL;
+    const TxStatus status = recording_new(directory, call->values[0].text, process->output_count,
+                                          process->server_rate_hz, &file, error);
     if (status != TX_OK)
         return status;
-    take->ring = recorder->ring;
-    *task = tx_task_start(recorder->pool, &take_opening, take);
+    file->ring = recorder->ring;
+    *task = tx_task_start(recorder->pool, &recording_opening, file);
     return TX_OK;
 }
 
@@ -102,11 +102,11 @@ static TxStatus begin_writing(const TxCall *call, void *job, TxError *error)
 {
     Recorder *recorder = call->group->context;
     Process *process = audio_process(recorder->daemon);
-    Take *take = job;
-    if (take->rate_hz != process->server_rate_hz)
+    Recording *file = job;
+    if (file->rate_hz != process->server_rate_hz)
         return tx_fail(error, TX_CANCELLED, "JACK's rate has just changed; ask again");
-    take = take_move(take);
-    recorder->writing = take ? tx_task_start(recorder->pool, &take_writing, take) : NULL;
+    file = recording_move(file);
+    recorder->writing = file ? tx_task_start(recorder->pool, &recording_writing, file) : NULL;
     if (!recorder->writing)
         return tx_no_memory(error);
     recorder->starter = call->sender.id;
@@ -116,14 +116,14 @@ static TxStatus begin_writing(const TxCall *call, void *job, TxError *error)
     return TX_OK;
 }
 
-/* The errand waits on the writer's own task. */
+/* The command waits on the writer's own task. */
 static TxStatus begin_closing(const TxCall *call, TxTask **task, TxError *error)
 {
     Recorder *recorder = call->group->context;
     if (!recorder->writing)
         return tx_fail(error, TX_INVALID, "nothing is being recorded");
     recorder->stop_asked = true;
-    end_take(recorder);
+    end_recording(recorder);
     *task = tx_task_ref(recorder->writing);
     loop_wake(recorder->daemon->loop); /* it may have finished already */
     return TX_OK;
@@ -149,7 +149,7 @@ static TxStatus run(const TxCall *call, TxError *error)
 static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
 {
     const Recorder *recorder = call->group->context;
-    values[0] = tx_string(recorder->writing ? take_of(recorder)->path : "");
+    values[0] = tx_string(recorder->writing ? recording_of(recorder)->path : "");
     return 1;
 }
 
@@ -169,10 +169,10 @@ static void turn(void *self, Daemon *daemon)
 {
     Recorder *recorder = self;
     collect(recorder);
-    if (!recorder->writing || take_of(recorder)->ending || audio_process(daemon)->tap)
+    if (!recorder->writing || recording_of(recorder)->ending || audio_process(daemon)->tap)
         return;
     tx_server_notice(daemon->server, "the recording ends here, since JACK's rate has changed");
-    end_take(recorder);
+    end_recording(recorder);
 }
 
 static void stop(void *self, Daemon *daemon)
@@ -180,14 +180,14 @@ static void stop(void *self, Daemon *daemon)
     (void)daemon;
     Recorder *recorder = self;
     if (recorder->writing)
-        end_take(recorder);
+        end_recording(recorder);
 }
 
 static void destroy(void *self)
 {
     Recorder *recorder = self;
     if (recorder->writing)
-        log_info("closing %s", take_of(recorder)->path);
+        log_info("closing %s", recording_of(recorder)->path);
     tx_task_release(recorder->writing);
     if (recorder->pool)
         tx_worker_pool_free(recorder->pool);

@@ -18,18 +18,18 @@ typedef struct {
     int descriptor;
     TxWriter *writer;   /* NULL unless the file is open; dropped in that state, it is removed */
     atomic_bool ending; /* nothing more will be put in the ring */
-} Take;
+} Recording;
 
 /* Checks the name and chooses the format by it, without touching the disk. */
-TxStatus take_new(const char *directory, const char *name, int channels, int rate_hz, Take **take,
-                  TxError *error);
-/* A new take that has the open file, which the old one then lacks. NULL when out of memory. */
-Take *take_move(Take *take);
+TxStatus recording_new(const char *directory, const char *name, int channels, int rate_hz,
+                       Recording **file, TxError *error);
+/* A new recording that has the open file, which the old one then lacks. NULL when out of memory. */
+Recording *recording_move(Recording *file);
 
-/* The job of each is a Take. The first makes the file, but never over another, and empties the
+/* The job of each is a Recording. The first makes the file, but never over another, and empties the
  * ring. The second copies from the ring until `ending` or a nearly full disk, and closes the file
  * whatever happens. */
-extern const TxWork take_opening;
-extern const TxWork take_writing;
+extern const TxWork recording_opening;
+extern const TxWork recording_writing;
 
 #endif

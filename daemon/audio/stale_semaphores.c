@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-int count_ghosts(void)
+int count_stale_semaphores(void)
 {
     FILE *maps = fopen("/proc/self/maps", "re");
     if (!maps)

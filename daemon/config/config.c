@@ -16,7 +16,7 @@ typedef struct {
     TxConfig in_force;
     TxConfig fresh;  /* read, and not yet in force */
     TxTask *reading; /* after SIGHUP */
-    Rehearsal rehearsal;
+    DryRun dry_run;
 } Config;
 
 static const char server_key[] = "server";
@@ -170,7 +170,7 @@ static TxStatus check(void *self, Daemon *daemon, TxError *error)
 {
     Config *config = self;
     const TxStatus status = start(self, daemon, error);
-    return status == TX_OK ? config_check(&config->rehearsal, daemon, &config->in_force, error)
+    return status == TX_OK ? config_check(&config->dry_run, daemon, &config->in_force, error)
                            : status;
 }
 

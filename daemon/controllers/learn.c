@@ -30,7 +30,7 @@ static const TxParam params[COUNT] = {
 
 static bool is_waiting(const Learning *learning)
 {
-    return learning->pupil.target[0] != '\0';
+    return learning->pending.target[0] != '\0';
 }
 
 static TxFrames end_of_waiting(const void *context)
@@ -42,7 +42,7 @@ static TxFrames end_of_waiting(const void *context)
 static void stop_waiting(void *context)
 {
     Learning *learning = context;
-    learning->pupil.target[0] = '\0';
+    learning->pending.target[0] = '\0';
     tx_server_publish(learning->server, "/learning");
 }
 
@@ -118,13 +118,13 @@ static TxStatus rewrite(Learning *learning, const char *dropped, const Mapping *
 /* A page turn has no values, and a tilt sensor has three, so neither is taken for a fader. */
 void learning_hear(Learning *learning, const TxMessage *message)
 {
-    Mapping *pupil = &learning->pupil;
-    if (!is_waiting(learning) || message->count != mapping_width(pupil) ||
+    Mapping *pending = &learning->pending;
+    if (!is_waiting(learning) || message->count != mapping_width(pending) ||
         message->values[0].type == 's' || !mapping_is_foreign(learning->server, message->address))
         return;
-    snprintf(pupil->control, sizeof pupil->control, "%s", message->address);
-    if (rewrite(learning, pupil->control, pupil, NULL) == TX_OK)
-        tx_server_notice(learning->server, "%s now moves %s", pupil->control, pupil->target);
+    snprintf(pending->control, sizeof pending->control, "%s", message->address);
+    if (rewrite(learning, pending->control, pending, NULL) == TX_OK)
+        tx_server_notice(learning->server, "%s now moves %s", pending->control, pending->target);
     stop_waiting(learning);
 }
 
@@ -133,12 +133,12 @@ static TxStatus run(const TxCall *call, TxError *error)
     Learning *learning = call->group->context;
     if (call->index == UNLEARN)
         return rewrite(learning, call->values[0].text, NULL, error);
-    Mapping pupil = {0};
+    Mapping pending = {0};
     const TxStatus status =
-        call->count ? read_fields(call->server, call->values, call->count, &pupil, error) : TX_OK;
+        call->count ? read_fields(call->server, call->values, call->count, &pending, error) : TX_OK;
     if (status != TX_OK)
         return status;
-    learning->pupil = pupil;
+    learning->pending = pending;
     learning->until = call->now + tx_frames(PATIENCE_S, tx_server_runtime(call->server)->rate_hz);
     tx_server_publish(call->server, "/learning");
     return TX_OK;
@@ -162,7 +162,7 @@ static void changed(const TxCall *call)
 static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
 {
     const Learning *learning = call->group->context;
-    values[0] = tx_string(learning->pupil.target);
+    values[0] = tx_string(learning->pending.target);
     return call->index == LEARNING;
 }
 

@@ -9,8 +9,8 @@ typedef struct {
     TxServer *server;
     TxSetting *settings;
     Mappings mappings;
-    Mapping pupil;  /* waits for its control */
-    TxFrames until; /* when it stops waiting */
+    Mapping pending; /* waits for its control */
+    TxFrames until;  /* when it stops waiting */
 } Learning;
 
 TxStatus learning_declare(Learning *learning, TxServer *server, TxError *error);

@@ -18,7 +18,7 @@ enum {
     PRESUMED_BYTES = 4 << 20, /* of a response that is still being made */
 };
 
-/* While anyone is connected, this often the library minds its time-outs and the tree is surveyed.
+/* While anyone is connected, this often the library checks its time-outs and the tree is surveyed.
  */
 static const double TICK_S = 0.5;
 /* After a change the survey comes sooner, but late enough for one to cover a whole scene. */
@@ -33,8 +33,8 @@ typedef struct {
 
 typedef struct {
     Daemon *daemon;
-    Acceptor acceptor;
-    Pump pump;
+    TcpListener server_socket;
+    LwsPoll poller;
     TxWorkerPool *pool;
     TX_ARRAY(Connection *) connections; /* oldest first */
     WebSockets clients;
@@ -58,7 +58,7 @@ static void tick(void *context)
     if (http->clients.count > 0)
         owners_survey(&http->owners, http->daemon->server, tell_of_path, http);
     if (http->connections.count > 0) {
-        pump_stir(&http->pump);
+        poller_wake(&http->poller);
         loop_after(http->daemon->loop, TICK_S, tick, http);
     }
 }
@@ -150,7 +150,7 @@ static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *
     for (size_t i = 0; http && i < http->connections.count; i++) {
         if (http->connections.items[i]->socket != socket)
             continue;
-        pump_stir(&http->pump);
+        poller_wake(&http->poller);
         return handle(http, i, reason, bytes, size) ? 0 : -1;
     }
     return 0;
@@ -183,7 +183,7 @@ static void take_connection(void *context, int descriptor, const NetAddress *add
         return;
     }
     connection->address = *address;
-    connection->socket = pump_adopt(&http->pump, descriptor);
+    connection->socket = poller_adopt(&http->poller, descriptor);
     if (!connection->socket)
         forget(http, http->connections.count - 1);
     tick_soon(http);
@@ -193,7 +193,7 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
 {
     Http *http = self;
     http->daemon = daemon;
-    http->clients = (WebSockets){daemon, .pump = &http->pump};
+    http->clients = (WebSockets){daemon, .poller = &http->poller};
     const TxListener listener = {http, .change = pass_change, .notice = pass_notice};
     return tx_server_listen(daemon->server, &listener, error);
 }
@@ -201,9 +201,9 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
 static TxStatus open_port(Http *http, TxError *error)
 {
     Daemon *daemon = http->daemon;
-    http->acceptor = (Acceptor){daemon, take_connection, .context = http};
+    http->server_socket = (TcpListener){daemon, take_connection, .context = http};
     const TxStatus status =
-        acceptor_open(&http->acceptor, (int)daemon->options.http_port, "http-port", error);
+        tcp_listener_open(&http->server_socket, (int)daemon->options.http_port, "http-port", error);
     if (status != TX_OK)
         return status;
     /* A pool of its own, so that a long load or bake never keeps the page waiting. */
@@ -211,7 +211,7 @@ static TxStatus open_port(Http *http, TxError *error)
     if (!http->pool)
         return tx_no_memory(error);
     json_object_seed(0); /* before two threads use the library */
-    return pump_open(&http->pump, daemon->loop, MAX_CONNECTIONS, on_event, http, error);
+    return poller_open(&http->poller, daemon->loop, MAX_CONNECTIONS, on_event, http, error);
 }
 
 static TxStatus start(void *self, Daemon *daemon, TxError *error)
@@ -223,13 +223,13 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
     /* Sound matters more than a page that nobody has asked for. */
     if (status != TX_OK && !options_has(&daemon->options, "http-port")) {
         log_warning("going on without the web page and OSCQuery: %s", error->text);
-        acceptor_close(&http->acceptor);
+        tcp_listener_close(&http->server_socket);
         return TX_OK;
     }
     char text[NET_TEXT_SIZE];
-    for (size_t i = 0; status == TX_OK && i < http->acceptor.listeners.count; i++)
+    for (size_t i = 0; status == TX_OK && i < http->server_socket.listeners.count; i++)
         log_info("the web page and OSCQuery are at http://%s/",
-                 net_address_text(&http->acceptor.listeners.addresses[i], text));
+                 net_address_text(&http->server_socket.listeners.addresses[i], text));
     return status;
 }
 
@@ -258,7 +258,7 @@ static void advance_exchanges(Http *http)
         }
         if (exchange_poll(&connection->exchange)) {
             lws_callback_on_writable(connection->socket);
-            pump_stir(&http->pump);
+            poller_wake(&http->poller);
         }
     }
     if (routed)
@@ -274,8 +274,8 @@ static void turn(void *self, Daemon *daemon)
 static void stop(void *self, Daemon *daemon)
 {
     Http *http = self;
-    acceptor_close(&http->acceptor);
-    pump_close(&http->pump);
+    tcp_listener_close(&http->server_socket);
+    poller_close(&http->poller);
     while (http->connections.count > 0)
         forget(http, 0);
     loop_cancel(daemon->loop, tick, http);

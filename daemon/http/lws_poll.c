@@ -22,24 +22,24 @@ static const double LONGEST_RUN_S = 0.005;
 
 static void run(void *context)
 {
-    Pump *pump = context;
+    LwsPoll *poller = context;
     const double until_s = tx_monotonic_s() + LONGEST_RUN_S;
-    while (pump->passes_due > 0) {
-        pump->passes_due--;
-        lws_service(pump->context, WITHOUT_WAITING);
+    while (poller->passes_due > 0) {
+        poller->passes_due--;
+        lws_service(poller->context, WITHOUT_WAITING);
         if (tx_monotonic_s() > until_s)
             break;
     }
-    if (pump->passes_due > 0)
-        loop_after(pump->loop, 0, run, pump);
+    if (poller->passes_due > 0)
+        loop_after(poller->loop, 0, run, poller);
     else
-        loop_cancel(pump->loop, run, pump);
+        loop_cancel(poller->loop, run, poller);
 }
 
-void pump_stir(Pump *pump)
+void poller_wake(LwsPoll *poller)
 {
-    pump->passes_due = QUIET_PASSES;
-    loop_after(pump->loop, 0, run, pump);
+    poller->passes_due = QUIET_PASSES;
+    loop_after(poller->loop, 0, run, poller);
 }
 
 static void take_edges(void *context, int descriptor, short events)
@@ -47,21 +47,21 @@ static void take_edges(void *context, int descriptor, short events)
     (void)events;
     struct epoll_event edges[EDGES_AT_ONCE];
     epoll_wait(descriptor, edges, EDGES_AT_ONCE, 0);
-    pump_stir(context);
+    poller_wake(context);
 }
 
-TxStatus pump_open(Pump *pump, Loop *loop, unsigned max_sockets, lws_callback_function *callback,
-                   void *user, TxError *error)
+TxStatus poller_open(LwsPoll *poller, Loop *loop, unsigned max_sockets,
+                     lws_callback_function *callback, void *user, TxError *error)
 {
     /* With a smaller packet size the library would stop short of filling a socket, and so leave
      * work for which no edge comes. */
-    *pump = (Pump){loop,
-                   {{.name = "http", .callback = callback, .tx_packet_size = INT_MAX / 2}},
-                   .edges = epoll_create1(EPOLL_CLOEXEC)};
-    if (pump->edges < 0)
+    *poller = (LwsPoll){loop,
+                        {{.name = "http", .callback = callback, .tx_packet_size = INT_MAX / 2}},
+                        .edges = epoll_create1(EPOLL_CLOEXEC)};
+    if (poller->edges < 0)
         return tx_fail_errno(error, "the HTTP port");
     const struct lws_context_creation_info setup = {
-        .protocols = pump->protocols,
+        .protocols = poller->protocols,
         .port = CONTEXT_PORT_NO_LISTEN_SERVER,
         .max_http_header_data = MAX_HEADER_BYTES,
         .gid = -1,
@@ -71,32 +71,32 @@ TxStatus pump_open(Pump *pump, Loop *loop, unsigned max_sockets, lws_callback_fu
         .fd_limit_per_thread = max_sockets + OWN_DESCRIPTORS,
     };
     lws_set_log_level(0, NULL);
-    if (loop_watch(loop, pump->edges, POLLIN, take_edges, pump))
-        pump->context = lws_create_context(&setup);
-    if (pump->context)
+    if (loop_watch(loop, poller->edges, POLLIN, take_edges, poller))
+        poller->context = lws_create_context(&setup);
+    if (poller->context)
         return TX_OK;
-    loop_unwatch(loop, pump->edges);
-    close(pump->edges);
+    loop_unwatch(loop, poller->edges);
+    close(poller->edges);
     return tx_fail(error, TX_IO, "libwebsockets could not start");
 }
 
-void pump_close(Pump *pump)
+void poller_close(LwsPoll *poller)
 {
-    if (!pump->context)
+    if (!poller->context)
         return;
-    run(pump);
-    lws_context_destroy(pump->context);
-    pump->context = NULL;
-    loop_cancel(pump->loop, run, pump);
-    loop_unwatch(pump->loop, pump->edges);
-    close(pump->edges);
+    run(poller);
+    lws_context_destroy(poller->context);
+    poller->context = NULL;
+    loop_cancel(poller->loop, run, poller);
+    loop_unwatch(poller->loop, poller->edges);
+    close(poller->edges);
 }
 
-struct lws *pump_adopt(Pump *pump, int descriptor)
+struct lws *poller_adopt(LwsPoll *poller, int descriptor)
 {
     struct epoll_event any_edge = {.events = EPOLLIN | EPOLLOUT | EPOLLRDHUP | EPOLLET};
-    if (epoll_ctl(pump->edges, EPOLL_CTL_ADD, descriptor, &any_edge) == 0)
-        return lws_adopt_socket(pump->context, descriptor);
+    if (epoll_ctl(poller->edges, EPOLL_CTL_ADD, descriptor, &any_edge) == 0)
+        return lws_adopt_socket(poller->context, descriptor);
     close(descriptor);
     return NULL;
 }

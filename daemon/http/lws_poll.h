@@ -18,20 +18,20 @@ typedef struct {
     struct lws_context *context; /* NULL unless it is open */
     int edges;
     int passes_due;
-} Pump;
+} LwsPoll;
 
 /* `callback` finds `user` with lws_context_user(). */
-TxStatus pump_open(Pump *pump, Loop *loop, unsigned max_sockets, lws_callback_function *callback,
-                   void *user, TxError *error);
-/* Sends what can still be sent, and closes the sockets. Accepts a pump that is zeroed, or failed to
- * open. */
-void pump_close(Pump *pump);
+TxStatus poller_open(LwsPoll *poller, Loop *loop, unsigned max_sockets,
+                     lws_callback_function *callback, void *user, TxError *error);
+/* Sends what can still be sent, and closes the sockets. Accepts a poller that is zeroed, or failed
+ * to open. */
+void poller_close(LwsPoll *poller);
 
 /* Takes over the descriptor, even when it returns NULL. */
-struct lws *pump_adopt(Pump *pump, int descriptor);
+struct lws *poller_adopt(LwsPoll *poller, int descriptor);
 
 /* Says that the library may have work: it has just called back, or has been asked for something.
  * It does that work in the loop's next turn. */
-void pump_stir(Pump *pump);
+void poller_wake(LwsPoll *poller);
 
 #endif

@@ -38,21 +38,21 @@ typedef struct {
     const TxGroup *group; /* whose first parameter stands for it */
     int parts;            /* of its addresses, up to the last name */
     size_t listed;
-} Census;
+} Listing;
 
 static void note_owner(void *context, const TxCall *call)
 {
-    Census *census = context;
-    if (call->group != census->group || call->index != 0 || census->listed++ >= MAX_LISTED)
+    Listing *listing = context;
+    if (call->group != listing->group || call->index != 0 || listing->listed++ >= MAX_LISTED)
         return;
-    char *path = strndup(call->address, length_of_parts(call->address, census->parts));
-    if (!path || !TX_PUSH(census->owners, path)) {
-        census->out_of_memory = true;
+    char *path = strndup(call->address, length_of_parts(call->address, listing->parts));
+    if (!path || !TX_PUSH(listing->owners, path)) {
+        listing->out_of_memory = true;
         free(path);
     }
 }
 
-static void count_group(Census *census, TxServer *server, const TxGroup *group)
+static void count_group(Listing *listing, TxServer *server, const TxGroup *group)
 {
     char pattern[TX_ADDRESS_SIZE];
     tx_table_template(group, 0, pattern);
@@ -61,10 +61,10 @@ static void count_group(Census *census, TxServer *server, const TxGroup *group)
         name[1] = '*';
     if (!last)
         return;
-    census->group = group;
-    census->parts = count_parts(pattern, last);
-    census->listed = 0;
-    tx_table_walk(server, pattern, note_owner, census);
+    listing->group = group;
+    listing->parts = count_parts(pattern, last);
+    listing->listed = 0;
+    tx_table_walk(server, pattern, note_owner, listing);
 }
 
 /* A slash sorts first, so that what lies under an owner comes straight after it. */
@@ -133,27 +133,27 @@ static void note_missing(News *news, const char *command, const Owners *these, c
 
 void owners_survey(Owners *known, TxServer *server, PathNews *tell, void *context)
 {
-    Census census = {0};
+    Listing listing = {0};
     const TxGroup *group = NULL;
     for (size_t n = 0; (group = tx_table_group(server, n)); n++) {
         if (group->params.count > 0)
-            count_group(&census, server, group);
+            count_group(&listing, server, group);
     }
-    if (census.out_of_memory) {
-        owners_clear(&census.owners);
+    if (listing.out_of_memory) {
+        owners_clear(&listing.owners);
         return;
     }
-    sort_once_each(&census.owners);
+    sort_once_each(&listing.owners);
 
     News news = {0};
-    note_missing(&news, "PATH_REMOVED", known, &census.owners);
-    note_missing(&news, "PATH_ADDED", &census.owners, known);
+    note_missing(&news, "PATH_REMOVED", known, &listing.owners);
+    note_missing(&news, "PATH_ADDED", &listing.owners, known);
     for (size_t i = 0; i < news.count && news.count <= MAX_TOLD_SINGLY; i++)
         tell(context, news.commands[i], news.paths[i]);
     if (news.count > 0)
         tell(context, "PATH_CHANGED", *news.common ? news.common : "/");
     owners_clear(known);
-    *known = census.owners;
+    *known = listing.owners;
 }
 
 void owners_clear(Owners *owners)

@@ -13,7 +13,7 @@ enum {
     WRITES_AT_ONCE = 256,
 };
 
-/* In the backlog each of these is followed by LWS_PRE bytes for the library, and then the message.
+/* In the queue each of these is followed by LWS_PRE bytes for the library, and then the message.
  */
 typedef struct {
     enum lws_write_protocol kind;
@@ -27,7 +27,7 @@ struct WebSocket {
     struct lws *socket;
     Peer *peer;
     TX_ARRAY(uint8_t) incoming; /* the parts of a message that is not whole yet */
-    Backlog backlog;
+    SendQueue queue;
     json_t *listened; /* an object that serves as a set of addresses */
     bool listens_to_all;
     bool dropped;
@@ -40,7 +40,7 @@ static void drop(WebSocket *client, const char *reason)
                 reason);
     client->dropped = true;
     lws_set_timeout(client->socket, PENDING_TIMEOUT_USER_OK, LWS_TO_KILL_ASYNC);
-    pump_stir(client->all->pump);
+    poller_wake(client->all->poller);
 }
 
 /* Room for a message of up to `size` bytes, which post() then sends; or NULL. */
@@ -48,7 +48,7 @@ static void *reserve(WebSocket *client, size_t size)
 {
     if (client->dropped)
         return NULL;
-    uint8_t *room = backlog_reserve(&client->backlog, HEAD_BYTES + size);
+    uint8_t *room = queue_reserve(&client->queue, HEAD_BYTES + size);
     if (room)
         return room + HEAD_BYTES;
     drop(client, "its messages pile up faster than it reads them");
@@ -57,19 +57,19 @@ static void *reserve(WebSocket *client, size_t size)
 
 static void await_writing(WebSocket *client)
 {
-    lws_set_timeout(client->socket, PENDING_TIMEOUT_USER_OK, BACKLOG_STALL_S);
+    lws_set_timeout(client->socket, PENDING_TIMEOUT_USER_OK, QUEUE_STALL_S);
     lws_callback_on_writable(client->socket);
-    pump_stir(client->all->pump);
+    poller_wake(client->all->poller);
 }
 
 static void post(WebSocket *client, uint8_t *message, Envelope envelope)
 {
     if (envelope.size == 0)
         return;
-    if (backlog_size(&client->backlog) == 0)
+    if (queue_size(&client->queue) == 0)
         await_writing(client);
     memcpy(message - HEAD_BYTES, &envelope, sizeof envelope);
-    backlog_add(&client->backlog, HEAD_BYTES + envelope.size);
+    queue_add(&client->queue, HEAD_BYTES + envelope.size);
 }
 
 static void send_osc(void *context, const TxMessage *message)
@@ -104,10 +104,10 @@ void websocket_tell(WebSocket *client, const TxMessage *message)
 static bool write_next(WebSocket *client)
 {
     Envelope envelope;
-    uint8_t *front = backlog_front(&client->backlog);
+    uint8_t *front = queue_front(&client->queue);
     memcpy(&envelope, front, sizeof envelope);
     const int written = lws_write(client->socket, front + HEAD_BYTES, envelope.size, envelope.kind);
-    backlog_take(&client->backlog, HEAD_BYTES + envelope.size);
+    queue_drop(&client->queue, HEAD_BYTES + envelope.size);
     return written >= 0;
 }
 
@@ -115,13 +115,13 @@ bool websocket_write(WebSocket *client)
 {
     if (client->dropped)
         return false;
-    for (int i = 0; i < WRITES_AT_ONCE && backlog_size(&client->backlog) > 0; i++) {
+    for (int i = 0; i < WRITES_AT_ONCE && queue_size(&client->queue) > 0; i++) {
         if (i > 0 && lws_send_pipe_choked(client->socket))
             break;
         if (!write_next(client))
             return false;
     }
-    if (backlog_size(&client->backlog) > 0)
+    if (queue_size(&client->queue) > 0)
         await_writing(client);
     else
         lws_set_timeout(client->socket, NO_PENDING_TIMEOUT, 0);
@@ -198,7 +198,7 @@ WebSocket *websocket_open(WebSockets *all, struct lws *socket, const NetAddress 
     if (!client)
         return NULL;
     *client = (WebSocket){all, socket, peer_open(all->daemon, from, send_osc, client),
-                          .backlog.all_room = &all->backlog_bytes, .listened = json_object()};
+                          .queue.all_room = &all->queued_bytes, .listened = json_object()};
     all->count++;
     if (client->peer && client->listened)
         return client;
@@ -213,7 +213,7 @@ void websocket_close(WebSocket *client)
     peer_close(client->peer);
     json_decref(client->listened);
     free(client->incoming.items);
-    backlog_clear(&client->backlog);
+    queue_clear(&client->queue);
     client->all->count--;
     free(client);
 }

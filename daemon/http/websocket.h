@@ -11,9 +11,9 @@ typedef struct WebSocket WebSocket;
 /* What all clients share. */
 typedef struct {
     Daemon *daemon;
-    Pump *pump;
+    LwsPoll *poller;
     size_t count;
-    size_t backlog_bytes; /* the room that they have taken */
+    size_t queued_bytes; /* the room that they have taken */
 } WebSockets;
 
 /* Returns NULL if the host is not allowed or there is no room. */

@@ -4,47 +4,47 @@
 
 #include <stdlib.h>
 
-uint8_t *backlog_reserve(Backlog *backlog, size_t size)
+uint8_t *queue_reserve(SendQueue *queue, size_t size)
 {
-    const size_t room = backlog->bytes.room;
-    const size_t wanted = backlog->bytes.count + size;
-    const size_t limit = *backlog->all_room > BACKLOG_ALL_BYTES ? TX_MAX(room, BACKLOG_OWN_BYTES)
-                                                                : BACKLOG_MAX_BYTES;
-    if (wanted > limit || !tx_array_reserve(&backlog->bytes.items, &backlog->bytes.room, wanted, 1))
+    const size_t room = queue->bytes.room;
+    const size_t wanted = queue->bytes.count + size;
+    const size_t limit =
+        *queue->all_room > QUEUE_ALL_BYTES ? TX_MAX(room, QUEUE_OWN_BYTES) : QUEUE_MAX_BYTES;
+    if (wanted > limit || !tx_array_reserve(&queue->bytes.items, &queue->bytes.room, wanted, 1))
         return NULL;
-    *backlog->all_room += backlog->bytes.room - room;
-    return backlog->bytes.items + backlog->bytes.count;
+    *queue->all_room += queue->bytes.room - room;
+    return queue->bytes.items + queue->bytes.count;
 }
 
-void backlog_add(Backlog *backlog, size_t size)
+void queue_add(SendQueue *queue, size_t size)
 {
-    backlog->bytes.count += size;
+    queue->bytes.count += size;
 }
 
-size_t backlog_size(const Backlog *backlog)
+size_t queue_size(const SendQueue *queue)
 {
-    return backlog->bytes.count - backlog->taken;
+    return queue->bytes.count - queue->taken;
 }
 
-uint8_t *backlog_front(const Backlog *backlog)
+uint8_t *queue_front(const SendQueue *queue)
 {
-    return backlog->bytes.items + backlog->taken;
+    return queue->bytes.items + queue->taken;
 }
 
-void backlog_take(Backlog *backlog, size_t size)
+void queue_drop(SendQueue *queue, size_t size)
 {
-    backlog->taken += size;
-    if (backlog_size(backlog) == 0) {
-        backlog_clear(backlog);
-    } else if (backlog->taken > backlog_size(backlog)) {
-        TX_REMOVE(backlog->bytes, 0, backlog->taken);
-        backlog->taken = 0;
+    queue->taken += size;
+    if (queue_size(queue) == 0) {
+        queue_clear(queue);
+    } else if (queue->taken > queue_size(queue)) {
+        TX_REMOVE(queue->bytes, 0, queue->taken);
+        queue->taken = 0;
     }
 }
 
-void backlog_clear(Backlog *backlog)
+void queue_clear(SendQueue *queue)
 {
-    *backlog->all_room -= backlog->bytes.room;
-    free(backlog->bytes.items);
-    *backlog = (Backlog){.all_room = backlog->all_room};
+    *queue->all_room -= queue->bytes.room;
+    free(queue->bytes.items);
+    *queue = (SendQueue){.all_room = queue->all_room};
 }

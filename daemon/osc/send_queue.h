@@ -7,27 +7,27 @@
 #include <stdint.h>
 
 enum {
-    BACKLOG_MAX_BYTES = 16 << 20, /* the help for every address of every voice fits */
-    BACKLOG_ALL_BYTES = 64 << 20,
-    BACKLOG_OWN_BYTES = 128 << 10, /* that a peer may have whatever the others have taken */
-    BACKLOG_STALL_S = 10,          /* a peer that takes none of it for this long is dropped */
+    QUEUE_MAX_BYTES = 16 << 20, /* the help for every address of every voice fits */
+    QUEUE_ALL_BYTES = 64 << 20,
+    QUEUE_OWN_BYTES = 128 << 10, /* that a peer may have whatever the others have taken */
+    QUEUE_STALL_S = 10,          /* a peer that takes none of it for this long is dropped */
 };
 
 /* Set the first, and zero the rest. */
 typedef struct {
-    size_t *all_room;        /* the memory that the backlogs of one transport have taken */
+    size_t *all_room;        /* the memory that the queues of one transport have taken */
     TX_ARRAY(uint8_t) bytes; /* has no room while it is empty */
     size_t taken;            /* of `bytes`, by the peer */
-} Backlog;
+} SendQueue;
 
 /* Room for `size` bytes at the end, or NULL if that is too much. backlog_add() keeps some. */
-uint8_t *backlog_reserve(Backlog *backlog, size_t size);
-void backlog_add(Backlog *backlog, size_t size);
+uint8_t *queue_reserve(SendQueue *queue, size_t size);
+void queue_add(SendQueue *queue, size_t size);
 
-size_t backlog_size(const Backlog *backlog);
-uint8_t *backlog_front(const Backlog *backlog);
+size_t queue_size(const SendQueue *queue);
+uint8_t *queue_front(const SendQueue *queue);
 /* Drops `size` bytes from the front. */
-void backlog_take(Backlog *backlog, size_t size);
-void backlog_clear(Backlog *backlog);
+void queue_drop(SendQueue *queue, size_t size);
+void queue_clear(SendQueue *queue);
 
 #endif

@@ -25,18 +25,18 @@ typedef struct {
     Tcp *tcp;
     int descriptor;
     Peer *peer;
-    bool finished;     /* it has sent all that it will, and goes when its backlog has */
+    bool finished;     /* it has sent all that it will, and goes when its queue has */
     const char *fault; /* why it is to be dropped, or NULL; empty if it simply went */
     bool heard;        /* a whole packet has come */
-    double moved_s;    /* when its backlog began, or last shrank */
-    Backlog backlog;
+    double moved_s;    /* when its queue began, or last shrank */
+    SendQueue queue;
     Deframer deframer;
 } Connection;
 
 struct Tcp {
     Daemon *daemon;
-    Acceptor acceptor;
-    size_t backlog_bytes; /* the room that all connections have taken */
+    TcpListener server_socket;
+    size_t queued_bytes; /* the room that all connections have taken */
     size_t count;
     Connection *connections[MAX_CONNECTIONS];
     uint8_t outgoing[MAX_REPLY_BYTES];
@@ -49,29 +49,29 @@ static void send_reply(void *context, const TxMessage *message)
     const size_t size = connection->fault ? 0 : osc_encode(message, packet, MAX_REPLY_BYTES);
     if (size == 0)
         return;
-    uint8_t *room = backlog_reserve(&connection->backlog, framed_size_limit(size));
+    uint8_t *room = queue_reserve(&connection->queue, framed_size_limit(size));
     if (!room) {
         connection->fault = "its replies pile up faster than it reads them";
         return;
     }
-    if (backlog_size(&connection->backlog) == 0)
+    if (queue_size(&connection->queue) == 0)
         connection->moved_s = tx_monotonic_s();
-    backlog_add(&connection->backlog, enframe(connection->deframer.framing, packet, size, room));
+    queue_add(&connection->queue, enframe(connection->deframer.framing, packet, size, room));
 }
 
 static void flush(Connection *connection)
 {
-    Backlog *backlog = &connection->backlog;
-    if (backlog_size(backlog) == 0)
+    SendQueue *queue = &connection->queue;
+    if (queue_size(queue) == 0)
         return;
     const ssize_t sent =
-        send(connection->descriptor, backlog_front(backlog), backlog_size(backlog), MSG_NOSIGNAL);
+        send(connection->descriptor, queue_front(queue), queue_size(queue), MSG_NOSIGNAL);
     if (sent > 0) {
-        backlog_take(backlog, (size_t)sent);
+        queue_drop(queue, (size_t)sent);
         connection->moved_s = tx_monotonic_s();
     } else if (errno != EAGAIN && errno != EINTR) {
         connection->fault = "";
-    } else if (tx_monotonic_s() - connection->moved_s > BACKLOG_STALL_S) {
+    } else if (tx_monotonic_s() - connection->moved_s > QUEUE_STALL_S) {
         connection->fault = "it has stopped reading its replies";
     }
 }
@@ -116,7 +116,7 @@ static void drop(Tcp *tcp, size_t index)
     peer_close(connection->peer);
     loop_unwatch(tcp->daemon->loop, connection->descriptor);
     close(connection->descriptor);
-    backlog_clear(&connection->backlog);
+    queue_clear(&connection->queue);
     free(connection);
 }
 
@@ -146,7 +146,7 @@ static bool admit(Tcp *tcp, int descriptor, const NetAddress *address)
     if (!connection)
         return false;
     connection->tcp = tcp;
-    connection->backlog.all_room = &tcp->backlog_bytes;
+    connection->queue.all_room = &tcp->queued_bytes;
     connection->descriptor = descriptor;
     connection->peer = peer_open(tcp->daemon, address, send_reply, connection);
     if (connection->peer && !make_room(tcp, connection->peer->sender.confined)) {
@@ -158,7 +158,7 @@ static bool admit(Tcp *tcp, int descriptor, const NetAddress *address)
         return true;
     }
     peer_close(connection->peer);
-    backlog_clear(&connection->backlog);
+    queue_clear(&connection->queue);
     free(connection);
     return false;
 }
@@ -173,9 +173,10 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
 {
     Tcp *tcp = self;
     tcp->daemon = daemon;
-    tcp->acceptor = (Acceptor){daemon, accepted, .context = tcp};
-    const TxStatus status = acceptor_open(&tcp->acceptor, (int)daemon->options.port, "port", error);
-    const Listeners *listeners = &tcp->acceptor.listeners;
+    tcp->server_socket = (TcpListener){daemon, accepted, .context = tcp};
+    const TxStatus status =
+        tcp_listener_open(&tcp->server_socket, (int)daemon->options.port, "port", error);
+    const Listeners *listeners = &tcp->server_socket.listeners;
     char text[NET_TEXT_SIZE];
     for (size_t i = 0; i < listeners->count && status == TX_OK; i++)
         log_info("listening for OSC on %s, UDP and TCP",
@@ -191,8 +192,8 @@ static void turn(void *self, Daemon *daemon)
         Connection *connection = tcp->connections[i];
         if (!connection->fault)
             flush(connection);
-        const short events = (connection->finished ? 0 : POLLIN) |
-                             (backlog_size(&connection->backlog) ? POLLOUT : 0);
+        const short events =
+            (connection->finished ? 0 : POLLIN) | (queue_size(&connection->queue) ? POLLOUT : 0);
         if (connection->fault || !events)
             drop(tcp, i);
         else
@@ -206,7 +207,7 @@ static void stop(void *self, Daemon *daemon)
     turn(tcp, daemon);
     while (tcp->count > 0)
         drop(tcp, 0);
-    acceptor_close(&tcp->acceptor);
+    tcp_listener_close(&tcp->server_socket);
 }
 
 const Service tcp_service = {.size = sizeof(Tcp), .start = start, .turn = turn, .stop = stop};

@@ -25,11 +25,11 @@ static void tune(int descriptor)
 
 static LoopReady accept_one;
 
-static bool watch(Acceptor *acceptor, short events)
+static bool watch(TcpListener *server_socket, short events)
 {
-    for (size_t i = 0; i < acceptor->listeners.count; i++) {
-        if (!loop_watch(acceptor->daemon->loop, acceptor->listeners.descriptors[i], events,
-                        accept_one, acceptor))
+    for (size_t i = 0; i < server_socket->listeners.count; i++) {
+        if (!loop_watch(server_socket->daemon->loop, server_socket->listeners.descriptors[i],
+                        events, accept_one, server_socket))
             return false;
     }
     return true;
@@ -43,32 +43,32 @@ static void end_rest(void *context)
 static void accept_one(void *context, int listener, short events)
 {
     (void)events;
-    Acceptor *acceptor = context;
+    TcpListener *server_socket = context;
     NetAddress address = {0};
     socklen_t size = sizeof address;
     const int descriptor = accept4(listener, &address.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
     if (descriptor >= 0) {
         tune(descriptor);
-        acceptor->accepted(acceptor->context, descriptor, &address);
+        server_socket->accepted(server_socket->context, descriptor, &address);
     } else if (errno == EMFILE || errno == ENFILE || errno == ENOMEM) {
         log_refusal("cannot take a TCP connection: %s", strerror(errno));
-        if (loop_after(acceptor->daemon->loop, REST_S, end_rest, acceptor))
-            watch(acceptor, 0);
+        if (loop_after(server_socket->daemon->loop, REST_S, end_rest, server_socket))
+            watch(server_socket, 0);
     }
 }
 
-TxStatus acceptor_open(Acceptor *acceptor, int port, const char *option, TxError *error)
+TxStatus tcp_listener_open(TcpListener *server_socket, int port, const char *option, TxError *error)
 {
-    const TxStatus status = net_listen(&acceptor->listeners, &acceptor->daemon->options,
+    const TxStatus status = net_listen(&server_socket->listeners, &server_socket->daemon->options,
                                        SOCK_STREAM, port, option, error);
-    return status != TX_OK || watch(acceptor, POLLIN) ? status : tx_no_memory(error);
+    return status != TX_OK || watch(server_socket, POLLIN) ? status : tx_no_memory(error);
 }
 
-void acceptor_close(Acceptor *acceptor)
+void tcp_listener_close(TcpListener *server_socket)
 {
-    for (size_t i = 0; i < acceptor->listeners.count; i++) {
-        loop_unwatch(acceptor->daemon->loop, acceptor->listeners.descriptors[i]);
-        loop_cancel(acceptor->daemon->loop, end_rest, acceptor);
+    for (size_t i = 0; i < server_socket->listeners.count; i++) {
+        loop_unwatch(server_socket->daemon->loop, server_socket->listeners.descriptors[i]);
+        loop_cancel(server_socket->daemon->loop, end_rest, server_socket);
     }
-    net_close(&acceptor->listeners);
+    net_close(&server_socket->listeners);
 }

@@ -14,10 +14,11 @@ typedef struct {
     Accepted *accepted;
     void *context;
     Listeners listeners;
-} Acceptor;
+} TcpListener;
 
 /* `option` names the option that would choose another port. Close it whatever the result. */
-TxStatus acceptor_open(Acceptor *acceptor, int port, const char *option, TxError *error);
-void acceptor_close(Acceptor *acceptor);
+TxStatus tcp_listener_open(TcpListener *server_socket, int port, const char *option,
+                           TxError *error);
+void tcp_listener_close(TcpListener *server_socket);
 
 #endif

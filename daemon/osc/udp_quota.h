@@ -10,10 +10,10 @@ enum { QUOTA_HOSTS = 64 }; /* that have lately been sent to */
 
 /* Zero it before its first use. */
 typedef struct {
-    Allowance total;
+    RateLimiter total;
     struct {
         NetAddress address;
-        Allowance allowance;
+        RateLimiter limiter;
     } hosts[QUOTA_HOSTS];
 } Quota;
 

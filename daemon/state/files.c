@@ -38,8 +38,8 @@ static TxStatus take_lock(StateFiles *files, TxError *error)
     return tx_fail(error, TX_DENIED, "another daemon holds %s; give this one its own --name", path);
 }
 
-/* A daemon that is killed while it writes leaves a draft behind; see base/file.h. */
-static void remove_drafts(const char *directory, const char *name)
+/* A daemon that is killed while it writes leaves a temporary file behind; see os/file.h. */
+static void remove_temporary_files(const char *directory, const char *name)
 {
     char pattern[NAME_MAX];
     snprintf(pattern, sizeof pattern, ".%s.*.part", name);
@@ -153,7 +153,7 @@ TxStatus state_files_open(StateFiles *files, const char *directory, const char *
     TxStatus status = take_lock(files, error);
     if (status != TX_OK)
         return status;
-    remove_drafts(directory, name);
+    remove_temporary_files(directory, name);
     Condition condition = MISSING;
     status = read_pair(files, server, state, &condition, error);
     return status == TX_OK && condition == NEWER ? step_aside(files, server, state, error) : status;
@@ -180,17 +180,17 @@ static void keep_previous(const StateFiles *files, const char *current)
 static TxStatus write_current(const StateFiles *files, const char *text, TxError *error)
 {
     char current[PATH_MAX];
-    TxAtomicFile draft = {.descriptor = -1};
+    TxAtomicFile temporary = {.descriptor = -1};
     TxStatus status = tx_make_directory(files->directory, error);
     if (status == TX_OK)
-        status = tx_atomic_file_open(&draft, path_of(files, current_ending, current), error);
+        status = tx_atomic_file_open(&temporary, path_of(files, current_ending, current), error);
     if (status == TX_OK)
-        status = tx_atomic_file_write(&draft, text, strlen(text), error);
+        status = tx_atomic_file_write(&temporary, text, strlen(text), error);
     if (status == TX_OK) {
         keep_previous(files, current);
-        status = tx_atomic_file_commit(&draft, true, error);
+        status = tx_atomic_file_commit(&temporary, true, error);
     }
-    tx_atomic_file_abandon(&draft);
+    tx_atomic_file_abandon(&temporary);
     return status;
 }
 

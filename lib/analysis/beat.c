@@ -11,7 +11,7 @@
 enum {
     SHORTEST_LAG = 4,
     LONGEST_LAG = 6 * TX_HOPS_PER_SECOND,
-    FEWEST_PERIODS = 3,
+    FEWEST_BEATS = 3,
     /* Changes slower than this are drift, and are taken out. */
     DRIFT_HOPS = 3 * TX_HOPS_PER_SECOND,
     /* A long sound is judged from a few excerpts. */
@@ -23,7 +23,7 @@ enum {
 static const float LEAST_STRENGTH = 0.2f;
 static const float LEAST_CERTAINTY = 2.5f;
 static const float LEAST_PROMINENCE = 0.14f;
-/* The period is the first peak that is this near the highest, and of which that is a multiple. */
+/* The beat is the first peak that is this near the highest, and of which that is a multiple. */
 static const float NEARLY_HIGHEST = 0.85f;
 /* Less change than this, in units of the wavering of noise, is only that of rounding or of a
  * steady tone's phase within the frame. */
@@ -151,7 +151,7 @@ static bool divides(double lag, double multiple)
 
 static size_t choose_lag(const Work *work)
 {
-    const size_t longest = TX_MIN((size_t)LONGEST_LAG, work->hops / FEWEST_PERIODS + 1);
+    const size_t longest = TX_MIN((size_t)LONGEST_LAG, work->hops / FEWEST_BEATS + 1);
     size_t best = 0;
     TxPeak highest = {0, 0};
     for (size_t lag = SHORTEST_LAG; lag <= longest; lag++) {
@@ -171,10 +171,10 @@ static size_t choose_lag(const Work *work)
     return best;
 }
 
-/* A stretch of n periods gives the period n times as exactly. */
+/* A stretch of n beats gives the beat n times as exactly. */
 typedef struct {
     double seconds;
-    double periods;
+    double beats;
 } Stretch;
 
 /* Follows the peaks at multiples of `lag` for as long as the beat holds. */
@@ -182,11 +182,11 @@ static Stretch follow_peaks(const Work *work, size_t lag)
 {
     const TxPeak first = tx_peak_between(work->smoothed + lag);
     double hops = (double)lag + first.offset;
-    double periods = 1;
+    double beats = 1;
     const size_t reach = TX_MAX(lag / 8, 1);
     for (;;) {
-        const double more = ceil(1.5 * periods);
-        const size_t expected = (size_t)lround(more * hops / periods);
+        const double more = ceil(1.5 * beats);
+        const size_t expected = (size_t)lround(more * hops / beats);
         if (expected + reach >= work->hops * 3 / 4)
             break;
         const size_t found = climb(work->smoothed, expected, reach);
@@ -197,9 +197,9 @@ static Stretch follow_peaks(const Work *work, size_t lag)
         if (fabs(found_hops / more - ((double)lag + first.offset)) > 1)
             break;
         hops = found_hops;
-        periods = more;
+        beats = more;
     }
-    return (Stretch){hops / TX_HOPS_PER_SECOND, periods};
+    return (Stretch){hops / TX_HOPS_PER_SECOND, beats};
 }
 
 /* If most onsets have a twin a stretch later, corrects the stretch to their mean distance. */
@@ -230,16 +230,16 @@ static double refine(const Work *work, size_t lag, const TxOnsets *onsets)
     Stretch best = follow_peaks(work, lag);
     for (Stretch next = best; fit_to_onsets(onsets, &next);) {
         best = next;
-        next = (Stretch){2 * best.seconds, 2 * best.periods};
+        next = (Stretch){2 * best.seconds, 2 * best.beats};
     }
-    return best.seconds / best.periods;
+    return best.seconds / best.beats;
 }
 
 bool tx_find_beat(const TxLevels *levels, TxSpan hops, const TxOnsets *onsets, TxBeat *beat)
 {
     *beat = (TxBeat){0};
     const size_t count = (size_t)TX_MIN(tx_span_length(hops), EXCERPT_HOPS);
-    if (count < (size_t)FEWEST_PERIODS * 2 * SHORTEST_LAG)
+    if (count < (size_t)FEWEST_BEATS * 2 * SHORTEST_LAG)
         return true;
     const size_t size = tx_fft_good_size(2 * count);
     Work work = {

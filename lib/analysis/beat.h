@@ -1,4 +1,4 @@
-/* Finds the period at which a sound repeats, from 50 ms to 6 s. A quicker beat gives a multiple. */
+/* Finds the beat at which a sound repeats, from 50 ms to 6 s. A quicker beat gives a multiple. */
 #ifndef TX_ANALYSIS_BEAT_H
 #define TX_ANALYSIS_BEAT_H
 

@@ -11,7 +11,7 @@ typedef struct TxAnalysisBuilder TxAnalysisBuilder;
 TxAnalysisBuilder *tx_analysis_begin(int channels, int rate_hz);
 /* Takes one array of finite samples for each channel. */
 void tx_analysis_feed(TxAnalysisBuilder *builder, const float *const *channels, size_t frames);
-/* Frees the draft. The result has one reference, or is NULL if memory ran out. */
+/* Frees the builder. The result has one reference, or is NULL if memory ran out. */
 TxAnalysis *tx_analysis_finish(TxAnalysisBuilder *builder);
 /* Accepts NULL. */
 void tx_analysis_abandon(TxAnalysisBuilder *builder);

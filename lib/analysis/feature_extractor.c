@@ -25,13 +25,13 @@ struct TxFeatureExtractor {
     TxFft *fft;
     TxPitchFinder *pitch;
     TxCepstrum cepstrum;
-    float *window;   /* sums to 1 */
-    float *pair;     /* two windowed channels, as the real and imaginary parts */
-    float *spectrum; /* complex */
-    float *squares;  /* of its magnitudes */
-    float *power;    /* sums to the mean square */
-    float *hearing;  /* the A-weighting of each bin */
-    float *share;    /* of each bin that goes to the band above it; the rest goes to that below */
+    float *window;    /* sums to 1 */
+    float *pair;      /* two windowed channels, as the real and imaginary parts */
+    float *spectrum;  /* complex */
+    float *squares;   /* of its magnitudes */
+    float *power;     /* sums to the mean square */
+    float *a_weights; /* the A-weighting of each bin */
+    float *share;     /* of each bin that goes to the band above it; the rest goes to that below */
     float power_scale;
     int band_starts[TX_BAND_COUNT + 1]; /* the first bin at or above each band's centre */
     float slope_weights[TX_BAND_COUNT];
@@ -88,7 +88,7 @@ static void make_bands(TxFeatureExtractor *extractor, double widths[TX_BAND_COUN
     for (int bin = 0; bin < extractor->bins; bin++) {
         const double place = TX_CLAMP(tx_band_at(bin * bin_hz(extractor)), 0, TX_BAND_COUNT - 1);
         const int below = (int)place;
-        extractor->hearing[bin] = (float)a_weighting(bin * bin_hz(extractor));
+        extractor->a_weights[bin] = (float)a_weighting(bin * bin_hz(extractor));
         extractor->share[bin] = (float)(place - below);
         widths[below] += 1 - extractor->share[bin];
         widths[below + 1] += extractor->share[bin];
@@ -144,10 +144,10 @@ TxFeatureExtractor *tx_feature_extractor_new(int rate_hz)
     extractor->spectrum = tx_fft_allocate(size, 2 * sizeof(float));
     extractor->squares = tx_fft_allocate(size, sizeof(float));
     extractor->power = tx_fft_allocate(size, sizeof(float));
-    extractor->hearing = tx_fft_allocate(size, sizeof(float));
+    extractor->a_weights = tx_fft_allocate(size, sizeof(float));
     extractor->share = tx_fft_allocate(size, sizeof(float));
     if (!extractor->fft || !extractor->pitch || !extractor->window || !extractor->pair ||
-        !extractor->spectrum || !extractor->squares || !extractor->power || !extractor->hearing ||
+        !extractor->spectrum || !extractor->squares || !extractor->power || !extractor->a_weights ||
         !extractor->share) {
         tx_feature_extractor_free(extractor);
         return NULL;
@@ -171,7 +171,7 @@ void tx_feature_extractor_free(TxFeatureExtractor *extractor)
     free(extractor->spectrum);
     free(extractor->squares);
     free(extractor->power);
-    free(extractor->hearing);
+    free(extractor->a_weights);
     free(extractor->share);
     free(extractor);
 }
@@ -227,8 +227,8 @@ TX_KERNEL(add_power,
         power[bin] += scale * (squares[bin] + squares[size - bin]);
 }
 
-TX_KERNEL(take_moments, (const float *power, const float *hearing, int bins, Moments *moments),
-          (power, hearing, bins, moments))
+TX_KERNEL(take_moments, (const float *power, const float *a_weights, int bins, Moments *moments),
+          (power, a_weights, bins, moments))
 {
     float total = 0;
     float heard = 0;
@@ -239,7 +239,7 @@ TX_KERNEL(take_moments, (const float *power, const float *hearing, int bins, Mom
     for (int bin = 0; bin < bins; bin++) {
         const float magnitude = sqrtf(power[bin]);
         total += power[bin];
-        heard += power[bin] * hearing[bin];
+        heard += power[bin] * a_weights[bin];
         sum += magnitude;
         first += magnitude * (float)bin;
         second += magnitude * (float)bin * (float)bin;
@@ -252,7 +252,7 @@ static float to_db(float power)
     return (float)(10 / M_LN10) * logf(TX_MAX(power, SILENT_POWER));
 }
 
-/* Fills `meter->power`, the energy, and the crossings, in which a louder channel counts more. */
+/* Fills `power`, the energy, and the crossings, in which a louder channel counts more. */
 static void transform(TxFeatureExtractor *extractor, const float *const *channels, int count,
                       float *scalars)
 {
@@ -262,9 +262,9 @@ static void transform(TxFeatureExtractor *extractor, const float *const *channel
     memset(extractor->power, 0, (size_t)extractor->bins * sizeof(float));
     for (int first = 0; first < count; first += 2) {
         /* A channel without a partner is paired with itself, at half the weight. */
-        const int members = TX_MIN(2, count - first);
+        const int in_pair = TX_MIN(2, count - first);
         Waveform waveforms[2];
-        for (int i = 0; i < members; i++) {
+        for (int i = 0; i < in_pair; i++) {
             Waveform *waveform = &waveforms[i];
             survey[extractor->path](channels[first + i], extractor->window, extractor->frames,
                                     waveform);
@@ -273,12 +273,12 @@ static void transform(TxFeatureExtractor *extractor, const float *const *channel
             swing += variance;
             crossings += variance * waveform->crossings;
         }
-        waveforms[1] = waveforms[members - 1];
-        window_pair[extractor->path](channels[first], channels[first + members - 1], waveforms,
+        waveforms[1] = waveforms[in_pair - 1];
+        window_pair[extractor->path](channels[first], channels[first + in_pair - 1], waveforms,
                                      extractor->window, extractor->frames, extractor->pair);
         tx_fft_run(extractor->fft, extractor->pair, extractor->spectrum);
         add_power[extractor->path](extractor->spectrum, extractor->fft_size, extractor->bins,
-                                   extractor->power_scale * (float)members / (float)(2 * count),
+                                   extractor->power_scale * (float)in_pair / (float)(2 * count),
                                    extractor->squares, extractor->power);
     }
     scalars[TX_ENERGY] = to_db(energy / (float)count);
@@ -317,7 +317,8 @@ void tx_feature_extractor_measure(TxFeatureExtractor *extractor, const float *co
     tx_cepstrum_apply(&extractor->cepstrum, features);
 
     Moments moments;
-    take_moments[extractor->path](extractor->power, extractor->hearing, extractor->bins, &moments);
+    take_moments[extractor->path](extractor->power, extractor->a_weights, extractor->bins,
+                                  &moments);
     scalars[TX_LOUDNESS] = to_db(moments.heard_power);
     if (moments.power <= SILENT_POWER)
         return;
@@ -329,6 +330,6 @@ void tx_feature_extractor_measure(TxFeatureExtractor *extractor, const float *co
     for (int band = 0; band < TX_BAND_COUNT; band++)
         scalars[TX_SLOPE] += extractor->slope_weights[band] * features->bands[band];
     const TxPitch pitch = tx_pitch_find(extractor->pitch, extractor->power, extractor->bins);
-    scalars[TX_PITCH] = (float)extractor->rate_hz / pitch.period_frames;
+    scalars[TX_PITCH] = (float)extractor->rate_hz / pitch.cycle_frames;
     scalars[TX_NOISINESS] = 1 - pitch.clarity;
 }

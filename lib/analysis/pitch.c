@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The first peak this near the highest is the period, and later ones are its multiples. */
+/* The first peak this near the highest is one cycle, and later ones are its multiples. */
 static const float NEARLY_HIGHEST = 0.9f;
 
 struct TxPitchFinder {

@@ -5,8 +5,8 @@
 typedef struct TxPitchFinder TxPitchFinder;
 
 typedef struct {
-    float period_frames; /* at most half the window */
-    float clarity;       /* from 0 for noise to 1 for a steady tone */
+    float cycle_frames; /* at most half the window */
+    float clarity;      /* from 0 for noise to 1 for a steady tone */
 } TxPitch;
 
 /* For frames under a Hann window that are padded to `fft_size`. NULL: out of memory. */

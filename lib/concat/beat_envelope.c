@@ -10,7 +10,7 @@ enum {
 
 static const float STEPS_PER_DB = 3;
 
-/* A band counts by how much more it resembles itself after a period than at other distances. */
+/* A band counts by how much more it resembles itself after a beat than at other distances. */
 static void weigh_bands(const TxAnalysis *analysis, size_t beat, float weights[TX_BAND_COUNT])
 {
     const size_t stride = (analysis->hop_count / PROBES) | 1;
@@ -50,7 +50,7 @@ static void add_levels(const TxAnalysis *analysis, size_t hop, const float *weig
     }
 }
 
-/* The mean is taken over whole periods, and so has no beat of its own. */
+/* The mean is taken over whole beats, and so has none of its own. */
 static void trace_levels(const TxAnalysis *analysis, TxBeatEnvelope *envelope, TxTask *task)
 {
     float weights[TX_BAND_COUNT];
@@ -92,10 +92,11 @@ bool tx_beat_envelopes_make(TxTimbreIndex *timbre_index, TxTask *task)
     for (size_t i = 0; i < corpus->file_count; i++) {
         if (corpus->files[i].analysis->beat_s <= 0)
             continue;
-        if (!timbre_index->pulse)
-            timbre_index->pulse = calloc(corpus->file_count, sizeof *timbre_index->pulse);
-        if (!timbre_index->pulse ||
-            !trace(&timbre_index->pulse[i], corpus->files[i].analysis, task))
+        if (!timbre_index->beat_envelopes)
+            timbre_index->beat_envelopes =
+                calloc(corpus->file_count, sizeof *timbre_index->beat_envelopes);
+        if (!timbre_index->beat_envelopes ||
+            !trace(&timbre_index->beat_envelopes[i], corpus->files[i].analysis, task))
             return false;
     }
     return true;
@@ -103,7 +104,7 @@ bool tx_beat_envelopes_make(TxTimbreIndex *timbre_index, TxTask *task)
 
 void tx_beat_envelopes_free(TxTimbreIndex *timbre_index)
 {
-    for (size_t i = 0; timbre_index->pulse && i < timbre_index->corpus->file_count; i++)
-        free(timbre_index->pulse[i].hops);
-    free(timbre_index->pulse);
+    for (size_t i = 0; timbre_index->beat_envelopes && i < timbre_index->corpus->file_count; i++)
+        free(timbre_index->beat_envelopes[i].hops);
+    free(timbre_index->beat_envelopes);
 }

@@ -11,10 +11,10 @@ struct TxBeatEnvelope {
     int8_t (*hops)[TX_ENVELOPE_GROUPS]; /* levels about their moving mean; NULL without a beat */
     long count;
     long beat;
-    long bar; /* a whole number of periods that makes about a second, or more */
+    long bar; /* a whole number of beats that makes about a second, or more */
 };
 
-/* Sets the timbre index's `pulse`. Returns false when out of memory. */
+/* Sets the timbre index's `beat_envelopes`. Returns false when out of memory. */
 bool tx_beat_envelopes_make(TxTimbreIndex *timbre_index, TxTask *task);
 void tx_beat_envelopes_free(TxTimbreIndex *timbre_index);
 

@@ -1,6 +1,6 @@
 /* An entry should come after a bar like the one just heard, and go on both as the exit would have
  * and as that bar did. Together these make one pattern, two bars long, which is correlated with the
- * envelope around the entry: coarsely over a whole period, and then hop by hop. */
+ * envelope around the entry: coarsely over a whole beat, and then hop by hop. */
 #include "concat/beat_match.h"
 
 #include "concat/beat_envelope.h"
@@ -41,7 +41,7 @@ static long hop_in(const TxTimbreIndex *timbre_index, const TxCorpusFile *file, 
 static Point point_at(const TxTimbreIndex *timbre_index, TxFrames position)
 {
     const TxCorpusFile *file = tx_corpus_file_at(timbre_index->corpus, position);
-    return (Point){file, &timbre_index->pulse[file - timbre_index->corpus->files],
+    return (Point){file, &timbre_index->beat_envelopes[file - timbre_index->corpus->files],
                    hop_in(timbre_index, file, position)};
 }
 
@@ -223,7 +223,7 @@ static TxBeatMatch find(const TxTimbreIndex *timbre_index, const TxPlayHistory *
                         TxFrames exit, TxFrames entry, TxSpan bounds)
 {
     TxBeatMatch match = {entry, 0, TX_JOIN_FITTED};
-    if (!timbre_index->pulse || exit < 0)
+    if (!timbre_index->beat_envelopes || exit < 0)
         return match;
     const Point from = point_at(timbre_index, exit);
     Point to = point_at(timbre_index, entry);

@@ -1,4 +1,4 @@
-/* Brings two sounds into phase for a cross-fade, as Parkkola et al. (2021, section 5.1) suggest. */
+/* Brings two sounds into phase for a crossfade, as Parkkola et al. (2021, section 5.1) suggest. */
 #ifndef TX_CONCAT_PHASE_ALIGN_H
 #define TX_CONCAT_PHASE_ALIGN_H
 

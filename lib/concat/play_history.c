@@ -16,15 +16,15 @@ enum {
     MEMORY = 256,      /* entries that are looked back on */
     RING = 2 * MEMORY, /* with room for those that are taken back */
     JUMP_PASSES = 4,   /* for which a jump is remembered */
-    SURFEIT_ENTRIES = 4,
+    OVERUSE_ENTRIES = 4,
     EMPHASIS_STEPS = 256,
     SAMPLED_CELLS = 8, /* speak for a span */
     BATCH = TX_ESTIMATE_BATCH,
-    LANES = 4, /* the recent entries fill whole vectors of this many floats */
+    VECTOR_WIDTH = 4, /* the recent entries fill whole vectors of this many floats */
 };
 
 /* A debt is forgiven beyond this many passes, and by this share each time that a cell is played:
- * the walk neither makes up for hours of steering nor minds the cells that it cannot reach. */
+ * the walk neither makes up for hours of steering nor counts the cells that it cannot reach. */
 static const float MAX_DEBT = 2;
 static const float FORGIVEN = 0.07F;
 
@@ -51,7 +51,7 @@ typedef struct {
     TxFrames heard;   /* all that was played, up to the end of this entry */
     TxFrames counted; /* the part of that which counts towards even use */
     TxFrames run;
-    float surfeit;
+    float overuse;
 } Entry;
 
 typedef struct {
@@ -129,12 +129,12 @@ static void list_recent(TxPlayHistory *history, TxFrames now)
         history->recent_end[count] = (float)(end * timbre_index->places_per_frame);
         history->recent_weight[count] = (float)(1 - 0.6 * age * age / (horizon * horizon));
     }
-    for (; count % LANES; count++)
+    for (; count % VECTOR_WIDTH; count++)
         history->recent_weight[count] = 0;
     history->recent_count = count;
 }
 
-static void take_stock(TxPlayHistory *history)
+static void refresh(TxPlayHistory *history)
 {
     const Entry latest = history->count ? *entry_at(history, 0) : (Entry){0};
     const TxFrames pass = history->timbre_index->corpus->body_frames;
@@ -196,7 +196,7 @@ TxPlayHistory *tx_play_history_new(const TxTimbreIndex *timbre_index, uint64_t s
         return NULL;
     }
     find_events(history);
-    take_stock(history);
+    refresh(history);
     return history;
 }
 
@@ -252,9 +252,9 @@ void tx_play_history_enter(TxPlayHistory *history, uint64_t serial, TxSpan heard
         .heard = before.heard + length,
         .counted = before.counted + llrint((double)length * weight),
         .run = (goes_on ? before.run : 0) + length,
-        .surfeit = before.surfeit + (debt - before.surfeit) / SURFEIT_ENTRIES,
+        .overuse = before.overuse + (debt - before.overuse) / OVERUSE_ENTRIES,
     };
-    take_stock(history);
+    refresh(history);
 }
 
 void tx_play_history_rewind(TxPlayHistory *history, uint64_t serial)
@@ -267,7 +267,7 @@ void tx_play_history_rewind(TxPlayHistory *history, uint64_t serial)
                cells.count * sizeof *history->cells);
     }
     if (depth)
-        take_stock(history);
+        refresh(history);
 }
 
 /* The weighted overlap of a recent entry with a span, in places. */
@@ -308,7 +308,7 @@ typedef struct {
 } Batch;
 
 /* The spans of a batch mostly lie together, and so out of most entries' reach. */
-TX_INLINE void glance_at_recency(const TxPlayHistory *history, const Batch *batch, float *recencies)
+TX_INLINE void estimate_recency(const TxPlayHistory *history, const Batch *batch, float *recencies)
 {
     int32_t first = INT32_MAX;
     int32_t end = 0;
@@ -331,7 +331,7 @@ TX_INLINE void glance_at_recency(const TxPlayHistory *history, const Batch *batc
 }
 
 /* Two cells speak for each span. They are gathered apart, so that the rest vectorises. */
-TX_INLINE void glance_at_leads(const TxPlayHistory *history, const Batch *batch, float *leads)
+TX_INLINE void estimate_leads(const TxPlayHistory *history, const Batch *batch, float *leads)
 {
     const int32_t last = (int32_t)history->cell_count - 1;
     int32_t indices[2 * BATCH];
@@ -352,7 +352,7 @@ TX_INLINE void glance_at_leads(const TxPlayHistory *history, const Batch *batch,
     }
 }
 
-TX_KERNEL(glance,
+TX_KERNEL(estimate,
           (const TxPlayHistory *history, const uint32_t *places, const uint8_t *lengths,
            size_t count, float *recencies, float *leads),
           (history, places, lengths, count, recencies, leads))
@@ -363,20 +363,20 @@ TX_KERNEL(glance,
             batch.starts[i] = (int32_t)places[done + i];
             batch.lengths[i] = TX_MAX(lengths[done + i], 1);
         }
-        glance_at_recency(history, &batch, recencies + done);
-        glance_at_leads(history, &batch, leads + done);
+        estimate_recency(history, &batch, recencies + done);
+        estimate_leads(history, &batch, leads + done);
     }
 }
 
 void tx_play_history_estimate(const TxPlayHistory *history, const uint32_t *places,
                               const uint8_t *lengths, size_t count, float *recencies, float *leads)
 {
-    glance[history->timbre_index->path](history, places, lengths, count, recencies, leads);
+    estimate[history->timbre_index->path](history, places, lengths, count, recencies, leads);
 }
 
 float tx_play_history_overuse(const TxPlayHistory *history)
 {
-    return history->count ? entry_at(history, 0)->surfeit : 0;
+    return history->count ? entry_at(history, 0)->overuse : 0;
 }
 
 TxFrames tx_play_history_time(const TxPlayHistory *history)

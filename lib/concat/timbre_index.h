@@ -44,10 +44,10 @@ typedef struct {
     float leap;  /* the distance that it seldom exceeds in that time, in units of the drift */
     TX_ARRAY(TxFrames) onsets; /* in order, and then TX_NEVER */
     TxNeighbourIndex *neighbour_index;
-    TxBeatEnvelope *pulse; /* one for each file, or NULL if none has a beat */
+    TxBeatEnvelope *beat_envelopes; /* one for each file, or NULL if none has a beat */
 } TxTimbreIndex;
 
-/* Takes a reference to the corpus. Heeds the cancellation of `task`, which may be NULL. */
+/* Takes a reference to the corpus. Stops if `task`, which may be NULL, is cancelled. */
 TxStatus tx_timbre_index_build(TxCorpus *corpus, TxTask *task, TxTimbreIndex **timbre_index,
                                TxError *error);
 void tx_timbre_index_free(TxTimbreIndex *timbre_index);

@@ -204,7 +204,7 @@ static uint8_t prominence(const TxTimbre *timbre, const TxTimbre *background)
     return to_byte(2 * sqrtf((float)sum / TX_BAND_COUNT));
 }
 
-static void shun_decays(TxTimbreIndex *timbre_index, const TxCorpusFile *file, size_t end)
+static void penalise_decays(TxTimbreIndex *timbre_index, const TxCorpusFile *file, size_t end)
 {
     for (size_t i = 0; i < file->analysis->onset_count; i++) {
         const TxOnset onset = file->analysis->onsets[i];
@@ -248,7 +248,7 @@ bool tx_timbre_index_fill_seams(TxTimbreIndex *timbre_index, const TxCorpusFile 
         const float excess = fmaxf(excess_db, 0) / EVENT_SCALE_DB;
         places[i].seam = to_byte(TX_SEAM_STEPS * excess * excess);
     }
-    shun_decays(timbre_index, file, first + count);
+    penalise_decays(timbre_index, file, first + count);
     /* A file that begins within an event can be entered nowhere better. */
     const size_t way_in = first_place(timbre_index, file->body.start);
     for (size_t place = way_in; place < TX_MIN(way_in + WAY_IN_PLACES, first + count); place++)

@@ -29,7 +29,7 @@ typedef enum {
     TX_JOIN_SLID,    /* the same, but its end moves too, and its length stays */
     TX_JOIN_IN_STEP, /* fitted, but by so little that a beat is kept */
     TX_JOIN_PINNED,  /* it starts just where it was told to, with fades that keep off onsets */
-    TX_JOIN_PLAIN,   /* an equal-power cross-fade, whatever lies under it */
+    TX_JOIN_PLAIN,   /* an equal-power crossfade, whatever lies under it */
 } TxJoin;
 
 /* How far either end of a step may move back to get clear of an attack. */

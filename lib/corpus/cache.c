@@ -10,8 +10,8 @@
 #include <unistd.h>
 #include <xxhash.h>
 
-/* A draft that nothing has written to for this long was left by a process that died. */
-enum { STALE_DRAFT_SECONDS = 24 * 3600 };
+/* A temporary file that nothing has written to for this long was left by a process that died. */
+enum { STALE_SECONDS = 24 * 3600 };
 
 /* Follows the bytes of an entry, which can so be read straight into their final place. */
 typedef struct {
@@ -99,15 +99,15 @@ TxStatus tx_cache_store(const TxCache *cache, TxCacheKind kind, const char *key,
     if (status != TX_OK)
         return status;
     const Seal seal = seal_for(kind, key, bytes, size);
-    TxAtomicFile draft;
-    status = tx_atomic_file_open(&draft, path, error);
+    TxAtomicFile temporary;
+    status = tx_atomic_file_open(&temporary, path, error);
     if (status == TX_OK)
-        status = tx_atomic_file_write(&draft, bytes, size, error);
+        status = tx_atomic_file_write(&temporary, bytes, size, error);
     if (status == TX_OK)
-        status = tx_atomic_file_write(&draft, &seal, sizeof seal, error);
+        status = tx_atomic_file_write(&temporary, &seal, sizeof seal, error);
     if (status == TX_OK)
-        status = tx_atomic_file_commit(&draft, false, error);
-    tx_atomic_file_abandon(&draft);
+        status = tx_atomic_file_commit(&temporary, false, error);
+    tx_atomic_file_abandon(&temporary);
     return status;
 }
 
@@ -127,14 +127,14 @@ void tx_cache_remove(const TxCache *cache, TxCacheKind kind, const char *key)
         unlink(path);
 }
 
-static bool is_stale_draft(const char *name, const struct stat *facts)
+static bool is_stale_temporary(const char *name, const struct stat *facts)
 {
     const char *extension = strrchr(name, '.');
     return name[0] == '.' && strcmp(extension, ".part") == 0 &&
-           time(NULL) - facts->st_mtime > STALE_DRAFT_SECONDS;
+           time(NULL) - facts->st_mtime > STALE_SECONDS;
 }
 
-/* Clears stale drafts away as it goes. */
+/* Clears stale temporary files away as it goes. */
 static Entries find_entries(const TxCache *cache, TxCacheKind kind, const char *prefix)
 {
     Entries entries = {0};
@@ -148,7 +148,7 @@ static Entries find_entries(const TxCache *cache, TxCacheKind kind, const char *
         if (strncmp(name, prefix, strlen(prefix)) != 0 ||
             fstatat(dirfd(folder), name, &facts, 0) != 0 || !S_ISREG(facts.st_mode))
             continue;
-        if (is_stale_draft(name, &facts))
+        if (is_stale_temporary(name, &facts))
             unlinkat(dirfd(folder), name, 0);
         if (!is_key(name))
             continue;

@@ -8,10 +8,10 @@ enum { HUGE_PAGE_BYTES = 2 << 20 };
 static const double LAST_REPORT = 0.99;
 
 typedef struct {
-    const TxDecodePass *transfer;
+    const TxDecodePass *decoding;
     TxResampler *resampler;
     TxFrames frames;
-} Pass;
+} PassState;
 
 TxSoundShape tx_shape_at(TxSoundShape shape, int rate_hz)
 {
@@ -43,44 +43,44 @@ void tx_progress_add(TxProgress *progress, int64_t samples)
 
 static bool take(void *context, const float *const *channels, size_t frames)
 {
-    Pass *pass = context;
-    const TxDecodePass *transfer = pass->transfer;
-    TxProgress *progress = transfer->progress;
-    if (transfer->draft)
-        tx_analysis_feed(transfer->draft, channels, frames);
+    PassState *pass = context;
+    const TxDecodePass *decoding = pass->decoding;
+    TxProgress *progress = decoding->progress;
+    if (decoding->builder)
+        tx_analysis_feed(decoding->builder, channels, frames);
     pass->frames += (TxFrames)frames;
-    tx_progress_add(progress, (int64_t)frames * transfer->shape.channels);
+    tx_progress_add(progress, (int64_t)frames * decoding->shape.channels);
     return !tx_task_cancelled(progress->task) &&
            tx_resampler_feed(pass->resampler, channels, frames);
 }
 
 /* Counts the frames that the sink was given. TX_NO_MEMORY also stands for the sink's failure. */
-static TxStatus run(const TxDecodePass *transfer, TxSoundSink *sink, void *context,
+static TxStatus run(const TxDecodePass *decoding, TxSoundSink *sink, void *context,
                     TxFrames *frames, TxError *error)
 {
-    const TxSoundShape shape = transfer->shape;
-    Pass pass = {
-        .transfer = transfer,
+    const TxSoundShape shape = decoding->shape;
+    PassState pass = {
+        .decoding = decoding,
         .resampler =
-            tx_resampler_new(shape.channels, shape.rate_hz, transfer->rate_hz, sink, context),
+            tx_resampler_new(shape.channels, shape.rate_hz, decoding->rate_hz, sink, context),
     };
     if (!pass.resampler)
         return tx_no_memory(error);
-    TxStatus status = tx_sound_decode(transfer->path, shape, take, &pass, error);
+    TxStatus status = tx_sound_decode(decoding->path, shape, take, &pass, error);
     if ((status == TX_OK && !tx_resampler_finish(pass.resampler)) ||
-        (status == TX_CANCELLED && !tx_task_cancelled(transfer->progress->task)))
+        (status == TX_CANCELLED && !tx_task_cancelled(decoding->progress->task)))
         status = tx_no_memory(error);
     tx_resampler_free(pass.resampler);
-    *frames = tx_resampled_frames(pass.frames, shape.rate_hz, transfer->rate_hz);
+    *frames = tx_resampled_frames(pass.frames, shape.rate_hz, decoding->rate_hz);
     return status;
 }
 
-TxStatus tx_decode_to_memory(const TxDecodePass *transfer, TxBuffer **sound, TxError *error)
+TxStatus tx_decode_to_memory(const TxDecodePass *decoding, TxBuffer **sound, TxError *error)
 {
-    TxFilling filling = {.buffer = tx_room_for(tx_shape_at(transfer->shape, transfer->rate_hz))};
+    TxFilling filling = {.buffer = tx_room_for(tx_shape_at(decoding->shape, decoding->rate_hz))};
     if (!filling.buffer)
         return tx_no_memory(error);
-    const TxStatus status = run(transfer, tx_fill_buffer, &filling, &filling.buffer->frames, error);
+    const TxStatus status = run(decoding, tx_fill_buffer, &filling, &filling.buffer->frames, error);
     if (status == TX_OK)
         *sound = filling.buffer;
     else
@@ -96,17 +96,17 @@ static TxStatus blame_cache(const char *path, const TxError *cause, TxError *err
                    path, cause->text);
 }
 
-TxStatus tx_decode_to_cache(const TxDecodePass *transfer, const TxCache *cache, TxDecodedCopy *copy,
+TxStatus tx_decode_to_cache(const TxDecodePass *decoding, const TxCache *cache, TxDecodedCopy *copy,
                             TxError *error)
 {
-    TxCopyWriter *copier = NULL;
+    TxCopyWriter *writer = NULL;
     TxError cause;
-    if (tx_copy_writer_new(cache, *copy, &copier, &cause) != TX_OK)
-        return blame_cache(transfer->path, &cause, error);
-    TxStatus status = run(transfer, tx_copy_writer_add, copier, &copy->shape.frames, error);
-    const bool copier_failed = !tx_copy_writer_add(copier, NULL, 0);
-    if ((status == TX_OK || copier_failed) && tx_copy_writer_commit(copier, &cause) != TX_OK)
-        status = blame_cache(transfer->path, &cause, error);
-    tx_copy_writer_free(copier);
+    if (tx_copy_writer_new(cache, *copy, &writer, &cause) != TX_OK)
+        return blame_cache(decoding->path, &cause, error);
+    TxStatus status = run(decoding, tx_copy_writer_add, writer, &copy->shape.frames, error);
+    const bool writer_failed = !tx_copy_writer_add(writer, NULL, 0);
+    if ((status == TX_OK || writer_failed) && tx_copy_writer_commit(writer, &cause) != TX_OK)
+        status = blame_cache(decoding->path, &cause, error);
+    tx_copy_writer_free(writer);
     return status;
 }

@@ -16,16 +16,16 @@ void tx_progress_add(TxProgress *progress, int64_t samples);
 
 typedef struct {
     const char *path;
-    TxSoundShape shape;       /* of the file */
-    int rate_hz;              /* to resample it to */
-    TxAnalysisBuilder *draft; /* is fed the samples at their own rate; or NULL */
+    TxSoundShape shape;         /* of the file */
+    int rate_hz;                /* to resample it to */
+    TxAnalysisBuilder *builder; /* is fed the samples at their own rate; or NULL */
     TxProgress *progress;
 } TxDecodePass;
 
 /* The sound, with one reference. */
-TxStatus tx_decode_to_memory(const TxDecodePass *transfer, TxBuffer **sound, TxError *error);
+TxStatus tx_decode_to_memory(const TxDecodePass *decoding, TxBuffer **sound, TxError *error);
 /* Writes the copy, and corrects its length. TX_LIMIT means that the fault is the cache's. */
-TxStatus tx_decode_to_cache(const TxDecodePass *transfer, const TxCache *cache, TxDecodedCopy *copy,
+TxStatus tx_decode_to_cache(const TxDecodePass *decoding, const TxCache *cache, TxDecodedCopy *copy,
                             TxError *error);
 
 /* The shape of a sound at another rate. */

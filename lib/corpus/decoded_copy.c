@@ -26,7 +26,7 @@ typedef struct {
 
 struct TxCopyWriter {
     TxDecodedCopy copy;
-    TxAtomicFile draft;
+    TxAtomicFile file;
     TxStatus status;
     TxError error;
     TxFrames frames;
@@ -95,13 +95,13 @@ bool tx_copy_read(int descriptor, TxDecodedCopy copy, TxFrames start, TxBuffer *
     return intact;
 }
 
-static TxStatus check_room(const TxCopyWriter *copier, TxError *error)
+static TxStatus check_room(const TxCopyWriter *writer, TxError *error)
 {
     struct statvfs disk;
-    if (fstatvfs(copier->draft.descriptor, &disk) != 0)
+    if (fstatvfs(writer->file.descriptor, &disk) != 0)
         return TX_OK;
     const uint64_t free_bytes = (uint64_t)disk.f_bavail * disk.f_frsize;
-    const uint64_t needed_bytes = copy_bytes(copier->copy) + SPARED_DISK_BYTES;
+    const uint64_t needed_bytes = copy_bytes(writer->copy) + SPARED_DISK_BYTES;
     if (free_bytes >= needed_bytes)
         return TX_OK;
     return tx_fail(error, TX_LIMIT,
@@ -109,50 +109,50 @@ static TxStatus check_room(const TxCopyWriter *copier, TxError *error)
                    needed_bytes >> 20, free_bytes >> 20);
 }
 
-TxStatus tx_copy_writer_new(const TxCache *cache, TxDecodedCopy copy, TxCopyWriter **copier,
+TxStatus tx_copy_writer_new(const TxCache *cache, TxDecodedCopy copy, TxCopyWriter **writer,
                             TxError *error)
 {
     TxCopyWriter *made = malloc(sizeof *made);
     if (!made)
         return tx_no_memory(error);
     *made =
-        (TxCopyWriter){.copy = copy, .draft.descriptor = -1, .page = calloc(1, page_bytes(copy))};
+        (TxCopyWriter){.copy = copy, .file.descriptor = -1, .page = calloc(1, page_bytes(copy))};
     const TxCacheKey key = key_of(copy);
     char path[PATH_MAX];
     TxStatus status = made->page ? tx_cache_prepare(cache, *copy.kind, key.text, path, error)
                                  : tx_no_memory(error);
     if (status == TX_OK)
-        status = tx_atomic_file_open(&made->draft, path, error);
+        status = tx_atomic_file_open(&made->file, path, error);
     if (status == TX_OK)
         status = check_room(made, error);
     if (status == TX_OK)
-        *copier = made;
+        *writer = made;
     else
         tx_copy_writer_free(made);
     return status;
 }
 
-void tx_copy_writer_free(TxCopyWriter *copier)
+void tx_copy_writer_free(TxCopyWriter *writer)
 {
-    if (!copier)
+    if (!writer)
         return;
-    tx_atomic_file_abandon(&copier->draft);
-    free(copier->page);
-    free(copier);
+    tx_atomic_file_abandon(&writer->file);
+    free(writer->page);
+    free(writer);
 }
 
-static void write_page(TxCopyWriter *copier)
+static void write_page(TxCopyWriter *writer)
 {
-    const size_t bytes = page_bytes(copier->copy);
-    copier->page->checksum =
-        checksum(copier->copy, copier->page, (copier->frames - 1) / TX_PAGE_FRAMES);
-    copier->status = tx_atomic_file_write(&copier->draft, copier->page, bytes, &copier->error);
-    memset(copier->page, 0, bytes);
+    const size_t bytes = page_bytes(writer->copy);
+    writer->page->checksum =
+        checksum(writer->copy, writer->page, (writer->frames - 1) / TX_PAGE_FRAMES);
+    writer->status = tx_atomic_file_write(&writer->file, writer->page, bytes, &writer->error);
+    memset(writer->page, 0, bytes);
 }
 
-bool tx_copy_writer_add(void *copier, const float *const *channels, size_t frames)
+bool tx_copy_writer_add(void *writer, const float *const *channels, size_t frames)
 {
-    TxCopyWriter *self = copier;
+    TxCopyWriter *self = writer;
     for (size_t done = 0; done < frames && self->status == TX_OK;) {
         const size_t filled = (size_t)(self->frames % TX_PAGE_FRAMES);
         const size_t taken = TX_MIN(frames - done, TX_PAGE_FRAMES - filled);
@@ -167,11 +167,11 @@ bool tx_copy_writer_add(void *copier, const float *const *channels, size_t frame
     return self->status == TX_OK;
 }
 
-TxStatus tx_copy_writer_commit(TxCopyWriter *copier, TxError *error)
+TxStatus tx_copy_writer_commit(TxCopyWriter *writer, TxError *error)
 {
-    if (copier->status == TX_OK && copier->frames % TX_PAGE_FRAMES != 0)
-        write_page(copier);
-    if (copier->status != TX_OK)
-        return tx_fail(error, copier->status, "%s", copier->error.text);
-    return tx_atomic_file_commit(&copier->draft, false, error);
+    if (writer->status == TX_OK && writer->frames % TX_PAGE_FRAMES != 0)
+        write_page(writer);
+    if (writer->status != TX_OK)
+        return tx_fail(error, writer->status, "%s", writer->error.text);
+    return tx_atomic_file_commit(&writer->file, false, error);
 }

@@ -27,12 +27,12 @@ bool tx_copy_read(int descriptor, TxDecodedCopy copy, TxFrames start, TxBuffer *
 typedef struct TxCopyWriter TxCopyWriter;
 
 /* Refuses at once if the disk has too little room. */
-TxStatus tx_copy_writer_new(const TxCache *cache, TxDecodedCopy copy, TxCopyWriter **copier,
+TxStatus tx_copy_writer_new(const TxCache *cache, TxDecodedCopy copy, TxCopyWriter **writer,
                             TxError *error);
 /* A TxSoundSink. After it has failed, tx_copy_writer_commit() tells why. */
-bool tx_copy_writer_add(void *copier, const float *const *channels, size_t frames);
-TxStatus tx_copy_writer_commit(TxCopyWriter *copier, TxError *error);
+bool tx_copy_writer_add(void *writer, const float *const *channels, size_t frames);
+TxStatus tx_copy_writer_commit(TxCopyWriter *writer, TxError *error);
 /* Removes the copy unless it was committed. Accepts NULL. */
-void tx_copy_writer_free(TxCopyWriter *copier);
+void tx_copy_writer_free(TxCopyWriter *writer);
 
 #endif

@@ -21,7 +21,7 @@ typedef struct {
     void *context;
 } TxLoad;
 
-/* Waits on the disk. Reports progress to `task`, which may be NULL, and heeds its cancellation.
+/* Waits on the disk. Reports progress to `task`, which may be NULL, and stops if it is cancelled.
  * A source that is missing, or a folder without sounds, is TX_NOT_FOUND. A lone source that begins
  * with the word "textured-model" becomes a corpus that holds only that text. */
 TxStatus tx_corpus_load(const TxLoad *load, TxTask *task, TxCorpus **corpus, TxError *error);

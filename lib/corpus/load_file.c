@@ -61,23 +61,23 @@ static void keep_copy(const TxCache *cache, TxDecodedCopy copy, const TxBuffer *
 {
     const float *channels[TX_MAX_CHANNELS];
     tx_buffer_channels(sound, 0, channels);
-    TxCopyWriter *copier = NULL;
-    if (tx_copy_writer_new(cache, copy, &copier, NULL) == TX_OK &&
-        tx_copy_writer_add(copier, channels, (size_t)sound->frames))
-        tx_copy_writer_commit(copier, NULL);
-    tx_copy_writer_free(copier);
+    TxCopyWriter *writer = NULL;
+    if (tx_copy_writer_new(cache, copy, &writer, NULL) == TX_OK &&
+        tx_copy_writer_add(writer, channels, (size_t)sound->frames))
+        tx_copy_writer_commit(writer, NULL);
+    tx_copy_writer_free(writer);
 }
 
-static TxStatus load_into_memory(TxFileLoad *file_load, const TxDecodePass *transfer,
+static TxStatus load_into_memory(TxFileLoad *file_load, const TxDecodePass *decoding,
                                  TxDecodedCopy copy, TxSamples **samples, TxError *error)
 {
     const bool wants_copy =
-        file_load->keeps_resampled && transfer->shape.rate_hz != file_load->rate_hz;
-    TxBuffer *sound = wants_copy && !transfer->draft ? recall_copy(file_load->cache, copy) : NULL;
+        file_load->keeps_resampled && decoding->shape.rate_hz != file_load->rate_hz;
+    TxBuffer *sound = wants_copy && !decoding->builder ? recall_copy(file_load->cache, copy) : NULL;
     if (sound) {
-        tx_progress_add(&file_load->progress, transfer->shape.frames * transfer->shape.channels);
+        tx_progress_add(&file_load->progress, decoding->shape.frames * decoding->shape.channels);
     } else {
-        const TxStatus status = tx_decode_to_memory(transfer, &sound, error);
+        const TxStatus status = tx_decode_to_memory(decoding, &sound, error);
         if (status != TX_OK)
             return status;
         if (wants_copy)
@@ -87,30 +87,30 @@ static TxStatus load_into_memory(TxFileLoad *file_load, const TxDecodePass *tran
     return *samples ? TX_OK : tx_no_memory(error);
 }
 
-static TxStatus load_onto_disk(TxFileLoad *file_load, const TxDecodePass *transfer,
+static TxStatus load_onto_disk(TxFileLoad *file_load, const TxDecodePass *decoding,
                                TxDecodedCopy copy, TxSamples **samples, TxError *error)
 {
-    const int descriptor = transfer->draft ? -1 : use_copy(file_load->cache, copy);
+    const int descriptor = decoding->builder ? -1 : use_copy(file_load->cache, copy);
     if (descriptor >= 0) {
         close(descriptor);
-        tx_progress_add(&file_load->progress, transfer->shape.frames * transfer->shape.channels);
+        tx_progress_add(&file_load->progress, decoding->shape.frames * decoding->shape.channels);
     } else {
-        const TxStatus status = tx_decode_to_cache(transfer, file_load->cache, &copy, error);
+        const TxStatus status = tx_decode_to_cache(decoding, file_load->cache, &copy, error);
         if (status != TX_OK)
             return status;
     }
-    *samples = tx_samples_on_disk(file_load->cache, copy, transfer->path);
+    *samples = tx_samples_on_disk(file_load->cache, copy, decoding->path);
     return *samples ? TX_OK : tx_no_memory(error);
 }
 
-static TxStatus load_samples(TxFileLoad *file_load, const TxDecodePass *transfer,
+static TxStatus load_samples(TxFileLoad *file_load, const TxDecodePass *decoding,
                              TxCorpusFile *file, TxError *error)
 {
     const TxDecodedCopy copy = {file_load->on_disk ? &tx_played_copies : &tx_resampled_copies,
                                 file->content_hash,
-                                tx_shape_at(transfer->shape, file_load->rate_hz)};
-    return file_load->on_disk ? load_onto_disk(file_load, transfer, copy, &file->samples, error)
-                              : load_into_memory(file_load, transfer, copy, &file->samples, error);
+                                tx_shape_at(decoding->shape, file_load->rate_hz)};
+    return file_load->on_disk ? load_onto_disk(file_load, decoding, copy, &file->samples, error)
+                              : load_into_memory(file_load, decoding, copy, &file->samples, error);
 }
 
 static bool is_unchanged(const char *path, const struct stat *before)
@@ -121,18 +121,18 @@ static bool is_unchanged(const char *path, const struct stat *before)
            now.st_mtim.tv_nsec == before->st_mtim.tv_nsec;
 }
 
-static TxStatus load_and_analyse(TxFileLoad *file_load, TxDecodePass *transfer, TxCorpusFile *file,
+static TxStatus load_and_analyse(TxFileLoad *file_load, TxDecodePass *decoding, TxCorpusFile *file,
                                  TxError *error)
 {
-    transfer->draft = tx_analysis_begin(transfer->shape.channels, transfer->shape.rate_hz);
-    if (!transfer->draft)
+    decoding->builder = tx_analysis_begin(decoding->shape.channels, decoding->shape.rate_hz);
+    if (!decoding->builder)
         return tx_no_memory(error);
-    const TxStatus status = load_samples(file_load, transfer, file, error);
+    const TxStatus status = load_samples(file_load, decoding, file, error);
     if (status != TX_OK) {
-        tx_analysis_abandon(transfer->draft);
+        tx_analysis_abandon(decoding->builder);
         return status;
     }
-    file->analysis = tx_analysis_finish(transfer->draft);
+    file->analysis = tx_analysis_finish(decoding->builder);
     return file->analysis ? TX_OK : tx_no_memory(error);
 }
 
@@ -157,12 +157,12 @@ TxStatus tx_corpus_file_load(TxFileLoad *file_load, TxSoundShape shape, TxCorpus
     file->channels = shape.channels;
     file->file_rate_hz = shape.rate_hz;
     file->analysis = recall_analysis(file_load, file);
-    TxDecodePass transfer = {file->path, shape, file_load->rate_hz, NULL, &file_load->progress};
+    TxDecodePass decoding = {file->path, shape, file_load->rate_hz, NULL, &file_load->progress};
     if (file->analysis) {
-        transfer.shape.frames = TX_CLAMP(file->analysis->frames, 1, shape.frames);
-        return load_samples(file_load, &transfer, file, error);
+        decoding.shape.frames = TX_CLAMP(file->analysis->frames, 1, shape.frames);
+        return load_samples(file_load, &decoding, file, error);
     }
-    status = load_and_analyse(file_load, &transfer, file, error);
+    status = load_and_analyse(file_load, &decoding, file, error);
     if (status == TX_OK && is_unchanged(file->path, &before) && has_kept_shape(file->path, shape))
         keep_analysis(file_load, file);
     return status;

@@ -151,25 +151,25 @@ static void leave_claim(void *claim)
 }
 
 /* The claim that holds the name, which is `claim` itself if it was free. NULL: out of memory. */
-static Claim *stake(void **taken, Claim *claim)
+static Claim *claim_name(void **taken, Claim *claim)
 {
     Claim **holder = tsearch(claim, taken, compare_claims);
     return holder ? *holder : NULL;
 }
 
-static bool stake_numbered(void **taken, Claim *claim)
+static bool claim_numbered(void **taken, Claim *claim)
 {
-    Claim *original = stake(taken, claim);
+    Claim *original = claim_name(taken, claim);
     const Claim *holder = original;
     while (holder && holder != claim) {
         memcpy(claim->name, original->name, TX_NAME_SIZE);
         tx_name_number(claim->name, ++original->number);
-        holder = stake(taken, claim);
+        holder = claim_name(taken, claim);
     }
     return holder != NULL;
 }
 
-/* Plain names are staked first, so that a file called "rain-2" is not displaced by a clash. */
+/* Plain names are claimed first, so that a file called "rain-2" is not displaced by a clash. */
 bool tx_name_files(TxCorpusFile *files, size_t count)
 {
     Claim *claims = calloc(count, sizeof *claims);
@@ -180,10 +180,10 @@ bool tx_name_files(TxCorpusFile *files, size_t count)
             name_from_path(files[i].path, files[i].name);
         claims[i].number = 1;
         memcpy(claims[i].name, files[i].name, TX_NAME_SIZE);
-        done = stake(&taken, &claims[i]) != NULL;
+        done = claim_name(&taken, &claims[i]) != NULL;
     }
     for (size_t i = 0; done && i < count; i++) {
-        done = stake_numbered(&taken, &claims[i]);
+        done = claim_numbered(&taken, &claims[i]);
         memcpy(files[i].name, claims[i].name, TX_NAME_SIZE);
     }
     tdestroy(taken, leave_claim);

@@ -115,18 +115,18 @@ static TxStatus copy_again(const TxSamples *samples, TxTask *task, TxError *erro
 {
     TxDecodedCopy copy = samples->copy;
     TxProgress progress = {.task = task};
-    TxDecodePass transfer = {samples->disk->source, .rate_hz = copy.shape.rate_hz,
+    TxDecodePass decoding = {samples->disk->source, .rate_hz = copy.shape.rate_hz,
                              .progress = &progress};
     uint64_t hash = 0;
-    TxStatus status = tx_sound_hash(transfer.path, task, &hash, error);
+    TxStatus status = tx_sound_hash(decoding.path, task, &hash, error);
     if (status == TX_OK && hash != copy.content_hash)
         return tx_fail(error, TX_IO,
                        "%s: the file has changed and its copy in the cache is gone; load it again",
-                       transfer.path);
+                       decoding.path);
     if (status == TX_OK)
-        status = tx_sound_shape(transfer.path, &transfer.shape, error);
+        status = tx_sound_shape(decoding.path, &decoding.shape, error);
     if (status == TX_OK)
-        status = tx_decode_to_cache(&transfer, &samples->disk->cache, &copy, error);
+        status = tx_decode_to_cache(&decoding, &samples->disk->cache, &copy, error);
     return status;
 }
 

@@ -47,25 +47,25 @@ static void cut_grains(TxCorpus *corpus, const TxCorpusFile *file)
     }
 }
 
-/* The class that lasts longest wins, and its longest file gives the period. */
+/* The class that lasts longest wins, and its longest file gives the beat. */
 static void choose_class(TxCorpus *corpus)
 {
     TxFrames frames[TX_CLASS_COUNT] = {0};
     TxFrames longest[TX_CLASS_COUNT] = {0};
-    double periods_s[TX_CLASS_COUNT] = {0};
+    double beats_s[TX_CLASS_COUNT] = {0};
     for (size_t i = 0; i < corpus->file_count; i++) {
         const TxAnalysis *analysis = corpus->files[i].analysis;
         const TxFrames length = tx_span_length(corpus->files[i].span);
         frames[analysis->texture_class] += length;
         if (length > longest[analysis->texture_class]) {
             longest[analysis->texture_class] = length;
-            periods_s[analysis->texture_class] = analysis->beat_s;
+            beats_s[analysis->texture_class] = analysis->beat_s;
         }
     }
     for (int candidate = 0; candidate < TX_CLASS_COUNT; candidate++)
         if (frames[candidate] > frames[corpus->texture_class])
             corpus->texture_class = (TxClass)candidate;
-    corpus->beat_s = periods_s[corpus->texture_class];
+    corpus->beat_s = beats_s[corpus->texture_class];
 }
 
 bool tx_corpus_lay_out(TxCorpus *corpus, size_t paging_bytes)

@@ -29,7 +29,7 @@ typedef float TxEight __attribute__((vector_size(32), aligned(4), may_alias));
     (__builtin_shufflevector(eight, eight, 0, 1, 2, 3) + \
      __builtin_shufflevector(eight, eight, 4, 5, 6, 7))
 
-/* The sum of the members of each. */
+/* The sum of the elements of each. */
 TX_INLINE TxFour tx_totals(TxFour a, TxFour b, TxFour c, TxFour d)
 {
     const TxFour ab =

@@ -162,8 +162,8 @@ static TxStatus holds_nothing(const char *path, TxError *error)
 }
 
 /* A file that breaks off gives what it holds, unless it is the disk that failed. */
-static TxStatus pour(const Decoder *decoder, const char *path, TxSoundSink *sink, void *context,
-                     TxError *error)
+static TxStatus decode_into(const Decoder *decoder, const char *path, TxSoundSink *sink,
+                            void *context, TxError *error)
 {
     Chunk *chunk = malloc(sizeof *chunk);
     if (!chunk)
@@ -215,7 +215,7 @@ TxStatus tx_sound_shape(const char *path, TxSoundShape *shape, TxError *error)
     *shape = (TxSoundShape){decoder.info.channels, decoder.info.samplerate, decoder.info.frames};
     if (status == TX_OK && !is_length_plausible(&decoder)) {
         shape->frames = 0;
-        status = pour(&decoder, path, count_frames, &shape->frames, error);
+        status = decode_into(&decoder, path, count_frames, &shape->frames, error);
     }
     close_decoder(&decoder);
     return status;
@@ -231,7 +231,7 @@ TxStatus tx_sound_decode(const char *path, TxSoundShape shape, TxSoundSink *sink
         status = tx_fail(error, TX_IO, "%s: the file changed while it was being read", path);
     decoder.info.frames = TX_MIN(decoder.info.frames, shape.frames);
     if (status == TX_OK)
-        status = pour(&decoder, path, sink, context, error);
+        status = decode_into(&decoder, path, sink, context, error);
     close_decoder(&decoder);
     return status;
 }

@@ -46,7 +46,7 @@ enum { VORBIS_LOWEST_HZ = 8000, VORBIS_HIGHEST_HZ = 192000 };
 
 /* libsndfile writes through us, because its encoders do not pass on a failure to write. */
 struct TxWriter {
-    TxAtomicFile draft; /* holds only the path if the file is attached */
+    TxAtomicFile temporary; /* holds only the path if the file is attached */
     int descriptor;
     int64_t position;
     int64_t size;
@@ -143,7 +143,7 @@ static int container_of(const TxWriter *writer)
 static TxStatus check_disk(const TxWriter *writer, TxError *error)
 {
     errno = writer->failure;
-    return writer->failure ? tx_fail_errno(error, writer->draft.path) : TX_OK;
+    return writer->failure ? tx_fail_errno(error, writer->temporary.path) : TX_OK;
 }
 
 static TxStatus begin(TxWriter *writer, TxError *error)
@@ -155,7 +155,7 @@ static TxStatus begin(TxWriter *writer, TxError *error)
         return check_disk(writer, error);
     if (!writer->file)
         return tx_fail(error, TX_INVALID, "%s: cannot write %d channels at %d Hz: %s",
-                       writer->draft.path, writer->info.channels, writer->info.samplerate,
+                       writer->temporary.path, writer->info.channels, writer->info.samplerate,
                        cause.text);
     /* A PEAK chunk holds the time of day. RF64 has none unless it is asked to drop it. */
     if (container_of(writer) == SF_FORMAT_RF64)
@@ -166,7 +166,7 @@ static TxStatus begin(TxWriter *writer, TxError *error)
     return TX_OK;
 }
 
-/* A `descriptor` of -1 asks for a draft. */
+/* A `descriptor` of -1 asks for an atomic file. */
 static TxStatus make_writer(int descriptor, const char *path, int channels, int rate_hz,
                             TxWriter **writer, TxError *error)
 {
@@ -178,11 +178,11 @@ static TxStatus make_writer(int descriptor, const char *path, int channels, int 
         return tx_no_memory(error);
     made->info =
         (SF_INFO){.samplerate = rate_hz, .channels = channels, .format = format_of(path)->code};
-    made->draft.descriptor = -1;
-    snprintf(made->draft.path, sizeof made->draft.path, "%s", path);
+    made->temporary.descriptor = -1;
+    snprintf(made->temporary.path, sizeof made->temporary.path, "%s", path);
     if (descriptor < 0)
-        status = tx_atomic_file_open(&made->draft, path, error);
-    made->descriptor = descriptor < 0 ? made->draft.descriptor : descriptor;
+        status = tx_atomic_file_open(&made->temporary, path, error);
+    made->descriptor = descriptor < 0 ? made->temporary.descriptor : descriptor;
     if (status == TX_OK)
         status = begin(made, error);
     if (status == TX_OK)
@@ -209,8 +209,9 @@ static void keep_header_true(TxWriter *writer, sf_count_t frames)
 {
     const int container = container_of(writer);
     writer->frames_since_header += frames;
-    if (writer->draft.descriptor >= 0 || writer->frames_since_header < writer->info.samplerate ||
-        container == SF_FORMAT_FLAC || container == SF_FORMAT_OGG || container == SF_FORMAT_MPEG)
+    if (writer->temporary.descriptor >= 0 ||
+        writer->frames_since_header < writer->info.samplerate || container == SF_FORMAT_FLAC ||
+        container == SF_FORMAT_OGG || container == SF_FORMAT_MPEG)
         return;
     sf_command(writer->file, SFC_UPDATE_HEADER_NOW, NULL, 0);
     writer->frames_since_header = 0;
@@ -224,9 +225,9 @@ static TxStatus flush(TxWriter *writer, TxError *error)
         return check_disk(writer, error);
     if (container_of(writer) == SF_FORMAT_AIFF && writer->size > AIFF_LIMIT_BYTES)
         return tx_fail(error, TX_LIMIT, "%s: AIFF cannot hold more than 4 GB; use .wav",
-                       writer->draft.path);
+                       writer->temporary.path);
     if (sf_writef_float(writer->file, writer->chunk, frames) != frames && !writer->failure)
-        return tx_fail(error, TX_IO, "%s: %s", writer->draft.path, sf_strerror(writer->file));
+        return tx_fail(error, TX_IO, "%s: %s", writer->temporary.path, sf_strerror(writer->file));
     keep_header_true(writer, frames);
     return check_disk(writer, error);
 }
@@ -281,11 +282,11 @@ static TxStatus close_file(TxWriter *writer, TxError *error)
 TxStatus tx_writer_finish(TxWriter *writer, TxError *error)
 {
     const TxStatus status = close_file(writer, error);
-    if (status != TX_OK || writer->draft.descriptor < 0)
+    if (status != TX_OK || writer->temporary.descriptor < 0)
         return status;
     if (container_of(writer) == SF_FORMAT_OGG && !tx_ogg_settle_serial(writer->descriptor))
-        return tx_fail_errno(error, writer->draft.path);
-    return tx_atomic_file_commit(&writer->draft, false, error);
+        return tx_fail_errno(error, writer->temporary.path);
+    return tx_atomic_file_commit(&writer->temporary, false, error);
 }
 
 void tx_writer_free(TxWriter *writer)
@@ -294,7 +295,7 @@ void tx_writer_free(TxWriter *writer)
         return;
     if (writer->file)
         close_file(writer, NULL);
-    tx_atomic_file_abandon(&writer->draft);
+    tx_atomic_file_abandon(&writer->temporary);
     free(writer);
 }
 

@@ -92,31 +92,31 @@ TxStatus tx_make_directory(const char *path, TxError *error)
     return TX_OK;
 }
 
-TxStatus tx_atomic_file_open(TxAtomicFile *draft, const char *path, TxError *error)
+TxStatus tx_atomic_file_open(TxAtomicFile *file, const char *path, TxError *error)
 {
-    draft->descriptor = -1;
+    file->descriptor = -1;
     struct stat facts;
     const TxStatus status = stat(path, &facts) == 0 ? check_regular(path, &facts, error) : TX_OK;
     if (status != TX_OK)
         return status;
     const char *slash = strrchr(path, '/');
     const int folder_length = slash ? (int)(slash + 1 - path) : 0;
-    if (snprintf(draft->path, PATH_MAX, "%s", path) >= PATH_MAX ||
-        snprintf(draft->temporary_path, PATH_MAX, "%.*s.%.200s.%d.part", folder_length, path,
+    if (snprintf(file->path, PATH_MAX, "%s", path) >= PATH_MAX ||
+        snprintf(file->temporary_path, PATH_MAX, "%.*s.%.200s.%d.part", folder_length, path,
                  path + folder_length, (int)gettid()) >= PATH_MAX)
         return too_long(path, error);
-    draft->descriptor =
-        open(draft->temporary_path, O_RDWR | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
-    return draft->descriptor < 0 ? tx_fail_errno(error, path) : TX_OK;
+    file->descriptor =
+        open(file->temporary_path, O_RDWR | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
+    return file->descriptor < 0 ? tx_fail_errno(error, path) : TX_OK;
 }
 
-TxStatus tx_atomic_file_write(TxAtomicFile *draft, const void *bytes, size_t size, TxError *error)
+TxStatus tx_atomic_file_write(TxAtomicFile *file, const void *bytes, size_t size, TxError *error)
 {
     for (size_t done = 0; done < size;) {
         const ssize_t written =
-            TEMP_FAILURE_RETRY(write(draft->descriptor, (const char *)bytes + done, size - done));
+            TEMP_FAILURE_RETRY(write(file->descriptor, (const char *)bytes + done, size - done));
         if (written < 0)
-            return tx_fail_errno(error, draft->path);
+            return tx_fail_errno(error, file->path);
         done += (size_t)written;
     }
     return TX_OK;
@@ -132,40 +132,40 @@ static void sync_directory(char *path)
     close(directory);
 }
 
-TxStatus tx_atomic_file_commit(TxAtomicFile *draft, bool durable, TxError *error)
+TxStatus tx_atomic_file_commit(TxAtomicFile *file, bool durable, TxError *error)
 {
-    if ((durable && fsync(draft->descriptor) != 0) ||
-        rename(draft->temporary_path, draft->path) != 0) {
-        const TxStatus status = tx_fail_errno(error, draft->path);
-        tx_atomic_file_abandon(draft);
+    if ((durable && fsync(file->descriptor) != 0) ||
+        rename(file->temporary_path, file->path) != 0) {
+        const TxStatus status = tx_fail_errno(error, file->path);
+        tx_atomic_file_abandon(file);
         return status;
     }
-    close(draft->descriptor);
-    draft->descriptor = -1;
+    close(file->descriptor);
+    file->descriptor = -1;
     if (durable)
-        sync_directory(draft->temporary_path);
+        sync_directory(file->temporary_path);
     return TX_OK;
 }
 
-void tx_atomic_file_abandon(TxAtomicFile *draft)
+void tx_atomic_file_abandon(TxAtomicFile *file)
 {
-    if (draft->descriptor < 0)
+    if (file->descriptor < 0)
         return;
-    close(draft->descriptor);
-    unlink(draft->temporary_path);
-    draft->descriptor = -1;
+    close(file->descriptor);
+    unlink(file->temporary_path);
+    file->descriptor = -1;
 }
 
 TxStatus tx_file_write(const char *path, const void *bytes, size_t size, bool durable,
                        TxError *error)
 {
-    TxAtomicFile draft;
-    TxStatus status = tx_atomic_file_open(&draft, path, error);
+    TxAtomicFile file;
+    TxStatus status = tx_atomic_file_open(&file, path, error);
     if (status == TX_OK)
-        status = tx_atomic_file_write(&draft, bytes, size, error);
+        status = tx_atomic_file_write(&file, bytes, size, error);
     if (status == TX_OK)
-        status = tx_atomic_file_commit(&draft, durable, error);
-    tx_atomic_file_abandon(&draft);
+        status = tx_atomic_file_commit(&file, durable, error);
+    tx_atomic_file_abandon(&file);
     return status;
 }
 

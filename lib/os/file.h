@@ -24,14 +24,14 @@ typedef struct {
     char temporary_path[PATH_MAX];
 } TxAtomicFile;
 
-TxStatus tx_atomic_file_open(TxAtomicFile *draft, const char *path, TxError *error);
-TxStatus tx_atomic_file_write(TxAtomicFile *draft, const void *bytes, size_t size, TxError *error);
+TxStatus tx_atomic_file_open(TxAtomicFile *file, const char *path, TxError *error);
+TxStatus tx_atomic_file_write(TxAtomicFile *file, const void *bytes, size_t size, TxError *error);
 /* Gives the file its final name, or removes it on failure. A `durable` one outlives a power cut. */
-TxStatus tx_atomic_file_commit(TxAtomicFile *draft, bool durable, TxError *error);
+TxStatus tx_atomic_file_commit(TxAtomicFile *file, bool durable, TxError *error);
 /* Removes the file unless it was committed. */
-void tx_atomic_file_abandon(TxAtomicFile *draft);
+void tx_atomic_file_abandon(TxAtomicFile *file);
 
-/* The whole life of a draft in one call. */
+/* Opens, writes and commits in one call. */
 TxStatus tx_file_write(const char *path, const void *bytes, size_t size, bool durable,
                        TxError *error);
 

@@ -1,4 +1,4 @@
-/* For the project's programs. The library itself leaves its host's allocator alone. */
+/* For the project's programs. The library itself leaves the program's allocator alone. */
 #ifndef TX_OS_HEAP_H
 #define TX_OS_HEAP_H
 

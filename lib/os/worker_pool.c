@@ -35,7 +35,7 @@ typedef struct {
     bool paused;
     int started;
     pthread_t threads[MAX_THREADS];
-} Crew;
+} Queue;
 
 struct TxWorkerPool {
     int threads;
@@ -46,7 +46,7 @@ struct TxWorkerPool {
     pthread_cond_t finished;
     bool news;
     bool closing;
-    Crew crews[TX_WORK_KINDS];
+    Queue queues[TX_WORK_KINDS];
 };
 
 static void let_go(TxTask *task)
@@ -59,22 +59,22 @@ static void let_go(TxTask *task)
 }
 
 /* Returns NULL when the pool closes. */
-static TxTask *take_task(Crew *crew)
+static TxTask *take_task(Queue *queue)
 {
-    TxWorkerPool *pool = crew->pool;
+    TxWorkerPool *pool = queue->pool;
     pthread_mutex_lock(&pool->lock);
-    while (!pool->closing && (!crew->first || crew->paused))
-        pthread_cond_wait(&crew->stirred, &pool->lock);
-    TxTask *task = crew->first;
+    while (!pool->closing && (!queue->first || queue->paused))
+        pthread_cond_wait(&queue->stirred, &pool->lock);
+    TxTask *task = queue->first;
     if (task)
-        crew->first = task->next;
+        queue->first = task->next;
     pthread_mutex_unlock(&pool->lock);
     return task;
 }
 
-static void run_task(Crew *crew, TxTask *task)
+static void run_task(Queue *queue, TxTask *task)
 {
-    TxWorkerPool *pool = crew->pool;
+    TxWorkerPool *pool = queue->pool;
     const TxStatus status = tx_task_cancelled(task)
                                 ? tx_cancelled(&task->error)
                                 : task->work->run(task->job, task, &task->error);
@@ -82,7 +82,7 @@ static void run_task(Crew *crew, TxTask *task)
     let_go(task);
 
     pthread_mutex_lock(&pool->lock);
-    crew->unfinished--;
+    queue->unfinished--;
     pool->news = true;
     pthread_cond_broadcast(&pool->finished);
     pthread_mutex_unlock(&pool->lock);
@@ -93,17 +93,17 @@ static void run_task(Crew *crew, TxTask *task)
 static void *serve(void *argument)
 {
     static const int niceness[TX_WORK_KINDS] = {1, 3, 8, 19};
-    Crew *crew = argument;
-    if (crew->pool->yielding) {
+    Queue *queue = argument;
+    if (queue->pool->yielding) {
         const id_t self = (id_t)gettid();
-        setpriority(PRIO_PROCESS, self, getpriority(PRIO_PROCESS, self) + niceness[crew->kind]);
+        setpriority(PRIO_PROCESS, self, getpriority(PRIO_PROCESS, self) + niceness[queue->kind]);
     }
-    for (TxTask *task = take_task(crew); task; task = take_task(crew))
-        run_task(crew, task);
+    for (TxTask *task = take_task(queue); task; task = take_task(queue))
+        run_task(queue, task);
     return NULL;
 }
 
-/* Signals are the host program's business, so workers start with all of them blocked. */
+/* Signals are the calling program's business, so workers start with all of them blocked. */
 static bool start_thread(pthread_t *thread, void *(*function)(void *), void *argument)
 {
     sigset_t all;
@@ -139,9 +139,9 @@ TxWorkerPool *tx_worker_pool_new(int threads, bool yielding, void (*wake)(void *
     pthread_cond_init(&pool->finished, &monotonic);
     pthread_condattr_destroy(&monotonic);
     for (int kind = 0; kind < TX_WORK_KINDS; kind++) {
-        pool->crews[kind].pool = pool;
-        pool->crews[kind].kind = (TxWorkKind)kind;
-        pthread_cond_init(&pool->crews[kind].stirred, NULL);
+        pool->queues[kind].pool = pool;
+        pool->queues[kind].kind = (TxWorkKind)kind;
+        pthread_cond_init(&pool->queues[kind].stirred, NULL);
     }
     return pool;
 }
@@ -153,13 +153,13 @@ void tx_worker_pool_free(TxWorkerPool *pool)
     pthread_mutex_lock(&pool->lock);
     pool->closing = true;
     for (int kind = 0; kind < TX_WORK_KINDS; kind++)
-        pthread_cond_broadcast(&pool->crews[kind].stirred);
+        pthread_cond_broadcast(&pool->queues[kind].stirred);
     pthread_mutex_unlock(&pool->lock);
 
-    for (Crew *crew = pool->crews; crew < pool->crews + TX_WORK_KINDS; crew++) {
-        for (int i = 0; i < crew->started; i++)
-            pthread_join(crew->threads[i], NULL);
-        pthread_cond_destroy(&crew->stirred);
+    for (Queue *queue = pool->queues; queue < pool->queues + TX_WORK_KINDS; queue++) {
+        for (int i = 0; i < queue->started; i++)
+            pthread_join(queue->threads[i], NULL);
+        pthread_cond_destroy(&queue->stirred);
     }
     pthread_cond_destroy(&pool->finished);
     pthread_mutex_destroy(&pool->lock);
@@ -189,23 +189,23 @@ void tx_worker_pool_wait(TxWorkerPool *pool, double seconds)
 void tx_worker_pool_pause(TxWorkerPool *pool, TxWorkKind kind, bool paused)
 {
     pthread_mutex_lock(&pool->lock);
-    pool->crews[kind].paused = paused;
-    pthread_cond_broadcast(&pool->crews[kind].stirred);
+    pool->queues[kind].paused = paused;
+    pthread_cond_broadcast(&pool->queues[kind].stirred);
     pthread_mutex_unlock(&pool->lock);
 }
 
-static bool enqueue(Crew *crew, TxTask *task)
+static bool enqueue(Queue *queue, TxTask *task)
 {
     const bool short_handed =
-        crew->unfinished >= crew->started && crew->started < crew->pool->threads;
-    if (short_handed && start_thread(&crew->threads[crew->started], serve, crew))
-        crew->started++;
-    if (crew->started == 0)
+        queue->unfinished >= queue->started && queue->started < queue->pool->threads;
+    if (short_handed && start_thread(&queue->threads[queue->started], serve, queue))
+        queue->started++;
+    if (queue->started == 0)
         return false;
-    *(crew->first ? &crew->last->next : &crew->first) = task;
-    crew->last = task;
-    crew->unfinished++;
-    pthread_cond_signal(&crew->stirred);
+    *(queue->first ? &queue->last->next : &queue->first) = task;
+    queue->last = task;
+    queue->unfinished++;
+    pthread_cond_signal(&queue->stirred);
     return true;
 }
 
@@ -216,7 +216,7 @@ TxTask *tx_task_start(TxWorkerPool *pool, const TxWork *work, void *job)
     if (task) {
         *task = (TxTask){.work = work, .job = job, .owners = 1, .holders = 2, .status = TX_PENDING};
         pthread_mutex_lock(&pool->lock);
-        queued = enqueue(&pool->crews[work->kind], task);
+        queued = enqueue(&pool->queues[work->kind], task);
         pthread_mutex_unlock(&pool->lock);
     }
     if (queued)

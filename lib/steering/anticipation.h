@@ -16,10 +16,10 @@ enum { TX_ENTRIES = 16 };
 
 /* Lengths are frames of the corpus. */
 typedef struct {
-    const TxCorpus *corpus;                   /* NULL while there is nothing to anticipate */
-    TxFrames remaining;                       /* from the next grain's start to the guarantee */
-    TxFrames horizon;                         /* the paper's d */
-    float strength;                           /* the paper's alpha */
+    const TxCorpus *corpus; /* NULL while there is nothing to anticipate */
+    TxFrames remaining;     /* from the next grain's start to the hard constraint */
+    TxFrames horizon;       /* the paper's d */
+    float strength;         /* the paper's alpha */
     float entries[TX_ENTRIES][TX_BAND_COUNT]; /* how the ways into the stretch sound */
     float typical_db;                         /* the distance to them from anywhere */
 } TxAnticipation;

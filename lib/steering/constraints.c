@@ -76,9 +76,8 @@ TxFrames tx_constraints_next_hard(const TxConstraints *constraints, TxFrames fra
             const TxPoint point = weight->curve.points[n];
             if (point.frame > limit || point.frame >= first)
                 break;
-            const int guarantee =
-                fabs(point.value) < 1 ? 0 : tx_hard_constraint_at(weight, point.frame);
-            if (guarantee != 0 && guarantee != tx_hard_constraint_at(weight, point.frame - 1))
+            const int hard = fabs(point.value) < 1 ? 0 : tx_hard_constraint_at(weight, point.frame);
+            if (hard != 0 && hard != tx_hard_constraint_at(weight, point.frame - 1))
                 first = point.frame;
         }
     }
@@ -108,8 +107,8 @@ TxStatus tx_constraints_narrow(const TxConstraints *constraints, const TxSpans *
 }
 
 /* The paper's condition 5 would keep the clips inside a region of weight -1, not drop them. */
-static TxStatus guarantee(const TxConstraints *constraints, size_t index, TxFrames frame,
-                          TxSpans *allowed)
+static TxStatus hard(const TxConstraints *constraints, size_t index, TxFrames frame,
+                     TxSpans *allowed)
 {
     const TxWeightedRegion *region = &constraints->regions.items[index];
     const int sign = tx_hard_constraint_at(region->weight, frame);
@@ -121,7 +120,7 @@ bool tx_constraints_allow(const TxConstraints *constraints, TxFrames frame, TxSp
 {
     bool ok = allow_all(constraints, allowed);
     for (size_t i = 0; ok && i < constraints->regions.count; i++)
-        ok = guarantee(constraints, i, frame, allowed) != TX_NO_MEMORY;
+        ok = hard(constraints, i, frame, allowed) != TX_NO_MEMORY;
     return ok;
 }
 
@@ -130,15 +129,16 @@ static const char *word_for(const TxWeightedRegion *region, TxFrames frame)
     return tx_hard_constraint_at(region->weight, frame) > 0 ? "only" : "never";
 }
 
-/* Names the guarantee that left nothing, with the one that it clashes with, or else with all. */
+/* Names the hard constraint that left nothing, with the one that it clashes with, or else with all.
+ */
 static void name_clash(const TxConstraints *constraints, size_t last, TxFrames frame,
                        TxSpans *scratch, TxError *error)
 {
     TxSpan others = {0, (TxFrames)last};
     for (size_t i = 0; i < last; i++)
         if (tx_hard_constraint_at(constraints->regions.items[i].weight, frame) &&
-            allow_all(constraints, scratch) && guarantee(constraints, i, frame, scratch) == TX_OK &&
-            guarantee(constraints, last, frame, scratch) == TX_INVALID)
+            allow_all(constraints, scratch) && hard(constraints, i, frame, scratch) == TX_OK &&
+            hard(constraints, last, frame, scratch) == TX_INVALID)
             others = (TxSpan){(TxFrames)i, (TxFrames)i + 1};
 
     const TxWeightedRegion *region = &constraints->regions.items[last];
@@ -156,15 +156,15 @@ static TxStatus check_at(const TxConstraints *constraints, TxFrames frame, TxSpa
 {
     TxStatus status = allow_all(constraints, scratch) ? TX_OK : TX_NO_MEMORY;
     for (size_t i = 0; status == TX_OK && i < constraints->regions.count; i++) {
-        status = guarantee(constraints, i, frame, scratch);
+        status = hard(constraints, i, frame, scratch);
         if (status == TX_INVALID)
             name_clash(constraints, i, frame, scratch, clash);
     }
     return status;
 }
 
-/* Long curves repeat a few combinations of guarantees, and each needs checking once. The bounds
- * keep the control thread from being held up; beyond them, too, the later guarantee yields. */
+/* Long curves repeat a few combinations of hard constraints, and each needs checking once. The
+ * bounds keep the control thread from being held up; beyond them, too, the later one yields. */
 enum { MOST_COMBINATIONS = 256, MOST_BEGINNINGS = 8192 };
 
 typedef struct {

@@ -27,14 +27,15 @@ bool tx_constraints_lay(TxConstraints *constraints, const TxSteeringSettings *se
                         const TxConstraint *proposed, const TxRegions *regions,
                         const TxCorpus *corpus);
 
-/* Refuses guarantees that cannot all hold at some time from `now` on, and names them. */
+/* Refuses hard constraints that cannot all hold at some time from `now` on, and names them. */
 TxStatus tx_constraints_check(const TxConstraints *constraints, TxFrames now, int rate_hz,
                               TxError *error);
 
-/* The first frame after `frame`, and up to `limit`, at which a guarantee begins; or TX_NEVER. */
+/* The first frame after `frame`, and up to `limit`, at which a hard constraint begins; or TX_NEVER.
+ */
 TxFrames tx_constraints_next_hard(const TxConstraints *constraints, TxFrames frame, TxFrames limit);
-/* What the guarantees let sound at `frame`; never nothing, since of two that clash the later one
- * yields. */
+/* What the hard constraints let sound at `frame`; never nothing, since of two that clash the later
+ * one yields. */
 bool tx_constraints_allow(const TxConstraints *constraints, TxFrames frame, TxSpans *allowed);
 
 /* Keeps what lies inside `spans`, or else what lies outside. If that would leave nothing to play it

@@ -8,7 +8,8 @@
 static const float TARGET_TOLERANCE = 0.06F;
 static const float GUIDE_TOLERANCE = 0.04F;
 
-/* How a pull at full strength bounds a grain: it ends when what is wanted has drifted so far. */
+/* How a target or guide at full strength bounds a grain: it ends when what is wanted has drifted so
+ * far. */
 typedef struct {
     float drift;
     double shortest_s;
@@ -19,16 +20,16 @@ static const Pacing TARGET_PACING = {0.1F, 0.2, 1};
 static const Pacing FILE_PACING = {0.15F, 0.06, 0.5};
 static const Pacing LIVE_PACING = {0.15F, 0.06, 0.3};
 static const double LONGEST_FOLLOWING_S = 1; /* so that a contour's points lie close enough */
-static const double FADE_SHARE = 0.3;        /* of a grain that a pull has shortened */
+static const double FADE_SHARE = 0.3;        /* of a grain that a target or guide has shortened */
 
-static const double SHORTEST_GRAIN_S = 0.025; /* a guarantee may begin this much late */
+static const double SHORTEST_GRAIN_S = 0.025; /* a hard constraint may begin this much late */
 static const double ENTRY_FADE_S = 0.1;
 static const double ENTRY_FADE_REACH_S = 5;
 static const double USUAL_GRAIN_S = 1;
 static const double LONGEST_GRAIN_S = 60;
 static const double LONGEST_HORIZON_S = 20; /* 5% of an hour would be three minutes */
 static const double WEIGHT_DRIFT = 0.25;    /* a grain ends when a preference has moved so far */
-static const float CONFINED_GRIP = 0.3F;
+static const float CONFINED_STRENGTH = 0.3F;
 
 static TxFrames source_frames(const TxSteering *steering, double seconds)
 {
@@ -36,13 +37,13 @@ static TxFrames source_frames(const TxSteering *steering, double seconds)
 }
 
 /* An engine's own costs are steep, so they must give way sooner than the strength grows. */
-static float grip_of(float strength)
+static float strength_of(float strength)
 {
     return 1 - (1 - strength) * (1 - strength);
 }
 
-static void heed_pull(const TxSteering *steering, TxTargetCost *cost, float tolerance,
-                      Pacing pacing, float strength, TxAim *aim)
+static void apply_cost(const TxSteering *steering, TxTargetCost *cost, float tolerance,
+                       Pacing pacing, float strength, TxAim *aim)
 {
     if (strength < 0.01F)
         cost->term_count = 0;
@@ -54,12 +55,12 @@ static void heed_pull(const TxSteering *steering, TxTargetCost *cost, float tole
     const TxFrames longest = source_frames(steering, pacing.longest_s / strength / strength);
     const TxFrames length = TX_CLAMP(steady, shortest, longest);
     aim->active = true;
-    aim->strength = fmaxf(aim->strength, grip_of(strength));
+    aim->strength = fmaxf(aim->strength, strength_of(strength));
     aim->longest = TX_MIN(aim->longest, length);
     aim->longest_fade = TX_MIN(aim->longest_fade, llround((double)length * FADE_SHARE));
 }
 
-static void heed_targets(TxSteering *steering, TxAim *aim)
+static void apply_targets(TxSteering *steering, TxAim *aim)
 {
     TxDemand *demand = steering->demand;
     const TxSetting *settings = steering->settings->target;
@@ -79,11 +80,11 @@ static void heed_targets(TxSteering *steering, TxAim *aim)
     }
     for (size_t i = 0; i < cost->term_count; i++)
         cost->terms[i].weight = 1 / (float)cost->term_count;
-    heed_pull(steering, cost, TARGET_TOLERANCE, TARGET_PACING,
-              (float)tx_setting_at(&settings[TX_TARGET_STRENGTH], demand->frame), aim);
+    apply_cost(steering, cost, TARGET_TOLERANCE, TARGET_PACING,
+               (float)tx_setting_at(&settings[TX_TARGET_STRENGTH], demand->frame), aim);
 }
 
-static void heed_guide(TxSteering *steering, TxAim *aim)
+static void apply_guide(TxSteering *steering, TxAim *aim)
 {
     TxDemand *demand = steering->demand;
     demand->guide.term_count = 0;
@@ -92,9 +93,9 @@ static void heed_guide(TxSteering *steering, TxAim *aim)
         return;
     const TxSetting *settings = steering->settings->guide;
     tx_guide_follower_target(&steering->follower, demand->frame, demand->pace, &demand->guide);
-    heed_pull(steering, &demand->guide, GUIDE_TOLERANCE,
-              tx_steering_settings_listening(steering->settings) ? LIVE_PACING : FILE_PACING,
-              (float)tx_setting_at(&settings[TX_GUIDE_STRENGTH], demand->frame), aim);
+    apply_cost(steering, &demand->guide, GUIDE_TOLERANCE,
+               tx_steering_settings_listening(steering->settings) ? LIVE_PACING : FILE_PACING,
+               (float)tx_setting_at(&settings[TX_GUIDE_STRENGTH], demand->frame), aim);
     if (tx_setting_at(&settings[TX_GUIDE_FOLLOW], demand->frame) > 0) {
         aim->active = true;
         aim->longest = TX_MIN(aim->longest, source_frames(steering, LONGEST_FOLLOWING_S));
@@ -106,8 +107,9 @@ static bool is_everything(const TxSteering *steering, const TxSpans *spans)
     return spans->count == 0 || tx_spans_room(spans, 0) >= steering->corpus->frames;
 }
 
-/* A guarantee that begins too soon for a grain to fit before it is heeded now, if it can be. */
-static TxFrames heed_imminent(TxSteering *steering, TxFrames next, TxFrames reach, TxSpans *then)
+/* A hard constraint that begins too soon for a grain to fit before it is applied now, if it can be.
+ */
+static TxFrames apply_imminent(TxSteering *steering, TxFrames next, TxFrames reach, TxSpans *then)
 {
     TxDemand *demand = steering->demand;
     const TxConstraints *constraints = &steering->constraints;
@@ -144,17 +146,17 @@ static void anticipate(TxSteering *steering, TxFrames next, TxSpans *then, TxAim
     anticipation->corpus = corpus;
     tx_anticipation_survey(anticipation, then);
     if (anticipation->remaining < anticipation->horizon + source_frames(steering, USUAL_GRAIN_S))
-        aim->strength = fmaxf(aim->strength, grip_of(anticipation->strength));
+        aim->strength = fmaxf(aim->strength, strength_of(anticipation->strength));
 }
 
-static void heed_next_guarantee(TxSteering *steering, TxAim *aim)
+static void apply_next_hard(TxSteering *steering, TxAim *aim)
 {
     TxDemand *demand = steering->demand;
     const int rate_hz = steering->runtime->rate_hz;
     const TxFrames reach = demand->frame + tx_frames(LONGEST_GRAIN_S, rate_hz);
     TxSpans then = {0};
     TxFrames next = tx_constraints_next_hard(&steering->constraints, demand->frame, reach);
-    next = heed_imminent(steering, next, reach, &then);
+    next = apply_imminent(steering, next, reach, &then);
     if (next < TX_NEVER) {
         aim->active = true;
         aim->longest =
@@ -166,7 +168,7 @@ static void heed_next_guarantee(TxSteering *steering, TxAim *aim)
     tx_spans_clear(&then);
 }
 
-static void heed_constraints(TxSteering *steering, const TxRequest *request, TxAim *aim)
+static void apply_constraints(TxSteering *steering, const TxRequest *request, TxAim *aim)
 {
     TxDemand *demand = steering->demand;
     const TxConstraints *constraints = &steering->constraints;
@@ -175,15 +177,15 @@ static void heed_constraints(TxSteering *steering, const TxRequest *request, TxA
     if (!tx_steering_refresh(steering) || constraints->regions.count == 0 ||
         !tx_constraints_allow(constraints, demand->frame, &demand->allowed))
         return;
-    heed_next_guarantee(steering, aim);
+    apply_next_hard(steering, aim);
     TxRandom own = {tx_seed_named(request->random.state, "preference")};
-    /* A seek says where to go on from, which outranks a preference but not a guarantee. */
+    /* A seek says where to go on from, which outranks a preference but not a hard constraint. */
     if (request->seek < 0)
         tx_soft_constraints_draw(constraints, demand->frame, &own, &demand->allowed);
     demand->confined = !is_everything(steering, &demand->allowed);
 
     aim->active |= demand->confined;
-    aim->strength = fmaxf(aim->strength, demand->confined ? CONFINED_GRIP : 0);
+    aim->strength = fmaxf(aim->strength, demand->confined ? CONFINED_STRENGTH : 0);
     for (int half_seconds = 1; half_seconds <= 8; half_seconds *= 2) {
         const TxFrames later = demand->frame + half_seconds * steering->runtime->rate_hz / 2;
         const TxFrames length = source_frames(steering, half_seconds / 2.0);
@@ -203,9 +205,9 @@ TxAim tx_steering_aim(TxSteering *steering, const TxRequest *request)
     TxDemand *demand = steering->demand;
     demand->frame = request->frame;
     demand->pace = request->pace;
-    heed_targets(steering, &aim);
-    heed_guide(steering, &aim);
-    heed_constraints(steering, request, &aim);
+    apply_targets(steering, &aim);
+    apply_guide(steering, &aim);
+    apply_constraints(steering, request, &aim);
     demand->active = aim.active;
     return aim;
 }

@@ -8,7 +8,7 @@
 enum { MOST_SORTED = 8192 }; /* values that stand for a dimension of any length */
 
 static const struct {
-    size_t first_lane;
+    size_t first_value;
     size_t dimension_count;
     int cell_hops;
     int reach_cells; /* a value is the mean of this many cells to each side, and its own */
@@ -24,20 +24,20 @@ TxDimensions tx_dimensions_of(TxFeature feature)
     if (feature < TX_SCALAR_COUNT)
         return (TxDimensions){TX_TRACK_SCALARS, feature, feature, 1};
     const TxTrackKind kind = feature == TX_BANDS ? TX_TRACK_BANDS : TX_TRACK_MFCC;
-    return (TxDimensions){kind, 0, kinds[kind].first_lane, kinds[kind].dimension_count};
+    return (TxDimensions){kind, 0, kinds[kind].first_value, kinds[kind].dimension_count};
 }
 
 void tx_dimensions_flatten(const TxFeatures *features, float values[TX_DIMENSIONS])
 {
     memcpy(values, features->scalars, sizeof features->scalars);
-    memcpy(values + kinds[TX_TRACK_BANDS].first_lane, features->bands, sizeof features->bands);
-    memcpy(values + kinds[TX_TRACK_MFCC].first_lane, features->mfcc, sizeof features->mfcc);
+    memcpy(values + kinds[TX_TRACK_BANDS].first_value, features->bands, sizeof features->bands);
+    memcpy(values + kinds[TX_TRACK_MFCC].first_value, features->mfcc, sizeof features->mfcc);
 }
 
 /* Levels are averaged as powers, so that a cell's energy is its RMS. */
 static bool is_level(TxTrackKind kind, size_t dimension)
 {
-    return kinds[kind].first_lane == 0 && (dimension == TX_LOUDNESS || dimension == TX_ENERGY);
+    return kinds[kind].first_value == 0 && (dimension == TX_LOUDNESS || dimension == TX_ENERGY);
 }
 
 static void read_hop(const TxCorpus *corpus, size_t hop, TxTrackKind kind, float *values)

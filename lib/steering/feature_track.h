@@ -38,7 +38,7 @@ typedef struct {
 TxDimensions tx_dimensions_of(TxFeature feature);
 void tx_dimensions_flatten(const TxFeatures *features, float values[TX_DIMENSIONS]);
 
-/* For a worker; heeds the cancellation of `task`. Free `track->values` with free(). */
+/* For a worker; stops if `task` is cancelled. Free `track->values` with free(). */
 TxStatus tx_track_make(const TxCorpus *corpus, TxTrackKind kind, const TxTask *task, TxTrack *track,
                        TxError *error);
 

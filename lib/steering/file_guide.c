@@ -20,8 +20,8 @@ static float blend(const TxQuantiles *quantiles, TxRange range, float value)
     return (tx_quantiles_rank(quantiles, value) + tx_range_place(range, value)) / 2;
 }
 
-static void place_lane(TxGuide *guide, size_t dimension, const uint32_t *audible,
-                       size_t audible_count)
+static void place_dimension(TxGuide *guide, size_t dimension, const uint32_t *audible,
+                            size_t audible_count)
 {
     const size_t cell_count = guide->tracks[0].cell_count;
     const float *values = guide->values[dimension];
@@ -68,7 +68,7 @@ static bool place_all(TxGuide *guide)
     for (size_t kind = 0; kind < TX_QUICK_KINDS; kind++) {
         for (size_t i = 0; i < guide->tracks[kind].dimension_count; i++, dimension++) {
             guide->values[dimension] = tx_track_dimension(&guide->tracks[kind], i);
-            place_lane(guide, dimension, audible, audible_count);
+            place_dimension(guide, dimension, audible, audible_count);
         }
     }
     free(audible);

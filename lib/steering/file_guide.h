@@ -9,7 +9,7 @@
 
 typedef struct TxGuide TxGuide;
 
-/* For a worker; heeds the cancellation of `task`. */
+/* For a worker; stops if `task` is cancelled. */
 TxStatus tx_guide_make(const TxCorpus *sound, const TxTask *task, TxGuide **guide, TxError *error);
 void tx_guide_free(TxGuide *guide);
 

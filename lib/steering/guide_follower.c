@@ -111,10 +111,10 @@ static float wanted_rank(const TxGuideFollower *follower, const TxTargetTerm *te
 void tx_guide_follower_target(const TxGuideFollower *follower, TxFrames frame, double pace,
                               TxTargetCost *cost)
 {
-    enum { PRESENCE_STEPS = 4 };
+    enum { ACTIVITY_STEPS = 4 };
     size_t dimensions[TX_DIMENSIONS];
     choose_terms(follower, cost, dimensions);
-    float presence = 0;
+    float activity = 0;
     for (size_t step = 0; step < TX_TARGET_STEPS; step++) {
         TxGuideFrame moment;
         moment_at(follower, frame + llround((double)step * cost->grid->cell_frames / pace),
@@ -122,12 +122,12 @@ void tx_guide_follower_target(const TxGuideFollower *follower, TxFrames frame, d
         for (size_t i = 0; i < cost->term_count; i++)
             cost->terms[i].wanted[step] =
                 wanted_rank(follower, &cost->terms[i], dimensions[i], &moment);
-        if (step < PRESENCE_STEPS)
-            presence += tx_guide_activity(moment.values[TX_ENERGY], moment.top_db) / PRESENCE_STEPS;
+        if (step < ACTIVITY_STEPS)
+            activity += tx_guide_activity(moment.values[TX_ENERGY], moment.top_db) / ACTIVITY_STEPS;
     }
     /* The pitch or brightness of a pause is no guide. */
     for (size_t i = 0; i < cost->term_count; i++)
-        cost->terms[i].weight *= tx_dimension_is_level(dimensions[i]) ? 1 : fmaxf(presence, 1e-3F);
+        cost->terms[i].weight *= tx_dimension_is_level(dimensions[i]) ? 1 : fmaxf(activity, 1e-3F);
 }
 
 static float wanted_level_db(const TxGuideFollower *follower, const TxGuideFrame *moment)

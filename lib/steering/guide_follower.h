@@ -27,7 +27,7 @@ void tx_guide_follower_needs(const TxGuideFollower *follower, bool needed[TX_TRA
 /* Listens to a live input, and says whether it has moved: ready, revised, cut in, or failed. */
 TxEngineState tx_guide_follower_listen(TxGuideFollower *follower, TxFrames now, TxError *error);
 
-/* Whether a guide is heeded at `frame`. The functions after this one require that it is. */
+/* Whether a guide is applied at `frame`. The functions after this one require that it is. */
 bool tx_guide_follower_holds(const TxGuideFollower *follower, TxFrames frame);
 /* Fills in all of the target cost but its tolerance, for a grain that starts at `frame`. */
 void tx_guide_follower_target(const TxGuideFollower *follower, TxFrames frame, double pace,

@@ -2,7 +2,7 @@
 
 static const float SILENCE_DB = -80; /* below the noise of any microphone */
 static const float PAUSE_DB = 40;    /* this far below its top, a guide is pausing */
-static const float PRESENCE_RAMP_DB = 15;
+static const float ACTIVITY_RAMP_DB = 15;
 /* What a guide that keeps one level stands for: the bottom at the one, the top at the other. */
 static const TxRange STEADY_LEVELS_DB = {-60, -20};
 
@@ -25,14 +25,14 @@ bool tx_dimension_is_level(size_t dimension)
            (dimension >= TX_SCALAR_COUNT && dimension < TX_SCALAR_COUNT + TX_BAND_COUNT);
 }
 
-TxRange tx_range_widen(TxRange range, size_t dimension, float caution)
+TxRange tx_range_widen(TxRange range, size_t dimension, float margin)
 {
     const bool level = tx_dimension_is_level(dimension);
     if (level)
         range.low = fmaxf(range.low, fminf(SILENCE_DB, range.high - PAUSE_DB / 2));
     if (dimension == TX_ENERGY || dimension == TX_LOUDNESS)
         range = (TxRange){fmaxf(range.low, SILENCE_DB), fmaxf(range.high, SILENCE_DB)};
-    const float missing = caution * least_width(dimension) - (range.high - range.low);
+    const float missing = margin * least_width(dimension) - (range.high - range.low);
     if (missing <= 0)
         return range;
     const float below = level ? tx_range_place(STEADY_LEVELS_DB, range.high) : 0.5F;
@@ -48,5 +48,5 @@ float tx_range_place(TxRange range, float value)
 float tx_guide_activity(float energy_db, float top_db)
 {
     const float pause_db = fmaxf(top_db - PAUSE_DB, SILENCE_DB);
-    return tx_range_place((TxRange){pause_db, pause_db + PRESENCE_RAMP_DB}, energy_db);
+    return tx_range_place((TxRange){pause_db, pause_db + ACTIVITY_RAMP_DB}, energy_db);
 }

@@ -16,8 +16,8 @@ typedef struct {
 } TxRange;
 
 /* Widens a range that is too narrow to be meant, so that the wobble of a steady guide is not blown
- * up. `caution` scales the least width: 1 if all of the guide is known. */
-TxRange tx_range_widen(TxRange range, size_t dimension, float caution);
+ * up. `margin` scales the least width: 1 if all of the guide is known. */
+TxRange tx_range_widen(TxRange range, size_t dimension, float margin);
 float tx_range_place(TxRange range, float value);
 
 /* Whether the dimension is a level in dB, and so means something in silence too. */

@@ -12,11 +12,11 @@ static const float FALLING = 0.7F;
 static const float OTHERWISE = 0.35F;
 /* The ends of the range creep towards the present value over about half a minute. */
 static const float FORGETTING = 1.0F / (30 * TX_HOPS_PER_SECOND);
-static const float CAUTION = 2; /* the loudest and the softest may be yet to come */
+static const float MARGIN = 2; /* the loudest and the softest may be yet to come */
 /* What lies further below the top is a pause, however deep. */
 static const float WIDEST_DB = 45;
 static const float LEAST_TOP_DB = -50; /* so that the hiss of a pause never counts as loud */
-static const double LONGEST_BACKLOG_S = 0.25;
+static const double LONGEST_LAG_S = 0.25;
 
 struct TxInputGuide {
     TxAnalyser *analyser;
@@ -27,7 +27,7 @@ struct TxInputGuide {
     bool known[TX_DIMENSIONS];
 };
 
-static void hear_lane(TxInputGuide *input_guide, size_t dimension, float value)
+static void add_value(TxInputGuide *input_guide, size_t dimension, float value)
 {
     float *smooth = &input_guide->moment.values[dimension];
     TxRange *range = &input_guide->ranges[dimension];
@@ -44,7 +44,7 @@ static void hear_lane(TxInputGuide *input_guide, size_t dimension, float value)
     if (level)
         range->low = fmaxf(range->low, range->high - WIDEST_DB);
     input_guide->moment.places[dimension] =
-        tx_range_place(tx_range_widen(*range, dimension, CAUTION), *smooth);
+        tx_range_place(tx_range_widen(*range, dimension, MARGIN), *smooth);
 }
 
 static void hear_hop(void *context, size_t hop, const TxFeatures *features)
@@ -58,8 +58,8 @@ static void hear_hop(void *context, size_t hop, const TxFeatures *features)
     const bool sounding = tx_guide_activity(values[TX_ENERGY], input_guide->moment.top_db) >= 0.5F;
     for (size_t dimension = 0; dimension < TX_DIMENSIONS; dimension++)
         if (sounding || tx_dimension_is_level(dimension))
-            hear_lane(input_guide, dimension, values[dimension]);
-    const TxRange levels = tx_range_widen(input_guide->ranges[TX_ENERGY], TX_ENERGY, CAUTION);
+            add_value(input_guide, dimension, values[dimension]);
+    const TxRange levels = tx_range_widen(input_guide->ranges[TX_ENERGY], TX_ENERGY, MARGIN);
     input_guide->moment.top_db = fmaxf(levels.high, LEAST_TOP_DB);
 }
 
@@ -100,7 +100,7 @@ void tx_input_guide_listen(TxInputGuide *input_guide, const TxInputHistory *inpu
         hear_silence(input_guide);
         return;
     }
-    const TxFrames oldest = inputs->heard - tx_frames(LONGEST_BACKLOG_S, input_guide->rate_hz);
+    const TxFrames oldest = inputs->heard - tx_frames(LONGEST_LAG_S, input_guide->rate_hz);
     input_guide->heard = TX_CLAMP(input_guide->heard, oldest, inputs->heard);
     while (input_guide->heard < inputs->heard) {
         const TxSpan block = {input_guide->heard,

@@ -24,8 +24,8 @@ static size_t list_body_cells(const TxCorpus *corpus, const TxRanks *ranks, uint
     return ranks->cell_count;
 }
 
-static bool rank_lane(const TxRanks *ranks, const float *values, const uint32_t *cells,
-                      TxRankedDimension *dimension)
+static bool rank_dimension(const TxRanks *ranks, const float *values, const uint32_t *cells,
+                           TxRankedDimension *dimension)
 {
     dimension->ranks = calloc(ranks->cell_count, sizeof *dimension->ranks);
     dimension->order = calloc(ranks->counted, sizeof *dimension->order);
@@ -57,8 +57,8 @@ static bool rank_track(const TxCorpus *corpus, const TxTrack *track, TxRanks *ra
     ranks->counted = list_body_cells(corpus, ranks, cells);
     bool ok = true;
     for (size_t dimension = 0; ok && dimension < track->dimension_count; dimension++)
-        ok = rank_lane(ranks, tx_track_dimension(track, dimension), cells,
-                       &ranks->dimensions[dimension]);
+        ok = rank_dimension(ranks, tx_track_dimension(track, dimension), cells,
+                            &ranks->dimensions[dimension]);
     free(cells);
     return ok;
 }

@@ -1,4 +1,4 @@
-/* What the user settings of one voice: its targets, constraints and guide. The address table writes
+/* The steering settings of one voice: its targets, constraints and guide. The address table writes
  * the settings, and each engine's TxSteering reads them. It belongs to the control thread. */
 #ifndef TX_STEERING_SETTINGS_H
 #define TX_STEERING_SETTINGS_H
@@ -78,7 +78,7 @@ void tx_steering_free(TxSteering *steering);
 /* Like an engine's poll. Call it every few milliseconds while a live input guides. */
 TxEngineState tx_steering_poll(TxSteering *steering, TxFrames now, TxError *error);
 /* After a change of settings or regions: the frame, from `now` on, at which the sounding grain must
- * make way for a guarantee or a new guide; or TX_NEVER. */
+ * make way for a hard constraint or a new guide; or TX_NEVER. */
 TxFrames tx_steering_cut(TxSteering *steering, const TxChoice *sounding, TxFrames started,
                          double pace, TxFrames now);
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 /* The most that preferences add up to. The paper clamps their sum to 1 (with its min and max
- * swapped) and then treats it as a guarantee, which nobody asked for. */
+ * swapped) and then treats it as a hard constraint, which nobody asked for. */
 static const double STRONGEST_SUM = 0.95;
 /* An engine that evens out use would spend its free choices on undoing a preference. So from this
  * weight on, those too are dealt out by lot. */

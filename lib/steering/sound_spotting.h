@@ -8,7 +8,7 @@
 
 /* Adds the finds to `spans`, which holds the examples, until it has `most` stretches; the likest
  * come first. `threshold` runs from 0, for the very same sound, to 1, for an unrelated one. For a
- * worker; heeds the cancellation of `task`. */
+ * worker; stops if `task` is cancelled. */
 TxStatus tx_spot(const TxCorpus *corpus, float threshold, size_t most, const TxTask *task,
                  TxSpans *spans, TxError *error);
 

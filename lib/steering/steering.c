@@ -5,7 +5,7 @@
 
 /* For a start so near the end of what is allowed that no grain fits. */
 static const float CRAMPED_COST = 1e6F;
-static const double FADE_ALLOWANCE_S = 0.1;
+static const double FADE_MARGIN_S = 0.1;
 
 /* Each proposal is the best of a few draws: enough to meet several settings at once, and too few
  * for the same place to win again and again. */
@@ -48,8 +48,7 @@ static TxSpan stretch_around(const TxSteering *steering, TxFrames position)
 /* The nearest start from which the grain and its fade fit the stretch, as far as they can. */
 static TxFrames fit(const TxSteering *steering, TxSpan stretch, TxFrames start, TxFrames length)
 {
-    const TxFrames fade =
-        TX_MIN(length / 2, tx_frames(FADE_ALLOWANCE_S, steering->corpus->rate_hz));
+    const TxFrames fade = TX_MIN(length / 2, tx_frames(FADE_MARGIN_S, steering->corpus->rate_hz));
     return TX_MAX(TX_MIN(start, stretch.end - length - fade), stretch.start);
 }
 

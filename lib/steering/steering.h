@@ -13,17 +13,17 @@
 /* What steering asks of the next grain. Lengths are frames of the source. */
 typedef struct {
     bool active;
-    /* From 0 to 1: how far the engine's wish for even use and a smooth join must give way. */
+    /* From 0 to 1: how far the engine's preference for even use and a smooth join must give way. */
     float strength;
-    TxFrames longest;      /* a guarantee begins then, or a guide moves on; or TX_NEVER */
+    TxFrames longest;      /* a hard constraint begins then, or a guide moves on; or TX_NEVER */
     TxFrames longest_fade; /* for the grain's own fade out; or TX_NEVER */
 } TxAim;
 
 /* Holds for the calls below, until the next call. */
 TxAim tx_steering_aim(TxSteering *steering, const TxRequest *request);
 
-/* Up to `room` places where a grain of about `length` would please. Under a guarantee there is at
- * least one, and each is allowed. The cost does not grow in step with the corpus. */
+/* Up to `room` places where a grain of about `length` would please. Under a hard constraint there
+ * is at least one, and each is allowed. The cost does not grow in step with the corpus. */
 size_t tx_steering_propose(const TxSteering *steering, TxRandom *random, TxFrames length,
                            TxFrames *starts, size_t room);
 

@@ -123,7 +123,7 @@ TxEngineState tx_steering_poll(TxSteering *steering, TxFrames now, TxError *erro
     const TxEngineState state = tx_guide_follower_listen(&steering->follower, now, error);
     if (state != TX_ENGINE_READY || !arrived)
         return state;
-    /* Live, a grain may have begun while the guide could not yet be heeded. */
+    /* Live, a grain may have begun while the guide could not yet be applied. */
     const bool late = steering->runtime->live && tx_guide_follower_holds(&steering->follower, now);
     return late ? TX_ENGINE_CUT_IN : TX_ENGINE_REVISED;
 }

@@ -28,7 +28,7 @@ cairo_t *page_new(int width, int height)
 }
 
 typedef struct {
-    TxAtomicFile draft;
+    TxAtomicFile temporary;
     TxStatus status;
     TxError *error;
 } Saving;
@@ -36,17 +36,17 @@ typedef struct {
 static cairo_status_t save_bytes(void *context, const unsigned char *bytes, unsigned size)
 {
     Saving *saving = context;
-    saving->status = tx_atomic_file_write(&saving->draft, bytes, size, saving->error);
+    saving->status = tx_atomic_file_write(&saving->temporary, bytes, size, saving->error);
     return saving->status == TX_OK ? CAIRO_STATUS_SUCCESS : CAIRO_STATUS_WRITE_ERROR;
 }
 
 TxStatus page_save(cairo_t *page, const char *path, TxError *error)
 {
     const char *extension = strrchr(path, '.');
-    Saving saving = {.draft.descriptor = -1, .error = error};
+    Saving saving = {.temporary.descriptor = -1, .error = error};
     saving.status =
         extension && strcasecmp(extension, ".png") == 0
-            ? tx_atomic_file_open(&saving.draft, path, error)
+            ? tx_atomic_file_open(&saving.temporary, path, error)
             : tx_fail(error, TX_INVALID,
                       "%s: a plot is a PNG picture, so its name must end in .png", path);
     cairo_status_t drawn = cairo_status(page);
@@ -54,9 +54,9 @@ TxStatus page_save(cairo_t *page, const char *path, TxError *error)
         drawn = cairo_surface_write_to_png_stream(cairo_get_target(page), save_bytes, &saving);
     if (saving.status == TX_OK)
         saving.status = drawn == CAIRO_STATUS_SUCCESS
-                            ? tx_atomic_file_commit(&saving.draft, false, error)
+                            ? tx_atomic_file_commit(&saving.temporary, false, error)
                             : tx_fail(error, TX_IO, "%s: %s", path, cairo_status_to_string(drawn));
-    tx_atomic_file_abandon(&saving.draft);
+    tx_atomic_file_abandon(&saving.temporary);
     cairo_destroy(page);
     return saving.status;
 }

@@ -13,7 +13,7 @@ typedef struct {
 } Row;
 
 struct Trace {
-    TxAtomicFile draft;
+    TxAtomicFile temporary;
     FILE *file;
     int rate_hz;
     bool out_of_memory;
@@ -67,10 +67,10 @@ TxStatus trace_open(const char *path, TxServer *server, Trace **opened, TxError 
     if (!trace)
         return tx_no_memory(error);
     trace->rate_hz = tx_server_runtime(server)->rate_hz;
-    const TxStatus status = tx_atomic_file_open(&trace->draft, path, error);
+    const TxStatus status = tx_atomic_file_open(&trace->temporary, path, error);
     if (status != TX_OK)
         return status;
-    trace->file = fopen(trace->draft.temporary_path, "we");
+    trace->file = fopen(trace->temporary.temporary_path, "we");
     if (!trace->file)
         return tx_fail_errno(error, path);
     fputs("time,voice,file,position,duration\n", trace->file);
@@ -107,8 +107,8 @@ TxStatus trace_finish(Trace *trace, TxFrames end, TxError *error)
         return tx_no_memory(error);
     write_rows(trace, end);
     if (fflush(trace->file) != 0 || ferror(trace->file))
-        return tx_fail_errno(error, trace->draft.path);
-    return tx_atomic_file_commit(&trace->draft, false, error);
+        return tx_fail_errno(error, trace->temporary.path);
+    return tx_atomic_file_commit(&trace->temporary, false, error);
 }
 
 void trace_free(Trace *trace)
@@ -120,6 +120,6 @@ void trace_free(Trace *trace)
     free(trace->rows.items);
     if (trace->file)
         fclose(trace->file);
-    tx_atomic_file_abandon(&trace->draft);
+    tx_atomic_file_abandon(&trace->temporary);
     free(trace);
 }

@@ -12,7 +12,7 @@ static const float BEAT_COST = 3; /* of a beat that is lost */
 static const float SEAM_COST = 0.5F;
 static const float ONSET_COST = 0.5F;  /* of a fade that an onset would cut to nothing */
 static const float SHORTFALL_COST = 2; /* of a grain that its file would cut to nothing */
-static const float STUMBLE_S = 0.4F;
+static const float LEAST_JUMP_S = 0.4F;
 
 static const float RECENCY_COST = 24;
 static const float MAX_RECENCY = 1.2F; /* a small region must repeat, many times over */
@@ -24,12 +24,12 @@ static const float STAY_COST = 0.6F;
 static const float FAMILIAR_S = 4.2F;
 static const float FAMILIAR_COST = 8; /* for each second more */
 
-/* A walk that is caught in one part of the corpus, as in one of several unlike files, minds a jump
- * less and less as its surfeit grows from the first of these to the second. */
+/* A walk that is caught in one part of the corpus, as in one of several unlike files, pays for a
+ * jump less and less as its overuse grows from the first of these to the second. */
 static const float CAUGHT = 0.7F;
 static const float DESPERATE = 1.3F;
 
-/* When steering has its full grip, it takes away this share of all costs; and since it narrows the
+/* At full strength, steering takes away this share of all costs; and since it narrows the
  * choice, this share of what is left of recency's. */
 static const float MOST_YIELDED = 0.95F;
 static const float RECENCY_YIELDED = 0.75F;
@@ -41,16 +41,16 @@ TxCosts tx_costs_for(const TxWalk *walk, const TxGranularSettings *settings,
     const double beat_s = tx_corpus_file_at(corpus, walk->exit)->analysis->beat_s;
     const TxFrames mean_body = corpus->body_frames / (TxFrames)corpus->file_count;
     const float caught = (tx_play_history_overuse(walk->history) - CAUGHT) / (DESPERATE - CAUGHT);
-    const float urge =
+    const float pressure =
         TX_CLAMP(caught, 0, 1) * TX_MIN(settings->evenness, 1) * (1 - walk->aim.strength);
     return (TxCosts){
         .walk = walk,
         .settings = settings,
         .half_fade = TX_MIN(request->fade_in, settings->fade) / 2,
-        .stumble = TX_MIN(tx_frames(STUMBLE_S, corpus->rate_hz), settings->length / 2),
+        .least_jump = TX_MIN(tx_frames(LEAST_JUMP_S, corpus->rate_hz), settings->length / 2),
         .half_beat = tx_frames(beat_s / 2, corpus->rate_hz),
         .full_length = TX_MIN(settings->length, mean_body / 3),
-        .worst_jump = urge > 0 ? 1 / (urge * urge) : INFINITY,
+        .worst_jump = pressure > 0 ? 1 / (pressure * pressure) : INFINITY,
         .freedom = 1 - MOST_YIELDED * walk->aim.strength,
     };
 }
@@ -113,8 +113,8 @@ static float cut_cost(const TxTimbreIndex *timbre_index, TxFrames position, TxFr
 static float entry_cost(const TxCosts *costs, TxFrames start, TxFrames radius)
 {
     const TxWalk *walk = costs->walk;
-    const bool stumbles = walk->exit >= 0 && llabs(start - walk->exit) < radius;
-    return cut_cost(walk->timbre_index, start, costs->half_fade) + (stumbles ? RECENCY_COST : 0);
+    const bool too_near = walk->exit >= 0 && llabs(start - walk->exit) < radius;
+    return cut_cost(walk->timbre_index, start, costs->half_fade) + (too_near ? RECENCY_COST : 0);
 }
 
 static float shortfall_cost(const TxCosts *costs, TxFrames length)
@@ -134,7 +134,7 @@ float tx_cost_of_jumping(const TxCosts *costs, TxBeatMatch entry)
 {
     return costs->freedom *
            (distance_cost(costs, tx_jump_distance(costs, entry.entry)) +
-            entry_cost(costs, entry.entry, costs->stumble) + BEAT_COST * entry.mismatch);
+            entry_cost(costs, entry.entry, costs->least_jump) + BEAT_COST * entry.mismatch);
 }
 
 /* Any jump would pay for leaving from here, so staying saves that. */
@@ -164,7 +164,7 @@ float tx_cost_of_ending(const TxCosts *costs, TxSpan span, TxFrames fade, TxFram
             FAMILIAR_COST * TX_MAX(run_s - FAMILIAR_S, 0));
 }
 
-bool tx_is_off_course(const TxCosts *costs, TxFrames start, TxFrames entry)
+bool tx_beat_misses_target(const TxCosts *costs, TxFrames start, TxFrames entry)
 {
     const TxFrames length = costs->settings->length;
     return steering_cost(costs->walk, (TxSpan){entry, entry + length}) >
@@ -175,42 +175,41 @@ typedef struct {
     float distances[TX_MAX_ESTIMATED];
     float recencies[TX_MAX_ESTIMATED];
     float leads[TX_MAX_ESTIMATED];
-} Glances;
+} Estimates;
 
-TX_KERNEL(add_up, (const TxCosts *costs, const Glances *glances, size_t count, float *estimates),
-          (costs, glances, count, estimates))
+TX_KERNEL(add_up, (const TxCosts *costs, const Estimates *batch, size_t count, float *estimates),
+          (costs, batch, count, estimates))
 {
 #pragma omp simd
     for (size_t i = 0; i < count; i++)
-        estimates[i] = costs->freedom * (distance_cost(costs, glances->distances[i]) +
-                                         use_cost(costs, glances->recencies[i], glances->leads[i]));
+        estimates[i] = costs->freedom * (distance_cost(costs, batch->distances[i]) +
+                                         use_cost(costs, batch->recencies[i], batch->leads[i]));
 }
 
 void tx_costs_estimate(const TxCosts *costs, const uint32_t *places, size_t count, float *estimates)
 {
     const TxWalk *walk = costs->walk;
     const TxTimbreIndex *timbre_index = walk->timbre_index;
-    Glances glances;
+    Estimates batch;
     if (walk->exit >= 0)
         tx_timbre_index_distances(
             timbre_index, tx_timbre_index_place(timbre_index, walk->exit + costs->half_fade),
-            places, count, glances.distances);
+            places, count, batch.distances);
     else
-        memset(glances.distances, 0, sizeof glances.distances);
+        memset(batch.distances, 0, sizeof batch.distances);
     uint8_t lengths[TX_MAX_ESTIMATED] = {0};
     const uint8_t length =
         (uint8_t)TX_MIN(costs->settings->length / timbre_index->step + 1, UINT8_MAX);
     for (size_t i = 0; i < count; i++)
         lengths[i] = TX_MIN(timbre_index->places[places[i]].room, length);
-    tx_play_history_estimate(walk->history, places, lengths, count, glances.recencies,
-                             glances.leads);
-    add_up[timbre_index->path](costs, &glances, count, estimates);
+    tx_play_history_estimate(walk->history, places, lengths, count, batch.recencies, batch.leads);
+    add_up[timbre_index->path](costs, &batch, count, estimates);
 }
 
 float tx_cost_beyond_estimate(const TxCosts *costs, TxSpan span)
 {
-    /* The beat would move an entry within half a period of the exit onto it. */
-    const float own = entry_cost(costs, span.start, costs->stumble + costs->half_beat) +
+    /* The beat would move an entry within half a beat of the exit onto it. */
+    const float own = entry_cost(costs, span.start, costs->least_jump + costs->half_beat) +
                       shortfall_cost(costs, tx_span_length(span));
     return costs->freedom * own + steering_cost(costs->walk, span);
 }

@@ -1,4 +1,4 @@
-/* What flow minds about a grain, as costs that add up. A join that changes the timbre as much as
+/* The costs of a grain under `flow`, which add up. A join that changes the timbre as much as
  * the recording commonly does in half a second costs 1. */
 #ifndef TX_ENGINES_GRANULAR_COSTS_H
 #define TX_ENGINES_GRANULAR_COSTS_H
@@ -16,7 +16,7 @@ typedef struct {
     const TxWalk *walk;
     const TxGranularSettings *settings;
     TxFrames half_fade;   /* of the join in hand */
-    TxFrames stumble;     /* a jump shorter than this is no change of scene */
+    TxFrames least_jump;  /* a jump shorter than this is no change of scene */
     TxFrames half_beat;   /* of the beat at the exit, or 0 */
     TxFrames full_length; /* of a grain, as far as the files commonly allow */
     float worst_jump;     /* about the most that a change of timbre costs */
@@ -39,7 +39,7 @@ float tx_cost_of_hearing(const TxCosts *costs, TxSpan span);
 float tx_cost_of_ending(const TxCosts *costs, TxSpan span, TxFrames fade, TxFrames run);
 
 /* Whether steering would rather lose the beat than have the entry moved from `start` to `entry`. */
-bool tx_is_off_course(const TxCosts *costs, TxFrames start, TxFrames entry);
+bool tx_beat_misses_target(const TxCosts *costs, TxFrames start, TxFrames entry);
 
 /* A quick estimate of the whole, in two parts. The first is for many places at once, each the
  * middle of a fade in, and `places` is filled to the end of a batch. Unless steering is active, the

@@ -94,7 +94,7 @@ static Candidate jump_to(const TxCosts *costs, TxFrames start)
     if (!is_exact(costs, match))
         match.entry = on_the_grid(walk, match.entry, starts);
     if (tx_walk_room(walk, match.entry, least) < tx_walk_room(walk, start, least) ||
-        tx_is_off_course(costs, start, match.entry)) {
+        tx_beat_misses_target(costs, start, match.entry)) {
         match = (TxBeatMatch){start, costs->half_beat ? 1 : 0, TX_JOIN_FITTED};
         bounds = bounds_at(walk, start, true);
     }

@@ -1,4 +1,4 @@
-/* The default walk. It goes where the timbre carries on, shuns what was heard lately, comes round
+/* The default walk. It goes where the timbre carries on, avoids what was heard lately, comes round
  * to all of the corpus equally often, jumps between events and not within them, and keeps a beat.
  */
 #ifndef TX_ENGINES_GRANULAR_FLOW_H

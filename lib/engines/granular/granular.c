@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 /* A seek leaves at least this much of its file to play. */
-static const double LEAST_SEEDED_S = 0.1;
+static const double LEAST_AFTER_SEEK_S = 0.1;
 
 /* The grain that is wanted next. It is kept while its samples come from the disk. */
 typedef struct {
@@ -91,7 +91,7 @@ static TxFrames usable_seek(const TxWalk *walk, TxFrames seek)
         return -1;
     const TxCorpus *corpus = walk->setup.corpus;
     const TxSpan file = tx_corpus_file_at(corpus, seek)->span;
-    const TxFrames latest = file.end - tx_frames(LEAST_SEEDED_S, corpus->rate_hz);
+    const TxFrames latest = file.end - tx_frames(LEAST_AFTER_SEEK_S, corpus->rate_hz);
     const TxFrames start = TX_MAX(TX_MIN(seek, latest), file.start);
     return tx_steering_room(walk->setup.steering, start) > 0 ? start : -1;
 }
@@ -100,18 +100,18 @@ static Decision decide(Granular *granular, TxRequest request)
 {
     const TxWalk *walk = &granular->walk;
     request.seek = usable_seek(walk, request.seek);
-    const TxGranularSettings recipe =
+    const TxGranularSettings drawn =
         tx_granular_settings_draw(walk, granular->auto_settings, &request);
-    const bool ready = is_ready(granular, recipe.select);
+    const bool ready = is_ready(granular, drawn.select);
     granular->stood_in |= !ready;
 
     Decision decision = {.grain = SIZE_MAX};
-    if (recipe.select == TX_SELECT_FLOW || !ready)
-        decision.step = tx_flow_step(walk, &recipe, &request);
+    if (drawn.select == TX_SELECT_FLOW || !ready)
+        decision.step = tx_flow_step(walk, &drawn, &request);
     else
-        decision.step = tx_paper_step(walk, granular->neighbours[recipe.select], &recipe, &request,
+        decision.step = tx_paper_step(walk, granular->neighbours[drawn.select], &drawn, &request,
                                       &decision.grain);
-    if (!recipe.align)
+    if (!drawn.align)
         decision.step.join = TX_JOIN_PLAIN;
     else if (request.seek >= 0)
         decision.step.join = TX_JOIN_PINNED;
@@ -119,7 +119,7 @@ static Decision decide(Granular *granular, TxRequest request)
     const TxChoice *previous = request.previous;
     decision.variation = decision.step.span.start == walk->exit
                              ? (TxVariation){previous->speed, previous->gain, previous->filter}
-                             : tx_vary(&recipe, walk->setup.runtime->rate_hz, &request.random);
+                             : tx_vary(&drawn, walk->setup.runtime->rate_hz, &request.random);
     return decision;
 }
 

@@ -10,7 +10,7 @@ enum {
     MOST_LEAVES = 256,
 };
 
-/* The entry and the exit of a grain, in `edges`, are as long as the papers' cross-fade. */
+/* The entry and the exit of a grain, in `edges`, are as long as the papers' crossfade. */
 static const double EDGE_S = 0.2;
 
 struct TxNeighbours {
@@ -122,7 +122,7 @@ static bool excludes(void *context, size_t grain)
 
 /* The paper draws again when it has hit a grain too near in time, which leaves fewer than its five
  * to draw from, and at times none. Here those grains are left out of the search. */
-size_t tx_neighbours_find(const TxNeighbours *neighbours, const TxGranularSettings *recipe,
+size_t tx_neighbours_find(const TxNeighbours *neighbours, const TxGranularSettings *drawn,
                           const TxChoice *previous, size_t grains[TX_MAX_NEIGHBOURS])
 {
     const TxCorpus *corpus = neighbours->corpus;
@@ -137,11 +137,11 @@ size_t tx_neighbours_find(const TxNeighbours *neighbours, const TxGranularSettin
         locate(neighbours, &current->mean, point);
     float weights[TX_DESCRIPTOR_COUNT];
     for (int i = 0; i < TX_DESCRIPTOR_COUNT; i++)
-        weights[i] = recipe->weights[i] * recipe->weights[i];
+        weights[i] = drawn->weights[i] * drawn->weights[i];
 
     const TxSpan fallbacks[] = {
-        {TX_MAX(start - recipe->exclusion, file.start),
-         TX_MIN(start + recipe->exclusion + 1, file.end)},
+        {TX_MAX(start - drawn->exclusion, file.start),
+         TX_MIN(start + drawn->exclusion + 1, file.end)},
         {start, start + 1},
         {0, 0},
     };
@@ -151,7 +151,7 @@ size_t tx_neighbours_find(const TxNeighbours *neighbours, const TxGranularSettin
         Exclusion exclusion = {corpus, fallbacks[i]};
         const TxKdQuery query = {point, neighbours->select == TX_SELECT_MFCC ? NULL : weights,
                                  excludes, &exclusion, MOST_LEAVES};
-        count = tx_kdtree_nearest(neighbours->tree, &query, found, recipe->neighbours);
+        count = tx_kdtree_nearest(neighbours->tree, &query, found, drawn->neighbours);
     }
     for (size_t i = 0; i < count; i++)
         grains[i] = found[i].index;

@@ -13,9 +13,9 @@ TxTask *tx_neighbours_start(const TxEngineSetup *setup, TxSelect select);
 /* Of a task that has finished well. */
 const TxNeighbours *tx_neighbours_of(const TxTask *task);
 
-/* The recipe's number of grains that may follow `previous`, nearest first, and none within its
+/* The set number of grains that may follow `previous`, nearest first, and none within its
  * exclusion unless there is nothing else. Returns how many there are: at least one. */
-size_t tx_neighbours_find(const TxNeighbours *neighbours, const TxGranularSettings *recipe,
+size_t tx_neighbours_find(const TxNeighbours *neighbours, const TxGranularSettings *drawn,
                           const TxChoice *previous, size_t grains[TX_MAX_NEIGHBOURS]);
 
 #endif

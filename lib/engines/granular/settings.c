@@ -112,7 +112,7 @@ TxGranularSettings tx_granular_settings_draw(const TxWalk *walk, TxAutoSettings 
     const double length_s = in_force(settings, auto_settings, LENGTH, now) *
                             tx_random_between(&request->random, 1 - spread, 1 + spread);
     const double fade_s = in_force(settings, auto_settings, FADE, now);
-    TxGranularSettings recipe = {
+    TxGranularSettings drawn = {
         .select = tx_granular_settings_select(settings, now),
         .length = TX_MAX(TX_MIN(tx_frames(length_s, rate_hz), walk->aim.longest), 1),
         .spread = (float)spread,
@@ -129,6 +129,6 @@ TxGranularSettings tx_granular_settings_draw(const TxWalk *walk, TxAutoSettings 
         .variation_db = tx_setting_at(&settings[VARIATION], now),
     };
     for (int i = 0; i < TX_DESCRIPTOR_COUNT; i++)
-        recipe.weights[i] = (float)tx_setting_at(&settings[WEIGHTS + i], now);
-    return recipe;
+        drawn.weights[i] = (float)tx_setting_at(&settings[WEIGHTS + i], now);
+    return drawn;
 }

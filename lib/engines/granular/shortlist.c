@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 enum {
-    KIN = 96, /* entries like the exit, if the survey is too sparse to hold them */
-    SURVEYED = TX_MAX_ESTIMATED - KIN, /* entries spread evenly over the corpus */
+    NEIGHBOURS = 96, /* entries like the exit, if the survey is too sparse to hold them */
+    SURVEYED = TX_MAX_ESTIMATED - NEIGHBOURS, /* entries spread evenly over the corpus */
     SPARSE_PLACES = 4,
     PROPOSED = TX_ESTIMATE_BATCH,
 };
@@ -59,7 +59,7 @@ static size_t survey(const TxCosts *costs, TxRandom *random, uint32_t places[TX_
     if (stride <= SPARSE_PLACES || walk->exit < 0)
         return count;
     const size_t exit = tx_timbre_index_place(timbre_index, walk->exit + costs->half_fade);
-    return count + tx_neighbour_index_draw(timbre_index, exit, random, places + count, KIN);
+    return count + tx_neighbour_index_draw(timbre_index, exit, random, places + count, NEIGHBOURS);
 }
 
 static void look_around(const TxCosts *costs, TxRandom *random, TxShortlist *list)

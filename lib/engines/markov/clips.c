@@ -19,12 +19,12 @@ static void make_directions(const TxTrack *track, TxDirection *frames)
 {
     double variance = 0;
     for (size_t k = 0; k < TX_MFCC_COUNT; k++) {
-        const float *lane = tx_track_dimension(track, k);
+        const float *dimension = tx_track_dimension(track, k);
         double sum = 0;
         for (size_t i = 0; i < track->cell_count; i++)
-            sum += lane[i];
+            sum += dimension[i];
         for (size_t i = 0; i < track->cell_count; i++) {
-            frames[i].x[k] = lane[i] - (float)(sum / (double)track->cell_count);
+            frames[i].x[k] = dimension[i] - (float)(sum / (double)track->cell_count);
             variance += frames[i].x[k] * frames[i].x[k] / (double)track->cell_count;
         }
     }

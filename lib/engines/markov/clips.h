@@ -16,7 +16,7 @@ typedef struct {
 } TxClips;
 
 /* `clips` starts zeroed, and must be cleared whatever the outcome. A `longest_s` below twice
- * `shortest_s` lowers that. For a worker; heeds the cancellation of `task`. */
+ * `shortest_s` lowers that. For a worker; stops if `task` is cancelled. */
 TxStatus tx_clips_cut(const TxCorpus *corpus, double shortest_s, double longest_s,
                       const TxTask *task, TxClips *clips, TxError *error);
 void tx_clips_clear(TxClips *clips);

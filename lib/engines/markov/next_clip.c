@@ -11,15 +11,15 @@ static const double LEAST_REST_S = 0.2; /* of a clip entered in the middle; or i
 
 /* The costs of repeat avoidance. */
 static const float HEARD_LATELY = 10;
-static const float MOST_HEARINGS = 2; /* that count, or a small region would be fled from */
+static const float MOST_PLAYS = 2; /* that count, or a small region would be fled from */
 static const float A_PASS_AHEAD = 2.5F;
 static const float SAME_JUMP = 4;
 static const float A_SECOND_UNCHANGED = 1; /* for following the recording beyond FREE_RUN_S */
 static const double FREE_RUN_S = 1.5;
 static const float LOST_BEAT = 6; /* steering that would lose more than this overrules a beat */
 /* What is left of the chain's say, and of repeat avoidance, under the firmest steering. */
-static const float CHAIN_UNDER_GRIP = 0.15F;
-static const float AVOIDANCE_UNDER_GRIP = 0.3F;
+static const float CHAIN_WHEN_STEERED = 0.15F;
+static const float AVOIDANCE_WHEN_STEERED = 0.3F;
 
 /* The best candidate so far. With Gumbel noise on each cost, the least wins in proportion to
  * exp(-cost). */
@@ -37,7 +37,7 @@ static TxFrames frames_of(const Draw *draw, double seconds)
     return tx_frames(seconds, draw->clips->rate_hz);
 }
 
-static float under_grip(const Draw *draw, float left)
+static float when_steered(const Draw *draw, float left)
 {
     return 1 - (1 - left) * draw->play->walk->aim.strength;
 }
@@ -46,7 +46,7 @@ static float avoidance(const Draw *draw, TxSpan span)
 {
     const TxWalk *walk = draw->play->walk;
     float cost =
-        HEARD_LATELY * fminf(tx_play_history_recency(walk->history, span), MOST_HEARINGS) +
+        HEARD_LATELY * fminf(tx_play_history_recency(walk->history, span), MOST_PLAYS) +
         A_PASS_AHEAD * (1 - walk->aim.strength) * tx_play_history_lead(walk->history, span);
     if (span.start == walk->exit) {
         const TxFrames run = tx_play_history_run(walk->history) + tx_span_length(span);
@@ -56,7 +56,7 @@ static float avoidance(const Draw *draw, TxSpan span)
                tx_play_history_has_jumped(walk->history, walk->exit, span.start)) {
         cost += SAME_JUMP;
     }
-    return draw->play->avoid * under_grip(draw, AVOIDANCE_UNDER_GRIP) * cost;
+    return draw->play->avoid * when_steered(draw, AVOIDANCE_WHEN_STEERED) * cost;
 }
 
 /* Weighs playing from `start` to the end of `clip`, or as far as steering lets it. */
@@ -70,7 +70,7 @@ static void offer(Draw *draw, TxFrames start, size_t clip, float chain_cost, boo
         room < TX_MIN(wanted, frames_of(draw, LEAST_REST_S)) + frames_of(draw, LEAST_GRAIN_S))
         return;
     const TxSpan span = {start, start + TX_MAX(TX_MIN(wanted, room), 1)};
-    const float cost = chain_cost * under_grip(draw, CHAIN_UNDER_GRIP) +
+    const float cost = chain_cost * when_steered(draw, CHAIN_WHEN_STEERED) +
                        (play->avoid > 0 ? avoidance(draw, span) : 0) +
                        tx_steering_cost(draw->steering, span) +
                        tx_random_gumbel(&play->request->random);
@@ -171,14 +171,14 @@ static void offer_proposals(Draw *draw)
         offer_anywhere(draw, starts[i], false);
 }
 
-/* Clips begin at changes, which in a sound with a beat need not be like places in its period. */
+/* Clips begin at changes, which in a sound with a beat need not be like places in that beat. */
 static TxStep keep_beat(const Draw *draw, TxStep step)
 {
     const TxWalk *walk = draw->play->walk;
     const TxCorpusFile *file = tx_corpus_file_at(walk->setup.corpus, step.span.start);
     const TxFrames last =
         step.span.end - TX_MIN(tx_span_length(step.span), frames_of(draw, LEAST_REST_S));
-    if (!walk->timbre_index->pulse || step.span.start == walk->exit)
+    if (!walk->timbre_index->beat_envelopes || step.span.start == walk->exit)
         return step;
     const TxBeatMatch match = tx_beat_match(walk->timbre_index, walk->exit, step.span.start,
                                             (TxSpan){file->span.start, last + 1});
@@ -188,7 +188,7 @@ static TxStep keep_beat(const Draw *draw, TxStep step)
          tx_span_length(moved) > walk->aim.longest ||
          tx_steering_cost(draw->steering, moved) >
              tx_steering_cost(draw->steering, step.span) +
-                 LOST_BEAT * under_grip(draw, CHAIN_UNDER_GRIP)))
+                 LOST_BEAT * when_steered(draw, CHAIN_WHEN_STEERED)))
         return step;
     step.span = moved;
     step.join = match.join;

@@ -15,7 +15,7 @@ typedef struct {
     float similarity[TX_MAX_TRANSITIONS]; /* of this clip's end to the other's start */
 } TxTransitions;
 
-/* One TxTransitions for each clip; free them with free(). Heeds the cancellation of `task`. */
+/* One TxTransitions for each clip; free them with free(). Stops if `task` is cancelled. */
 TxStatus tx_transitions_find(const TxClips *clips, const TxTask *task, TxTransitions **links,
                              TxError *error);
 

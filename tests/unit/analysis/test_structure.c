@@ -1,4 +1,4 @@
-/* Onsets, the period, the class and the body. */
+/* Onsets, the beat, the class and the body. */
 #include "base/random.h"
 #include "tests/unit/support/corpora.h"
 
@@ -16,12 +16,12 @@ static void add_click(TxBuffer *sound, double time_s, double decay_s, TxRandom *
             (float)(0.2 * exp((double)-i / decay) * tx_random_normal(random));
 }
 
-static TxBuffer *make_clicks(double period_s, double seconds, double floor_rms, double decay_s)
+static TxBuffer *make_clicks(double interval_s, double seconds, double floor_rms, double decay_s)
 {
     TxBuffer *sound = make_noise(1, floor_rms, seconds, RATE, 1);
     TxRandom random = {2};
-    for (int i = 0; 0.1 + i * period_s < seconds - 0.05; i++)
-        add_click(sound, 0.1 + i * period_s, decay_s, &random);
+    for (int i = 0; 0.1 + i * interval_s < seconds - 0.05; i++)
+        add_click(sound, 0.1 + i * interval_s, decay_s, &random);
     return sound;
 }
 
@@ -79,17 +79,17 @@ static void steady_sounds_are_static_and_whole(void **state)
     }
 }
 
-static void a_period_is_good_to_a_millisecond_over_the_whole_sound(void **state)
+static void a_beat_is_good_to_a_millisecond_over_the_whole_sound(void **state)
 {
     (void)state;
     TxRandom random = {7};
     for (int trial = 0; trial < 24; trial++) {
-        const double period_s = 0.05 * pow(40, (trial + tx_random_unit(&random)) / 24);
-        const double seconds = 4 + 6 * period_s;
+        const double interval_s = 0.05 * pow(40, (trial + tx_random_unit(&random)) / 24);
+        const double seconds = 4 + 6 * interval_s;
         TxAnalysis *analysis = analysis_of(
-            make_clicks(period_s, seconds, trial % 2 ? 0.001 : 0, trial % 3 ? 0.002 : 0));
+            make_clicks(interval_s, seconds, trial % 2 ? 0.001 : 0, trial % 3 ? 0.002 : 0));
         assert_int_equal(analysis->texture_class, TX_REPETITIVE_IMPULSIVE);
-        assert_near(analysis->beat_s, period_s, 0.001 * period_s / seconds);
+        assert_near(analysis->beat_s, interval_s, 0.001 * interval_s / seconds);
         tx_analysis_unref(analysis);
     }
 }
@@ -106,7 +106,7 @@ static void an_uneven_pattern_repeats_as_a_whole(void **state)
     tx_analysis_unref(analysis);
 }
 
-static void the_period_of_a_subdivided_bar_is_a_whole_number_of_its_beats(void **state)
+static void the_beat_of_a_subdivided_bar_is_a_whole_number_of_its_parts(void **state)
 {
     (void)state;
     for (uint64_t seed = 0; seed < 6; seed++) {
@@ -200,9 +200,9 @@ int main(void)
         cmocka_unit_test(each_click_has_one_onset_just_before_it),
         cmocka_unit_test(an_onset_is_as_strong_as_its_step),
         cmocka_unit_test(steady_sounds_are_static_and_whole),
-        cmocka_unit_test(a_period_is_good_to_a_millisecond_over_the_whole_sound),
+        cmocka_unit_test(a_beat_is_good_to_a_millisecond_over_the_whole_sound),
         cmocka_unit_test(an_uneven_pattern_repeats_as_a_whole),
-        cmocka_unit_test(the_period_of_a_subdivided_bar_is_a_whole_number_of_its_beats),
+        cmocka_unit_test(the_beat_of_a_subdivided_bar_is_a_whole_number_of_its_parts),
         cmocka_unit_test(throbbing_noise_is_repetitive_and_smooth),
         cmocka_unit_test(random_clicks_are_varying_and_impulsive),
         cmocka_unit_test(gusts_are_varying_and_smooth_and_keep_their_lulls),

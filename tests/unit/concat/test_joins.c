@@ -53,11 +53,11 @@ static void a_sine_crosses_a_hundred_joins_within_half_a_decibel(void **state)
     check_sine(440, 0.3, "engine auto");
 }
 
-static void check_clicks(double period_s, double source_s, const char *engine)
+static void check_clicks(double interval_s, double source_s, const char *engine)
 {
     Rig *rig = rig_new(1, SOUNDS_RATE_HZ);
     rig_tell(rig, "/voice/main/engine %s", engine);
-    rig_play(rig, make_clicks(period_s, source_s));
+    rig_play(rig, make_clicks(interval_s, source_s));
     TxBuffer *output = render_settled(rig, 100);
     double last_s = -1;
     int clicks = 0;
@@ -66,16 +66,16 @@ static void check_clicks(double period_s, double source_s, const char *engine)
         if (fabsf(output->samples[i]) < 0.05F || now_s < last_s + 0.05)
             continue;
         if (clicks++ > 1)
-            assert_near(now_s - last_s, period_s, 0.002);
+            assert_near(now_s - last_s, interval_s, 0.002);
         last_s = now_s;
     }
-    assert_near(clicks, 100 / period_s, 2);
+    assert_near(clicks, 100 / interval_s, 2);
     assert_between(jumps_in(rig), 10, INFINITY);
     tx_buffer_unref(output);
     rig_free(rig);
 }
 
-static void a_click_train_keeps_its_period_within_two_milliseconds(void **state)
+static void a_click_train_keeps_its_beat_within_two_milliseconds(void **state)
 {
     (void)state;
     check_clicks(0.5, 12, "auto");
@@ -121,7 +121,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_sine_crosses_a_hundred_joins_within_half_a_decibel),
-        cmocka_unit_test(a_click_train_keeps_its_period_within_two_milliseconds),
+        cmocka_unit_test(a_click_train_keeps_its_beat_within_two_milliseconds),
         cmocka_unit_test(two_seconds_play_for_ten_minutes_without_a_gap),
         cmocka_unit_test(dc_and_a_single_cycle_come_out_level),
     };

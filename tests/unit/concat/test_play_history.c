@@ -4,7 +4,7 @@
 
 enum { SOURCE_S = 40 };
 
-static int build_atlas(void **state)
+static int build_index(void **state)
 {
     TxCorpus *corpus = corpus_of_sound("texture.wav", make_swells(SOURCE_S, 1));
     TxTimbreIndex *timbre_index = NULL;
@@ -14,7 +14,7 @@ static int build_atlas(void **state)
     return status != TX_OK;
 }
 
-static int free_atlas(void **state)
+static int free_index(void **state)
 {
     tx_timbre_index_free(*state);
     return 0;
@@ -98,7 +98,7 @@ static void runs_and_jumps_are_remembered(void **state)
     tx_play_history_free(history);
 }
 
-static void a_glance_agrees_with_a_full_look_on_every_vector_path(void **state)
+static void an_estimate_agrees_with_a_full_look_on_every_vector_path(void **state)
 {
     enum { COUNT = 3 * TX_ESTIMATE_BATCH, LENGTH = 20 };
     TxTimbreIndex *timbre_index = *state;
@@ -135,7 +135,7 @@ static void a_glance_agrees_with_a_full_look_on_every_vector_path(void **state)
     tx_play_history_free(history);
 }
 
-static void kin_are_far_nearer_in_timbre_than_places_at_large(void **state)
+static void neighbours_are_far_nearer_in_timbre_than_places_at_large(void **state)
 {
     const TxTimbreIndex *timbre_index = *state;
     TxRandom random = {3};
@@ -162,8 +162,8 @@ int main(void)
         cmocka_unit_test(playing_a_stretch_puts_it_about_one_pass_ahead),
         cmocka_unit_test(what_is_taken_back_leaves_no_trace),
         cmocka_unit_test(runs_and_jumps_are_remembered),
-        cmocka_unit_test(a_glance_agrees_with_a_full_look_on_every_vector_path),
-        cmocka_unit_test(kin_are_far_nearer_in_timbre_than_places_at_large),
+        cmocka_unit_test(an_estimate_agrees_with_a_full_look_on_every_vector_path),
+        cmocka_unit_test(neighbours_are_far_nearer_in_timbre_than_places_at_large),
     };
-    return cmocka_run_group_tests(tests, build_atlas, free_atlas);
+    return cmocka_run_group_tests(tests, build_index, free_index);
 }

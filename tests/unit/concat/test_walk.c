@@ -17,10 +17,10 @@ static Driver *driver_by(size_t method, TxCorpus *corpus)
     return driver;
 }
 
-/* Plays, seeds at both ends and beyond, and plays with the longest and shortest of settings. */
+/* Plays, seeks at both ends and beyond, and plays with the longest and shortest of settings. */
 static void check_plays(TxCorpus *corpus)
 {
-    const TxFrames seeds[] = {corpus->frames - 1, 0, corpus->frames, corpus->frames / 2};
+    const TxFrames seeks[] = {corpus->frames - 1, 0, corpus->frames, corpus->frames / 2};
     for (size_t method = 0; method < TX_COUNT(methods); method++) {
         Driver *driver = driver_by(method, corpus);
         for (int i = 0; i < TX_MAX_PLANNED; i++)
@@ -31,7 +31,7 @@ static void check_plays(TxCorpus *corpus)
             driver_set(driver, "fade", (double[]){0, 0.01, 0.2, 4}[i / 20]);
             if (driver->class == &tx_granular_engine)
                 driver_set(driver, "length", (double[]){8, 0.02, 0.5}[i % 3]);
-            driver_seek(driver, i % 5 ? -1 : seeds[i / 5 % TX_COUNT(seeds)]);
+            driver_seek(driver, i % 5 ? -1 : seeks[i / 5 % TX_COUNT(seeks)]);
         }
         check_choices(driver);
         driver_free(driver);
@@ -59,7 +59,7 @@ static void a_source_of_any_length_plays(void **state)
                                                       SOUNDS_RATE_HZ, i)));
 }
 
-static void a_beat_of_few_or_many_periods_plays(void **state)
+static void a_sound_of_few_or_many_beats_plays(void **state)
 {
     (void)state;
     check_plays(corpus_of_sound("texture.wav", make_clicks(0.5, 2.2)));
@@ -115,14 +115,14 @@ static void each_of_many_tiny_files_is_heard(void **state)
     tx_corpus_unref(corpus);
 }
 
-static void a_seed_is_where_the_next_grain_starts(void **state)
+static void a_seek_is_where_the_next_grain_starts(void **state)
 {
     (void)state;
     TxCorpus *corpus = corpus_of_sound("texture.wav", make_swells(10, 1));
     for (size_t method = 0; method < TX_COUNT(methods); method++) {
         Driver *driver = driver_by(method, corpus);
-        for (TxFrames seed = 0; seed < 9 * SOUNDS_RATE_HZ; seed += 12345)
-            assert_int_equal(driver_seek(driver, seed)->position, seed);
+        for (TxFrames seek = 0; seek < 9 * SOUNDS_RATE_HZ; seek += 12345)
+            assert_int_equal(driver_seek(driver, seek)->position, seek);
         driver_free(driver);
     }
     tx_corpus_unref(corpus);
@@ -220,11 +220,11 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(silence_and_dc_play),
         cmocka_unit_test(a_source_of_any_length_plays),
-        cmocka_unit_test(a_beat_of_few_or_many_periods_plays),
+        cmocka_unit_test(a_sound_of_few_or_many_beats_plays),
         cmocka_unit_test(a_beat_plays_at_the_lowest_rate_and_a_hum_at_the_highest),
         cmocka_unit_test(many_files_of_mixed_lengths_rates_and_channels_play),
         cmocka_unit_test(each_of_many_tiny_files_is_heard),
-        cmocka_unit_test(a_seed_is_where_the_next_grain_starts),
+        cmocka_unit_test(a_seek_is_where_the_next_grain_starts),
         cmocka_unit_test(grains_that_were_taken_back_change_nothing),
         cmocka_unit_test(a_corpus_on_the_disk_plays_as_it_does_from_memory),
         cmocka_unit_test(sound_goes_on_while_the_disk_is_late),

@@ -95,7 +95,7 @@ static void a_full_cache_drops_what_was_used_longest_ago(void **state)
     assert_true(holds(&cache, kind, "d", "1234"));
 }
 
-static void only_drafts_left_long_ago_are_cleared_away(void **state)
+static void only_temporary_files_left_long_ago_are_cleared_away(void **state)
 {
     (void)state;
     const TxCache cache = scratch_cache("drafts");
@@ -171,7 +171,7 @@ int main(void)
         cmocka_unit_test(any_damaged_byte_or_cut_makes_an_entry_missing),
         cmocka_unit_test(an_entry_of_the_first_release_can_be_copied_in),
         cmocka_unit_test(a_full_cache_drops_what_was_used_longest_ago),
-        cmocka_unit_test(only_drafts_left_long_ago_are_cleared_away),
+        cmocka_unit_test(only_temporary_files_left_long_ago_are_cleared_away),
         cmocka_unit_test(analysis_is_taken_from_the_cache_and_rebuilt_when_damaged),
         cmocka_unit_test(a_file_that_changes_is_analysed_again),
         cmocka_unit_test(a_cache_that_cannot_be_written_fails_no_load),

@@ -21,16 +21,16 @@ static void the_loop_is_most_of_the_source_and_its_ends_sound_alike(void **state
     driver_free(driver);
 }
 
-static void a_beat_is_looped_over_a_whole_number_of_periods(void **state)
+static void a_loop_is_a_whole_number_of_beats(void **state)
 {
     (void)state;
-    static const double periods_s[] = {0.2371, 0.5, 0.9137};
-    for (size_t i = 0; i < TX_COUNT(periods_s); i++) {
-        Driver *driver = driver_over(&tx_loop_engine, make_clicks(periods_s[i], 7.3));
+    static const double beats_s[] = {0.2371, 0.5, 0.9137};
+    for (size_t i = 0; i < TX_COUNT(beats_s); i++) {
+        Driver *driver = driver_over(&tx_loop_engine, make_clicks(beats_s[i], 7.3));
         driver_seek(driver, -1);
         const TxChoice *loop = driver_seek(driver, -1);
         assert_between(end_s(loop) - start_s(loop), 4.5, 7.3);
-        assert_near(remainder(end_s(loop) - start_s(loop), periods_s[i]), 0, 0.002);
+        assert_near(remainder(end_s(loop) - start_s(loop), beats_s[i]), 0, 0.002);
         driver_free(driver);
     }
 }
@@ -85,7 +85,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_loop_is_most_of_the_source_and_its_ends_sound_alike),
-        cmocka_unit_test(a_beat_is_looped_over_a_whole_number_of_periods),
+        cmocka_unit_test(a_loop_is_a_whole_number_of_beats),
         cmocka_unit_test(loop_points_that_the_user_sets_are_kept_exactly),
         cmocka_unit_test(loop_points_that_make_no_sense_still_play),
         cmocka_unit_test(the_files_of_a_corpus_play_in_turn),

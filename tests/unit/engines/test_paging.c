@@ -64,7 +64,7 @@ static void await_readings(TxWorkerPool *pool)
     tx_task_release(task);
 }
 
-static void a_grain_that_waits_for_the_disk_gives_way_to_a_new_wish(void **state)
+static void a_grain_that_waits_for_the_disk_gives_way_to_new_steering(void **state)
 {
     for (size_t i = 0; i < TX_COUNT(engines); i++) {
         Rig *rig = rig_playing(*state, engines[i], true, true);
@@ -73,7 +73,7 @@ static void a_grain_that_waits_for_the_disk_gives_way_to_a_new_wish(void **state
         rig_tell(rig, "/corpus/main/region/late 50 55");
         rig_skip(rig, 0.01);
 
-        /* Preferences, since a guarantee would also end the sounding grain. */
+        /* Preferences, since a hard constraint would also end the sounding grain. */
         tx_worker_pool_pause(pool, TX_WORK_SOUND, true);
         rig_tell(rig, "/voice/main/constraint/early 0.999");
         tx_server_update(rig->server);
@@ -94,7 +94,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(it_sounds_as_from_memory_whatever_is_asked_of_it),
-        cmocka_unit_test(a_grain_that_waits_for_the_disk_gives_way_to_a_new_wish),
+        cmocka_unit_test(a_grain_that_waits_for_the_disk_gives_way_to_new_steering),
     };
     return cmocka_run_group_tests(tests, write_swells, NULL);
 }

@@ -11,7 +11,7 @@
 
 enum { COUNT = 3 * TX_ESTIMATE_BATCH };
 
-static TxTimbreIndex *atlas_of(TxBuffer *sound)
+static TxTimbreIndex *index_of(TxBuffer *sound)
 {
     TxCorpus *corpus = corpus_of_sound("texture.wav", sound);
     TxTimbreIndex *timbre_index = NULL;
@@ -61,7 +61,7 @@ static void attacks_fall_at_the_same_times_on_every_path(void **state)
 static void places_are_as_far_and_as_fresh_on_every_path(void **state)
 {
     (void)state;
-    TxTimbreIndex *timbre_index = atlas_of(make_swells(6, 1));
+    TxTimbreIndex *timbre_index = index_of(make_swells(6, 1));
     TxPlayHistory *history = tx_play_history_new(timbre_index, 1);
     require(history);
     TxRandom random = {1};
@@ -94,8 +94,8 @@ static void places_are_as_far_and_as_fresh_on_every_path(void **state)
 static void a_beat_is_matched_at_the_same_frame_on_every_path(void **state)
 {
     (void)state;
-    TxTimbreIndex *timbre_index = atlas_of(make_clicks(0.37, 8));
-    require(timbre_index->pulse);
+    TxTimbreIndex *timbre_index = index_of(make_clicks(0.37, 8));
+    require(timbre_index->beat_envelopes);
     const TxSpan bounds = {0, 8L * SOUNDS_RATE_HZ};
     for (TxFrames exit = 20000; exit < 50000; exit += 1777) {
         TxBeatMatch matches[TX_VECTOR_PATHS];

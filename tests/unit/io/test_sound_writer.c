@@ -99,7 +99,7 @@ static TxStatus write_until_full(TxWriter *writer, const TxBuffer *sound, TxErro
     return status;
 }
 
-static void a_full_disk_leaves_no_draft_and_a_recording_that_plays(void **state)
+static void a_full_disk_leaves_no_temporary_file_and_a_recording_that_plays(void **state)
 {
     (void)state;
     TxBuffer *noise = make_noise(1, 0.1, 1, 48000, 2);
@@ -151,7 +151,7 @@ int main(void)
         cmocka_unit_test(floats_keep_their_peaks_and_integers_clip),
         cmocka_unit_test(the_same_sound_gives_the_same_bytes_later_and_in_other_blocks),
         cmocka_unit_test(what_a_format_cannot_hold_is_refused_with_what_it_can),
-        cmocka_unit_test(a_full_disk_leaves_no_draft_and_a_recording_that_plays),
+        cmocka_unit_test(a_full_disk_leaves_no_temporary_file_and_a_recording_that_plays),
         cmocka_unit_test(a_recording_plays_before_it_is_finished),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -17,17 +17,17 @@ static void expect_content(const char *path, const char *expected)
     free(bytes);
 }
 
-static void a_draft_replaces_the_file_only_when_committed(void **state)
+static void a_file_is_replaced_only_when_committed(void **state)
 {
     (void)state;
     const char *path = write_text("kept", "old");
-    TxAtomicFile draft;
-    require(tx_atomic_file_open(&draft, path, NULL) == TX_OK);
-    require(tx_atomic_file_write(&draft, "half", 4, NULL) == TX_OK);
+    TxAtomicFile temporary;
+    require(tx_atomic_file_open(&temporary, path, NULL) == TX_OK);
+    require(tx_atomic_file_write(&temporary, "half", 4, NULL) == TX_OK);
     expect_content(path, "old");
-    tx_atomic_file_abandon(&draft);
+    tx_atomic_file_abandon(&temporary);
     expect_content(path, "old");
-    assert_int_not_equal(access(draft.temporary_path, F_OK), 0);
+    assert_int_not_equal(access(temporary.temporary_path, F_OK), 0);
 
     require(tx_file_write(path, "new", 3, true, NULL) == TX_OK);
     expect_content(path, "new");
@@ -84,7 +84,7 @@ static void a_tilde_is_the_home_directory(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(a_draft_replaces_the_file_only_when_committed),
+        cmocka_unit_test(a_file_is_replaced_only_when_committed),
         cmocka_unit_test(a_fifo_is_refused_without_waiting_and_never_replaced),
         cmocka_unit_test(a_confined_path_cannot_leave_the_media_directory),
         cmocka_unit_test(a_tilde_is_the_home_directory),

@@ -56,7 +56,7 @@ static void long_work_holds_up_no_other_kind_and_ends_when_released(void **state
         assert_int_equal(atomic_load(&jobs[i].destroyed), 1);
 }
 
-static void a_shelf_shares_a_task_until_its_subject_is_forgotten(void **state)
+static void a_cache_shares_a_task_until_its_subject_is_forgotten(void **state)
 {
     (void)state;
     TxWorkerPool *pool = tx_worker_pool_new(1, false, NULL, NULL);
@@ -137,7 +137,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(long_work_holds_up_no_other_kind_and_ends_when_released),
-        cmocka_unit_test(a_shelf_shares_a_task_until_its_subject_is_forgotten),
+        cmocka_unit_test(a_cache_shares_a_task_until_its_subject_is_forgotten),
         cmocka_unit_test(a_ring_passes_every_frame_in_order_between_threads),
         cmocka_unit_test(work_needs_no_destructor),
     };

@@ -1,4 +1,4 @@
-/* Judges the grains that an engine chose on a stroll. */
+/* Judges the grains that an engine chose under a Driver. */
 #ifndef TESTS_CHOICES_H
 #define TESTS_CHOICES_H
 

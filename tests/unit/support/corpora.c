@@ -53,13 +53,13 @@ TxBuffer *read_sound(const char *path)
 
 TxAnalysis *analysis_of(TxBuffer *sound)
 {
-    TxAnalysisBuilder *draft = tx_analysis_begin(sound->channels, sound->rate_hz);
-    require(draft);
+    TxAnalysisBuilder *temporary = tx_analysis_begin(sound->channels, sound->rate_hz);
+    require(temporary);
     const float *channels[TX_MAX_CHANNELS];
     tx_buffer_channels(sound, 0, channels);
-    tx_analysis_feed(draft, channels, (size_t)sound->frames);
+    tx_analysis_feed(temporary, channels, (size_t)sound->frames);
     tx_buffer_unref(sound);
-    TxAnalysis *analysis = tx_analysis_finish(draft);
+    TxAnalysis *analysis = tx_analysis_finish(temporary);
     require(analysis);
     return analysis;
 }

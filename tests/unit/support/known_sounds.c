@@ -58,11 +58,11 @@ void add_burst(TxBuffer *sound, double time_s, double peak_rms, double decay_s)
                                              exp(-tx_seconds(i, sound->rate_hz) / decay_s));
 }
 
-TxBuffer *make_clicks(double period_s, double seconds)
+TxBuffer *make_clicks(double interval_s, double seconds)
 {
     TxBuffer *sound = make_noise(1, 0.001, seconds, SOUNDS_RATE_HZ, 2);
-    for (int i = 0; (i + 0.5) * period_s < seconds; i++)
-        add_burst(sound, (i + 0.5) * period_s, 0.2, 0.004);
+    for (int i = 0; (i + 0.5) * interval_s < seconds; i++)
+        add_burst(sound, (i + 0.5) * interval_s, 0.2, 0.004);
     return sound;
 }
 

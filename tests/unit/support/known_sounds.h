@@ -13,8 +13,8 @@ TxBuffer *make_gusts(double seconds, double gust_s, uint64_t seed);
 TxBuffer *make_swells(double seconds, uint64_t seed);
 /* Adds a burst of noise that starts at its peak and falls by a factor of e in `decay_s`. */
 void add_burst(TxBuffer *sound, double time_s, double peak_rms, double decay_s);
-/* Like bursts over faint noise, the first half a period in. */
-TxBuffer *make_clicks(double period_s, double seconds);
+/* Like bursts over faint noise, the first half a beat in. */
+TxBuffer *make_clicks(double interval_s, double seconds);
 /* Adds a tone that glides from one pitch to another, with soft ends. */
 void add_chirp(TxBuffer *sound, double start_s, double length_s, double from_hz, double to_hz,
                double amplitude);

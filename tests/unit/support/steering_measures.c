@@ -39,7 +39,7 @@ double share_played(const Rig *rig, Stretch when, Stretch where)
 }
 
 /* Of hops from 0.3 s before the entry: those of the last 0.2 s before it, and of 0.2 s after its
- * cross-fade. */
+ * crossfade. */
 static void add_step(void *context, size_t hop, const TxFeatures *features)
 {
     double *step = context;

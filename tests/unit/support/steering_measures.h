@@ -19,7 +19,7 @@ typedef struct {
 /* The share of the output's time `when` for which its grains played `where` in their file. */
 double share_played(const Rig *rig, Stretch when, Stretch where);
 
-/* With a new voice for each seed, guarantees region "goal" from 6 s on. Returns the mean distance
+/* With a new voice for each seed, requires region "goal" from 6 s on. Returns the mean distance
  * between the output's MFCCs just before the entry and just after it, in dB. */
 double mean_entry_distance_db(Rig *rig, const char *engine, double anticipation, int seeds);
 
