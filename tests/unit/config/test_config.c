@@ -203,7 +203,7 @@ static void a_claimed_section_is_checked_in_place_and_applied_when_it_changes(vo
     int count = 0;
     const TxSchema schema = {
         ((Rig *)*state)->server,
-        {&(TxSection){"colour", &count, check_colour, count_colours}, 1, 0},
+        .sections = {&(TxSection){"colour", &count, check_colour, count_colours}, 1, 0},
     };
     TxConfig good = {0};
     TxConfig bad = {0};
