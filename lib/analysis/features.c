@@ -1,5 +1,7 @@
 #include "analysis/features.h"
 
+#include "dsp/dct.h"
+
 const char *const tx_feature_names[TX_FEATURE_COUNT + 1] = {
     "loudness", "pitch", "noisiness", "centroid", "spread", "slope",
     "energy",   "flux",  "zcr",       "bands",    "mfcc",   NULL,
@@ -34,12 +36,9 @@ double tx_band_at(double hz)
  * rumble and hum more of them, and lets one set of bands serve for both features. */
 void tx_cepstrum_init(TxCepstrum *cepstrum)
 {
-    for (int order = 0; order < TX_MFCC_COUNT; order++) {
-        const double scale = sqrt((order ? 2.0 : 1.0) / TX_BAND_COUNT);
+    for (int order = 0; order < TX_MFCC_COUNT; order++)
         for (int band = 0; band < TX_BAND_COUNT; band++)
-            cepstrum->weights[order][band] =
-                (float)(scale * cos(M_PI * order * (band + 0.5) / TX_BAND_COUNT));
-    }
+            cepstrum->weights[order][band] = (float)tx_dct_weight(order, band, TX_BAND_COUNT);
 }
 
 void tx_cepstrum_apply(const TxCepstrum *cepstrum, TxFeatures *features)

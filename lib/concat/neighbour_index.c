@@ -2,6 +2,8 @@
  * Unlike a tree's nearest few, a stretch of that order is a neighbourhood of any size. */
 #include "concat/neighbour_index.h"
 
+#include "dsp/dct.h"
+
 #include <stdlib.h>
 
 enum {
@@ -52,8 +54,8 @@ TxNeighbourIndex *tx_neighbour_index_new(const TxTimbreIndex *timbre_index)
     for (int axis = 0; axis < AXES; axis++)
         for (int band = 0; band < TX_BAND_COUNT; band++)
             neighbour_index->basis[axis][band] =
-                (float)((axis ? M_SQRT2 : 1) * cos(M_PI * axis * (band + 0.5) / TX_BAND_COUNT) /
-                        (TX_BAND_COUNT * TX_TIMBRE_STEPS_PER_DB));
+                (float)(tx_dct_weight(axis, band, TX_BAND_COUNT) /
+                        (sqrt(TX_BAND_COUNT) * TX_TIMBRE_STEPS_PER_DB));
     for (size_t place = 0; place < timbre_index->count; place += STRIDE)
         if (timbre_index->places[place].room)
             neighbour_index->order[neighbour_index->count++] =

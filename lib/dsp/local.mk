@@ -1,5 +1,6 @@
 lib_libcore_la_SOURCES += \
     lib/dsp/bessel.h \
+    lib/dsp/dct.h \
     lib/dsp/fft.c \
     lib/dsp/fft.h \
     lib/dsp/interpolator.c \
