@@ -47,6 +47,7 @@ include lib/mix/local.mk
 include lib/runtime/local.mk
 include lib/steering/local.mk
 include lib/concat/local.mk
+include lib/blocks/local.mk
 include lib/engines/local.mk
 include lib/engines/granular/local.mk
 include lib/engines/loop/local.mk

@@ -2,9 +2,7 @@
 #include "clients/texture/bake_batch.h"
 #include "clients/texture/command.h"
 #include "clients/texture/sources.h"
-#include "engines/ri/budget.h"
-#include "engines/ri/store.h"
-#include "engines/ri/stretch.h"
+#include "engines/ri/offline.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -36,14 +34,14 @@ static TxStatus bake_block(void *argument, TxTask *task, TxError *error)
 {
     Job *job = argument;
     const Bake *bake = job->bake;
-    const TxRiOven oven = {bake->budget.threads, task, &bake->options->cache,
-                           tx_ri_store_key(&bake->batch, job->number)};
-    TxBuffer *block = tx_ri_store_get(oven.cache, oven.key.text);
+    const TxRiWorker worker = {bake->budget.threads, task, &bake->options->cache,
+                               tx_ri_cache_key(&bake->batch, job->number)};
+    TxBuffer *block = tx_ri_cache_get(worker.cache, worker.key.text);
     job->found = block;
     TxStatus status =
-        block ? TX_OK : tx_ri_block_bake(&bake->batch, job->number, &oven, &block, error);
+        block ? TX_OK : tx_ri_block_bake(&bake->batch, job->number, &worker, &block, error);
     if (status == TX_OK && !job->found)
-        status = tx_ri_store_put(oven.cache, oven.key.text, block, bake->began, error);
+        status = tx_ri_cache_put(worker.cache, worker.key.text, block, bake->began, error);
     tx_buffer_unref(block);
     return status;
 }
@@ -61,10 +59,10 @@ static TxStatus start_next(Bake *bake, TxTask **task, TxError *error)
     const int rate_hz = tx_ri_block_rate_hz(batch);
     while (bake->planned_s < bake->duration_s) {
         const uint64_t number = bake->next++;
-        TxRiStretch stretch;
-        if (!tx_ri_stretch(batch->corpus, &batch->recipe, batch->seed, number, &stretch))
+        TxRiSegment segment;
+        if (!tx_ri_segment(batch->corpus, &batch->settings, batch->seed, number, &segment))
             return tx_no_memory(error);
-        const TxFrames frames = tx_ri_block_frames(batch, tx_span_length(stretch.span));
+        const TxFrames frames = tx_ri_block_frames(batch, tx_span_length(segment.span));
         bake->planned_s += tx_seconds(tx_ri_block_advance(frames, rate_hz), rate_hz);
         if (!is_in_part(bake->options, number))
             continue;
@@ -122,7 +120,7 @@ static void tell_estimate(Bake *bake)
     const uint64_t count = (uint64_t)ceil(bake->duration_s / (block_s - TX_RI_JOIN_S));
     const uint64_t in_part = (count + options->parts - options->part) / options->parts;
     uint64_t missing = in_part;
-    const TxCacheKeys keys = tx_ri_store_list(&options->cache, &bake->batch, false);
+    const TxCacheKeys keys = tx_ri_cache_list(&options->cache, &bake->batch, false);
     for (size_t i = 0; i < keys.count; i++) {
         const uint64_t number = strtoull(strrchr(keys.items[i].text, '-') + 1, NULL, 10);
         missing -= missing > 0 && number < count && is_in_part(options, number);
@@ -150,13 +148,13 @@ static TxStatus prepare(Bake *bake, TxError *error)
     bake->pool = tx_worker_pool_new(options->jobs, false, NULL, NULL);
     if (!bake->pool)
         return tx_no_memory(error);
-    const TxRiMeans means = {options->memory_bytes,
-                             TX_MIN(tx_worker_pool_threads(bake->pool), MAX_JOBS), 0};
-    TxStatus status = tx_ri_store_check(&options->cache, error);
+    const TxRiResources resources = {options->memory_bytes,
+                                     TX_MIN(tx_worker_pool_threads(bake->pool), MAX_JOBS), 0};
+    TxStatus status = tx_ri_cache_check(&options->cache, error);
     if (status == TX_OK)
         status = load_recordings(options->words, options->word_count, options, &bake->batch.corpus,
                                  error);
-    return status == TX_OK ? tx_ri_budget(&bake->batch, &means, &bake->budget, error) : status;
+    return status == TX_OK ? tx_ri_budget(&bake->batch, &resources, &bake->budget, error) : status;
 }
 
 static int run(const Options *options)

@@ -27,7 +27,7 @@ static TxStatus ask(TxServer *server, const Options *options, TxRiBatch *batch, 
 
     char first[TX_ADDRESS_SIZE];
     snprintf(first, sizeof first, "/voice/%s/ri/%s", options->voice, tx_ri_params[0].name);
-    batch->recipe = tx_ri_recipe(setting_at(server, first));
+    batch->settings = tx_ri_settings(setting_at(server, first));
     batch->seed = tx_stream_seed((int64_t)tx_setting_final(setting_at(server, "/random-seed")),
                                  options->voice, 0);
     return TX_OK;

@@ -1,7 +1,7 @@
 /* texture model: writes a sound's statistics to a file that plays without the sound. */
 #include "clients/texture/command.h"
 #include "clients/texture/sources.h"
-#include "engines/statistical/study.h"
+#include "engines/statistical/offline.h"
 #include "io/sound_writer.h"
 #include "os/file.h"
 
@@ -19,7 +19,7 @@ static TxStatus write_model(const TxCorpus *corpus, const char *name, const char
     TxModel *model = malloc(sizeof *model);
     if (!model)
         return tx_no_memory(error);
-    TxStatus status = tx_study(corpus, TX_FULL_TOP_HZ, NULL, model, error);
+    TxStatus status = tx_corpus_model_make(corpus, TX_FULL_TOP_HZ, NULL, model, error);
     if (status != TX_OK)
         tx_error_set(error, "%s: %s", name, error->text);
     char *text = status == TX_OK ? tx_model_write(model) : NULL;

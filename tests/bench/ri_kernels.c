@@ -3,7 +3,7 @@
 #include "base/random.h"
 #include "dsp/fft.h"
 #include "dsp/matrix.h"
-#include "engines/ri/recipe.h"
+#include "engines/ri/synthesis/settings.h"
 #include "tests/bench/figures.h"
 
 #include <stdlib.h>

@@ -2,7 +2,7 @@
  * voice takes to sound and to follow a morph. */
 #include "base/random.h"
 #include "dsp/fft.h"
-#include "engines/statistical/block.h"
+#include "engines/statistical/synthesis/block.h"
 #include "tests/bench/figures.h"
 #include "tests/unit/support/pulsed_noise.h"
 #include "tests/unit/support/server_rig.h"
@@ -60,12 +60,12 @@ static TxBuffer *make_source(int channels, double seconds, double bursts_a_secon
     return sound;
 }
 
-static double least_block_seconds(const TxModel *model, TxBlockOrder order)
+static double least_block_seconds(const TxModel *model, TxBlockSpec spec)
 {
     double least = INFINITY;
-    for (order.seed = 0; order.seed < RUNS; order.seed++) {
+    for (spec.seed = 0; spec.seed < RUNS; spec.seed++) {
         const double start = seconds_on(CLOCK_THREAD_CPUTIME_ID);
-        tx_buffer_unref(block_of(model, NULL, order));
+        tx_buffer_unref(block_of(model, NULL, spec));
         least = fmin(least, seconds_on(CLOCK_THREAD_CPUTIME_ID) - start);
     }
     return least;
@@ -74,16 +74,16 @@ static double least_block_seconds(const TxModel *model, TxBlockOrder order)
 static void time_blocks(const char *name, int channels, double top_hz, const char *goal)
 {
     TxModel *model = model_of(make_source(channels, 5, 8));
-    TxBlockOrder order = plain_order();
-    order.controls.top_hz = top_hz;
-    order.size = TX_BLOCK_LONG;
-    order.rate_hz = RATE;
-    const double seconds = least_block_seconds(model, order);
+    TxBlockSpec spec = plain_spec();
+    spec.controls.top_hz = top_hz;
+    spec.size = TX_BLOCK_LONG;
+    spec.rate_hz = RATE;
+    const double seconds = least_block_seconds(model, spec);
     spare_output = tx_fft_allocate(LARGEST_TRANSFORM, sizeof(float complex));
-    const double transforms = least_block_seconds(model, order) - seconds;
+    const double transforms = least_block_seconds(model, spec) - seconds;
     free(spare_output);
     spare_output = NULL;
-    print_figure(name, tx_seconds(tx_block_period(order.size, RATE), RATE) / seconds, "x real time",
+    print_figure(name, tx_seconds(tx_block_period(spec.size, RATE), RATE) / seconds, "x real time",
                  goal);
     print_figure("  its time over that of its transforms alone", seconds / transforms, "x", NULL);
     free(model);

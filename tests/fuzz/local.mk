@@ -12,7 +12,7 @@ fuzz_sources = \
     lib/control/scene/snapshot.c lib/control/score/score.c lib/control/address/table.c \
     lib/io/audacity_labels.c lib/io/marker_list.c \
     lib/yaml/fixups.c lib/yaml/node.c lib/yaml/parse.c lib/yaml/write.c \
-    lib/engines/statistical/model_file.c
+    lib/engines/statistical/model/model_file.c
 fuzz_objects = $(fuzz_sources:%.c=fuzz/objects/%.o)
 
 fuzz/objects/%.o: %.c

@@ -1,5 +1,5 @@
 /* A model file is refused with a reason, or gives a model that can be written and read again. */
-#include "engines/statistical/model.h"
+#include "engines/statistical/model/model.h"
 #include "tests/fuzz/fuzz.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)

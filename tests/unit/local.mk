@@ -5,6 +5,7 @@ check_PROGRAMS = \
     tests/unit/analysis/test_structure \
     tests/unit/base/test_input_history \
     tests/unit/base/test_text \
+    tests/unit/blocks/test_pool \
     tests/unit/concat/test_joins \
     tests/unit/concat/test_phase_align \
     tests/unit/concat/test_play_history \

@@ -1,7 +1,6 @@
 #include "clients/texture/analyze/statistics.h"
 
 #include "clients/texture/command.h"
-#include "engines/statistical/insight.h"
 
 #include <stdlib.h>
 #include <unistd.h>

@@ -3,7 +3,7 @@
 #define TEXTURE_STATISTICS_H
 
 #include "corpus/corpus.h"
-#include "engines/statistical/paper.h"
+#include "engines/statistical/offline.h"
 
 #include <jansson.h>
 

@@ -1,12 +1,11 @@
 #include "engines/ri/ri.h"
 
-#include "engines/ri/supply.h"
+#include "engines/ri/scheduler.h"
 
 #include <stdlib.h>
 
 enum {
-    /* Live, more would only fill memory with blocks that are not yet due. */
-    MOST_LIVE_JOBS = 4,
+
     /* Offline, a block is kept after its choice only in case that is taken back. */
     OFFLINE_POOL = 2,
     PROGRESS_STEPS = 100,
@@ -17,11 +16,10 @@ static const double RETRY_S = 10;
 typedef struct {
     TxEngineSetup setup;
     /* The settings as last seen. They are in force unless they were refused. */
-    TxRiRecipe recipe;
+    TxRiSettings settings;
     int asked_pool;
     int pool;
-    TxRiSupply supply; /* without a host until the first poll */
-    TxRiStock stock;
+    TxRiScheduler scheduler;
     TxFrames retry_at;
     TxError told;
 } Engine;
@@ -34,17 +32,18 @@ static int pool_of(const TxRuntime *runtime, const TxSetting *settings)
 static TxStatus find_budget(const TxRuntime *runtime, const TxRiBatch *batch, int pool,
                             TxRiBudget *budget, TxError *error)
 {
-    const TxRiMeans means = {runtime->memory_bytes, tx_worker_pool_threads(runtime->pool), pool};
-    const TxStatus status = tx_ri_budget(batch, &means, budget, error);
+    const TxRiResources resources = {runtime->memory_bytes, tx_worker_pool_threads(runtime->pool),
+                                     pool};
+    const TxStatus status = tx_ri_budget(batch, &resources, budget, error);
     if (status == TX_OK && runtime->live)
-        budget->jobs = TX_MIN(budget->jobs, TX_MIN(MOST_LIVE_JOBS, pool / 2));
+        budget->jobs = TX_MIN(budget->jobs, TX_MIN(TX_MAX_LIVE_PREFETCH, pool / 2));
     return status;
 }
 
 static TxStatus accepts(const TxRuntime *runtime, const TxCorpus *corpus, const TxSetting *settings,
                         TxError *error)
 {
-    const TxRiBatch batch = {(TxCorpus *)corpus, tx_ri_recipe(settings), 0};
+    const TxRiBatch batch = {(TxCorpus *)corpus, tx_ri_settings(settings), 0};
     TxRiBudget budget;
     return find_budget(runtime, &batch, pool_of(runtime, settings), &budget, error);
 }
@@ -53,58 +52,55 @@ static void *create(const TxEngineSetup *setup)
 {
     Engine *engine = calloc(1, sizeof *engine);
     if (engine)
-        engine->setup = *setup;
+        *engine = (Engine){*setup, .scheduler.runtime = setup->runtime};
     return engine;
 }
 
 static void destroy(void *argument)
 {
     Engine *engine = argument;
-    tx_ri_supply_close(&engine->supply);
-    tx_ri_stock_clear(&engine->stock);
+    tx_block_pool_close(&engine->scheduler.pool);
     free(engine);
 }
 
 static TxStatus follow_settings(Engine *engine, TxError *error)
 {
     const TxEngineSetup *setup = &engine->setup;
-    const TxRiBatch batch = {setup->corpus, tx_ri_recipe(setup->settings), setup->seed};
+    const TxRiBatch batch = {setup->corpus, tx_ri_settings(setup->settings), setup->seed};
     const int pool = pool_of(setup->runtime, setup->settings);
-    if (tx_ri_recipe_equal(&batch.recipe, &engine->recipe) && pool == engine->asked_pool)
+    if (tx_ri_settings_equal(&batch.settings, &engine->settings) && pool == engine->asked_pool)
         return TX_OK;
-    engine->recipe = batch.recipe;
+    engine->settings = batch.settings;
     engine->asked_pool = pool;
 
     TxRiBudget budget;
     const TxStatus status = find_budget(setup->runtime, &batch, pool, &budget, error);
     if (status != TX_OK)
         return status;
-    if (!tx_ri_recipe_equal(&batch.recipe, &engine->supply.batch.recipe)) {
-        tx_ri_supply_close(&engine->supply);
-        engine->supply = (TxRiSupply){.runtime = setup->runtime, .batch = batch};
-        tx_ri_stock_outdate(&engine->stock);
+    if (!tx_ri_settings_equal(&batch.settings, &engine->scheduler.batch.settings)) {
+        tx_ri_scheduler_set_batch(&engine->scheduler, &batch);
         engine->retry_at = 0;
     }
-    engine->supply.budget = budget;
+    engine->scheduler.budget = budget;
     engine->pool = pool;
     return TX_OK;
 }
 
 static size_t count_current(const Engine *engine)
 {
-    return engine->stock.outdated ? 0 : engine->stock.blocks.count;
+    return engine->scheduler.outdated ? 0 : tx_ri_scheduler_in_hand(&engine->scheduler);
 }
 
-static TxStatus keep_supplied(Engine *engine, TxFrames now, bool playing, TxError *error)
+static TxStatus keep_filled(Engine *engine, TxFrames now, bool playing, TxError *error)
 {
     const TxEngineSetup *setup = &engine->setup;
     const bool renewing =
         !setup->runtime->live || tx_setting_final(&setup->settings[TX_RI_RENEW]) != 0;
-    const TxRiDemand demand = {now, playing,
-                               renewing || count_current(engine) < (size_t)engine->pool};
+    const bool may_bake = renewing || count_current(engine) < (size_t)engine->pool;
     if (now < engine->retry_at)
         return TX_OK;
-    const TxStatus status = tx_ri_supply_update(&engine->supply, &engine->stock, &demand, error);
+    const TxStatus status =
+        tx_ri_scheduler_update(&engine->scheduler, now, playing, may_bake, error);
     if (status != TX_OK)
         engine->retry_at = now + tx_frames(RETRY_S, setup->runtime->rate_hz);
     return status;
@@ -114,7 +110,7 @@ static TxStatus keep_supplied(Engine *engine, TxFrames now, bool playing, TxErro
 static bool plays_on(Engine *engine, const TxError *error)
 {
     const TxRuntime *runtime = engine->setup.runtime;
-    if (!runtime->live || engine->stock.blocks.count == 0)
+    if (!runtime->live || tx_ri_scheduler_in_hand(&engine->scheduler) == 0)
         return false;
     TxError notice;
     tx_error_set(&notice, "ri: playing on from the blocks in hand: %s", error->text);
@@ -126,49 +122,49 @@ static TxEngineState poll_ri(void *argument, TxFrames now, bool playing, TxError
 {
     Engine *engine = argument;
     TxStatus status = follow_settings(engine, error);
-    const bool was_outdated = engine->stock.outdated;
+    const bool was_outdated = engine->scheduler.outdated;
     if (status == TX_OK)
-        status = keep_supplied(engine, now, playing, error);
+        status = keep_filled(engine, now, playing, error);
     if (status != TX_OK && !plays_on(engine, error))
         return TX_ENGINE_FAILED;
-    tx_ri_stock_trim(&engine->stock, engine->pool);
+    tx_ri_scheduler_trim(&engine->scheduler, engine->pool);
 
     const bool live = engine->setup.runtime->live;
-    if (engine->stock.standing == 0)
-        return (live ? count_current(engine) > 0 : tx_ri_stock_has(&engine->stock, 0))
+    if (engine->scheduler.pool.standing == 0)
+        return (live ? count_current(engine) > 0 : tx_ri_scheduler_has_next(&engine->scheduler))
                    ? TX_ENGINE_READY
                    : TX_ENGINE_PREPARING;
-    return live && was_outdated && !engine->stock.outdated ? TX_ENGINE_REVISED : TX_ENGINE_READY;
+    return live && was_outdated && !engine->scheduler.outdated ? TX_ENGINE_REVISED
+                                                               : TX_ENGINE_READY;
 }
 
 static TxStatus choose(void *argument, TxRequest *request, TxChoice *choice, TxError *error)
 {
     (void)error;
     Engine *engine = argument;
-    return tx_ri_stock_choose(&engine->stock, request, engine->setup.runtime->live, choice)
-               ? TX_OK
-               : TX_PENDING;
+    return tx_ri_scheduler_choose(&engine->scheduler, request, choice) ? TX_OK : TX_PENDING;
 }
 
 static void retract(void *argument)
 {
     Engine *engine = argument;
-    tx_ri_stock_retract(&engine->stock);
+    tx_ri_scheduler_retract(&engine->scheduler);
 }
 
 static double report(const void *argument, size_t index)
 {
     const Engine *engine = argument;
-    const TxRiRecipe recipe = tx_ri_recipe(engine->setup.settings);
+    const TxRiSettings settings = tx_ri_settings(engine->setup.settings);
     switch (index) {
     case TX_RI_STEPS:
-        return recipe.steps;
+        return settings.steps;
     case TX_RI_LENGTH:
-        return recipe.length_ms / 1000.0;
+        return settings.length_ms / 1000.0;
     case TX_RI_BLOCKS:
         return (double)count_current(engine);
     default:
-        return floor(PROGRESS_STEPS * tx_ri_supply_progress(&engine->supply)) / PROGRESS_STEPS;
+        return floor(PROGRESS_STEPS * tx_ri_scheduler_progress(&engine->scheduler)) /
+               PROGRESS_STEPS;
     }
 }
 

@@ -1,11 +1,12 @@
 /* Makes new sound with the auditory statistics of a recording (McDermott and Simoncelli 2011), with
  * the mendings and controls that Saulnier (2013) calls for.
  *
- *     the paper's model   bank, statistics, measure, paper, insight
- *     ours                model, survey, fine, rhythm, study; bend changes it
- *     the descent         cochlea, loss, modulation, goal, fit
- *     one block           block, synthesis, shaping, sketch, scatter, side, waveform
- *     the stream          course, subject, workshop, performer (foresight and choice)
+ *     auditory/    the paper's auditory model and statistics
+ *     model/       all that is known of one sound: measuring, storing and transforming it
+ *     descent/     the loss and its gradient
+ *     synthesis/   one block of sound
+ *     stream/      which blocks play, and ordering them ahead
+ *     offline.h    for programs that work without a voice
  */
 #ifndef TX_ENGINES_STATISTICAL_STATISTICAL_H
 #define TX_ENGINES_STATISTICAL_STATISTICAL_H

@@ -1,6 +1,6 @@
 #include "tests/unit/support/pulsed_noise.h"
 
-#include "engines/statistical/survey.h"
+#include "engines/statistical/model/estimate.h"
 
 #include <complex.h>
 
@@ -35,16 +35,16 @@ static TxStatus read_buffer(const void *context, TxSpan span, float *pairs, TxEr
 TxModel *model_of(TxBuffer *sound)
 {
     TxModel *model = malloc(sizeof *model);
-    const TxSurveySource source = {
+    const TxModelSource source = {
         sound->rate_hz, sound->channels > 1, {0, sound->frames}, read_buffer, sound};
-    require(model && tx_survey(&source, TX_FULL_TOP_HZ, NULL, model, NULL) == TX_OK);
+    require(model && tx_model_estimate(&source, TX_FULL_TOP_HZ, NULL, model, NULL) == TX_OK);
     tx_buffer_unref(sound);
     return model;
 }
 
-TxBlockOrder plain_order(void)
+TxBlockSpec plain_spec(void)
 {
-    return (TxBlockOrder){
+    return (TxBlockSpec){
         .controls = {.top_hz = TEXTURE_RATE / 2.0,
                      .rate = 1,
                      .classes = (1 << TX_STAT_CLASSES) - 1},
@@ -54,10 +54,10 @@ TxBlockOrder plain_order(void)
     };
 }
 
-TxBuffer *block_of(const TxModel *from, const TxModel *to, TxBlockOrder order)
+TxBuffer *block_of(const TxModel *from, const TxModel *to, TxBlockSpec spec)
 {
     TxBuffer *block = NULL;
-    require(tx_block_make(from, to, &order, NULL, &block, NULL) == TX_OK);
+    require(tx_block_make(from, to, &spec, NULL, &block, NULL) == TX_OK);
     return block;
 }
 

@@ -2,7 +2,7 @@
 #ifndef TESTS_PULSED_NOISE_H
 #define TESTS_PULSED_NOISE_H
 
-#include "engines/statistical/block.h"
+#include "engines/statistical/synthesis/block.h"
 #include "tests/unit/support/support.h"
 
 /* Low, to keep the tests quick. */
@@ -15,8 +15,8 @@ TxBuffer *make_pulses(int channels, double hz, double seconds); /* at TEXTURE_RA
 /* Drops the sound's reference. Free the model with free(). */
 TxModel *model_of(TxBuffer *sound);
 /* A medium block with every class imposed and nothing bent. */
-TxBlockOrder plain_order(void);
-TxBuffer *block_of(const TxModel *from, const TxModel *to, TxBlockOrder order);
+TxBlockSpec plain_spec(void);
+TxBuffer *block_of(const TxModel *from, const TxModel *to, TxBlockSpec spec);
 
 /* The RMS of each 5 ms of a channel is its envelope here. */
 double envelope_variation(const TxBuffer *sound, int channel); /* deviation over mean */

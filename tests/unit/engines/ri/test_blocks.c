@@ -1,11 +1,11 @@
 /* What a block is made of, how it sounds, and how it is kept. */
-#include "engines/ri/block.h"
+#include "engines/ri/bake/block.h"
 
-#include "engines/ri/budget.h"
-#include "engines/ri/checkpoint.h"
-#include "engines/ri/collage.h"
-#include "engines/ri/envelope.h"
-#include "engines/ri/store.h"
+#include "engines/ri/bake/block_cache.h"
+#include "engines/ri/bake/budget.h"
+#include "engines/ri/source/collage.h"
+#include "engines/ri/synthesis/checkpoint.h"
+#include "engines/ri/synthesis/envelope.h"
 #include "tests/unit/support/known_sounds.h"
 #include "tests/unit/support/support.h"
 
@@ -13,14 +13,14 @@
 
 enum { RATE_HZ = 8000 };
 
-static const TxRiRecipe usual = {TX_RI_FAST, 40, 4000};
-static const TxRiRecipe hasty = {TX_RI_FAST, 2, 1000};
+static const TxRiSettings usual = {TX_RI_FAST, 40, 4000};
+static const TxRiSettings hasty = {TX_RI_FAST, 2, 1000};
 
-static TxBuffer *bake(TxCorpus *corpus, TxRiRecipe recipe, uint64_t seed, int threads)
+static TxBuffer *bake(TxCorpus *corpus, TxRiSettings settings, uint64_t seed, int threads)
 {
     TxBuffer *block = NULL;
-    const TxRiBatch batch = {corpus, recipe, seed};
-    require(tx_ri_block_bake(&batch, 0, &(TxRiOven){.threads = threads}, &block, NULL) == TX_OK);
+    const TxRiBatch batch = {corpus, settings, seed};
+    require(tx_ri_block_bake(&batch, 0, &(TxRiWorker){.threads = threads}, &block, NULL) == TX_OK);
     return block;
 }
 
@@ -62,7 +62,7 @@ static double sharpness(TxCorpus *corpus, int steps)
 {
     double sum = 0;
     for (uint64_t seed = 0; seed < 4; seed++) {
-        TxBuffer *block = bake(corpus, (TxRiRecipe){TX_RI_FAST, steps, 4000}, seed, 1);
+        TxBuffer *block = bake(corpus, (TxRiSettings){TX_RI_FAST, steps, 4000}, seed, 1);
         const TxFrames click = loudest_frame(block, 0);
         assert_true(energy_around(block, 0, click, 16) > 0.9 * energy_around(block, 0, click, 400));
         sum += energy_around(block, 0, click, 1) / energy_around(block, 0, click, 400);
@@ -185,16 +185,16 @@ static void each_pass_models_all_of_the_corpus_once_and_not_in_its_order(void **
 {
     (void)state;
     TxCorpus *corpus = corpus_of_sound("long.wav", make_noise(1, 0.1, 21, RATE_HZ, 1));
-    const TxRiRecipe recipe = {TX_RI_FAST, 1, 2000};
-    const TxRiPass pass = tx_ri_pass(corpus, &recipe);
+    const TxRiSettings settings = {TX_RI_FAST, 1, 2000};
+    const TxRiPass pass = tx_ri_pass(corpus, &settings);
     TxSpan spans[11];
     require(pass.count >= 9 && pass.count <= TX_COUNT(spans));
     for (uint64_t first = 0; first < 6 * pass.count; first += pass.count) {
         TxFrames frames = 0;
         for (size_t i = 0; i < pass.count; i++) {
-            TxRiStretch stretch;
-            require(tx_ri_stretch(corpus, &recipe, 1, first + i, &stretch));
-            spans[i] = stretch.span;
+            TxRiSegment segment;
+            require(tx_ri_segment(corpus, &settings, 1, first + i, &segment));
+            spans[i] = segment.span;
             frames += tx_span_length(spans[i]);
             assert_true(tx_span_length(spans[i]) <= pass.longest);
             assert_true(i == 0 || spans[i].start != spans[i - 1].end);
@@ -217,9 +217,9 @@ static void no_piece_of_a_collage_follows_the_one_that_it_followed(void **state)
         ramp.buffer->samples[i] = (float)i;
     TxRandom random = {1};
     for (int trial = 0; trial < 100; trial++) {
-        const TxRiStretch stretch = {
+        const TxRiSegment segment = {
             .span = {0, (TxFrames)tx_random_between(&random, 0.6 * RATE_HZ, 3 * RATE_HZ)}};
-        TxBuffer *loop = tx_ri_collage(corpus, &stretch, &ramp, &random);
+        TxBuffer *loop = tx_ri_collage(corpus, &segment, &ramp, &random);
         require(loop);
         int pieces = 0;
         float shift = NAN;
@@ -238,7 +238,7 @@ static void no_piece_of_a_collage_follows_the_one_that_it_followed(void **state)
     tx_corpus_unref(corpus);
 }
 
-static void a_tour_of_a_swell_takes_smaller_steps_than_a_shuffle(void **state)
+static void a_shuffle_of_a_swell_takes_smaller_steps_than_chance(void **state)
 {
     (void)state;
     enum { COUNT = 20, STEP_DB = 2 };
@@ -250,7 +250,7 @@ static void a_tour_of_a_swell_takes_smaller_steps_than_a_shuffle(void **state)
             parts[i].head.bands[band] = parts[i].tail.bands[band] = (float)(i * STEP_DB);
         order[(COUNT + 7 - i) % COUNT] = &parts[i];
     }
-    tx_ri_tour(order, COUNT, &(TxRandom){1});
+    tx_ri_shuffle(order, COUNT, &(TxRandom){1});
     double steps = 0;
     for (int i = 1; i < COUNT; i++)
         steps += fabs((double)(order[i] - order[i - 1])) / (COUNT - 1);
@@ -267,11 +267,11 @@ static void any_rate_and_length_bakes_to_the_promised_size_and_level(void **stat
         const double seconds = i ? tx_random_between(&random, 0.6, 0.9) : 0.6;
         TxCorpus *corpus = corpus_of_sound("any.wav", make_noise(1, 0.1, seconds, rates[i], i));
         const TxRiBatch batch = {corpus, {i ? TX_RI_FAST : TX_RI_PAPER, 1, 1000}, 1};
-        TxRiStretch stretch;
-        require(tx_ri_stretch(corpus, &batch.recipe, 1, 0, &stretch));
-        TxBuffer *block = bake(corpus, batch.recipe, 1, 1);
+        TxRiSegment segment;
+        require(tx_ri_segment(corpus, &batch.settings, 1, 0, &segment));
+        TxBuffer *block = bake(corpus, batch.settings, 1, 1);
         assert_int_equal(block->rate_hz, i ? rates[i] : 16000);
-        assert_int_equal(block->frames, tx_ri_block_frames(&batch, tx_span_length(stretch.span)));
+        assert_int_equal(block->frames, tx_ri_block_frames(&batch, tx_span_length(segment.span)));
         assert_near(rms_of(block->samples, block->frames), 0.1, 0.01);
         tx_buffer_unref(block);
         tx_corpus_unref(corpus);
@@ -324,7 +324,7 @@ static void what_cannot_be_baked_is_refused_with_its_cause(void **state)
         TxRiBudget budget;
         TxError error;
         assert_int_not_equal(tx_ri_budget(&(TxRiBatch){corpus, usual, 1},
-                                          &(TxRiMeans){cases[i].memory_bytes, 4, 2}, &budget,
+                                          &(TxRiResources){cases[i].memory_bytes, 4, 2}, &budget,
                                           &error),
                              TX_OK);
         assert_contains(error.text, cases[i].cause);
@@ -338,10 +338,11 @@ static void less_memory_means_fewer_cores(void **state)
     TxCorpus *corpus = corpus_of_sound("seven.wav", make_noise(1, 0.1, 7, RATE_HZ, 1));
     const TxRiBatch batch = {corpus, {TX_RI_PAPER, 5000, 7000}, 1};
     TxRiBudget budget;
-    assert_int_equal(tx_ri_budget(&batch, &(TxRiMeans){(size_t)4 << 30, 16, 0}, &budget, NULL),
+    assert_int_equal(tx_ri_budget(&batch, &(TxRiResources){(size_t)4 << 30, 16, 0}, &budget, NULL),
                      TX_OK);
     assert_true(budget.jobs == 1 && budget.threads == 8);
-    assert_int_equal(tx_ri_budget(&batch, &(TxRiMeans){400 << 20, 16, 0}, &budget, NULL), TX_OK);
+    assert_int_equal(tx_ri_budget(&batch, &(TxRiResources){400 << 20, 16, 0}, &budget, NULL),
+                     TX_OK);
     assert_between(budget.threads, 1, 4);
     tx_corpus_unref(corpus);
 }
@@ -353,8 +354,8 @@ static void a_block_of_version_1_still_opens_under_its_key(void **state)
     TxCache cache = {0};
     snprintf(cache.directory, sizeof cache.directory, "%s", source_path("tests/samples/blocks-1"));
     TxCorpus corpus = {.rate_hz = RATE_HZ, .content_hash = 0xea88c23f5f71ca66};
-    const TxCacheKey key = tx_ri_store_key(&(TxRiBatch){&corpus, usual, 0x7a0d5e07022f8890}, 0);
-    TxBuffer *block = tx_ri_store_get(&cache, key.text);
+    const TxCacheKey key = tx_ri_cache_key(&(TxRiBatch){&corpus, usual, 0x7a0d5e07022f8890}, 0);
+    TxBuffer *block = tx_ri_cache_get(&cache, key.text);
     require(block);
     assert_true(block->channels == 1 && block->rate_hz == RATE_HZ && block->frames == 4608);
     assert_near(rms_of(block->samples, block->frames), 0.25 / M_SQRT2, 0.01);
@@ -367,8 +368,8 @@ static void a_stored_block_comes_back_whole_or_not_at_all(void **state)
     const TxCacheKind kind = {"ri", 1};
     const TxCache cache = scratch_cache("store");
     TxBuffer *block = make_noise(3, 0.1, 0.5, RATE_HZ, 1);
-    assert_int_equal(tx_ri_store_put(&cache, "a", block, 0, NULL), TX_OK);
-    TxBuffer *copy = tx_ri_store_get(&cache, "a");
+    assert_int_equal(tx_ri_cache_put(&cache, "a", block, 0, NULL), TX_OK);
+    TxBuffer *copy = tx_ri_cache_get(&cache, "a");
     assert_true(copy && are_equal(block, copy));
 
     size_t size = 0;
@@ -379,12 +380,12 @@ static void a_stored_block_comes_back_whole_or_not_at_all(void **state)
         const uint32_t kept = words[word];
         words[word] = UINT32_MAX;
         tx_cache_put(&cache, kind, "b", words, size, NULL);
-        assert_null(tx_ri_store_get(&cache, "b"));
+        assert_null(tx_ri_cache_get(&cache, "b"));
         words[word] = kept;
     }
     for (size_t shorter = 0; shorter < size; shorter = 2 * shorter + 3) {
         tx_cache_put(&cache, kind, "b", words, shorter, NULL);
-        assert_null(tx_ri_store_get(&cache, "b"));
+        assert_null(tx_ri_cache_get(&cache, "b"));
     }
     free(words);
     tx_buffer_unref(copy);
@@ -401,13 +402,13 @@ static void blocks_fit_whatever_their_seed_if_their_rate_holds_the_sound(void **
     static const int rates[] = {16000, 44100, 96000, 48000};
     for (size_t i = 0; i < TX_COUNT(rates); i++) {
         corpus.rate_hz = rates[i];
-        tx_ri_store_put(&cache, tx_ri_store_key(&(TxRiBatch){&corpus, usual, i}, 0).text, block, 0,
+        tx_ri_cache_put(&cache, tx_ri_cache_key(&(TxRiBatch){&corpus, usual, i}, 0).text, block, 0,
                         NULL);
-        tx_ri_store_put(&cache, tx_ri_store_key(&(TxRiBatch){&corpus, hasty, i}, 0).text, block, 0,
+        tx_ri_cache_put(&cache, tx_ri_cache_key(&(TxRiBatch){&corpus, hasty, i}, 0).text, block, 0,
                         NULL);
     }
-    const TxCacheKeys any = tx_ri_store_list(&cache, &(TxRiBatch){&corpus, usual, 3}, true);
-    const TxCacheKeys own = tx_ri_store_list(&cache, &(TxRiBatch){&corpus, usual, 3}, false);
+    const TxCacheKeys any = tx_ri_cache_list(&cache, &(TxRiBatch){&corpus, usual, 3}, true);
+    const TxCacheKeys own = tx_ri_cache_list(&cache, &(TxRiBatch){&corpus, usual, 3}, false);
     assert_int_equal(any.count, 3);
     assert_int_equal(own.count, 1);
     free(any.items);
@@ -426,7 +427,7 @@ int main(void)
         cmocka_unit_test(a_block_follows_from_its_seed_and_not_from_the_threads),
         cmocka_unit_test(each_pass_models_all_of_the_corpus_once_and_not_in_its_order),
         cmocka_unit_test(no_piece_of_a_collage_follows_the_one_that_it_followed),
-        cmocka_unit_test(a_tour_of_a_swell_takes_smaller_steps_than_a_shuffle),
+        cmocka_unit_test(a_shuffle_of_a_swell_takes_smaller_steps_than_chance),
         cmocka_unit_test(any_rate_and_length_bakes_to_the_promised_size_and_level),
         cmocka_unit_test(a_descent_goes_on_from_its_checkpoint_and_then_removes_it),
         cmocka_unit_test(a_pair_that_is_done_keeps_its_checkpoint_until_all_are),

@@ -1,8 +1,8 @@
 /* The loss against the paper's three equations, written out plainly in double precision. */
-#include "engines/ri/loss.h"
+#include "engines/ri/loss/loss.h"
 
 #include "base/random.h"
-#include "engines/ri/recipe.h"
+#include "engines/ri/synthesis/settings.h"
 #include "tests/unit/support/support.h"
 
 #include <complex.h>

@@ -1,5 +1,5 @@
 #include "base/random.h"
-#include "engines/statistical/paper.h"
+#include "engines/statistical/auditory/reference.h"
 #include "tests/unit/support/pulsed_noise.h"
 
 #include <string.h>
@@ -7,13 +7,13 @@
 /* Half the bands, and a quarter of the bins, for what does not depend on their number. */
 enum { NARROW_RATE = 2000 };
 
-static TxBlockOrder narrow_order(TxBlockSize size)
+static TxBlockSpec narrow_spec(TxBlockSize size)
 {
-    TxBlockOrder order = plain_order();
-    order.size = size;
-    order.rate_hz = NARROW_RATE;
-    order.controls.top_hz = NARROW_RATE / 2.0;
-    return order;
+    TxBlockSpec spec = plain_spec();
+    spec.size = size;
+    spec.rate_hz = NARROW_RATE;
+    spec.controls.top_hz = NARROW_RATE / 2.0;
+    return spec;
 }
 
 static double level_db(const TxBuffer *sound, int channel)
@@ -43,10 +43,10 @@ static void a_block_has_the_sources_statistics_but_for_those_switched_off(void *
     const TxStatistics wanted = statistics_of(source, source->frames, 1);
     const double level = level_db(source, 0);
     TxModel *model = model_of(source);
-    TxBlockOrder order = plain_order();
-    const TxFrames period = tx_block_period(order.size, order.rate_hz);
+    TxBlockSpec spec = plain_spec();
+    const TxFrames period = tx_block_period(spec.size, spec.rate_hz);
 
-    TxBuffer *block = block_of(model, NULL, order);
+    TxBuffer *block = block_of(model, NULL, spec);
     TxStatistics made = statistics_of(block, period, 3);
     for (TxStatClass which = 0; which < TX_STAT_CLASSES; which++)
         assert_between(tx_statistics_snr(&wanted, &made, which), which == TX_STAT_C2 ? 10 : 15,
@@ -54,8 +54,8 @@ static void a_block_has_the_sources_statistics_but_for_those_switched_off(void *
     assert_near(level_db(block, 0), level, 0.5);
     tx_buffer_unref(block);
 
-    order.controls.classes = 1 << TX_STAT_MEAN | 1 << TX_STAT_VARIANCE;
-    block = block_of(model, NULL, order);
+    spec.controls.classes = 1 << TX_STAT_MEAN | 1 << TX_STAT_VARIANCE;
+    block = block_of(model, NULL, spec);
     made = statistics_of(block, period, 3);
     assert_between(tx_statistics_snr(&wanted, &made, TX_STAT_VARIANCE), 20, 200);
     assert_between(tx_statistics_snr(&wanted, &made, TX_STAT_C), -10, 3);
@@ -70,9 +70,9 @@ static void rate_moves_the_pulse(void **state)
     TxModel *model = model_of(make_pulses_at(NARROW_RATE, 1, 10, 4));
     static const double rates[] = {0.6, 1.5};
     for (size_t i = 0; i < TX_COUNT(rates); i++) {
-        TxBlockOrder order = narrow_order(TX_BLOCK_MEDIUM);
-        order.controls.rate = rates[i];
-        TxBuffer *block = block_of(model, NULL, order);
+        TxBlockSpec spec = narrow_spec(TX_BLOCK_MEDIUM);
+        spec.controls.rate = rates[i];
+        TxBuffer *block = block_of(model, NULL, spec);
         assert_near(envelope_peak_hz(block), 10 * rates[i], 0.5);
         tx_buffer_unref(block);
     }
@@ -88,12 +88,12 @@ static void the_envelope_varies_less_as_density_rises_and_the_level_stays(void *
         source->samples[t] += bed->samples[t];
     const double level = level_db(source, 0);
     TxModel *model = model_of(source);
-    TxBlockOrder order = plain_order();
-    order.size = TX_BLOCK_QUICK;
+    TxBlockSpec spec = plain_spec();
+    spec.size = TX_BLOCK_QUICK;
     double before = INFINITY;
     for (int step = -2; step <= 2; step++) {
-        order.controls.density = step / 2.0;
-        TxBuffer *block = block_of(model, NULL, order);
+        spec.controls.density = step / 2.0;
+        TxBuffer *block = block_of(model, NULL, spec);
         assert_between(envelope_variation(block, 0), 0, 0.9 * before);
         assert_near(level_db(block, 0), level, 0.5);
         before = envelope_variation(block, 0);
@@ -109,20 +109,20 @@ static void a_morph_ends_at_its_sources_and_has_one_rate_between(void **state)
     (void)state;
     TxModel *slow = model_of(make_pulses_at(NARROW_RATE, 1, 10, 4));
     TxModel *fast = model_of(make_pulses_at(NARROW_RATE, 1, 20, 4));
-    TxBlockOrder order = narrow_order(TX_BLOCK_MEDIUM);
-    order.controls.morph = 0.5;
-    TxBuffer *half = block_of(slow, fast, order);
+    TxBlockSpec spec = narrow_spec(TX_BLOCK_MEDIUM);
+    spec.controls.morph = 0.5;
+    TxBuffer *half = block_of(slow, fast, spec);
     const double peak_hz = envelope_peak_hz(half);
     assert_near(peak_hz, sqrt(10 * 20), 0.6);
     assert_true(envelope_power_at(half, 10) + envelope_power_at(half, 20) <
                 0.05 * envelope_power_at(half, peak_hz));
     tx_buffer_unref(half);
 
-    order.size = TX_BLOCK_QUICK;
+    spec.size = TX_BLOCK_QUICK;
     for (int end = 0; end < 2; end++) {
-        order.controls.morph = end;
-        TxBuffer *morphed = block_of(slow, fast, order);
-        TxBuffer *alone = block_of(end ? fast : slow, NULL, order);
+        spec.controls.morph = end;
+        TxBuffer *morphed = block_of(slow, fast, spec);
+        TxBuffer *alone = block_of(end ? fast : slow, NULL, spec);
         assert_memory_equal(morphed->samples, alone->samples, alone->frames * sizeof(float));
         tx_buffer_unref(morphed);
         tx_buffer_unref(alone);
@@ -160,7 +160,7 @@ static void a_resonance_and_a_hum_keep_their_frequency_and_height(void **state)
     TxModel *model = model_of(tx_buffer_ref(source));
     assert_int_equal(model->texture.tone_count, 1);
     assert_near(model->texture.tones[0].hz, 120, 0.05);
-    TxBuffer *block = block_of(model, NULL, plain_order());
+    TxBuffer *block = block_of(model, NULL, plain_spec());
     assert_near(power_between(block, 2100, 2100), power_between(source, 2100, 2100), 3);
     assert_near(power_between(block, 2160, 2220), power_between(source, 2160, 2220), 3);
     assert_near(amplitude_at(block->samples, block->frames, 120, TEXTURE_RATE), 0.05, 0.005);
@@ -176,11 +176,11 @@ static void a_model_keeps_its_spectrum_up_to_a_lower_or_a_higher_top(void **stat
     TxModel *model = model_of(make_noise(1, 0.1, 2, TEXTURE_RATE, 1));
     static const int tops_hz[] = {1880, TEXTURE_RATE};
     for (size_t i = 0; i < TX_COUNT(tops_hz); i++) {
-        TxBlockOrder order = plain_order();
-        order.size = TX_BLOCK_QUICK;
-        order.rate_hz = 2 * TEXTURE_RATE;
-        order.controls.top_hz = tops_hz[i];
-        TxBuffer *block = block_of(model, NULL, order);
+        TxBlockSpec spec = plain_spec();
+        spec.size = TX_BLOCK_QUICK;
+        spec.rate_hz = 2 * TEXTURE_RATE;
+        spec.controls.top_hz = tops_hz[i];
+        TxBuffer *block = block_of(model, NULL, spec);
         const int edge_hz = TX_MIN(tops_hz[i], TEXTURE_RATE / 2);
         const double inside_db = power_between(block, 500, 1000);
         assert_near(power_between(block, edge_hz - 170, edge_hz - 20), inside_db, 1.5);
@@ -201,10 +201,10 @@ static double correlation(const TxBuffer *sound)
 }
 
 /* Drops the source's reference. */
-static void assert_image_is_kept(TxBuffer *source, TxBlockOrder order, double events_tolerance)
+static void assert_image_is_kept(TxBuffer *source, TxBlockSpec spec, double events_tolerance)
 {
     TxModel *model = model_of(tx_buffer_ref(source));
-    TxBuffer *block = block_of(model, NULL, order);
+    TxBuffer *block = block_of(model, NULL, spec);
     assert_near(level_db(block, 0), level_db(source, 0), 0.7);
     assert_near(level_db(block, 1), level_db(source, 1), 0.7);
     assert_near(correlation(block), correlation(source), 0.08);
@@ -223,7 +223,7 @@ static void stereo_keeps_balance_width_and_shared_events(void **state)
         float *right = tx_buffer_channel(source, 1);
         for (TxFrames t = 0; t < source->frames; t++)
             right[t] = mixes[i][0] * source->samples[t] + mixes[i][1] * right[t];
-        assert_image_is_kept(source, plain_order(), 0.1);
+        assert_image_is_kept(source, plain_spec(), 0.1);
     }
 }
 
@@ -235,7 +235,7 @@ static void events_of_one_channel_are_not_made_common_to_both(void **state)
     memcpy(tx_buffer_channel(source, 1), tx_buffer_channel(other, 1),
            source->frames * sizeof(float));
     tx_buffer_unref(other);
-    assert_image_is_kept(source, narrow_order(TX_BLOCK_MEDIUM), 0.25);
+    assert_image_is_kept(source, narrow_spec(TX_BLOCK_MEDIUM), 0.25);
 }
 
 static void a_source_in_one_channel_leaves_the_other_silent(void **state)
@@ -244,7 +244,7 @@ static void a_source_in_one_channel_leaves_the_other_silent(void **state)
     TxBuffer *source = make_pulses_at(NARROW_RATE, 2, 5, 2);
     memset(source->samples, 0, source->frames * sizeof(float));
     TxModel *model = model_of(source);
-    TxBuffer *block = block_of(model, NULL, narrow_order(TX_BLOCK_MEDIUM));
+    TxBuffer *block = block_of(model, NULL, narrow_spec(TX_BLOCK_MEDIUM));
     assert_true(level_db(block, 0) < level_db(block, 1) - 50);
     tx_buffer_unref(block);
     free(model);
@@ -258,13 +258,13 @@ static void drift_visits_each_segments_level_and_none_keeps_to_the_average(void 
         source->samples[t] /= 4;
     const double level = level_db(source, 0);
     TxModel *model = model_of(source);
-    TxBlockOrder order = narrow_order(TX_BLOCK_QUICK);
+    TxBlockSpec spec = narrow_spec(TX_BLOCK_QUICK);
     for (int drift = 0; drift < 2; drift++) {
         double levels[2];
-        order.controls.drift = drift;
-        for (order.step = 0; order.step < 2; order.step++) {
-            TxBuffer *block = block_of(model, NULL, order);
-            levels[order.step] = level_db(block, 0);
+        spec.controls.drift = drift;
+        for (spec.step = 0; spec.step < 2; spec.step++) {
+            TxBuffer *block = block_of(model, NULL, spec);
+            levels[spec.step] = level_db(block, 0);
             tx_buffer_unref(block);
         }
         assert_near(fmax(levels[0], levels[1]), drift ? -20 : level, 0.5);
@@ -278,14 +278,14 @@ static void a_descent_that_diverges_is_not_handed_out(void **state)
     (void)state;
     TxModel *model = model_of(make_noise(1, 0.1, 1, NARROW_RATE, 1));
     model->texture.statistics.band[9].c2[3][0] = NAN;
-    TxBlockOrder order = narrow_order(TX_BLOCK_QUICK);
-    TxBuffer *block = block_of(model, NULL, order);
+    TxBlockSpec spec = narrow_spec(TX_BLOCK_QUICK);
+    TxBuffer *block = block_of(model, NULL, spec);
     assert_near(level_db(block, 0), -20, 0.5);
     tx_buffer_unref(block);
 
     model->texture.spectrum[300] = INFINITY;
     block = NULL;
-    assert_int_equal(tx_block_make(model, NULL, &order, NULL, &block, NULL), TX_INVALID);
+    assert_int_equal(tx_block_make(model, NULL, &spec, NULL, &block, NULL), TX_INVALID);
     assert_null(block);
     free(model);
 }
@@ -297,8 +297,8 @@ static void an_offset_is_left_out(void **state)
     for (TxFrames t = 0; t < source->frames; t++)
         source->samples[t] += 0.3F;
     TxModel *model = model_of(source);
-    TxBlockOrder order = narrow_order(TX_BLOCK_QUICK);
-    TxBuffer *block = block_of(model, NULL, order);
+    TxBlockSpec spec = narrow_spec(TX_BLOCK_QUICK);
+    TxBuffer *block = block_of(model, NULL, spec);
     assert_near(level_db(block, 0), -20, 0.5);
     tx_buffer_unref(block);
     free(model);
@@ -323,11 +323,11 @@ static void a_sine_a_ramp_a_click_and_a_faint_square_keep_their_level_however_be
         TxBuffer *source = make_awkward(kind);
         const double level = level_db(source, 0);
         TxModel *model = model_of(source);
-        for (int bent = 0; bent < 2; bent++) {
-            TxBlockOrder order = narrow_order(TX_BLOCK_QUICK);
-            order.controls.rate = exp2(bent * tx_random_between(&random, -3, 3));
-            order.controls.density = bent * tx_random_between(&random, -1, 1);
-            TxBuffer *block = block_of(model, NULL, order);
+        for (int extent = 0; extent < 2; extent++) {
+            TxBlockSpec spec = narrow_spec(TX_BLOCK_QUICK);
+            spec.controls.rate = exp2(extent * tx_random_between(&random, -3, 3));
+            spec.controls.density = extent * tx_random_between(&random, -1, 1);
+            TxBuffer *block = block_of(model, NULL, spec);
             assert_near(level_db(block, 0), level, 1.5);
             tx_buffer_unref(block);
         }

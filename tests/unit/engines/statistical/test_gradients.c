@@ -1,8 +1,8 @@
 #include "dsp/fft.h"
-#include "engines/statistical/arithmetic.h"
-#include "engines/statistical/fit.h"
-#include "engines/statistical/measure.h"
-#include "engines/statistical/shaping.h"
+#include "engines/statistical/auditory/fast_math.h"
+#include "engines/statistical/auditory/measure.h"
+#include "engines/statistical/descent/fit.h"
+#include "engines/statistical/synthesis/noise_shaping.h"
 #include "tests/unit/support/pulsed_noise.h"
 
 /* Wide enough that the top bands are taken at several rates. */
@@ -28,11 +28,11 @@ static void aim_at_pulses(Bench *bench, unsigned classes, bool seam)
         target.band[band].mean = powf(target.band[band].power, 0.15F);
         target.band[band].kurtosis = 5;
     }
-    for (int input_guide = 0; input_guide < 2; input_guide++) {
-        TxHearer *hearer = bench->fit.ears[input_guide];
-        tx_goal_set(&hearer->goal, &target, classes, bench->bank);
+    for (int channel = 0; channel < 2; channel++) {
+        TxFitChannel *fitted = bench->fit.channels[channel];
+        tx_objective_set(&fitted->objective, &target, classes, bench->bank);
         if (!seam)
-            memset(hearer->goal.seam_weights, 0, sizeof hearer->goal.seam_weights);
+            memset(fitted->objective.seam_weights, 0, sizeof fitted->objective.seam_weights);
     }
 }
 
@@ -50,11 +50,11 @@ static Bench open_bench(void)
         .size = 2 * bank->bins,
     };
     bench.fit = (TxFit){bank,
-                        {tx_hearer_new(bank), tx_hearer_new(bank)},
+                        {tx_fit_channel_new(bank), tx_fit_channel_new(bank)},
                         .moving = bench.noises[0],
                         .scales = bench.scales};
     require(bench.noises[0] && bench.noises[1] && bench.scales && bench.x && bench.gradient &&
-            bench.fit.ears[0] && bench.fit.ears[1]);
+            bench.fit.channels[0] && bench.fit.channels[1]);
     TxRandom random = {3};
     for (size_t bin = 1; bin < bank->bins; bin++) {
         bench.noises[0][bin] = 0.01F * tx_random_phasor(&random);
@@ -66,8 +66,8 @@ static Bench open_bench(void)
 
 static void close_bench(Bench *bench)
 {
-    tx_hearer_free(bench->fit.ears[0]);
-    tx_hearer_free(bench->fit.ears[1]);
+    tx_fit_channel_free(bench->fit.channels[0]);
+    tx_fit_channel_free(bench->fit.channels[1]);
     tx_filter_bank_free(bench->bank);
     free(bench->noises[0]);
     free(bench->noises[1]);
@@ -149,14 +149,14 @@ static void a_steady_ratio_amplifies_the_block_by_its_power_on_every_path(void *
     for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
         use_vector_path(path);
         Bench bench = open_bench();
-        const TxHearer *input_guide = bench.fit.ears[0];
-        input_guide->envelopes[0] = 1.5F;
+        const TxFitChannel *channel = bench.fit.channels[0];
+        channel->envelopes[0] = 1.5F;
         for (int band = 0; band < bench.bank->bands; band++)
-            tx_cochlea_modulate(input_guide->cochlea, band, bench.noises[0], input_guide->envelopes,
-                                input_guide->block);
+            tx_cochlea_modulate(channel->cochlea, band, bench.noises[0], channel->envelopes,
+                                channel->block);
         const float gain = pow(1.5, 1 / TX_COMPRESSION);
         for (size_t bin = 0; bin < bench.bank->bins; bin++)
-            assert_near(cabsf(input_guide->block[bin] - gain * bench.noises[0][bin]), 0, 1e-5);
+            assert_near(cabsf(channel->block[bin] - gain * bench.noises[0][bin]), 0, 1e-5);
         close_bench(&bench);
     }
 }
@@ -172,15 +172,16 @@ static void the_loss_sees_the_statistics_that_the_plain_measure_sees(void **stat
     TxFft *inverse = tx_fft_new(TX_FFT_REAL_INVERSE, LENGTH);
     float *samples = tx_fft_allocate(LENGTH, sizeof *samples);
     require(envelopes.samples && inverse && samples);
-    TxStatistics plain = bench.fit.ears[0]->goal.target;
+    TxStatistics plain = bench.fit.channels[0]->objective.target;
     for (int band = 0; band < envelopes.bands; band++) {
-        tx_fft_run(inverse, bench.fit.ears[0]->envelopes + band * bench.bank->stride, samples);
+        tx_fft_run(inverse, bench.fit.channels[0]->envelopes + band * bench.bank->stride, samples);
         memcpy(tx_envelope(&envelopes, band), samples, LENGTH * sizeof *samples);
     }
     require(tx_measure(&envelopes, (TxMeasuring){.classes = TX_STAT_ALL}, &plain));
     for (TxStatClass which = 0; which < TX_STAT_CLASSES; which++)
-        assert_between(tx_statistics_snr(&plain, tx_loss_measured(bench.fit.ears[0]->loss), which),
-                       which == TX_STAT_C2 ? 20 : 80, 200);
+        assert_between(
+            tx_statistics_snr(&plain, tx_loss_measured(bench.fit.channels[0]->loss), which),
+            which == TX_STAT_C2 ? 20 : 80, 200);
     tx_fft_free(inverse);
     free(samples);
     free(envelopes.samples);

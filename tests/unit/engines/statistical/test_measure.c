@@ -1,4 +1,4 @@
-#include "engines/statistical/insight.h"
+#include "engines/statistical/auditory/variability.h"
 #include "tests/unit/support/pulsed_noise.h"
 
 static TxPaperMeasure measure(TxBuffer *sound)

@@ -22,7 +22,7 @@ static void a_model_of_version_1_still_plays(void **state)
     char *text = read_sample();
     assert_int_equal(tx_model_read(text, &model, NULL), TX_OK);
     assert_int_equal(model.segment_count, 2);
-    TxBuffer *block = block_of(&model, NULL, plain_order());
+    TxBuffer *block = block_of(&model, NULL, plain_spec());
     assert_int_equal(block->channels, 2);
     assert_near(amplitude_at(block->samples, block->frames, 100, TEXTURE_RATE), 0.05, 0.01);
     assert_near(envelope_peak_hz(block), 5, 0.5);
@@ -85,10 +85,10 @@ static void a_model_cut_anywhere_is_refused_and_one_changed_anywhere_is_safe_to_
         const size_t place = tx_random_below(&random, strlen(text) - 2);
         text[place] = "09e- \n"[tx_random_below(&random, 6)];
         if (tx_model_read(text, &model, NULL) == TX_OK && round % 4 == 0) {
-            TxBlockOrder order = plain_order();
-            order.size = TX_BLOCK_QUICK;
-            order.controls.top_hz = 1000;
-            tx_buffer_unref(block_of(&model, NULL, order));
+            TxBlockSpec spec = plain_spec();
+            spec.size = TX_BLOCK_QUICK;
+            spec.controls.top_hz = 1000;
+            tx_buffer_unref(block_of(&model, NULL, spec));
         }
         text[place] = '\0';
         assert_int_equal(tx_model_read(text, &model, NULL), TX_INVALID);

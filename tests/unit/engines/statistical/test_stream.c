@@ -112,7 +112,7 @@ static void offline_the_sound_does_not_depend_on_jobs_block_size_or_planning(voi
 }
 
 /* Live, time stands still while the workers work, so that none is ever late. */
-static TxBuffer *perform(bool live, const char *source, const char *other)
+static TxBuffer *play(bool live, const char *source, const char *other)
 {
     enum { STEPS_A_SECOND = 20 };
     Rig *rig = open_rig(live, 1);
@@ -145,8 +145,8 @@ static void live_it_plays_what_a_render_would_while_no_worker_is_late(void **sta
     (void)state;
     const char *source = store_sound("source.wav", make_pulses(1, 10, 5.5));
     const char *other = store_sound("other.wav", make_pulses(1, 20, 1));
-    TxBuffer *offline = perform(false, source, other);
-    TxBuffer *live = perform(true, source, other);
+    TxBuffer *offline = play(false, source, other);
+    TxBuffer *live = play(true, source, other);
     assert_between(rms_of(offline->samples, offline->frames), 0.03, 0.1);
     assert_memory_equal(live->samples, offline->samples, live->frames * sizeof(float));
     tx_buffer_unref(offline);

@@ -1,0 +1,24 @@
+/* Makes the model of a recording. */
+#ifndef TX_ENGINES_STATISTICAL_MODEL_ESTIMATE_H
+#define TX_ENGINES_STATISTICAL_MODEL_ESTIMATE_H
+
+#include "engines/statistical/model/model.h"
+#include "os/worker_pool.h"
+
+/* Of a longer source, this much is measured, in pieces from all along it. */
+enum { TX_MODEL_SECONDS = 120 };
+
+typedef struct {
+    int rate_hz;
+    bool stereo;
+    TxSpan span;
+    /* Fills `pairs` with left and right in turn. */
+    TxStatus (*read)(const void *context, TxSpan span, float *pairs, TxError *error);
+    const void *context;
+} TxModelSource;
+
+/* Refuses silence, and less than a second. `task` may be NULL. */
+TxStatus tx_model_estimate(const TxModelSource *source, double top_hz, TxTask *task, TxModel *model,
+                           TxError *error);
+
+#endif

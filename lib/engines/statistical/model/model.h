@@ -1,0 +1,79 @@
+/* All that the statistical engine knows of a sound: the paper's statistics of its mid (the mean
+ * of left and right), and what it takes to mend the paper's limits. */
+#ifndef TX_ENGINES_STATISTICAL_MODEL_MODEL_H
+#define TX_ENGINES_STATISTICAL_MODEL_MODEL_H
+
+#include "base/error.h"
+#include "engines/statistical/auditory/statistics.h"
+
+enum {
+    TX_CELLS_A_BAND = 32,
+    TX_SPECTRUM_CELLS = (TX_MAX_BANDS + 1) * TX_CELLS_A_BAND,
+    TX_CELLS_AN_OCTAVE = 24,
+    TX_RHYTHM_CELLS = 10 * TX_CELLS_AN_OCTAVE, /* up to 200 Hz */
+    TX_MAX_TONES = 32,
+    TX_MAX_SEGMENTS = 12,
+    TX_SEGMENT_CLASSES = TX_STAT_ALL & ~(1 << TX_STAT_C1 | 1 << TX_STAT_C2),
+};
+
+/* -140 dBFS: a sound with less power has no statistics. */
+#define TX_SILENT_POWER 1e-14
+
+/* A steady line in the spectrum. */
+typedef struct {
+    float hz;
+    float power;
+    float side[2]; /* the side's amplitude over the mid's: real and imaginary */
+} TxTone;
+
+/* How one band lies between the loudspeakers. The side is half of left minus right. */
+typedef union {
+    struct {
+        float balance;     /* how much of the mid is in the side: 1 is left, -1 is right */
+        float width;       /* the power of the rest of the side, over the mid's */
+        float shared;      /* the correlation of the left and right envelopes */
+        float mean[2];     /* of left and right at the mid's power, over the mid's */
+        float variance[2]; /* likewise */
+    };
+    float values[7];
+} TxImage;
+
+/* What one block of sound should be like. */
+typedef struct {
+    double top_hz;
+    TxStatistics statistics;
+    float spectrum[TX_SPECTRUM_CELLS]; /* power a hertz, without the tones */
+    /* The shape of the envelopes' spectrum, beyond what any noise has. It adds up to 1 or to 0. */
+    float rhythm[TX_RHYTHM_CELLS];
+    TxTone tones[2 * TX_MAX_TONES]; /* a morph has those of both ends */
+    int tone_count;
+    bool stereo;
+    bool inverted; /* the right channel is upside down, or the mid would be empty */
+    TxImage images[TX_MAX_BANDS];
+} TxTexture;
+
+typedef struct {
+    TxTexture texture;
+    int segment_count;
+    TxStatistics segments[TX_MAX_SEGMENTS]; /* TX_SEGMENT_CLASSES, in the order of the source */
+} TxModel;
+
+/* The lower edge of a cell. Those of the spectrum start at position -1, below 0 Hz. */
+static inline double tx_spectrum_cell_hz(double cell)
+{
+    return tx_cochlear_hz(cell / TX_CELLS_A_BAND - 1);
+}
+
+static inline double tx_spectrum_cell_at(double position)
+{
+    return (position + 1) * TX_CELLS_A_BAND;
+}
+
+/* The sum of `values` from one place to another, where value i covers i to i + 1. */
+double tx_sum_between(const float *values, size_t count, double from, double to);
+
+/* The text of a model file, to be freed with free(). NULL means out of memory. */
+char *tx_model_write(const TxModel *model);
+TxStatus tx_model_read(const char *text, TxModel *model, TxError *error);
+
+#endif
