@@ -8,13 +8,13 @@
 static TxStatus make_selves(Daemon *daemon, TxError *error)
 {
     size_t count = 0;
-    while (services[count])
+    while (daemon->services[count])
         count++;
     daemon->selves = calloc(count + 1, sizeof(void *));
     if (!daemon->selves)
         return tx_no_memory(error);
     for (size_t i = 0; i < count; i++) {
-        daemon->selves[i] = calloc(1, TX_MAX(services[i]->size, 1));
+        daemon->selves[i] = calloc(1, TX_MAX(daemon->services[i]->size, 1));
         if (!daemon->selves[i])
             return tx_no_memory(error);
         daemon->service_count++;
@@ -26,8 +26,8 @@ static TxStatus configure(Daemon *daemon, Options *options, TxError *error)
 {
     TxStatus status = TX_OK;
     for (size_t i = 0; i < daemon->service_count && status == TX_OK; i++) {
-        if (services[i]->configure)
-            status = services[i]->configure(daemon->selves[i], options, error);
+        if (daemon->services[i]->configure)
+            status = daemon->services[i]->configure(daemon->selves[i], options, error);
     }
     return status;
 }
@@ -59,9 +59,10 @@ static TxStatus make_server(Daemon *daemon, TxError *error)
     return daemon->server ? set_limits(daemon->server, options, error) : TX_INVALID;
 }
 
-TxStatus daemon_open(Daemon *daemon, Options *options, TxError *error)
+TxStatus daemon_open(Daemon *daemon, const Service *const *services, Options *options,
+                     TxError *error)
 {
-    *daemon = (Daemon){.options = *options, .loop = loop_new()};
+    *daemon = (Daemon){.services = services, .options = *options, .loop = loop_new()};
     if (!daemon->loop)
         return tx_fail_errno(error, "the event loop");
     TxStatus status = make_selves(daemon, error);
@@ -70,8 +71,8 @@ TxStatus daemon_open(Daemon *daemon, Options *options, TxError *error)
     if (status == TX_OK)
         status = make_server(daemon, error);
     for (size_t i = 0; i < daemon->service_count && status == TX_OK; i++) {
-        if (services[i]->declare)
-            status = services[i]->declare(daemon->selves[i], daemon, error);
+        if (daemon->services[i]->declare)
+            status = daemon->services[i]->declare(daemon->selves[i], daemon, error);
     }
     return status;
 }
@@ -79,13 +80,13 @@ TxStatus daemon_open(Daemon *daemon, Options *options, TxError *error)
 void daemon_close(Daemon *daemon)
 {
     for (size_t i = daemon->started_count; i-- > 0;) {
-        if (services[i]->stop)
-            services[i]->stop(daemon->selves[i], daemon);
+        if (daemon->services[i]->stop)
+            daemon->services[i]->stop(daemon->selves[i], daemon);
     }
     tx_server_free(daemon->server);
     for (size_t i = daemon->service_count; i-- > 0;) {
-        if (services[i]->destroy)
-            services[i]->destroy(daemon->selves[i]);
+        if (daemon->services[i]->destroy)
+            daemon->services[i]->destroy(daemon->selves[i]);
         free(daemon->selves[i]);
     }
     free(daemon->selves);
@@ -97,8 +98,8 @@ TxStatus daemon_check(Daemon *daemon, TxError *error)
 {
     TxStatus status = TX_OK;
     for (size_t i = 0; i < daemon->service_count && status == TX_OK; i++) {
-        if (services[i]->check)
-            status = services[i]->check(daemon->selves[i], daemon, error);
+        if (daemon->services[i]->check)
+            status = daemon->services[i]->check(daemon->selves[i], daemon, error);
     }
     return status;
 }
@@ -108,8 +109,8 @@ TxStatus daemon_start(Daemon *daemon, TxError *error)
     TxStatus status = TX_OK;
     for (size_t i = 0; i < daemon->service_count && status == TX_OK; i++) {
         daemon->started_count++;
-        if (services[i]->start)
-            status = services[i]->start(daemon->selves[i], daemon, error);
+        if (daemon->services[i]->start)
+            status = daemon->services[i]->start(daemon->selves[i], daemon, error);
     }
     return status;
 }
@@ -118,8 +119,8 @@ void daemon_turn(Daemon *daemon)
 {
     const double patience_s = tx_server_update(daemon->server);
     for (size_t i = daemon->service_count; i-- > 0;) {
-        if (services[i]->turn)
-            services[i]->turn(daemon->selves[i], daemon);
+        if (daemon->services[i]->turn)
+            daemon->services[i]->turn(daemon->selves[i], daemon);
     }
     log_catch_up();
     loop_turn(daemon->loop, daemon->quitting ? 0 : patience_s);
@@ -129,8 +130,8 @@ bool daemon_prepare_reload(Daemon *daemon)
 {
     bool ready = true;
     for (size_t i = 0; i < daemon->service_count; i++) {
-        if (services[i]->prepare_reload)
-            ready &= services[i]->prepare_reload(daemon->selves[i], daemon);
+        if (daemon->services[i]->prepare_reload)
+            ready &= daemon->services[i]->prepare_reload(daemon->selves[i], daemon);
     }
     return ready;
 }
@@ -144,8 +145,8 @@ TxStatus daemon_reload(Daemon *daemon, Options *options, TxError *error)
         options_adopt(&daemon->options, options);
     options_free(options);
     for (size_t i = 0; i < daemon->service_count && status == TX_OK; i++) {
-        if (services[i]->reload)
-            services[i]->reload(daemon->selves[i], daemon);
+        if (daemon->services[i]->reload)
+            daemon->services[i]->reload(daemon->selves[i], daemon);
     }
     return status;
 }
@@ -153,7 +154,7 @@ TxStatus daemon_reload(Daemon *daemon, Options *options, TxError *error)
 void *daemon_service(const Daemon *daemon, const Service *service)
 {
     size_t index = 0;
-    while (services[index] != service)
+    while (daemon->services[index] != service)
         index++;
     return daemon->selves[index];
 }
@@ -161,8 +162,8 @@ void *daemon_service(const Daemon *daemon, const Service *service)
 bool daemon_intercept(Daemon *daemon, Peer *peer, TxFrames frame, const TxMessage *message)
 {
     for (size_t i = 0; i < daemon->service_count; i++) {
-        if (services[i]->intercept &&
-            services[i]->intercept(daemon->selves[i], peer, frame, message))
+        if (daemon->services[i]->intercept &&
+            daemon->services[i]->intercept(daemon->selves[i], peer, frame, message))
             return true;
     }
     return false;

@@ -10,7 +10,7 @@ typedef struct Daemon Daemon;
 typedef struct Peer Peer;
 
 /* One part of the daemon. Its functions run on the control thread, for each service in the order of
- * the list in services.c. Those that it does not need are NULL. `self` is `size` bytes that start
+ * the list in main.c. Those that it does not need are NULL. `self` is `size` bytes that start
  * zeroed and outlive the server, so groups and listeners may point at them. */
 typedef struct {
     size_t size;
@@ -40,14 +40,12 @@ typedef struct {
     void (*destroy)(void *self);
 } Service;
 
-/* Ends with NULL. */
-extern const Service *const services[];
-
 struct Daemon {
     Options options;
     Loop *loop;
     TxServer *server;
     bool quitting;
+    const Service *const *services; /* ends with NULL */
     size_t service_count;
     size_t started_count;
     void **selves; /* one for each service */
@@ -55,7 +53,8 @@ struct Daemon {
 
 /* Takes over `options`, lets the services configure them, and makes the server and its table.
  * Call daemon_close() whatever the result. */
-TxStatus daemon_open(Daemon *daemon, Options *options, TxError *error);
+TxStatus daemon_open(Daemon *daemon, const Service *const *services, Options *options,
+                     TxError *error);
 void daemon_close(Daemon *daemon);
 
 TxStatus daemon_check(Daemon *daemon, TxError *error);

@@ -1,11 +1,8 @@
 #include "daemon/heap_trim.h"
 
-#include "os/heap.h"
+#include "daemon/linux.h"
 
 static const double TRIM_EVERY_S = 10.0;
-
-/* Each thread's heap keeps this much free at its end, where malloc_trim() does not reach. */
-enum { SPARE_BYTES_A_THREAD = 256 << 10 };
 
 typedef struct {
     Daemon *daemon;
@@ -18,7 +15,7 @@ static TxStatus trim(void *job, TxTask *task, TxError *error)
     (void)job;
     (void)task;
     (void)error;
-    malloc_trim(TX_HEAP_SPARE_BYTES);
+    heap_trim();
     return TX_OK;
 }
 
@@ -37,10 +34,7 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
 {
     Heap *heap = self;
     heap->daemon = daemon;
-    tx_heap_fix_thresholds();
-    mallopt(M_TRIM_THRESHOLD, SPARE_BYTES_A_THREAD);
-    /* A small block that is kept apart for reuse would hold that end back, however far. */
-    mallopt(M_MXFAST, 0);
+    heap_configure();
     return loop_after(daemon->loop, TRIM_EVERY_S, start_trimming, heap) ? TX_OK
                                                                         : tx_no_memory(error);
 }

@@ -8,13 +8,14 @@ textured_SOURCES = \
     daemon/disk_space.h \
     daemon/heap_trim.c \
     daemon/heap_trim.h \
+    daemon/linux.c \
+    daemon/linux.h \
     daemon/log.c \
     daemon/log.h \
     daemon/loop.c \
     daemon/loop.h \
     daemon/main.c \
     daemon/rate_limiter.h \
-    daemon/services.c \
     daemon/supervision.c \
     daemon/supervision.h
 

@@ -2,11 +2,11 @@
 
 #include "base/array.h"
 #include "base/common.h"
+#include "daemon/linux.h"
 #include "os/clock.h"
 
 #include <errno.h>
 #include <stdlib.h>
-#include <sys/eventfd.h>
 #include <unistd.h>
 
 static const double LONGEST_WAIT_S = 60.0;
@@ -25,18 +25,17 @@ typedef struct {
 
 /* Places are reused and never removed, so callbacks may change what the loop is walking through. */
 struct Loop {
-    int alarm;
+    int wakeup;
     TX_ARRAY(struct pollfd) watches; /* a free place has the descriptor -1 */
     TX_ARRAY(Handler) handlers;      /* one for each watch */
     TX_ARRAY(Timer) timers;
 };
 
-static void silence_alarm(void *context, int descriptor, short events)
+static void clear_wakeup(void *context, int descriptor, short events)
 {
     (void)context;
     (void)events;
-    eventfd_t count = 0;
-    eventfd_read(descriptor, &count);
+    wakeup_clear(descriptor);
 }
 
 Loop *loop_new(void)
@@ -44,8 +43,8 @@ Loop *loop_new(void)
     Loop *loop = calloc(1, sizeof *loop);
     if (!loop)
         return NULL;
-    loop->alarm = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (loop->alarm >= 0 && loop_watch(loop, loop->alarm, POLLIN, silence_alarm, NULL))
+    loop->wakeup = wakeup_open();
+    if (loop->wakeup >= 0 && loop_watch(loop, loop->wakeup, POLLIN, clear_wakeup, NULL))
         return loop;
     loop_free(loop);
     return NULL;
@@ -55,8 +54,8 @@ void loop_free(Loop *loop)
 {
     if (!loop)
         return;
-    if (loop->alarm >= 0)
-        close(loop->alarm);
+    if (loop->wakeup >= 0)
+        close(loop->wakeup);
     free(loop->watches.items);
     free(loop->handlers.items);
     free(loop->timers.items);
@@ -143,7 +142,7 @@ void loop_cancel(Loop *loop, LoopTimer *fire, void *context)
 void loop_wake(void *loop)
 {
     const int saved = errno;
-    eventfd_write(((Loop *)loop)->alarm, 1);
+    wakeup_signal(((Loop *)loop)->wakeup);
     errno = saved;
 }
 

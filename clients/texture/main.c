@@ -1,7 +1,7 @@
 /* texture: renders, analyses and makes sound textures, without JACK. */
 #include "base/text.h"
 #include "clients/texture/command.h"
-#include "os/heap.h"
+#include "os/system.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -44,7 +44,7 @@ static int run(const Command *command, int argc, char **argv)
     for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++)
         if (asks_for_help(argv[i]))
             return show_command_help(command);
-    tx_heap_fix_thresholds();
+    tx_heap_fix_thresholds(TX_HEAP_SPARE_BYTES);
     Options options;
     TxError error;
     const int status = read_options(argc, argv, command->options, &options, &error) == TX_OK

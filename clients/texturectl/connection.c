@@ -1,7 +1,5 @@
 #include "clients/texturectl/connection.h"
 
-#include "clients/texturectl/print.h"
-
 #include <arpa/inet.h>
 #include <errno.h>
 #include <netdb.h>
@@ -209,20 +207,4 @@ void connection_follow(Connection *connection, ReplyHandler *handle, void *conte
         const Reply reply = next_reply(connection);
         handle(context, &reply);
     }
-}
-
-const char *reply_text(const Reply *reply, int index)
-{
-    return index < reply->count && reply->types[index] == LO_STRING
-               ? (const char *)reply->values[index]
-               : "";
-}
-
-double reply_number(const Reply *reply, int index)
-{
-    if (index >= reply->count || !strchr("if", reply->types[index]))
-        return 0;
-    lo_arg aligned = {0};
-    memcpy(&aligned, reply->values[index], sizeof(int32_t));
-    return (double)lo_hires_val((lo_type)reply->types[index], &aligned);
 }

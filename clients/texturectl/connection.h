@@ -1,9 +1,8 @@
 /* The line to the daemon. It is TCP, so that no reply is lost however many there are. */
-#ifndef TEXTURECTL_LINK_H
-#define TEXTURECTL_LINK_H
+#ifndef TEXTURECTL_CONNECTION_H
+#define TEXTURECTL_CONNECTION_H
 
-#include <lo/lo.h>
-#include <stdbool.h>
+#include "clients/texturectl/print.h"
 
 enum { EXIT_REFUSED = 1, EXIT_USAGE = 2, EXIT_NO_ANSWER = 3 };
 
@@ -16,14 +15,6 @@ typedef struct {
     int syncs;      /* our own count down from -1, clear of those that users send */
     int pings;      /* of our own, not yet answered */
 } Connection;
-
-/* One message from the daemon. */
-typedef struct {
-    const char *address;
-    const char *types;
-    lo_arg **values;
-    int count;
-} Reply;
 
 typedef void ReplyHandler(void *context, const Reply *reply);
 
@@ -41,9 +32,5 @@ void connection_finish(Connection *connection, ReplyHandler *handle, void *conte
                        bool pass_failures);
 /* Passes on whatever comes, for as long as the daemon lives. */
 _Noreturn void connection_follow(Connection *connection, ReplyHandler *handle, void *context);
-
-/* A reply's value, or "" or 0 if it has none of that type there. */
-const char *reply_text(const Reply *reply, int index);
-double reply_number(const Reply *reply, int index);
 
 #endif

@@ -1,5 +1,5 @@
 bin_PROGRAMS += texturectl
-texturectl_LDADD = $(LIBLO_LIBS) -lm
+texturectl_LDADD = lib/libcore.la $(LIBLO_LIBS)
 texturectl_SOURCES = \
     clients/texturectl/connection.c \
     clients/texturectl/connection.h \

@@ -2,7 +2,6 @@
 #include "clients/texturectl/verbs.h"
 
 #include <limits.h>
-#include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -101,7 +100,6 @@ static void gather_words(Request *request, char **argv)
 int main(int argc, char **argv)
 {
     (void)argc;
-    setlocale(LC_CTYPE, "C.UTF-8");
     const char *where = getenv("TEXTURED_TO");
     Request request = {.connection = {.where = where && *where ? where : "localhost:7770",
                                       .timeout_s = DEFAULT_TIMEOUT_S,

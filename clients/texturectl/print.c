@@ -1,26 +1,18 @@
 #include "clients/texturectl/print.h"
 
+#include "base/text.h"
+
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-#include <wchar.h>
-
-/* The bytes in the first character, or 0 if it is broken or a control. main() has chosen UTF-8. */
-static size_t printable_size(const char *text)
-{
-    wchar_t character = 0;
-    const size_t size = mbrtowc(&character, text, strnlen(text, 4), &(mbstate_t){0});
-    const bool is_control = character < ' ' || (character >= 0x7f && character < 0xa0);
-    return size > 4 || is_control || character > 0x10ffff ? 0 : size;
-}
 
 /* Puts a backslash before each of `escaped`. */
 static void print_escaped(FILE *file, const char *text, const char *escaped)
 {
     while (*text) {
-        const size_t size = printable_size(text);
+        const size_t size = tx_printable_length(text);
         if (strchr(escaped, *text))
             fputc('\\', file);
         fwrite(size ? text : "?", 1, size ? size : 1, file);
@@ -98,4 +90,20 @@ void print_json_values(const Reply *reply, bool bare)
             print_number(reply, i);
     }
     fputs(as_array ? "]" : "", stdout);
+}
+
+const char *reply_text(const Reply *reply, int index)
+{
+    return index < reply->count && reply->types[index] == LO_STRING
+               ? (const char *)reply->values[index]
+               : "";
+}
+
+double reply_number(const Reply *reply, int index)
+{
+    if (index >= reply->count || !strchr("if", reply->types[index]))
+        return 0;
+    lo_arg aligned = {0};
+    memcpy(&aligned, reply->values[index], sizeof(int32_t));
+    return (double)lo_hires_val((lo_type)reply->types[index], &aligned);
 }

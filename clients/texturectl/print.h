@@ -1,10 +1,22 @@
-/* Replies as text and as JSON. Whatever the daemon sends stays text on a terminal. */
+/* Replies, as text and as JSON. Whatever the daemon sends stays text on a terminal. */
 #ifndef TEXTURECTL_PRINT_H
 #define TEXTURECTL_PRINT_H
 
-#include "clients/texturectl/connection.h"
-
+#include <lo/lo.h>
+#include <stdbool.h>
 #include <stdio.h>
+
+/* One message from the daemon. */
+typedef struct {
+    const char *address;
+    const char *types;
+    lo_arg **values;
+    int count;
+} Reply;
+
+/* A reply's value, or "" or 0 if it has none of that type there. */
+const char *reply_text(const Reply *reply, int index);
+double reply_number(const Reply *reply, int index);
 
 /* With '?' for control characters and broken UTF-8. */
 void print_plain(FILE *file, const char *text);

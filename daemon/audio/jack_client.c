@@ -2,7 +2,7 @@
 
 #include "base/name.h"
 #include "daemon/audio/patchbay.h"
-#include "daemon/audio/stale_semaphores.h"
+#include "daemon/linux.h"
 #include "daemon/log.h"
 #include "os/clock.h"
 
@@ -11,7 +11,6 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/eventfd.h>
 #include <unistd.h>
 
 enum {
@@ -32,7 +31,7 @@ struct JackClient {
     char name[TX_NAME_SIZE];
     const char *absence; /* what to say when there is no server */
     pthread_t thread;
-    int wakeup;            /* an eventfd that cuts a round short */
+    int wakeup;            /* cuts a round short */
     const char *complaint; /* the last one logged */
     int old_semaphores;    /* any that outlasted the last client, and do no harm */
     double watchful_until_s;
@@ -65,7 +64,7 @@ static void on_shutdown(void *context)
 {
     JackClient *jack = context;
     jack->server_gone = true;
-    eventfd_write(jack->wakeup, 1);
+    wakeup_signal(jack->wakeup);
 }
 
 static void on_explained_shutdown(jack_status_t status, const char *reason, void *context)
@@ -98,7 +97,7 @@ static int on_xrun(void *context)
 static void note_change(JackClient *jack)
 {
     if (!atomic_exchange(&jack->graph_changed, true))
-        eventfd_write(jack->wakeup, 1);
+        wakeup_signal(jack->wakeup);
 }
 
 static void on_port(jack_port_id_t port, int registered, void *context)
@@ -193,6 +192,10 @@ static void announce(const JackClient *jack)
              jack_get_buffer_size(client));
 }
 
+/* As of 1.9.21, jackd2's library ignores the news that another client has left while
+ * jack_client_open() is still running, and keeps that client's semaphore. It then signals it in
+ * place of whichever client next takes the same number, so that a client fed by ours never runs.
+ * The cure is to open anew. */
 static void open_client(JackClient *jack)
 {
     Process *process = jack->process;
@@ -288,7 +291,7 @@ static void *run_thread(void *context)
     sigset_t signals;
     sigfillset(&signals);
     pthread_sigmask(SIG_SETMASK, &signals, NULL);
-    pthread_setname_np(pthread_self(), "jack");
+    thread_set_name("jack");
     jack_set_error_function(say_nothing);
     jack_set_info_function(say_nothing);
 
@@ -297,9 +300,8 @@ static void *run_thread(void *context)
         make_round(jack);
         jack->busy_since_s = 0;
         struct pollfd wakeup = {.fd = jack->wakeup, .events = POLLIN};
-        eventfd_t rings = 0;
         if (poll(&wakeup, 1, pause_ms(jack)) > 0)
-            eventfd_read(jack->wakeup, &rings);
+            wakeup_clear(jack->wakeup);
     }
     if (jack->process->client)
         close_client(jack);
@@ -333,7 +335,7 @@ JackClient *client_start(Process *process, const Options *options, Wiring *wirin
     jack->waiting_since_s = tx_monotonic_s();
     pthread_mutex_init(&jack->lock, NULL);
     jack->patchbay = patchbay_new(process, &jack->server_gone);
-    jack->wakeup = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    jack->wakeup = wakeup_open();
     if (jack->patchbay && jack->wakeup >= 0) {
         errno = pthread_create(&jack->thread, NULL, run_thread, jack);
         if (errno == 0)
@@ -349,11 +351,8 @@ bool client_stop(JackClient *jack)
     jack->loop = NULL;
     pthread_mutex_unlock(&jack->lock);
     jack->stopping = true;
-    eventfd_write(jack->wakeup, 1);
-    struct timespec deadline;
-    clock_gettime(CLOCK_REALTIME, &deadline);
-    deadline.tv_sec += STOP_PATIENCE_S;
-    if (pthread_timedjoin_np(jack->thread, NULL, &deadline) != 0)
+    wakeup_signal(jack->wakeup);
+    if (!thread_join_within(jack->thread, STOP_PATIENCE_S))
         return false;
     destroy(jack);
     return true;
@@ -376,11 +375,11 @@ JackStatus client_status(const JackClient *jack)
 void client_rewire(JackClient *jack, Wiring *wiring)
 {
     free(atomic_exchange(&jack->new_wiring, wiring));
-    eventfd_write(jack->wakeup, 1);
+    wakeup_signal(jack->wakeup);
 }
 
 void client_reopen(JackClient *jack)
 {
     jack->reopening = true;
-    eventfd_write(jack->wakeup, 1);
+    wakeup_signal(jack->wakeup);
 }

@@ -1,6 +1,7 @@
 #include "daemon/audio/jackd.h"
 
 #include "daemon/audio/audio.h"
+#include "daemon/linux.h"
 #include "daemon/log.h"
 #include "os/clock.h"
 
@@ -55,7 +56,7 @@ static int spawn(pid_t *process, char *const *arguments)
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
     posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
-    posix_spawn_file_actions_addclosefrom_np(&actions, STDERR_FILENO + 1);
+    spawn_close_others(&actions);
     const int cause =
         posix_spawnp(process, arguments[0], &actions, &attributes, arguments, environ);
     posix_spawn_file_actions_destroy(&actions);

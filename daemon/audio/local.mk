@@ -16,6 +16,4 @@ textured_SOURCES += \
     daemon/audio/recorder.c \
     daemon/audio/recorder.h \
     daemon/audio/recording_file.c \
-    daemon/audio/recording_file.h \
-    daemon/audio/stale_semaphores.c \
-    daemon/audio/stale_semaphores.h
+    daemon/audio/recording_file.h

@@ -1,16 +1,15 @@
 #include "daemon/http/lws_poll.h"
 
+#include "daemon/linux.h"
 #include "os/clock.h"
 
 #include <limits.h>
-#include <sys/epoll.h>
 #include <unistd.h>
 
 enum {
     /* The library answers a ping or a close without calling back: it reads in one pass, writes in
      * the next, and may close in a third. */
     QUIET_PASSES = 3,
-    EDGES_AT_ONCE = 64,
     OWN_DESCRIPTORS = 4,      /* that the library opens for itself, with room to spare */
     MAX_HEADER_BYTES = 16384, /* cookies of other programs on localhost come here too */
     WITHOUT_WAITING = -1,
@@ -45,8 +44,7 @@ void poller_wake(LwsPoll *poller)
 static void take_edges(void *context, int descriptor, short events)
 {
     (void)events;
-    struct epoll_event edges[EDGES_AT_ONCE];
-    epoll_wait(descriptor, edges, EDGES_AT_ONCE, 0);
+    edges_clear(descriptor);
     poller_wake(context);
 }
 
@@ -57,7 +55,7 @@ TxStatus poller_open(LwsPoll *poller, Loop *loop, unsigned max_sockets,
      * work for which no edge comes. */
     *poller = (LwsPoll){loop,
                         {{.name = "http", .callback = callback, .tx_packet_size = INT_MAX / 2}},
-                        .edges = epoll_create1(EPOLL_CLOEXEC)};
+                        .edges = edges_open()};
     if (poller->edges < 0)
         return tx_fail_errno(error, "the HTTP port");
     const struct lws_context_creation_info setup = {
@@ -94,8 +92,7 @@ void poller_close(LwsPoll *poller)
 
 struct lws *poller_adopt(LwsPoll *poller, int descriptor)
 {
-    struct epoll_event any_edge = {.events = EPOLLIN | EPOLLOUT | EPOLLRDHUP | EPOLLET};
-    if (epoll_ctl(poller->edges, EPOLL_CTL_ADD, descriptor, &any_edge) == 0)
+    if (edges_add(poller->edges, descriptor))
         return lws_adopt_socket(poller->context, descriptor);
     close(descriptor);
     return NULL;

@@ -6,7 +6,6 @@
 #include "daemon/audio/audio.h"
 #include "daemon/log.h"
 #include "daemon/osc/packet.h"
-#include "daemon/osc/subscriptions.h"
 #include "os/clock.h"
 
 #include <stdlib.h>
@@ -54,7 +53,8 @@ void peer_close(Peer *peer)
 {
     if (!peer)
         return;
-    subscriptions_end(peer);
+    if (peer->on_close)
+        peer->on_close(peer);
     peers_of(peer->daemon)->places[peer->sender.id % MAX_PEERS] = NULL;
     free(peer);
 }

@@ -20,6 +20,7 @@ struct Peer {
     NetAddress address;
     PeerSend *send;
     void *context;
+    void (*on_close)(const Peer *peer); /* or NULL */
     bool unreachable; /* as far as its transport knows; such a subscriber gives way to a new one */
 };
 

@@ -101,6 +101,7 @@ static TxStatus add_subscriber(Peer *peer, TxError *error)
     if (all->subscribers.count == MAX_SUBSCRIBERS)
         return tx_fail(error, TX_LIMIT, "there are %d subscribers already; one must /unsubscribe",
                        MAX_SUBSCRIBERS);
+    peer->on_close = subscriptions_end;
     return TX_PUSH(all->subscribers, (Subscriber){.peer = peer}) ? TX_OK : tx_no_memory(error);
 }
 

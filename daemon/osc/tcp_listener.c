@@ -1,5 +1,6 @@
 #include "daemon/osc/tcp_listener.h"
 
+#include "daemon/linux.h"
 #include "daemon/log.h"
 
 #include <errno.h>
@@ -45,8 +46,7 @@ static void accept_one(void *context, int listener, short events)
     (void)events;
     TcpListener *server_socket = context;
     NetAddress address = {0};
-    socklen_t size = sizeof address;
-    const int descriptor = accept4(listener, &address.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    const int descriptor = socket_accept(listener, &address.any, sizeof address);
     if (descriptor >= 0) {
         tune(descriptor);
         server_socket->accepted(server_socket->context, descriptor, &address);

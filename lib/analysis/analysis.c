@@ -1,4 +1,4 @@
-#include "analysis/storage.h"
+#include "analysis/analysis.h"
 
 #include "base/common.h"
 

@@ -1,8 +1,8 @@
 #include "analysis/builder.h"
 
+#include "analysis/analysis.h"
 #include "analysis/classify.h"
 #include "analysis/hop_analyser.h"
-#include "analysis/storage.h"
 #include "analysis/trim_silence.h"
 
 #include <stdlib.h>

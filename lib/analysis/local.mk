@@ -23,6 +23,5 @@ lib_libcore_la_SOURCES += \
     lib/analysis/onsets.h \
     lib/analysis/pitch.c \
     lib/analysis/pitch.h \
-    lib/analysis/storage.h \
     lib/analysis/trim_silence.c \
     lib/analysis/trim_silence.h

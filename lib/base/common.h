@@ -53,4 +53,10 @@ static inline double tx_power_to_db(double power)
     return 10 * log10(fmax(power, 1e-12));
 }
 
+/* Whether a byte of UTF-8 lies within a character, and not at its start. */
+static inline bool tx_utf8_continues(char byte)
+{
+    return (byte & 0xC0) == 0x80;
+}
+
 #endif

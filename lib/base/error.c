@@ -1,5 +1,7 @@
 #include "base/error.h"
 
+#include "base/common.h"
+
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -16,7 +18,7 @@ void tx_error_set(TxError *error, const char *format, ...)
     va_end(arguments);
 
     size_t length = strnlen(text, sizeof error->text - 1);
-    while (length > 0 && (text[length] & 0xC0) == 0x80)
+    while (length > 0 && tx_utf8_continues(text[length]))
         length--;
     memcpy(error->text, text, length);
     error->text[length] = '\0';

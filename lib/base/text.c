@@ -62,21 +62,28 @@ static void tidy(char *text)
     *out = '\0';
 }
 
-/* The length of the printable UTF-8 character at `text`, or 0. */
-static size_t printable_length(const unsigned char *text)
+size_t tx_utf8_decode(const char *text, size_t size, uint32_t *code)
 {
-    static const uint32_t least[] = {0, 0x20, 0xA0, 0x800, 0x10000};
-    if (text[0] >= 0x7F && (text[0] < 0xC0 || text[0] >= 0xF8))
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
+    const unsigned char *bytes = (const unsigned char *)text;
+    const size_t length = 1U + (bytes[0] >= 0xC0) + (bytes[0] >= 0xE0) + (bytes[0] >= 0xF0);
+    if (tx_utf8_continues(text[0]) || bytes[0] >= 0xF8 || length > size)
         return 0;
-    const size_t length = 1U + (text[0] >= 0xC0) + (text[0] >= 0xE0) + (text[0] >= 0xF0);
-    uint32_t code = length == 1 ? text[0] : text[0] & (0x7FU >> length);
+    *code = length == 1 ? bytes[0] : bytes[0] & (0x7FU >> length);
     for (size_t i = 1; i < length; i++) {
-        if ((text[i] & 0xC0) != 0x80)
+        if (!tx_utf8_continues(text[i]))
             return 0;
-        code = code << 6 | (text[i] & 0x3FU);
+        *code = *code << 6 | (bytes[i] & 0x3FU);
     }
-    const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
-    return code >= least[length] && code <= 0x10FFFF && !surrogate ? length : 0;
+    const bool surrogate = *code >= 0xD800 && *code <= 0xDFFF;
+    return *code >= least[length] && *code <= 0x10FFFF && !surrogate ? length : 0;
+}
+
+size_t tx_printable_length(const char *text)
+{
+    uint32_t code = 0;
+    const size_t length = tx_utf8_decode(text, SIZE_MAX, &code);
+    return code < 0x20 || (code >= 0x7F && code < 0xA0) ? 0 : length;
 }
 
 /* UTF-8 with a few damaged bytes gets a '?' for each. Returns NULL if they are not few. */
@@ -87,7 +94,7 @@ static char *mend_utf8(const char *bytes, size_t size)
     for (char *at = text; at && *at; at++) {
         if ((unsigned char)*at < 0x80)
             continue;
-        const size_t length = printable_length((unsigned char *)at);
+        const size_t length = tx_printable_length(at);
         balance += length ? 1 : -1;
         if (length)
             at += length - 1;
@@ -142,7 +149,7 @@ TxStatus tx_text_decode(const void *bytes, size_t size, char **text, TxError *er
 void tx_text_make_plain(char *text)
 {
     while (*text) {
-        const size_t length = printable_length((unsigned char *)text);
+        const size_t length = tx_printable_length(text);
         if (length == 0)
             *text = '?';
         text += TX_MAX(length, 1);

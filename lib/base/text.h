@@ -17,6 +17,12 @@ typedef struct {
  * they show. Free `*text` with free(). */
 TxStatus tx_text_decode(const void *bytes, size_t size, char **text, TxError *error);
 
+/* Reads the UTF-8 character at `text`, which ends at a NUL or after `size` bytes. Returns its
+ * length, or 0 if it is broken. */
+size_t tx_utf8_decode(const char *text, size_t size, uint32_t *code);
+/* The same length, but 0 for a control character too. */
+size_t tx_printable_length(const char *text);
+
 /* Puts '?' for control characters and broken UTF-8, so that text from outside stays one line of
  * text in a log, a terminal or JSON. */
 void tx_text_make_plain(char *text);

@@ -14,7 +14,7 @@ lib_libcore_la_SOURCES += \
     lib/concat/play_history.h \
     lib/concat/timbre_index.c \
     lib/concat/timbre_index.h \
-    lib/concat/timbre_index_fill.c \
-    lib/concat/timbre_index_fill.h \
+    lib/concat/timbre_index_build.c \
+    lib/concat/timbre_index_build.h \
     lib/concat/walk.c \
     lib/concat/walk.h

@@ -47,11 +47,6 @@ typedef struct {
     TxBeatEnvelope *beat_envelopes; /* one for each file, or NULL if none has a beat */
 } TxTimbreIndex;
 
-/* Takes a reference to the corpus. Stops if `task`, which may be NULL, is cancelled. */
-TxStatus tx_timbre_index_build(TxCorpus *corpus, TxTask *task, TxTimbreIndex **timbre_index,
-                               TxError *error);
-void tx_timbre_index_free(TxTimbreIndex *timbre_index);
-
 /* The nearest place. */
 static inline size_t tx_timbre_index_place(const TxTimbreIndex *timbre_index, TxFrames position)
 {

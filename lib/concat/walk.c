@@ -1,5 +1,7 @@
 #include "concat/walk.h"
 
+#include "concat/timbre_index_build.h"
+
 #include <stdlib.h>
 
 typedef struct {

@@ -1,8 +1,5 @@
 #include "corpus/corpus.h"
 
-#include "corpus/load_file.h"
-#include "corpus/name_index.h"
-#include "corpus/pager.h"
 #include "corpus/samples.h"
 
 #include <stdlib.h>
@@ -19,7 +16,7 @@ void tx_corpus_unref(TxCorpus *corpus)
     if (!corpus || atomic_fetch_sub(&corpus->references, 1) != 1)
         return;
     tx_pager_free(corpus->pager);
-    tx_name_index_free(corpus->name_index);
+    free(corpus->name_index);
     for (size_t i = 0; i < corpus->file_count; i++)
         tx_corpus_file_clear(&corpus->files[i]);
     free(corpus->files);
@@ -147,4 +144,13 @@ TxStatus tx_corpus_read(const TxCorpus *corpus, TxSpan span, TxExcerpt *excerpt,
     const TxSpan part = within(file, span);
     excerpt->start += part.start;
     return tx_samples_read(file->samples, part, NULL, &excerpt->buffer, error);
+}
+
+void tx_corpus_file_clear(TxCorpusFile *file)
+{
+    free(file->path);
+    free(file->markers);
+    tx_analysis_unref(file->analysis);
+    tx_samples_unref(file->samples);
+    *file = (TxCorpusFile){0};
 }

@@ -4,14 +4,11 @@
 #define TX_CORPUS_CORPUS_H
 
 #include "analysis/analysis.h"
-#include "base/buffer.h"
+#include "corpus/pager.h"
 #include "io/marker_list.h"
-#include "os/worker_pool.h"
 
 #define TX_GRAIN_SECONDS 0.8
 
-typedef struct TxSamples TxSamples;
-typedef struct TxPager TxPager;
 typedef struct TxNameIndex TxNameIndex;
 
 typedef struct {
@@ -57,6 +54,7 @@ typedef struct {
 /* Any thread but the audio thread may take and drop references. Both accept NULL. */
 TxCorpus *tx_corpus_ref(TxCorpus *corpus);
 void tx_corpus_unref(TxCorpus *corpus);
+void tx_corpus_file_clear(TxCorpusFile *file);
 
 /* The file and the grain at a position, which is first clamped to the corpus. */
 const TxCorpusFile *tx_corpus_file_at(const TxCorpus *corpus, TxFrames position);
@@ -67,19 +65,6 @@ void tx_corpus_mean(const TxCorpus *corpus, TxSpan span, TxFeatures *mean);
 /* The grain nearest to `wanted` in the scalar features whose bits are set in `features`. */
 size_t tx_corpus_grain_like(const TxCorpus *corpus, const float wanted[TX_SCALAR_COUNT],
                             unsigned features);
-
-/* Samples that cover a span of a corpus, and often much more of the same file. */
-typedef struct {
-    TxBuffer *buffer; /* a reference that the caller must drop */
-    TxFrames start;   /* the position in the corpus of the buffer's first frame */
-} TxExcerpt;
-
-/* One who fetches. It holds on to the samples that it waits for, so that others cannot crowd them
- * out. It starts without a `reading`; release that at the end. */
-typedef struct {
-    TxWorkerPool *pool;
-    TxTask *reading;
-} TxReader;
 
 /* For the control thread; never waits. `span` lies within one file. When the corpus plays from
  * the disk and these samples are not in memory, sets a worker to read them and returns TX_PENDING:

@@ -1,8 +1,6 @@
 #include "corpus/decode_pass.h"
 
-#include <sys/mman.h>
-
-enum { HUGE_PAGE_BYTES = 2 << 20 };
+#include "os/system.h"
 
 /* Only a finished corpus reports 1. */
 static const double LAST_REPORT = 0.99;
@@ -23,14 +21,9 @@ TxSoundShape tx_shape_at(TxSoundShape shape, int rate_hz)
 TxBuffer *tx_room_for(TxSoundShape shape)
 {
     TxBuffer *sound = tx_buffer_new(shape.channels, shape.frames, shape.rate_hz);
-    if (!sound)
-        return NULL;
-    char *start = (char *)sound->samples;
-    const size_t bytes = (size_t)(shape.channels * shape.frames) * sizeof(float);
-    const size_t skipped = -(uintptr_t)start % HUGE_PAGE_BYTES;
-    if (bytes >= skipped + HUGE_PAGE_BYTES)
-        madvise(start + skipped, (bytes - skipped) / HUGE_PAGE_BYTES * HUGE_PAGE_BYTES,
-                MADV_HUGEPAGE);
+    if (sound)
+        tx_prefer_huge_pages(sound->samples,
+                             (size_t)(shape.channels * shape.frames) * sizeof(float));
     return sound;
 }
 

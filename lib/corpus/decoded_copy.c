@@ -7,7 +7,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
-#include <sys/statvfs.h>
 #include <unistd.h>
 #include <xxhash.h>
 
@@ -17,7 +16,7 @@ const TxCacheKind tx_played_copies = {"samples", COPY_VERSION};
 const TxCacheKind tx_resampled_copies = {"resampled", COPY_VERSION};
 
 /* Left free for the saved state, and for everything else on the disk. */
-#define SPARED_DISK_BYTES (UINT64_C(64) << 20)
+enum { SPARED_DISK_BYTES = 64 << 20 };
 
 typedef struct {
     uint64_t checksum;
@@ -97,16 +96,13 @@ bool tx_copy_read(int descriptor, TxDecodedCopy copy, TxFrames start, TxBuffer *
 
 static TxStatus check_room(const TxCopyWriter *writer, TxError *error)
 {
-    struct statvfs disk;
-    if (fstatvfs(writer->file.descriptor, &disk) != 0)
-        return TX_OK;
-    const uint64_t free_bytes = (uint64_t)disk.f_bavail * disk.f_frsize;
     const uint64_t needed_bytes = copy_bytes(writer->copy) + SPARED_DISK_BYTES;
-    if (free_bytes >= needed_bytes)
+    TxDiskSpace disk;
+    if (!tx_disk_space(writer->file.temporary_path, &disk) || disk.free_bytes >= needed_bytes)
         return TX_OK;
     return tx_fail(error, TX_LIMIT,
                    "it needs %" PRIu64 " MB on the cache's disk, where %" PRIu64 " MB are free",
-                   needed_bytes >> 20, free_bytes >> 20);
+                   needed_bytes >> 20, disk.free_bytes >> 20);
 }
 
 TxStatus tx_copy_writer_new(const TxCache *cache, TxDecodedCopy copy, TxCopyWriter **writer,

@@ -1,6 +1,6 @@
 #include "corpus/load_file.h"
 
-#include "analysis/storage.h"
+#include "analysis/analysis.h"
 #include "corpus/samples.h"
 
 #include <inttypes.h>
@@ -178,13 +178,4 @@ bool tx_corpus_file_share(TxCorpusFile *file, const TxCorpusFile *original)
     for (size_t i = 0; file->markers && i < original->marker_count; i++)
         file->markers[i] = original->markers[i];
     return file->path && file->markers;
-}
-
-void tx_corpus_file_clear(TxCorpusFile *file)
-{
-    free(file->path);
-    free(file->markers);
-    tx_analysis_unref(file->analysis);
-    tx_samples_unref(file->samples);
-    *file = (TxCorpusFile){0};
 }

@@ -23,6 +23,5 @@ TxStatus tx_corpus_file_load(TxFileLoad *file_load, TxSoundShape shape, TxCorpus
 
 /* Makes a file that shares the samples and analysis of another. Clear it even if this fails. */
 bool tx_corpus_file_share(TxCorpusFile *file, const TxCorpusFile *original);
-void tx_corpus_file_clear(TxCorpusFile *file);
 
 #endif

@@ -62,11 +62,6 @@ TxNameIndex *tx_name_index_new(const TxCorpus *corpus)
     return name_index;
 }
 
-void tx_name_index_free(TxNameIndex *name_index)
-{
-    free(name_index);
-}
-
 static TxLabels those_named(TxLabels labels, const char *name)
 {
     size_t first = 0;
@@ -145,11 +140,6 @@ static int compare_claims(const void *a, const void *b)
     return strcmp(((const Claim *)a)->name, ((const Claim *)b)->name);
 }
 
-static void leave_claim(void *claim)
-{
-    (void)claim;
-}
-
 /* The claim that holds the name, which is `claim` itself if it was free. NULL: out of memory. */
 static Claim *claim_name(void **taken, Claim *claim)
 {
@@ -186,7 +176,8 @@ bool tx_name_files(TxCorpusFile *files, size_t count)
         done = claim_numbered(&taken, &claims[i]);
         memcpy(files[i].name, claims[i].name, TX_NAME_SIZE);
     }
-    tdestroy(taken, leave_claim);
+    for (size_t i = 0; taken && i < count; i++)
+        tdelete(&claims[i], &taken, compare_claims);
     free(claims);
     return done;
 }

@@ -20,9 +20,8 @@ typedef struct {
  * it. Returns false when out of memory. */
 bool tx_name_files(TxCorpusFile *files, size_t count);
 
-/* For a corpus whose files have their names. Returns NULL when out of memory. */
+/* For a corpus whose files have their names. One block for free(), or NULL when out of memory. */
 TxNameIndex *tx_name_index_new(const TxCorpus *corpus);
-void tx_name_index_free(TxNameIndex *name_index);
 
 /* All three accept NULL, and a model, as a corpus with nothing in it. */
 TxLabels tx_corpus_labels(const TxCorpus *corpus);

@@ -1,8 +1,8 @@
 #include "corpus/samples.h"
 
 #include "os/clock.h"
+#include "os/system.h"
 
-#include <fcntl.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -106,7 +106,7 @@ static bool read_anew(const TxSamples *samples, TxFrames start, TxBuffer *buffer
         return false;
     const bool intact = read_and_mark(samples, descriptor, start, buffer);
     if (intact && samples->disk->descriptor >= 0)
-        dup3(descriptor, samples->disk->descriptor, O_CLOEXEC);
+        tx_descriptor_replace(samples->disk->descriptor, descriptor);
     close(descriptor);
     return intact;
 }

@@ -1,6 +1,7 @@
 #include "io/transliterate.h"
 
 #include "base/common.h"
+#include "base/text.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -30,18 +31,12 @@ static const Alphabet alphabets[] = {
 };
 
 /* Reads one character. A byte that begins none in UTF-8 stands for itself, as in Latin-1. */
-static uint32_t next_character(const unsigned char **at, const unsigned char *end)
+static uint32_t next_character(const char **at, const char *end)
 {
-    const unsigned char *bytes = (*at)++;
-    const int more = bytes[0] >= 0xF0 ? 3 : bytes[0] >= 0xE0 ? 2 : bytes[0] >= 0xC2;
-    uint32_t code = bytes[0] & (0x3Fu >> more);
-    for (int i = 1; i <= more; i++) {
-        if (bytes + i >= end || (bytes[i] & 0xC0) != 0x80)
-            return bytes[0];
-        code = code << 6 | (bytes[i] & 0x3Fu);
-    }
-    *at += more;
-    return more ? code : bytes[0];
+    uint32_t code = 0;
+    const size_t length = tx_utf8_decode(*at, (size_t)(end - *at), &code);
+    *at += length;
+    return length ? code : (unsigned char)*(*at)++;
 }
 
 /* The spelling ends at a space. "_" parts two words, and "'" stands for nothing. */
@@ -70,12 +65,12 @@ static const char *spell(uint32_t code, char room[2])
 void tx_name_from_text(const char *text, size_t length, const char *fallback,
                        char name[TX_NAME_SIZE])
 {
-    const unsigned char *at = (const unsigned char *)text;
-    const unsigned char *end = at + length;
+    const char *end = text + length;
     size_t used = 0;
-    while (at < end) {
+    while (text < end) {
         char room[2];
-        for (const char *letter = spell(next_character(&at, end), room); *letter != ' '; letter++) {
+        for (const char *letter = spell(next_character(&text, end), room); *letter != ' ';
+             letter++) {
             const bool is_spare_gap = *letter == '_' && (used == 0 || name[used - 1] == '_');
             if (*letter != '\'' && !is_spare_gap && used < TX_NAME_SIZE - 1)
                 name[used++] = *letter;
@@ -88,7 +83,6 @@ void tx_name_from_text(const char *text, size_t length, const char *fallback,
         snprintf(name, TX_NAME_SIZE, "%s", fallback);
 }
 
-/* Without the folder and the extension. */
 void tx_name_number(char name[TX_NAME_SIZE], unsigned number)
 {
     const size_t room = TX_NAME_SIZE - 1 - (size_t)snprintf(NULL, 0, "-%u", number);

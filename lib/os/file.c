@@ -1,6 +1,7 @@
 #include "os/file.h"
 
 #include "base/text.h"
+#include "os/system.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -9,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 static TxStatus check_regular(const char *path, const struct stat *facts, TxError *error)
@@ -103,7 +105,7 @@ TxStatus tx_atomic_file_open(TxAtomicFile *file, const char *path, TxError *erro
     const int folder_length = slash ? (int)(slash + 1 - path) : 0;
     if (snprintf(file->path, PATH_MAX, "%s", path) >= PATH_MAX ||
         snprintf(file->temporary_path, PATH_MAX, "%.*s.%.200s.%d.part", folder_length, path,
-                 path + folder_length, (int)gettid()) >= PATH_MAX)
+                 path + folder_length, tx_thread_id()) >= PATH_MAX)
         return too_long(path, error);
     file->descriptor =
         open(file->temporary_path, O_RDWR | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
@@ -180,4 +182,14 @@ TxStatus tx_text_read(const char *path, char **text, TxError *error)
     status = tx_text_decode(bytes, size, text, &cause);
     free(bytes);
     return status == TX_OK ? TX_OK : tx_fail(error, status, "%s: %s", path, cause.text);
+}
+
+bool tx_disk_space(const char *path, TxDiskSpace *space)
+{
+    struct statvfs disk;
+    if (statvfs(path, &disk) != 0 || disk.f_blocks == 0)
+        return false;
+    *space = (TxDiskSpace){(uint64_t)disk.f_blocks * disk.f_frsize,
+                           (uint64_t)disk.f_bavail * disk.f_frsize};
+    return true;
 }

@@ -17,6 +17,14 @@ TxStatus tx_text_read(const char *path, char **text, TxError *error);
 /* Makes a directory and those above it, if they are missing. */
 TxStatus tx_make_directory(const char *path, TxError *error);
 
+typedef struct {
+    uint64_t whole_bytes;
+    uint64_t free_bytes; /* for an ordinary user */
+} TxDiskSpace;
+
+/* Of the disk that holds `path`. False if it cannot tell, as some file systems have no size. */
+bool tx_disk_space(const char *path, TxDiskSpace *space);
+
 /* A file being written under a hidden name beside its final one. */
 typedef struct {
     int descriptor; /* -1 once it is committed or abandoned */

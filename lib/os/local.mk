@@ -3,7 +3,6 @@ lib_libcore_la_SOURCES += \
     lib/os/clock.h \
     lib/os/file.c \
     lib/os/file.h \
-    lib/os/heap.h \
     lib/os/path.c \
     lib/os/path.h \
     lib/os/system.c \

@@ -1,9 +1,9 @@
 #include "os/worker_pool.h"
 
 #include "base/common.h"
+#include "os/system.h"
 
 #include <pthread.h>
-#include <sched.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -95,7 +95,7 @@ static void *serve(void *argument)
     static const int niceness[TX_WORK_KINDS] = {1, 3, 8, 19};
     Queue *queue = argument;
     if (queue->pool->yielding) {
-        const id_t self = (id_t)gettid();
+        const id_t self = (id_t)tx_thread_id();
         setpriority(PRIO_PROCESS, self, getpriority(PRIO_PROCESS, self) + niceness[queue->kind]);
     }
     for (TxTask *task = take_task(queue); task; task = take_task(queue))
@@ -115,19 +115,13 @@ static bool start_thread(pthread_t *thread, void *(*function)(void *), void *arg
     return started;
 }
 
-static int count_cores(void)
-{
-    cpu_set_t cores;
-    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
-}
-
 TxWorkerPool *tx_worker_pool_new(int threads, bool yielding, void (*wake)(void *context),
                                  void *context)
 {
     TxWorkerPool *pool = calloc(1, sizeof *pool);
     if (!pool)
         return NULL;
-    const int wanted = threads > 0 ? threads : count_cores();
+    const int wanted = threads > 0 ? threads : tx_core_count();
     pool->threads = TX_MIN(wanted, MAX_THREADS);
     pool->yielding = yielding;
     pool->wake = wake;

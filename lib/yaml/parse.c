@@ -1,6 +1,7 @@
 /* Builds a tree from libyaml's events. Its own loader has no limits, and lets cycles through. */
 #include "yaml/text.h"
 
+#include "base/common.h"
 #include "base/text.h"
 #include "yaml/fixups.h"
 
@@ -31,7 +32,7 @@ static TxTextPlace place_at(const char *text, size_t offset)
     for (size_t i = 0; i < offset && text[i]; i++)
         place = text[i] == '\n'
                     ? (TxTextPlace){place.line + 1, 1}
-                    : (TxTextPlace){place.line, place.column + ((text[i] & 0xC0) != 0x80)};
+                    : (TxTextPlace){place.line, place.column + !tx_utf8_continues(text[i])};
     return place;
 }
 

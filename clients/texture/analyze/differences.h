@@ -1,6 +1,6 @@
 /* Plain measures of how one sound differs from another, taken from their analyses. */
-#ifndef TEXTURE_CONTRAST_H
-#define TEXTURE_CONTRAST_H
+#ifndef TEXTURE_ANALYZE_DIFFERENCES_H
+#define TEXTURE_ANALYZE_DIFFERENCES_H
 
 #include "corpus/corpus.h"
 

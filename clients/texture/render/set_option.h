@@ -1,6 +1,6 @@
 /* The option --set. */
-#ifndef TEXTURE_SETTING_H
-#define TEXTURE_SETTING_H
+#ifndef TEXTURE_RENDER_SET_OPTION_H
+#define TEXTURE_RENDER_SET_OPTION_H
 
 #include "clients/texture/options.h"
 

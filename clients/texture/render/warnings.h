@@ -1,6 +1,6 @@
 /* What a render that succeeds still says, because the user is unlikely to have meant it. */
-#ifndef TEXTURE_RENDER_DOUBTS_H
-#define TEXTURE_RENDER_DOUBTS_H
+#ifndef TEXTURE_RENDER_WARNINGS_H
+#define TEXTURE_RENDER_WARNINGS_H
 
 #include "clients/texture/options.h"
 

@@ -1,5 +1,6 @@
 #include "concat/neighbour_index.h"
 #include "concat/play_history.h"
+#include "concat/timbre_index_build.h"
 #include "tests/unit/support/choices.h"
 
 enum { SOURCE_S = 40 };

@@ -3,6 +3,7 @@
 #include "base/random.h"
 #include "concat/beat_match.h"
 #include "concat/play_history.h"
+#include "concat/timbre_index_build.h"
 #include "engines/granular/granular.h"
 #include "mix/kernels.h"
 #include "tests/unit/support/corpora.h"
