@@ -48,8 +48,8 @@ static TxStatus make_server(Daemon *daemon, TxError *error)
     const Options *options = &daemon->options;
     const TxOptions setup = {
         .size = sizeof setup,
-        .outputs = (int)options->outputs,
-        .inputs = (int)options->inputs,
+        .outputs = options->outputs,
+        .inputs = options->inputs,
         .live = true,
         .cache_dir = options->cache_dir,
         .context = daemon->loop,

@@ -50,7 +50,7 @@ static int run(const Command *command, int argc, char **argv)
     const int status = read_options(argc, argv, command->options, &options, &error) == TX_OK
                            ? command->run(&options)
                            : fail_usage("%s", error.text);
-    free(options.settings.items);
+    free_options(&options);
     if (status == EXIT_USAGE)
         fprintf(stderr, "Try 'texture %s --help'.\n", command->name);
     if (fflush(stdout) == 0 && !ferror(stdout))

@@ -12,74 +12,62 @@
 /* getopt_long() answers with an option's letter, or else with FIRST_CODE plus its kind. */
 enum { FIRST_CODE = 256, HELP_COLUMN = 26, MOST_PARTS = 100000 };
 
-typedef enum { SWITCH, TEXT, NUMBER, WHOLE_NUMBER } ValueType;
-
-typedef struct {
-    const char *name;
-    const char *value; /* as --help names it */
-    ValueType type;
-    unsigned field; /* its offset in Options; 0 for those that store() deals with one by one */
-    double minimum;
-    double maximum;
-    const char *unit;
-    const char *help;
-    char letter;
-} Option;
-
+/* Those that store() deals with one by one have the offset 0. */
 #define IN(field) offsetof(Options, field)
 #define SEED_HELP "the same number gives the same sound; default: 0"
 
-static const Option table[OPTION_KINDS] = {
-    [OPTION_CACHE_DIR] = {"cache-dir", "DIR", TEXT,
+static const TxOption table[OPTION_KINDS] = {
+    [OPTION_CACHE_DIR] = {"cache-dir", "DIR", TX_OPTION_TEXT,
                           .help = "where analysis and baked sound are kept"},
-    [OPTION_CHANNELS] = {"channels", "N", WHOLE_NUMBER, IN(channels), 1,
+    [OPTION_CHANNELS] = {"channels", "N", TX_OPTION_INTEGER, IN(channels), 1,
                          .maximum = TX_MAX_CHANNELS},
-    [OPTION_CONFIG] = {"config", "FILE", TEXT, IN(config),
+    [OPTION_CONFIG] = {"config", "FILE", TX_OPTION_TEXT, IN(config),
                        .help = "starts from the daemon's config"},
-    [OPTION_CSV] = {"csv", "", SWITCH, IN(csv), .help = "a row of features for each grain"},
-    [OPTION_DENSITY] = {"density", "N", NUMBER, IN(density), 0.01, 10000,
+    [OPTION_CSV] = {"csv", "", TX_OPTION_SWITCH, IN(csv),
+                    .help = "a row of features for each grain"},
+    [OPTION_DENSITY] = {"density", "N", TX_OPTION_NUMBER, IN(density), 0.01, 10000,
                         .unit = "events a second"},
-    [OPTION_DURATION] = {"duration", "SECONDS", NUMBER, IN(duration_s), 0.001, 1e8, "seconds",
-                         .letter = 'd'},
-    [OPTION_ENGINE] = {"engine", "ENGINE", TEXT, IN(engine), .letter = 'e',
+    [OPTION_DURATION] = {"duration", "SECONDS", TX_OPTION_NUMBER, IN(duration_s), 0.001, 1e8,
+                         "seconds", .letter = 'd'},
+    [OPTION_ENGINE] = {"engine", "ENGINE", TX_OPTION_TEXT, IN(engine), .letter = 'e',
                        .help = "auto (default), granular, loop, markov, statistical or ri"},
-    [OPTION_JOBS] = {"jobs", "N", WHOLE_NUMBER, IN(jobs), 1, 1024,
+    [OPTION_JOBS] = {"jobs", "N", TX_OPTION_INTEGER, IN(jobs), 1, 1024,
                      .help = "threads; default: one a core. The result does not depend on it"},
-    [OPTION_JSON] = {"json", "", SWITCH, IN(json), .help = "the same, for programs"},
-    [OPTION_MEMORY] = {"memory", "MB", WHOLE_NUMBER, 0, 1, SIZE_MAX >> 21, "MB",
+    [OPTION_JSON] = {"json", "", TX_OPTION_SWITCH, IN(json), .help = "the same, for programs"},
+    [OPTION_MEMORY] = {"memory", "MB", TX_OPTION_INTEGER, 0, 1, SIZE_MAX >> 21, "MB",
                        .help = "larger sources play from the cache; default: half the machine's"},
-    [OPTION_NO_STATISTICS] = {"no-statistics", "", SWITCH, IN(no_statistics),
+    [OPTION_NO_STATISTICS] = {"no-statistics", "", TX_OPTION_SWITCH, IN(no_statistics),
                               .help = "leaves out the auditory statistics, which take longest"},
-    [OPTION_OUTPUT] = {"output", "OUT", TEXT, IN(output), .letter = 'o',
+    [OPTION_OUTPUT] = {"output", "OUT", TX_OPTION_TEXT, IN(output), .letter = 'o',
                        .help = ".wav, .flac, .aiff, .ogg, .opus, .mp3, .w64 or .caf"},
-    [OPTION_PART] = {"part", "K/N", TEXT,
+    [OPTION_PART] = {"part", "K/N", TX_OPTION_TEXT,
                      .help = "only the Kth of every N blocks, to share a bake among machines"},
-    [OPTION_PERIODICITY] = {"periodicity", "P", NUMBER, IN(periodicity), 0, .maximum = 1},
-    [OPTION_PLOT] = {"plot", "FILE.png", TEXT, .field = IN(plot)},
-    [OPTION_RANDOM_SEED] = {"random-seed", "N", WHOLE_NUMBER, 0, INT32_MIN, INT32_MAX,
+    [OPTION_PERIODICITY] = {"periodicity", "P", TX_OPTION_NUMBER, IN(periodicity), 0, .maximum = 1},
+    [OPTION_PLOT] = {"plot", "FILE.png", TX_OPTION_TEXT, .offset = IN(plot)},
+    [OPTION_RANDOM_SEED] = {"random-seed", "N", TX_OPTION_INTEGER, 0, INT32_MIN, INT32_MAX,
                             .help = SEED_HELP},
-    [OPTION_RATE] = {"rate", "HZ", WHOLE_NUMBER, IN(rate_hz), 8000, 384000, .unit = "Hz"},
-    [OPTION_SCORE] = {"score", "FILE", TEXT, IN(score),
+    [OPTION_RATE] = {"rate", "HZ", TX_OPTION_INTEGER, IN(rate_hz), 8000, 384000, .unit = "Hz"},
+    [OPTION_SCORE] = {"score", "FILE", TX_OPTION_TEXT, IN(score),
                       .help = "plays timed messages: SECONDS ADDRESS VALUE..."},
-    [OPTION_SET] = {"set", "ADDRESS=VALUES", TEXT,
+    [OPTION_SET] = {"set", "ADDRESS=VALUES", TX_OPTION_LIST, IN(settings),
                     .help = "sends a message first; without a leading slash, to /voice/main/"},
-    [OPTION_STATISTICS] = {"statistics", "", SWITCH, IN(statistics),
+    [OPTION_STATISTICS] = {"statistics", "", TX_OPTION_SWITCH, IN(statistics),
                            .help = "adds the auditory statistics"},
-    [OPTION_TRACE] = {"trace", "FILE.csv", TEXT, IN(trace),
+    [OPTION_TRACE] = {"trace", "FILE.csv", TX_OPTION_TEXT, IN(trace),
                       .help = "lists each grain: time,voice,file,position,duration"},
-    [OPTION_VOICE] = {"voice", "NAME", TEXT, IN(voice),
+    [OPTION_VOICE] = {"voice", "NAME", TX_OPTION_TEXT, IN(voice),
                       .help = "whose blocks, under that seed; default: main"},
     /* For a seed that need not fit an OSC integer. */
-    [OPTION_WIDE_RANDOM_SEED] = {"random-seed", "N", WHOLE_NUMBER, 0, INT32_MIN, UINT32_MAX,
+    [OPTION_WIDE_RANDOM_SEED] = {"random-seed", "N", TX_OPTION_INTEGER, 0, INT32_MIN, UINT32_MAX,
                                  .help = SEED_HELP},
 };
 
 void print_options(const OptionUse *uses)
 {
     for (const OptionUse *use = uses; use->kind; use++) {
-        const Option *option = &table[use->kind];
+        const TxOption *option = &table[use->kind];
         int column = option->letter ? printf("  -%c, ", option->letter) : printf("%6s", "");
-        column += printf("--%s %s", option->name, option->value);
+        column += printf("--%s %s", option->name, option->argument);
         for (const char *line = use->help ? use->help : option->help; *line; column = 0) {
             const int length = (int)strcspn(line, "\n");
             printf("%*s  %.*s\n", HELP_COLUMN - column, "", length, line);
@@ -88,11 +76,11 @@ void print_options(const OptionUse *uses)
     }
 }
 
-static TxStatus read_number(const Option *option, const char *word, double *number, TxError *error)
+static TxStatus read_number(const TxOption *option, const char *word, double *number,
+                            TxError *error)
 {
-    const bool whole = option->type == WHOLE_NUMBER;
-    if (tx_parse_number(word, number) && *number >= option->minimum && *number <= option->maximum &&
-        (!whole || *number == floor(*number)))
+    const bool whole = option->type == TX_OPTION_INTEGER;
+    if (tx_option_number(option, word, number))
         return TX_OK;
     char name[32];
     if (option->letter)
@@ -121,32 +109,11 @@ static TxStatus read_part(const char *word, Options *options, TxError *error)
     return TX_OK;
 }
 
-static TxStatus add_setting(const char *word, Options *options, TxError *error)
-{
-    if (!strchr(word, '='))
-        return tx_fail(error, TX_INVALID, "--set takes ADDRESS=VALUES, such as gain=-6, not \"%s\"",
-                       word);
-    return TX_PUSH(options->settings, word) ? TX_OK : tx_no_memory(error);
-}
-
-static void set_field(const Option *option, const char *word, double number, Options *options)
-{
-    void *field = (char *)options + option->field;
-    if (option->type == SWITCH)
-        *(bool *)field = true;
-    else if (option->type == TEXT)
-        *(const char **)field = word;
-    else if (option->type == NUMBER)
-        *(double *)field = number;
-    else
-        *(int *)field = (int)number;
-}
-
 static TxStatus store(OptionKind kind, const char *word, Options *options, TxError *error)
 {
-    const Option *option = &table[kind];
+    const TxOption *option = &table[kind];
     double number = 0;
-    if ((option->type == NUMBER || option->type == WHOLE_NUMBER) &&
+    if ((option->type == TX_OPTION_NUMBER || option->type == TX_OPTION_INTEGER) &&
         read_number(option, word, &number, error) != TX_OK)
         return TX_INVALID;
     switch (kind) {
@@ -155,7 +122,10 @@ static TxStatus store(OptionKind kind, const char *word, Options *options, TxErr
     case OPTION_PART:
         return read_part(word, options, error);
     case OPTION_SET:
-        return add_setting(word, options, error);
+        if (!strchr(word, '='))
+            return tx_fail(error, TX_INVALID,
+                           "--set takes ADDRESS=VALUES, such as gain=-6, not \"%s\"", word);
+        return tx_option_store(option, options, word, error);
     case OPTION_MEMORY:
         options->memory_bytes = (size_t)number << 20;
         return TX_OK;
@@ -165,8 +135,7 @@ static TxStatus store(OptionKind kind, const char *word, Options *options, TxErr
         options->random_seed = (int64_t)number;
         return TX_OK;
     default:
-        set_field(option, word, number, options);
-        return TX_OK;
+        return tx_option_store(option, options, word ? word : "true", error);
     }
 }
 
@@ -201,7 +170,8 @@ static TxStatus refuse(char **argv, const OptionUse *uses, const Options *option
                    is_near ? "; the nearest is --" : "", is_near ? nearest.best : "");
 }
 
-static TxStatus take(int code, char **argv, const OptionUse *uses, Options *options, TxError *error)
+static TxStatus handle_code(int code, char **argv, const OptionUse *uses, Options *options,
+                            TxError *error)
 {
     if (code == ':')
         return tx_fail(error, TX_INVALID, "%s needs a value", argv[optind - 1]);
@@ -218,28 +188,37 @@ TxStatus read_options(int argc, char **argv, const OptionUse *uses, Options *opt
                          .memory_bytes = tx_default_memory(),
                          .part = 1,
                          .parts = 1,
-                         .periodicity = NAN,
-                         .voice = "main"};
+                         .periodicity = NAN};
     if (!tx_default_cache_dir(options->cache.directory))
         options->cache.directory[0] = '\0';
+
+    if (store(OPTION_VOICE, "main", options, error) != TX_OK)
+        return TX_NO_MEMORY;
 
     struct option known[OPTION_KINDS] = {0};
     char letters[2 * OPTION_KINDS] = ":";
     for (size_t i = 0; uses[i].kind; i++) {
-        const Option *option = &table[uses[i].kind];
-        known[i] =
-            (struct option){option->name, option->type == SWITCH ? no_argument : required_argument,
-                            NULL, code_of(uses[i].kind)};
+        const TxOption *option = &table[uses[i].kind];
+        known[i] = (struct option){
+            option->name, option->type == TX_OPTION_SWITCH ? no_argument : required_argument, NULL,
+            code_of(uses[i].kind)};
         if (option->letter)
             sprintf(strchr(letters, '\0'), "%c%s", option->letter,
-                    option->type == SWITCH ? "" : ":");
+                    option->type == TX_OPTION_SWITCH ? "" : ":");
     }
     for (int code = 0; (code = getopt_long(argc, argv, letters, known, NULL)) != -1;) {
-        const TxStatus status = take(code, argv, uses, options, error);
+        const TxStatus status = handle_code(code, argv, uses, options, error);
         if (status != TX_OK)
             return status;
     }
     options->words = argv + optind;
     options->word_count = (size_t)(argc - optind);
     return TX_OK;
+}
+
+void free_options(Options *options)
+{
+    for (size_t i = 0; i < OPTION_KINDS; i++)
+        if (table[i].offset)
+            tx_option_free(&table[i], options);
 }

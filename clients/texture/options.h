@@ -2,7 +2,7 @@
 #ifndef TEXTURE_OPTIONS_H
 #define TEXTURE_OPTIONS_H
 
-#include "base/array.h"
+#include "base/option.h"
 #include "corpus/cache.h"
 
 typedef enum {
@@ -43,14 +43,14 @@ typedef struct {
 typedef struct {
     char *const *words; /* all that is no option */
     size_t word_count;
-    TX_ARRAY(const char *) settings; /* each is ADDRESS=VALUES */
-    const char *config;
-    const char *engine;
-    const char *output;
-    const char *plot;
-    const char *score;
-    const char *trace;
-    const char *voice;   /* "main" */
+    TxStrings settings; /* each is ADDRESS=VALUES */
+    char *config;
+    char *engine;
+    char *output;
+    char *plot;
+    char *score;
+    char *trace;
+    char *voice;         /* "main" */
     TxCache cache;       /* the default one */
     size_t memory_bytes; /* the default budget */
     double duration_s;
@@ -69,9 +69,10 @@ typedef struct {
     bool statistics;
 } Options;
 
-/* `argv` starts at the command's name. Free `settings.items` afterwards, even on failure. */
+/* `argv` starts at the command's name. Call free_options() afterwards, even on failure. */
 TxStatus read_options(int argc, char **argv, const OptionUse *uses, Options *options,
                       TxError *error);
+void free_options(Options *options);
 
 /* The lines of --help. */
 void print_options(const OptionUse *uses);

@@ -227,8 +227,8 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
     if (!audio->process)
         return tx_no_memory(error);
     audio->process->server = daemon->server;
-    audio->process->output_count = (int)daemon->options.outputs;
-    audio->process->input_count = (int)daemon->options.inputs;
+    audio->process->output_count = daemon->options.outputs;
+    audio->process->input_count = daemon->options.inputs;
     audio->process->server_rate_hz = tx_server_runtime(daemon->server)->rate_hz;
     const TxGroup group = {
         .address = "/status", {params, TX_COUNT(params)}, audio, .report = report};
@@ -237,7 +237,8 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
 
 static TxStatus wire(const Audio *audio, Wiring **wiring, TxError *error)
 {
-    return wiring_new(&audio->daemon->options, audio->process->output_count,
+    const Options *options = &audio->daemon->options;
+    return wiring_new(&options->connect, options->no_connect, audio->process->output_count,
                       audio->process->input_count, wiring, error);
 }
 

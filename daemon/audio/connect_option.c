@@ -53,23 +53,23 @@ static bool is_wired(const Wiring *wiring, int port)
     return false;
 }
 
-TxStatus wiring_new(const Options *options, int outputs, int inputs, Wiring **wiring,
-                    TxError *error)
+TxStatus wiring_new(const TxStrings *connect, bool no_connect, int outputs, int inputs,
+                    Wiring **wiring, TxError *error)
 {
-    const size_t most = options->connect.count + (size_t)(outputs + inputs);
+    const size_t most = connect->count + (size_t)(outputs + inputs);
     Wiring *made = calloc(1, sizeof *made + most * sizeof(Wire));
     if (!made)
         return tx_no_memory(error);
     int last_output = 0;
-    for (size_t i = 0; i < options->connect.count; i++) {
+    for (size_t i = 0; i < connect->count; i++) {
         const TxStatus status =
-            add_wire(made, options->connect.items[i], outputs, inputs, &last_output, error);
+            add_wire(made, connect->items[i], outputs, inputs, &last_output, error);
         if (status != TX_OK) {
             free(made);
             return status;
         }
     }
-    for (int port = 0; port < outputs + inputs && !options->no_connect; port++) {
+    for (int port = 0; port < outputs + inputs && !no_connect; port++) {
         if (!is_wired(made, port))
             made->wires[made->count++].port = port;
     }

@@ -3,7 +3,7 @@
 #define DAEMON_AUDIO_CONNECT_OPTION_H
 
 #include "base/buffer.h"
-#include "daemon/config/options.h"
+#include "base/option.h"
 
 enum { PORT_NAME_SIZE = 512 }; /* more than jackd or PipeWire allows */
 
@@ -29,7 +29,7 @@ typedef struct {
 } Wiring;
 
 /* For a client with the given ports. Fails if the options name a port beyond them. */
-TxStatus wiring_new(const Options *options, int outputs, int inputs, Wiring **wiring,
-                    TxError *error);
+TxStatus wiring_new(const TxStrings *connect, bool no_connect, int outputs, int inputs,
+                    Wiring **wiring, TxError *error);
 
 #endif

@@ -5,7 +5,7 @@
 
 #include "daemon/audio/connect_option.h"
 #include "daemon/audio/process.h"
-#include "daemon/loop.h"
+#include "daemon/daemon.h"
 
 typedef struct JackClient JackClient;
 

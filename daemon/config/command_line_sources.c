@@ -25,7 +25,7 @@ static TxStatus locate(const Options *options, const char *source, char path[PAT
 
 static TxStatus load(Daemon *daemon, TxError *error)
 {
-    const Words *sources = &daemon->options.sources;
+    const TxStrings *sources = &daemon->options.sources;
     char(*paths)[PATH_MAX] = calloc(sources->count, PATH_MAX);
     TxValue *values = calloc(sources->count, sizeof *values);
     TxStatus status = paths && values ? TX_OK : tx_no_memory(error);

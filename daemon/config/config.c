@@ -52,7 +52,7 @@ static TxStatus set_option(const TxConfig *config, const TxNode *node, Options *
                            TxError *error)
 {
     TxError cause;
-    const Option *option = option_with_key(node->key, &cause);
+    const TxOption *option = option_with_key(node->key, &cause);
     if (!option)
         return tx_fail_at(error, node->key_place, "%s", cause.text);
     if (option->flags & OPTION_PATH && node->kind == TX_NODE_EMPTY && strcmp(node->text, "~") == 0)
@@ -60,7 +60,7 @@ static TxStatus set_option(const TxConfig *config, const TxNode *node, Options *
                           "in YAML a lone ~ means nothing; for the home write ~/");
     TxNodes words = {0};
     TxStatus status = tx_node_words(node, &words, error);
-    if (status == TX_OK && words.count > 1 && option->kind != OPTION_LIST)
+    if (status == TX_OK && words.count > 1 && option->type != TX_OPTION_LIST)
         status = tx_fail_at(error, node->place, "%s takes one value", option->name);
     for (size_t i = 0; status == TX_OK && i < words.count; i++) {
         if (options_set(options, option, words.items[i]->text, config->folder, &cause) != TX_OK)

@@ -5,6 +5,5 @@ textured_SOURCES += \
     daemon/config/command_line_sources.h \
     daemon/config/config.c \
     daemon/config/config.h \
-    daemon/config/option_table.c \
     daemon/config/options.c \
     daemon/config/options.h

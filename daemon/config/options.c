@@ -1,28 +1,113 @@
 #include "daemon/config/options.h"
 
-#include "base/common.h"
+#include "base/buffer.h"
+#include "base/name.h"
 #include "base/text.h"
+#include "daemon/audio/connect_option.h"
+#include "daemon/http/origin.h"
 #include "daemon/log.h"
+#include "daemon/osc/network.h"
 #include "os/path.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
 
-static void *field_of(const Options *options, const Option *option)
+static TxStatus check_bind(const char *word, TxError *error)
+{
+    NetAddress addresses[2];
+    size_t count = 0;
+    return net_bind_parse(word, 0, addresses, &count, error);
+}
+
+static TxStatus check_network(const char *word, TxError *error)
+{
+    Network network;
+    return network_parse(word, &network, error);
+}
+
+static TxStatus check_destination(const char *word, TxError *error)
+{
+    Destination destination;
+    return destination_parse(word, &destination, error);
+}
+
+#define AT(field) .offset = offsetof(Options, field)
+
+static const TxOption option_table[] = {
+    {"config", "FILE", TX_OPTION_TEXT, AT(config),
+     .help = "read this YAML file at the start, and again on SIGHUP",
+     .flags = OPTION_PATH | OPTION_NO_KEY},
+    {"check", "", TX_OPTION_SWITCH, AT(check),
+     .help = "check the config and its files, without JACK, and exit", .flags = OPTION_NO_KEY},
+    {"port", "N", TX_OPTION_INTEGER, AT(port), 1, 65535,
+     .help = "take OSC on this UDP and TCP port (7770)"},
+    {"http-port", "N", TX_OPTION_INTEGER, AT(http_port), 0, 65535,
+     .help = "serve the web page and OSCQuery here (7771; 0 is off)"},
+    {"http-host", "NAME", TX_OPTION_LIST, AT(http_hosts),
+     .help = "a further host name by which browsers may reach the page", .flags = OPTION_RELOADS,
+     .check = origin_check_alias},
+    {"bind", "ADDRESS", TX_OPTION_LIST, AT(bind),
+     .help = "listen on this IP address, or on \"any\" (loopback)", .check = check_bind},
+    {"allow", "NETWORK", TX_OPTION_LIST, AT(allow),
+     .help = "of other hosts, hear only these, such as 10.0.0.0/24", .flags = OPTION_RELOADS,
+     .check = check_network},
+    {"media", "DIR", TX_OPTION_LIST, AT(media),
+     .help = "look for sounds here; all that other hosts may read",
+     .flags = OPTION_PATH | OPTION_RELOADS},
+    {"record-dir", "DIR", TX_OPTION_TEXT, AT(record_dir), .help = "put recordings here",
+     .flags = OPTION_PATH | OPTION_RELOADS},
+    {"state-dir", "DIR", TX_OPTION_TEXT, AT(state_dir), .help = "keep the saved state here",
+     .flags = OPTION_PATH},
+    {"no-state", "", TX_OPTION_SWITCH, AT(no_state), .help = "neither restore nor save the state"},
+    {"cache-dir", "DIR", TX_OPTION_TEXT, AT(cache_dir),
+     .help = "keep analysis and baked sound here", .flags = OPTION_PATH},
+    {"cache-size", "MB", TX_OPTION_INTEGER, AT(cache_size_mb), 1, INT32_MAX,
+     .help = "the most that the cache may hold of each kind", .flags = OPTION_RELOADS},
+    {"memory", "MB", TX_OPTION_INTEGER, AT(memory_mb), 1, INT32_MAX,
+     .help = "the most memory for corpora (half of the machine's)", .flags = OPTION_RELOADS},
+    {"name", "NAME", TX_OPTION_TEXT, AT(name),
+     .help = "of the JACK client and the saved state (textured)", .check = tx_name_check},
+    {"outputs", "N", TX_OPTION_INTEGER, AT(outputs), 1, TX_MAX_CHANNELS,
+     .help = "the number of output ports (2)"},
+    {"inputs", "N", TX_OPTION_INTEGER, AT(inputs), 0, TX_MAX_CHANNELS,
+     .help = "the number of input ports (2)"},
+    {"connect", "[OURS=]PORT", TX_OPTION_LIST, AT(connect),
+     .help = "connect the next output, or out_N or in_N, to this port", .flags = OPTION_RELOADS,
+     .check = check_destination},
+    {"no-connect", "", TX_OPTION_SWITCH, AT(no_connect),
+     .help = "do not connect the other ports to the sound card", .flags = OPTION_RELOADS},
+    {"start-jack", "", TX_OPTION_SWITCH, AT(start_jack),
+     .help = "start jackd whenever no server runs"},
+    {"random-seed", "N", TX_OPTION_INTEGER, AT(random_seed), INT32_MIN, INT32_MAX,
+     .help = "make the same choices on every run"},
+    {"reference", "", TX_OPTION_SWITCH, AT(reference),
+     .help = "print the OSC reference as Markdown, and exit", .flags = OPTION_NO_KEY},
+    {"help", "", TX_OPTION_SWITCH, AT(help), .help = "print this, and exit",
+     .flags = OPTION_NO_KEY},
+    {"version", "", TX_OPTION_SWITCH, AT(version), .help = "print the version, and exit",
+     .flags = OPTION_NO_KEY},
+    {0},
+};
+
+_Static_assert(TX_COUNT(option_table) <= 64, "Options has one bit for each row");
+
+static const TxOption source = {.type = TX_OPTION_LIST, AT(sources)};
+
+static void *field_of(const Options *options, const TxOption *option)
 {
     return (char *)options + option->offset;
 }
 
-static uint64_t bit_of(const Option *option)
+static uint64_t bit_of(const TxOption *option)
 {
     return UINT64_C(1) << (option - option_table);
 }
 
 /* Returns NULL, having offered each name to `nearest`, if there is none. */
-static const Option *find_option(TxNearest *nearest, unsigned without_flags)
+static const TxOption *find_option(TxNearest *nearest, unsigned without_flags)
 {
-    for (const Option *option = option_table; option->name; option++) {
+    for (const TxOption *option = option_table; option->name; option++) {
         if (option->flags & without_flags)
             continue;
         if (strcasecmp(option->name, nearest->word) == 0)
@@ -32,45 +117,7 @@ static const Option *find_option(TxNearest *nearest, unsigned without_flags)
     return NULL;
 }
 
-static TxStatus store_switch(bool *field, const char *word, TxError *error)
-{
-    static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
-    for (size_t i = 0; i < TX_COUNT(words); i++) {
-        if (strcasecmp(word, words[i]) == 0) {
-            *field = i % 2;
-            return TX_OK;
-        }
-    }
-    return tx_fail(error, TX_INVALID, "give true or false, not \"%s\"", word);
-}
-
-static TxStatus store_integer(int64_t *field, const Option *option, const char *word,
-                              TxError *error)
-{
-    double number = 0;
-    if (!tx_parse_number(word, &number) || number != floor(number) ||
-        number < (double)option->minimum || number > (double)option->maximum)
-        return tx_fail(error, TX_INVALID, "give a whole number from %lld to %lld, not \"%s\"",
-                       (long long)option->minimum, (long long)option->maximum, word);
-    *field = (int64_t)number;
-    return TX_OK;
-}
-
-static TxStatus store_text(char **field, const char *text, TxError *error)
-{
-    free(*field);
-    *field = strdup(text);
-    return *field ? TX_OK : tx_no_memory(error);
-}
-
-static TxStatus add_word(Words *words, const char *word, TxError *error)
-{
-    if (!TX_PUSH(*words, NULL))
-        return tx_no_memory(error);
-    return store_text(&words->items[words->count - 1], word, error);
-}
-
-static TxStatus store(Options *options, const Option *option, const char *word, const char *base,
+static TxStatus store(Options *options, const TxOption *option, const char *word, const char *base,
                       TxError *error)
 {
     TxStatus status = *word ? TX_OK : tx_fail(error, TX_INVALID, "the value is empty");
@@ -84,33 +131,28 @@ static TxStatus store(Options *options, const Option *option, const char *word, 
     if (status != TX_OK)
         return status;
     options->given |= bit_of(option);
-    void *field = field_of(options, option);
-    switch (option->kind) {
-    case OPTION_SWITCH:
-        return store_switch(field, word, error);
-    case OPTION_INTEGER:
-        return store_integer(field, option, word, error);
-    case OPTION_TEXT:
-        return store_text(field, word, error);
-    default:
-        return add_word(field, word, error);
-    }
+    return tx_option_store(option, options, word, error);
+}
+
+static TxStatus set_default(Options *options, const char *name, const char *word, TxError *error)
+{
+    return tx_option_store(find_option(&(TxNearest){.word = name}, 0), options, word, error);
 }
 
 static TxStatus set_defaults(Options *options, TxError *error)
 {
     *options = (Options){.port = 7770, .http_port = 7771, .outputs = 2, .inputs = 2};
     char path[PATH_MAX + sizeof "/recordings"];
-    TxStatus status = store_text(&options->name, "textured", error);
+    TxStatus status = set_default(options, "name", "textured", error);
     if (status == TX_OK && tx_default_cache_dir(path))
-        status = store_text(&options->cache_dir, path, error);
+        status = set_default(options, "cache-dir", path, error);
     if (status == TX_OK &&
         tx_path_default("STATE_DIRECTORY", "XDG_STATE_HOME", ".local/state", path))
-        status = store_text(&options->state_dir, path, error);
+        status = set_default(options, "state-dir", path, error);
     if (status == TX_OK &&
         tx_path_default("STATE_DIRECTORY", "XDG_DATA_HOME", ".local/share", path)) {
         memcpy(path + strlen(path), "/recordings", sizeof "/recordings");
-        status = store_text(&options->record_dir, path, error);
+        status = set_default(options, "record-dir", path, error);
     }
     return status;
 }
@@ -123,14 +165,14 @@ static TxStatus parse_option(Options *options, char ***next, TxError *error)
     char name[64];
     snprintf(name, sizeof name, "%.*s", (int)strcspn(start, "="), start);
     TxNearest nearest = {.word = name};
-    const Option *option = find_option(&nearest, 0);
+    const TxOption *option = find_option(&nearest, 0);
     if (!option)
         return tx_fail(error, TX_INVALID, "there is no option %s; the nearest is --%s", argument,
                        nearest.best);
 
     const char *equals = strchr(start, '=');
     const char *word = equals ? equals + 1 : "true";
-    if (!equals && option->kind != OPTION_SWITCH) {
+    if (!equals && option->type != TX_OPTION_SWITCH) {
         if (!**next || strncmp(**next, "--", 2) == 0)
             return tx_fail(error, TX_INVALID, "--%s needs a value: %s", name, option->argument);
         word = *(*next)++;
@@ -146,7 +188,7 @@ TxStatus options_parse(Options *options, int argc, char **argv, TxError *error)
     bool only_sources = false;
     for (char **next = argv + 1; status == TX_OK && next < argv + argc;) {
         if (only_sources || **next != '-') {
-            status = add_word(&options->sources, *next++, error);
+            status = tx_option_store(&source, options, *next++, error);
         } else if (strcmp(*next, "--") == 0) {
             only_sources = true;
             next++;
@@ -157,22 +199,11 @@ TxStatus options_parse(Options *options, int argc, char **argv, TxError *error)
     return status;
 }
 
-static void free_words(Words *words)
-{
-    for (size_t i = 0; i < words->count; i++)
-        free(words->items[i]);
-    free(words->items);
-}
-
 void options_free(Options *options)
 {
-    for (const Option *option = option_table; option->name; option++) {
-        if (option->kind == OPTION_TEXT)
-            free(*(char **)field_of(options, option));
-        if (option->kind == OPTION_LIST)
-            free_words(field_of(options, option));
-    }
-    free_words(&options->sources);
+    for (const TxOption *option = option_table; option->name; option++)
+        tx_option_free(option, options);
+    tx_option_free(&source, options);
     *options = (Options){0};
 }
 
@@ -181,25 +212,25 @@ void options_print_help(void)
     puts("Usage: textured [OPTION]... [SOURCE]...\n"
          "Plays endless sound textures through JACK, under OSC control.\n"
          "A SOURCE is a sound file or a folder, and plays at once as the voice \"main\".\n");
-    for (const Option *option = option_table; option->name; option++) {
+    for (const TxOption *option = option_table; option->name; option++) {
         char form[64];
-        snprintf(form, sizeof form, "--%s %s%s", option->name,
-                 option->argument ? option->argument : "", option->kind == OPTION_LIST ? " *" : "");
+        snprintf(form, sizeof form, "--%s %s%s", option->name, option->argument,
+                 option->type == TX_OPTION_LIST ? " *" : "");
         printf("  %-24s %s\n", form, option->help);
     }
     puts("\n* may be given more than once. The JACK server is that of JACK_DEFAULT_SERVER.");
 }
 
-const Option *option_with_key(const char *key, TxError *error)
+const TxOption *option_with_key(const char *key, TxError *error)
 {
     TxNearest nearest = {.word = key};
-    const Option *option = find_option(&nearest, OPTION_NO_KEY);
+    const TxOption *option = find_option(&nearest, OPTION_NO_KEY);
     if (!option)
         tx_error_set(error, "there is no key \"%s\"; the nearest is \"%s\"", key, nearest.best);
     return option;
 }
 
-TxStatus options_set(Options *options, const Option *option, const char *word, const char *base,
+TxStatus options_set(Options *options, const TxOption *option, const char *word, const char *base,
                      TxError *error)
 {
     Options overruled = {0};
@@ -211,15 +242,15 @@ TxStatus options_set(Options *options, const Option *option, const char *word, c
 
 bool options_has(const Options *options, const char *name)
 {
-    const Option *option = find_option(&(TxNearest){.word = name}, 0);
+    const TxOption *option = find_option(&(TxNearest){.word = name}, 0);
     return option && (options->given & bit_of(option));
 }
 
 static const size_t field_sizes[] = {
-    [OPTION_SWITCH] = sizeof(bool),
-    [OPTION_INTEGER] = sizeof(int64_t),
-    [OPTION_TEXT] = sizeof(char *),
-    [OPTION_LIST] = sizeof(Words),
+    [TX_OPTION_SWITCH] = sizeof(bool),
+    [TX_OPTION_INTEGER] = sizeof(int),
+    [TX_OPTION_TEXT] = sizeof(char *),
+    [TX_OPTION_LIST] = sizeof(TxStrings),
 };
 
 static bool same_texts(char *const *a, char *const *b, size_t count)
@@ -231,31 +262,31 @@ static bool same_texts(char *const *a, char *const *b, size_t count)
     return true;
 }
 
-static bool same_fields(OptionKind kind, const void *a, const void *b)
+static bool same_fields(TxOptionType kind, const void *a, const void *b)
 {
-    if (kind == OPTION_TEXT)
+    if (kind == TX_OPTION_TEXT)
         return same_texts(a, b, 1);
-    if (kind != OPTION_LIST)
+    if (kind != TX_OPTION_LIST)
         return memcmp(a, b, field_sizes[kind]) == 0;
-    const Words *first = a;
-    const Words *second = b;
+    const TxStrings *first = a;
+    const TxStrings *second = b;
     return first->count == second->count && same_texts(first->items, second->items, first->count);
 }
 
 void options_adopt(Options *options, Options *fresh)
 {
-    for (const Option *option = option_table; option->name; option++) {
+    for (const TxOption *option = option_table; option->name; option++) {
         void *present = field_of(options, option);
         void *wanted = field_of(fresh, option);
-        if (same_fields(option->kind, present, wanted))
+        if (same_fields(option->type, present, wanted))
             continue;
         if (!(option->flags & OPTION_RELOADS)) {
             log_warning("the new \"%s\" takes effect when the daemon next starts", option->name);
             continue;
         }
-        Words largest_field;
-        memcpy(&largest_field, present, field_sizes[option->kind]);
-        memcpy(present, wanted, field_sizes[option->kind]);
-        memcpy(wanted, &largest_field, field_sizes[option->kind]);
+        TxStrings largest_field;
+        memcpy(&largest_field, present, field_sizes[option->type]);
+        memcpy(present, wanted, field_sizes[option->type]);
+        memcpy(wanted, &largest_field, field_sizes[option->type]);
     }
 }

@@ -3,49 +3,39 @@
 #ifndef DAEMON_CONFIG_OPTIONS_H
 #define DAEMON_CONFIG_OPTIONS_H
 
-#include "base/array.h"
-#include "base/error.h"
-
-typedef TX_ARRAY(char *) Words;
+#include "base/option.h"
 
 /* Paths are absolute. Text that has no value and no default is NULL. */
 typedef struct {
     char *config;
     bool check;
-    int64_t port;
-    int64_t http_port;
-    Words http_hosts;
-    Words bind;
-    Words allow;
-    Words media;
+    int port;
+    int http_port;
+    TxStrings http_hosts;
+    TxStrings bind;
+    TxStrings allow;
+    TxStrings media;
     char *record_dir;
     char *state_dir;
     bool no_state;
     char *cache_dir;
-    int64_t cache_size_mb; /* 0 for the library's default, as is the next */
-    int64_t memory_mb;
+    int cache_size_mb; /* 0 for the library's default, as is the next */
+    int memory_mb;
     char *name;
-    int64_t outputs;
-    int64_t inputs;
-    Words connect;
+    int outputs;
+    int inputs;
+    TxStrings connect;
     bool no_connect;
     bool start_jack;
-    int64_t random_seed; /* counts only if options_has() it */
+    int random_seed; /* counts only if options_has() it */
     bool reference;
     bool help;
     bool version;
-    Words sources; /* as they were typed */
+    TxStrings sources; /* as they were typed */
 
     uint64_t given; /* a bit for each row of the table that has been set */
     uint64_t typed; /* those of them that the command line set */
 } Options;
-
-typedef enum {
-    OPTION_SWITCH,  /* bool */
-    OPTION_INTEGER, /* int64_t */
-    OPTION_TEXT,    /* char * */
-    OPTION_LIST,    /* Words; each use of the option adds one */
-} OptionKind;
 
 typedef enum {
     OPTION_PATH = 1,
@@ -53,31 +43,16 @@ typedef enum {
     OPTION_NO_KEY = 4,  /* for the command line alone */
 } OptionFlag;
 
-typedef struct {
-    const char *name; /* without dashes, and so also its key in the config */
-    OptionKind kind;
-    unsigned flags;
-    size_t offset;
-    const char *argument; /* for --help, such as "DIR" */
-    const char *help;
-    int64_t minimum;
-    int64_t maximum;
-    TxStatus (*check)(const char *word, TxError *error); /* or NULL */
-} Option;
-
-/* Ends with a row that has no name. */
-extern const Option option_table[];
-
 /* The defaults, and then the command line. Call options_free() whatever the result. */
 TxStatus options_parse(Options *options, int argc, char **argv, TxError *error);
 void options_free(Options *options);
 void options_print_help(void);
 
 /* The option that a config's key names. Failing that it names the nearest key, and returns NULL. */
-const Option *option_with_key(const char *key, TxError *error);
+const TxOption *option_with_key(const char *key, TxError *error);
 /* Sets it from one word of the config; for a list, call it for each. A relative path lies under
  * `base`. What the command line has set is checked and left alone. */
-TxStatus options_set(Options *options, const Option *option, const char *word, const char *base,
+TxStatus options_set(Options *options, const TxOption *option, const char *word, const char *base,
                      TxError *error);
 /* Whether the command line or the config has set it. */
 bool options_has(const Options *options, const char *name);

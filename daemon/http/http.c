@@ -158,7 +158,7 @@ static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *
 
 static const char *objection_to(const Http *http, const NetAddress *address)
 {
-    if (!net_admits(&http->daemon->options, address))
+    if (!net_admits(&http->daemon->options.allow, address))
         return "it is not in a network that --allow lists";
     size_t others = 0;
     for (size_t i = 0; i < http->connections.count; i++)
@@ -203,7 +203,7 @@ static TxStatus open_port(Http *http, TxError *error)
     Daemon *daemon = http->daemon;
     http->server_socket = (TcpListener){daemon, take_connection, .context = http};
     const TxStatus status =
-        tcp_listener_open(&http->server_socket, (int)daemon->options.http_port, "http-port", error);
+        tcp_listener_open(&http->server_socket, daemon->options.http_port, "http-port", error);
     if (status != TX_OK)
         return status;
     /* A pool of its own, so that a long load or bake never keeps the page waiting. */

@@ -67,7 +67,7 @@ static Response make_list(void *context, const TxTask *task)
 Response media_list(const Request *request)
 {
     static const Maker maker = {true, make_list, free};
-    const Words *media = &request->daemon->options.media;
+    const TxStrings *media = &request->daemon->options.media;
     return response_later(request, &maker,
                           tx_access_new((const char *const *)media->items, media->count, true));
 }

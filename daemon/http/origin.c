@@ -24,7 +24,7 @@ static bool names(const char *host, const char *name)
 }
 
 /* Any IP address will do, since no site can make one its own. */
-static bool is_ours(const char *host, const char *machine, const Words *aliases)
+static bool is_ours(const char *host, const char *machine, const TxStrings *aliases)
 {
     NetAddress address;
     if (net_address_parse(host, 80, &address, NULL) == TX_OK)
@@ -53,7 +53,7 @@ static bool is_page_of(const char *origin, const char *host)
 }
 
 TxStatus origin_check(const char *host, const char *origin, const char *machine,
-                      const Words *aliases, TxError *error)
+                      const TxStrings *aliases, TxError *error)
 {
     if (*host && !is_ours(host, machine, aliases))
         return tx_fail(error, TX_DENIED,

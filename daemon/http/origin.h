@@ -3,12 +3,12 @@
 #ifndef DAEMON_HTTP_ORIGIN_H
 #define DAEMON_HTTP_ORIGIN_H
 
-#include "daemon/config/options.h"
+#include "base/option.h"
 
 /* Takes the two headers, each empty if absent, as they may be when no browser asks. `machine` is
  * this machine's host name, and `aliases` are those of --http-host. */
 TxStatus origin_check(const char *host, const char *origin, const char *machine,
-                      const Words *aliases, TxError *error);
+                      const TxStrings *aliases, TxError *error);
 
 /* Refuses what is not a plain host name. */
 TxStatus origin_check_alias(const char *name, TxError *error);

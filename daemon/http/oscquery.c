@@ -25,7 +25,7 @@ static Response host_info(const Options *options)
     for (size_t i = 0; i < TX_COUNT(abilities); i++)
         json_object_set(extensions, abilities[i], json_true());
     return response_json(json_pack("{ss si ss so}", "NAME", options->name, "OSC_PORT",
-                                   (int)options->port, "OSC_TRANSPORT", "UDP", "EXTENSIONS",
+                                   options->port, "OSC_TRANSPORT", "UDP", "EXTENSIONS",
                                    extensions));
 }
 

@@ -85,7 +85,7 @@ static void send_osc(void *context, const TxMessage *message)
 
 void websocket_command(WebSocket *client, const char *command, const char *path)
 {
-    if (!net_admits(&client->all->daemon->options, &client->peer->address))
+    if (!net_admits(&client->all->daemon->options.allow, &client->peer->address))
         return;
     json_t *json = json_pack("{ss ss}", "COMMAND", command, "DATA", path);
     const size_t size = json_dumpb(json, NULL, 0, JSON_COMPACT);

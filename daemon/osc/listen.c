@@ -65,15 +65,15 @@ static TxStatus add_listener(Listeners *listeners, const NetAddress *address, in
                    cause == EADDRNOTAVAIL ? "this machine has no such address" : strerror(cause));
 }
 
-TxStatus net_listen(Listeners *listeners, const Options *options, int type, int port,
+TxStatus net_listen(Listeners *listeners, const TxStrings *bound, int type, int port,
                     const char *option, TxError *error)
 {
     listeners->count = 0;
-    const size_t word_count = options->bind.count ? options->bind.count : 1;
+    const size_t word_count = bound->count ? bound->count : 1;
     TxStatus status = TX_OK;
     /* Wildcards go first, and make the other addresses of their family needless. */
     for (size_t i = 0; i < 2 * word_count && status == TX_OK; i++) {
-        const char *word = options->bind.count ? options->bind.items[i % word_count] : "loopback";
+        const char *word = bound->count ? bound->items[i % word_count] : "loopback";
         NetAddress addresses[2];
         size_t count = 0;
         status = net_bind_parse(word, port, addresses, &count, error);

@@ -142,13 +142,13 @@ bool network_holds(const Network *network, const NetAddress *address)
     return true;
 }
 
-bool net_admits(const Options *options, const NetAddress *address)
+bool net_admits(const TxStrings *allowed, const NetAddress *address)
 {
-    if (options->allow.count == 0 || net_is_loopback(address))
+    if (allowed->count == 0 || net_is_loopback(address))
         return true;
-    for (size_t i = 0; i < options->allow.count; i++) {
+    for (size_t i = 0; i < allowed->count; i++) {
         Network network;
-        if (network_parse(options->allow.items[i], &network, NULL) == TX_OK &&
+        if (network_parse(allowed->items[i], &network, NULL) == TX_OK &&
             network_holds(&network, address))
             return true;
     }

@@ -3,7 +3,7 @@
 #ifndef DAEMON_OSC_NETWORK_H
 #define DAEMON_OSC_NETWORK_H
 
-#include "daemon/config/options.h"
+#include "base/option.h"
 
 #include <netinet/in.h>
 
@@ -40,7 +40,7 @@ typedef struct {
 TxStatus network_parse(const char *text, Network *network, TxError *error);
 bool network_holds(const Network *network, const NetAddress *address);
 /* Whether a host may be heard: loopback always, and others if --allow lists them or is absent. */
-bool net_admits(const Options *options, const NetAddress *address);
+bool net_admits(const TxStrings *allowed, const NetAddress *address);
 
 /* The one or two addresses that a word of --bind stands for. */
 TxStatus net_bind_parse(const char *word, int port, NetAddress addresses[2], size_t *count,
@@ -54,7 +54,7 @@ typedef struct {
 
 /* Opens a non-blocking socket of `type`, SOCK_DGRAM or SOCK_STREAM, on each address of --bind.
  * `option` names the option that would choose another port. Close them whatever the result. */
-TxStatus net_listen(Listeners *listeners, const Options *options, int type, int port,
+TxStatus net_listen(Listeners *listeners, const TxStrings *bound, int type, int port,
                     const char *option, TxError *error);
 void net_close(Listeners *listeners);
 

@@ -29,7 +29,7 @@ static Peers *peers_of(const Daemon *daemon)
 Peer *peer_open(Daemon *daemon, const NetAddress *address, PeerSend *send, void *context)
 {
     char text[NET_TEXT_SIZE];
-    if (!net_admits(&daemon->options, address)) {
+    if (!net_admits(&daemon->options.allow, address)) {
         log_refusal("%s is not in a network that --allow lists", net_address_text(address, text));
         return NULL;
     }
@@ -68,7 +68,7 @@ Peer *peer_find(const Daemon *daemon, uint64_t id)
 /* A reload may have taken its network off the list. */
 static bool is_admitted(const Peer *peer)
 {
-    return net_admits(&peer->daemon->options, &peer->address);
+    return net_admits(&peer->daemon->options.allow, &peer->address);
 }
 
 void peer_send(Peer *peer, const TxMessage *message)

@@ -175,7 +175,7 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
     tcp->daemon = daemon;
     tcp->server_socket = (TcpListener){daemon, accepted, .context = tcp};
     const TxStatus status =
-        tcp_listener_open(&tcp->server_socket, (int)daemon->options.port, "port", error);
+        tcp_listener_open(&tcp->server_socket, daemon->options.port, "port", error);
     const Listeners *listeners = &tcp->server_socket.listeners;
     char text[NET_TEXT_SIZE];
     for (size_t i = 0; i < listeners->count && status == TX_OK; i++)

@@ -59,8 +59,9 @@ static void accept_one(void *context, int listener, short events)
 
 TxStatus tcp_listener_open(TcpListener *server_socket, int port, const char *option, TxError *error)
 {
-    const TxStatus status = net_listen(&server_socket->listeners, &server_socket->daemon->options,
-                                       SOCK_STREAM, port, option, error);
+    const TxStatus status =
+        net_listen(&server_socket->listeners, &server_socket->daemon->options.bind, SOCK_STREAM,
+                   port, option, error);
     return status != TX_OK || watch(server_socket, POLLIN) ? status : tx_no_memory(error);
 }
 

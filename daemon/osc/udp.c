@@ -204,8 +204,8 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
     Udp *udp = self;
     udp->daemon = daemon;
     Listeners *listeners = &udp->listeners;
-    const TxStatus status = net_listen(listeners, &daemon->options, SOCK_DGRAM,
-                                       (int)daemon->options.port, "port", error);
+    const TxStatus status = net_listen(listeners, &daemon->options.bind, SOCK_DGRAM,
+                                       daemon->options.port, "port", error);
     for (size_t i = 0; i < listeners->count && status == TX_OK; i++) {
         datagram_prepare(listeners->descriptors[i], listeners->addresses[i].any.sa_family);
         if (!loop_watch(daemon->loop, listeners->descriptors[i], POLLIN, receive, udp))

@@ -12,6 +12,8 @@ lib_libcore_la_SOURCES += \
     lib/base/input_history.h \
     lib/base/name.c \
     lib/base/name.h \
+    lib/base/option.c \
+    lib/base/option.h \
     lib/base/param.c \
     lib/base/param.h \
     lib/base/random.c \

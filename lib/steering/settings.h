@@ -69,17 +69,4 @@ bool tx_constraint_is_hard(const TxSetting *weight);
 TxStatus tx_guide_features(const TxSetting *setting, float weights[TX_FEATURE_COUNT],
                            TxError *error);
 
-/* The steering of one engine. The first three arguments must outlive it, and `regions` too, if it
- * is not NULL. Returns NULL when out of memory. */
-TxSteering *tx_steering_new(const TxRuntime *runtime, const TxSteeringSettings *settings,
-                            TxCorpus *corpus, const TxRegions *regions);
-void tx_steering_free(TxSteering *steering);
-
-/* Like an engine's poll. Call it every few milliseconds while a live input guides. */
-TxEngineState tx_steering_poll(TxSteering *steering, TxFrames now, TxError *error);
-/* After a change of settings or regions: the frame, from `now` on, at which the sounding grain must
- * make way for a hard constraint or a new guide; or TX_NEVER. */
-TxFrames tx_steering_cut(TxSteering *steering, const TxChoice *sounding, TxFrames started,
-                         double pace, TxFrames now);
-
 #endif

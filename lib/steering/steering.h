@@ -9,6 +9,7 @@
 
 #include "runtime/choice.h"
 #include "runtime/engine_setup.h"
+#include "steering/settings.h"
 
 /* What steering asks of the next grain. Lengths are frames of the source. */
 typedef struct {
@@ -37,5 +38,20 @@ float tx_steering_cost(const TxSteering *steering, TxSpan span);
 
 /* Gives the choice its contour, if it is to follow a guide's envelope. */
 void tx_steering_finish(const TxSteering *steering, TxChoice *choice);
+
+/* For the voice that owns the engine. */
+
+/* The steering of one engine. The first three arguments must outlive it, and `regions` too, if it
+ * is not NULL. Returns NULL when out of memory. */
+TxSteering *tx_steering_new(const TxRuntime *runtime, const TxSteeringSettings *settings,
+                            TxCorpus *corpus, const TxRegions *regions);
+void tx_steering_free(TxSteering *steering);
+
+/* Like an engine's poll. Call it every few milliseconds while a live input guides. */
+TxEngineState tx_steering_poll(TxSteering *steering, TxFrames now, TxError *error);
+/* After a change of settings or regions: the frame, from `now` on, at which the sounding grain must
+ * make way for a hard constraint or a new guide; or TX_NEVER. */
+TxFrames tx_steering_cut(TxSteering *steering, const TxChoice *sounding, TxFrames started,
+                         double pace, TxFrames now);
 
 #endif

@@ -1,6 +1,8 @@
 /* A steering's life beside its engine: background work, complaints, and cutting in. */
 #include "steering/steering_internal.h"
 
+#include "steering/steering.h"
+
 #include <stdlib.h>
 
 TxSteering *tx_steering_new(const TxRuntime *runtime, const TxSteeringSettings *settings,

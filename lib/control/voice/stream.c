@@ -2,6 +2,7 @@
 
 #include "control/address/listeners.h"
 #include "control/voice/varispeed.h"
+#include "steering/steering.h"
 
 #include <stdlib.h>
 

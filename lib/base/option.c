@@ -1,0 +1,74 @@
+#include "base/option.h"
+
+#include "base/common.h"
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <strings.h>
+
+bool tx_option_number(const TxOption *option, const char *word, double *number)
+{
+    return tx_parse_number(word, number) && *number >= option->minimum &&
+           *number <= option->maximum &&
+           (option->type != TX_OPTION_INTEGER || *number == floor(*number));
+}
+
+static TxStatus store_switch(bool *field, const char *word, TxError *error)
+{
+    static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
+    for (size_t i = 0; i < TX_COUNT(words); i++) {
+        if (strcasecmp(word, words[i]) == 0) {
+            *field = i % 2;
+            return TX_OK;
+        }
+    }
+    return tx_fail(error, TX_INVALID, "give true or false, not \"%s\"", word);
+}
+
+static TxStatus store_text(char **field, const char *text, TxError *error)
+{
+    free(*field);
+    *field = strdup(text);
+    return *field ? TX_OK : tx_no_memory(error);
+}
+
+static TxStatus add_word(TxStrings *words, const char *word, TxError *error)
+{
+    if (!TX_PUSH(*words, NULL))
+        return tx_no_memory(error);
+    return store_text(&words->items[words->count - 1], word, error);
+}
+
+TxStatus tx_option_store(const TxOption *option, void *fields, const char *word, TxError *error)
+{
+    void *field = (char *)fields + option->offset;
+    if (option->type == TX_OPTION_SWITCH)
+        return store_switch(field, word, error);
+    if (option->type == TX_OPTION_TEXT)
+        return store_text(field, word, error);
+    if (option->type == TX_OPTION_LIST)
+        return add_word(field, word, error);
+    const bool whole = option->type == TX_OPTION_INTEGER;
+    double number = 0;
+    if (!tx_option_number(option, word, &number))
+        return tx_fail(error, TX_INVALID, "give a %snumber from %.15g to %.15g, not \"%s\"",
+                       whole ? "whole " : "", option->minimum, option->maximum, word);
+    if (whole)
+        *(int *)field = (int)number;
+    else
+        *(double *)field = number;
+    return TX_OK;
+}
+
+void tx_option_free(const TxOption *option, void *fields)
+{
+    void *field = (char *)fields + option->offset;
+    if (option->type == TX_OPTION_TEXT)
+        free(*(char **)field);
+    if (option->type == TX_OPTION_LIST) {
+        const TxStrings *words = field;
+        for (size_t i = 0; i < words->count; i++)
+            free(words->items[i]);
+        free(words->items);
+    }
+}
