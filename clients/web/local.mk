@@ -1,46 +1,46 @@
 # The page is compiled into the daemon.
 PAGE_FILES = \
-    clients/web/captions.js \
-    clients/web/colours.js \
+    clients/web/base/curve.js \
+    clients/web/base/dom.js \
+    clients/web/base/format.js \
+    clients/web/base/reactive.js \
+    clients/web/base/scale.js \
     clients/web/controls.css \
-    clients/web/controls.js \
-    clients/web/corpus.js \
-    clients/web/curve.js \
-    clients/web/dom.js \
-    clients/web/fader.js \
     clients/web/icon.svg \
     clients/web/index.html \
-    clients/web/inspector.js \
-    clients/web/lane.js \
-    clients/web/library.js \
-    clients/web/lights.js \
-    clients/web/link.js \
-    clients/web/loading.js \
     clients/web/main.js \
-    clients/web/map.js \
-    clients/web/master.js \
-    clients/web/media.js \
-    clients/web/messages.js \
-    clients/web/morph.js \
-    clients/web/osc.js \
+    clients/web/map/captions.js \
+    clients/web/map/lights.js \
+    clients/web/map/map.js \
+    clients/web/map/plot.js \
     clients/web/panels.css \
-    clients/web/playheads.js \
-    clients/web/plot.js \
-    clients/web/reactive.js \
-    clients/web/regions.js \
-    clients/web/scale.js \
-    clients/web/scenes.js \
-    clients/web/selection.js \
+    clients/web/panels/inspector.js \
+    clients/web/panels/library.js \
+    clients/web/panels/master.js \
+    clients/web/panels/messages.js \
+    clients/web/panels/morph.js \
+    clients/web/panels/scenes.js \
+    clients/web/panels/shell.js \
+    clients/web/panels/strips.js \
     clients/web/sheets.css \
-    clients/web/shell.js \
     clients/web/small.css \
-    clients/web/strips.js \
-    clients/web/surface.js \
-    clients/web/taper.js \
-    clients/web/timeline.js \
-    clients/web/tree.js \
-    clients/web/waveform.js \
-    clients/web/words.js
+    clients/web/state/connection.js \
+    clients/web/state/corpus.js \
+    clients/web/state/loading.js \
+    clients/web/state/media.js \
+    clients/web/state/osc.js \
+    clients/web/state/playheads.js \
+    clients/web/state/selection.js \
+    clients/web/state/tree.js \
+    clients/web/waveform/curve_editor.js \
+    clients/web/waveform/regions.js \
+    clients/web/waveform/timeline.js \
+    clients/web/waveform/waveform.js \
+    clients/web/widgets/canvas.js \
+    clients/web/widgets/colours.js \
+    clients/web/widgets/controls.js \
+    clients/web/widgets/fader.js \
+    clients/web/widgets/taper.js
 
 nodist_textured_SOURCES = daemon/http/page_files.c
 CLEANFILES += daemon/http/page_files.c

@@ -1,22 +1,22 @@
 // Starts the page. docs/web.md says how it is used and how it is put together.
 
-import { showCaptions } from "./captions.js";
-import { followCorpus } from "./corpus.js";
-import { showInspector } from "./inspector.js";
-import { showLane } from "./lane.js";
-import { showLibrary } from "./library.js";
-import { connect } from "./link.js";
-import { showMap } from "./map.js";
-import { showMaster } from "./master.js";
-import { showMessages } from "./messages.js";
-import { showMorph } from "./morph.js";
-import { followGrains } from "./playheads.js";
-import { showRegions } from "./regions.js";
-import { showScenes } from "./scenes.js";
-import { runShell } from "./shell.js";
-import { showStrips } from "./strips.js";
-import { mirrorDaemon } from "./tree.js";
-import { showWaveform } from "./waveform.js";
+import { showCaptions } from "./map/captions.js";
+import { followCorpus } from "./state/corpus.js";
+import { showInspector } from "./panels/inspector.js";
+import { showLane } from "./waveform/curve_editor.js";
+import { showLibrary } from "./panels/library.js";
+import { connect } from "./state/connection.js";
+import { showMap } from "./map/map.js";
+import { showMaster } from "./panels/master.js";
+import { showMessages } from "./panels/messages.js";
+import { showMorph } from "./panels/morph.js";
+import { followGrains } from "./state/playheads.js";
+import { showRegions } from "./waveform/regions.js";
+import { showScenes } from "./panels/scenes.js";
+import { runShell } from "./panels/shell.js";
+import { showStrips } from "./panels/strips.js";
+import { mirrorDaemon } from "./state/tree.js";
+import { showWaveform } from "./waveform/waveform.js";
 
 mirrorDaemon();
 followCorpus();

@@ -77,8 +77,8 @@ def test_the_page_is_served_as_it_is_in_the_tree_and_needs_nothing_else(start_da
     assert page.body == (SOURCE / "clients/web/index.html").read_bytes()
     assert "default-src 'self'" in page.headers["Content-Security-Policy"]
     for kind, name in ("js", "text/javascript"), ("css", "text/css"), ("svg", "image/svg+xml"):
-        for path in (SOURCE / "clients/web").glob(f"*.{kind}"):
-            response = fetch(daemon, f"/_page/{path.name}")
+        for path in (SOURCE / "clients/web").rglob(f"*.{kind}"):
+            response = fetch(daemon, f"/_page/{path.relative_to(SOURCE / 'clients/web')}")
             assert response.headers["Content-Type"].startswith(name)
             assert response.body == path.read_bytes()
             assert not re.search(rb"https?://(?!www\.w3\.org/2000/svg)", response.body)

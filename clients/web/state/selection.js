@@ -1,8 +1,8 @@
 // What the performer is working on: a voice, the corpus that it plays, and a region of that.
 
-import { send } from "./link.js";
-import { Cell, derived } from "./reactive.js";
-import { inPairs } from "./scale.js";
+import { send } from "./connection.js";
+import { Cell, derived } from "../base/reactive.js";
+import { inPairs } from "../base/scale.js";
 import { childrenOf, numberAt, set, textAt, valuesAt } from "./tree.js";
 
 export const wantedVoice = new Cell("");

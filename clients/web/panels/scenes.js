@@ -1,10 +1,10 @@
 // Scenes: a pad that recalls each, a pad that stores a new one, and a sheet to tend them.
 
-import { control, controlsUnder } from "./controls.js";
-import { button, element, find, keepAttribute, onSubmit, showWhile } from "./dom.js";
-import { Cell, effect } from "./reactive.js";
-import { childrenOf, command, numberAt } from "./tree.js";
-import { freeName, nextName } from "./words.js";
+import { control, controlsUnder } from "../widgets/controls.js";
+import { button, element, find, keepAttribute, onSubmit, showWhile } from "../base/dom.js";
+import { Cell, effect } from "../base/reactive.js";
+import { childrenOf, command, numberAt } from "../state/tree.js";
+import { freeName, nextName } from "../base/format.js";
 
 /** The one that this page last stored or recalled. */
 const latest = new Cell("");

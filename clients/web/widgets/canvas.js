@@ -1,7 +1,7 @@
 // A place to draw and to touch: canvases that keep to their element's size, and gestures on it.
 
-import { element } from "./dom.js";
-import { Cell, effect } from "./reactive.js";
+import { element } from "../base/dom.js";
+import { Cell, effect } from "../base/reactive.js";
 
 /** @typedef {{x: number, y: number}} Spot  In CSS pixels from the top left. */
 /** @typedef {CanvasRenderingContext2D} Pen */

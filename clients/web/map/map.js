@@ -1,15 +1,15 @@
-// The map: the corpus on two features. A tap seeds the voice there, and a drag steers it.
+// The map: the corpus on two features. A tap makes the voice seek, and a drag steers it.
 
-import { INK, voiceColour } from "./colours.js";
-import { corpus } from "./corpus.js";
-import { find } from "./dom.js";
+import { INK, voiceColour } from "../widgets/colours.js";
+import { corpus } from "../state/corpus.js";
+import { find } from "../base/dom.js";
 import { paintPlaying, paintRing, paintTarget } from "./lights.js";
 import { Plot } from "./plot.js";
-import { Cell, derived, effect } from "./reactive.js";
-import { clamp } from "./scale.js";
-import { perform, region, seed, stretchesOf, voice } from "./selection.js";
-import { ARROWS, Surface } from "./surface.js";
-import { command, numberAt, set, valuesAt } from "./tree.js";
+import { Cell, derived, effect } from "../base/reactive.js";
+import { clamp } from "../base/scale.js";
+import { perform, region, seed, stretchesOf, voice } from "../state/selection.js";
+import { ARROWS, Surface } from "../widgets/canvas.js";
+import { command, numberAt, set, valuesAt } from "../state/tree.js";
 
 const KEY_STEP = 0.05;
 
@@ -52,7 +52,7 @@ function offerFeatures(select, axis) {
  * @param {Cell<Plot | null>} plot
  */
 function listen(surface, plot) {
-  /** @param {import("./surface.js").Spot} spot */
+  /** @param {import("../widgets/canvas.js").Spot} spot */
   const seedAt = (spot) => {
     const shown = plot.peek();
     if (shown) {

@@ -1,11 +1,11 @@
 // The daemon as a whole: its health, the master fader, recording, and the sheet with all the rest.
 
-import { control, controlsUnder, group, toggle } from "./controls.js";
-import { find, icon, keepAttribute } from "./dom.js";
-import { online } from "./link.js";
-import { effect } from "./reactive.js";
-import { childrenOf, command, known, numberAt, specOf, textAt } from "./tree.js";
-import { counted } from "./words.js";
+import { control, controlsUnder, group, toggle } from "../widgets/controls.js";
+import { find, icon, keepAttribute } from "../base/dom.js";
+import { online } from "../state/connection.js";
+import { effect } from "../base/reactive.js";
+import { childrenOf, command, known, numberAt, specOf, textAt } from "../state/tree.js";
+import { counted } from "../base/format.js";
 
 /** These have a better place on the page, or are only for programs. */
 const SHOWN_ELSEWHERE = [

@@ -1,19 +1,19 @@
-// The lane, in which one draws how much the voice plays the chosen region as time goes on.
+// The curve editor, in which one draws how much the voice plays the chosen region as time goes on.
 
-import { FAINT_INK, GRID, INK, voiceColour } from "./colours.js";
-import { valueOn, withoutIdlePoints } from "./curve.js";
-import { find, showWhile } from "./dom.js";
-import { send } from "./link.js";
-import { Cell, derived, effect } from "./reactive.js";
-import { clamp, inPairs, rulerTimes } from "./scale.js";
-import { perform, region, voice } from "./selection.js";
-import { ARROWS, Surface, dot } from "./surface.js";
-import { curveAt, nowSeconds, numberAt, refresh, reset } from "./tree.js";
-import { clock } from "./words.js";
+import { FAINT_INK, GRID, INK, voiceColour } from "../widgets/colours.js";
+import { valueOn, withoutIdlePoints } from "../base/curve.js";
+import { find, showWhile } from "../base/dom.js";
+import { send } from "../state/connection.js";
+import { Cell, derived, effect } from "../base/reactive.js";
+import { clamp, inPairs, rulerTimes } from "../base/scale.js";
+import { perform, region, voice } from "../state/selection.js";
+import { ARROWS, Surface, dot } from "../widgets/canvas.js";
+import { curveAt, nowSeconds, numberAt, refresh, reset } from "../state/tree.js";
+import { clock } from "../base/format.js";
 
-/** @typedef {import("./curve.js").Curve} Curve */
-/** @typedef {import("./surface.js").Pen} Pen */
-/** @typedef {import("./surface.js").Spot} Spot */
+/** @typedef {import("../base/curve.js").Curve} Curve */
+/** @typedef {import("../widgets/canvas.js").Pen} Pen */
+/** @typedef {import("../widgets/canvas.js").Spot} Spot */
 
 const STEPS = 120;
 const STEPS_A_KEY = 6;

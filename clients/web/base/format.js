@@ -1,6 +1,6 @@
 // Numbers and names as people read and type them.
 
-/** @typedef {import("./osc.js").Value} Value */
+/** @typedef {import("../state/osc.js").Value} Value */
 
 const NAME_LENGTH = 32;
 const UNITS = new Map([

@@ -1,6 +1,6 @@
 // How a fader's travel, from 0 to 1, is spread over a setting's range.
 
-import { clamp } from "./scale.js";
+import { clamp } from "../base/scale.js";
 
 /** @typedef {{valueAt: (travel: number) => number, travelOf: (value: number) => number}} Taper */
 

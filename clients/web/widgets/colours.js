@@ -1,6 +1,6 @@
 // Sound at rest is cool, from indigo for dark to mint for bright. Voices are warm, to stand out.
 
-import { childrenOf } from "./tree.js";
+import { childrenOf } from "../state/tree.js";
 
 const VOICES = ["#ffb547", "#ff7a8a", "#c9e85c", "#e59bff", "#ff9457", "#ffe27a", "#ff8fd0"];
 const RAMP = [[112, 96, 240], [64, 140, 240], [44, 190, 208], [160, 240, 204]];

@@ -1,10 +1,10 @@
 // Where on the map each point of a corpus lies, and how the points look at rest.
 
-import { FAINT_INK, GRID, shadeOf } from "./colours.js";
-import { clamp } from "./scale.js";
+import { FAINT_INK, GRID, shadeOf } from "../widgets/colours.js";
+import { clamp } from "../base/scale.js";
 
-/** @typedef {import("./surface.js").Pen} Pen */
-/** @typedef {import("./surface.js").Spot} Spot */
+/** @typedef {import("../widgets/canvas.js").Pen} Pen */
+/** @typedef {import("../widgets/canvas.js").Spot} Spot */
 
 const MARGIN = { left: 30, right: 18, top: 22, bottom: 30 };
 const TICKS = [0.1, 0.3, 0.5, 0.7, 0.9];
@@ -15,7 +15,7 @@ const WHITE = [240, 243, 247];
 
 export class Plot {
   /**
-   * @param {import("./corpus.js").Corpus} corpus
+   * @param {import("../state/corpus.js").Corpus} corpus
    * @param {string[]} axes  The features across and upwards.
    * @param {number} width
    * @param {number} height

@@ -1,13 +1,13 @@
 // Making and choosing regions: the row of names above the waveform.
 
-import { button, carefulButton, find, keepAttribute, showWhile } from "./dom.js";
-import { send } from "./link.js";
-import { effect } from "./reactive.js";
+import { button, carefulButton, find, keepAttribute, showWhile } from "../base/dom.js";
+import { send } from "../state/connection.js";
+import { effect } from "../base/reactive.js";
 import {
   corpusName, isUsers, region, regionPath, regions, stretchesOf, voice, wantedRegion,
-} from "./selection.js";
-import { childrenOf, command, refresh, reset, specOf } from "./tree.js";
-import { freeName, nextName } from "./words.js";
+} from "../state/selection.js";
+import { childrenOf, command, refresh, reset, specOf } from "../state/tree.js";
+import { freeName, nextName } from "../base/format.js";
 
 /**
  * @param {string} name

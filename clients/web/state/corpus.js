@@ -1,11 +1,11 @@
 // The analysis of the corpus on show: its points, and how they rank in each feature.
 
-import { online } from "./link.js";
-import { Cell, derived, effect } from "./reactive.js";
-import { countUpTo } from "./scale.js";
+import { online } from "./connection.js";
+import { Cell, derived, effect } from "../base/reactive.js";
+import { countUpTo } from "../base/scale.js";
 import { corpusName } from "./selection.js";
 import { numberAt, textAt } from "./tree.js";
-import { quantity } from "./words.js";
+import { quantity } from "../base/format.js";
 
 /**
  * @typedef {object} Summary

@@ -1,14 +1,14 @@
 // Controls made from what the table says of an address, so that a new parameter needs no code here.
 
-import { button, carefulButton, element, keepAttribute, onSubmit } from "./dom.js";
+import { button, carefulButton, element, keepAttribute, onSubmit } from "../base/dom.js";
 import { Fader } from "./fader.js";
-import { derived, effect } from "./reactive.js";
+import { derived, effect } from "../base/reactive.js";
 import {
   childrenOf, command, flip, hasTag, isUnset, numberAt, reset, set, specOf, textAt, valuesAt,
-} from "./tree.js";
-import { capital, quantity, readValues, spell } from "./words.js";
+} from "../state/tree.js";
+import { capital, quantity, readValues, spell } from "../base/format.js";
 
-/** @typedef {import("./tree.js").Spec} Spec */
+/** @typedef {import("../state/tree.js").Spec} Spec */
 
 const WIDEST_FADER = 1e5; // a wider range is typed
 const FINAL_VERBS = ["free", "reset", "quit", "store"];
@@ -36,7 +36,7 @@ export function menu(address, label, choices) {
 /**
  * @param {string} address
  * @param {Record<string, string>} attributes
- * @param {import("./dom.js").Child[]} children
+ * @param {import("../base/dom.js").Child[]} children
  */
 export function toggle(address, attributes, ...children) {
   const made = button({ "data-address": address, ...attributes }, () => flip(address), ...children);

@@ -1,8 +1,8 @@
 // What the daemon has to say: a refusal pops up for a while, and all of it is kept in a log.
 
-import { button, element, find } from "./dom.js";
-import { onMessage } from "./link.js";
-import { capital } from "./words.js";
+import { button, element, find } from "../base/dom.js";
+import { onMessage } from "../state/connection.js";
+import { capital } from "../base/format.js";
 
 const SHOWN_MS = 9000;
 const MOST_SHOWN = 3;

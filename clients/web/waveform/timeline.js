@@ -1,12 +1,12 @@
 // The stretch of the corpus that the waveform shows, and its levels.
 
-import { FAINT_INK, GRID, INK, shadeOf } from "./colours.js";
-import { corpus, getFloats } from "./corpus.js";
-import { Cell, derived, effect } from "./reactive.js";
-import { clamp, rulerTimes } from "./scale.js";
-import { clock } from "./words.js";
+import { FAINT_INK, GRID, INK, shadeOf } from "../widgets/colours.js";
+import { corpus, getFloats } from "../state/corpus.js";
+import { Cell, derived, effect } from "../base/reactive.js";
+import { clamp, rulerTimes } from "../base/scale.js";
+import { clock } from "../base/format.js";
 
-/** @typedef {import("./surface.js").Pen} Pen */
+/** @typedef {import("../widgets/canvas.js").Pen} Pen */
 /** @typedef {{name: string, fromS: number, toS: number, numbers: Float32Array}} Levels */
 
 export const RULER_PX = 20;
@@ -21,7 +21,7 @@ export class Timeline {
   #levels = new Cell(/** @type {Levels | null} */ (null));
   #fetching = new Cell(false);
 
-  /** @param {import("./surface.js").Surface} surface */
+  /** @param {import("../widgets/canvas.js").Surface} surface */
   constructor(surface) {
     this.surface = surface;
     const whole = derived(() => [corpus.get()?.name, corpus.get()?.duration]);

@@ -1,16 +1,16 @@
 // The sheet of sounds: what can be loaded, and what is.
 
-import { control } from "./controls.js";
-import { isLoading } from "./corpus.js";
-import { button, element, find, icon, onSubmit, showWhile } from "./dom.js";
-import { playCapture, playCorpus, playSource } from "./loading.js";
-import { Media, bytesOf } from "./media.js";
-import { Cell, effect } from "./reactive.js";
-import { voice } from "./selection.js";
-import { childrenOf, numberAt, textAt } from "./tree.js";
-import { capital, clock, counted } from "./words.js";
+import { control } from "../widgets/controls.js";
+import { isLoading } from "../state/corpus.js";
+import { button, element, find, icon, onSubmit, showWhile } from "../base/dom.js";
+import { playCapture, playCorpus, playSource } from "../state/loading.js";
+import { Media, bytesOf } from "../state/media.js";
+import { Cell, effect } from "../base/reactive.js";
+import { voice } from "../state/selection.js";
+import { childrenOf, numberAt, textAt } from "../state/tree.js";
+import { capital, clock, counted } from "../base/format.js";
 
-/** @typedef {import("./media.js").Item} Item */
+/** @typedef {import("../state/media.js").Item} Item */
 
 const MAX_ROWS = 200;
 const CAPTURE_S = 10;

@@ -1,8 +1,8 @@
 // The page's copy of the daemon's addresses and values: read by OSCQuery, and kept up to date by
 // the changes that come over the WebSocket. Reading any of it in an effect follows it.
 
-import { ask, caughtUp, onMessage, onPathChanged, online, send } from "./link.js";
-import { Cell, effect } from "./reactive.js";
+import { ask, caughtUp, onMessage, onPathChanged, online, send } from "./connection.js";
+import { Cell, effect } from "../base/reactive.js";
 
 /** @typedef {import("./osc.js").Value} Value */
 /**

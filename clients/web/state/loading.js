@@ -2,7 +2,7 @@
 
 import { voice, wantedVoice } from "./selection.js";
 import { childrenOf, command, set, valuesAt } from "./tree.js";
-import { freeName, nextName } from "./words.js";
+import { freeName, nextName } from "../base/format.js";
 
 /**
  * The voice goes on with what it has until the corpus is ready, and also if it never is.

@@ -1,12 +1,12 @@
 // A strip for each voice: play, meter, sound, engine and the chief faders.
 
-import { voiceColour } from "./colours.js";
-import { control, menu, toggle } from "./controls.js";
-import { button, element, find, icon, keepAttribute } from "./dom.js";
-import { effect } from "./reactive.js";
-import { clamp } from "./scale.js";
-import { voice, wantedVoice } from "./selection.js";
-import { childrenOf, numberAt, textAt } from "./tree.js";
+import { voiceColour } from "../widgets/colours.js";
+import { control, menu, toggle } from "../widgets/controls.js";
+import { button, element, find, icon, keepAttribute } from "../base/dom.js";
+import { effect } from "../base/reactive.js";
+import { clamp } from "../base/scale.js";
+import { voice, wantedVoice } from "../state/selection.js";
+import { childrenOf, numberAt, textAt } from "../state/tree.js";
 
 /** The addresses of a voice that its strip shows. */
 export const IN_STRIP = [

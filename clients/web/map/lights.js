@@ -1,12 +1,12 @@
 // What moves on the map: the points that are playing, their trails, and the target.
 
-import { voiceColour } from "./colours.js";
-import { TRAIL_S, playheads } from "./playheads.js";
-import { circle, dot } from "./surface.js";
+import { voiceColour } from "../widgets/colours.js";
+import { TRAIL_S, playheads } from "../state/playheads.js";
+import { circle, dot } from "../widgets/canvas.js";
 
 /** @typedef {import("./plot.js").Plot} Plot */
-/** @typedef {import("./surface.js").Pen} Pen */
-/** @typedef {import("./surface.js").Spot} Spot */
+/** @typedef {import("../widgets/canvas.js").Pen} Pen */
+/** @typedef {import("../widgets/canvas.js").Spot} Spot */
 
 const GLOW_PX = 34;
 const TARGET_PX = 22;

@@ -1,9 +1,9 @@
 // The fader between two scenes.
 
-import { control } from "./controls.js";
-import { element, find, showWhile } from "./dom.js";
-import { effect } from "./reactive.js";
-import { childrenOf, set, valuesAt } from "./tree.js";
+import { control } from "../widgets/controls.js";
+import { element, find, showWhile } from "../base/dom.js";
+import { effect } from "../base/reactive.js";
+import { childrenOf, set, valuesAt } from "../state/tree.js";
 
 const ENDS = "/morph/scenes";
 

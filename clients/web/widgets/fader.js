@@ -1,12 +1,12 @@
 // A fader for one number. It moves by as much as the finger does and never jumps to it, so a stray
 // touch cannot send a gain to the top.
 
-import { element } from "./dom.js";
-import { Cell, effect } from "./reactive.js";
-import { clamp } from "./scale.js";
+import { element } from "../base/dom.js";
+import { Cell, effect } from "../base/reactive.js";
+import { clamp } from "../base/scale.js";
 import { taperFor } from "./taper.js";
-import { hasTag, isUnset, reset, set, valuesAt } from "./tree.js";
-import { quantity, readValues } from "./words.js";
+import { hasTag, isUnset, reset, set, valuesAt } from "../state/tree.js";
+import { quantity, readValues } from "../base/format.js";
 
 const SLACK_PX = 3;
 const FINE = 0.1;
@@ -20,7 +20,7 @@ export class Fader {
   #held = new Cell(/** @type {number | null} */ (null));
 
   /**
-   * @param {import("./tree.js").Spec} spec
+   * @param {import("../state/tree.js").Spec} spec
    * @param {string} label
    */
   constructor(spec, label) {

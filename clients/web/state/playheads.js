@@ -1,8 +1,8 @@
 // Where in the corpus each voice is. The daemon tells when a grain begins; the rest is reckoned.
 
 import { corpus } from "./corpus.js";
-import { onMessage, online } from "./link.js";
-import { Cell } from "./reactive.js";
+import { onMessage, online } from "./connection.js";
+import { Cell } from "../base/reactive.js";
 import { childrenOf, nowSeconds, numberAt, textAt } from "./tree.js";
 
 /** @typedef {{beganS: number, positionS: number, durationS: number, pace: number}} Grain */

@@ -1,9 +1,9 @@
 // The frame around the panels: sheets, the tabs of a small screen, and keys that work anywhere.
 
-import { find } from "./dom.js";
+import { find } from "../base/dom.js";
 import { recallScene } from "./scenes.js";
-import { voice, wantedVoice } from "./selection.js";
-import { childrenOf, flip } from "./tree.js";
+import { voice, wantedVoice } from "../state/selection.js";
+import { childrenOf, flip } from "../state/tree.js";
 
 /** @param {string} id */
 function openSheet(id) {

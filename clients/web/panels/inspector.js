@@ -1,11 +1,11 @@
 // All the other controls of the chosen voice. Of the engines, only those in use are shown.
 
-import { control, controlsUnder, group } from "./controls.js";
-import { element, find } from "./dom.js";
-import { derived, effect } from "./reactive.js";
-import { voice } from "./selection.js";
+import { control, controlsUnder, group } from "../widgets/controls.js";
+import { element, find } from "../base/dom.js";
+import { derived, effect } from "../base/reactive.js";
+import { voice } from "../state/selection.js";
 import { IN_STRIP } from "./strips.js";
-import { childrenOf, specOf, textAt } from "./tree.js";
+import { childrenOf, specOf, textAt } from "../state/tree.js";
 
 /** What the map does better. */
 const ON_THE_MAP = ["grain", "xy", "axes"];

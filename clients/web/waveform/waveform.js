@@ -1,17 +1,17 @@
-// The waveform. A tap seeds the voice there, and a drag marks a region or moves the edge of one.
+// The waveform. A tap makes the voice seek, and a drag marks a region or moves the edge of one.
 
-import { INK, voiceColour } from "./colours.js";
-import { corpus } from "./corpus.js";
-import { find, showWhile } from "./dom.js";
-import { TRAIL_S, playheads } from "./playheads.js";
-import { Cell, effect } from "./reactive.js";
+import { INK, voiceColour } from "../widgets/colours.js";
+import { corpus } from "../state/corpus.js";
+import { find, showWhile } from "../base/dom.js";
+import { TRAIL_S, playheads } from "../state/playheads.js";
+import { Cell, effect } from "../base/reactive.js";
 import { markRegion, reshapeRegion } from "./regions.js";
-import { clamp } from "./scale.js";
-import { isUsers, region, regions, seed, stretchesOf } from "./selection.js";
-import { ARROWS, Surface } from "./surface.js";
+import { clamp } from "../base/scale.js";
+import { isUsers, region, regions, seed, stretchesOf } from "../state/selection.js";
+import { ARROWS, Surface } from "../widgets/canvas.js";
 import { NAME_ROOM_PX, RULER_PX, Timeline, paintTag } from "./timeline.js";
 
-/** @typedef {import("./surface.js").Pen} Pen */
+/** @typedef {import("../widgets/canvas.js").Pen} Pen */
 
 const GRIP_PX = 9;
 const KEY_STEPS_A_VIEW = 50;

@@ -1,12 +1,12 @@
 // The words on and around the map: what it shows, or why it shows nothing and what to do then.
 
-import { corpus, isLoading } from "./corpus.js";
-import { find, showWhile } from "./dom.js";
-import { computes } from "./playheads.js";
-import { derived, effect } from "./reactive.js";
-import { corpusName, voice } from "./selection.js";
-import { childrenOf, known, numberAt, textAt } from "./tree.js";
-import { capital, clock, counted } from "./words.js";
+import { corpus, isLoading } from "../state/corpus.js";
+import { find, showWhile } from "../base/dom.js";
+import { computes } from "../state/playheads.js";
+import { derived, effect } from "../base/reactive.js";
+import { corpusName, voice } from "../state/selection.js";
+import { childrenOf, known, numberAt, textAt } from "../state/tree.js";
+import { capital, clock, counted } from "../base/format.js";
 
 /** A heading and a sentence, or nothing while the map can speak for itself. */
 function explain() {

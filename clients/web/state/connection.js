@@ -1,7 +1,7 @@
 // The WebSocket to the daemon, which comes back by itself.
 
 import { decode, encode } from "./osc.js";
-import { Cell } from "./reactive.js";
+import { Cell } from "../base/reactive.js";
 
 /** @typedef {import("./osc.js").Argument} Argument */
 /** @typedef {import("./osc.js").Message} Message */
