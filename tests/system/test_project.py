@@ -1,5 +1,7 @@
 """The shape of the source tree, and what `make install` and `make dist` make of it."""
 
+import collections
+import graphlib
 import os
 import re
 import subprocess
@@ -15,6 +17,12 @@ from programs import BUILD, SOURCE
 LAYERS = ["base", "os", "dsp", "yaml", "io", "analysis", "corpus", "mix", "runtime", "steering",
           "concat", "blocks", "engines", "control", "config"]
 PRODUCT = ["lib", "daemon", "clients/texture", "clients/texturectl"]
+PAGE = "clients/web"
+LINUX_ONLY = re.compile(
+    r'"/(proc|sys)/|<(linux/\w+|malloc|sys/(epoll|eventfd|signalfd|timerfd|inotify|prctl))\.h>|'
+    r"\b(_SC_(AV)?PHYS_PAGES|MADV_\w+|O_TMPFILE)\b|"
+    r"\b(getrandom|malloc_trim|mallopt|sched_[gs]etaffinity|gettid|pipe2|accept4|dup3|tdestroy|"
+    r"syscall|ppoll|memfd_create|fallocate|(send|recv)mmsg|\w+_np)\(")
 
 
 def includes(*folders):
@@ -36,6 +44,71 @@ def test_a_folder_of_the_library_includes_only_those_above_it():
     for file, header in pairs:
         assert header[0] == "lib", file
         assert LAYERS.index(header[1]) <= LAYERS.index(file[1]), (file, header)
+
+
+def module_of(parts):
+    """A .c/.h pair with its _internal.h, and any other .c that defines what they declare."""
+    path = SOURCE.joinpath(*parts)
+    if path.suffix == ".c" and not path.with_suffix(".h").exists():
+        defined = set(re.findall(r"^(?!static)\w[^=(;\n]*?(\w+)(?:\(|(?:\[\w*\])? =)",
+                                 path.read_text(), re.MULTILINE))
+
+        def declared_in(header):
+            code = re.sub(r"/\*.*?\*/", "", header.read_text(), flags=re.DOTALL)
+            return len(defined & set(re.findall(r"\w+", code)))
+
+        path = max([path.parent / name for name in sorted(os.listdir(path.parent))
+                    if name.endswith(".h") and declared_in(path.parent / name)],
+                   key=declared_in, default=path)
+    return str(path.relative_to(SOURCE).with_suffix("")).removesuffix("_internal")
+
+
+def imports():
+    """The same pairs as includes() gives, for the page."""
+    for path in sorted((SOURCE / "clients/web").rglob("*.js")):
+        for name in re.findall(r'from "(.+)";', path.read_text()):
+            imported = (path.parent / name).resolve().relative_to(SOURCE.resolve())
+            yield path.relative_to(SOURCE).parts, imported.parts
+
+
+def assert_one_way(pairs):
+    order = graphlib.TopologicalSorter()
+    for user, used in pairs:
+        if user != used:
+            order.add(user, used)
+    assert len(list(order.static_order())) > 1  # or a CycleError names the circle
+
+
+@pytest.mark.parametrize("folder", [f"lib/{layer}" for layer in LAYERS] + PRODUCT[1:])
+def test_includes_run_one_way_between_modules(folder):
+    pairs = list(includes(folder))
+    modules = {parts: module_of(parts) for parts in set().union(*pairs)}
+    assert_one_way((modules[file], modules[header]) for file, header in pairs)
+
+
+@pytest.mark.parametrize("folder", [f"lib/{layer}" for layer in LAYERS] + PRODUCT[1:] + [PAGE])
+def test_includes_run_one_way_between_subfolders(folder):
+    """A folder's own files may both serve its subfolders and join them, as the daemon's do."""
+    pairs = imports() if folder == PAGE else includes(folder)
+    parted = [[os.path.commonpath(["/".join(file), "/".join(used)]), file, used]
+              for file, used in pairs]
+    assert_one_way([("", folder)] + [
+        ("/".join(file[:depth]), "/".join(used[:depth])) for shared, file, used in parted
+        if (depth := shared.count("/") + 2) < min(len(file), len(used))])
+
+
+def test_no_folder_is_crowded():
+    counts = collections.Counter(
+        str(path.parent.relative_to(SOURCE)) for top in ("lib", "daemon", "clients")
+        for path in (SOURCE / top).rglob("*.*") if path.suffix in (".c", ".h", ".js", ".css"))
+    assert len(counts) > 20
+    assert {folder: count for folder, count in counts.items() if count > 30} == {}
+
+
+def test_calls_that_only_linux_has_are_in_lib_os_or_one_file_of_the_daemon():
+    users = {str(path.relative_to(SOURCE)) for folder in PRODUCT
+             for path in (SOURCE / folder).rglob("*.[ch]") if LINUX_ONLY.search(path.read_text())}
+    assert {name for name in users if not name.startswith("lib/os/")} == {"daemon/linux.c"}
 
 
 def test_engines_do_not_include_one_another():
