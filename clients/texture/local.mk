@@ -10,8 +10,6 @@ texture_SOURCES = \
     clients/texture/analyze/statistics.c \
     clients/texture/analyze/statistics.h \
     clients/texture/bake.c \
-    clients/texture/bake_batch.c \
-    clients/texture/bake_batch.h \
     clients/texture/command.c \
     clients/texture/command.h \
     clients/texture/generate/canvas.c \

@@ -17,9 +17,6 @@ lib_libcore_la_SOURCES += \
     lib/engines/ri/loss/image.h \
     lib/engines/ri/loss/loss.c \
     lib/engines/ri/loss/loss.h \
-    lib/engines/ri/loss/network.c \
-    lib/engines/ri/loss/network.h \
-    lib/engines/ri/loss/shape.h \
     lib/engines/ri/loss/stft.c \
     lib/engines/ri/loss/stft.h \
     lib/engines/ri/offline.h \

@@ -115,8 +115,9 @@ static bool bake_missing(TxRiScheduler *scheduler, bool may_bake)
             block->task = NULL;
         } else if (!block->task) {
             tell_estimate(scheduler);
-            block->task = tx_ri_start_baking(scheduler->runtime, &scheduler->batch,
-                                             label_of(block)->number, scheduler->budget.threads);
+            block->task =
+                tx_ri_start_block(scheduler->runtime, &scheduler->batch, label_of(block)->number,
+                                  scheduler->budget.threads, true);
             if (!block->task)
                 return false;
         }
@@ -129,8 +130,8 @@ static bool prefetch(TxRiScheduler *scheduler, int count)
     for (int64_t number = scheduler->next; number < scheduler->next + count; number++) {
         if (find(scheduler, number, true) || find(scheduler, number, false))
             continue;
-        TxTask *task = tx_ri_start_reading(scheduler->runtime, &scheduler->batch, number,
-                                           scheduler->budget.threads);
+        TxTask *task = tx_ri_start_block(scheduler->runtime, &scheduler->batch, number,
+                                         scheduler->budget.threads, false);
         if (!tx_block_pool_add(&scheduler->pool, task, &(Label){.number = number}, sizeof(Label)))
             return false;
     }

@@ -26,7 +26,6 @@ lib_libcore_la_SOURCES += \
     lib/engines/statistical/model/estimate.h \
     lib/engines/statistical/model/fine_spectrum.c \
     lib/engines/statistical/model/fine_spectrum.h \
-    lib/engines/statistical/model/model.c \
     lib/engines/statistical/model/model.h \
     lib/engines/statistical/model/model_file.c \
     lib/engines/statistical/model/rhythm.c \
@@ -49,6 +48,4 @@ lib_libcore_la_SOURCES += \
     lib/engines/statistical/synthesis/stereo.c \
     lib/engines/statistical/synthesis/stereo.h \
     lib/engines/statistical/synthesis/synthesis.c \
-    lib/engines/statistical/synthesis/synthesis.h \
-    lib/engines/statistical/synthesis/waveform.c \
-    lib/engines/statistical/synthesis/waveform.h
+    lib/engines/statistical/synthesis/synthesis.h

@@ -61,9 +61,7 @@ static void *create(const TxEngineSetup *setup)
     if (!scheduler)
         return NULL;
     scheduler->setup = *setup;
-    scheduler->schedule =
-        (TxSchedule){.settings = setup->settings, .rate_hz = setup->runtime->rate_hz};
-    scheduler->pace = 1;
+    scheduler->schedule = (TxSchedule){setup->settings, setup->runtime->rate_hz, .pace = 1};
     return scheduler;
 }
 
@@ -124,14 +122,14 @@ static bool substitute(TxStatScheduler *scheduler, TxRequest *request, TxBlockSl
     *started = tx_stat_scheduler_nearest(scheduler, &slot->target, before, request->serial);
     if (*started) {
         slot->target = tx_slot_of(*started)->target;
-        tx_slot_set_kind(slot, TX_SLOT_HEAD, scheduler->schedule.rate_hz, scheduler->pace);
+        tx_slot_set_kind(slot, TX_SLOT_HEAD, &scheduler->schedule);
     } else if (!before || !request->previous) {
         return false;
     } else {
         *slot = *before;
         slot->start = request->frame;
         if (before->kind == TX_SLOT_HEAD) {
-            tx_slot_set_kind(slot, TX_SLOT_TAIL, scheduler->schedule.rate_hz, scheduler->pace);
+            tx_slot_set_kind(slot, TX_SLOT_TAIL, &scheduler->schedule);
             play_on(scheduler, request, slot, choice);
         } else {
             replay(scheduler, request, slot, choice);
@@ -152,15 +150,14 @@ static TxStatus choose(void *engine, TxRequest *request, TxChoice *choice, TxErr
 {
     (void)error;
     TxStatScheduler *scheduler = engine;
-    scheduler->pace = pace_of(scheduler, request);
+    scheduler->schedule.pace = pace_of(scheduler, request);
     scheduler->next_start = request->frame;
     const TxBlockSlot *before = tx_slot_before(scheduler, request->serial);
-    TxBlockSlot slot =
-        tx_schedule_next(&scheduler->schedule, before, request->frame, scheduler->pace);
+    TxBlockSlot slot = tx_schedule_next(&scheduler->schedule, before, request->frame);
     const bool resumes = request->interrupted && before &&
                          tx_slot_target_distance(&before->target, &slot.target) == 0;
     if (resumes)
-        slot = tx_schedule_rest(&scheduler->schedule, before, request->frame, scheduler->pace);
+        slot = tx_schedule_rest(&scheduler->schedule, before, request->frame);
     const bool plays_on = request->previous && (resumes || slot.kind == TX_SLOT_TAIL);
     const bool live = scheduler->setup.runtime->live;
     TxBlock *block = plays_on ? NULL
@@ -178,7 +175,7 @@ static TxStatus choose(void *engine, TxRequest *request, TxChoice *choice, TxErr
     choice->length = slot.length;
     choice->index = (int64_t)slot.number;
 
-    slot.end = scheduler->next_start = slot.start + llround(slot.length / scheduler->pace);
+    slot.end = scheduler->next_start = slot.start + llround(slot.length / scheduler->schedule.pace);
     scheduler->slots[request->serial % TX_KEPT_CHOICES] = slot;
     tx_block_pool_play(&scheduler->pool, block, late, tx_block_join(scheduler->schedule.rate_hz),
                        request, choice);

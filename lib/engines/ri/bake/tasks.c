@@ -88,29 +88,17 @@ static TxStatus bake_block(void *argument, TxTask *task, TxError *error)
     return status;
 }
 
-static TxTask *start_numbered(const TxRuntime *runtime, const TxWork *work, const TxRiBatch *batch,
-                              uint64_t number, int threads)
+TxTask *tx_ri_start_block(const TxRuntime *runtime, const TxRiBatch *batch, uint64_t number,
+                          int threads, bool bake)
 {
+    static const TxWork reading = {TX_WORK_PREPARE, read_block, destroy};
+    static const TxWork baking = {TX_WORK_BAKE, bake_block, destroy};
     Job *job = new_job(runtime, batch, 0);
     if (!job)
         return NULL;
     job->number = number;
     job->threads = threads;
-    return tx_task_start(runtime->pool, work, job);
-}
-
-TxTask *tx_ri_start_reading(const TxRuntime *runtime, const TxRiBatch *batch, uint64_t number,
-                            int threads)
-{
-    static const TxWork work = {TX_WORK_PREPARE, read_block, destroy};
-    return start_numbered(runtime, &work, batch, number, threads);
-}
-
-TxTask *tx_ri_start_baking(const TxRuntime *runtime, const TxRiBatch *batch, uint64_t number,
-                           int threads)
-{
-    static const TxWork work = {TX_WORK_BAKE, bake_block, destroy};
-    return start_numbered(runtime, &work, batch, number, threads);
+    return tx_task_start(runtime->pool, bake ? &baking : &reading, job);
 }
 
 static bool is_held(const Job *job, uint64_t name)

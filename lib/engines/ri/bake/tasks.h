@@ -14,11 +14,9 @@ typedef struct {
     TxError warning; /* why a new block could not be stored, or empty */
 } TxRiOutcome;
 
-/* These return NULL when out of memory. */
-TxTask *tx_ri_start_reading(const TxRuntime *runtime, const TxRiBatch *batch, uint64_t number,
-                            int threads);
-TxTask *tx_ri_start_baking(const TxRuntime *runtime, const TxRiBatch *batch, uint64_t number,
-                           int threads);
+/* Reads a block from the cache, or bakes it. This and the next return NULL when out of memory. */
+TxTask *tx_ri_start_block(const TxRuntime *runtime, const TxRiBatch *batch, uint64_t number,
+                          int threads, bool bake);
 
 /* Reads some block that fits and is not among `held`: mostly the one that follows the last of
  * those, since it was made to. With a random seed given, only the batch's own blocks fit. */

@@ -1,7 +1,6 @@
 #include "engines/ri/loss/fft_convolution.h"
 
 #include "dsp/fft.h"
-#include "engines/ri/loss/convolution.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -5,7 +5,7 @@
 #ifndef TX_ENGINES_RI_LOSS_FFT_CONVOLUTION_H
 #define TX_ENGINES_RI_LOSS_FFT_CONVOLUTION_H
 
-#include "engines/ri/loss/shape.h"
+#include "engines/ri/loss/convolution.h"
 
 typedef struct TxRiFftConvolution TxRiFftConvolution;
 

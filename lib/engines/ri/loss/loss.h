@@ -2,7 +2,7 @@
 #ifndef TX_ENGINES_RI_LOSS_LOSS_H
 #define TX_ENGINES_RI_LOSS_LOSS_H
 
-#include "engines/ri/loss/shape.h"
+#include "engines/ri/loss/convolution.h"
 #include "os/worker_pool.h"
 
 enum { TX_RI_MAX_NETWORKS = 8 };

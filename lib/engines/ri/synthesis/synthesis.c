@@ -42,7 +42,7 @@ typedef struct {
 
 size_t tx_ri_synthesis_bytes(const TxRiModel *model, int threads)
 {
-    /* The source, the sound, and as much again for the colour and its transforms. */
+    /* The source, the sound, and as much again for whitening and its transforms. */
     const size_t size = (size_t)model->layout.channels * (size_t)model->layout.frames;
     return 5 * size * sizeof(float) + tx_lbfgs_bytes(size) + tx_ri_loss_bytes(model, threads);
 }

@@ -70,7 +70,15 @@ static inline double tx_spectrum_cell_at(double position)
 }
 
 /* The sum of `values` from one place to another, where value i covers i to i + 1. */
-double tx_sum_between(const float *values, size_t count, double from, double to);
+static inline double tx_sum_between(const float *values, size_t count, double from, double to)
+{
+    from = fmax(from, 0);
+    to = fmin(to, (double)count);
+    double sum = 0;
+    for (size_t i = (size_t)from; from < to && (double)i < to; i++)
+        sum += values[i] * (TX_MIN(i + 1.0, to) - TX_MAX((double)i, from));
+    return sum;
+}
 
 /* The text of a model file, to be freed with free(). NULL means out of memory. */
 char *tx_model_write(const TxModel *model);

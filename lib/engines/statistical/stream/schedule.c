@@ -67,50 +67,47 @@ static void set_length(TxBlockSlot *slot, TxFrames length, double pace)
     slot->end = slot->start + llround(length / pace);
 }
 
-void tx_slot_set_kind(TxBlockSlot *slot, TxSlotKind kind, int rate_hz, double pace)
+void tx_slot_set_kind(TxBlockSlot *slot, TxSlotKind kind, const TxSchedule *schedule)
 {
     slot->kind = kind;
-    const TxFrames period = tx_block_period(block_size_of(slot), rate_hz);
+    const TxFrames period = tx_block_period(block_size_of(slot), schedule->rate_hz);
     const TxFrames head = period / HEADS_A_BLOCK;
     set_length(slot,
                kind == TX_SLOT_HEAD   ? head
                : kind == TX_SLOT_TAIL ? period - head
                                       : period,
-               pace);
+               schedule->pace);
 }
 
 /* A head stays one, unless its target outlasts it. It then becomes of `kind`, while the target
  * holds. */
-static void lengthen(const TxSchedule *schedule, TxBlockSlot *head, TxSlotKind kind, double pace)
+static void lengthen(const TxSchedule *schedule, TxBlockSlot *head, TxSlotKind kind)
 {
     const TxFrames steady_until = tx_schedule_steady_until(schedule, head->start);
     if (steady_until < head->end)
         return;
-    tx_slot_set_kind(head, kind, schedule->rate_hz, pace);
+    tx_slot_set_kind(head, kind, schedule);
     if (steady_until < head->end) {
-        const TxFrames length = (TxFrames)ceil((steady_until - head->start) * pace);
-        set_length(head, TX_MIN(length, head->length), pace);
+        const TxFrames length = (TxFrames)ceil((steady_until - head->start) * schedule->pace);
+        set_length(head, TX_MIN(length, head->length), schedule->pace);
     }
 }
 
-TxBlockSlot tx_schedule_rest(const TxSchedule *schedule, const TxBlockSlot *before, TxFrames start,
-                             double pace)
+TxBlockSlot tx_schedule_rest(const TxSchedule *schedule, const TxBlockSlot *before, TxFrames start)
 {
     TxBlockSlot slot = *before;
     slot.start = start;
-    tx_slot_set_kind(&slot, TX_SLOT_HEAD, schedule->rate_hz, pace);
-    lengthen(schedule, &slot, before->kind, pace);
+    tx_slot_set_kind(&slot, TX_SLOT_HEAD, schedule);
+    lengthen(schedule, &slot, before->kind);
     return slot;
 }
 
-TxBlockSlot tx_schedule_next(const TxSchedule *schedule, const TxBlockSlot *before, TxFrames start,
-                             double pace)
+TxBlockSlot tx_schedule_next(const TxSchedule *schedule, const TxBlockSlot *before, TxFrames start)
 {
     TxBlockSlot slot = {.target = tx_schedule_target(schedule, start), .start = start};
-    tx_slot_set_kind(&slot, TX_SLOT_HEAD, schedule->rate_hz, pace);
+    tx_slot_set_kind(&slot, TX_SLOT_HEAD, schedule);
     if (!before || tx_slot_target_distance(&before->target, &slot.target) == 0)
-        lengthen(schedule, &slot, before ? TX_MIN(before->kind + 1, TX_SLOT_LONG) : TX_SLOT_LONG,
-                 pace);
+        lengthen(schedule, &slot, before ? TX_MIN(before->kind + 1, TX_SLOT_LONG) : TX_SLOT_LONG);
     if (before) {
         slot.follows_step = before->kind == TX_SLOT_LONG && slot.kind == TX_SLOT_LONG;
         slot.number = before->number + (slot.kind != TX_SLOT_TAIL);

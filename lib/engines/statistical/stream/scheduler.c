@@ -174,8 +174,8 @@ static bool is_due(const TxStatScheduler *scheduler, const TxBlockSlot *slot, Tx
 static void prefetch(TxStatScheduler *scheduler, uint64_t serial, TxFrames start, TxFrames now)
 {
     const bool live = scheduler->setup.runtime->live;
-    TxBlockSlot slot = tx_schedule_next(&scheduler->schedule, tx_slot_before(scheduler, serial),
-                                        start, scheduler->pace);
+    TxBlockSlot slot =
+        tx_schedule_next(&scheduler->schedule, tx_slot_before(scheduler, serial), start);
     if (live && follow_fader(scheduler, &slot, serial))
         return;
     for (int left = most_prefetched(scheduler->setup.runtime);
@@ -186,7 +186,7 @@ static void prefetch(TxStatScheduler *scheduler, uint64_t serial, TxFrames start
         /* The cores are left to the sound that is waited for. */
         if (live && slot.kind == TX_SLOT_HEAD && slot.start <= now && !(block && block->sound))
             break;
-        slot = tx_schedule_next(&scheduler->schedule, &slot, slot.end, scheduler->pace);
+        slot = tx_schedule_next(&scheduler->schedule, &slot, slot.end);
     }
 }
 
@@ -194,7 +194,7 @@ static void prefetch(TxStatScheduler *scheduler, uint64_t serial, TxFrames start
 static TxEngineState prepare_first(TxStatScheduler *scheduler, TxFrames now, bool playing)
 {
     const bool live = scheduler->setup.runtime->live;
-    TxBlockSlot slot = tx_schedule_next(&scheduler->schedule, NULL, now, scheduler->pace);
+    TxBlockSlot slot = tx_schedule_next(&scheduler->schedule, NULL, now);
     if (!live && playing)
         prefetch(scheduler, 0, now, now);
     const bool needed = !live || (!playing && !scheduler->provisional);
@@ -206,7 +206,7 @@ static TxEngineState prepare_first(TxStatScheduler *scheduler, TxFrames now, boo
     }
     if (!live)
         return TX_ENGINE_PREPARING;
-    tx_slot_set_kind(&slot, TX_SLOT_HEAD, scheduler->schedule.rate_hz, scheduler->pace);
+    tx_slot_set_kind(&slot, TX_SLOT_HEAD, &scheduler->schedule);
     if (!follow_fader(scheduler, &slot, 0))
         tx_stat_scheduler_want(scheduler, &slot);
     return tx_stat_scheduler_nearest(scheduler, &slot.target, NULL, 0) ? TX_ENGINE_CATCHING_UP

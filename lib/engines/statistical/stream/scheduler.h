@@ -26,9 +26,7 @@ typedef struct {
     TxSeenSettings seen;
     TxBlockPool pool;
     TxBlockSlot slots[TX_KEPT_CHOICES]; /* of the choices that stand, in a ring */
-
     TxFrames next_start;
-    double pace;
 } TxStatScheduler;
 
 /* The slot before the choice of that serial number, or NULL for the first. */

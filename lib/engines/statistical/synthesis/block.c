@@ -1,10 +1,11 @@
 #include "engines/statistical/synthesis/block.h"
 
+#include "dsp/fft.h"
 #include "engines/statistical/model/transform.h"
 #include "engines/statistical/synthesis/stereo.h"
-#include "engines/statistical/synthesis/waveform.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { QUICK_LENGTH = 512, TRIES = 3 }; /* envelope samples: 1.28 s */
 
@@ -18,6 +19,17 @@ static const double JOIN_S = 0.03;
 /* The most by which a band is turned up or down to meet the next block: 12 dB. */
 static const float MOST_MEETING_GAIN = 4;
 
+/* From a block's spectrum to its samples, made ready for the joins at both ends. */
+typedef struct {
+    int rate_hz;
+    TxFrames period;
+    TxFrames join; /* the period starts in the middle of the first, and ends in that of the last */
+    double gain;
+    /* The bands' gains at the start and at the end, which turn to 1 towards the middle. */
+    bool meets[2];
+    float meeting_gains[2][TX_MAX_BANDS];
+} Waveform;
+
 typedef struct {
     const TxModel *from;
     const TxModel *to;
@@ -25,7 +37,7 @@ typedef struct {
     TxTexture texture;
     TxTexture other;
     TxEvents events;
-    TxWaveform waveform;
+    Waveform waveform;
 } Builder;
 
 TxFrames tx_block_period(TxBlockSize size, int rate_hz)
@@ -36,6 +48,113 @@ TxFrames tx_block_period(TxBlockSize size, int rate_hz)
 TxFrames tx_block_join(int rate_hz)
 {
     return tx_frames(JOIN_S, rate_hz);
+}
+
+/* The sound is a sum of layers, each a filtered copy of the block under a curve of its own. WHOLE
+ * plays throughout. The next two add what it takes to reach the meeting gains. */
+typedef enum { OPENING, CLOSING, WHOLE, TONES } Layer;
+
+typedef struct {
+    const Waveform *waveform;
+    const TxSynthesis *synthesis;
+    TxFft *inverse;
+    float complex *spectrum;
+    float complex *pairs;
+    TxBuffer *block;
+} Rendering;
+
+static void fill_gains(const Rendering *rendering, Layer layer, float *gains)
+{
+    const TxFilterBank *bank = rendering->synthesis->bank;
+    const TxTexture *texture = rendering->synthesis->texture;
+    if (layer < WHOLE)
+        tx_spread_gains(bank, rendering->waveform->meeting_gains[layer], gains);
+    for (size_t bin = 0; bin < bank->bins; bin++)
+        gains[bin] = layer < WHOLE ? gains[bin] - 1 : layer == WHOLE;
+    for (int i = 0; layer == TONES && i < texture->tone_count; i++)
+        gains[tx_tone_bin(bank, &texture->tones[i])] = 1;
+}
+
+/* Left comes out as the real part, and right as the imaginary. */
+static void transform(const Rendering *rendering, const float *gains)
+{
+    const TxSynthesis *synthesis = rendering->synthesis;
+    const size_t size = rendering->waveform->period;
+    const float polarity = synthesis->texture->inverted ? -1 : 1;
+    memset(rendering->spectrum, 0, size * sizeof *rendering->spectrum);
+    for (size_t bin = 0; bin < TX_MIN(synthesis->bank->bins, size / 2); bin++) {
+        const float gain = gains[bin] * (float)rendering->waveform->gain / 2;
+        const float complex side = synthesis->side ? synthesis->side[bin] : 0;
+        const float complex left = gain * (synthesis->mid[bin] + side);
+        const float complex right = polarity * gain * (synthesis->mid[bin] - side);
+        rendering->spectrum[bin] += left + CMPLXF(-cimagf(right), crealf(right));
+        rendering->spectrum[bin ? size - bin : 0] +=
+            conjf(left) + CMPLXF(cimagf(right), crealf(right));
+    }
+    tx_fft_run(rendering->inverse, rendering->spectrum, rendering->pairs);
+}
+
+/* A join keeps the power of two unrelated noises, and so would swell a tone that is the same on
+ * both sides. Faded once more by the same curve, the tone's two halves add up to one. */
+static float curve_at(const Waveform *waveform, Layer layer, TxFrames frame)
+{
+    if (layer == WHOLE)
+        return 1;
+    const TxFrames from_end = waveform->period + waveform->join - frame;
+    if (layer == TONES) {
+        const TxFrames inside = TX_MIN(frame, from_end);
+        return inside < waveform->join ? sinf((float)M_PI_2 * inside / waveform->join) - 1 : 0;
+    }
+    const float x = fmaxf(1 - 2.0F * (layer == OPENING ? frame : from_end) / waveform->period, 0);
+    return x * x;
+}
+
+static void add_layer(const Rendering *rendering, Layer layer)
+{
+    const Waveform *waveform = rendering->waveform;
+    const TxBuffer *block = rendering->block;
+    fill_gains(rendering, layer, rendering->synthesis->scratch);
+    transform(rendering, rendering->synthesis->scratch);
+    float *left = tx_buffer_channel(block, 0);
+    float *right = tx_buffer_channel(block, block->channels - 1);
+    TxFrames place = waveform->period - waveform->join / 2;
+    for (TxFrames frame = 0; frame < block->frames; frame++) {
+        const float complex pair = curve_at(waveform, layer, frame) * rendering->pairs[place];
+        left[frame] += crealf(pair);
+        if (block->channels > 1)
+            right[frame] += cimagf(pair);
+        place = place + 1 < waveform->period ? place + 1 : 0;
+    }
+}
+
+/* Returns TX_INVALID, and no buffer, if any sample is not finite. */
+static TxStatus make_waveform(const Waveform *waveform, const TxSynthesis *synthesis,
+                              TxBuffer **block)
+{
+    const Rendering rendering = {
+        waveform,
+        synthesis,
+        tx_fft_new(TX_FFT_INVERSE, waveform->period),
+        tx_fft_allocate(waveform->period, sizeof(float complex)),
+        tx_fft_allocate(waveform->period, sizeof(float complex)),
+        tx_buffer_new(synthesis->side ? 2 : 1, waveform->period + waveform->join,
+                      waveform->rate_hz),
+    };
+    TxStatus status = TX_NO_MEMORY;
+    if (rendering.inverse && rendering.spectrum && rendering.pairs && rendering.block) {
+        for (Layer layer = OPENING; layer <= TONES; layer++)
+            if (layer < WHOLE ? waveform->meets[layer]
+                              : layer == WHOLE || synthesis->texture->tone_count > 0)
+                add_layer(&rendering, layer);
+        status = tx_buffer_is_finite(rendering.block) ? TX_OK : TX_INVALID;
+    }
+    if (status == TX_OK)
+        *block = tx_buffer_ref(rendering.block);
+    tx_buffer_unref(rendering.block);
+    tx_fft_free(rendering.inverse);
+    free(rendering.spectrum);
+    free(rendering.pairs);
+    return status;
 }
 
 /* Each round visits every segment once, in the source's order or against it, from a new start. */
@@ -82,7 +201,7 @@ static void find_meeting(Builder *builder, uint64_t other_step, float *gains)
 static void find_meetings(Builder *builder)
 {
     const TxBlockSpec *spec = builder->spec;
-    TxWaveform *waveform = &builder->waveform;
+    Waveform *waveform = &builder->waveform;
     if (spec->controls.drift <= 0 || spec->size != TX_BLOCK_LONG)
         return;
     waveform->meets[0] = spec->follows_step;
@@ -132,7 +251,7 @@ static TxStatus try_block(Builder *builder, TxSynthesis *synthesis, int attempt,
         status = tx_synthesise_side(synthesis);
     tx_fit_channel_free(synthesis->channel);
     if (status == TX_OK)
-        status = tx_waveform_make(&builder->waveform, synthesis, block);
+        status = make_waveform(&builder->waveform, synthesis, block);
     synthesis->side = side;
     return status;
 }
@@ -174,9 +293,9 @@ TxStatus tx_block_make(const TxModel *from, const TxModel *to, const TxBlockSpec
         builder->from = from;
         builder->to = to;
         builder->spec = spec;
-        builder->waveform = (TxWaveform){.rate_hz = spec->rate_hz,
-                                         .period = tx_block_period(spec->size, spec->rate_hz),
-                                         .join = tx_block_join(spec->rate_hz)};
+        builder->waveform = (Waveform){.rate_hz = spec->rate_hz,
+                                       .period = tx_block_period(spec->size, spec->rate_hz),
+                                       .join = tx_block_join(spec->rate_hz)};
         status = make(builder, bank, task, block);
     }
     free(builder);
