@@ -58,6 +58,8 @@ const TxBlock *tx_replay_choose(const TxBlockPool *pool, const TxReplayRule *rul
     double least_cost = INFINITY;
     for (int i = 0; i < TRIES; i++) {
         const TxBlock *block = random_block(pool, rule, random);
+        if (!block && !request->previous)
+            break;
         TxBuffer *sound = block ? block->sound : request->previous->buffer;
         const TxFrames join = tx_frames(rule->join_s, sound->rate_hz);
         const TxFrames margin = tx_frames(rule->margin_s, sound->rate_hz);

@@ -14,8 +14,8 @@ typedef struct {
 } TxReplayRule;
 
 /* Sets the choice's buffer, offset and length to a part that has not been heard lately and begins
- * near the level at which the previous choice ends. Returns its block. If none fits, there must be
- * a previous choice: it takes a part of that one's buffer, and returns NULL. */
+ * near the level at which the previous choice ends. Returns its block. If none fits, it returns
+ * NULL, and takes a part of the previous choice's buffer if there is one. */
 const TxBlock *tx_replay_choose(const TxBlockPool *pool, const TxReplayRule *rule,
                                 TxRequest *request, TxChoice *choice);
 
