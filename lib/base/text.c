@@ -64,10 +64,9 @@ static void tidy(char *text)
 
 size_t tx_utf8_decode(const char *text, size_t size, uint32_t *code)
 {
-    static const uint32_t least[] = {0, 0, 0x80, 0x800, 0x10000};
     const unsigned char *bytes = (const unsigned char *)text;
     const size_t length = 1U + (bytes[0] >= 0xC0) + (bytes[0] >= 0xE0) + (bytes[0] >= 0xF0);
-    if (tx_utf8_continues(text[0]) || bytes[0] >= 0xF8 || length > size)
+    if ((bytes[0] >= 0x80 && bytes[0] < 0xC2) || length > size)
         return 0;
     *code = length == 1 ? bytes[0] : bytes[0] & (0x7FU >> length);
     for (size_t i = 1; i < length; i++) {
@@ -75,15 +74,16 @@ size_t tx_utf8_decode(const char *text, size_t size, uint32_t *code)
             return 0;
         *code = *code << 6 | (bytes[i] & 0x3FU);
     }
-    const bool surrogate = *code >= 0xD800 && *code <= 0xDFFF;
-    return *code >= least[length] && *code <= 0x10FFFF && !surrogate ? length : 0;
+    return length;
 }
 
 size_t tx_printable_length(const char *text)
 {
+    static const uint32_t least[] = {0, 0x20, 0xA0, 0x800, 0x10000};
     uint32_t code = 0;
-    const size_t length = tx_utf8_decode(text, SIZE_MAX, &code);
-    return code < 0x20 || (code >= 0x7F && code < 0xA0) ? 0 : length;
+    const size_t length = (unsigned char)*text < 0xF8 ? tx_utf8_decode(text, SIZE_MAX, &code) : 0;
+    const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
+    return code >= least[length] && code != 0x7F && code <= 0x10FFFF && !surrogate ? length : 0;
 }
 
 /* UTF-8 with a few damaged bytes gets a '?' for each. Returns NULL if they are not few. */

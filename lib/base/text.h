@@ -18,9 +18,9 @@ typedef struct {
 TxStatus tx_text_decode(const void *bytes, size_t size, char **text, TxError *error);
 
 /* Reads the UTF-8 character at `text`, which ends at a NUL or after `size` bytes. Returns its
- * length, or 0 if it is broken. */
+ * length, or 0 if the bytes do not have the form of one. */
 size_t tx_utf8_decode(const char *text, size_t size, uint32_t *code);
-/* The same length, but 0 for a control character too. */
+/* The same length, but 0 for a control character too, and for a code that UTF-8 forbids. */
 size_t tx_printable_length(const char *text);
 
 /* Puts '?' for control characters and broken UTF-8, so that text from outside stays one line of

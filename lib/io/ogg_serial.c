@@ -16,7 +16,7 @@ enum {
     LARGEST_PAGE_BYTES = HEAD_BYTES + 255 * 256,
 };
 
-#define POLYNOMIAL 0x04C11DB7u
+enum { POLYNOMIAL = 0x04C11DB7 };
 
 /* Returns the page's size, or 0 at the end. Its serial number and checksum are cleared. */
 static size_t read_page(int descriptor, off_t offset, uint8_t page[LARGEST_PAGE_BYTES])
