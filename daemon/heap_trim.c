@@ -1,5 +1,6 @@
-#include "daemon/heap_trim.h"
-
+/* Has glibc hand freed memory back to the system, so that months of loads and changes of engine do
+ * not leave the daemon as large as it ever was. */
+#include "daemon/daemon.h"
 #include "daemon/linux.h"
 
 static const double TRIM_EVERY_S = 10.0;

@@ -7,7 +7,6 @@ textured_SOURCES = \
     daemon/disk_space.c \
     daemon/disk_space.h \
     daemon/heap_trim.c \
-    daemon/heap_trim.h \
     daemon/linux.c \
     daemon/linux.h \
     daemon/log.c \

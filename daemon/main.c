@@ -1,22 +1,12 @@
 /* textured: plays endless sound textures through JACK, under OSC control. */
 #include "daemon/audio/audio.h"
-#include "daemon/audio/capture.h"
-#include "daemon/audio/jackd.h"
-#include "daemon/audio/recorder.h"
-#include "daemon/config/command_line_sources.h"
 #include "daemon/config/config.h"
-#include "daemon/controllers/controllers.h"
 #include "daemon/daemon.h"
-#include "daemon/heap_trim.h"
-#include "daemon/http/http.h"
 #include "daemon/log.h"
-#include "daemon/osc/help.h"
 #include "daemon/osc/peer.h"
 #include "daemon/osc/reference.h"
 #include "daemon/osc/subscriptions.h"
-#include "daemon/osc/tcp.h"
 #include "daemon/osc/udp.h"
-#include "daemon/state/state.h"
 #include "daemon/supervision.h"
 
 #include <signal.h>
@@ -25,6 +15,10 @@
 #include <stdlib.h>
 
 enum { EXIT_USAGE = 2 };
+
+/* Those that have nothing else to declare. */
+extern const Service capture_service, controllers_service, heap_service, help_service, http_service,
+    jackd_service, recorder_service, sources_service, state_service, tcp_service;
 
 /* The parts of the daemon, in the order in which they start. */
 static const Service *const services[] = {

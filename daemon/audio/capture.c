@@ -1,8 +1,8 @@
-#include "daemon/audio/capture.h"
-
+/* /corpus/C/capture: makes a corpus of what the inputs have just heard. */
 #include "control/corpus/corpora.h"
 #include "control/server.h"
 #include "corpus/load.h"
+#include "daemon/daemon.h"
 #include "daemon/disk_space.h"
 #include "io/sound_writer.h"
 #include "os/file.h"

@@ -1,6 +1,7 @@
-#include "daemon/audio/jackd.h"
-
+/* For --start-jack: runs jackd whenever no server does, on the first sound card or else on the
+ * dummy driver. It is a process of its own, since embedding the server breaks ordinary clients. */
 #include "daemon/audio/audio.h"
+#include "daemon/daemon.h"
 #include "daemon/linux.h"
 #include "daemon/log.h"
 #include "os/clock.h"

@@ -2,18 +2,15 @@ textured_SOURCES += \
     daemon/audio/audio.c \
     daemon/audio/audio.h \
     daemon/audio/capture.c \
-    daemon/audio/capture.h \
     daemon/audio/connect_option.c \
     daemon/audio/connect_option.h \
     daemon/audio/jack_client.c \
     daemon/audio/jack_client.h \
     daemon/audio/jackd.c \
-    daemon/audio/jackd.h \
     daemon/audio/patchbay.c \
     daemon/audio/patchbay.h \
     daemon/audio/process.c \
     daemon/audio/process.h \
     daemon/audio/recorder.c \
-    daemon/audio/recorder.h \
     daemon/audio/recording_file.c \
     daemon/audio/recording_file.h

@@ -1,9 +1,9 @@
-#include "daemon/audio/recorder.h"
-
+/* /record: the outputs, written to a file by a thread of its own. */
 #include "base/value.h"
 #include "control/server.h"
 #include "daemon/audio/audio.h"
 #include "daemon/audio/recording_file.h"
+#include "daemon/daemon.h"
 #include "daemon/log.h"
 
 /* Eleven seconds at 48 kHz: an SD card can pause for several. */

@@ -1,6 +1,6 @@
-#include "daemon/config/command_line_sources.h"
-
+/* Plays the sources that the command line names, with the random seed of the options. */
 #include "base/value.h"
+#include "daemon/daemon.h"
 #include "os/path.h"
 
 #include <stdlib.h>

@@ -2,7 +2,6 @@ textured_SOURCES += \
     daemon/config/check.c \
     daemon/config/check.h \
     daemon/config/command_line_sources.c \
-    daemon/config/command_line_sources.h \
     daemon/config/config.c \
     daemon/config/config.h \
     daemon/config/options.c \

@@ -1,9 +1,10 @@
-#include "daemon/controllers/controllers.h"
-
+/* Controllers with addresses of their own: takes their moves to the mapped addresses, and feeds
+ * changes back so that their faders follow. */
 #include "daemon/config/config.h"
 #include "daemon/controllers/feedback.h"
 #include "daemon/controllers/learn.h"
 #include "daemon/controllers/map_config.h"
+#include "daemon/daemon.h"
 #include "daemon/osc/udp.h"
 
 enum { MAX_PLAYERS = 16 };

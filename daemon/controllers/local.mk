@@ -1,6 +1,5 @@
 textured_SOURCES += \
     daemon/controllers/controllers.c \
-    daemon/controllers/controllers.h \
     daemon/controllers/feedback.c \
     daemon/controllers/feedback.h \
     daemon/controllers/learn.c \

@@ -1,6 +1,6 @@
-#include "daemon/http/http.h"
-
+/* The HTTP port: the web page, OSCQuery, and OSC over WebSocket. */
 #include "base/value.h"
+#include "daemon/daemon.h"
 #include "daemon/http/request.h"
 #include "daemon/http/tree_changes.h"
 #include "daemon/http/websocket.h"

@@ -2,7 +2,6 @@ textured_SOURCES += \
     daemon/http/corpus_views.c \
     daemon/http/corpus_views.h \
     daemon/http/http.c \
-    daemon/http/http.h \
     daemon/http/lws_poll.c \
     daemon/http/lws_poll.h \
     daemon/http/media.c \

@@ -1,9 +1,9 @@
-#include "daemon/osc/help.h"
-
+/* /help: the table of addresses, for programs that have only OSC. */
 #include "base/common.h"
 #include "base/value.h"
 #include "control/address/pattern.h"
 #include "control/server.h"
+#include "daemon/daemon.h"
 #include "daemon/osc/describe.h"
 
 #include <stdio.h>

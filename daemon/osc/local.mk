@@ -2,7 +2,6 @@ textured_SOURCES += \
     daemon/osc/describe.c \
     daemon/osc/describe.h \
     daemon/osc/help.c \
-    daemon/osc/help.h \
     daemon/osc/listen.c \
     daemon/osc/peer.c \
     daemon/osc/peer.h \
@@ -11,7 +10,6 @@ textured_SOURCES += \
     daemon/osc/subscriptions.c \
     daemon/osc/subscriptions.h \
     daemon/osc/tcp.c \
-    daemon/osc/tcp.h \
     daemon/osc/tcp_listener.c \
     daemon/osc/tcp_listener.h \
     daemon/osc/udp.c \

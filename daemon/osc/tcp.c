@@ -1,6 +1,6 @@
-#include "daemon/osc/tcp.h"
-
+/* OSC over TCP. Each connection is a peer, and is answered in the framing that it uses. */
 #include "base/common.h"
+#include "daemon/daemon.h"
 #include "daemon/log.h"
 #include "daemon/osc/framing.h"
 #include "daemon/osc/peer.h"

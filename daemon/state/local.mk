@@ -1,5 +1,4 @@
 textured_SOURCES += \
     daemon/state/files.c \
     daemon/state/files.h \
-    daemon/state/state.c \
-    daemon/state/state.h
+    daemon/state/state.c

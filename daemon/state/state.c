@@ -1,7 +1,7 @@
-#include "daemon/state/state.h"
-
+/* Restores the saved state at the start, with the config, and saves it when it changes. */
 #include "base/value.h"
 #include "daemon/config/config.h"
+#include "daemon/daemon.h"
 #include "daemon/log.h"
 #include "daemon/state/files.h"
 #include "os/clock.h"
