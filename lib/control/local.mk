@@ -22,8 +22,6 @@ lib_libcore_la_SOURCES += \
     lib/control/corpus/corpora.h \
     lib/control/corpus/load_job.c \
     lib/control/corpus/load_job.h \
-    lib/control/engine/auto_engine.c \
-    lib/control/engine/auto_engine.h \
     lib/control/engine/engine_list.c \
     lib/control/engine/engine_list.h \
     lib/control/master.c \

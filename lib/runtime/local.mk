@@ -1,4 +1,6 @@
 lib_libcore_la_SOURCES += \
+    lib/runtime/auto_engine.c \
+    lib/runtime/auto_engine.h \
     lib/runtime/choice.h \
     lib/runtime/engine_setup.h \
     lib/runtime/runtime.h

@@ -1,6 +1,6 @@
 #include "control/voice/settings.h"
 
-#include "control/engine/auto_engine.h"
+#include "runtime/auto_engine.h"
 
 const TxParam tx_voice_params[TX_VOICE_PARAMS] = {
     [TX_VOICE_CORPUS] = {"corpus", TX_LIST, TX_OPTIONAL, .signature = "n", .usage = "NAME",

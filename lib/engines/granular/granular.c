@@ -1,9 +1,9 @@
 #include "engines/granular/granular.h"
 
-#include "control/engine/auto_engine.h"
 #include "engines/granular/flow.h"
 #include "engines/granular/paper_methods.h"
 #include "engines/granular/variation.h"
+#include "runtime/auto_engine.h"
 
 #include <stdlib.h>
 

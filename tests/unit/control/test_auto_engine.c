@@ -1,4 +1,4 @@
-#include "control/engine/auto_engine.h"
+#include "runtime/auto_engine.h"
 #include "tests/unit/support/choices.h"
 
 static TxAutoChoice choice_for(TxBuffer *sound)

@@ -1,7 +1,7 @@
 #include "tests/unit/support/engine_driver.h"
 
-#include "control/engine/auto_engine.h"
 #include "corpus/load.h"
+#include "runtime/auto_engine.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* Parkkola et al. (2021, section 7) prefer a loop for static and repetitive sounds. Over hours any
  * loop is recognised, so here only what cannot be rearranged is looped. */
-#include "control/engine/auto_engine.h"
+#include "runtime/auto_engine.h"
 
 /* Impulsive sounds need fades that fit between their onsets, and a beat grains that hold it. */
 static const TxAutoSettings for_class[TX_CLASS_COUNT] = {

@@ -1,8 +1,8 @@
 /* Which engine suits a corpus, and with what grains, from its class and its length. */
-#ifndef TX_CONTROL_ENGINE_AUTO_ENGINE_H
-#define TX_CONTROL_ENGINE_AUTO_ENGINE_H
+#ifndef TX_RUNTIME_AUTO_ENGINE_H
+#define TX_RUNTIME_AUTO_ENGINE_H
 
-#include "engines/engine.h"
+#include "runtime/engine_setup.h"
 
 typedef struct {
     const char *engine; /* its name */
