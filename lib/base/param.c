@@ -53,6 +53,13 @@ double tx_setting_or(const TxSetting *setting, TxFrames frame, double fallback)
     return setting->is_set ? tx_setting_at(setting, frame) : fallback;
 }
 
+TxCurve tx_setting_curve(const TxSetting *setting, TxPoint *level)
+{
+    *level = (TxPoint){0, setting->param->initial};
+    return setting->curve.count ? setting->curve
+                                : (TxCurve){level, !(setting->param->flags & TX_OPTIONAL)};
+}
+
 const char *tx_setting_text(const TxSetting *setting)
 {
     return setting->count && setting->values[0].text ? setting->values[0].text : "";

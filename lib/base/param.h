@@ -72,6 +72,8 @@ double tx_setting_at(const TxSetting *setting, TxFrames frame);
 double tx_setting_final(const TxSetting *setting);
 /* The value at `frame` if the user has set one, and otherwise `fallback`. */
 double tx_setting_or(const TxSetting *setting, TxFrames frame, double fallback);
+/* Its curve, which has no points for an optional setting that is off. `level` may hold its one. */
+TxCurve tx_setting_curve(const TxSetting *setting, TxPoint *level);
 /* The first value of a list, or "". */
 const char *tx_setting_text(const TxSetting *setting);
 

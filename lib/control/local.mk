@@ -62,6 +62,8 @@ lib_libcore_la_SOURCES += \
     lib/control/voice/settings.h \
     lib/control/voice/stream.c \
     lib/control/voice/stream.h \
+    lib/control/voice/stream_set.c \
+    lib/control/voice/stream_set.h \
     lib/control/voice/varispeed.c \
     lib/control/voice/varispeed.h \
     lib/control/voice/voice.c \

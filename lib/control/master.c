@@ -19,9 +19,9 @@ void tx_master_post(TxServer *server)
     const bool muted = tx_setting_final(&settings[MUTE]) != 0;
     const TxFrames now = tx_time_now(server);
     TxPoint level = {0, muted ? TX_SILENT_DB : 0};
-    tx_mixer_set_gain(tx_server_mixer(server), TX_MAX(now, *held_until),
-                      muted || !settings[GAIN].curve.count ? (TxCurve){&level, 1}
-                                                           : settings[GAIN].curve);
+    tx_mixer_set(tx_server_mixer(server), TX_MASTER, TX_MIX_GAIN, TX_MAX(now, *held_until),
+                 muted || !settings[GAIN].curve.count ? (TxCurve){&level, 1}
+                                                      : settings[GAIN].curve);
 }
 
 static void changed(const TxCall *call)

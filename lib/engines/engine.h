@@ -14,15 +14,27 @@
 #include "runtime/engine_setup.h"
 
 typedef enum {
-    TX_STEERABLE = 1, /* heeds targets, constraints and guides */
-    TX_SEEKABLE = 2,  /* heeds a request's `seek` */
+    TX_STEERABLE = 1,   /* heeds targets, constraints and guides */
+    TX_SEEKABLE = 2,    /* heeds a request's `seek` */
+    TX_OVERLAPPING = 4, /* its grains may overlap or leave gaps; see TxChoice */
 } TxEngineFlag;
+
+enum { TX_MAX_PARTS = 2 };
+
+/* One of the engines that another is made of. It plays by its own parameters. */
+typedef struct {
+    const char *engine;
+    const TxSetting *gain_db; /* among the settings of the whole */
+} TxPart;
 
 typedef struct {
     const char *name;
     TxParams params; /* under /voice/V/NAME/ */
     unsigned flags;
     const char *stand_in; /* the engine that plays, live, while this one prepares; or NULL */
+
+    /* For an engine that is made of others, which needs none of the functions after `accepts`. */
+    size_t (*parts)(const TxSetting *settings, TxPart parts[TX_MAX_PARTS]);
 
     /* Quickly refuses a corpus or settings that it could never play. May be NULL. It is not asked
      * about a model unless `plays_models` is set. */

@@ -33,6 +33,10 @@ typedef struct {
     double offset; /* the frame of the buffer that sounds at the start of `fade_in` */
     double speed;  /* buffer frames an output frame, before the lane's pitch */
     float gain;
+    /* A mono or stereo grain may have a place of its own. It then heeds neither the lane's pan
+     * nor its pitch. */
+    bool placed;
+    float pan;
     TxFade fade_in;
     TxFade fade_out;
     TxBiquad filter;

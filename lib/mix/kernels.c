@@ -1,10 +1,5 @@
 #include "mix/kernels.h"
 
-TX_INLINE float line_at(TxLine line, int i)
-{
-    return line.start + line.slope * (float)(line.first + i);
-}
-
 TX_KERNEL(add_along, (float *sum, const float *samples, TxLine gain, int count),
           (sum, samples, gain, count))
 {
@@ -16,7 +11,7 @@ TX_KERNEL(add_along, (float *sum, const float *samples, TxLine gain, int count),
     }
 #pragma omp simd
     for (int i = 0; i < count; i++)
-        sum[i] += samples[i] * line_at(gain, i);
+        sum[i] += samples[i] * tx_line_at(gain, i);
 }
 
 TX_KERNEL(add_shaped, (float *sum, const float *samples, const float *envelope, int count),
@@ -31,7 +26,7 @@ TX_KERNEL(scale_along, (float *samples, TxLine gain, int count), (samples, gain,
 {
 #pragma omp simd
     for (int i = 0; i < count; i++)
-        samples[i] *= line_at(gain, i);
+        samples[i] *= tx_line_at(gain, i);
 }
 
 /* sin(x pi / 2) from 0 to 1, within 2e-6: Taylor's series, its last term trimmed to end at 1. */
@@ -51,12 +46,12 @@ TX_KERNEL(fade, (float *envelope, TxLine progress, float correlation, int count)
     if (correlation == 0) {
 #pragma omp simd
         for (int i = 0; i < count; i++)
-            envelope[i] *= quarter_sine(line_at(progress, i));
+            envelope[i] *= quarter_sine(tx_line_at(progress, i));
         return;
     }
 #pragma omp simd
     for (int i = 0; i < count; i++) {
-        const float x = line_at(progress, i);
+        const float x = tx_line_at(progress, i);
         const float own = quarter_sine(x);
         envelope[i] *= own / sqrtf(1 + 2 * correlation * own * quarter_sine(1 - x));
     }

@@ -13,6 +13,11 @@ typedef struct {
     int first;
 } TxLine;
 
+TX_INLINE float tx_line_at(TxLine line, int i)
+{
+    return line.start + line.slope * (float)(line.first + i);
+}
+
 typedef struct {
     void (*add_along)(float *sum, const float *samples, TxLine gain, int count);
     void (*add_shaped)(float *sum, const float *samples, const float *envelope, int count);

@@ -1,10 +1,10 @@
-/* Sums a lane's grains and pans them to the bus. Audio thread. */
+/* Sums a lane's grains, and pans and filters them to the bus. Audio thread. */
 #ifndef TX_MIX_LANE_H
 #define TX_MIX_LANE_H
 
 #include "mix/mixer_internal.h"
 
-/* Takes any order but that which opens it. */
+/* Takes any command but that which opens it. */
 void tx_lane_apply(TxLane *lane, TxCommand *command);
 /* Adds at most TX_BLOCK frames to the bus. */
 void tx_lane_mix(TxLane *lane, TxSpan block);

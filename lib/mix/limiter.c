@@ -14,8 +14,8 @@ TxLimiter tx_limiter(int rate_hz)
         .hold_frames = (int)tx_frames(HOLD_S, rate_hz) + TX_LOOK_AHEAD,
         .recovery = 1 / (RECOVERY_S * rate_hz),
         .gain = 1,
-        .ceiling = 1,
-        .next_ceiling = 1,
+        .allowed_gain = 1,
+        .next_allowed_gain = 1,
     };
 }
 
@@ -31,36 +31,36 @@ static float peak_entering(TxBus *buses, int channels, int frame)
     return peak;
 }
 
-static void follow_peak(TxLimiter *limiter, float peak)
+static void follow_peak(TxLimiter *limiter, float peak, double ceiling)
 {
-    const double allowed = peak > 1 ? 1.0 / peak : 1;
-    if (allowed < limiter->ceiling) {
+    const double allowed = peak > ceiling ? ceiling / peak : 1;
+    if (allowed < limiter->allowed_gain) {
         limiter->slope = fmax(limiter->slope, (limiter->gain - allowed) / TX_LOOK_AHEAD);
-        limiter->ceiling = allowed;
+        limiter->allowed_gain = allowed;
         limiter->holding = limiter->hold_frames;
     } else {
-        limiter->next_ceiling = fmin(limiter->next_ceiling, allowed);
+        limiter->next_allowed_gain = fmin(limiter->next_allowed_gain, allowed);
     }
     if (limiter->holding > 0 && --limiter->holding == 0) {
-        limiter->ceiling = limiter->next_ceiling;
-        limiter->next_ceiling = 1;
-        limiter->holding = limiter->ceiling < 1 ? limiter->hold_frames : 0;
+        limiter->allowed_gain = limiter->next_allowed_gain;
+        limiter->next_allowed_gain = 1;
+        limiter->holding = limiter->allowed_gain < 1 ? limiter->hold_frames : 0;
     }
 
-    if (limiter->gain > limiter->ceiling) {
-        limiter->gain = fmax(limiter->ceiling, limiter->gain - limiter->slope);
+    if (limiter->gain > limiter->allowed_gain) {
+        limiter->gain = fmax(limiter->allowed_gain, limiter->gain - limiter->slope);
         return;
     }
     limiter->slope = 0;
-    limiter->gain += (limiter->ceiling - limiter->gain) * limiter->recovery;
-    if (limiter->ceiling == 1 && limiter->gain > AT_REST)
+    limiter->gain += (limiter->allowed_gain - limiter->gain) * limiter->recovery;
+    if (limiter->allowed_gain == 1 && limiter->gain > AT_REST)
         limiter->gain = 1;
 }
 
-static void limit(TxLimiter *limiter, TxBus *buses, int channels, int count)
+static void limit(TxLimiter *limiter, TxBus *buses, int channels, const float *ceilings, int count)
 {
     for (int i = 0; i < count; i++) {
-        follow_peak(limiter, peak_entering(buses, channels, i));
+        follow_peak(limiter, peak_entering(buses, channels, i), ceilings ? ceilings[i] : 1);
         for (int c = 0; c < channels; c++) {
             const double sample = buses[c].samples[i] * limiter->gain;
             buses[c].samples[i] = (float)TX_CLAMP(sample, -1, 1);
@@ -69,13 +69,13 @@ static void limit(TxLimiter *limiter, TxBus *buses, int channels, int count)
 }
 
 void tx_limiter_run(TxLimiter *limiter, const TxKernels *kernels, TxBus *buses, int channels,
-                    float *const *outputs, size_t offset, int count)
+                    const float *ceilings, float *const *outputs, size_t offset, int count)
 {
-    bool needed = limiter->gain < 1 || limiter->ceiling < 1;
+    bool needed = ceilings || limiter->gain < 1 || limiter->allowed_gain < 1;
     for (int c = 0; c < channels && !needed; c++)
         kernels->find_over(&needed, tx_bus_input(&buses[c]), count);
     if (needed)
-        limit(limiter, buses, channels, count);
+        limit(limiter, buses, channels, ceilings, count);
 
     const size_t bytes = (size_t)count * sizeof(float);
     for (int c = 0; c < channels; c++) {

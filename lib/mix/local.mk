@@ -1,4 +1,8 @@
 lib_libcore_la_SOURCES += \
+    lib/mix/controls.c \
+    lib/mix/controls.h \
+    lib/mix/filter.c \
+    lib/mix/filter.h \
     lib/mix/grain.h \
     lib/mix/kernels.c \
     lib/mix/kernels.h \
@@ -9,6 +13,8 @@ lib_libcore_la_SOURCES += \
     lib/mix/mixer.c \
     lib/mix/mixer.h \
     lib/mix/mixer_internal.h \
+    lib/mix/outputs.c \
+    lib/mix/outputs.h \
     lib/mix/pan.c \
     lib/mix/pan.h \
     lib/mix/player.c \

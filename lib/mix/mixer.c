@@ -1,5 +1,6 @@
 /* The control thread's side of the mixer: it makes commands, posts them and frees them. */
 #include "mix/lane.h"
+#include "mix/outputs.h"
 #include "mix/smoother.h"
 
 #include <stdlib.h>
@@ -17,12 +18,14 @@ TxMixer *tx_mixer_new(int outputs, int rate_hz)
     /* This touches each page, so that the audio thread never faults one in. */
     explicit_bzero(mixer, bytes);
     mixer->outputs = outputs;
+    mixer->rate_hz = rate_hz;
     mixer->smoothing = 1 - exp(-TX_SEGMENT_FRAMES / (SMOOTHING_S * rate_hz));
     mixer->kernels = tx_kernels(tx_vector_path());
     mixer->limiter = tx_limiter(rate_hz);
     mixer->interpolator = tx_interpolator_new();
-    if (mixer->interpolator)
+    if (mixer->interpolator && tx_outputs_open(mixer))
         return mixer;
+    tx_interpolator_free(mixer->interpolator);
     free(mixer);
     return NULL;
 }
@@ -48,7 +51,7 @@ void tx_mixer_free(TxMixer *mixer)
         next = command->next;
         tx_lane_finish(command->lane);
     }
-    tx_smoother_finish(&mixer->master, mixer);
+    tx_outputs_close(mixer);
     free_commands(mixer->finished.first);
     free_commands(atomic_load(&mixer->spent));
     tx_interpolator_free(mixer->interpolator);
@@ -93,30 +96,33 @@ static void queue(TxMixer *mixer, TxCommand *command, TxCommandKind kind, TxLane
     mixer->queued = command;
 }
 
-static void queue_curve(TxMixer *mixer, TxLane *lane, TxLaneCurve which, TxFrames at, TxCurve curve)
+static void queue_curve(TxMixer *mixer, TxLane *lane, int output, TxMixControl which, TxFrames at,
+                        TxCurve curve)
 {
     TxCurveCommand *command = malloc(sizeof *command + curve.count * sizeof(TxPoint));
     if (!command)
         return;
+    command->output = output;
     command->which = which;
     command->count = curve.count;
-    memcpy(command->points, curve.points, curve.count * sizeof(TxPoint));
+    if (curve.count > 0)
+        memcpy(command->points, curve.points, curve.count * sizeof(TxPoint));
     queue(mixer, &command->command, TX_COMMAND_CURVE, lane, at);
 }
 
-void tx_mixer_set_gain(TxMixer *mixer, TxFrames at, TxCurve gain_db)
+void tx_mixer_set(TxMixer *mixer, int output, TxMixControl which, TxFrames at, TxCurve curve)
 {
-    queue_curve(mixer, NULL, TX_LANE_GAIN, at, gain_db);
+    queue_curve(mixer, NULL, output, which, at, curve);
 }
 
-void tx_lane_set(TxLane *lane, TxLaneCurve which, TxFrames at, TxCurve curve)
+void tx_lane_set(TxLane *lane, TxMixControl which, TxFrames at, TxCurve curve)
 {
-    queue_curve(lane->mixer, lane, which, at, curve);
+    queue_curve(lane->mixer, lane, 0, which, at, curve);
 }
 
 TxLane *tx_lane_open(TxMixer *mixer, const TxRoute *route, uint64_t rank, TxFrames at)
 {
-    TxLane *lane = calloc(1, sizeof *lane + (size_t)route->count * sizeof lane->ramps[0]);
+    TxLane *lane = calloc(1, sizeof *lane + (size_t)route->count * sizeof lane->sends[0]);
     if (!lane)
         return NULL;
     lane->mixer = mixer;
@@ -163,6 +169,11 @@ void tx_lane_release(TxLane *lane, uint64_t serial, TxFade fade_out)
 void tx_lane_cut(TxLane *lane, uint64_t serial, TxFade cut)
 {
     queue_fade(lane, TX_COMMAND_CUT, serial, cut);
+}
+
+void tx_lane_withdraw(TxLane *lane, uint64_t serial)
+{
+    queue_fade(lane, TX_COMMAND_WITHDRAW, serial, (TxFade){0});
 }
 
 float tx_lane_take_energy(TxLane *lane)

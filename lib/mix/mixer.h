@@ -1,29 +1,19 @@
 /* Mixes grains into the outputs: the only code that runs on the audio thread.
  *
- * Grains play in lanes. A lane is the sound of one engine, with its outputs and its curves. The
- * control thread allocates all of it and names the frame at which each thing happens, so the
- * samples do not depend on the block size. What comes late is eased in, without a click.
+ * Grains play in lanes. A lane is the sound of one stream, with its outputs and its curves. The
+ * way out is: grains, pan, lane filter, lane gain; output filter, delay and gain; master gain and
+ * limiter. The control thread allocates all of it and names the frame at which each thing happens,
+ * so the samples do not depend on the block size. What comes late is eased in, without a click.
  */
 #ifndef TX_MIX_MIXER_H
 #define TX_MIX_MIXER_H
 
-#include "base/curve.h"
+#include "mix/controls.h"
 #include "mix/grain.h"
 #include "mix/pan.h"
 
-/* A gain this low is silence. */
-#define TX_SILENT_DB (-90.0)
-
 typedef struct TxMixer TxMixer;
 typedef struct TxLane TxLane;
-
-typedef enum {
-    TX_LANE_GAIN,  /* dB; smoothed */
-    TX_LANE_PAN,   /* -1 to 1; smoothed */
-    TX_LANE_PITCH, /* semitones */
-    TX_LANE_FADE,  /* 0 to 1, along an equal-power fade */
-    TX_LANE_CURVES,
-} TxLaneCurve;
 
 /* Returns NULL when out of memory. */
 TxMixer *tx_mixer_new(int outputs, int rate_hz);
@@ -48,9 +38,13 @@ TxFrames tx_mixer_horizon(const TxMixer *mixer, size_t frames);
  * finished with. A request for which there is no memory is dropped. */
 void tx_mixer_commit(TxMixer *mixer);
 
-/* Both take over from frame `at`; for one lane or for the master, `at` never goes back. */
-void tx_mixer_set_gain(TxMixer *mixer, TxFrames at, TxCurve gain_db);
-void tx_lane_set(TxLane *lane, TxLaneCurve which, TxFrames at, TxCurve curve);
+enum { TX_MASTER = -1 };
+#define TX_ALL_GRAINS UINT64_MAX
+
+/* Both take over from frame `at`, which never goes back for one lane, one output or the master.
+ * A curve without points switches the control off. `output` counts from 0, or is TX_MASTER. */
+void tx_mixer_set(TxMixer *mixer, int output, TxMixControl which, TxFrames at, TxCurve curve);
+void tx_lane_set(TxLane *lane, TxMixControl which, TxFrames at, TxCurve curve);
 
 /* Lanes are summed in order of `rank`, so that rounding does not depend on which was ready first.
  * A curve that is never set has no effect. Returns NULL when out of memory. */
@@ -58,12 +52,14 @@ TxLane *tx_lane_open(TxMixer *mixer, const TxRoute *route, uint64_t rank, TxFram
 /* The lane ends at that frame. The caller must forget it now. */
 void tx_lane_close(TxLane *lane, TxFrames at);
 
-/* Takes a reference of its own to the buffer. */
+/* Takes a reference of its own to the buffer. Placed grains come in order of their start. */
 void tx_lane_play(TxLane *lane, const TxGrain *grain);
 /* Replaces a grain's fade out, unless that has begun. */
 void tx_lane_release(TxLane *lane, uint64_t serial, TxFade fade_out);
-/* Ends a grain early, on top of its own fades. A cut of no length at its start withdraws it. */
+/* Ends a grain early, on top of its own fades. TX_ALL_GRAINS ends all that have been posted. */
 void tx_lane_cut(TxLane *lane, uint64_t serial, TxFade cut);
+/* Takes back the grains from `serial` on. One that has begun after all is eased out. */
+void tx_lane_withdraw(TxLane *lane, uint64_t serial);
 
 /* The sum of squares since the last call, before panning, as a mean over the channels. */
 float tx_lane_take_energy(TxLane *lane);

@@ -8,6 +8,7 @@
 #define TX_MIX_MIXER_INTERNAL_H
 
 #include "dsp/interpolator.h"
+#include "mix/filter.h"
 #include "mix/kernels.h"
 #include "mix/limiter.h"
 #include "mix/mixer.h"
@@ -15,18 +16,19 @@
 enum { TX_CACHE_LINE = 64 };
 
 typedef enum {
-    TX_COMMAND_OPEN,    /* the command is a TxLane */
-    TX_COMMAND_CLOSE,   /* a TxLane's `close` */
-    TX_COMMAND_CURVE,   /* a TxCurveCommand */
-    TX_COMMAND_PLAY,    /* a TxPlayer */
-    TX_COMMAND_RELEASE, /* a TxFadeCommand */
-    TX_COMMAND_CUT,     /* a TxFadeCommand */
+    TX_COMMAND_OPEN,     /* the command is a TxLane */
+    TX_COMMAND_CLOSE,    /* a TxLane's `close` */
+    TX_COMMAND_CURVE,    /* a TxCurveCommand */
+    TX_COMMAND_PLAY,     /* a TxPlayer */
+    TX_COMMAND_RELEASE,  /* a TxFadeCommand */
+    TX_COMMAND_CUT,      /* a TxFadeCommand */
+    TX_COMMAND_WITHDRAW, /* a TxFadeCommand */
 } TxCommandKind;
 
 typedef struct TxCommand {
     struct TxCommand *next;
     TxCommandKind kind;
-    TxLane *lane; /* NULL for the master */
+    TxLane *lane; /* NULL for an output or the master */
     TxFrames at;
 } TxCommand;
 
@@ -38,7 +40,8 @@ typedef struct {
 
 typedef struct {
     TxCommand command;
-    TxLaneCurve which;
+    int output;
+    TxMixControl which;
     size_t count;
     TxPoint points[];
 } TxCurveCommand;
@@ -62,25 +65,51 @@ typedef struct {
     float filter_memory[][2]; /* for each channel */
 } TxPlayer;
 
+/* A value at the start of a smoother's segment, and at its end. */
+typedef struct {
+    float from;
+    float to;
+} TxRamp;
+
+typedef enum {
+    TX_HIGHPASS_CUTOFF,
+    TX_LOWPASS_CUTOFF,
+    TX_SUBWOOFER_CUTOFF,
+    TX_CUTOFFS
+} TxCutoffKind;
+
+/* A filter fades in when its cutoff is set, and out when that is switched off. */
+typedef struct {
+    double octaves; /* the smoothed cutoff, above 1 Hz */
+    TxRamp warped;
+    TxRamp wet;
+} TxCutoff;
+
 /* Follows a set of curves in straight segments: short ones while anything moves, and one long one
  * while nothing does. A new curve starts a new segment at its very frame. */
 typedef struct {
     TxSpan segment;
     bool steady;
     bool started;
-    double gain; /* smoothed, as a factor, at the segment's end */
+    bool filtering; /* in this segment */
+    double gain;    /* smoothed, as a factor, at the segment's end */
     double pan;
     double fade_gain;
     double speed;
+    TxRamp level; /* the gain and the fade gain together */
     TxCommandList waiting;
-    TxCurveCommand *curves[TX_LANE_CURVES];
+    TxCurveCommand *curves[TX_MIX_CONTROLS];
+    double resonance;
+    TxRamp damping;
+    TxCutoff cutoffs[TX_CUTOFFS];
 } TxSmoother;
 
-/* A gain at the start of a smoother's segment, and at its end. */
+/* What a lane keeps for each output of its route. */
 typedef struct {
-    float from;
-    float to;
-} TxRamp;
+    TxRamp direct[TX_PAN_LAWS]; /* pan and level, for sound that goes straight to the bus */
+    TxRamp panned[TX_PAN_LAWS]; /* pan alone, for sound that is filtered first */
+    TxFilterMemory filters[2];
+} TxSend;
 
 struct TxLane {
     TxCommand command;
@@ -89,13 +118,29 @@ struct TxLane {
     TxFrames end;
     TxFrames lateness; /* of its last change of fade gain */
     TxCommandList players;
-    TxSmoother smoother;
+    TxCommandList placed;   /* players with a place of their own, which have begun */
+    TxCommandList upcoming; /* and those that have not */
     _Atomic float energy;
-    float level; /* for the meter */
+    TxSmoother smoother;
     TxRoute route;
     TxCommand close;
-    TxRamp ramps[][TX_PAN_LAWS]; /* for each output of the route */
+    TxSend sends[];
 };
+
+/* A delay that changes is a crossfade from one tap to another. */
+typedef struct {
+    float *line; /* as long as the mixer's `delay_mask`, and one more */
+    TxFrames wanted;
+    TxFrames frames;
+    TxFrames frames_before;
+    int fading; /* frames left */
+} TxDelay;
+
+typedef struct {
+    TxSmoother smoother;
+    TxFilterMemory filters[TX_CUTOFFS];
+    TxDelay delay;
+} TxOutput;
 
 struct TxMixer {
     /* The control thread's. */
@@ -110,6 +155,9 @@ struct TxMixer {
 
     /* The audio thread's. */
     int outputs;
+    int rate_hz;
+    TxOutput *stages; /* for each output */
+    TxFrames delay_mask;
     double smoothing; /* the share of the way to its goal that a gain goes in a short segment */
     TxKernels kernels;
     TxInterpolator *interpolator;
@@ -117,11 +165,11 @@ struct TxMixer {
     TxCommand *lanes; /* in order of rank */
     TxCommandList finished; /* to be handed back at the end of the call */
     TxSmoother master;
-    TxRamp master_ramp;
     TxLimiter limiter;
     _Alignas(TX_CACHE_LINE) float envelope[TX_BLOCK];
     float resampled[TX_BLOCK + TX_INTERPOLATOR_GROUP];
     _Alignas(TX_CACHE_LINE) float sums[TX_MAX_CHANNELS][TX_BLOCK];
+    float sent[TX_MAX_CHANNELS][TX_BLOCK]; /* one lane's sound, before its filter and level */
     TxBus bus[];
 };
 

@@ -32,3 +32,14 @@ float tx_pan_share(int channel, int channels, int place, int places)
         return (float)M_SQRT1_2;
     return channel % places == place;
 }
+
+TxPanPair tx_pan_pair(double pan, int channel, int channels, int places)
+{
+    if (places == 1)
+        return (TxPanPair){0, {1.0F / (float)channels, 0}};
+    const double centre = (pan + 1) / 2 * (places - 1);
+    const double at = TX_CLAMP(centre + channel - (channels - 1) / 2.0, 0, places - 1);
+    const int first = TX_MIN((int)at, places - 2);
+    const float gain = channels == 1 ? (float)M_SQRT2 : 1;
+    return (TxPanPair){first, {gain * falloff(at - first), gain * falloff(first + 1 - at)}};
+}

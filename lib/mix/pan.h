@@ -30,4 +30,13 @@ float tx_pan_gain(TxPanLaw law, double pan, int place, int places);
 /* The share of a channel that goes to a place, before panning. */
 float tx_pan_share(int channel, int channels, int place, int places);
 
+/* Two neighbouring places, and the gain of each. */
+typedef struct {
+    int first;
+    float gains[2];
+} TxPanPair;
+
+/* For a grain with a place of its own. Its channels are points, one place apart around `pan`. */
+TxPanPair tx_pan_pair(double pan, int channel, int channels, int places);
+
 #endif

@@ -1,5 +1,7 @@
 #include "mix/player.h"
 
+#include <string.h>
+
 /* The shortest fade that does not click, for whatever comes too late for its own. */
 enum { EASE_FRAMES = 192 };
 
@@ -191,4 +193,20 @@ void tx_player_add(TxPlayer *player, TxMixer *mixer, TxSpan span, double lane_sp
             mixer->kernels.add_shaped(sum, samples, mixer->envelope, count);
     }
     move_on(player, step, tx_span_length(own));
+}
+
+void tx_player_place(TxPlayer *player, TxMixer *mixer, TxSpan span, int places)
+{
+    const int channels = player->grain.buffer->channels;
+    const int count = (int)tx_span_length(span);
+    for (int c = 0; c < channels; c++)
+        memset(mixer->sums[c], 0, (size_t)count * sizeof(float));
+    tx_player_add(player, mixer, span, 1);
+    for (int c = 0; c < channels; c++) {
+        const TxPanPair pair = tx_pan_pair(player->grain.pan, c, channels, places);
+        for (int side = 0; side < 2; side++)
+            if (pair.gains[side] != 0)
+                mixer->kernels.add_along(mixer->sent[pair.first + side], mixer->sums[c],
+                                         (TxLine){pair.gains[side], 0, 0}, count);
+    }
 }

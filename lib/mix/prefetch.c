@@ -40,5 +40,5 @@ void tx_prefetch_after(const TxLane *lane, TxSpan block)
         return;
     prefetch_players(second);
     if (second->command.next)
-        prefetch(second->command.next, sizeof(TxLane) + TX_CACHE_LINE);
+        prefetch(second->command.next, sizeof(TxLane) + 2 * sizeof(TxSend));
 }

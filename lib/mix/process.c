@@ -1,18 +1,26 @@
 /* The audio thread's call. Nothing that it reaches allocates, locks, logs or waits. */
 #include "mix/lane.h"
+#include "mix/outputs.h"
 #include "mix/prefetch.h"
-#include "mix/smoother.h"
 
 #if defined(__x86_64__)
 #include <xmmintrin.h>
+enum { FLUSH_DENORMALS = 0x8040 };
+#else
+enum { FLUSH_DENORMALS = 1 << 24 };
 #endif
 
-/* Denormal numbers are a hundred times slower on x86. Returns the mode to restore. */
+/* Denormal numbers can be a hundred times slower, and filters decay into them. Returns the mode to
+ * restore. */
 static unsigned set_float_mode(unsigned keep, unsigned set)
 {
 #if defined(__x86_64__)
     const unsigned before = _mm_getcsr();
     _mm_setcsr((before & keep) | set);
+    return before;
+#elif defined(__aarch64__) && !defined(__clang__)
+    const unsigned before = __builtin_aarch64_get_fpcr();
+    __builtin_aarch64_set_fpcr((before & keep) | set);
     return before;
 #else
     return keep & set;
@@ -30,12 +38,16 @@ static void open_lane(TxMixer *mixer, TxLane *lane)
 
 static void apply(TxMixer *mixer, TxCommand *command)
 {
-    if (!command->lane)
-        tx_commands_append(&mixer->master.waiting, command);
-    else if (command->kind == TX_COMMAND_OPEN)
+    if (!command->lane) {
+        const int output = ((TxCurveCommand *)command)->output;
+        TxSmoother *smoother =
+            output == TX_MASTER ? &mixer->master : &mixer->stages[output].smoother;
+        tx_commands_append(&smoother->waiting, command);
+    } else if (command->kind == TX_COMMAND_OPEN) {
         open_lane(mixer, command->lane);
-    else
+    } else {
         tx_lane_apply(command->lane, command);
+    }
 }
 
 static void take_commands(TxMixer *mixer)
@@ -68,42 +80,21 @@ static void mix_lanes(TxMixer *mixer, TxSpan block)
     }
 }
 
-static void apply_master_gain(TxMixer *mixer, TxSpan block)
-{
-    TxSmoother *master = &mixer->master;
-    for (TxFrames frame = block.start, end = 0; frame < block.end; frame = end) {
-        if (frame >= tx_smoother_due(master)) {
-            const bool first = !master->started;
-            const float share = tx_smoother_share(master, frame);
-            tx_ramp_turn(&mixer->master_ramp, share, tx_smoother_advance(master, mixer, frame));
-            if (first)
-                mixer->master_ramp.from = mixer->master_ramp.to;
-        }
-        const TxFrames due = tx_smoother_due(master);
-        end = TX_MIN(block.end, due);
-        const TxLine gain = tx_ramp_line(mixer->master_ramp, 1, master, frame);
-        for (int c = 0; c < mixer->outputs && (gain.start != 1 || gain.slope != 0); c++)
-            mixer->kernels.scale_along(tx_bus_input(&mixer->bus[c]) + (frame - block.start), gain,
-                                       (int)(end - frame));
-    }
-}
-
 static void mix(TxMixer *mixer, float *const *outputs, size_t frames)
 {
     for (size_t done = 0; done < frames; done += TX_BLOCK) {
         const int count = (int)TX_MIN(frames - done, TX_BLOCK);
         const TxSpan block = {mixer->mixed, mixer->mixed + count};
         mix_lanes(mixer, block);
-        apply_master_gain(mixer, block);
-        tx_limiter_run(&mixer->limiter, &mixer->kernels, mixer->bus, mixer->outputs, outputs, done,
-                       count);
+        const float *ceilings = tx_outputs_run(mixer, block);
+        tx_limiter_run(&mixer->limiter, &mixer->kernels, mixer->bus, mixer->outputs, ceilings,
+                       outputs, done, count);
         mixer->mixed = block.end;
     }
 }
 
 void tx_mixer_process(TxMixer *mixer, float *const *outputs, size_t frames)
 {
-    enum { FLUSH_DENORMALS = 0x8040 };
     const unsigned float_mode = set_float_mode(~0U, FLUSH_DENORMALS);
     const TxFrames clock = tx_mixer_clock(mixer);
     atomic_store(&mixer->now, tx_mixer_horizon(mixer, frames));

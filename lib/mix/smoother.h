@@ -16,10 +16,16 @@ static inline TxFrames tx_smoother_due(const TxSmoother *smoother)
 
 /* How far along the present segment a frame is, from 0 to 1. */
 float tx_smoother_share(const TxSmoother *smoother, TxFrames frame);
-/* Begins the next segment, and returns the gain to reach by its end, fade gain included. */
-float tx_smoother_advance(TxSmoother *smoother, TxMixer *mixer, TxFrames frame);
+/* Begins the next segment. */
+void tx_smoother_advance(TxSmoother *smoother, TxMixer *mixer, TxFrames frame);
+/* A control as its curve has it, or 0 if it is off. */
+double tx_smoother_value(const TxSmoother *smoother, TxMixControl which, TxFrames frame);
 /* Gives back all its curves. */
 void tx_smoother_finish(TxSmoother *smoother, TxMixer *mixer);
+
+/* Runs one of its filters over a span within the present segment; see tx_filter_run(). */
+void tx_smoother_filter(const TxSmoother *smoother, TxCutoffKind kind, int sections, TxSpan span,
+                        TxFilterMemory *memory, const float *input, float *samples);
 
 /* Goes on towards `goal` from `share` of the way along. */
 static inline void tx_ramp_turn(TxRamp *ramp, float share, float goal)

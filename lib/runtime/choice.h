@@ -14,6 +14,9 @@ enum { TX_MAX_PLANNED = 64 };
  *     |  fade_in  |     |  fade_out  |
  *      ___________________
  *     /                   \____ the next grain starts where this one starts to fade out
+ *
+ * That is a chain. The grains of an engine that is TX_OVERLAPPING each have fades of their own, and
+ * `advance` says when to ask again. Without a buffer, its choice is a rest.
  */
 typedef struct {
     TxBuffer *buffer; /* a reference, which the caller takes over */
@@ -29,6 +32,10 @@ typedef struct {
     TxFrames position; /* where `offset` lies in the corpus, or -1 for computed sound */
     int64_t index;     /* the engine's own number for the clip or block */
     bool replayed;     /* stands in for sound that a worker has not finished in time */
+    /* For overlapping grains alone. */
+    TxFrames advance; /* output frames, at least 1; a change or a trigger cuts it short */
+    float spread;     /* from 0 to 1: how far the grain strays from the voice's pan... */
+    float place;      /* ...towards this place, from -1 to 1 */
 } TxChoice;
 
 typedef struct {
@@ -43,6 +50,8 @@ typedef struct {
     TxFrames seek;    /* the position in the corpus to go on from, or -1 */
     bool urgent;      /* live, and time is running out: anything is better than TX_PENDING */
     bool repeated;    /* it has just had TX_PENDING, and the same choice would be made again */
+    TxFrames elapsed; /* output frames since `previous` began */
+    float trigger;    /* the strength of a trigger that this grain is to answer, or 0 */
 } TxRequest;
 
 typedef enum {

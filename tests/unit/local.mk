@@ -48,6 +48,7 @@ check_PROGRAMS = \
     tests/unit/engines/test_paper_methods \
     tests/unit/engines/test_vector_paths \
     tests/unit/io/test_sound_writer \
+    tests/unit/mix/test_filters \
     tests/unit/mix/test_mixer \
     tests/unit/os/test_files \
     tests/unit/os/test_worker_pool \

@@ -14,10 +14,11 @@ static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxEr
     const TxStatus status = tx_voices_find(call, create, &voice, error);
     if (status != TX_OK)
         return status;
-    const TxEngineClass *engine = call->group->context;
-    *settings = call->group->params.items == tx_voice_params
-                    ? voice->settings.own
-                    : voice->settings.engines[tx_engine_number(engine)];
+    const TxParam *params = call->group->params.items;
+    if (params == tx_voice_params || params == tx_lane_params)
+        *settings = params == tx_voice_params ? voice->settings.own : voice->settings.lane;
+    else
+        *settings = voice->settings.engines[tx_engine_number(call->group->context)];
     return TX_OK;
 }
 
@@ -102,15 +103,16 @@ static void warn_if_unsteered(const TxCall *call)
 
 static void changed(const TxCall *call)
 {
-    static const unsigned changes[TX_VOICE_PARAMS] = {
-        [TX_VOICE_CORPUS] = TX_CHANGED_SOURCE,  [TX_VOICE_ENGINE] = TX_CHANGED_SOURCE,
-        [TX_VOICE_PLAY] = TX_CHANGED_SOURCE,    [TX_VOICE_GAIN] = TX_CHANGED_GAIN,
-        [TX_VOICE_PAN] = TX_CHANGED_PAN,        [TX_VOICE_PITCH] = TX_CHANGED_PITCH,
-        [TX_VOICE_OUTPUTS] = TX_CHANGED_SOURCE,
-    };
-    tx_voices_changed(call, changes[call->index]);
+    tx_voices_changed(call, call->index == TX_VOICE_PITCH  ? TX_CHANGED_PITCH
+                            : call->index == TX_VOICE_FADE ? 0
+                                                           : TX_CHANGED_SOURCE);
     if (call->index == TX_VOICE_ENGINE)
         warn_if_unsteered(call);
+}
+
+static void lane_changed(const TxCall *call)
+{
+    tx_voices_changed(call, TX_CHANGED_LANE << call->index);
 }
 
 static void engine_changed(const TxCall *call)
@@ -166,6 +168,29 @@ static TxStatus run(const TxCall *call, TxError *error)
     return status;
 }
 
+/* The one command that an engine can have. A button that is let go sends 0, which does nothing. */
+static TxStatus run_trigger(const TxCall *call, TxError *error)
+{
+    TxVoice *voice = NULL;
+    const TxStatus status = tx_voices_find(call, false, &voice, error);
+    const TxTrigger trigger = {call->group->context, call->now,
+                               call->count ? (float)call->values[0].number : 1};
+    if (status != TX_OK || trigger.strength == 0)
+        return status;
+    const TxSource source = tx_voice_source(voice, false);
+    bool heeded = !source.corpus;
+    for (size_t i = 0; i < source.part_count; i++)
+        heeded |= strcmp(source.parts[i].engine, trigger.engine->name) == 0;
+    if (!heeded)
+        return tx_fail(error, TX_INVALID,
+                       "this voice plays the %s engine; set /voice/%s/engine to %s",
+                       source.engine->name, voice->name, trigger.engine->name);
+    if (voice->triggers.count >= TX_MAX_PLANNED || !TX_PUSH(voice->triggers, trigger))
+        return tx_fail(error, TX_LIMIT, "%d triggers are waiting already", TX_MAX_PLANNED);
+    tx_voices_changed(call, 0);
+    return TX_OK;
+}
+
 TxStatus tx_voices_add_addresses(TxServer *server, TxError *error)
 {
     TxGroup group = {"/voice/V",
@@ -179,6 +204,13 @@ TxStatus tx_voices_add_addresses(TxServer *server, TxError *error)
                      .report = tx_voice_report,
                      .destroy = tx_voices_free};
     TxStatus status = group.context ? tx_table_add(server, &group, error) : tx_no_memory(error);
+    group = (TxGroup){"/voice/V",
+                      {tx_lane_params, TX_LANE_PARAMS},
+                      .name_at = tx_voices_name_at,
+                      .find = find,
+                      .changed = lane_changed};
+    if (status == TX_OK)
+        status = tx_table_add(server, &group, error);
     for (size_t n = 0; status == TX_OK && n < TX_ENGINE_COUNT; n++) {
         const TxEngineClass *engine = tx_engine_at(n);
         char address[TX_ADDRESS_SIZE];
@@ -190,6 +222,7 @@ TxStatus tx_voices_add_addresses(TxServer *server, TxError *error)
                           .find = find,
                           .check = check_engine_setting,
                           .changed = engine_changed,
+                          .run = run_trigger,
                           .report = tx_voice_engine_report};
         status = tx_table_add(server, &group, error);
     }

@@ -27,7 +27,7 @@ TxPlanned *tx_plan_last(const TxPlan *plan)
 
 TxFrames tx_plan_end(const TxPlan *plan)
 {
-    return plan->grains.count ? tx_plan_last(plan)->fade_out.start : plan->start;
+    return plan->grains.count ? tx_plan_last(plan)->next : plan->start;
 }
 
 static TxFrames time_to_travel(const TxPlan *plan, TxFrames start, double distance, double speed)
@@ -44,6 +44,7 @@ static double travelled_by(const TxPlan *plan, const TxPlanned *grain, TxFrames 
 /* Until a successor is chosen, a grain has a fade out of its own, so that it can never click. */
 static void set_exit(const TxPlan *plan, TxPlanned *grain, TxFrames frame)
 {
+    grain->next = frame;
     grain->fade_out = (TxFade){
         frame, time_to_travel(plan, frame, (double)grain->choice.fade_out, grain->speed), 0};
 }
@@ -83,54 +84,98 @@ static TxFade join(TxPlan *plan, TxPlanned *before, TxPlanned *grain)
     return fade;
 }
 
-TxStatus tx_plan_add(TxPlan *plan, const TxRequest *request, const TxChoice *choice, TxError *error)
+static TxGrain grain_of(const TxPlanned *grain, TxFade fade_in)
+{
+    const TxChoice *choice = &grain->choice;
+    return (TxGrain){.serial = grain->serial,
+                     .buffer = choice->buffer,
+                     .offset = (double)choice->offset + grain->travelled,
+                     .speed = grain->speed,
+                     .gain = choice->gain,
+                     .fade_in = fade_in,
+                     .fade_out = grain->fade_out,
+                     .filter = choice->filter,
+                     .contour = choice->contour};
+}
+
+static void post_chained(TxPlan *plan, TxPlanned *grain)
+{
+    const TxFade fade_in = join(plan, plan->grains.count > 1 ? grain - 1 : NULL, grain);
+    find_exit(plan, grain);
+    const TxGrain posted = grain_of(grain, fade_in);
+    tx_lane_play(plan->lane, &posted);
+}
+
+static void post_overlapping(TxPlan *plan, TxPlanned *grain, double pan)
+{
+    const TxChoice *choice = &grain->choice;
+    grain->next = grain->start + TX_MAX(choice->advance, 1);
+    grain->fade_out.start = grain->start;
+    if (!choice->buffer)
+        return;
+    grain->speed = fmin(grain->speed * tx_pitch_speed(plan->pitch, grain->start), TX_MAX_SPEED);
+    grain->fade_out.start += (TxFrames)((double)choice->length / grain->speed);
+    grain->fade_out.length = (TxFrames)((double)choice->fade_out / grain->speed);
+    TxGrain posted = grain_of(
+        grain, (TxFade){grain->start, (TxFrames)((double)choice->fade_in / grain->speed), 0});
+    posted.placed = choice->spread > 0 && choice->buffer->channels <= 2;
+    posted.pan = (float)(pan + choice->spread * (choice->place - pan));
+    tx_lane_play(plan->lane, &posted);
+}
+
+TxStatus tx_plan_add(TxPlan *plan, const TxRequest *request, const TxChoice *choice, double pan,
+                     TxError *error)
 {
     const TxPlanned planned = {
         .choice = *choice,
         .serial = plan->posted++,
-        .speed = choice->speed * choice->buffer->rate_hz / plan->rate_hz,
+        .speed = choice->buffer ? choice->speed * choice->buffer->rate_hz / plan->rate_hz : 1,
         .start = request->frame,
         .anchor = request->frame,
         .seek = request->seek,
+        .trigger = request->trigger,
     };
     if (!TX_PUSH(plan->grains, planned)) {
         tx_buffer_unref(choice->buffer);
         return tx_no_memory(error);
     }
     plan->standing++;
-    TxPlanned *grain = &plan->grains.items[plan->grains.count - 1];
-    const TxFade fade_in = join(plan, plan->grains.count > 1 ? grain - 1 : NULL, grain);
-    find_exit(plan, grain);
-    tx_lane_play(plan->lane, &(TxGrain){.serial = grain->serial,
-                                        .buffer = choice->buffer,
-                                        .offset = (double)choice->offset + grain->travelled,
-                                        .speed = grain->speed,
-                                        .gain = choice->gain,
-                                        .fade_in = fade_in,
-                                        .fade_out = grain->fade_out,
-                                        .filter = choice->filter,
-                                        .contour = choice->contour});
+    if (plan->overlapping)
+        post_overlapping(plan, &plan->grains.items[plan->grains.count - 1], pan);
+    else
+        post_chained(plan, &plan->grains.items[plan->grains.count - 1]);
     return TX_OK;
 }
 
-void tx_plan_withdraw_last(TxPlan *plan)
+void tx_plan_withdraw(TxPlan *plan, TxFrames at)
 {
-    const TxPlanned *grain = &plan->grains.items[--plan->grains.count];
-    plan->standing--;
-    tx_lane_cut(plan->lane, grain->serial, (TxFade){.start = grain->start});
-    tx_buffer_unref(grain->choice.buffer);
-
-    TxPlanned *before = tx_plan_last(plan);
-    if (before) {
-        set_exit(plan, before, before->fade_out.start);
-        tx_lane_release(plan->lane, before->serial, before->fade_out);
+    const TxPlanned *withdrawn = NULL;
+    TxPlanned *last = NULL;
+    for (; (last = tx_plan_last(plan)) && last->start >= at;
+         plan->grains.count--, plan->standing--) {
+        tx_buffer_unref(last->choice.buffer);
+        withdrawn = last;
+    }
+    if (withdrawn)
+        tx_lane_withdraw(plan->lane, withdrawn->serial);
+    if (last && plan->overlapping) {
+        last->next = TX_MIN(last->next, at);
+    } else if (last && withdrawn) {
+        set_exit(plan, last, last->fade_out.start);
+        tx_lane_release(plan->lane, last->serial, last->fade_out);
     }
 }
 
-void tx_plan_forget_first(TxPlan *plan)
+void tx_plan_forget(TxPlan *plan, TxFrames until)
 {
-    tx_buffer_unref(plan->grains.items[0].choice.buffer);
-    TX_REMOVE(plan->grains, 0, 1);
+    const TxPlanned *grains = plan->grains.items;
+    size_t count = 0;
+    for (; count + 1 < plan->grains.count && grains[count + 1].announced &&
+           grains[count].fade_out.start + grains[count].fade_out.length <= until;
+         count++)
+        tx_buffer_unref(grains[count].choice.buffer);
+    if (count > 0)
+        TX_REMOVE(plan->grains, 0, count);
 }
 
 static void move_exit(TxPlan *plan, TxPlanned *grain, TxFrames frame)
@@ -141,12 +186,20 @@ static void move_exit(TxPlan *plan, TxPlanned *grain, TxFrames frame)
     tx_lane_release(plan->lane, grain->serial, grain->fade_out);
 }
 
+void tx_plan_cut(const TxPlan *plan, const TxPlanned *grain, TxFrames at)
+{
+    tx_lane_cut(plan->lane, grain->serial,
+                (TxFade){at, tx_frames(INTERRUPTION_S, plan->rate_hz), 0});
+}
+
 void tx_plan_interrupt(TxPlan *plan, TxFrames at)
 {
-    TxPlanned *last = tx_plan_last(plan);
-    if (!last || at > last->fade_out.start)
-        return;
     const TxFrames frames = tx_frames(INTERRUPTION_S, plan->rate_hz);
+    TxPlanned *last = tx_plan_last(plan);
+    if (last && plan->overlapping)
+        tx_lane_cut(plan->lane, TX_ALL_GRAINS, (TxFade){at, frames, 0});
+    if (!last || plan->overlapping || at > last->fade_out.start)
+        return;
     const TxFrames wanted = llround(last->speed * tx_pitch_speed(plan->pitch, at) * (double)frames);
     const TxFrames room =
         last->choice.length + last->choice.fade_out - llround(travelled_by(plan, last, at));
@@ -155,13 +208,13 @@ void tx_plan_interrupt(TxPlan *plan, TxFrames at)
     move_exit(plan, last, at);
     for (const TxPlanned *grain = plan->grains.items; grain < last; grain++)
         if (grain->fade_out.start + grain->fade_out.length > at)
-            tx_lane_cut(plan->lane, grain->serial, (TxFade){at, frames, 0});
+            tx_plan_cut(plan, grain, at);
 }
 
 void tx_plan_prolong(TxPlan *plan, TxFrames until)
 {
     TxPlanned *last = tx_plan_last(plan);
-    if (!last || until <= last->fade_out.start)
+    if (!last || plan->overlapping || until <= last->fade_out.start)
         return;
     const TxChoice *choice = &last->choice;
     const TxFrames room = choice->buffer->frames - choice->offset - choice->fade_out;
@@ -191,14 +244,15 @@ TxStatus tx_plan_set_pitch(TxPlan *plan, TxFrames at, TxCurve semitones, TxError
     if (!smooth.points)
         return tx_no_memory(error);
     TxPlanned *last = tx_plan_last(plan);
-    const bool sounding = last && at <= last->fade_out.start;
+    const bool sounding = last && !plan->overlapping && at <= last->fade_out.start;
     if (sounding) {
         last->travelled = travelled_by(plan, last, at);
         last->anchor = at;
     }
     free(plan->pitch.points);
     plan->pitch = smooth;
-    tx_lane_set(plan->lane, TX_LANE_PITCH, at, smooth);
+    if (!plan->overlapping)
+        tx_lane_set(plan->lane, TX_MIX_PITCH, at, smooth);
     if (sounding) {
         find_exit(plan, last);
         tx_lane_release(plan->lane, last->serial, last->fade_out);

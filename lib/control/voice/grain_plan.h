@@ -12,19 +12,23 @@ typedef struct {
     uint64_t serial; /* for the mixer */
     double speed;    /* before pitch */
     TxFrames start;
-    TxFade fade_out;  /* starts where the next grain does */
-    TxFrames anchor;  /* its start, or the latest change of pitch since */
+    TxFade fade_out;
+    TxFrames next;   /* when the next grain is due; in a chain, where this one starts to fade out */
+    TxFrames anchor; /* its start, or the latest change of pitch since */
     double travelled; /* frames of the buffer from the choice's offset, at the anchor */
     TxFrames seek;    /* the request's */
+    float trigger;    /* likewise */
     bool interrupted;
-    uint64_t event_id; /* 0 until listeners have been told of it */
+    bool announced;
+    uint64_t event_id; /* by which listeners know it; 0 until it has begun, and for a rest */
 } TxPlanned;
 
-/* Starts zeroed but for the first three fields. */
+/* Starts zeroed but for the first four fields. */
 typedef struct {
     int rate_hz;
     TxLane *lane;
     TxFrames start;
+    bool overlapping;           /* each grain keeps the pitch at which it starts */
     TxCurve pitch;              /* the lane's, in a copy of the plan's own */
     TX_ARRAY(TxPlanned) grains; /* in order of time */
     uint64_t standing;          /* choices made and not withdrawn, the forgotten ones included */
@@ -38,15 +42,19 @@ TxPlanned *tx_plan_last(const TxPlan *plan);
 /* The frame at which the next grain is due. */
 TxFrames tx_plan_end(const TxPlan *plan);
 
-/* Takes over the choice and its buffer, and has it start at the request's frame. */
-TxStatus tx_plan_add(TxPlan *plan, const TxRequest *request, const TxChoice *choice,
+/* Takes over the choice and its buffer, and has it start at the request's frame. `pan` is the
+ * voice's just then. */
+TxStatus tx_plan_add(TxPlan *plan, const TxRequest *request, const TxChoice *choice, double pan,
                      TxError *error);
-void tx_plan_withdraw_last(TxPlan *plan);
-/* Forgets the oldest grain, which is not the latest. */
-void tx_plan_forget_first(TxPlan *plan);
+/* Takes back the grains that start at `at` or later. Overlapping grains then go on from `at`. */
+void tx_plan_withdraw(TxPlan *plan, TxFrames at);
+/* Forgets the oldest grains, as far as they have been told of and are over by that frame. */
+void tx_plan_forget(TxPlan *plan, TxFrames until);
 
 /* Ends all that sounds with a short fade, if the next grain was not due by that frame. */
 void tx_plan_interrupt(TxPlan *plan, TxFrames at);
+/* The same for one overlapping grain. */
+void tx_plan_cut(const TxPlan *plan, const TxPlanned *grain, TxFrames at);
 /* Lets the latest grain run on until that frame, as far as its buffer goes. */
 void tx_plan_prolong(TxPlan *plan, TxFrames until);
 /* Follows a new pitch curve from `at`. Withdraw the grains that have not begun by then first. */

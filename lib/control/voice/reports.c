@@ -61,9 +61,8 @@ size_t tx_voice_report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
 /* The one that is preparing has more to tell than the one that plays. */
 static TxStream *stream_of(const TxVoice *voice, const TxEngineClass *engine)
 {
-    if (voice->next && voice->next->source.engine == engine)
-        return voice->next;
-    return voice->current && voice->current->source.engine == engine ? voice->current : NULL;
+    TxStream *stream = tx_set_stream_of(voice->next, engine);
+    return stream ? stream : tx_set_stream_of(voice->current, engine);
 }
 
 size_t tx_voice_engine_report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
@@ -82,9 +81,9 @@ size_t tx_voice_engine_report(const TxCall *call, TxValue values[TX_MAX_REPORT_V
 
 static void announce_engine(const TxVoice *voice, TxStream *stream)
 {
-    const TxEngineClass *engine = stream ? stream->source.engine : NULL;
+    const TxEngineClass *engine = stream->class;
     size_t count = 0;
-    for (size_t i = 0; engine && i < engine->params.count && count < TX_MAX_ENGINE_REPORTS; i++) {
+    for (size_t i = 0; i < engine->params.count && count < TX_MAX_ENGINE_REPORTS; i++) {
         const TxParam *param = &engine->params.items[i];
         if (param->kind != TX_REPORT)
             continue;
@@ -98,9 +97,8 @@ static void announce_engine(const TxVoice *voice, TxStream *stream)
 
 void tx_voice_announce(TxVoice *voice, TxFrames elapsed)
 {
-    const TxStream *stream = NULL;
-    for (size_t n = 0; (stream = tx_voice_stream(voice, n)); n++)
-        voice->energy += tx_lane_take_energy(stream->plan.lane);
+    for (size_t n = 0; tx_voice_set(voice, n); n++)
+        voice->energy += tx_set_take_energy(tx_voice_set(voice, n));
     const double level_db = tx_power_to_db(voice->energy / (double)elapsed);
     voice->energy = 0;
     if (level_db != voice->level_db) {
@@ -114,6 +112,7 @@ void tx_voice_announce(TxVoice *voice, TxFrames elapsed)
         tx_server_publish(voice->server, "/voice/%s/status", voice->name);
         tx_server_publish(voice->server, "/voice/%s/playing", voice->name);
     }
-    announce_engine(voice, voice->current);
-    announce_engine(voice, voice->next);
+    for (size_t n = 0; n < TX_ENGINE_COUNT; n++)
+        if (stream_of(voice, tx_engine_at(n)))
+            announce_engine(voice, stream_of(voice, tx_engine_at(n)));
 }

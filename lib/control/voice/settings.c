@@ -11,9 +11,6 @@ const TxParam tx_voice_params[TX_VOICE_PARAMS] = {
     [TX_VOICE_PLAY] = {"play", TX_SWITCH, .maximum = 1,
                        .help =
                            "Plays or stops; a voice whose corpus is not ready starts when it is"},
-    [TX_VOICE_GAIN] = {"gain", TX_CONTINUOUS, 0, TX_SILENT_DB, 24, 0, "dB",
-                       .help = "Its gain; the lowest is silence"},
-    [TX_VOICE_PAN] = {"pan", TX_CONTINUOUS, 0, -1, 1, 0, .help = "Its place across its outputs"},
     [TX_VOICE_PITCH] = {"pitch", TX_CONTINUOUS, 0, -24, 24, 0, "semitones",
                         .help = "Plays faster and higher, or slower and lower, as a tape does"},
     [TX_VOICE_FADE] = {"fade", TX_NUMBER, 0, 0, 600, 0.2, "s",
@@ -48,8 +45,9 @@ const TxParam tx_voice_params[TX_VOICE_PARAMS] = {
 bool tx_voice_settings_open(TxVoiceSettings *settings)
 {
     *settings = (TxVoiceSettings){tx_settings_new((TxParams){tx_voice_params, TX_VOICE_PARAMS}),
+                                  tx_settings_new((TxParams){tx_lane_params, TX_LANE_PARAMS}),
                                   .steering = tx_steering_settings_new()};
-    bool complete = settings->own && settings->steering;
+    bool complete = settings->own && settings->lane && settings->steering;
     for (size_t n = 0; complete && n < TX_ENGINE_COUNT; n++)
         complete = (settings->engines[n] = tx_settings_new(tx_engine_at(n)->params));
     return complete;
@@ -60,6 +58,7 @@ void tx_voice_settings_close(TxVoiceSettings *settings)
     for (size_t n = 0; n < TX_ENGINE_COUNT; n++)
         tx_settings_free(settings->engines[n], tx_engine_at(n)->params.count);
     tx_settings_free(settings->own, TX_VOICE_PARAMS);
+    tx_settings_free(settings->lane, TX_LANE_PARAMS);
     if (settings->steering)
         tx_steering_settings_free(settings->steering);
 }
@@ -85,6 +84,28 @@ static TxRoute route_of(const TxSetting *outputs, int available, const TxCorpus 
     return route;
 }
 
+bool tx_source_equal(const TxSource *a, const TxSource *b)
+{
+    for (size_t i = 0; i < a->part_count && a->part_count == b->part_count; i++)
+        if (strcmp(a->parts[i].engine, b->parts[i].engine) != 0)
+            return false;
+    return a->engine == b->engine && a->named == b->named && a->corpus == b->corpus &&
+           a->auto_settings.length_s == b->auto_settings.length_s &&
+           a->auto_settings.fade_s == b->auto_settings.fade_s && a->seed_epoch == b->seed_epoch &&
+           a->route.count == b->route.count &&
+           memcmp(a->route.outputs, b->route.outputs, (size_t)a->route.count) == 0;
+}
+
+void tx_source_set_engine(TxSource *source, const TxEngineClass *engine,
+                          const TxVoiceSettings *settings)
+{
+    source->engine = engine;
+    source->parts[0] = (TxPart){.engine = engine->name};
+    source->part_count =
+        engine->parts ? engine->parts(settings->engines[tx_engine_number(engine)], source->parts)
+                      : 1;
+}
+
 TxSource tx_settings_source(const TxVoiceSettings *settings, const TxRuntime *runtime,
                             TxNamedCorpus *named, bool automatic)
 {
@@ -103,6 +124,7 @@ TxSource tx_settings_source(const TxVoiceSettings *settings, const TxRuntime *ru
         source.engine = tx_engine_named(choice.engine);
         source.auto_settings = choice.auto_settings;
     }
+    tx_source_set_engine(&source, source.engine, settings);
     return source;
 }
 

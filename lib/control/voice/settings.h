@@ -2,15 +2,16 @@
 #ifndef TX_CONTROL_VOICE_SETTINGS_H
 #define TX_CONTROL_VOICE_SETTINGS_H
 
+#include "control/corpus/corpora.h"
 #include "control/engine/engine_list.h"
-#include "control/voice/stream.h"
+#include "mix/controls.h"
+#include "mix/pan.h"
+#include "steering/settings.h"
 
 typedef enum {
     TX_VOICE_CORPUS,
     TX_VOICE_ENGINE,
     TX_VOICE_PLAY,
-    TX_VOICE_GAIN,
-    TX_VOICE_PAN,
     TX_VOICE_PITCH,
     TX_VOICE_FADE,
     TX_VOICE_OUTPUTS,
@@ -29,7 +30,8 @@ typedef enum {
 extern const TxParam tx_voice_params[TX_VOICE_PARAMS];
 
 typedef struct {
-    TxSetting *own; /* for tx_voice_params */
+    TxSetting *own;  /* for tx_voice_params */
+    TxSetting *lane; /* for tx_lane_params */
     TxSetting *engines[TX_ENGINE_COUNT];
     TxSteeringSettings *steering;
 } TxVoiceSettings;
@@ -37,6 +39,23 @@ typedef struct {
 /* Returns false when out of memory. Close them in any case. */
 bool tx_voice_settings_open(TxVoiceSettings *settings);
 void tx_voice_settings_close(TxVoiceSettings *settings);
+
+/* What a voice plays. When any of it changes, the voice crossfades to new streams. */
+typedef struct {
+    const TxEngineClass *engine;
+    TxNamedCorpus *named;
+    TxCorpus *corpus;
+    TxAutoSettings auto_settings;
+    TxRoute route;
+    uint64_t seed_epoch;
+    size_t part_count; /* 1, for an engine that is not made of others */
+    TxPart parts[TX_MAX_PARTS];
+} TxSource;
+
+bool tx_source_equal(const TxSource *a, const TxSource *b);
+/* Has it played by this engine, and so by that engine's parts. */
+void tx_source_set_engine(TxSource *source, const TxEngineClass *engine,
+                          const TxVoiceSettings *settings);
 
 /* The engine that is set, or NULL for `auto`. */
 const TxEngineClass *tx_settings_engine(const TxVoiceSettings *settings);

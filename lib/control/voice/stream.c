@@ -6,30 +6,29 @@
 
 #include <stdlib.h>
 
-bool tx_source_equal(const TxSource *a, const TxSource *b)
+/* Of overlapping grains, so many of the latest are asked one by one whether they may go on. */
+enum { MAX_RESTEERED = 64 };
+
+static const TxRuntime *runtime_of(const TxStream *stream)
 {
-    return a->engine == b->engine && a->named == b->named && a->corpus == b->corpus &&
-           a->auto_settings.length_s == b->auto_settings.length_s &&
-           a->auto_settings.fade_s == b->auto_settings.fade_s && a->seed_epoch == b->seed_epoch &&
-           a->route.count == b->route.count &&
-           memcmp(a->route.outputs, b->route.outputs, (size_t)a->route.count) == 0;
+    return tx_server_runtime(stream->setup.server);
 }
 
-TxStream *tx_stream_new(TxServer *server, const TxSource *source, const TxStreamSetup *setup)
+TxStream *tx_stream_new(const TxStreamSetup *setup)
 {
     TxStream *stream = malloc(sizeof *stream);
     if (!stream)
         return NULL;
-    *stream = (TxStream){server, *source, *setup, .end = TX_NEVER, .seek = -1, .pending = -1};
-    tx_corpus_ref(source->corpus);
-    source->named->references++;
-    if (source->engine->flags & TX_STEERABLE)
-        stream->steering = tx_steering_new(tx_server_runtime(server), setup->steering,
+    const TxEngineClass *class = tx_engine_named(setup->part->engine);
+    const TxSource *source = setup->source;
+    *stream = (TxStream){*setup, class, .end = TX_NEVER, .seek = -1, .pending = -1};
+    if (class->flags & TX_STEERABLE)
+        stream->steering = tx_steering_new(runtime_of(stream), setup->settings->steering,
                                            source->corpus, source->named->regions);
-    if (stream->steering || !(source->engine->flags & TX_STEERABLE))
-        stream->engine = source->engine->create(
-            &(TxEngineSetup){tx_server_runtime(server), source->corpus, setup->engine_settings,
-                             stream->steering, setup->seed, source->auto_settings});
+    if (stream->steering || !(class->flags & TX_STEERABLE))
+        stream->engine = class->create(&(TxEngineSetup){
+            runtime_of(stream), source->corpus, setup->settings->engines[tx_engine_number(class)],
+            stream->steering, setup->seed, source->auto_settings});
     if (stream->engine)
         return stream;
     tx_stream_free(stream);
@@ -38,18 +37,18 @@ TxStream *tx_stream_new(TxServer *server, const TxSource *source, const TxStream
 
 static void announce_grain(const TxStream *stream, const TxPlanned *grain, bool ended)
 {
-    const TxCorpus *corpus = stream->source.corpus;
+    const TxCorpus *corpus = stream->setup.source->corpus;
     const TxChoice *choice = &grain->choice;
     const TxCorpusFile *file =
         choice->position >= 0 ? tx_corpus_file_at(corpus, choice->position) : NULL;
     const TxFrames end = TX_CLAMP(stream->end, grain->start, grain->fade_out.start);
     tx_announce_grain(
-        stream->server,
+        stream->setup.server,
         &(TxGrainEvent){
             .id = grain->event_id,
             .ended = ended,
-            .voice = stream->setup.name,
-            .file = file ? file->path : stream->source.engine->name,
+            .voice = stream->setup.voice,
+            .file = file ? file->path : stream->class->name,
             .frame = grain->start,
             .position_s = tx_seconds(file ? choice->position - file->span.start : choice->offset,
                                      choice->buffer->rate_hz),
@@ -61,48 +60,36 @@ void tx_stream_free(TxStream *stream)
 {
     if (!stream)
         return;
-    TxServer *server = stream->server;
-    for (size_t i = stream->plan.grains.count; i-- > 0;) {
-        if (stream->plan.grains.items[i].event_id) {
+    for (size_t i = stream->plan.grains.count; !stream->plan.overlapping && i-- > 0;) {
+        if (stream->plan.grains.items[i].announced) {
             announce_grain(stream, &stream->plan.grains.items[i], true);
             break;
         }
     }
     if (stream->plan.lane)
         tx_lane_close(stream->plan.lane,
-                      stream->end < TX_NEVER ? stream->end : tx_time_now(server));
+                      stream->end < TX_NEVER ? stream->end : tx_time_now(stream->setup.server));
     tx_plan_clear(&stream->plan);
+    tx_buffer_unref(stream->first_choice.buffer);
     if (stream->engine)
-        stream->source.engine->destroy(stream->engine);
+        stream->class->destroy(stream->engine);
     if (stream->steering)
         tx_steering_free(stream->steering);
-    /* While fading out it may have cached more work about a corpus that has gone. */
-    if (stream->source.named->corpus != stream->source.corpus)
-        tx_task_cache_forget(tx_server_runtime(server)->task_cache, stream->source.corpus);
-    tx_corpus_unref(stream->source.corpus);
-    tx_named_corpus_unref(stream->source.named);
+    free(stream->triggers.items);
     free(stream);
 }
 
-static void heed(TxStream *stream, TxEngineState state, TxFrames at)
-{
-    if (state == TX_ENGINE_REVISED)
-        tx_stream_revise(stream, at);
-    else if (state == TX_ENGINE_CUT_IN)
-        tx_stream_jump(stream, at, -1);
-}
-
-TxStatus tx_stream_poll(TxStream *stream, TxFrames at, bool playing, TxError *error)
+TxStatus tx_stream_poll(TxStream *stream, TxFrames at, bool playing, TxEngineState *revision,
+                        TxError *error)
 {
     const TxEngineState steering =
         stream->steering ? tx_steering_poll(stream->steering, at, error) : TX_ENGINE_READY;
     if (steering == TX_ENGINE_FAILED)
         return TX_INVALID;
-    const TxEngineState engine = stream->source.engine->poll(stream->engine, at, playing, error);
+    const TxEngineState engine = stream->class->poll(stream->engine, at, playing, error);
     if (engine == TX_ENGINE_FAILED)
         return TX_INVALID;
-    heed(stream, steering, at);
-    heed(stream, engine, at);
+    *revision = TX_MAX(steering, engine);
     if (engine == TX_ENGINE_PREPARING || (steering == TX_ENGINE_PREPARING && !stream->plan.lane))
         stream->state = TX_ENGINE_PREPARING;
     else if (engine == TX_ENGINE_CATCHING_UP || steering == TX_ENGINE_CATCHING_UP ||
@@ -113,174 +100,189 @@ TxStatus tx_stream_poll(TxStream *stream, TxFrames at, bool playing, TxError *er
     return TX_OK;
 }
 
-/* Frames of the source an output frame. A model has no rate: its sound is made at the server's. */
-static double pace_of(const TxStream *stream, TxCurve pitch, TxFrames frame)
+static TxCurve pitch_of(const TxStream *stream, TxPoint *level)
 {
-    const TxCorpus *corpus = stream->source.corpus;
-    const double ratio =
-        corpus->model ? 1 : (double)corpus->rate_hz / tx_server_runtime(stream->server)->rate_hz;
-    return ratio * tx_pitch_speed(pitch, frame);
+    return stream->plan.lane
+               ? stream->plan.pitch
+               : tx_setting_curve(&stream->setup.settings->own[TX_VOICE_PITCH], level);
 }
 
-static TxStatus choose(TxStream *stream, TxCurve pitch, TxRequest *request, TxChoice *choice,
-                       TxError *error)
+/* Frames of the source an output frame. A model has no rate: its sound is made at the server's. */
+static double pace_of(const TxStream *stream, TxFrames frame)
+{
+    const TxCorpus *corpus = stream->setup.source->corpus;
+    const double ratio = corpus->model ? 1 : (double)corpus->rate_hz / runtime_of(stream)->rate_hz;
+    TxPoint level;
+    return ratio * tx_pitch_speed(pitch_of(stream, &level), frame);
+}
+
+static TxStatus choose(TxStream *stream, TxRequest *request, TxChoice *choice, TxError *error)
 {
     const TxPlanned *last = tx_plan_last(&stream->plan);
-    request->pace = pace_of(stream, pitch, request->frame);
+    request->pace = pace_of(stream, request->frame);
     request->serial = stream->plan.standing;
     request->random = (TxRandom){tx_seed_branch(stream->setup.seed, request->serial)};
     request->previous = last ? &last->choice : NULL;
     request->interrupted = last && last->interrupted;
     request->fade_in = last ? last->choice.fade_out : 0;
+    request->elapsed = last ? request->frame - last->start : 0;
     request->seek = stream->seek;
+    request->trigger = stream->triggers.count ? stream->triggers.items[0] : 0;
     *choice = (TxChoice){.gain = 1, .speed = 1};
-    const TxStatus status = stream->source.engine->choose(stream->engine, request, choice, error);
-    if (status == TX_OK)
-        stream->seek = -1;
+    return stream->class->choose(stream->engine, request, choice, error);
+}
+
+static TxStatus add(TxStream *stream, const TxRequest *request, TxChoice *choice, TxError *error)
+{
+    stream->seek = -1;
+    if (stream->triggers.count > 0)
+        TX_REMOVE(stream->triggers, 0, 1);
+    if (stream->triggers.count > 0)
+        choice->advance = 1;
+    const double pan = tx_setting_at(&stream->setup.settings->lane[TX_MIX_PAN], request->frame);
+    return tx_plan_add(&stream->plan, request, choice, pan, error);
+}
+
+TxStatus tx_stream_cue(TxStream *stream, TxFrames at, TxError *error)
+{
+    stream->first_request = (TxRequest){.frame = at};
+    const TxStatus status = choose(stream, &stream->first_request, &stream->first_choice, error);
+    if (status != TX_OK)
+        stream->first_choice.buffer = NULL;
     return status;
 }
 
-static void set_fade_gain(TxStream *stream, TxPoint from, TxPoint to)
+void tx_stream_uncue(TxStream *stream)
 {
-    stream->fade_gain[0] = from;
-    stream->fade_gain[1] = to;
-    tx_lane_set(stream->plan.lane, TX_LANE_FADE, from.frame, (TxCurve){stream->fade_gain, 2});
+    tx_buffer_unref(stream->first_choice.buffer);
+    stream->first_choice.buffer = NULL;
+    if (stream->class->retract)
+        stream->class->retract(stream->engine);
 }
 
-TxStatus tx_stream_start(TxStream *stream, TxFrames at, TxFrames fade, TxCurve pitch,
-                         TxError *error)
+TxStatus tx_stream_start(TxStream *stream, TxError *error)
 {
-    TxServer *server = stream->server;
-    TxRequest request = {.frame = at};
-    TxChoice choice;
-    TxStatus status = choose(stream, pitch, &request, &choice, error);
+    const TxFrames at = stream->first_request.frame;
+    TxPoint level;
+    const TxCurve pitch = pitch_of(stream, &level);
+    TxLane *lane = tx_lane_open(tx_server_mixer(stream->setup.server), &stream->setup.route,
+                                stream->setup.seed, at);
+    stream->plan = (TxPlan){runtime_of(stream)->rate_hz, lane, at,
+                            .overlapping = stream->class->flags & TX_OVERLAPPING};
+    const TxStatus status =
+        lane ? tx_plan_set_pitch(&stream->plan, at, pitch, error) : tx_no_memory(error);
     if (status != TX_OK)
         return status;
-    stream->plan = (TxPlan){
-        tx_server_runtime(server)->rate_hz,
-        tx_lane_open(tx_server_mixer(server), &stream->source.route, stream->setup.seed, at),
-        .start = at};
-    status = stream->plan.lane ? tx_plan_set_pitch(&stream->plan, at, pitch, error)
-                               : tx_no_memory(error);
-    if (status != TX_OK) {
-        tx_buffer_unref(choice.buffer);
-        return status;
-    }
-    set_fade_gain(stream, (TxPoint){at, 0}, (TxPoint){at + fade, 1});
-    return tx_plan_add(&stream->plan, &request, &choice, error);
+    TxChoice choice = stream->first_choice;
+    stream->first_choice.buffer = NULL;
+    return add(stream, &stream->first_request, &choice, error);
 }
 
-void tx_stream_stop(TxStream *stream, TxFrames at, TxFrames fade)
+bool tx_stream_is_due(const TxStream *stream, const TxHorizon *horizon)
 {
-    const double fade_gain = tx_curve_at((TxCurve){stream->fade_gain, 2}, at);
-    /* One that is still fading in goes down at the same pace, from where it is. */
-    const TxFrames end = at + (TxFrames)ceil(fade_gain * (double)fade);
-    if (end >= stream->end)
-        return;
-    stream->end = end;
-    set_fade_gain(stream, (TxPoint){at, fade_gain}, (TxPoint){end, 0});
+    const TxPlan *plan = &stream->plan;
+    return tx_plan_end(plan) < TX_MIN(horizon->until, stream->end) &&
+           (plan->grains.count < TX_MAX_PLANNED ||
+            plan->grains.items[plan->grains.count - TX_MAX_PLANNED].start < horizon->firm);
 }
 
-static bool has_room(const TxPlan *plan, TxFrames firm)
-{
-    return plan->grains.count < TX_MAX_PLANNED ||
-           plan->grains.items[plan->grains.count - TX_MAX_PLANNED].start < firm;
-}
-
-static bool can_choose(const TxStream *stream)
-{
-    return stream->state == TX_ENGINE_READY ||
-           (stream->state == TX_ENGINE_CATCHING_UP && tx_server_runtime(stream->server)->live);
-}
-
-TxStatus tx_stream_plan(TxStream *stream, const TxHorizon *horizon, TxError *error)
+TxStatus tx_stream_plan_next(TxStream *stream, const TxHorizon *horizon, TxError *error)
 {
     TxPlan *plan = &stream->plan;
-    while (tx_plan_end(plan) < TX_MIN(horizon->until, stream->end) &&
-           has_room(plan, horizon->firm)) {
-        /* After a stall, the sound starts afresh. */
-        const TxFrames now = tx_server_now(stream->server);
-        TxRequest request = {.frame = TX_MAX(tx_plan_end(plan), now)};
-        /* Whatever stood in for a seek would use it up. */
-        request.urgent = request.frame < horizon->urgent && stream->seek < 0;
-        request.repeated = request.frame == stream->pending;
-        TxChoice choice;
-        TxStatus status = TX_PENDING;
-        if (can_choose(stream)) {
-            status = choose(stream, plan->pitch, &request, &choice, error);
-            stream->pending = status == TX_PENDING ? request.frame : -1;
-        }
-        if (status == TX_OK)
-            status = tx_plan_add(plan, &request, &choice, error);
-        if (status == TX_PENDING && tx_plan_end(plan) >= now)
-            tx_plan_prolong(plan, horizon->dire);
-        if (status != TX_OK)
-            return status;
+    /* After a stall, the sound starts afresh. */
+    const TxFrames now = tx_server_now(stream->setup.server);
+    TxRequest request = {.frame = TX_MAX(tx_plan_end(plan), now)};
+    /* Whatever stood in for a seek would use it up. */
+    request.urgent = request.frame < horizon->urgent && stream->seek < 0;
+    request.repeated = request.frame == stream->pending;
+    TxChoice choice;
+    TxStatus status = TX_PENDING;
+    if (stream->state == TX_ENGINE_READY ||
+        (stream->state == TX_ENGINE_CATCHING_UP && runtime_of(stream)->live)) {
+        status = choose(stream, &request, &choice, error);
+        stream->pending = status == TX_PENDING ? request.frame : -1;
     }
-    return TX_OK;
+    if (status == TX_PENDING && tx_plan_end(plan) >= now)
+        tx_plan_prolong(plan, horizon->dire);
+    return status == TX_OK ? add(stream, &request, &choice, error) : status;
 }
 
 void tx_stream_revise(TxStream *stream, TxFrames at)
 {
     stream->pending = -1;
-    const TxPlanned *last = NULL;
-    while ((last = tx_plan_last(&stream->plan)) && last->start >= at) {
+    const TxPlanned *grains = stream->plan.grains.items;
+    for (size_t i = stream->plan.grains.count; i-- > 0 && grains[i].start >= at;) {
         if (stream->seek < 0)
-            stream->seek = last->seek;
-        tx_plan_withdraw_last(&stream->plan);
-        if (stream->source.engine->retract)
-            stream->source.engine->retract(stream->engine);
+            stream->seek = grains[i].seek;
+        if (grains[i].trigger > 0 && TX_PUSH(stream->triggers, 0)) {
+            float *triggers = stream->triggers.items;
+            memmove(triggers + 1, triggers, (stream->triggers.count - 1) * sizeof *triggers);
+            triggers[0] = grains[i].trigger;
+        }
+        if (stream->class->retract)
+            stream->class->retract(stream->engine);
     }
+    tx_plan_withdraw(&stream->plan, at);
 }
 
 void tx_stream_resteer(TxStream *stream, TxFrames at)
 {
-    if (!stream->steering)
-        return;
-    tx_stream_revise(stream, at);
-    const TxPlanned *last = tx_plan_last(&stream->plan);
-    if (last)
-        tx_plan_interrupt(&stream->plan,
-                          tx_steering_cut(stream->steering, &last->choice, last->start,
-                                          pace_of(stream, stream->plan.pitch, at), at));
+    TxPlan *plan = &stream->plan;
+    const size_t count = plan->grains.count;
+    const size_t asked =
+        stream->steering ? TX_MIN(count, plan->overlapping ? MAX_RESTEERED : 1) : 0;
+    for (size_t i = count - asked; i < count; i++) {
+        const TxPlanned *grain = &plan->grains.items[i];
+        if (plan->overlapping && grain->fade_out.start <= at)
+            continue;
+        const TxFrames cut = tx_steering_cut(stream->steering, &grain->choice, grain->start,
+                                             pace_of(stream, at), at);
+        if (!plan->overlapping)
+            tx_plan_interrupt(plan, cut);
+        else if (cut < TX_NEVER)
+            tx_plan_cut(plan, grain, cut);
+    }
 }
 
 void tx_stream_jump(TxStream *stream, TxFrames at, TxFrames position)
 {
-    tx_stream_revise(stream, at);
     tx_plan_interrupt(&stream->plan, at);
     if (position >= 0)
         stream->seek = position;
 }
 
-static TxBegun describe(const TxStream *stream, const TxPlanned *grain)
+static TxGrainReport describe(const TxStream *stream, const TxPlanned *grain)
 {
     const TxChoice *choice = &grain->choice;
     const bool recorded = choice->position >= 0;
-    return (TxBegun){
-        recorded ? (int64_t)tx_corpus_grain_at(stream->source.corpus, choice->position)
+    return (TxGrainReport){
+        recorded ? (int64_t)tx_corpus_grain_at(stream->setup.source->corpus, choice->position)
                  : choice->index,
         tx_seconds(recorded ? choice->position : choice->offset, choice->buffer->rate_hz),
         tx_seconds(grain->fade_out.start - grain->start, stream->plan.rate_hz),
     };
 }
 
+/* A grain of a chain is not sure of its length until the next one has begun. */
 void tx_stream_announce(TxStream *stream, TxFrames firm,
-                        void (*begun)(void *context, const TxBegun *grain), void *context)
+                        void (*begun)(void *context, const TxGrainReport *grain), void *context)
 {
     TxPlan *plan = &stream->plan;
-    for (size_t i = 0; i < plan->grains.count; i++) {
+    for (size_t i = 0;
+         i < plan->grains.count && plan->grains.items[i].start < TX_MIN(firm, stream->end); i++) {
         TxPlanned *grain = &plan->grains.items[i];
-        if (grain->event_id || grain->start >= TX_MIN(firm, stream->end))
+        const bool is_news = !grain->announced && grain->choice.buffer;
+        grain->announced = true;
+        if (!is_news)
             continue;
-        if (i > 0)
+        if (i > 0 && !plan->overlapping)
             announce_grain(stream, grain - 1, true);
-        grain->event_id = tx_count_grain(stream->server, grain->choice.replayed);
+        grain->event_id = tx_count_grain(stream->setup.server, grain->choice.replayed);
         announce_grain(stream, grain, false);
-        const TxBegun description = describe(stream, grain);
+        if (plan->overlapping)
+            announce_grain(stream, grain, true);
+        const TxGrainReport description = describe(stream, grain);
         begun(context, &description);
     }
-    while (plan->grains.count > 1 && plan->grains.items[1].event_id &&
-           plan->grains.items[0].fade_out.start + plan->grains.items[0].fade_out.length <= firm)
-        tx_plan_forget_first(plan);
+    tx_plan_forget(plan, firm);
 }

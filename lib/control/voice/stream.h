@@ -1,27 +1,18 @@
-/* One engine playing one corpus on one set of outputs. To change any of the three, a voice fades
- * one stream out and the next one in. */
+/* One engine playing one corpus into one lane of the mixer. */
 #ifndef TX_CONTROL_VOICE_STREAM_H
 #define TX_CONTROL_VOICE_STREAM_H
 
-#include "control/corpus/corpora.h"
 #include "control/voice/grain_plan.h"
-#include "steering/settings.h"
+#include "control/voice/settings.h"
 
-/* What tells one stream from another. */
+/* All that it points to outlives the stream. */
 typedef struct {
-    const TxEngineClass *engine;
-    TxNamedCorpus *named;
-    TxCorpus *corpus;
-    TxAutoSettings auto_settings;
+    TxServer *server;
+    const char *voice;
+    const TxVoiceSettings *settings;
+    const TxSource *source;
+    const TxPart *part;
     TxRoute route;
-    uint64_t seed_epoch;
-} TxSource;
-
-/* What a stream borrows from its voice. */
-typedef struct {
-    const char *name;
-    const TxSetting *engine_settings;
-    const TxSteeringSettings *steering;
     uint64_t seed;
 } TxStreamSetup;
 
@@ -38,52 +29,54 @@ typedef struct {
     int64_t index;
     double position_s;
     double duration_s;
-} TxBegun;
+} TxGrainReport;
 
 enum { TX_MAX_ENGINE_REPORTS = 8 };
 
 typedef struct {
-    TxServer *server;
-    TxSource source;
     TxStreamSetup setup;
+    const TxEngineClass *class;
     void *engine;
     TxSteering *steering;
     TxEngineState state; /* PREPARING, READY or CATCHING_UP, as last polled */
     TxPlan plan;         /* without a lane until the stream starts */
-    TxPoint fade_gain[2];
+    TxRequest first_request;
+    TxChoice first_choice;
     TxFrames end;     /* when it has faded out, or TX_NEVER */
     TxFrames seek;    /* the position in the corpus from which the next grain is to play, or -1 */
     TxFrames pending; /* the start of a grain that is chosen, but waits for a worker; or -1 */
+    TX_ARRAY(float) triggers;           /* the strengths of those not yet answered, oldest first */
     double told[TX_MAX_ENGINE_REPORTS]; /* the engine's reports as listeners last heard them */
 } TxStream;
 
-bool tx_source_equal(const TxSource *a, const TxSource *b);
-
 /* On standby: it prepares, and is silent. Returns NULL when out of memory. */
-TxStream *tx_stream_new(TxServer *server, const TxSource *source, const TxStreamSetup *setup);
+TxStream *tx_stream_new(const TxStreamSetup *setup);
 /* A stream that sounds is cut off at its end, or else at once. Accepts NULL. */
 void tx_stream_free(TxStream *stream);
 
-/* Lets the engine and its steering work, and heeds what they ask for, as of frame `at`. */
-TxStatus tx_stream_poll(TxStream *stream, TxFrames at, bool playing, TxError *error);
+/* Lets the engine and its steering work, as of frame `at`. They may ask for a `revision`. */
+TxStatus tx_stream_poll(TxStream *stream, TxFrames at, bool playing, TxEngineState *revision,
+                        TxError *error);
 
-/* Fades in from `at`. TX_PENDING leaves it on standby. The caller then sets gain and pan. */
-TxStatus tx_stream_start(TxStream *stream, TxFrames at, TxFrames fade, TxCurve pitch,
-                         TxError *error);
-/* Fades out from `at`, or sooner than it was going to. */
-void tx_stream_stop(TxStream *stream, TxFrames at, TxFrames fade);
+/* Streams start together, so each first chooses its first grain, which may be TX_PENDING. Then all
+ * take theirs back, or all start. */
+TxStatus tx_stream_cue(TxStream *stream, TxFrames at, TxError *error);
+void tx_stream_uncue(TxStream *stream);
+TxStatus tx_stream_start(TxStream *stream, TxError *error);
 
-/* TX_PENDING if it could not plan as far as it was asked to. */
-TxStatus tx_stream_plan(TxStream *stream, const TxHorizon *horizon, TxError *error);
+/* Whether it has a grain to choose within the horizon; and the choice, which may be TX_PENDING. */
+bool tx_stream_is_due(const TxStream *stream, const TxHorizon *horizon);
+TxStatus tx_stream_plan_next(TxStream *stream, const TxHorizon *horizon, TxError *error);
+
 /* Withdraws the grains that start at `at` or later. */
 void tx_stream_revise(TxStream *stream, TxFrames at);
-/* The same, and ends the sounding grain early if the steering now demands it. */
+/* After that: ends what sounds early if the steering now demands it. */
 void tx_stream_resteer(TxStream *stream, TxFrames at);
-/* The same, and goes on at once from a position in the corpus, or from anywhere for -1. */
+/* Or goes on at once from a position in the corpus, or from anywhere for -1. */
 void tx_stream_jump(TxStream *stream, TxFrames at, TxFrames position);
 
 /* Tells listeners of the grains that start before `firm`. Calls `begun` for each. */
 void tx_stream_announce(TxStream *stream, TxFrames firm,
-                        void (*begun)(void *context, const TxBegun *grain), void *context);
+                        void (*begun)(void *context, const TxGrainReport *grain), void *context);
 
 #endif

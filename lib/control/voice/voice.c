@@ -10,6 +10,7 @@
 /* Even a fade of 0 takes this long, or it would click. */
 static const double SHORTEST_FADE_S = 0.01;
 static const double RETRY_S = 2;
+static const double TRIGGER_PATIENCE_S = 0.25;
 
 TxVoice *tx_voice_new(TxServer *server, const char *name)
 {
@@ -31,10 +32,10 @@ TxVoice *tx_voice_new(TxServer *server, const char *name)
     return NULL;
 }
 
-static void drop(TxStream **stream)
+static void drop(TxStreamSet **set)
 {
-    tx_stream_free(*stream);
-    *stream = NULL;
+    tx_set_free(*set);
+    *set = NULL;
 }
 
 void tx_voice_silence(TxVoice *voice)
@@ -43,7 +44,7 @@ void tx_voice_silence(TxVoice *voice)
     drop(&voice->next);
     drop(&voice->stand_in);
     while (voice->fading.count > 0)
-        tx_stream_free(voice->fading.items[--voice->fading.count]);
+        tx_set_free(voice->fading.items[--voice->fading.count]);
     voice->changes |= TX_CHANGED_SOURCE;
 }
 
@@ -51,11 +52,12 @@ void tx_voice_free(TxVoice *voice)
 {
     tx_voice_silence(voice);
     free(voice->fading.items);
+    free(voice->triggers.items);
     tx_voice_settings_close(&voice->settings);
     free(voice);
 }
 
-TxStream *tx_voice_stream(const TxVoice *voice, size_t n)
+TxStreamSet *tx_voice_set(const TxVoice *voice, size_t n)
 {
     if (n < voice->fading.count)
         return voice->fading.items[n];
@@ -100,26 +102,18 @@ static TxFrames own_fade(const TxVoice *voice)
     return fade_frames(voice, voice->scene_fade_s >= 0 ? voice->scene_fade_s : set_s);
 }
 
-/* `level` holds the one point of a setting that is at its default. */
-static TxCurve curve_of(const TxVoice *voice, TxVoiceParam which, TxPoint *level)
-{
-    const TxSetting *setting = &voice->settings.own[which];
-    *level = (TxPoint){0, setting->param->initial};
-    return setting->curve.count ? setting->curve : (TxCurve){level, 1};
-}
-
 static void stop_current(TxVoice *voice, TxFrames at)
 {
     if (!voice->current)
         return;
-    tx_stream_stop(voice->current, at, own_fade(voice));
+    tx_set_stop(voice->current, at, own_fade(voice));
     if (!TX_PUSH(voice->fading, voice->current))
-        tx_stream_free(voice->current);
+        tx_set_free(voice->current);
     voice->current = NULL;
     /* Quick switches under a long fade must not pile up engines. */
     if (voice->fading.count > TX_MAX_FADING)
-        tx_stream_stop(voice->fading.items[voice->fading.count - TX_MAX_FADING - 1], at,
-                       fade_frames(voice, 0));
+        tx_set_stop(voice->fading.items[voice->fading.count - TX_MAX_FADING - 1], at,
+                    fade_frames(voice, 0));
 }
 
 static void report_failure(TxVoice *voice, TxStatus status, const TxError *error)
@@ -132,27 +126,24 @@ static void report_failure(TxVoice *voice, TxStatus status, const TxError *error
     tx_announce_fault(voice->server, voice->sender, address, status, error);
 }
 
-static TxStream *new_stream(TxVoice *voice, const TxSource *source, uint64_t number)
+static TxStreamSet *new_set(TxVoice *voice, const TxSource *source, uint64_t number)
 {
     TxServer *server = voice->server;
-    const TxStreamSetup setup = {
-        voice->name, voice->settings.engines[tx_engine_number(source->engine)],
-        voice->settings.steering,
-        tx_stream_seed(tx_server_runtime(server)->random_seed, voice->name, number)};
+    const uint64_t seed =
+        tx_stream_seed(tx_server_runtime(server)->random_seed, voice->name, number);
+    TxStreamSet *set = NULL;
     TxError error;
-    TxStatus status = tx_engine_accepts(source->engine, tx_server_runtime(server), source->corpus,
-                                        setup.engine_settings, &error);
-    TxStream *stream = status == TX_OK ? tx_stream_new(server, source, &setup) : NULL;
-    if (status == TX_OK && !stream)
-        status = tx_no_memory(&error);
+    const TxStatus status =
+        tx_set_new(&(TxStreamSetup){server, voice->name, &voice->settings, source, .seed = seed},
+                   &set, &error);
     if (status != TX_OK)
         report_failure(voice, status, &error);
-    return stream;
+    return set;
 }
 
-static bool has_source(const TxStream *stream, const TxSource *source)
+static bool has_source(const TxStreamSet *set, const TxSource *source)
 {
-    return stream && tx_source_equal(&stream->source, source);
+    return set && tx_source_equal(&set->source, source);
 }
 
 static void prepare_stand_in(TxVoice *voice)
@@ -163,20 +154,20 @@ static void prepare_stand_in(TxVoice *voice)
         return;
     }
     TxSource source = tx_voice_source(voice, true);
-    source.engine = tx_engine_named(name);
+    tx_source_set_engine(&source, tx_engine_named(name), &voice->settings);
     if (has_source(voice->stand_in, &source))
         return;
     drop(&voice->stand_in);
     /* Numbered from the far end, so that it leaves the seeds of the voice's own streams alone. */
     if (!has_source(voice->current, &source))
-        voice->stand_in = new_stream(voice, &source, ~voice->streams_started);
+        voice->stand_in = new_set(voice, &source, ~voice->sets_started);
 }
 
 /* Stops what should no longer sound, and puts on standby what should sound next. */
 static void follow_source(TxVoice *voice, TxFrames at)
 {
     if (voice->seed_epoch != tx_server_runtime(voice->server)->seed_epoch)
-        voice->streams_started = 0;
+        voice->sets_started = 0;
     voice->seed_epoch = tx_server_runtime(voice->server)->seed_epoch;
 
     const TxSource source = voice->freed ? (TxSource){0} : tx_voice_source(voice, false);
@@ -184,28 +175,15 @@ static void follow_source(TxVoice *voice, TxFrames at)
     if (!is_playing(voice) || (!source.corpus && !coming))
         stop_current(voice, at);
     for (size_t i = 0; voice->hurried && i < voice->fading.count; i++)
-        tx_stream_stop(voice->fading.items[i], at, own_fade(voice));
+        tx_set_stop(voice->fading.items[i], at, own_fade(voice));
     if (!source.corpus || has_source(voice->current, &source)) {
         drop(&voice->next);
         voice->failure.text[0] = '\0';
     } else if (!has_source(voice->next, &source)) {
         drop(&voice->next);
-        voice->next = new_stream(voice, &source, voice->streams_started);
+        voice->next = new_set(voice, &source, voice->sets_started);
     }
     prepare_stand_in(voice);
-}
-
-static void follow_curves(const TxVoice *voice, TxStream *stream, TxFrames at, unsigned changes)
-{
-    TxPoint level;
-    if (changes & TX_CHANGED_GAIN)
-        tx_lane_set(stream->plan.lane, TX_LANE_GAIN, at, curve_of(voice, TX_VOICE_GAIN, &level));
-    if (changes & TX_CHANGED_PAN)
-        tx_lane_set(stream->plan.lane, TX_LANE_PAN, at, curve_of(voice, TX_VOICE_PAN, &level));
-    if (changes & (TX_CHANGED_PITCH | TX_CHANGED_CHOICE))
-        tx_stream_revise(stream, at);
-    if (changes & TX_CHANGED_PITCH)
-        tx_plan_set_pitch(&stream->plan, at, curve_of(voice, TX_VOICE_PITCH, &level), NULL);
 }
 
 static void say_what_auto_chose(const TxVoice *voice, const TxSource *source)
@@ -221,28 +199,24 @@ static void say_what_auto_chose(const TxVoice *voice, const TxSource *source)
 }
 
 /* Lets a stream on standby prepare, and cross-fades to it as soon as it can play. */
-static TxStatus try_start(TxVoice *voice, TxStream **standby, TxFrames at, TxError *error)
+static TxStatus try_start(TxVoice *voice, TxStreamSet **standby, TxFrames at, TxError *error)
 {
-    TxStream *stream = *standby;
-    TxStatus status = tx_stream_poll(stream, at, is_playing(voice), error);
+    TxStreamSet *set = *standby;
+    TxStatus status = tx_set_poll(set, at, is_playing(voice), error);
     if (status != TX_OK)
         return status;
-    if (stream->state != TX_ENGINE_READY &&
-        (stream->state == TX_ENGINE_PREPARING || !tx_server_runtime(voice->server)->live))
+    if (set->state != TX_ENGINE_READY &&
+        (set->state == TX_ENGINE_PREPARING || !tx_server_runtime(voice->server)->live))
         return TX_PENDING;
     if (!is_playing(voice))
         return TX_OK;
 
-    TxPoint level;
-    if (stream->source.engine->flags & TX_SEEKABLE)
-        stream->seek = tx_seek_position(&voice->seek, stream->source.corpus);
-    status = tx_stream_start(stream, at, own_fade(voice), curve_of(voice, TX_VOICE_PITCH, &level),
-                             error);
+    status = tx_set_start(set, at, own_fade(voice),
+                          tx_seek_position(&voice->seek, set->source.corpus), error);
     if (status != TX_OK)
         return status;
-    follow_curves(voice, stream, at, TX_CHANGED_GAIN | TX_CHANGED_PAN);
     stop_current(voice, at);
-    voice->current = stream;
+    voice->current = set;
     voice->seek.kind = 0;
     *standby = NULL;
     return TX_OK;
@@ -257,7 +231,7 @@ static bool advance_standby(TxVoice *voice, TxFrames at)
         voice->failure.text[0] = '\0';
         if (voice->next)
             return false;
-        voice->streams_started++;
+        voice->sets_started++;
         drop(&voice->stand_in);
         say_what_auto_chose(voice, &voice->current->source);
         return false;
@@ -276,19 +250,18 @@ static bool advance_standby(TxVoice *voice, TxFrames at)
 }
 
 /* Returns whether it waits for a worker. */
-static bool advance_sounding(TxVoice *voice, TxStream *stream, TxFrames at, unsigned changes,
+static bool advance_sounding(TxVoice *voice, TxStreamSet *set, TxFrames at, unsigned changes,
                              const TxHorizon *horizon)
 {
     TxError error;
-    TxStatus status = tx_stream_poll(stream, at, true, &error);
+    TxStatus status = tx_set_poll(set, at, true, &error);
     if (status == TX_OK && changes & TX_CHANGED_STEERING)
-        tx_stream_resteer(stream, at);
+        tx_set_resteer(set, at);
     if (status == TX_OK)
-        status = tx_stream_plan(stream, horizon, &error);
+        status = tx_set_plan(set, horizon, &error);
     if (status == TX_OK || status == TX_PENDING)
-        return stream->state != TX_ENGINE_READY ||
-               tx_plan_end(&stream->plan) < TX_MIN(horizon->firm, stream->end);
-    if (stream == voice->current) {
+        return tx_set_waits(set, horizon->firm);
+    if (set == voice->current) {
         report_failure(voice, status, &error);
         stop_current(voice, at);
         voice->retry_at = at + tx_server_frames(voice->server, RETRY_S);
@@ -298,13 +271,27 @@ static bool advance_sounding(TxVoice *voice, TxStream *stream, TxFrames at, unsi
 
 static void follow_seek(TxVoice *voice, TxFrames at)
 {
-    TxStream *stream = voice->current;
+    TxStreamSet *set = voice->current;
     const bool switching = voice->next && !voice->next->source.engine->stand_in;
-    if (!voice->seek.kind || !stream || switching)
+    if (!voice->seek.kind || !set || switching)
         return;
-    if (stream->source.engine->flags & TX_SEEKABLE)
-        tx_stream_jump(stream, at, tx_seek_position(&voice->seek, stream->source.corpus));
+    tx_set_seek(set, at, tx_seek_position(&voice->seek, set->source.corpus));
     voice->seek.kind = 0;
+}
+
+/* A trigger waits for a voice that is about to start, but not for so long that it would surprise.
+ */
+static void follow_triggers(TxVoice *voice, TxFrames at)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < voice->triggers.count; i++) {
+        const TxTrigger trigger = voice->triggers.items[i];
+        if (tx_set_stream_of(voice->current, trigger.engine))
+            tx_set_trigger(voice->current, trigger.engine, at, trigger.strength);
+        else if (at - trigger.frame < tx_server_frames(voice->server, TRIGGER_PATIENCE_S))
+            voice->triggers.items[kept++] = trigger;
+    }
+    voice->triggers.count = kept;
 }
 
 /* A file guide's time stands still while the voice waits for its sound, as all time does offline.
@@ -330,9 +317,9 @@ bool tx_voice_update(TxVoice *voice, const TxHorizon *horizon)
     const TxFrames at = TX_MAX(voice->changed_at, tx_server_now(server));
     const unsigned changes = voice->changes;
     voice->changes = 0;
-    TxStream *stream = NULL;
-    for (size_t n = 0; changes && (stream = tx_voice_stream(voice, n)); n++)
-        follow_curves(voice, stream, at, changes);
+    TxStreamSet *set = NULL;
+    for (size_t n = 0; changes && (set = tx_voice_set(voice, n)); n++)
+        tx_set_follow(set, at, changes);
     if (changes & (TX_CHANGED_SOURCE | TX_CHANGED_CHOICE) ||
         (tx_server_runtime(server)->live && at >= voice->retry_at)) {
         voice->retry_at = TX_NEVER;
@@ -342,15 +329,16 @@ bool tx_voice_update(TxVoice *voice, const TxHorizon *horizon)
 
     put_off_guide(voice, at);
     voice->busy = voice->next && advance_standby(voice, at);
+    follow_triggers(voice, at);
     voice->guide_held_at = guide_must_wait(voice) ? at : TX_NEVER;
     if (!is_playing(voice) || (voice->current && !voice->next))
         voice->scene_fade_s = -1;
-    for (size_t n = 0; (stream = tx_voice_stream(voice, n)); n++)
-        voice->busy |= advance_sounding(voice, stream, at, changes, horizon);
+    for (size_t n = 0; (set = tx_voice_set(voice, n)); n++)
+        voice->busy |= advance_sounding(voice, set, at, changes, horizon);
     return voice->busy;
 }
 
-static void note_grain(void *context, const TxBegun *grain)
+static void note_grain(void *context, const TxGrainReport *grain)
 {
     TxVoice *voice = context;
     voice->grain = *grain;
@@ -360,14 +348,15 @@ static void note_grain(void *context, const TxBegun *grain)
 
 void tx_voice_settle(TxVoice *voice, TxFrames firm)
 {
-    TxStream *stream = NULL;
-    for (size_t n = 0; (stream = tx_voice_stream(voice, n)); n++)
-        tx_stream_announce(stream, firm, note_grain, voice);
+    TxStreamSet *set = NULL;
+    for (size_t n = 0; (set = tx_voice_set(voice, n)); n++)
+        for (size_t i = 0; i < set->streams.count; i++)
+            tx_stream_announce(set->streams.items[i], firm, note_grain, voice);
     for (size_t i = voice->fading.count; i-- > 0;) {
         if (voice->fading.items[i]->end > firm)
             continue;
-        voice->energy += tx_lane_take_energy(voice->fading.items[i]->plan.lane);
-        tx_stream_free(voice->fading.items[i]);
+        voice->energy += tx_set_take_energy(voice->fading.items[i]);
+        tx_set_free(voice->fading.items[i]);
         TX_REMOVE(voice->fading, i, 1);
     }
 }

@@ -3,24 +3,22 @@
 #ifndef TX_CONTROL_VOICE_VOICE_H
 #define TX_CONTROL_VOICE_VOICE_H
 
-#include "control/voice/settings.h"
-
-typedef enum {
-    TX_CHANGED_SOURCE = 1, /* whether, what or where it plays */
-    TX_CHANGED_GAIN = 2,
-    TX_CHANGED_PAN = 4,
-    TX_CHANGED_PITCH = 8,
-    TX_CHANGED_CHOICE = 16,   /* an engine's parameter */
-    TX_CHANGED_STEERING = 32, /* a target, constraint, guide or region */
-} TxVoiceChange;
+#include "control/voice/stream_set.h"
 
 enum { TX_MAX_FADING = 4 };
+
+typedef struct {
+    const TxEngineClass *engine;
+    TxFrames frame;
+    float strength;
+} TxTrigger;
 
 typedef struct {
     TxServer *server;
     char name[TX_NAME_SIZE];
     TxVoiceSettings settings;
     TxSeek seek;
+    TX_ARRAY(TxTrigger) triggers; /* not yet handed to a stream */
 
     unsigned changes;    /* not yet heeded */
     TxFrames changed_at; /* a time-tagged message is applied early, and nothing may precede it */
@@ -30,18 +28,18 @@ typedef struct {
     double scene_fade_s; /* a scene's, for the switch that it asked for; otherwise negative */
     bool hurried;        /* freed, and not to take its time over fading out */
 
-    TxStream *current;
-    TxStream *next;     /* on standby until it is ready and the voice plays */
-    TxStream *stand_in; /* on standby, to play while `next` prepares */
-    TX_ARRAY(TxStream *) fading;
-    uint64_t streams_started; /* since the random seed was set */
+    TxStreamSet *current;
+    TxStreamSet *next;     /* on standby until it is ready and the voice plays */
+    TxStreamSet *stand_in; /* on standby, to play while `next` prepares */
+    TX_ARRAY(TxStreamSet *) fading;
+    uint64_t sets_started; /* since the random seed was set */
     uint64_t seed_epoch;
     bool busy;              /* it waits for a worker before it can sound as asked */
     TxError failure;        /* why it cannot, or empty */
     TxFrames retry_at;      /* when to try again after a fault in mid-play */
     TxFrames guide_held_at; /* since when a file guide has waited for sound, or TX_NEVER */
 
-    TxBegun grain;
+    TxGrainReport grain;
     double level_db;
     double energy;        /* of streams that have ended since the level was measured */
     uint64_t told_status; /* a hash of the status that listeners last heard */
@@ -65,7 +63,7 @@ void tx_voice_settle(TxVoice *voice, TxFrames firm);
 /* Drops all its streams at once, as when their mixer goes. */
 void tx_voice_silence(TxVoice *voice);
 
-/* Its streams that sound, and then NULL. */
-TxStream *tx_voice_stream(const TxVoice *voice, size_t n);
+/* Its sets of streams that sound, and then NULL. */
+TxStreamSet *tx_voice_set(const TxVoice *voice, size_t n);
 
 #endif

@@ -90,7 +90,7 @@ void tx_voices_remove(TxServer *server, TxVoice *voice)
     voice->freed = true;
     tx_voice_change(voice, TX_CHANGED_SOURCE);
     voice->hurried = voices->freed.count >= TX_MAX_VOICES;
-    if (!tx_voice_stream(voice, 0) || !TX_PUSH(voices->freed, voice))
+    if (!tx_voice_set(voice, 0) || !TX_PUSH(voices->freed, voice))
         tx_voice_free(voice);
 }
 
@@ -117,9 +117,9 @@ void tx_voices_regions_changed(TxServer *server, const TxNamedCorpus *named)
     Voices *voices = voices_of(server);
     for (size_t i = 0; i < voices->all.count; i++) {
         TxVoice *voice = voices->all.items[i];
-        const TxStream *stream = NULL;
-        for (size_t n = 0; (stream = tx_voice_stream(voice, n)); n++)
-            if (stream->source.named == named)
+        const TxStreamSet *set = NULL;
+        for (size_t n = 0; (set = tx_voice_set(voice, n)); n++)
+            if (set->source.named == named)
                 tx_voice_change(voice, TX_CHANGED_STEERING);
     }
 }
@@ -147,7 +147,7 @@ void tx_voices_settle(TxServer *server, TxFrames firm)
     for (size_t n = 0; tx_voices_at(server, n); n++)
         tx_voice_settle(tx_voices_at(server, n), firm);
     for (size_t i = voices->freed.count; i-- > 0;) {
-        if (tx_voice_stream(voices->freed.items[i], 0))
+        if (tx_voice_set(voices->freed.items[i], 0))
             continue;
         tx_voice_free(voices->freed.items[i]);
         TX_REMOVE(voices->freed, i, 1);

@@ -32,7 +32,7 @@ static TxLane *play(TxMixer *mixer, const TxRoute *route, TxBuffer *buffer)
     return lane;
 }
 
-static void set(TxLane *lane, TxLaneCurve which, TxFrames at, double value)
+static void set(TxLane *lane, TxMixControl which, TxFrames at, double value)
 {
     tx_lane_set(lane, which, at, (TxCurve){&(TxPoint){at, value}, 1});
 }
@@ -105,7 +105,7 @@ static void a_cross_fade_keeps_the_power_for_its_correlation(void **state)
 static void expect_panned(int channels, TxRoute route, double pan, const double expected[4])
 {
     TxMixer *mixer = tx_mixer_new(4, RATE);
-    set(play(mixer, &route, make_constant(channels, 0.5F)), TX_LANE_PAN, 0, pan);
+    set(play(mixer, &route, make_constant(channels, 0.5F)), TX_MIX_PAN, 0, pan);
     TxBuffer *output = finish(mixer, 4, 4096);
     for (int c = 0; c < 4; c++)
         assert_near(2 * tx_buffer_channel(output, c)[100], expected[c], 1e-6);
@@ -131,7 +131,7 @@ static void a_jump_in_gain_starts_at_its_frame_and_is_smoothed(void **state)
 {
     (void)state;
     TxMixer *mixer = tx_mixer_new(2, RATE);
-    set(play(mixer, &stereo, make_constant(1, 1)), TX_LANE_GAIN, 1001, TX_SILENT_DB);
+    set(play(mixer, &stereo, make_constant(1, 1)), TX_MIX_GAIN, 1001, TX_SILENT_DB);
     TxBuffer *output = finish(mixer, 2, 128);
     assert_near(output->samples[1001], 1, 0);
     assert_between(output->samples[1002], 0.99, 0.999);
@@ -140,7 +140,7 @@ static void a_jump_in_gain_starts_at_its_frame_and_is_smoothed(void **state)
     tx_buffer_unref(output);
 }
 
-static void orders_that_come_late_are_eased_in(void **state)
+static void commands_that_come_late_are_eased_in(void **state)
 {
     (void)state;
     TxMixer *mixer = tx_mixer_new(2, RATE);
@@ -172,7 +172,7 @@ static void a_lane_that_is_told_late_to_fade_takes_its_whole_time(void **state)
         TxBuffer *output = tx_buffer_new(2, FRAMES, RATE);
         TxLane *lane = play(mixer, &stereo, make_constant(1, 1));
         mix_into(mixer, output, (TxSpan){0, NOW}, 100);
-        tx_lane_set(lane, TX_LANE_FADE, at, (TxCurve){(TxPoint[]){{at, 1}, {at + FADE, 0}}, 2});
+        tx_lane_set(lane, TX_MIX_FADE, at, (TxCurve){(TxPoint[]){{at, 1}, {at + FADE, 0}}, 2});
         tx_lane_close(lane, at + FADE);
         mix_into(mixer, output, (TxSpan){NOW, FRAMES}, 100);
 
@@ -238,19 +238,31 @@ static void the_sum_does_not_depend_on_which_lane_opened_first(void **state)
     tx_buffer_unref(outputs[1]);
 }
 
-static void add_random_lane(TxMixer *mixer, TxRandom *random, TxBuffer *const sounds[2])
+static void add_random_lane(TxMixer *mixer, TxRandom *random, TxBuffer *const sounds[2], bool first)
 {
     TxLane *lane = tx_lane_open(mixer, &stereo, 0, (TxFrames)tx_random_below(random, 100));
-    for (TxLaneCurve which = 0; which < TX_LANE_CURVES; which++) {
-        const TxFrames at = 1000 * which + (TxFrames)tx_random_below(random, 1000);
-        TxPoint points[] = {{at + 50, tx_random_unit(random)}, {at + 999, tx_random_unit(random)}};
-        if (tx_random_below(random, 2))
+    for (TxMixControl which = 0; which < TX_MIX_CONTROLS; which++) {
+        const TxFrames at = 400 * which + (TxFrames)tx_random_below(random, 400);
+        const double scale = which == TX_MIX_LOWPASS || which == TX_MIX_SUBWOOFER ? 9000
+                             : which == TX_MIX_HIGHPASS                           ? 900
+                             : which == TX_MIX_DELAY                              ? 0.01
+                             : which == TX_MIX_CEILING                            ? -9
+                                                                                  : 1;
+        TxPoint points[] = {{at + 50, scale * tx_random_unit(random)},
+                            {at + 999, scale * tx_random_unit(random)}};
+        if (which < TX_MIX_DELAY && tx_random_below(random, 2))
             tx_lane_set(lane, which, at, (TxCurve){points, 2});
+        if (which != TX_MIX_FADE && first)
+            tx_mixer_set(mixer,
+                         which == TX_MIX_CEILING ? TX_MASTER : (int)tx_random_below(random, 2),
+                         which, at + 3001, (TxCurve){points, 2});
     }
     for (uint64_t serial = 0; serial < 4; serial++) {
         const TxFrames start = (TxFrames)(2000 * serial + tx_random_below(random, 500));
         TxGrain grain = plain_grain(sounds[tx_random_below(random, 2)]);
         grain.serial = serial;
+        grain.placed = tx_random_below(random, 2);
+        grain.pan = (float)tx_random_between(random, -1, 1);
         grain.fade_in = (TxFade){start, 333, (float)tx_random_below(random, 2) / 2};
         grain.fade_out = (TxFade){start + 2000, 700, 0.3F};
         if (tx_random_below(random, 2)) {
@@ -269,9 +281,10 @@ static TxBuffer *mix_random_scene(uint64_t seed, TxFrames block)
     TxRandom random = {seed};
     TxBuffer *const sounds[] = {make_noise(1, 0.2, 1, RATE, 1), make_noise(2, 0.2, 1, RATE, 2)};
     TxMixer *mixer = tx_mixer_new(2, RATE);
+    tx_mixer_set(mixer, TX_MASTER, TX_MIX_GAIN, 3001,
+                 (TxCurve){(TxPoint[]){{4000, -3}, {5000, 6}}, 2});
     for (uint64_t i = 0; i <= seed; i++)
-        add_random_lane(mixer, &random, sounds);
-    tx_mixer_set_gain(mixer, 3001, (TxCurve){(TxPoint[]){{4000, -3}, {5000, 6}}, 2});
+        add_random_lane(mixer, &random, sounds, i == 0);
     tx_buffer_unref(sounds[0]);
     tx_buffer_unref(sounds[1]);
     return finish(mixer, 2, block);
@@ -311,7 +324,7 @@ int main(void)
         cmocka_unit_test(a_cross_fade_keeps_the_power_for_its_correlation),
         cmocka_unit_test(pan_moves_mono_across_the_outputs_and_balances_stereo),
         cmocka_unit_test(a_jump_in_gain_starts_at_its_frame_and_is_smoothed),
-        cmocka_unit_test(orders_that_come_late_are_eased_in),
+        cmocka_unit_test(commands_that_come_late_are_eased_in),
         cmocka_unit_test(a_lane_that_is_told_late_to_fade_takes_its_whole_time),
         cmocka_unit_test(the_limiter_turns_a_loud_tone_down_without_bending_it),
         cmocka_unit_test(the_limiter_ramps_to_meet_any_peak_and_silences_nan),

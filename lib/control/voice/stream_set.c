@@ -1,0 +1,234 @@
+#include "control/voice/stream_set.h"
+
+#include <stdlib.h>
+
+#define FOR_EACH_STREAM(stream, set)                       \
+    for (TxStream **at_ = (set)->streams.items, *(stream); \
+         at_ && at_ < (set)->streams.items + (set)->streams.count && ((stream) = *at_); at_++)
+
+static TxStatus add_part(TxStreamSet *set, TxStreamSetup setup, const TxPart *part, TxError *error)
+{
+    const TxEngineClass *engine = tx_engine_named(part->engine);
+    const TxStatus status =
+        tx_engine_accepts(engine, tx_server_runtime(set->server), set->source.corpus,
+                          set->settings->engines[tx_engine_number(engine)], error);
+    if (status != TX_OK)
+        return status;
+    setup.source = &set->source;
+    setup.part = part;
+    setup.route = set->source.route;
+    if (set->streams.count > 0)
+        setup.seed = tx_seed_branch(tx_seed_named(setup.seed, "stream"), set->streams.count);
+    TxStream *stream = tx_stream_new(&setup);
+    if (stream && TX_PUSH(set->streams, stream))
+        return TX_OK;
+    tx_stream_free(stream);
+    return tx_no_memory(error);
+}
+
+TxStatus tx_set_new(const TxStreamSetup *setup, TxStreamSet **created, TxError *error)
+{
+    TxStreamSet *set = malloc(sizeof *set);
+    if (!set)
+        return tx_no_memory(error);
+    *set = (TxStreamSet){setup->server, setup->settings, *setup->source, .end = TX_NEVER};
+    tx_corpus_ref(set->source.corpus);
+    set->source.named->references++;
+    TxStatus status = TX_OK;
+    for (size_t i = 0; status == TX_OK && i < set->source.part_count; i++)
+        status = add_part(set, *setup, &set->source.parts[i], error);
+    if (status == TX_OK)
+        *created = set;
+    else
+        tx_set_free(set);
+    return status;
+}
+
+void tx_set_free(TxStreamSet *set)
+{
+    if (!set)
+        return;
+    FOR_EACH_STREAM (stream, set)
+        tx_stream_free(stream);
+    /* While fading out it may have cached more work about a corpus that has gone. */
+    if (set->source.named->corpus != set->source.corpus)
+        tx_task_cache_forget(tx_server_runtime(set->server)->task_cache, set->source.corpus);
+    tx_corpus_unref(set->source.corpus);
+    tx_named_corpus_unref(set->source.named);
+    free(set->streams.items);
+    free(set);
+}
+
+static void revise(TxStreamSet *set, TxFrames at)
+{
+    FOR_EACH_STREAM (stream, set)
+        tx_stream_revise(stream, at);
+}
+
+TxStatus tx_set_poll(TxStreamSet *set, TxFrames at, bool playing, TxError *error)
+{
+    set->state = TX_ENGINE_READY;
+    FOR_EACH_STREAM (stream, set) {
+        TxEngineState revision = TX_ENGINE_READY;
+        const TxStatus status = tx_stream_poll(stream, at, playing, &revision, error);
+        if (status != TX_OK)
+            return status;
+        if (revision >= TX_ENGINE_REVISED)
+            tx_stream_revise(stream, at);
+        if (revision == TX_ENGINE_CUT_IN)
+            tx_stream_jump(stream, at, -1);
+        if (set->state != TX_ENGINE_PREPARING && stream->state != TX_ENGINE_READY)
+            set->state = stream->state;
+    }
+    return TX_OK;
+}
+
+static void set_fade_gain(TxStreamSet *set, TxPoint from, TxPoint to)
+{
+    set->fade_gain[0] = from;
+    set->fade_gain[1] = to;
+    FOR_EACH_STREAM (stream, set)
+        tx_lane_set(stream->plan.lane, TX_MIX_FADE, from.frame, (TxCurve){set->fade_gain, 2});
+}
+
+static void post_setting(const TxStream *stream, TxMixControl which, TxFrames at,
+                         const TxSetting *setting)
+{
+    TxPoint level;
+    tx_lane_set(stream->plan.lane, which, at, tx_setting_curve(setting, &level));
+}
+
+static void post_controls(const TxStreamSet *set, TxFrames at, unsigned changes)
+{
+    FOR_EACH_STREAM (stream, set) {
+        for (TxMixControl which = 0; which < TX_LANE_PARAMS; which++)
+            if (changes & TX_CHANGED_LANE << which)
+                post_setting(stream, which, at, &set->settings->lane[which]);
+        if (changes & TX_CHANGED_CHOICE && stream->setup.part->gain_db)
+            post_setting(stream, TX_MIX_TRIM, at, stream->setup.part->gain_db);
+    }
+}
+
+TxStatus tx_set_start(TxStreamSet *set, TxFrames at, TxFrames fade, TxFrames seek, TxError *error)
+{
+    TxStatus status = TX_OK;
+    for (size_t i = 0; status == TX_OK && i < set->streams.count; i++) {
+        TxStream *stream = set->streams.items[i];
+        stream->seek = stream->class->flags & TX_SEEKABLE ? seek : -1;
+        status = tx_stream_cue(stream, at, error);
+        for (size_t cued = 0; status != TX_OK && cued < i; cued++)
+            tx_stream_uncue(set->streams.items[cued]);
+    }
+    for (size_t i = 0; status == TX_OK && i < set->streams.count; i++)
+        status = tx_stream_start(set->streams.items[i], error);
+    if (status != TX_OK)
+        return status;
+    set_fade_gain(set, (TxPoint){at, 0}, (TxPoint){at + fade, 1});
+    post_controls(set, at, ~0U);
+    return TX_OK;
+}
+
+void tx_set_stop(TxStreamSet *set, TxFrames at, TxFrames fade)
+{
+    const double fade_gain = tx_curve_at((TxCurve){set->fade_gain, 2}, at);
+    /* One that is still fading in goes down at the same pace, from where it is. */
+    const TxFrames end = at + (TxFrames)ceil(fade_gain * (double)fade);
+    if (end >= set->end)
+        return;
+    set->end = end;
+    FOR_EACH_STREAM (stream, set)
+        stream->end = end;
+    set_fade_gain(set, (TxPoint){at, fade_gain}, (TxPoint){end, 0});
+}
+
+void tx_set_follow(TxStreamSet *set, TxFrames at, unsigned changes)
+{
+    post_controls(set, at, changes);
+    if (changes & (TX_CHANGED_PITCH | TX_CHANGED_CHOICE))
+        revise(set, at);
+    TxPoint level;
+    const TxCurve pitch = tx_setting_curve(&set->settings->own[TX_VOICE_PITCH], &level);
+    FOR_EACH_STREAM (stream, set) {
+        if (changes & TX_CHANGED_LANE << TX_MIX_PAN && stream->plan.overlapping)
+            tx_stream_revise(stream, at);
+        if (changes & TX_CHANGED_PITCH)
+            tx_plan_set_pitch(&stream->plan, at, pitch, NULL);
+    }
+}
+
+void tx_set_resteer(TxStreamSet *set, TxFrames at)
+{
+    FOR_EACH_STREAM (stream, set) {
+        if (!stream->steering)
+            continue;
+        tx_stream_revise(stream, at);
+        tx_stream_resteer(stream, at);
+    }
+}
+
+void tx_set_seek(TxStreamSet *set, TxFrames at, TxFrames position)
+{
+    FOR_EACH_STREAM (stream, set) {
+        if (!(stream->class->flags & TX_SEEKABLE))
+            continue;
+        tx_stream_revise(stream, at);
+        tx_stream_jump(stream, at, position);
+    }
+}
+
+void tx_set_trigger(TxStreamSet *set, const TxEngineClass *engine, TxFrames at, float strength)
+{
+    TxStream *stream = tx_set_stream_of(set, engine);
+    if (!stream)
+        return;
+    tx_stream_revise(stream, at);
+    if (stream->triggers.count < TX_MAX_PLANNED)
+        (void)TX_PUSH(stream->triggers, strength);
+}
+
+/* Grains are chosen in order of time, so that a choice may heed those of other streams that start
+ * before it, however far ahead they were planned. A stream that waits is passed over. */
+TxStatus tx_set_plan(TxStreamSet *set, const TxHorizon *horizon, TxError *error)
+{
+    bool waiting[TX_MAX_PARTS * TX_MAX_CHANNELS] = {0};
+    for (TxStatus outcome = TX_OK;;) {
+        TxStream *const *streams = set->streams.items;
+        size_t first = SIZE_MAX;
+        for (size_t i = 0; i < set->streams.count; i++)
+            if (!waiting[i] && tx_stream_is_due(streams[i], horizon) &&
+                (first == SIZE_MAX ||
+                 tx_plan_end(&streams[i]->plan) < tx_plan_end(&streams[first]->plan)))
+                first = i;
+        if (first == SIZE_MAX)
+            return outcome;
+        const TxStatus status = tx_stream_plan_next(streams[first], horizon, error);
+        if (status != TX_OK && status != TX_PENDING)
+            return status;
+        waiting[first] = status == TX_PENDING;
+        outcome = waiting[first] ? TX_PENDING : outcome;
+    }
+}
+
+bool tx_set_waits(const TxStreamSet *set, TxFrames firm)
+{
+    FOR_EACH_STREAM (stream, set)
+        if (tx_plan_end(&stream->plan) < TX_MIN(firm, set->end))
+            return true;
+    return set->state != TX_ENGINE_READY;
+}
+
+TxStream *tx_set_stream_of(const TxStreamSet *set, const TxEngineClass *engine)
+{
+    for (size_t i = 0; set && i < set->streams.count; i++)
+        if (set->streams.items[i]->class == engine)
+            return set->streams.items[i];
+    return NULL;
+}
+
+double tx_set_take_energy(const TxStreamSet *set)
+{
+    double energy = 0;
+    FOR_EACH_STREAM (stream, set)
+        energy += tx_lane_take_energy(stream->plan.lane);
+    return energy;
+}

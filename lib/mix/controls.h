@@ -1,0 +1,31 @@
+/* What a curve can move in the mixer. A lane, an output and the master each heed some of these. */
+#ifndef TX_MIX_CONTROLS_H
+#define TX_MIX_CONTROLS_H
+
+#include "base/param.h"
+
+/* A gain this low is silence. */
+#define TX_SILENT_DB (-90.0)
+#define TX_MAX_DELAY_S 1.0
+
+typedef enum {
+    TX_MIX_GAIN,      /* dB */
+    TX_MIX_PAN,       /* -1 to 1 */
+    TX_MIX_HIGHPASS,  /* Hz */
+    TX_MIX_LOWPASS,   /* Hz */
+    TX_MIX_RESONANCE, /* 0 to 1 */
+    TX_LANE_PARAMS,
+    TX_MIX_PITCH = TX_LANE_PARAMS, /* semitones; not smoothed */
+    TX_MIX_FADE,                   /* 0 to 1, along an equal-power fade; not smoothed */
+    TX_MIX_TRIM,                   /* dB, added to the gain: a layer's own, or a mute */
+    TX_MIX_GROUP_GAIN,             /* dB, likewise */
+    TX_MIX_DELAY,                  /* s; of an output */
+    TX_MIX_SUBWOOFER,              /* Hz; of an output */
+    TX_MIX_CEILING,                /* dBFS; of the master */
+    TX_MIX_CONTROLS,
+} TxMixControl;
+
+/* The first controls are parameters of every voice, which hands them to its lanes as they are. */
+extern const TxParam tx_lane_params[TX_LANE_PARAMS];
+
+#endif
