@@ -4,7 +4,10 @@
 
 #include "base/error.h"
 
-enum { TX_NAME_SIZE = 33 };
+enum {
+    TX_NAME_SIZE = 33,
+    TX_ADDRESS_SIZE = 256, /* the longest address or pattern, with its NUL */
+};
 
 TxStatus tx_name_check(const char *name, TxError *error);
 

@@ -31,14 +31,6 @@ TxStatus tx_config_blame(const TxConfig *config, TxStatus status, TxError *error
     return tx_fail(error, status, "%s:%s", config->path ? config->path : "", error->text);
 }
 
-const char *tx_address_in_scene(const char *address)
-{
-    if (!tx_address_is_under(address, "/scene"))
-        return NULL;
-    const char *within = strchr(address + strlen("/scene/"), '/');
-    return within && strchr(within + 1, '/') ? within : NULL;
-}
-
 static TxStatus check_version(const TxNode *root, TxError *error)
 {
     const TxNode *version = tx_node_find(root, "version");

@@ -2,7 +2,7 @@
 #ifndef TX_CONFIG_KEYS_H
 #define TX_CONFIG_KEYS_H
 
-#include "config/config.h"
+#include "config/schema.h"
 
 /* Where the keys so far have led. */
 typedef struct {

@@ -8,5 +8,6 @@ lib_libcore_la_SOURCES += \
     lib/config/names.h \
     lib/config/saved_state.c \
     lib/config/saved_state.h \
+    lib/config/schema.h \
     lib/config/values.c \
     lib/config/values.h

@@ -2,7 +2,7 @@
 #ifndef TX_CONFIG_NAMES_H
 #define TX_CONFIG_NAMES_H
 
-#include "config/config.h"
+#include "config/schema.h"
 
 /* Refuses a voice's corpus, or a scene's voice, that differs from the config's own in letter case
  * alone. Any other corpus that nothing loads gets a notice, since OSC may load it later. */

@@ -8,7 +8,8 @@ enum { GAIN, MUTE, COUNT };
 
 static const TxParam params[COUNT] = {
     [GAIN] = {"gain", TX_CONTINUOUS, 0, TX_SILENT_DB, 24, 0, "dB",
-              .help = "The gain of all outputs, before the limiter; the lowest is silence"},
+              .help =
+                  "The gain, or volume, of all outputs, before the limiter; the lowest is silence"},
     [MUTE] = {"mute", TX_SWITCH, .maximum = 1, .help = "Silences all outputs"},
 };
 

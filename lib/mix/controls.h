@@ -25,6 +25,9 @@ typedef enum {
     TX_MIX_CONTROLS,
 } TxMixControl;
 
+/* In place of an output. */
+enum { TX_MASTER = -1 };
+
 /* The first controls are parameters of every voice, which hands them to its lanes as they are. */
 extern const TxParam tx_lane_params[TX_LANE_PARAMS];
 

@@ -6,7 +6,7 @@
 
 enum { TX_CONTOUR_POINTS = 64 };
 
-/* One half of a cross-fade. The halves keep the power constant between two sounds that correlate
+/* One half of a crossfade. The halves keep the power constant between two sounds that correlate
  * by `correlation`: 0 is the sine and cosine law, and 1 makes the gains add up to one. */
 typedef struct {
     TxFrames start;
@@ -25,6 +25,9 @@ typedef struct {
     TxFrames step; /* output frames */
     float gains[TX_CONTOUR_POINTS];
 } TxContour;
+
+/* In place of a serial number. */
+#define TX_ALL_GRAINS UINT64_MAX
 
 /* Times are output frames. */
 typedef struct {

@@ -22,7 +22,7 @@ typedef struct {
     void (*add_along)(float *sum, const float *samples, TxLine gain, int count);
     void (*add_shaped)(float *sum, const float *samples, const float *envelope, int count);
     void (*scale_along)(float *samples, TxLine gain, int count);
-    /* Scales by one half of a cross-fade, where `progress` runs from 0 (silent) to 1. */
+    /* Scales by one half of a crossfade, where `progress` runs from 0 (silent) to 1. */
     void (*fade)(float *envelope, TxLine progress, float correlation, int count);
     void (*add_energy)(float *energy, const float *samples, int count);
     /* Sets `*over` if any sample is beyond full scale, or is not a number. */

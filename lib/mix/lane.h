@@ -2,7 +2,7 @@
 #ifndef TX_MIX_LANE_H
 #define TX_MIX_LANE_H
 
-#include "mix/mixer_internal.h"
+#include "mix/audio_state.h"
 
 /* Takes any command but that which opens it. */
 void tx_lane_apply(TxLane *lane, TxCommand *command);

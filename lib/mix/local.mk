@@ -1,4 +1,5 @@
 lib_libcore_la_SOURCES += \
+    lib/mix/audio_state.h \
     lib/mix/controls.c \
     lib/mix/controls.h \
     lib/mix/filter.c \
@@ -12,7 +13,6 @@ lib_libcore_la_SOURCES += \
     lib/mix/limiter.h \
     lib/mix/mixer.c \
     lib/mix/mixer.h \
-    lib/mix/mixer_internal.h \
     lib/mix/outputs.c \
     lib/mix/outputs.h \
     lib/mix/pan.c \

@@ -1,4 +1,5 @@
 /* The control thread's side of the mixer: it makes commands, posts them and frees them. */
+#include "mix/mixer.h"
 #include "mix/lane.h"
 #include "mix/outputs.h"
 #include "mix/smoother.h"

@@ -38,9 +38,6 @@ TxFrames tx_mixer_horizon(const TxMixer *mixer, size_t frames);
  * finished with. A request for which there is no memory is dropped. */
 void tx_mixer_commit(TxMixer *mixer);
 
-enum { TX_MASTER = -1 };
-#define TX_ALL_GRAINS UINT64_MAX
-
 /* Both take over from frame `at`, which never goes back for one lane, one output or the master.
  * A curve without points switches the control off. `output` counts from 0, or is TX_MASTER. */
 void tx_mixer_set(TxMixer *mixer, int output, TxMixControl which, TxFrames at, TxCurve curve);

@@ -3,7 +3,7 @@
 #ifndef TX_MIX_OUTPUTS_H
 #define TX_MIX_OUTPUTS_H
 
-#include "mix/mixer_internal.h"
+#include "mix/audio_state.h"
 
 /* Returns false when out of memory. Close them in any case. */
 bool tx_outputs_open(TxMixer *mixer);

@@ -2,7 +2,7 @@
 #ifndef TX_MIX_PLAYER_H
 #define TX_MIX_PLAYER_H
 
-#include "mix/mixer_internal.h"
+#include "mix/audio_state.h"
 
 /* Each takes a command that arrives when the mixer is at frame `now`. */
 void tx_player_arrive(TxPlayer *player, TxFrames now, double lane_speed);

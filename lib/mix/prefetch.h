@@ -3,7 +3,7 @@
 #ifndef TX_MIX_PREFETCH_H
 #define TX_MIX_PREFETCH_H
 
-#include "mix/mixer_internal.h"
+#include "mix/audio_state.h"
 
 /* Asks for what the next few lanes will read in `block`. Call it before mixing each lane. */
 void tx_prefetch_after(const TxLane *lane, TxSpan block);

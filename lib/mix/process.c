@@ -1,5 +1,6 @@
 /* The audio thread's call. Nothing that it reaches allocates, locks, logs or waits. */
 #include "mix/lane.h"
+#include "mix/mixer.h"
 #include "mix/outputs.h"
 #include "mix/prefetch.h"
 

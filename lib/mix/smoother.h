@@ -2,7 +2,7 @@
 #ifndef TX_MIX_SMOOTHER_H
 #define TX_MIX_SMOOTHER_H
 
-#include "mix/mixer_internal.h"
+#include "mix/audio_state.h"
 
 /* The length of a segment while anything moves. */
 enum { TX_SEGMENT_FRAMES = 32 };

@@ -13,6 +13,7 @@
 typedef struct TxRuntime {
     int rate_hz; /* of the output, whose frames count all times */
     int outputs;
+    uint64_t subwoofers; /* a bit for each output that is one, from the lowest */
     bool live;
     int64_t random_seed; /* the user's, or else one of our own */
     uint64_t seed_epoch; /* how often it has been set */

@@ -67,7 +67,7 @@ static const TxParam constraint_params[] = {
 /* The defaults are the beta and alpha of Cardle, Brooks and Robinson (2003). */
 static const TxParam anticipation_params[] = {
     [TX_ANTICIPATION_DISTANCE] = {"distance", TX_NUMBER, 0, 0, 1, 0.05,
-                                  .help = "How early the sound heads for a guaranteed stretch, as "
+                                  .help = "How early the sound heads for a hard constraint, as "
                                           "a share of the corpus's length"},
     [TX_ANTICIPATION_STRENGTH] = {"strength", TX_NUMBER, 0, 0, 1, 0.3,
                                   .help = "How firmly it does so; 0 is not at all"},

@@ -127,7 +127,7 @@ def test_programs_include_neither_one_another_nor_the_servers_insides():
         for file, header in includes(program):
             assert header[0] == "lib" or "/".join(header).startswith(program + "/"), (file, header)
             assert header[-2:] not in {("control", "server_internal.h"),
-                                       ("mix", "mixer_internal.h")}, file
+                                       ("mix", "audio_state.h")}, file
 
 
 def test_the_library_never_prints_or_exits():

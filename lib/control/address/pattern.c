@@ -1,6 +1,7 @@
 #include "control/address/pattern.h"
 
-#include "control/address/table.h"
+#include "base/common.h"
+#include "base/name.h"
 
 #include <string.h>
 

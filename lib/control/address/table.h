@@ -8,8 +8,7 @@
 #include "control/address/timebase.h"
 
 enum {
-    TX_ADDRESS_SIZE = 256, /* the longest address or pattern, with its NUL */
-    TX_MAX_NAMES = 3,      /* in one address */
+    TX_MAX_NAMES = 3, /* in one address */
     TX_MAX_REPORT_VALUES = 8,
 };
 

@@ -30,8 +30,9 @@ static const TxParam params[COUNT] = {
     [GRAINS] = {"grains", TX_REPORT, .signature = "i", .help = "How many grains it is cut into"},
     [CLASS] = {"class", TX_REPORT, .choices = tx_class_names, .signature = "c",
                .help = "What kind of texture it is"},
-    [PERIOD] = {"period", TX_REPORT, .unit = "s", .signature = "f",
-                .help = "The period of its beat, or 0 for none"},
+    [PERIOD] =
+        {"period", TX_REPORT, .unit = "s", .signature = "f",
+         .help = "The time from one beat to the next, which is 60 over its tempo; or 0 for none"},
 };
 
 typedef struct {

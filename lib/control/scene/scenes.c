@@ -12,7 +12,8 @@
 enum { STORE, RECALL, FREE, FADE, WHOLE, SIZE, COUNT };
 
 static const TxParam params[COUNT] = {
-    [STORE] = {"store", TX_COMMAND, TX_GUARDED, .help = "Remembers all voices' settings"},
+    [STORE] = {"store", TX_COMMAND, TX_GUARDED,
+               .help = "Remembers all voices' settings, as a preset"},
     [RECALL] = {"recall", TX_COMMAND, .help = "Glides to the scene's settings"},
     [FREE] = {"free", TX_COMMAND, TX_GUARDED, .help = "Forgets the scene"},
     [FADE] = {"fade", TX_NUMBER, 0, 0, 86400, 1, "s",

@@ -198,7 +198,7 @@ static void say_what_auto_chose(const TxVoice *voice, const TxSource *source)
                      tx_class_names[source->corpus->texture_class], source->engine->name, lengths);
 }
 
-/* Lets a stream on standby prepare, and cross-fades to it as soon as it can play. */
+/* Lets a stream on standby prepare, and crossfades to it as soon as it can play. */
 static TxStatus try_start(TxVoice *voice, TxStreamSet **standby, TxFrames at, TxError *error)
 {
     TxStreamSet *set = *standby;

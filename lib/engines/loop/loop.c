@@ -8,7 +8,7 @@ enum { FADE, START, END, PARAM_COUNT };
 
 static const TxParam params[PARAM_COUNT] = {
     [FADE] = {"fade", TX_NUMBER, TX_OPTIONAL, 0, 10, 0, "s",
-              .help = "The cross-fade at the loop point; unset, it follows from the sound"},
+              .help = "The crossfade at the loop point; unset, it follows from the sound"},
     [START] = {"start", TX_NUMBER, TX_OPTIONAL, 0, 1e6, 0, "s",
                .help = "Where in each file the loop starts; unset, the engine finds a place"},
     [END] = {"end", TX_NUMBER, TX_OPTIONAL, 0, 1e6, 0, "s",

@@ -12,7 +12,7 @@ static const TxParam params[PARAM_COUNT] = {
     [SHORTEST] = {"shortest", TX_NUMBER, 0, 0.05, 10, 0.3, "s",
                   .help = "The least length of a clip"},
     [LONGEST] = {"longest", TX_NUMBER, 0, 0.1, 30, 2, "s", .help = "The greatest length of a clip"},
-    [FADE] = {"fade", TX_CONTINUOUS, 0, 0.005, 2, 0.08, "s", .help = "The cross-fade at a jump"},
+    [FADE] = {"fade", TX_CONTINUOUS, 0, 0.005, 2, 0.08, "s", .help = "The crossfade at a jump"},
     [AVOID] = {"avoid", TX_CONTINUOUS, 0, 0, 1, 1,
                .help = "How firmly it avoids what was heard lately; 0 is the plain chain"},
     [CLIPS] = {"clips", TX_REPORT, .signature = "i",

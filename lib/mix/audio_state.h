@@ -4,14 +4,18 @@
  * audio thread by one atomic exchange, lives in that thread's lists for as long as it is in force,
  * and goes back the same way to be freed. Unlike a ring, such a list is never full.
  */
-#ifndef TX_MIX_MIXER_INTERNAL_H
-#define TX_MIX_MIXER_INTERNAL_H
+#ifndef TX_MIX_AUDIO_STATE_H
+#define TX_MIX_AUDIO_STATE_H
 
 #include "dsp/interpolator.h"
+#include "mix/controls.h"
 #include "mix/filter.h"
 #include "mix/kernels.h"
 #include "mix/limiter.h"
-#include "mix/mixer.h"
+#include "mix/pan.h"
+
+typedef struct TxMixer TxMixer;
+typedef struct TxLane TxLane;
 
 enum { TX_CACHE_LINE = 64 };
 
