@@ -16,6 +16,7 @@ dist_doc_DATA = \
     docs/performance.md \
     docs/performing.md \
     docs/ri.md \
+    docs/room.md \
     docs/sounds.md \
     docs/statistical.md \
     docs/steering.md \

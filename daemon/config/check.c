@@ -39,7 +39,8 @@ static void await_commands(const DryRun *dry_run)
 /* Others, such as /record/start, would act on the world. */
 static bool is_harmless(const char *address)
 {
-    static const char *const stems[] = {"/corpus", "/voice", "/scene", "/morph", "/master"};
+    static const char *const stems[] = {"/corpus", "/voice", "/scene", "/morph",
+                                        "/master", "/group", "/output"};
     for (size_t i = 0; i < TX_COUNT(stems); i++)
         if (tx_address_is_under(address, stems[i]))
             return !strstr(address, "/capture");

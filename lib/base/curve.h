@@ -22,6 +22,10 @@ double tx_curve_at(TxCurve curve, TxFrames frame);
 /* The index of the first point later than `frame`, or `count`. */
 size_t tx_curve_next(TxCurve curve, TxFrames frame);
 
+/* The sum from frame `from` on, which is no higher than `floor` wherever either curve is down to
+ * that. Free its points, which are NULL when out of memory. */
+TxCurve tx_curve_sum(TxCurve a, TxCurve b, TxFrames from, double floor);
+
 static inline TxPoint tx_curve_end(TxCurve curve)
 {
     return curve.points[curve.count - 1];

@@ -66,8 +66,12 @@ static void offer(Search *search, const char *rest, const TxParam *param)
 /* A scene can hold what sounds, but no other scene. */
 static bool suits_a_scene(const char *template)
 {
-    return tx_address_is_under(template, "/voice") || tx_address_is_under(template, "/master") ||
-           tx_address_is_under(template, "/corpus") || tx_address_is_under(template, "/score");
+    static const char *const stems[] = {"/voice",  "/group",  "/output",
+                                        "/master", "/corpus", "/score"};
+    for (size_t i = 0; i < TX_COUNT(stems); i++)
+        if (tx_address_is_under(template, stems[i]))
+            return true;
+    return false;
 }
 
 /* Spares the search a whole group, by the rest of its address. */

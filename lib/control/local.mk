@@ -24,8 +24,12 @@ lib_libcore_la_SOURCES += \
     lib/control/corpus/load_job.h \
     lib/control/engine/engine_list.c \
     lib/control/engine/engine_list.h \
+    lib/control/group/groups.c \
+    lib/control/group/groups.h \
     lib/control/master.c \
     lib/control/master.h \
+    lib/control/outputs.c \
+    lib/control/outputs.h \
     lib/control/scene/blend.c \
     lib/control/scene/blend.h \
     lib/control/scene/morph.c \

@@ -4,13 +4,15 @@
 
 #include <stdlib.h>
 
-enum { GAIN, MUTE, COUNT };
+enum { GAIN, MUTE, CEILING, COUNT };
 
 static const TxParam params[COUNT] = {
     [GAIN] = {"gain", TX_CONTINUOUS, 0, TX_SILENT_DB, 24, 0, "dB",
               .help =
                   "The gain, or volume, of all outputs, before the limiter; the lowest is silence"},
     [MUTE] = {"mute", TX_SWITCH, .maximum = 1, .help = "Silences all outputs"},
+    [CEILING] = {"ceiling", TX_CONTINUOUS, TX_TRUSTED | TX_GUARDED, -60, 0, 0, "dBFS",
+                 .help = "Where the limiter holds the peaks; no pattern or /reset changes it"},
 };
 
 void tx_master_post(TxServer *server)
@@ -23,6 +25,8 @@ void tx_master_post(TxServer *server)
     tx_mixer_set(tx_server_mixer(server), TX_MASTER, TX_MIX_GAIN, TX_MAX(now, *held_until),
                  muted || !settings[GAIN].curve.count ? (TxCurve){&level, 1}
                                                       : settings[GAIN].curve);
+    tx_mixer_set(tx_server_mixer(server), TX_MASTER, TX_MIX_CEILING, TX_MAX(now, *held_until),
+                 settings[CEILING].curve);
 }
 
 static void changed(const TxCall *call)

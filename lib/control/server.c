@@ -4,7 +4,9 @@
 #include "control/address/bundle_queue.h"
 #include "control/address/server_state.h"
 #include "control/address/text_message.h"
+#include "control/group/groups.h"
 #include "control/master.h"
+#include "control/outputs.h"
 #include "control/scene/morph.h"
 #include "control/scene/scenes.h"
 #include "control/score/player.h"
@@ -70,6 +72,11 @@ static TxStatus add_corpora(TxServer *server, TxError *error)
     return tx_corpora_add_addresses(server, tx_voices_corpora_changed, error);
 }
 
+static TxStatus add_groups(TxServer *server, TxError *error)
+{
+    return tx_groups_add_addresses(server, tx_voices_group_changed, error);
+}
+
 static TxStatus add_scenes(TxServer *server, TxError *error)
 {
     return tx_scenes_add_addresses(server, tx_morph_halt, error);
@@ -86,6 +93,8 @@ static TxStatus add_parts(TxServer *server, TxError *error)
         add_corpora,
         tx_voices_add_addresses,
         tx_steering_addresses_add,
+        add_groups,
+        tx_outputs_add_addresses,
         add_scenes,
         tx_morph_add_addresses,
     };
@@ -225,6 +234,7 @@ TxStatus tx_server_set_rate(TxServer *server, int rate_hz, TxError *error)
     tx_table_walk(server, "/", rescale_setting, &rescaling);
     tx_bundle_queue_retime(server, rescale, &rescaling);
     tx_master_post(server);
+    tx_outputs_post(server);
     tx_corpora_follow_rate(server);
     tx_server_publish(server, "/status/rate");
     return TX_OK;

@@ -6,6 +6,7 @@
 #include "control/address/listeners.h"
 #include "control/address/pattern.h"
 #include "control/address/server_state.h"
+#include "control/group/groups.h"
 #include "control/master.h"
 #include "control/scene/morph.h"
 #include "control/score/player.h"
@@ -31,8 +32,8 @@ static const TxParam params[COUNT] = {
     [GET] = {"get", TX_COMMAND, .signature = "s", .usage = "PATTERN",
              .help = "Answers each matching value on its own address, and then /done /get"},
     [RESET] = {"reset", TX_COMMAND, TX_GUARDED,
-               .help = "Stops the score, frees all voices and corpora, and resets the master; "
-                       "scenes stay"},
+               .help = "Stops the score, frees all voices, groups and corpora, and resets the "
+                       "master; scenes, outputs and the ceiling stay"},
     [SEED] = {"random-seed", TX_INTEGER, TX_OPTIONAL, INT32_MIN, INT32_MAX,
               .help =
                   "Each voice starts afresh, with a stream of its own made from this and its name"},
@@ -168,6 +169,7 @@ static void reset(const TxCall *call)
     tx_score_reset(server, call->sender);
     tx_bundle_queue_clear(server);
     tx_voices_remove_all(server);
+    tx_groups_clear(server);
     tx_corpora_clear(server);
     /* The master holds until the voices are gone, or muted ones would come back to life. */
     tx_master_reset(server, call->sender, tx_voices_at(server, 0) ? RESET_HOLD_S : 0);

@@ -16,8 +16,10 @@ check_PROGRAMS = \
     tests/unit/control/test_auto_engine \
     tests/unit/control/test_constraints \
     tests/unit/control/test_corpora \
+    tests/unit/control/test_groups \
     tests/unit/control/test_guides \
     tests/unit/control/test_live \
+    tests/unit/control/test_outputs \
     tests/unit/control/test_pattern \
     tests/unit/control/test_regions \
     tests/unit/control/test_scenes \

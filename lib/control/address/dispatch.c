@@ -125,10 +125,10 @@ static void collect(void *context, const TxCall *call)
     const TxParam *param = call->param;
     const bool named = tx_pattern_is_open(matches->pattern);
     const bool reached = matches->is_curve           ? param->kind == TX_CONTINUOUS
-                         : param->kind == TX_COMMAND ? named && !(param->flags & TX_GUARDED)
+                         : param->kind == TX_COMMAND ? named
                                                      : param->kind != TX_REPORT;
-    if (reached && tx_pattern_matches(matches->pattern, call->address) &&
-        !TX_PUSH(matches->calls, *call))
+    if (reached && !(param->flags & TX_GUARDED) &&
+        tx_pattern_matches(matches->pattern, call->address) && !TX_PUSH(matches->calls, *call))
         matches->out_of_memory = true;
 }
 
@@ -243,7 +243,8 @@ void tx_group_unset(TxServer *server, TxSender sender, const TxParam *params)
 {
     const TxCall any = {server, tx_table_group_with(server, params), .sender = sender};
     for (size_t i = 0; i < any.group->params.count; i++)
-        tx_call_unset(tx_call_sibling(&any, i), 0, NULL);
+        if (!(params[i].flags & TX_GUARDED))
+            tx_call_unset(tx_call_sibling(&any, i), 0, NULL);
 }
 
 void tx_free_owner(TxServer *server, TxSender sender, const char *address)

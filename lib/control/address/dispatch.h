@@ -18,7 +18,8 @@ TxStatus tx_call_send(TxCall call, const TxValue *values, size_t count, bool is_
                       TxError *error);
 /* Returns a setting to its default, as the value "default" does, with a glide if it can. */
 TxStatus tx_call_unset(TxCall call, double glide_s, TxError *error);
-/* The same at once, for all settings of the group that has these parameters and no names. */
+/* The same at once, for the group that has these parameters and no names, but for TX_GUARDED ones.
+ */
 void tx_group_unset(TxServer *server, TxSender sender, const TxParam *params);
 /* Runs /free of the corpus, voice or scene that an address lies under, if that exists. */
 void tx_free_owner(TxServer *server, TxSender sender, const char *address);

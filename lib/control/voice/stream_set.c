@@ -1,5 +1,7 @@
 #include "control/voice/stream_set.h"
 
+#include "control/group/groups.h"
+
 #include <stdlib.h>
 
 #define FOR_EACH_STREAM(stream, set)                       \
@@ -98,8 +100,20 @@ static void post_setting(const TxStream *stream, TxMixControl which, TxFrames at
     tx_lane_set(stream->plan.lane, which, at, tx_setting_curve(setting, &level));
 }
 
+static void post_group_gain(const TxStreamSet *set, TxFrames at)
+{
+    TxCurve gain;
+    if (!tx_groups_gain(set->server, set->streams.items[0]->setup.voice, at, &gain))
+        return;
+    FOR_EACH_STREAM (stream, set)
+        tx_lane_set(stream->plan.lane, TX_MIX_GROUP_GAIN, at, gain);
+    free(gain.points);
+}
+
 static void post_controls(const TxStreamSet *set, TxFrames at, unsigned changes)
 {
+    if (changes & TX_CHANGED_LANE << TX_MIX_GROUP_GAIN)
+        post_group_gain(set, at);
     FOR_EACH_STREAM (stream, set) {
         for (TxMixControl which = 0; which < TX_LANE_PARAMS; which++)
             if (changes & TX_CHANGED_LANE << which)

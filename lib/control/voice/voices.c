@@ -1,6 +1,7 @@
 #include "control/voice/voices.h"
 
 #include "control/address/async_commands.h"
+#include "control/group/groups.h"
 
 #include <stdlib.h>
 
@@ -110,6 +111,14 @@ void tx_voices_corpora_changed(TxServer *server)
     Voices *voices = voices_of(server);
     for (size_t i = 0; i < voices->all.count; i++)
         tx_voice_change(voices->all.items[i], TX_CHANGED_SOURCE);
+}
+
+void tx_voices_group_changed(TxServer *server, const char *group)
+{
+    TxVoice *voice = NULL;
+    for (size_t n = 0; (voice = tx_voices_at(server, n)); n++)
+        if (!group || tx_group_holds(server, group, voice->name))
+            tx_voice_change(voice, TX_CHANGED_LANE << TX_MIX_GROUP_GAIN);
 }
 
 void tx_voices_regions_changed(TxServer *server, const TxNamedCorpus *named)
