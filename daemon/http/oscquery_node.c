@@ -16,7 +16,8 @@ bool method_copy(Method *method, const TxCall *call)
     const TxSetting *setting = tx_call_setting(call);
     *method = (Method){call->param, tx_messages_copy(&message, 1),
                        .unset = setting && !setting->is_set && call->param->flags & TX_OPTIONAL};
-    if (!setting || setting->curve.count < 2)
+    method->form = setting ? setting->modulator.form : TX_FORM_PLAIN;
+    if (!setting || setting->curve.count < 2 || method->form)
         return method->message != NULL;
 
     const int rate_hz = tx_server_runtime(call->server)->rate_hz;
@@ -167,10 +168,11 @@ static json_t *curve_of(const Method *method)
 static json_t *tags_of(const Method *method, const char *kind)
 {
     const TxParam *param = method->param;
-    return json_pack("[s s* s* s* s* s*]", kind, param->kind == TX_SWITCH ? "switch" : NULL,
+    return json_pack("[s s* s* s* s* s* s*]", kind, param->kind == TX_SWITCH ? "switch" : NULL,
                      param->kind == TX_LIST ? "list" : NULL,
                      param->flags & TX_OPTIONAL ? "optional" : NULL, method->unset ? "unset" : NULL,
-                     param->flags & TX_TRUSTED ? "local" : NULL);
+                     param->flags & TX_TRUSTED ? "local" : NULL,
+                     method->form ? tx_form_params[method->form].name : NULL);
 }
 
 static int access_of(const TxParam *param)

@@ -15,6 +15,7 @@ typedef struct {
     bool unset;         /* an optional setting that is off, or left to the engine */
     double *curve;      /* seconds from now and a value, for each point of a glide or a curve */
     size_t curve_points;
+    TxForm form; /* of its wander or LFO */
 } Method;
 
 /* False when out of memory. Clear the method whatever the result. */

@@ -11,7 +11,8 @@
 typedef struct {
     const TxCall *call;
     size_t answers;
-    const char *curved; /* what comes before "/curve", in a pattern */
+    TxForm form;
+    const char *stem; /* what comes before the form, in a pattern */
 } Question;
 
 static const TxParam params[] = {
@@ -23,10 +24,6 @@ static const TxParam params[] = {
      .help = "Answers /about ADDRESS KIND SIGNATURE USAGE DETAILS HELP for each address under the "
              "pattern"},
 };
-
-static const TxParam curve = {
-    "curve", TX_LIST, .signature = "ff|ff", .usage = "SECONDS VALUE ...",
-    .help = "Moves the setting along a line through these points, with times in seconds from now"};
 
 static void answer(Question *question, const char *address, const TxParam *param)
 {
@@ -56,15 +53,16 @@ static void answer_from_templates(Question *question, const char *pattern)
     }
 }
 
-static void answer_for_curve(void *context, const TxCall *found)
+static void answer_for_form(void *context, const TxCall *found)
 {
     Question *question = context;
     if (found->param->kind != TX_CONTINUOUS ||
-        (question->curved && !tx_pattern_matches(question->curved, found->address)))
+        (question->stem && !tx_pattern_matches(question->stem, found->address)))
         return;
-    char address[TX_ADDRESS_SIZE + sizeof "/curve"];
-    snprintf(address, sizeof address, "%s/curve", found->address);
-    answer(question, address, &curve);
+    const TxParam *form = &tx_form_params[question->form];
+    char address[TX_ADDRESS_SIZE + TX_NAME_SIZE];
+    snprintf(address, sizeof address, "%s/%s", found->address, form->name);
+    answer(question, address, form);
 }
 
 /* What exists comes first; failing that, what could. */
@@ -79,19 +77,19 @@ static TxStatus run(const TxCall *call, TxError *error)
     if (question.answers == 0)
         answer_from_templates(&question, pattern);
     char stem[TX_ADDRESS_SIZE];
-    if (question.answers == 0 && tx_is_pattern(pattern) && tx_address_strip_curve(pattern, stem)) {
-        question.curved = stem;
-        tx_table_walk(call->server, stem, answer_for_curve, &question);
+    if (question.answers == 0 && tx_is_pattern(pattern) &&
+        (question.form = tx_address_form(pattern, stem))) {
+        question.stem = stem;
+        tx_table_walk(call->server, stem, answer_for_form, &question);
     }
     if (question.answers > 0)
         return TX_OK;
     if (tx_is_pattern(pattern))
         return tx_fail(error, TX_NOT_FOUND, "no address matches %s", pattern);
     TxCall found;
-    bool is_curve = false;
-    status = tx_dispatch_resolve(call->server, pattern, &found, &is_curve, error);
+    status = tx_dispatch_resolve(call->server, pattern, &found, &question.form, error);
     if (status == TX_OK)
-        (is_curve ? answer_for_curve : answer_for)(&question, &found);
+        (question.form ? answer_for_form : answer_for)(&question, &found);
     return status;
 }
 

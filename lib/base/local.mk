@@ -10,6 +10,8 @@ lib_libcore_la_SOURCES += \
     lib/base/error.h \
     lib/base/input_history.c \
     lib/base/input_history.h \
+    lib/base/modulator.c \
+    lib/base/modulator.h \
     lib/base/name.c \
     lib/base/name.h \
     lib/base/option.c \

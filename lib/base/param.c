@@ -4,6 +4,19 @@
 
 #include <stdlib.h>
 
+const TxParam tx_form_params[TX_FORMS] = {
+    [TX_FORM_PLAIN] = {.name = ""},
+    [TX_FORM_CURVE] = {"curve", TX_LIST, .signature = "ff|ff", .usage = "SECONDS VALUE ...",
+                       .help = "Moves the setting along a line through these points, with times in "
+                               "seconds from now"},
+    [TX_FORM_WANDER] = {"wander", TX_LIST, .signature = "fff", .usage = "LOW HIGH SECONDS",
+                        .help = "Lets the setting drift smoothly at random, for ever; SECONDS is a "
+                                "typical swing"},
+    [TX_FORM_LFO] = {"lfo", TX_LIST, .choices = tx_lfo_shape_names, .signature = "fff?c",
+                     .usage = "LOW HIGH SECONDS [SHAPE]",
+                     .help = "Moves the setting to and fro for ever; SECONDS is a whole cycle"},
+};
+
 TxSetting *tx_settings_new(TxParams params)
 {
     TxSetting *settings = calloc(TX_MAX(params.count, 1), sizeof *settings);
@@ -45,7 +58,9 @@ double tx_setting_at(const TxSetting *setting, TxFrames frame)
 
 double tx_setting_final(const TxSetting *setting)
 {
-    return tx_setting_at(setting, TX_NEVER);
+    const TxModulator *modulator = &setting->modulator;
+    return modulator->form ? (modulator->low + modulator->high) / 2
+                           : tx_setting_at(setting, TX_NEVER);
 }
 
 double tx_setting_or(const TxSetting *setting, TxFrames frame, double fallback)

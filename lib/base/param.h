@@ -3,10 +3,10 @@
 #ifndef TX_BASE_PARAM_H
 #define TX_BASE_PARAM_H
 
-#include "base/curve.h"
+#include "base/modulator.h"
 
 typedef enum {
-    TX_CONTINUOUS, /* a number that takes a glide time and has a /curve */
+    TX_CONTINUOUS, /* a number that takes a glide time, and has each TxForm */
     TX_NUMBER,
     TX_INTEGER,
     TX_SWITCH,  /* 0 or 1 */
@@ -18,7 +18,7 @@ typedef enum {
 
 typedef enum {
     TX_OPTIONAL = 1,       /* has no default: until it is set it is off, or `auto` chooses it */
-    TX_GUARDED = 2,        /* a command that frees, resets or quits: no pattern reaches it */
+    TX_GUARDED = 2,        /* no pattern reaches it, as befits what frees, resets or quits */
     TX_TRUSTED = 4,        /* refused to other hosts */
     TX_TRANSIENT = 8,      /* a setting that is neither saved nor part of a scene */
     TX_KEPT = 16,          /* a command whose values are kept as its setting, such as a load */
@@ -42,6 +42,9 @@ typedef struct {
     const char *help;  /* one line */
 } TxParam;
 
+/* What each form but the plain one adds to an address, and the values that it takes. */
+extern const TxParam tx_form_params[TX_FORMS];
+
 /* Parameters in the order of the enum by which their code knows them. */
 typedef struct {
     const TxParam *items;
@@ -57,6 +60,8 @@ typedef struct {
     TxCurve curve;       /* of a number, switch or choice; without points while at its default */
     TxValue *values;     /* of a list or a kept command */
     size_t count;
+    TxModulator modulator; /* which makes the curve, if it has a form */
+    uint64_t wanders;      /* how many it has had since the random seed was set */
 } TxSetting;
 
 /* One setting for each parameter. Returns NULL when out of memory. */
@@ -68,7 +73,8 @@ void tx_setting_clear(TxSetting *setting);
 bool tx_setting_keep(TxSetting *setting, const TxValue *values, size_t count);
 
 double tx_setting_at(const TxSetting *setting, TxFrames frame);
-/* Where any glide or curve ends; simply the value, for all kinds but TX_CONTINUOUS. */
+/* Where any glide or curve ends, or the middle of a wander or LFO; simply the value, for all kinds
+ * but TX_CONTINUOUS. */
 double tx_setting_final(const TxSetting *setting);
 /* The value at `frame` if the user has set one, and otherwise `fallback`. */
 double tx_setting_or(const TxSetting *setting, TxFrames frame, double fallback);

@@ -12,7 +12,7 @@ typedef struct {
     char spelling[TX_NAME_SIZE]; /* the table's, or empty while nothing matches */
     bool is_name;
     bool is_address;
-    bool is_curve;
+    TxForm form;
     bool is_branch;
 } Search;
 
@@ -40,27 +40,43 @@ static bool skip_shared(const char **template, const char **path)
     return true;
 }
 
+static bool is_wanted(Search *search, const char *candidate, const TxParam *param)
+{
+    const bool wanted = strcasecmp(candidate, search->part) == 0;
+    if (wanted)
+        snprintf(search->spelling, sizeof search->spelling, "%s", candidate);
+    else if (search->nearest && param->kind != TX_REPORT)
+        tx_nearest_offer(search->nearest, candidate);
+    return wanted;
+}
+
+static void offer_forms(Search *search, const TxParam *param)
+{
+    for (TxForm form = TX_FORM_CURVE; param->kind == TX_CONTINUOUS && form < TX_FORMS; form++) {
+        if (!is_wanted(search, tx_form_params[form].name, param))
+            continue;
+        search->form = form;
+        search->is_address = true;
+    }
+}
+
 static void offer(Search *search, const char *rest, const TxParam *param)
 {
-    const bool continuous = param->kind == TX_CONTINUOUS;
-    const bool is_curve = !*rest;
-    if (is_curve && !continuous)
-        return;
-    char candidate[TX_NAME_SIZE] = "curve";
-    if (!is_curve)
-        *(char *)mempcpy(candidate, rest + 1, TX_MIN(part_length(rest), TX_NAME_SIZE - 1)) = '\0';
-    const bool is_name = !is_curve && stands_for_name(rest);
-    if (!is_name && strcasecmp(candidate, search->part) != 0) {
-        if (search->nearest && param->kind != TX_REPORT)
-            tx_nearest_offer(search->nearest, candidate);
+    if (!*rest) {
+        offer_forms(search, param);
         return;
     }
-    snprintf(search->spelling, sizeof search->spelling, "%s", is_name ? search->part : candidate);
-    const bool is_last = is_curve || !strchr(rest + 1, '/');
+    char candidate[TX_NAME_SIZE];
+    *(char *)mempcpy(candidate, rest + 1, TX_MIN(part_length(rest), TX_NAME_SIZE - 1)) = '\0';
+    const bool is_name = stands_for_name(rest);
+    if (is_name)
+        snprintf(search->spelling, sizeof search->spelling, "%s", search->part);
+    else if (!is_wanted(search, candidate, param))
+        return;
+    const bool is_last = !strchr(rest + 1, '/');
     search->is_name |= is_name;
-    search->is_curve |= is_curve;
     search->is_address |= is_last;
-    search->is_branch |= !is_last || (continuous && !is_curve);
+    search->is_branch |= !is_last || param->kind == TX_CONTINUOUS;
 }
 
 /* A scene can hold what sounds, but no other scene. */
@@ -141,7 +157,7 @@ static TxStatus follow_part(const TxSchema *schema, const char *part, TxTextPlac
     key->scene_length = scene_length;
     snprintf(key->path + length, sizeof key->path - length, "/%s", search.spelling);
     key->is_address = search.is_address;
-    key->is_curve = search.is_curve;
+    key->form = search.form;
     key->is_branch = search.is_branch;
     return TX_OK;
 }

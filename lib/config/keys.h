@@ -9,7 +9,7 @@ typedef struct {
     char path[TX_ADDRESS_SIZE]; /* in the table's letter case */
     size_t scene_length;        /* of the "/scene/S" before an address that a scene holds, or 0 */
     bool is_address;
-    bool is_curve;  /* an address, and then "/curve" */
+    TxForm form;    /* of an address, such as one that has "/curve" after it */
     bool is_branch; /* more keys can follow */
 } TxKey;
 

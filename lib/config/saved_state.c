@@ -63,7 +63,8 @@ static void add_entry(TxNode *map, const char *name, const TxEntry *entry)
 {
     const TxMessage *message = entry->message;
     char key[TX_ADDRESS_SIZE];
-    snprintf(key, sizeof key, "%s%s", name, entry->is_curve ? "/curve" : "");
+    snprintf(key, sizeof key, "%s%s%s", name, entry->form ? "/" : "",
+             tx_form_params[entry->form].name);
     if (message->count <= 1) {
         tx_node_add_value(map, key, message->count ? message->values[0] : tx_string("default"));
         return;
@@ -184,7 +185,7 @@ static void replay_curves(TxServer *server, TxSnapshot *saved, const TxConfig *c
         const TxEntry *entry = &config->entries.items[i];
         const TxEntry *end = tx_snapshot_find(saved, entry->message->address);
         TxCall call;
-        if (end && entry->message->count > 1 &&
+        if (end && !end->form && !tx_form_modulates(entry->form) && entry->message->count > 1 &&
             tx_table_resolve(server, entry->message->address, &call, NULL) == TX_OK &&
             call.param->kind == TX_CONTINUOUS &&
             tx_entry_final(entry, call.param) == tx_entry_final(end, call.param))

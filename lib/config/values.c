@@ -15,7 +15,7 @@ typedef struct {
     const TxReading *reading;
     const TxKey *key;
     const TxNode *node;
-    char address[TX_ADDRESS_SIZE]; /* the key's path without "/curve" */
+    char address[TX_ADDRESS_SIZE]; /* the key's path without its form */
     TxCall call;
     TxNodes words;
     TX_ARRAY(TxValue) values;
@@ -24,7 +24,7 @@ typedef struct {
 
 static TxStatus append(const Item *item, const TxValue *values, size_t count, TxError *error)
 {
-    const TxEntry entry = {&(TxMessage){item->address, values, count}, item->key->is_curve,
+    const TxEntry entry = {&(TxMessage){item->address, values, count}, item->key->form,
                            item->node->place};
     return tx_snapshot_append(&item->reading->config->entries, &entry) ? TX_OK
                                                                        : tx_no_memory(error);
@@ -65,7 +65,7 @@ static TxStatus list_values(Item *item, TxError *error)
 
 static TxStatus propose(const Item *item, const TxParam *param, TxSetting *proposed, TxError *error)
 {
-    const TxSettingRequest request = {item->values.items, item->values.count, item->key->is_curve,
+    const TxSettingRequest request = {item->values.items, item->values.count, item->key->form,
                                       .rate_hz = EXACT_RATE_HZ};
     return tx_setting_propose(&(TxSetting){.param = param}, &request, proposed, error);
 }
@@ -114,7 +114,7 @@ static void warn_if_clamped(const Item *item, TxValue written, double value)
 static TxStatus add_numbers(Item *item, TxCurve curve, TxError *error)
 {
     TxValue *values = item->values.items;
-    if (item->key->is_curve) {
+    if (item->key->form == TX_FORM_CURVE) {
         for (size_t i = 0; i < curve.count; i++) {
             warn_if_clamped(item, values[2 * i + 1], curve.points[i].value);
             values[2 * i] = tx_float(tx_seconds(curve.points[i].frame, EXACT_RATE_HZ));
@@ -130,6 +130,14 @@ static TxStatus add_numbers(Item *item, TxCurve curve, TxError *error)
     return append(item, values, item->values.count, error);
 }
 
+static TxStatus add_modulator(const Item *item, const TxModulator *modulator, TxError *error)
+{
+    TxValue values[TX_MODULATOR_VALUES];
+    warn_if_clamped(item, item->values.items[0], modulator->low);
+    warn_if_clamped(item, item->values.items[1], modulator->high);
+    return append(item, values, tx_modulator_values(modulator, values), error);
+}
+
 static TxStatus add_setting(Item *item, TxError *error)
 {
     const TxCall *call = &item->call;
@@ -137,7 +145,9 @@ static TxStatus add_setting(Item *item, TxError *error)
     TxStatus status = propose(item, call->param, &proposed, error);
     if (status == TX_OK && call->group->check && !(item->reading->flags & TX_CONFIG_SAVED))
         status = call->group->check(call, &proposed, error);
-    if (status == TX_OK)
+    if (status == TX_OK && proposed.modulator.form)
+        status = add_modulator(item, &proposed.modulator, error);
+    else if (status == TX_OK)
         status = proposed.is_set && proposed.curve.count > 0
                      ? add_numbers(item, proposed.curve, error)
                      : append(item, proposed.values, proposed.count, error);
@@ -170,7 +180,8 @@ TxStatus tx_config_add_entry(const TxReading *reading, const TxKey *key, const T
                              TxError *error)
 {
     Item item = {reading, key, node, .address = ""};
-    const size_t length = strlen(key->path) - (key->is_curve ? strlen("/curve") : 0);
+    const size_t length =
+        key->form ? (size_t)(strrchr(key->path, '/') - key->path) : strlen(key->path);
     memcpy(item.address, key->path, length);
     TxError cause;
     TxStatus status = tx_node_words(node, &item.words, error);

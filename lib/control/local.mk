@@ -9,6 +9,8 @@ lib_libcore_la_SOURCES += \
     lib/control/address/dispatch.h \
     lib/control/address/listeners.c \
     lib/control/address/listeners.h \
+    lib/control/address/modulation.c \
+    lib/control/address/modulation.h \
     lib/control/address/pattern.c \
     lib/control/address/pattern.h \
     lib/control/address/server_state.h \

@@ -2,6 +2,7 @@
 #include "control/server.h"
 
 #include "control/address/bundle_queue.h"
+#include "control/address/modulation.h"
 #include "control/address/server_state.h"
 #include "control/address/text_message.h"
 #include "control/group/groups.h"
@@ -87,6 +88,7 @@ static TxStatus add_parts(TxServer *server, TxError *error)
 {
     static TxStatus (*const adders[])(TxServer *, TxError *) = {
         tx_bundle_queue_open,
+        tx_modulation_open,
         tx_server_add_addresses,
         tx_master_add_addresses,
         tx_score_add_addresses,
@@ -218,6 +220,8 @@ static void rescale_setting(void *context, const TxCall *call)
     if (!setting)
         return;
     rescale(context, &setting->changed_at);
+    rescale(context, &setting->modulator.from.frame);
+    rescale(context, &setting->modulator.start);
     for (size_t i = 0; i < setting->curve.count; i++)
         rescale(context, &setting->curve.points[i].frame);
 }
@@ -233,6 +237,7 @@ TxStatus tx_server_set_rate(TxServer *server, int rate_hz, TxError *error)
         return status;
     tx_table_walk(server, "/", rescale_setting, &rescaling);
     tx_bundle_queue_retime(server, rescale, &rescaling);
+    tx_modulation_extend(server);
     tx_master_post(server);
     tx_outputs_post(server);
     tx_corpora_follow_rate(server);

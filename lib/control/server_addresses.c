@@ -3,6 +3,7 @@
 #include "base/value.h"
 #include "control/address/async_commands.h"
 #include "control/address/bundle_queue.h"
+#include "control/address/dispatch.h"
 #include "control/address/listeners.h"
 #include "control/address/pattern.h"
 #include "control/address/server_state.h"
@@ -14,6 +15,7 @@
 #include "os/clock.h"
 #include "os/system.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 enum { MAX_SYNCS = 4096 };
@@ -88,9 +90,27 @@ static void follow_seed(TxServer *server)
     runtime->seed_epoch++;
 }
 
+static void restart_wander(void *context, const TxCall *call)
+{
+    (void)context;
+    TxSetting *setting = call->param->kind == TX_CONTINUOUS ? tx_call_setting(call) : NULL;
+    if (setting)
+        setting->wanders = 0;
+    if (!setting || setting->modulator.form != TX_FORM_WANDER)
+        return;
+    TxValue values[TX_MODULATOR_VALUES];
+    TxCall again = *call;
+    again.sender.patient = true;
+    again.glide_s =
+        tx_seconds(TX_MAX(setting->modulator.start - call->now, 0), call->server->runtime.rate_hz);
+    tx_call_send(again, values, tx_modulator_values(&setting->modulator, values), TX_FORM_WANDER,
+                 NULL);
+}
+
 static void changed(const TxCall *call)
 {
     follow_seed(call->server);
+    tx_table_walk(call->server, "/", restart_wander, NULL);
     tx_voices_corpora_changed(call->server);
 }
 
@@ -109,6 +129,20 @@ static void send_value(void *context, const TxCall *call)
         tx_server_reply(call->server, getting->sender, &message);
 }
 
+/* Answers with the wander or LFO that the setting has, if it is of that form. */
+static void send_modulator(const TxCall *call, TxForm form, uint64_t sender)
+{
+    const TxSetting *setting = tx_call_setting(call);
+    if (!setting || setting->modulator.form != form)
+        return;
+    char address[TX_ADDRESS_SIZE];
+    TxValue values[TX_MODULATOR_VALUES];
+    snprintf(address, sizeof address, "%.200s/%s", call->address, tx_form_params[form].name);
+    tx_server_reply(
+        call->server, sender,
+        &(TxMessage){address, values, tx_modulator_values(&setting->modulator, values)});
+}
+
 static TxStatus get(const TxCall *call, TxError *error)
 {
     const char *pattern = call->values[0].text;
@@ -122,10 +156,16 @@ static TxStatus get(const TxCall *call, TxError *error)
 
     TxCall missing;
     TxSetting *settings = NULL;
-    status = tx_table_resolve(call->server, pattern, &missing, error);
+    TxForm form = TX_FORM_PLAIN;
+    status = tx_dispatch_resolve(call->server, pattern, &missing, &form, error);
+    if (status == TX_OK && form == TX_FORM_CURVE)
+        return tx_fail(error, TX_NOT_FOUND, "a curve cannot be read back; ask for %s",
+                       missing.address);
     if (status == TX_OK)
         status = tx_call_settings(&missing, false, &settings, error);
-    if (status == TX_OK)
+    if (status == TX_OK && form)
+        send_modulator(&missing, form, getting.sender);
+    else if (status == TX_OK)
         send_value(&getting, &missing);
     return status;
 }

@@ -19,6 +19,7 @@ check_PROGRAMS = \
     tests/unit/control/test_groups \
     tests/unit/control/test_guides \
     tests/unit/control/test_live \
+    tests/unit/control/test_modulation \
     tests/unit/control/test_outputs \
     tests/unit/control/test_pattern \
     tests/unit/control/test_regions \

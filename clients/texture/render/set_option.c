@@ -25,13 +25,12 @@ static void tell_if_clamped(TxServer *server, const char *setting, char *line)
 {
     TxWords words = {0};
     TxCall call;
-    if (tx_line_split(line, &words, NULL) == TX_OK && words.count > 1) {
-        char *leaf = strrchr(line, '/');
-        const bool is_curve = strcasecmp(leaf, "/curve") == 0;
-        if (is_curve)
-            *leaf = '\0';
-        if (tx_table_resolve(server, line, &call, NULL) == TX_OK && call.param->kind <= TX_INTEGER)
-            for (size_t i = is_curve ? 2 : 1; i < words.count; i += 2)
+    TxForm form = TX_FORM_PLAIN;
+    if (tx_line_split(line, &words, NULL) == TX_OK && words.count > 1 &&
+        tx_dispatch_resolve(server, line, &call, &form, NULL) == TX_OK &&
+        call.param->kind <= TX_INTEGER) {
+        for (size_t i = 1; i < words.count; i++)
+            if (form == TX_FORM_CURVE ? i % 2 == 0 : i == 1 || (i == 2 && form))
                 tell_if_beyond(call.param, setting, words.items[i]);
     }
     free(words.items);

@@ -13,6 +13,7 @@
 /* Even without a range, a number stays small enough to be turned from seconds into frames. */
 static const double LARGEST_NUMBER = 1e12;
 static const double LONGEST_GLIDE_S = 1e8;
+static const double SHORTEST_PERIOD_S = 0.1;
 
 enum { MAX_VALUES = 2 * TX_MAX_CURVE_POINTS, WORDS_SIZE = 256 };
 
@@ -245,6 +246,32 @@ static TxStatus propose_curve(const TxSettingRequest *request, TxSetting *propos
     return status;
 }
 
+static TxStatus propose_modulator(const TxSetting *current, const TxSettingRequest *request,
+                                  TxSetting *proposed, TxError *error)
+{
+    TxValue *values = NULL;
+    const TxStatus status = tx_arguments_check(&tx_form_params[request->form], request->values,
+                                               request->count, &values, error);
+    if (status != TX_OK)
+        return status;
+    TxModulator *modulator = &proposed->modulator;
+    *modulator = (TxModulator){request->form,
+                               clamp_to_range(current->param, values[0].number),
+                               clamp_to_range(current->param, values[1].number),
+                               values[2].number,
+                               request->count > 3 ? (TxLfoShape)values[3].number : TX_LFO_SINE,
+                               .seed = request->seed};
+    free(values);
+    if (modulator->period_s <= 0)
+        return tx_fail(error, TX_INVALID, "SECONDS must be more than 0; a plain value ends it");
+    modulator->period_s = TX_CLAMP(modulator->period_s, SHORTEST_PERIOD_S, LONGEST_GLIDE_S);
+    const TxPoint from = {request->now, tx_setting_at(current, request->now)};
+    tx_modulator_begin(modulator, from, tx_setting_at(current, from.frame + 1) - from.value,
+                       tx_frames(request->glide_s, request->rate_hz));
+    proposed->curve = tx_modulator_curve(modulator, request->now, request->rate_hz);
+    return proposed->curve.points ? TX_OK : tx_no_memory(error);
+}
+
 static bool asks_for_default(const TxSettingRequest *request)
 {
     return request->count > 0 && request->values[0].type == 's' &&
@@ -281,7 +308,9 @@ TxStatus tx_setting_propose(const TxSetting *current, const TxSettingRequest *re
 {
     const TxParam *param = current->param;
     *proposed = (TxSetting){.param = param, .is_set = true, .changed_at = request->now};
-    if (request->is_curve)
+    if (tx_form_modulates(request->form))
+        return propose_modulator(current, request, proposed, error);
+    if (request->form == TX_FORM_CURVE)
         return propose_curve(request, proposed, error);
     if (param->kind != TX_LIST)
         return propose_number(current, request, proposed, error);

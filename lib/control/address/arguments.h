@@ -16,9 +16,11 @@ TxStatus tx_arguments_check(const TxParam *param, const TxValue *values, size_t 
 typedef struct {
     const TxValue *values;
     size_t count;
-    bool is_curve;
+    TxForm form;
     TxFrames now;
     int rate_hz;
+    uint64_t seed;  /* of a wander */
+    double glide_s; /* as in TxCall */
 } TxSettingRequest;
 
 /* Fills in what `current` would become. Clear `proposed` with tx_setting_clear() in any case. */

@@ -1,8 +1,10 @@
 #include "control/address/dispatch.h"
 
+#include "base/random.h"
 #include "base/value.h"
 #include "control/address/arguments.h"
 #include "control/address/listeners.h"
+#include "control/address/modulation.h"
 #include "control/address/pattern.h"
 
 #include <stdio.h>
@@ -13,15 +15,17 @@ enum { MAX_DEPTH = 8 };
 /* The highest rate, so that a curve whose points are in order here is so at any rate. */
 enum { CHECK_RATE_HZ = TX_MAX_SOUND_RATE_HZ };
 
-TxStatus tx_dispatch_resolve(TxServer *server, const char *address, TxCall *call, bool *is_curve,
+TxStatus tx_dispatch_resolve(TxServer *server, const char *address, TxCall *call, TxForm *form,
                              TxError *error)
 {
     char stem[TX_ADDRESS_SIZE];
-    *is_curve = tx_address_strip_curve(address, stem) &&
-                tx_table_resolve(server, address, call, NULL) != TX_OK;
-    const TxStatus status = tx_table_resolve(server, *is_curve ? stem : address, call, error);
-    if (status == TX_OK && *is_curve && call->param->kind != TX_CONTINUOUS)
-        return tx_fail(error, TX_INVALID, "%s is not continuous, so it takes no curve", stem);
+    *form = tx_address_form(address, stem);
+    if (*form && tx_table_resolve(server, address, call, NULL) == TX_OK)
+        *form = TX_FORM_PLAIN;
+    const TxStatus status = tx_table_resolve(server, *form ? stem : address, call, error);
+    if (status == TX_OK && *form && call->param->kind != TX_CONTINUOUS)
+        return tx_fail(error, TX_INVALID, "%s is not continuous, so it takes no %s", stem,
+                       tx_form_params[*form].name);
     return status;
 }
 
@@ -38,20 +42,27 @@ static TxStatus commit(const TxCall *call, TxSetting *proposed, TxError *error)
     const TxSetting old = settings[call->index];
     settings[call->index] = *proposed;
     *proposed = old;
+    if (settings[call->index].modulator.form)
+        tx_modulation_note(call->server);
     if (group->changed)
         group->changed(call);
     tx_announce_setting(call);
     return TX_OK;
 }
 
-static TxStatus set(TxCall *call, const TxMessage *message, bool is_curve, TxError *error)
+static TxStatus set(TxCall *call, const TxMessage *message, TxForm form, TxError *error)
 {
+    const TxSetting unset = {.param = call->param};
     const TxSetting *current = tx_call_setting(call);
-    const TxSettingRequest request = {message->values, message->count, is_curve, call->now,
-                                      tx_server_runtime(call->server)->rate_hz};
+    current = current ? current : &unset;
+    const TxRuntime *runtime = tx_server_runtime(call->server);
+    const uint64_t seed = tx_seed_branch(
+        tx_seed_named((uint64_t)runtime->random_seed, call->address), current->wanders);
+    const TxSettingRequest request = {message->values,  message->count, form,         call->now,
+                                      runtime->rate_hz, seed,           call->glide_s};
     TxSetting proposed;
-    TxStatus status = tx_setting_propose(current ? current : &(TxSetting){.param = call->param},
-                                         &request, &proposed, error);
+    TxStatus status = tx_setting_propose(current, &request, &proposed, error);
+    proposed.wanders = current->wanders + (form == TX_FORM_WANDER);
     call->values = proposed.values;
     call->count = proposed.count;
     if (status == TX_OK)
@@ -102,18 +113,18 @@ static TxStatus check_access(const TxCall *call, TxError *error)
     return TX_OK;
 }
 
-static TxStatus deliver(TxCall *call, const TxMessage *message, bool is_curve, TxError *error)
+static TxStatus deliver(TxCall *call, const TxMessage *message, TxForm form, TxError *error)
 {
     const TxStatus status = check_access(call, error);
     if (status != TX_OK)
         return status;
     return call->param->kind == TX_COMMAND ? run(call, message, error)
-                                           : set(call, message, is_curve, error);
+                                           : set(call, message, form, error);
 }
 
 typedef struct {
     const char *pattern;
-    bool is_curve;
+    TxForm form;
     bool out_of_memory;
     TX_ARRAY(TxCall) calls;
 } Matches;
@@ -124,7 +135,7 @@ static void collect(void *context, const TxCall *call)
     Matches *matches = context;
     const TxParam *param = call->param;
     const bool named = tx_pattern_is_open(matches->pattern);
-    const bool reached = matches->is_curve           ? param->kind == TX_CONTINUOUS
+    const bool reached = matches->form               ? param->kind == TX_CONTINUOUS
                          : param->kind == TX_COMMAND ? named
                                                      : param->kind != TX_REPORT;
     if (reached && !(param->flags & TX_GUARDED) &&
@@ -139,10 +150,14 @@ static TxStatus deliver_to_matches(TxServer *server, TxSender sender, const TxMe
     TxStatus status = tx_pattern_check(message->address, error);
     if (status != TX_OK)
         return status;
-    char stem[TX_ADDRESS_SIZE];
-    Matches matches = {.is_curve = tx_address_strip_curve(message->address, stem)};
-    matches.pattern = matches.is_curve ? stem : message->address;
+    Matches matches = {.pattern = message->address};
     tx_table_walk(server, matches.pattern, collect, &matches);
+    /* The last word is a form only if it is no name, such as that of a region. */
+    char stem[TX_ADDRESS_SIZE];
+    if (matches.calls.count == 0 && (matches.form = tx_address_form(message->address, stem))) {
+        matches.pattern = stem;
+        tx_table_walk(server, stem, collect, &matches);
+    }
     if (matches.out_of_memory)
         status = tx_no_memory(error);
     else if (matches.calls.count == 0)
@@ -154,7 +169,7 @@ static TxStatus deliver_to_matches(TxServer *server, TxSender sender, const TxMe
         TxCall *call = &matches.calls.items[i];
         TxError cause;
         call->sender = sender;
-        const TxStatus outcome = deliver(call, message, matches.is_curve, &cause);
+        const TxStatus outcome = deliver(call, message, matches.form, &cause);
         if (outcome != TX_OK && status == TX_OK)
             status = tx_fail(error, outcome, "%s: %s", call->address, cause.text);
     }
@@ -166,12 +181,12 @@ static TxStatus deliver_to_one(TxServer *server, TxSender sender, const TxMessag
                                TxError *error)
 {
     TxCall call;
-    bool is_curve = false;
-    const TxStatus status = tx_dispatch_resolve(server, message->address, &call, &is_curve, error);
+    TxForm form = TX_FORM_PLAIN;
+    const TxStatus status = tx_dispatch_resolve(server, message->address, &call, &form, error);
     if (status != TX_OK)
         return status;
     call.sender = sender;
-    return deliver(&call, message, is_curve, error);
+    return deliver(&call, message, form, error);
 }
 
 TxStatus tx_dispatch(TxServer *server, TxSender sender, const TxMessage *message, TxError *error)
@@ -199,15 +214,13 @@ TxStatus tx_server_ask(TxServer *server, TxSender sender, const TxMessage *messa
     return tx_fail(error, status, "%s", cause.text);
 }
 
-TxStatus tx_call_send(TxCall call, const TxValue *values, size_t count, bool is_curve,
-                      TxError *error)
+TxStatus tx_call_send(TxCall call, const TxValue *values, size_t count, TxForm form, TxError *error)
 {
     TxError cause;
     tx_time_catch_up(call.server);
     call.now = tx_time_now(call.server);
     tx_time_hold(call.server);
-    const TxStatus status =
-        deliver(&call, &(TxMessage){call.address, values, count}, is_curve, &cause);
+    const TxStatus status = deliver(&call, &(TxMessage){call.address, values, count}, form, &cause);
     tx_time_release(call.server);
     if (status == TX_OK)
         return TX_OK;
@@ -222,8 +235,8 @@ TxStatus tx_call_unset(TxCall call, double glide_s, TxError *error)
     if (!tx_call_setting(&call))
         return TX_OK;
     if (call.param->kind == TX_CONTINUOUS)
-        return set(&call, TX_MESSAGE(call.address, tx_string("default"), tx_float(glide_s)), false,
-                   error);
+        return set(&call, TX_MESSAGE(call.address, tx_string("default"), tx_float(glide_s)),
+                   TX_FORM_PLAIN, error);
     TxSetting unset = {.param = call.param, .changed_at = call.now};
     const TxStatus status = commit(&call, &unset, error);
     tx_setting_clear(&unset);
@@ -259,7 +272,7 @@ void tx_free_owner(TxServer *server, TxSender sender, const char *address)
         tx_call_settings(&call, false, &settings, NULL) != TX_OK)
         return;
     call.sender = sender;
-    tx_call_send(call, NULL, 0, false, NULL);
+    tx_call_send(call, NULL, 0, TX_FORM_PLAIN, NULL);
 }
 
 TxStatus tx_server_check(TxServer *server, const TxMessage *message, TxCall *call, TxError *error)
@@ -269,15 +282,16 @@ TxStatus tx_server_check(TxServer *server, const TxMessage *message, TxCall *cal
     call->param = NULL;
     if (tx_is_pattern(message->address))
         return tx_pattern_check(message->address, error);
-    bool is_curve = false;
-    TxStatus status = tx_dispatch_resolve(server, message->address, call, &is_curve, error);
+    TxForm form = TX_FORM_PLAIN;
+    TxStatus status = tx_dispatch_resolve(server, message->address, call, &form, error);
     if (status == TX_OK)
         status = check_access(call, error);
     if (status != TX_OK || (call->param->kind == TX_COMMAND && is_button(call->param, message)))
         return status;
 
     TxSetting proposed = {0};
-    const TxSettingRequest request = {message->values, message->count, is_curve, 0, CHECK_RATE_HZ};
+    const TxSettingRequest request = {message->values, message->count, form,
+                                      .rate_hz = CHECK_RATE_HZ};
     status =
         call->param->kind == TX_COMMAND
             ? tx_arguments_check(call->param, message->values, message->count, &proposed.values,

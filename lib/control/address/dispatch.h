@@ -14,7 +14,7 @@ TxStatus tx_server_unset(TxServer *server, TxSender sender, const char *address,
                          TxError *error);
 
 /* As tx_server_ask(), for an address that has been found already. */
-TxStatus tx_call_send(TxCall call, const TxValue *values, size_t count, bool is_curve,
+TxStatus tx_call_send(TxCall call, const TxValue *values, size_t count, TxForm form,
                       TxError *error);
 /* Returns a setting to its default, as the value "default" does, with a glide if it can. */
 TxStatus tx_call_unset(TxCall call, double glide_s, TxError *error);
@@ -24,8 +24,8 @@ void tx_group_unset(TxServer *server, TxSender sender, const TxParam *params);
 /* Runs /free of the corpus, voice or scene that an address lies under, if that exists. */
 void tx_free_owner(TxServer *server, TxSender sender, const char *address);
 
-/* As tx_table_resolve(), but it also finds the setting whose /curve the address is. */
-TxStatus tx_dispatch_resolve(TxServer *server, const char *address, TxCall *call, bool *is_curve,
+/* As tx_table_resolve(), but it also finds the setting of which the address is a form. */
+TxStatus tx_dispatch_resolve(TxServer *server, const char *address, TxCall *call, TxForm *form,
                              TxError *error);
 /* Checks a message against the table alone. For a plain address it fills in `call`, if that is not
  * NULL, as tx_table_resolve() does; for a pattern `call->param` is NULL. Any thread. */

@@ -44,6 +44,9 @@ struct TxServer {
     /* bundle_queue.c */
     struct TxBundleQueue *bundles;
 
+    /* modulation.c */
+    TxFrames extend_at;
+
     /* update.c */
     TxFrames planned_at;     /* when the voices last planned, live */
     TxFrames glides_told_at; /* when listeners last heard of glides */

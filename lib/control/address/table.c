@@ -98,14 +98,16 @@ bool tx_address_is_under(const char *address, const char *stem)
     return strncmp(address, stem, length) == 0 && address[length] == '/';
 }
 
-bool tx_address_strip_curve(const char *address, char stem[TX_ADDRESS_SIZE])
+TxForm tx_address_form(const char *address, char stem[TX_ADDRESS_SIZE])
 {
     const char *last = strrchr(address, '/');
-    if (!last || last == address || last - address >= TX_ADDRESS_SIZE ||
-        strcasecmp(last, "/curve") != 0)
-        return false;
+    if (!last || last == address || last - address >= TX_ADDRESS_SIZE)
+        return TX_FORM_PLAIN;
+    TxForm form = TX_FORMS - 1;
+    while (form != TX_FORM_PLAIN && strcasecmp(last + 1, tx_form_params[form].name) != 0)
+        form--;
     *(char *)mempcpy(stem, address, (size_t)(last - address)) = '\0';
-    return true;
+    return form;
 }
 
 /* The functions below point at the slash before a part of an address. */

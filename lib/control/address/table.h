@@ -39,6 +39,7 @@ typedef struct {
      * has `text`, and a 'c' has both its `text` and its index as `number`. */
     const TxValue *values;
     size_t count;
+    double glide_s; /* for a wander or LFO to reach its range */
 } TxCall;
 
 /* Functions that a group does not need are NULL. */
@@ -58,6 +59,9 @@ struct TxGroup {
     TxStatus (*check)(const TxCall *call, const TxSetting *proposed, TxError *error);
     /* A setting has changed, or gone back to its default. */
     void (*changed)(const TxCall *call);
+    /* The curve of a wander or LFO reaches further, and is otherwise the same: for a group that
+     * hands out copies. */
+    void (*extended)(const TxCall *call);
     /* Runs a command. TX_PENDING means that it will be answered later: see async_commands.h. */
     TxStatus (*run)(const TxCall *call, TxError *error);
     /* Fills in a report and returns the number of values, 0 if there is nothing to tell. It is
@@ -88,8 +92,9 @@ void tx_table_template(const TxGroup *group, size_t index, char address[TX_ADDRE
 void tx_address_stem(const char *address, int parts, char stem[TX_ADDRESS_SIZE]);
 /* Whether the address begins with `stem` and a slash. */
 bool tx_address_is_under(const char *address, const char *stem);
-/* If the address ends in "/curve", copies what comes before. */
-bool tx_address_strip_curve(const char *address, char stem[TX_ADDRESS_SIZE]);
+/* The form that the address ends in, such as "/curve". For any but the plain one, `stem` is the
+ * rest. */
+TxForm tx_address_form(const char *address, char stem[TX_ADDRESS_SIZE]);
 
 /* Finds a plain address, whether or not its owner exists yet, and fills in all of `call` but the
  * sender and values. A failure names the nearest address. Any thread. */

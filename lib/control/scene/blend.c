@@ -39,9 +39,33 @@ static bool put_number(TxSnapshot *settings, const char *address, double number)
     return tx_snapshot_put(settings, &(TxEntry){.message = TX_MESSAGE(address, tx_float(number))});
 }
 
+static bool modulates(const TxEntry *entry)
+{
+    return entry && tx_form_modulates(entry->form);
+}
+
+/* Each end of the range moves on its own, and a plain value counts as a range of no width. The pace
+ * and shape are the nearer scene's, if it has any. */
+static bool put_modulator(TxSnapshot *settings, const TxParam *param, const TxEntry *const ends[2],
+                          double position, int nearer)
+{
+    const TxEntry *model = ends[modulates(ends[nearer]) ? nearer : !nearer];
+    TxValue values[TX_MODULATOR_VALUES];
+    memcpy(values, model->message->values, model->message->count * sizeof *values);
+    for (int bound = 0; bound < 2; bound++) {
+        double at[2];
+        for (int end = 0; end < 2; end++)
+            at[end] = modulates(ends[end]) ? ends[end]->message->values[bound].number
+                                           : tx_entry_final(ends[end], param);
+        values[bound] = tx_float(at[0] + position * (at[1] - at[0]));
+    }
+    TxMessage message = {model->message->address, values, model->message->count};
+    return tx_snapshot_put(settings, &(TxEntry){&message, .form = model->form});
+}
+
 static bool put_end(TxSnapshot *settings, const TxCall *call, const TxEntry *entry)
 {
-    if (entry && call->param->kind == TX_CONTINUOUS)
+    if (entry && call->param->kind == TX_CONTINUOUS && !modulates(entry))
         return put_number(settings, call->address, tx_entry_final(entry, call->param));
     return tx_snapshot_put(
         settings, entry ? entry : &(TxEntry){.message = &(TxMessage){.address = call->address}});
@@ -81,6 +105,8 @@ static bool put_blended(const TxBlend *blend, const TxCall *call, TxSnapshot *se
     const bool has_numbers = (ends[0] && ends[1]) || !(param->flags & TX_OPTIONAL);
     if (param->kind != TX_CONTINUOUS || !between || !has_numbers)
         return put_end(settings, call, ends[blend->nearer]);
+    if (modulates(ends[0]) || modulates(ends[1]))
+        return put_modulator(settings, param, ends, blend->position, blend->nearer);
     const double from = tx_entry_final(ends[0], param);
     return put_number(settings, call->address,
                       from + blend->position * (tx_entry_final(ends[1], param) - from));

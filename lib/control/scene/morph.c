@@ -79,6 +79,7 @@ void tx_morph_halt(TxServer *server)
     morph->due = TX_NEVER;
     curve->points[0] = (TxPoint){tx_time_now(server), tx_curve_at(*curve, tx_time_now(server))};
     curve->count = 1;
+    morph->settings[POSITION].modulator = (TxModulator){0};
     tx_server_publish(server, "/morph/position");
 }
 

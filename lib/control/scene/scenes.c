@@ -120,7 +120,7 @@ static TxStatus store(const TxCall *call, TxError *error)
         return status;
     TxCall whole = tx_call_sibling(call, WHOLE);
     whole.sender = (TxSender){.id = TX_NOBODY};
-    tx_call_send(whole, (TxValue[]){tx_int(1)}, 1, false, NULL);
+    tx_call_send(whole, (TxValue[]){tx_int(1)}, 1, TX_FORM_PLAIN, NULL);
     tx_server_publish(call->server, "/scene/%s/fade", call->names[0]);
     return TX_OK;
 }

@@ -60,7 +60,7 @@ TxSnapshot tx_snapshot_owner_at(const TxSnapshot *snapshot, size_t index,
 
 bool tx_snapshot_append(TxSnapshot *snapshot, const TxEntry *entry)
 {
-    const TxEntry copy = {tx_messages_copy(entry->message, 1), entry->is_curve, entry->place};
+    const TxEntry copy = {tx_messages_copy(entry->message, 1), entry->form, entry->place};
     if (copy.message && TX_PUSH(*snapshot, copy))
         return true;
     free(copy.message);
@@ -109,8 +109,8 @@ bool tx_entries_equal(const TxEntry *a, const TxEntry *b)
 {
     if (!a || !b)
         return a == b;
-    return a->is_curve == b->is_curve && tx_values_equal(a->message->values, a->message->count,
-                                                         b->message->values, b->message->count);
+    return a->form == b->form && tx_values_equal(a->message->values, a->message->count,
+                                                 b->message->values, b->message->count);
 }
 
 typedef struct {
@@ -124,8 +124,12 @@ static void take_setting(void *context, const TxCall *call)
     const TxSetting *setting = call->param->flags & TX_TRANSIENT ? NULL : tx_call_setting(call);
     TxValue scratch[TX_MAX_REPORT_VALUES];
     TxMessage message;
-    if (setting && setting->is_set && tx_call_read(call, true, scratch, &message))
-        taking->complete &= tx_snapshot_append(taking->snapshot, &(TxEntry){.message = &message});
+    if (!setting || !setting->is_set || !tx_call_read(call, true, scratch, &message))
+        return;
+    if (setting->modulator.form)
+        message.count = tx_modulator_values(&setting->modulator, scratch);
+    const TxEntry entry = {&message, .form = setting->modulator.form};
+    taking->complete &= tx_snapshot_append(taking->snapshot, &entry);
 }
 
 bool tx_snapshot_take(TxSnapshot *snapshot, TxServer *server, const char *pattern)
@@ -140,7 +144,18 @@ double tx_entry_final(const TxEntry *entry, const TxParam *param)
 {
     if (!entry || entry->message->count == 0)
         return param->initial;
-    return entry->message->values[entry->is_curve ? entry->message->count - 1 : 0].number;
+    const TxValue *values = entry->message->values;
+    if (tx_form_modulates(entry->form))
+        return (values[0].number + values[1].number) / 2;
+    return values[entry->form == TX_FORM_CURVE ? entry->message->count - 1 : 0].number;
+}
+
+bool tx_entry_is_modulator_of(const TxEntry *entry, const TxSetting *setting)
+{
+    TxValue values[TX_MODULATOR_VALUES];
+    TxMessage message = {NULL, values, tx_modulator_values(&setting->modulator, values)};
+    return message.count > 0 &&
+           tx_entries_equal(entry, &(TxEntry){&message, .form = setting->modulator.form});
 }
 
 TxStatus tx_entry_send(TxServer *server, TxSender sender, const TxEntry *entry, double glide_s,
@@ -152,10 +167,11 @@ TxStatus tx_entry_send(TxServer *server, TxSender sender, const TxEntry *entry, 
     if (status != TX_OK)
         return status;
     call.sender = sender;
+    call.glide_s = glide_s;
     if (message->count == 0)
         return tx_call_unset(call, glide_s, error);
     if (call.param->kind == TX_CONTINUOUS && message->count == 1)
-        return tx_call_send(call, (TxValue[]){message->values[0], tx_float(glide_s)}, 2, false,
-                            error);
-    return tx_call_send(call, message->values, message->count, entry->is_curve, error);
+        return tx_call_send(call, (TxValue[]){message->values[0], tx_float(glide_s)}, 2,
+                            TX_FORM_PLAIN, error);
+    return tx_call_send(call, message->values, message->count, entry->form, error);
 }

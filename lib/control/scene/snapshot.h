@@ -9,7 +9,7 @@
 
 typedef struct {
     TxMessage *message; /* without values, a setting goes back to its default */
-    bool is_curve;      /* the values are for the address's /curve */
+    TxForm form;        /* that the values are for */
     TxTextPlace place;
 } TxEntry;
 
@@ -37,11 +37,13 @@ TxSnapshot tx_snapshot_owner_at(const TxSnapshot *snapshot, size_t index,
 bool tx_entries_equal(const TxEntry *a, const TxEntry *b);
 
 /* Adds each setting under `pattern` that has been set and is not TX_TRANSIENT, as it will be when
- * any glide has ended. False when out of memory. */
+ * any glide has ended, or as its wander or LFO. False when out of memory. */
 bool tx_snapshot_take(TxSnapshot *snapshot, TxServer *server, const char *pattern);
 
-/* The number at which an entry leaves a numeric setting. NULL is the default. */
+/* As tx_setting_final(), for a numeric setting that has had the entry. NULL is the default. */
 double tx_entry_final(const TxEntry *entry, const TxParam *param);
+/* Whether the entry describes the setting's wander or LFO. */
+bool tx_entry_is_modulator_of(const TxEntry *entry, const TxSetting *setting);
 /* Sends it. A continuous value that has no time of its own glides for `glide_s`. */
 TxStatus tx_entry_send(TxServer *server, TxSender sender, const TxEntry *entry, double glide_s,
                        TxError *error);

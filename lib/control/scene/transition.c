@@ -28,6 +28,8 @@ static bool is_there(const TxCall *call, const TxEntry *entry, TxFrames by)
         return false;
     if (!setting)
         return wanted->count == 0;
+    if (setting->modulator.form)
+        return tx_entry_is_modulator_of(entry, setting);
     if (setting->is_set != (wanted->count > 0) ||
         (setting->curve.count > 1 && tx_curve_end(setting->curve).frame > by))
         return false;
@@ -46,7 +48,7 @@ static void pin_value_in_force(const TxCall *call)
     TxMessage in_force;
     if (setting && !setting->is_set && call->param->flags & TX_OPTIONAL &&
         tx_call_read(call, false, scratch, &in_force))
-        tx_call_send(*call, in_force.values, in_force.count, false, NULL);
+        tx_call_send(*call, in_force.values, in_force.count, TX_FORM_PLAIN, NULL);
 }
 
 static void move(const TxTransition *transition, const TxEntry *entry, Motion motion)

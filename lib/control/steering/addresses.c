@@ -50,7 +50,7 @@ void tx_call_set_sibling(const TxCall *call, size_t index, const TxValue *values
     TxCall sibling = tx_call_sibling(call, index);
     sibling.sender.id = TX_NOBODY;
     if (count > 0)
-        tx_call_send(sibling, values, count, false, NULL);
+        tx_call_send(sibling, values, count, TX_FORM_PLAIN, NULL);
     else
         tx_call_unset(sibling, 0, NULL);
 }

@@ -120,6 +120,15 @@ static void engine_changed(const TxCall *call)
     tx_voices_changed(call, TX_CHANGED_CHOICE);
 }
 
+/* Engines read their settings where they lie. Only the mixer and the plan have copies. */
+static void extended(const TxCall *call)
+{
+    const TxParam *params = call->group->params.items;
+    const unsigned control = params == tx_lane_params ? (unsigned)call->index : TX_MIX_TRIM;
+    tx_voice_change(tx_voices_named(call->server, call->names[0]),
+                    params == tx_voice_params ? TX_CHANGED_PITCH : TX_CHANGED_LANE << control);
+}
+
 static TxStatus read_seek(const TxCall *call, TxSeek *seek, TxError *error)
 {
     *seek = (TxSeek){.kind = (TxVoiceParam)call->index, .number = call->values[0].number};
@@ -200,15 +209,13 @@ TxStatus tx_voices_add_addresses(TxServer *server, TxError *error)
                      .find = find,
                      .check = check,
                      .changed = changed,
+                     .extended = extended,
                      .run = run,
                      .report = tx_voice_report,
                      .destroy = tx_voices_free};
     TxStatus status = group.context ? tx_table_add(server, &group, error) : tx_no_memory(error);
-    group = (TxGroup){"/voice/V",
-                      {tx_lane_params, TX_LANE_PARAMS},
-                      .name_at = tx_voices_name_at,
-                      .find = find,
-                      .changed = lane_changed};
+    group = (TxGroup){"/voice/V",   {tx_lane_params, TX_LANE_PARAMS}, .name_at = tx_voices_name_at,
+                      .find = find, .changed = lane_changed,          .extended = extended};
     if (status == TX_OK)
         status = tx_table_add(server, &group, error);
     for (size_t n = 0; status == TX_OK && n < TX_ENGINE_COUNT; n++) {
@@ -222,6 +229,7 @@ TxStatus tx_voices_add_addresses(TxServer *server, TxError *error)
                           .find = find,
                           .check = check_engine_setting,
                           .changed = engine_changed,
+                          .extended = extended,
                           .run = run_trigger,
                           .report = tx_voice_engine_report};
         status = tx_table_add(server, &group, error);

@@ -118,7 +118,8 @@ static void post_controls(const TxStreamSet *set, TxFrames at, unsigned changes)
         for (TxMixControl which = 0; which < TX_LANE_PARAMS; which++)
             if (changes & TX_CHANGED_LANE << which)
                 post_setting(stream, which, at, &set->settings->lane[which]);
-        if (changes & TX_CHANGED_CHOICE && stream->setup.part->gain_db)
+        if (changes & (TX_CHANGED_CHOICE | TX_CHANGED_LANE << TX_MIX_TRIM) &&
+            stream->setup.part->gain_db)
             post_setting(stream, TX_MIX_TRIM, at, stream->setup.part->gain_db);
     }
 }

@@ -48,7 +48,7 @@ static TxStatus follow_models(TxStatScheduler *scheduler, TxFrames now, TxError 
 }
 
 /* True only at the first poll after a change, however often polls come. */
-static bool notice_change(TxStatScheduler *scheduler)
+static bool notice_change(TxStatScheduler *scheduler, TxFrames now)
 {
     TxSeenSettings seen = {0};
     for (int which = 0; which < TX_STATISTICAL_PARAMS; which++)
@@ -58,9 +58,13 @@ static bool notice_change(TxStatScheduler *scheduler)
     seen.morph_hash = scheduler->schedule.morph_hash;
     const TxSeenSettings old = scheduler->seen;
     scheduler->seen = seen;
-    return seen.changed_at != old.changed_at || seen.steady_until != old.steady_until ||
-           seen.morph_hash != old.morph_hash ||
-           tx_slot_target_distance(&seen.target, &old.target) != 0;
+    /* Two changes may share a frame. Long after it, the curve of a wander no longer reaches back.
+     */
+    const bool recent = tx_seconds(now - seen.changed_at, scheduler->schedule.rate_hz) <
+                        TX_MODULATOR_BEHIND_S / 2.0;
+    return seen.changed_at != old.changed_at || seen.morph_hash != old.morph_hash ||
+           (recent && (seen.steady_until != old.steady_until ||
+                       tx_slot_target_distance(&seen.target, &old.target) != 0));
 }
 
 typedef struct {
@@ -299,7 +303,7 @@ TxEngineState tx_stat_scheduler_poll(void *engine, TxFrames now, bool playing, T
     if (collected != TX_PENDING && (!live || scheduler->pool.standing == 0))
         return TX_ENGINE_FAILED;
 
-    const bool changed = notice_change(scheduler);
+    const bool changed = notice_change(scheduler, now);
     const TxEngineState state = scheduler->pool.standing == 0
                                     ? prepare_first(scheduler, now, playing)
                                 : live ? look_ahead_live(scheduler, now, changed, arrived != NULL)
