@@ -32,6 +32,8 @@ texture_SOURCES = \
     clients/texture/render/render.c \
     clients/texture/render/set_option.c \
     clients/texture/render/set_option.h \
+    clients/texture/render/start_option.c \
+    clients/texture/render/start_option.h \
     clients/texture/render/trace.c \
     clients/texture/render/trace.h \
     clients/texture/render/warnings.c \

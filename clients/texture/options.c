@@ -51,6 +51,8 @@ static const TxOption table[OPTION_KINDS] = {
                       .help = "plays timed messages: SECONDS ADDRESS VALUE..."},
     [OPTION_SET] = {"set", "ADDRESS=VALUES", TX_OPTION_LIST, IN(settings),
                     .help = "sends a message first; without a leading slash, to /voice/main/"},
+    [OPTION_START] = {"start", "\"DATE TIME\"", TX_OPTION_TEXT, IN(start),
+                      .help = "follows the config's schedule from this local time"},
     [OPTION_STATISTICS] = {"statistics", "", TX_OPTION_SWITCH, IN(statistics),
                            .help = "adds the auditory statistics"},
     [OPTION_TRACE] = {"trace", "FILE.csv", TX_OPTION_TEXT, IN(trace),

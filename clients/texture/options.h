@@ -26,6 +26,7 @@ typedef enum {
     OPTION_RATE,
     OPTION_SCORE,
     OPTION_SET,
+    OPTION_START,
     OPTION_STATISTICS,
     OPTION_TRACE,
     OPTION_VOICE,
@@ -49,6 +50,7 @@ typedef struct {
     char *output;
     char *plot;
     char *score;
+    char *start;
     char *trace;
     char *voice;         /* "main" */
     TxCache cache;       /* the default one */

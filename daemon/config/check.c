@@ -1,6 +1,7 @@
 #include "daemon/config/check.h"
 
 #include "base/value.h"
+#include "config/schedule_section.h"
 #include "control/scene/scenes.h"
 #include "control/score/score.h"
 #include "control/server.h"
@@ -127,6 +128,15 @@ static void try_scenes(DryRun *dry_run, const TxConfig *config)
     }
 }
 
+static void try_schedule(DryRun *dry_run, const TxConfig *config)
+{
+    TxError error;
+    if (tx_schedule_check_scenes(dry_run->server, config, &error) == TX_OK)
+        return;
+    dry_run->faults++;
+    log_error("%s:%s", config->path, error.text);
+}
+
 static void try_sources(DryRun *dry_run, const Options *options)
 {
     for (size_t i = 0; i < options->sources.count; i++) {
@@ -163,6 +173,7 @@ TxStatus config_check(DryRun *dry_run, Daemon *daemon, const TxConfig *config, T
     for (Stage stage = 0; stage < STAGES; stage++)
         try_stage(dry_run, config, &config->entries, stage);
     try_scenes(dry_run, config);
+    try_schedule(dry_run, config);
     if (dry_run->faults > 0)
         return tx_fail(error, TX_INVALID, "the check found %d fault%s", dry_run->faults,
                        dry_run->faults > 1 ? "s" : "");

@@ -1,5 +1,6 @@
 #include "daemon/config/config.h"
 
+#include "config/schedule_section.h"
 #include "daemon/config/check.h"
 #include "daemon/log.h"
 #include "os/worker_pool.h"
@@ -149,7 +150,9 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
     Config *config = self;
     config->schema.server = daemon->server;
     config->schema.yield = tx_server_keep_up;
-    return config_claim(daemon, &(TxSection){.key = server_key}, error);
+    const TxSection schedule = tx_schedule_section(daemon->server);
+    const TxStatus status = config_claim(daemon, &(TxSection){.key = server_key}, error);
+    return status == TX_OK ? config_claim(daemon, &schedule, error) : status;
 }
 
 static void adopt_fresh(Config *config)

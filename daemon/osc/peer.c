@@ -10,7 +10,6 @@
 
 #include <stdlib.h>
 #include <strings.h>
-#include <time.h>
 
 /* A search is a pattern, /get or /help. Each may walk the whole table. */
 enum { MAX_SEARCHES_PER_PACKET = 64 };
@@ -94,10 +93,7 @@ static TxFrames frame_of(const Daemon *daemon, uint64_t time_tag)
 {
     if (time_tag == OSC_AT_ONCE)
         return DUE_NOW;
-    struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
-    const double ahead_s =
-        osc_seconds_until(time_tag, (double)now.tv_sec + (double)now.tv_nsec * 1e-9);
+    const double ahead_s = osc_seconds_until(time_tag, tx_unix_time_s());
     const TxFrames frame = audio_frame_at(daemon, tx_monotonic_s() + ahead_s);
     return ahead_s > 0 && frame > tx_server_now(daemon->server) ? frame : DUE_NOW;
 }

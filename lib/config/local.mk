@@ -8,6 +8,8 @@ lib_libcore_la_SOURCES += \
     lib/config/names.h \
     lib/config/saved_state.c \
     lib/config/saved_state.h \
+    lib/config/schedule_section.c \
+    lib/config/schedule_section.h \
     lib/config/schema.h \
     lib/config/values.c \
     lib/config/values.h

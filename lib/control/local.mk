@@ -42,6 +42,10 @@ lib_libcore_la_SOURCES += \
     lib/control/scene/snapshot.h \
     lib/control/scene/transition.c \
     lib/control/scene/transition.h \
+    lib/control/schedule/schedule.c \
+    lib/control/schedule/schedule.h \
+    lib/control/schedule/week.c \
+    lib/control/schedule/week.h \
     lib/control/score/player.c \
     lib/control/score/player.h \
     lib/control/score/score.c \

@@ -10,6 +10,7 @@
 #include "control/outputs.h"
 #include "control/scene/morph.h"
 #include "control/scene/scenes.h"
+#include "control/schedule/schedule.h"
 #include "control/score/player.h"
 #include "control/server_addresses.h"
 #include "control/steering/addresses.h"
@@ -99,6 +100,7 @@ static TxStatus add_parts(TxServer *server, TxError *error)
         tx_outputs_add_addresses,
         add_scenes,
         tx_morph_add_addresses,
+        tx_schedule_add_addresses,
     };
     TxStatus status = TX_OK;
     for (size_t i = 0; status == TX_OK && i < TX_COUNT(adders); i++)

@@ -12,6 +12,7 @@ check_PROGRAMS = \
     tests/unit/concat/test_walk \
     tests/unit/config/test_config \
     tests/unit/config/test_saved_state \
+    tests/unit/config/test_schedule \
     tests/unit/control/test_addresses \
     tests/unit/control/test_auto_engine \
     tests/unit/control/test_constraints \

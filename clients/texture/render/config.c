@@ -2,6 +2,7 @@
 
 #include "base/buffer.h"
 #include "base/value.h"
+#include "config/schedule_section.h"
 #include "os/path.h"
 
 #include <stdlib.h>
@@ -63,18 +64,20 @@ static TxStatus send_seed(const RenderConfig *config, TxServer *server, TxError 
 TxStatus apply_render_config(RenderConfig *config, TxServer *server, bool has_sources,
                              TxError *error)
 {
-    TxSection for_the_daemon[] = {{.key = "server"},
-                                  {.key = "map"},
-                                  {.key = "feedback"},
-                                  {.key = "learnt"},
-                                  {.key = "record"}};
-    const TxSchema schema = {server, .sections = {for_the_daemon, TX_COUNT(for_the_daemon), 0}};
+    /* Those without functions are the daemon's alone. */
+    TxSection sections[] = {{.key = "server"},          {.key = "map"},    {.key = "feedback"},
+                            {.key = "learnt"},          {.key = "record"}, {.key = "access"},
+                            tx_schedule_section(server)};
+    const TxSchema schema = {server, .sections = {sections, TX_COUNT(sections), 0}};
     TxStatus status = tx_config_interpret(&config->file, &schema,
                                           config->media.count ? TX_CONFIG_HAS_MEDIA : 0, error);
     if (has_sources)
         tx_snapshot_drop(&config->file.entries, "/corpus/main/load");
     if (status == TX_OK)
         status = tx_config_apply(&schema, 0, &(TxConfig){0}, &config->file, error);
+    if (status == TX_OK)
+        status = tx_config_blame(&config->file,
+                                 tx_schedule_check_scenes(server, &config->file, error), error);
     return status == TX_OK ? send_seed(config, server, error) : status;
 }
 

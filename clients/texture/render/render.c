@@ -3,10 +3,13 @@
 #include "clients/texture/command.h"
 #include "clients/texture/render/config.h"
 #include "clients/texture/render/set_option.h"
+#include "clients/texture/render/start_option.h"
 #include "clients/texture/render/trace.h"
 #include "clients/texture/render/warnings.h"
 #include "clients/texture/sources.h"
+#include "config/schedule_section.h"
 #include "control/corpus/corpora.h"
+#include "control/schedule/schedule.h"
 #include "control/voice/voices.h"
 #include "io/sound_writer.h"
 
@@ -25,6 +28,7 @@ typedef struct {
     TxBuffer *block;
     TxWriter *writer;
     Trace *trace;
+    double start_unix_s;
     bool has_sounded;
 } Render;
 
@@ -90,10 +94,23 @@ static TxStatus wait_for(const Render *render, size_t frames, TxError *error)
     return status;
 }
 
+static void start_schedule(const Render *render)
+{
+    const bool scheduled = tx_node_find(render->config.file.root, TX_SCHEDULE_KEY) != NULL;
+    if (render->options->start)
+        tx_schedule_set_clock(render->server, render->start_unix_s);
+    if (scheduled != (render->options->start != NULL))
+        say("%s",
+            scheduled
+                ? "the config's schedule is left out; to rehearse it, give --start \"DATE TIME\""
+                : "--start has no effect without a --config that has a schedule");
+}
+
 static TxStatus send_options(Render *render, TxError *error)
 {
     const Options *options = render->options;
     TxServer *server = render->server;
+    start_schedule(render);
     TxStatus status = apply_render_config(&render->config, server, render->corpus != NULL, error);
     if (status == TX_OK && render->corpus)
         status = tx_corpora_adopt(server, "main", render->corpus, error);
@@ -239,9 +256,11 @@ static int run(const Options *options)
     if (options->trace && strcmp(options->trace, options->output) == 0)
         return fail_usage("the trace would replace the sound; give --trace a name of its own");
     Render render = {.options = options};
+    TxError error;
+    if (options->start && read_start(options->start, &render.start_unix_s, &error) != TX_OK)
+        return fail_usage("%s", error.text);
     catch_interrupts();
 
-    TxError error;
     TxStatus status = read_render_config(options->config, &render.config, &error);
     if (status == TX_OK && options->word_count > 0)
         status = load_sources(options->words, options->word_count, options, &render.corpus, &error);
@@ -272,6 +291,7 @@ static const OptionUse uses[] = {
     {OPTION_SET, NULL},
     {OPTION_SCORE, NULL},
     {OPTION_CONFIG, NULL},
+    {OPTION_START, NULL},
     {OPTION_RATE, "default: the first source's, or else 48000"},
     {OPTION_CHANNELS, "default: the config's outputs, or else the sources', or else 2"},
     {OPTION_RANDOM_SEED, NULL},

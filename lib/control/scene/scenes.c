@@ -125,35 +125,66 @@ static TxStatus store(const TxCall *call, TxError *error)
     return TX_OK;
 }
 
-/* The scene's entries, and for a whole scene a reset of all else that is set on its voices. */
-static bool list_target(TxServer *server, const TxScene *scene, TxSnapshot *target)
+static bool put_all(TxSnapshot *target, const TxSnapshot *entries)
 {
-    bool complete = !tx_scene_is_whole(scene) || tx_snapshot_take(target, server, "/voice");
+    bool complete = true;
+    for (size_t i = 0; complete && i < entries->count; i++)
+        complete = tx_snapshot_put(target, &entries->items[i]);
+    return complete;
+}
+
+/* A whole scene undoes what those before it did to voices. */
+static bool merge_scenes(const TxScene *const *scenes, size_t count, TxSnapshot *content,
+                         bool *whole)
+{
+    bool complete = true;
+    for (size_t n = 0; complete && n < count; n++) {
+        *whole |= tx_scene_is_whole(scenes[n]);
+        for (size_t i = content->count; tx_scene_is_whole(scenes[n]) && i-- > 0;)
+            if (tx_address_is_under(content->items[i].message->address, "/voice"))
+                tx_snapshot_drop(content, content->items[i].message->address);
+        complete = put_all(content, &scenes[n]->content);
+    }
+    return complete;
+}
+
+/* A reset of all that is set on any voice. */
+static bool list_resets(TxServer *server, TxSnapshot *target)
+{
+    const bool complete = tx_snapshot_take(target, server, "/voice");
     for (size_t i = 0; i < target->count; i++)
         target->items[i].message->count = 0;
-    for (size_t i = 0; complete && i < scene->content.count; i++)
-        complete = tx_snapshot_put(target, &scene->content.items[i]);
     return complete;
+}
+
+TxStatus tx_scenes_recall(TxServer *server, uint64_t sender, const TxScene *const *scenes,
+                          size_t count, bool at_once, TxError *error)
+{
+    const double fade_s = tx_setting_final(&scenes[count - 1]->settings[FADE]);
+    const TxTransition transition = {server, sender, at_once ? 0 : fade_s, at_once ? -1 : fade_s};
+    TxSnapshot content = {0};
+    TxSnapshot target = {0};
+    bool whole = false;
+    const bool complete = merge_scenes(scenes, count, &content, &whole) &&
+                          (!whole || list_resets(server, &target)) && put_all(&target, &content);
+    if (complete) {
+        ((const Scenes *)tx_table_context(server, params))->recalling(server);
+        if (whole)
+            tx_transition_free_others(&transition, &content);
+        tx_transition_make(&transition, &target);
+    }
+    tx_snapshot_clear(&content);
+    tx_snapshot_clear(&target);
+    return complete ? TX_OK : tx_no_memory(error);
 }
 
 static TxStatus recall(const TxCall *call, TxError *error)
 {
     const TxScene *scene = NULL;
     const TxStatus status = tx_scene_find(call->server, call->names[0], &scene, error);
-    if (status != TX_OK)
-        return status;
-    const double fade_s = tx_setting_final(&scene->settings[FADE]);
-    const TxTransition transition = {call->server, call->sender.id, fade_s, fade_s};
-    TxSnapshot target = {0};
-    const bool complete = list_target(call->server, scene, &target);
-    if (complete) {
-        ((const Scenes *)call->group->context)->recalling(call->server);
-        if (tx_scene_is_whole(scene))
-            tx_transition_free_others(&transition, &scene->content);
-        tx_transition_make(&transition, &target);
-    }
-    tx_snapshot_clear(&target);
-    return complete ? TX_OK : tx_no_memory(error);
+    return status == TX_OK
+               ? tx_scenes_recall(call->server, call->sender.id, &scene, 1, false, error)
+               : status;
 }
 
 static void clear_scene(TxScene *scene)

@@ -27,6 +27,11 @@ TxStatus tx_scene_find(const TxServer *server, const char *name, const TxScene *
 /* Whether it speaks for all voices, so that what it lacks is at its default or does not exist. */
 bool tx_scene_is_whole(const TxScene *scene);
 
+/* Goes to where recalling one scene after another would lead, with the fade of the last or else
+ * `at_once`. */
+TxStatus tx_scenes_recall(TxServer *server, uint64_t sender, const TxScene *const *scenes,
+                          size_t count, bool at_once, TxError *error);
+
 /* Makes the scene if need be, and takes over `content`, even on failure. */
 TxStatus tx_scene_define(TxServer *server, const char *name, TxSnapshot *content, TxError *error);
 
