@@ -19,11 +19,19 @@ AC_CHECK_LIB([fftw3f_threads], [fftwf_make_planner_thread_safe],
     [CORE_LIBS="-lfftw3f_threads $CORE_LIBS -lm"],
     [AC_MSG_ERROR([FFTW's threads library is missing; it is in libfftw3-dev])], [-lfftw3f])
 
+# ARMv6, as in 32-bit Raspberry Pi OS, has no instructions for 64-bit atomics.
+AC_CACHE_CHECK([whether 64-bit atomics need libatomic], [tx_cv_libatomic],
+    [AC_LINK_IFELSE([AC_LANG_PROGRAM([[_Atomic long long count;]], [[return ++count == 0;]])],
+        [tx_cv_libatomic=no], [tx_cv_libatomic=yes])])
+AS_IF([test "x$tx_cv_libatomic" = xyes], [LIBS="$LIBS -latomic"])
+
 AC_ARG_ENABLE([programs],
     [AS_HELP_STRING([--disable-programs], [build the library and its unit tests alone])])
 AM_CONDITIONAL([PROGRAMS], [test "x$enable_programs" != xno])
 AS_IF([test "x$enable_programs" != xno], [
     PKG_CHECK_MODULES([JACK], [jack])
+    PKG_CHECK_MODULES([ALSA], [alsa])
+    AC_SEARCH_LIBS([dlopen], [dl])
     PKG_CHECK_MODULES([LIBLO], [liblo])
     PKG_CHECK_MODULES([JANSSON], [jansson])
     PKG_CHECK_MODULES([CAIRO], [cairo])

@@ -1,6 +1,6 @@
 bin_PROGRAMS += textured
 textured_LDADD = daemon/libosc.la lib/libcore.la $(JACK_LIBS) $(SYSTEMD_LIBS) $(WEBSOCKETS_LIBS) \
-    $(JANSSON_LIBS)
+    $(JANSSON_LIBS) $(ALSA_LIBS)
 textured_SOURCES = \
     daemon/daemon.c \
     daemon/daemon.h \

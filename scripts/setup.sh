@@ -9,7 +9,10 @@ packages_of() {
         echo gcc libc6-dev make autoconf automake libtool pkg-config libjack-jackd2-dev liblo-dev \
             libfftw3-dev libsndfile1-dev libsoxr-dev libyaml-dev libxxhash-dev \
             libjansson-dev libcairo2-dev libwebsockets-dev libsystemd-dev libcmocka-dev \
-            fonts-dejavu-core
+            libasound2-dev fonts-dejavu-core
+        ;;
+    jack-tools)
+        echo jack-example-tools
         ;;
     demo)
         echo jackd2
@@ -19,7 +22,7 @@ packages_of() {
         ;;
     test)
         echo jackd2 liblo-tools pipewire pipewire-bin pipewire-jack puredata-core chromium \
-            chromium-driver chromium-sandbox systemd iproute2 parallel bash-completion \
+            chromium-driver chromium-sandbox systemd iproute2 curl parallel bash-completion \
             python3-pytest python3-numpy python3-scipy python3-soundfile python3-yaml \
             python3-selenium python3-websocket
         ;;
@@ -57,6 +60,11 @@ install_packages() {
         -o DPkg::Lock::Timeout=300)
     "${apt[@]}" update || echo "Going on with the package lists that are here." >&2
     "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# jack_lsp and its like come with jackd2 on Debian 12, and in a package of their own after that.
+install_jack_tools() {
+    command -v jack_lsp >/dev/null || install_packages jack-tools
 }
 
 # configure_tree NAME [CONFIGURE-ARGUMENT]...: sets up build/NAME, unless that is done already.
