@@ -45,7 +45,7 @@ static bool is_wanted(Search *search, const char *candidate, const TxParam *para
     const bool wanted = strcasecmp(candidate, search->part) == 0;
     if (wanted)
         snprintf(search->spelling, sizeof search->spelling, "%s", candidate);
-    else if (search->nearest && param->kind != TX_REPORT)
+    else if (search->nearest && param->kind != TX_REPORT && !tx_param_destroys(param))
         tx_nearest_offer(search->nearest, candidate);
     return wanted;
 }
@@ -129,7 +129,7 @@ static size_t search_after(const TxServer *server, const TxKey *key, Search *sea
 static TxStatus fail_unknown(const TxSchema *schema, const TxKey *key, const char *part,
                              TxTextPlace place, TxError *error)
 {
-    TxNearest nearest = {.word = part};
+    TxNearest nearest = {.word = tx_own_word(part)};
     search_after(schema->server, key, &(Search){part, .nearest = &nearest});
     for (size_t i = 0; !*key->path && i < schema->sections.count; i++)
         tx_nearest_offer(&nearest, schema->sections.items[i].key);

@@ -58,6 +58,8 @@ typedef struct {
 
 typedef struct {
     double started_s;
+    double last_seed; /* as it was sent, or infinity for the default */
+    TxFrames seed_resent_until;
     TX_ARRAY(Sync) syncs;
 } Root;
 
@@ -109,6 +111,11 @@ static void restart_wander(void *context, const TxCall *call)
 
 static void changed(const TxCall *call)
 {
+    Root *root = call->group->context;
+    const double seed = tx_setting_or(tx_call_setting(call), call->now, INFINITY);
+    if (tx_time_is_resent(call->server, &root->seed_resent_until) && seed == root->last_seed)
+        return;
+    root->last_seed = seed;
     follow_seed(call->server);
     tx_table_walk(call->server, "/", restart_wander, NULL);
     tx_voices_corpora_changed(call->server);

@@ -153,17 +153,46 @@ static void fill_template(const char *template, const char *typed, char filled[T
     *filled = '\0';
 }
 
+bool tx_param_destroys(const TxParam *param)
+{
+    return param->kind == TX_COMMAND &&
+           ((param->flags & TX_GUARDED && !param->signature) || strcmp(param->name, "clear") == 0 ||
+            strcmp(param->name, "unlearn") == 0);
+}
+
+const char *tx_own_word(const char *word)
+{
+    static const char *const words[][2] = {
+        {"volume", "gain"},    {"vol", "gain"},        {"amp", "gain"},
+        {"amplitude", "gain"}, {"loudness", "gain"},   {"speed", "pitch"},
+        {"rate", "pitch"},     {"transpose", "pitch"}, {"balance", "pan"},
+        {"start", "play"},     {"stop", "play"},       {"pause", "play"},
+        {"restore", "recall"}, {"seek", "seed/time"},  {"freeze", "cloud/scan"},
+    };
+    for (size_t i = 0; i < TX_COUNT(words); i++)
+        if (strcasecmp(word, words[i][0]) == 0)
+            return words[i][1];
+    return word;
+}
+
 static TxStatus fail_with_nearest(const TxServer *server, const char *address, TxError *error)
 {
+    const char *leaf = strrchr(address, '/') + 1;
+    char meant[TX_ADDRESS_SIZE];
+    snprintf(meant, sizeof meant, "%.*s%s", (int)(leaf - address), address, tx_own_word(leaf));
     TxNearest nearest = {.word = address};
     for (size_t g = 0; error && g < server->group_count; g++) {
-        for (size_t i = 0; i < server->groups[g].group.params.count; i++) {
+        const TxGroup *group = &server->groups[g].group;
+        for (size_t i = 0; i < group->params.count; i++) {
             char template[TX_ADDRESS_SIZE];
             char filled[TX_ADDRESS_SIZE];
             char names[TX_MAX_NAMES][TX_NAME_SIZE + 1];
-            tx_table_template(&server->groups[g].group, i, template);
+            tx_table_template(group, i, template);
             fill_template(template, address, filled, names);
-            tx_nearest_offer(&nearest, filled);
+            if (strcmp(filled, meant) == 0)
+                return tx_fail(error, TX_NOT_FOUND, "no such address; the nearest is %s", meant);
+            if (!tx_param_destroys(&group->params.items[i]))
+                tx_nearest_offer(&nearest, filled);
         }
     }
     return tx_fail(error, TX_NOT_FOUND, "no such address; the nearest is %s", nearest.best);

@@ -96,6 +96,11 @@ bool tx_address_is_under(const char *address, const char *stem);
  * rest. */
 TxForm tx_address_form(const char *address, char stem[TX_ADDRESS_SIZE]);
 
+/* Whether a command throws something away, and so must never be offered for a mistyped word. */
+bool tx_param_destroys(const TxParam *param);
+/* Our word for one that other programs use, such as "gain" for "volume"; or else the word. */
+const char *tx_own_word(const char *word);
+
 /* Finds a plain address, whether or not its owner exists yet, and fills in all of `call` but the
  * sender and values. A failure names the nearest address. Any thread. */
 TxStatus tx_table_resolve(TxServer *server, const char *address, TxCall *call, TxError *error);

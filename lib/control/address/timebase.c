@@ -2,6 +2,8 @@
 
 #include "control/address/server_state.h"
 
+static const double RESENT_WITHIN_S = 0.3;
+
 const TxRuntime *tx_server_runtime(const TxServer *server)
 {
     return &server->runtime;
@@ -53,6 +55,13 @@ int tx_time_hold(TxServer *server)
 void tx_time_release(TxServer *server)
 {
     server->holds--;
+}
+
+bool tx_time_is_resent(const TxServer *server, TxFrames *until)
+{
+    const bool resent = tx_time_now(server) < *until;
+    *until = tx_time_now(server) + tx_server_frames(server, RESENT_WITHIN_S);
+    return resent;
 }
 
 TxStatus tx_timer_add(TxServer *server, TxTimer timer, TxError *error)

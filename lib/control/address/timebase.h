@@ -24,6 +24,10 @@ void tx_time_start_at(TxServer *server, TxFrames frame);
 int tx_time_hold(TxServer *server);
 void tx_time_release(TxServer *server);
 
+/* Many programs send all their values on every frame that they draw. Notes in `*until` that a
+ * message has come now, and returns whether it follows the last one as closely as that. */
+bool tx_time_is_resent(const TxServer *server, TxFrames *until);
+
 /* Something that acts by itself, such as a score. */
 typedef struct TxTimer {
     void *context;

@@ -144,6 +144,22 @@ static TxStatus read_seek(const TxCall *call, TxSeek *seek, TxError *error)
     return TX_OK;
 }
 
+/* To go back to one place many times a second would be a buzz. A sensor's value is never steady. */
+static bool is_resent(TxVoice *voice, const TxSeek *seek)
+{
+    static const double SAME_PLACE_S = 0.05;
+    const size_t kind = seek->kind - TX_VOICE_SEED_TIME;
+    TxSeek *last = &voice->last_seeks[kind].seek;
+    bool same =
+        fabs(seek->number - last->number) < SAME_PLACE_S && seek->features == last->features;
+    for (int i = 0; i < TX_SCALAR_COUNT; i++)
+        same &= seek->timbre[i] == last->timbre[i];
+    if (tx_time_is_resent(voice->server, &voice->last_seeks[kind].resent_until) && same)
+        return true;
+    *last = *seek;
+    return false;
+}
+
 static TxStatus run_seek(const TxCall *call, TxError *error)
 {
     TxVoice *voice = tx_voices_named(call->server, call->names[0]);
@@ -159,7 +175,7 @@ static TxStatus run_seek(const TxCall *call, TxError *error)
     TxStatus status = read_seek(call, &seek, error);
     if (status == TX_OK)
         status = tx_voices_find(call, true, &voice, error);
-    if (status != TX_OK)
+    if (status != TX_OK || is_resent(voice, &seek))
         return status;
     voice->seek = seek;
     tx_voices_changed(call, 0);

@@ -18,7 +18,11 @@ typedef struct {
     char name[TX_NAME_SIZE];
     TxVoiceSettings settings;
     TxSeek seek;
-    TX_ARRAY(TxTrigger) triggers; /* not yet handed to a stream */
+    struct {
+        TxSeek seek;
+        TxFrames resent_until;
+    } last_seeks[TX_VOICE_SEED_TIMBRE - TX_VOICE_SEED_TIME + 1]; /* the last heeded of each kind */
+    TX_ARRAY(TxTrigger) triggers;                                /* not yet handed to a stream */
 
     unsigned changes;    /* not yet heeded */
     TxFrames changed_at; /* a time-tagged message is applied early, and nothing may precede it */
