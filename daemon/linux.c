@@ -3,6 +3,7 @@
 #include "os/system.h"
 
 #include <malloc.h>
+#include <netinet/in.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/epoll.h>
@@ -50,6 +51,11 @@ void edges_clear(int edges)
 int socket_accept(int listener, struct sockaddr *address, socklen_t size)
 {
     return accept4(listener, address, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+}
+
+void socket_allow_absent_address(int descriptor)
+{
+    setsockopt(descriptor, IPPROTO_IP, IP_FREEBIND, &(int){1}, sizeof(int));
 }
 
 void spawn_close_others(posix_spawn_file_actions_t *actions)

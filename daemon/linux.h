@@ -19,6 +19,8 @@ bool edges_add(int edges, int descriptor);
 void edges_clear(int edges);
 
 int socket_accept(int listener, struct sockaddr *address, socklen_t size);
+/* Lets a socket bind to an address that the machine does not have yet. */
+void socket_allow_absent_address(int descriptor);
 /* Has the new process close all but its standard streams. */
 void spawn_close_others(posix_spawn_file_actions_t *actions);
 

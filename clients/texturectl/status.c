@@ -44,6 +44,7 @@ static const Layout layouts[] = {
       {"load", "LOAD", PERCENT, ""},
       {"xruns", "XRUNS", PLAIN, ""},
       {"starved", "STARVED", PLAIN, ""},
+      {"bundles", "BUNDLES", PLAIN, ""},
       {"memory", "MEMORY", TENTHS, " MB"},
       {"uptime", "UPTIME", DURATION, ""}}},
     {"/corpus/",

@@ -52,6 +52,8 @@ static const TxOption option_table[] = {
     {"allow", "NETWORK", TX_OPTION_LIST, AT(allow),
      .help = "of other hosts, hear only these, such as 10.0.0.0/24", .flags = OPTION_RELOADS,
      .check = check_network},
+    {"ignore-time-tags", "", TX_OPTION_SWITCH, AT(ignore_time_tags),
+     .help = "apply each bundle as it arrives", .flags = OPTION_RELOADS},
     {"media", "DIR", TX_OPTION_LIST, AT(media),
      .help = "look for sounds here; all that other hosts may read",
      .flags = OPTION_PATH | OPTION_RELOADS},

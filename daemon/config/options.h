@@ -14,6 +14,7 @@ typedef struct {
     TxStrings http_hosts;
     TxStrings bind;
     TxStrings allow;
+    bool ignore_time_tags;
     TxStrings media;
     char *record_dir;
     char *state_dir;

@@ -7,6 +7,8 @@
 #include "daemon/daemon.h"
 #include "daemon/osc/udp.h"
 
+#include <stdlib.h>
+
 enum { MAX_PLAYERS = 16 };
 
 typedef struct {
@@ -111,6 +113,19 @@ static void feed_back_present_value(void *controllers, const TxCall *call)
         feed_back(controllers, &change);
 }
 
+/* The message may be an /unlearn of the very mapping, which is therefore a copy. */
+static void move_target(Mapping mapping, Peer *peer, TxFrames frame, const TxMessage *moved)
+{
+    TxValue *scratch = calloc(moved->count + 1, sizeof *scratch);
+    TxMessage message;
+    TxError error;
+    if ((scratch ? mapping_check_move(&mapping, moved, &error) : tx_no_memory(&error)) != TX_OK)
+        peer_refuse(peer, moved->address, error.text);
+    else if (mapping_forward(&mapping, moved, scratch, &message))
+        peer_ask(peer, frame, &message, 1);
+    free(scratch);
+}
+
 /* Returns whether the control is mapped. */
 static bool forward(Controllers *controllers, Peer *peer, TxFrames frame, const TxMessage *moved)
 {
@@ -120,13 +135,8 @@ static bool forward(Controllers *controllers, Peer *peer, TxFrames frame, const 
         if (!is_player(controllers, peer->sender.id))
             controllers->players[controllers->player_count++ % MAX_PLAYERS] = peer->sender.id;
         mapped = true;
-        TxValue scratch[TX_MAX_REPORT_VALUES];
-        TxMessage message;
         mapping->moved_by = mapping->values ? TX_NOBODY : peer->sender.id;
-        /* The message may be an /unlearn of the very mapping, so it goes from a copy. */
-        const Mapping copy = *mapping;
-        if (mapping_forward(&copy, moved, scratch, &message))
-            peer_ask(peer, frame, &message, 1);
+        move_target(*mapping, peer, frame, moved);
     }
     return mapped;
 }

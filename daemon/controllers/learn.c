@@ -9,10 +9,12 @@
 /* So that a forgotten /learn does not catch a fader in the middle of a show. */
 static const double PATIENCE_S = 60;
 
-enum { LEARN, UNLEARN, LEARNING, LEARNT, COUNT };
+enum { LEARN, UNLEARN, LEARNING, LEARNT, TRAVELS, COUNT };
 
 /* The values of one mapping in /learnt. */
 enum { CONTROL, TARGET, LOW, HIGH, TAPER, FIELDS };
+/* And in /learnt-from, after CONTROL. */
+enum { FROM_LOW = 1, FROM_HIGH, FROM_FIELDS };
 
 static const TxParam params[COUNT] = {
     [LEARN] = {"learn", TX_COMMAND, TX_GUARDED, .choices = taper_names, .signature = "?sffc",
@@ -26,6 +28,9 @@ static const TxParam params[COUNT] = {
     [LEARNT] = {"learnt", TX_LIST, TX_OPTIONAL, .choices = taper_names, .signature = "|ssffc",
                 .usage = "CONTROL ADDRESS LOW HIGH TAPER ...",
                 .help = "All that has been learnt; it wins over the config's map"},
+    [TRAVELS] = {"learnt-from", TX_LIST, TX_OPTIONAL, .signature = "|sff",
+                 .usage = "CONTROL LOW HIGH ...",
+                 .help = "The ends of the learnt controls that do not run from 0 to 1"},
 };
 
 static bool is_waiting(const Learning *learning)
@@ -82,6 +87,50 @@ static TxStatus read_setting(TxServer *server, const TxSetting *setting, Mapping
     return TX_OK;
 }
 
+static Range travel_of(const Learning *learning, const char *control)
+{
+    const TxSetting *setting = &learning->settings[TRAVELS];
+    for (size_t i = 0; i < setting->count; i += FROM_FIELDS) {
+        const TxValue *fields = setting->values + i;
+        if (strcmp(fields[CONTROL].text, control) == 0 &&
+            fields[FROM_LOW].number != fields[FROM_HIGH].number)
+            return (Range){fields[FROM_LOW].number, fields[FROM_HIGH].number};
+    }
+    return (Range){0, 1};
+}
+
+static TxStatus set_list(const Learning *learning, const TxMessage *message, TxError *error)
+{
+    const TxSender nobody = {.id = TX_NOBODY};
+    return message->count > 0
+               ? tx_server_ask(learning->server, nobody, message, error)
+               : tx_server_unset(learning->server, nobody, message->address, 0, error);
+}
+
+/* Sets /learnt-from for the mappings that there are now, of which `added` may be one. */
+static TxStatus rewrite_travels(const Learning *learning, const Mapping *added, TxError *error)
+{
+    const TxSetting *learnt = &learning->settings[LEARNT];
+    TxValue *values = calloc(learnt->count + 1, sizeof *values);
+    if (!values)
+        return tx_no_memory(error);
+    size_t count = 0;
+    for (size_t i = 0; i < learnt->count; i += FIELDS) {
+        const char *control = learnt->values[i + CONTROL].text;
+        const Range travel = added && strcmp(control, added->control) == 0
+                                 ? added->travel
+                                 : travel_of(learning, control);
+        if (travel.low == 0 && travel.high == 1)
+            continue;
+        values[count++] = tx_string(control);
+        values[count++] = tx_float(travel.low);
+        values[count++] = tx_float(travel.high);
+    }
+    const TxStatus status = set_list(learning, &(TxMessage){"/learnt-from", values, count}, error);
+    free(values);
+    return status;
+}
+
 /* Sets /learnt to what it is, without the mappings from or to `dropped`, and with `added`. */
 static TxStatus rewrite(Learning *learning, const char *dropped, const Mapping *added,
                         TxError *error)
@@ -103,42 +152,67 @@ static TxStatus rewrite(Learning *learning, const char *dropped, const Mapping *
         end = mempcpy(end, fields, sizeof fields);
     }
     const TxMessage message = {"/learnt", values, (size_t)(end - values)};
-    const TxSender nobody = {.id = TX_NOBODY};
-    TxStatus status = TX_OK;
-    if (!added && message.count == setting->count)
-        status = tx_fail(error, TX_NOT_FOUND, "nothing has been learnt for %.100s", dropped);
-    else if (message.count == 0)
-        status = tx_server_unset(learning->server, nobody, message.address, 0, error);
-    else
-        status = tx_server_ask(learning->server, nobody, &message, error);
+    const TxStatus status =
+        added || message.count < setting->count
+            ? set_list(learning, &message, error)
+            : tx_fail(error, TX_NOT_FOUND, "nothing has been learnt for %.100s", dropped);
     free(values);
-    return status;
+    return status == TX_OK ? rewrite_travels(learning, added, error) : status;
 }
 
 /* A page turn has no values, and a tilt sensor has three, so neither is taken for a fader. */
+static bool suits(const Learning *learning, const TxMessage *message, const Control *control)
+{
+    const TxParam *param = learning->pending.param;
+    const bool is_pressed =
+        param && (param->kind == TX_SWITCH || (param->kind == TX_COMMAND && !param->signature));
+    return message->count == mapping_width(&learning->pending) &&
+           (is_pressed || control_shows_travel(control)) &&
+           mapping_is_foreign(learning->server, message->address);
+}
+
+static void learn(Learning *learning, Range travel)
+{
+    Mapping *latest = &learning->latest;
+    latest->travel = travel;
+    if (rewrite(learning, latest->control, latest, NULL) == TX_OK)
+        tx_server_notice(learning->server, "%s now moves %s, as it runs from %g to %g",
+                         latest->control, latest->target, travel.low, travel.high);
+}
+
 void learning_hear(Learning *learning, const TxMessage *message)
 {
-    Mapping *pending = &learning->pending;
-    if (!is_waiting(learning) || message->count != mapping_width(pending) ||
-        message->values[0].type == 's' || !mapping_is_foreign(learning->server, message->address))
-        return;
-    snprintf(pending->control, sizeof pending->control, "%s", message->address);
-    if (rewrite(learning, pending->control, pending, NULL) == TX_OK)
-        tx_server_notice(learning->server, "%s now moves %s", pending->control, pending->target);
-    stop_waiting(learning);
+    const Control *control = movement_hear(&learning->movement, message);
+    const TxFrames now = tx_server_now(learning->server);
+    Mapping *latest = &learning->latest;
+    if (control && is_waiting(learning) && suits(learning, message, control)) {
+        *latest = learning->pending;
+        snprintf(latest->control, sizeof latest->control, "%s", message->address);
+        learn(learning, control_travel(control, latest->travel));
+        learning->widening_until = now + tx_server_frames(learning->server, PATIENCE_S);
+        stop_waiting(learning);
+    } else if (control && now < learning->widening_until &&
+               strcmp(message->address, latest->control) == 0) {
+        const Range travel = control_travel(control, latest->travel);
+        if (travel.low != latest->travel.low || travel.high != latest->travel.high)
+            learn(learning, travel);
+    }
 }
 
 static TxStatus run(const TxCall *call, TxError *error)
 {
     Learning *learning = call->group->context;
-    if (call->index == UNLEARN)
+    if (call->index == UNLEARN) {
+        learning->widening_until = 0;
         return rewrite(learning, call->values[0].text, NULL, error);
+    }
     Mapping pending = {0};
     const TxStatus status =
         call->count ? read_fields(call->server, call->values, call->count, &pending, error) : TX_OK;
     if (status != TX_OK)
         return status;
     learning->pending = pending;
+    movement_restart(&learning->movement);
     learning->until = call->now + tx_frames(PATIENCE_S, tx_server_runtime(call->server)->rate_hz);
     tx_server_publish(call->server, "/learning");
     return TX_OK;
@@ -146,6 +220,8 @@ static TxStatus run(const TxCall *call, TxError *error)
 
 static TxStatus check(const TxCall *call, const TxSetting *proposed, TxError *error)
 {
+    if (call->index == TRAVELS)
+        return TX_OK;
     Mappings mappings = {0};
     const TxStatus status = read_setting(call->server, proposed, &mappings, error);
     mappings_clear(&mappings);
@@ -157,6 +233,11 @@ static void changed(const TxCall *call)
     Learning *learning = call->group->context;
     mappings_clear(&learning->mappings);
     read_setting(call->server, &learning->settings[LEARNT], &learning->mappings, NULL);
+    for (size_t i = 0; i < learning->mappings.count; i++)
+        learning->mappings.items[i].travel =
+            travel_of(learning, learning->mappings.items[i].control);
+    if (call->sender.id != TX_NOBODY)
+        learning->widening_until = 0;
 }
 
 static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])

@@ -2,7 +2,7 @@
 #ifndef DAEMON_CONTROLLERS_LEARN_H
 #define DAEMON_CONTROLLERS_LEARN_H
 
-#include "daemon/controllers/mapping.h"
+#include "daemon/controllers/movement.h"
 
 /* Starts zeroed. */
 typedef struct {
@@ -11,6 +11,9 @@ typedef struct {
     Mappings mappings;
     Mapping pending; /* waits for its control */
     TxFrames until;  /* when it stops waiting */
+    Movement movement;
+    Mapping latest; /* that was learnt; its travel may yet widen */
+    TxFrames widening_until;
 } Learning;
 
 TxStatus learning_declare(Learning *learning, TxServer *server, TxError *error);

@@ -7,4 +7,6 @@ textured_SOURCES += \
     daemon/controllers/map_config.c \
     daemon/controllers/map_config.h \
     daemon/controllers/mapping.c \
-    daemon/controllers/mapping.h
+    daemon/controllers/mapping.h \
+    daemon/controllers/movement.c \
+    daemon/controllers/movement.h

@@ -51,6 +51,9 @@ static TxStatus read_glide(const TxNode *node, Mapping *mapping, TxError *error)
         return TX_OK;
     if (!is_number(node) || tx_node_value(node).number < 0)
         return tx_fail_at(error, node->place, "glide takes a number of seconds");
+    if (mapping->form)
+        return tx_fail_at(error, node->key_place, "%s has its own times, and cannot glide",
+                          mapping->target);
     if (mapping->param && mapping->param->kind != TX_CONTINUOUS)
         return tx_fail_at(error, node->key_place, "%s is not continuous, so it cannot glide",
                           mapping->target);

@@ -1,5 +1,6 @@
 #include "daemon/controllers/mapping.h"
 
+#include "base/text.h"
 #include "base/value.h"
 #include "control/address/pattern.h"
 #include "control/server.h"
@@ -36,12 +37,16 @@ static Range natural_range(const TxParam *param)
 TxStatus mapping_aim(Mapping *mapping, TxServer *server, const char *target, TxError *error)
 {
     TxCall call = {0};
-    const TxStatus status = tx_is_pattern(target) ? tx_pattern_check(target, error)
-                                                  : tx_table_resolve(server, target, &call, error);
+    TxForm form = tx_address_form(target, call.address);
+    const TxStatus status = tx_is_pattern(target)
+                                ? tx_pattern_check(target, error)
+                                : tx_dispatch_resolve(server, target, &call, &form, error);
     if (status != TX_OK)
         return tx_fail(error, status, "%.100s: %s", target, error->text);
-    *mapping = (Mapping){.param = call.param, .travel = {0, 1}, .moved_by = TX_NOBODY};
-    snprintf(mapping->target, sizeof mapping->target, "%s", call.param ? call.address : target);
+    *mapping =
+        (Mapping){.param = call.param, .form = form, .travel = {0, 1}, .moved_by = TX_NOBODY};
+    snprintf(mapping->target, sizeof mapping->target, "%s",
+             form || !call.param ? target : call.address);
     if (call.param)
         mapping->range = natural_range(call.param);
     return TX_OK;
@@ -81,7 +86,8 @@ TxStatus mapping_check_range(const Mapping *mapping, TxError *error)
 
 size_t mapping_width(const Mapping *mapping)
 {
-    const char *signature = mapping->param ? mapping->param->signature : NULL;
+    const TxParam *param = mapping->form ? &tx_form_params[mapping->form] : mapping->param;
+    const char *signature = param ? param->signature : NULL;
     const size_t numbers = signature ? strspn(signature, "fi") : 0;
     return TX_MAX(numbers, 1);
 }
@@ -105,31 +111,69 @@ static double value_at(Range range, Taper taper, double share)
                                  : range.low * pow(range.high / range.low, share);
 }
 
+bool control_number(TxValue value, double *number)
+{
+    *number = value.number;
+    return value.type != 's' || tx_parse_number(value.text, number);
+}
+
+static bool is_button(const Mapping *mapping)
+{
+    const TxParam *param = mapping->param;
+    return mapping->values || (param && param->kind == TX_COMMAND && !param->signature);
+}
+
+/* The times of a curve, a wander or an LFO pass as they are. */
+static bool is_scaled(const Mapping *mapping, size_t index)
+{
+    return mapping->form == TX_FORM_CURVE ? index % 2 == 1 : !mapping->form || index < 2;
+}
+
+TxStatus mapping_check_move(const Mapping *mapping, const TxMessage *moved, TxError *error)
+{
+    const bool takes_words = mapping->param && mapping->param->kind > TX_INTEGER;
+    double number = 0;
+    if (takes_words || is_button(mapping) || !scales(mapping))
+        return TX_OK;
+    for (size_t i = 0; i < moved->count; i++) {
+        if (is_scaled(mapping, i) && !control_number(moved->values[i], &number))
+            return tx_fail(error, TX_INVALID,
+                           "\"%.60s\" is not a number; this control runs from %g to %g",
+                           moved->values[i].text, mapping->travel.low, mapping->travel.high);
+    }
+    return TX_OK;
+}
+
 static TxValue scale_forward(const Mapping *mapping, TxValue value)
 {
-    /* What is not a finite number goes through, for the table to refuse. */
-    if (value.type == 's' || !isfinite(value.number) || !scales(mapping))
+    double number = 0;
+    /* What is not a finite number goes through, for the table to read or refuse. */
+    if (!control_number(value, &number) || !isfinite(number) || !scales(mapping))
         return value;
-    const double scaled = value_at(mapping->range, mapping->taper,
-                                   share_of(mapping->travel, TAPER_LINEAR, value.number));
+    const double scaled =
+        value_at(mapping->range, mapping->taper, share_of(mapping->travel, TAPER_LINEAR, number));
     return tx_float(mapping->param && mapping->param->kind == TX_CHOICE ? round(scaled) : scaled);
 }
 
-bool mapping_forward(const Mapping *mapping, const TxMessage *moved,
-                     TxValue scratch[TX_MAX_REPORT_VALUES], TxMessage *message)
+bool mapping_forward(const Mapping *mapping, const TxMessage *moved, TxValue *scratch,
+                     TxMessage *message)
 {
     const TxParam *param = mapping->param;
+    double number = 0;
     *message = (TxMessage){mapping->target, mapping->values, mapping->count};
     if (param && param->kind == TX_REPORT)
         return false;
-    if (mapping->values || (param && param->kind == TX_COMMAND && !param->signature))
-        return moved->count == 0 || moved->values[0].type == 's' ||
-               moved->values[0].number != mapping->travel.low;
+    if (is_button(mapping))
+        return moved->count == 0 || !control_number(moved->values[0], &number) ||
+               number != mapping->travel.low;
 
-    const size_t room = param && param->kind < TX_LIST ? 1 : TX_MAX_REPORT_VALUES - 1;
-    *message = (TxMessage){mapping->target, scratch, TX_MIN(moved->count, room)};
-    for (size_t i = 0; i < message->count; i++)
-        scratch[i] = scale_forward(mapping, moved->values[i]);
+    const bool takes_one = param && param->kind < TX_LIST && !mapping->form;
+    *message =
+        (TxMessage){mapping->target, scratch, takes_one ? TX_MIN(moved->count, 1) : moved->count};
+    for (size_t i = 0; i < message->count; i++) {
+        scratch[i] =
+            is_scaled(mapping, i) ? scale_forward(mapping, moved->values[i]) : moved->values[i];
+    }
     if (mapping->glide_s > 0)
         scratch[message->count++] = tx_float(mapping->glide_s);
     return true;

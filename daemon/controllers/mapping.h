@@ -21,8 +21,9 @@ typedef struct {
     char control[TX_ADDRESS_SIZE];
     char target[TX_ADDRESS_SIZE];
     const TxParam *param; /* NULL if the target is a pattern */
-    Range travel;         /* of the control */
-    Range range;          /* of the target; with equal ends, values pass as they are */
+    TxForm form;
+    Range travel; /* of the control */
+    Range range;  /* of the target; with equal ends, values pass as they are */
     Taper taper;
     double glide_s;
     TxValue *values; /* sent on a press, in place of the control's own; or NULL */
@@ -45,9 +46,15 @@ TxStatus mapping_check_range(const Mapping *mapping, TxError *error);
 /* How many numbers a control must send to suit the target. */
 size_t mapping_width(const Mapping *mapping);
 
-/* Each makes a message, which may use `scratch`, or returns false if there is nothing to send. */
-bool mapping_forward(const Mapping *mapping, const TxMessage *moved,
-                     TxValue scratch[TX_MAX_REPORT_VALUES], TxMessage *message);
+/* Whether a control's value is a number, even one that is sent as text. */
+bool control_number(TxValue value, double *number);
+/* Refuses a word where only a number can be kept within the range. */
+TxStatus mapping_check_move(const Mapping *mapping, const TxMessage *moved, TxError *error);
+
+/* Each makes a message, which may use `scratch`, or returns false if there is nothing to send.
+ * The first needs room there for one value more than `moved` has. */
+bool mapping_forward(const Mapping *mapping, const TxMessage *moved, TxValue *scratch,
+                     TxMessage *message);
 bool mapping_backward(const Mapping *mapping, const TxMessage *changed,
                       TxValue scratch[TX_MAX_REPORT_VALUES], TxMessage *message);
 

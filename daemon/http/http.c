@@ -123,6 +123,12 @@ static bool handle(Http *http, size_t index, enum lws_callback_reasons reason, v
     case LWS_CALLBACK_HTTP_WRITEABLE:
         return exchange_write(&connection->exchange, socket);
     case LWS_CALLBACK_HTTP_CONFIRM_UPGRADE:
+        /* The library has no other way to decline an upgrade and serve the request: it reads this
+         * header again, and without a name that it knows goes on in HTTP/1.1. */
+        if (strcasecmp(bytes, "h2c") == 0) {
+            *(char *)bytes = '\0';
+            return true;
+        }
         return exchange_admit(socket, &http->daemon->options, &connection->address) &&
                strcasecmp(bytes, "websocket") == 0;
     case LWS_CALLBACK_ESTABLISHED:

@@ -115,6 +115,12 @@ bool net_is_wildcard(const NetAddress *address)
                                              : IN6_IS_ADDR_UNSPECIFIED(&address->v6.sin6_addr);
 }
 
+bool net_is_multicast(const NetAddress *address)
+{
+    return address->any.sa_family == AF_INET ? IN_MULTICAST(ntohl(address->v4.sin_addr.s_addr))
+                                             : IN6_IS_ADDR_MULTICAST(&address->v6.sin6_addr);
+}
+
 TxStatus network_parse(const char *text, Network *network, TxError *error)
 {
     const size_t length = strcspn(text, "/");

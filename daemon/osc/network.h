@@ -30,6 +30,7 @@ void net_set_port(NetAddress *address, int port);
 bool net_same_host(const NetAddress *a, const NetAddress *b);
 bool net_is_loopback(const NetAddress *address);
 bool net_is_wildcard(const NetAddress *address);
+bool net_is_multicast(const NetAddress *address);
 
 typedef struct {
     struct in6_addr prefix;
@@ -53,9 +54,13 @@ typedef struct {
 } Listeners;
 
 /* Opens a non-blocking socket of `type`, SOCK_DGRAM or SOCK_STREAM, on each address of --bind.
+ * One that the machine lacks is heard once it appears. Multicast groups are for SOCK_DGRAM alone.
  * `option` names the option that would choose another port. Close them whatever the result. */
 TxStatus net_listen(Listeners *listeners, const TxStrings *bound, int type, int port,
                     const char *option, TxError *error);
+/* Joins the multicast groups of --bind on each interface that there is now. False if it has none.
+ */
+bool net_join_groups(const Listeners *listeners, const TxStrings *bound);
 void net_close(Listeners *listeners);
 
 /* Sets a socket's option that takes an int. */

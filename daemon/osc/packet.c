@@ -12,6 +12,10 @@
 static const double TAGS_A_SECOND = 0x1p32;
 #define SECONDS_FROM_1900_TO_1970 UINT64_C(2208988800)
 
+/* Tags wrap in 2036, and then look like those that count from power-on, as an Arduino's do. One
+ * counts as wrapped only if that puts it less than a day ahead. */
+static const uint64_t TAGS_A_DAY = UINT64_C(86400) << 32;
+
 enum { BUNDLE_HEAD_BYTES = 16 };
 
 /* Part of the packet's own copy of the bytes. */
@@ -64,11 +68,28 @@ static bool add_values(OscPacket *packet, lo_message decoded, const char *data)
     return true;
 }
 
+/* An array's values count as if they stood alone. Rewrites the message that `types` lies in without
+ * the brackets, and returns by how many bytes it has shrunk. */
+static size_t flatten_arrays(char *types, Bytes *data)
+{
+    char *end = types;
+    for (const char *tag = types; *tag; tag++) {
+        if (*tag != '[' && *tag != ']')
+            *end++ = *tag;
+    }
+    char *start = types + padded((size_t)(end - types) + 1);
+    const size_t shrunk = (size_t)(data->start - start);
+    memset(end, 0, (size_t)(start - end));
+    data->start = memmove(start, data->start, data->size);
+    return shrunk;
+}
+
 static TxStatus decode_values(OscPacket *packet, Bytes whole, Bytes rest, TxError *error)
 {
-    const char *types = take_string(&rest);
-    if (!types || *types != ',')
+    char *types = rest.start;
+    if (!take_string(&rest) || *types != ',')
         return tx_fail(error, TX_INVALID, "the message has no type tags after its address");
+    whole.size -= flatten_arrays(types, &rest);
     /* Blobs must not reach liblo 0.31, which reads past the end of one that is cut short. */
     const char stranger = types[1 + strspn(types + 1, "ihfdsSTFNI")];
     if (stranger)
@@ -101,12 +122,13 @@ static TxStatus decode_message(OscPacket *packet, Bytes bytes, uint64_t time_tag
                : tx_no_memory(error);
 }
 
-/* Some senders write 0 for "at once". The difference is taken so that tags may wrap. */
+/* Some senders write 0 for "at once". */
 static uint64_t later_tag(uint64_t outer, uint64_t inner)
 {
     if (inner <= OSC_AT_ONCE)
         return outer;
-    return outer == OSC_AT_ONCE || inner - outer < UINT64_MAX / 2 ? inner : outer;
+    const bool later = inner > outer ? outer - inner >= TAGS_A_DAY : inner - outer < TAGS_A_DAY;
+    return outer == OSC_AT_ONCE || later ? inner : outer;
 }
 
 static TxStatus decode_element(OscPacket *packet, Bytes bytes, uint64_t time_tag, int depth,
@@ -201,5 +223,8 @@ double osc_seconds_until(uint64_t time_tag, double unix_time_s)
 {
     const double whole_s = floor(unix_time_s);
     const uint64_t start_of_second = ((uint64_t)whole_s + SECONDS_FROM_1900_TO_1970) << 32;
-    return (double)(int64_t)(time_tag - start_of_second) / TAGS_A_SECOND - (unix_time_s - whole_s);
+    const int64_t ahead = (int64_t)(time_tag - start_of_second);
+    if (time_tag <= INT64_MAX && ahead > (int64_t)TAGS_A_DAY)
+        return -INFINITY;
+    return (double)ahead / TAGS_A_SECOND - (unix_time_s - whole_s);
 }

@@ -30,7 +30,7 @@ void osc_packet_free(OscPacket *packet);
 size_t osc_encode(const TxMessage *message, void *bytes, size_t room);
 
 /* How long after `unix_time_s` a time tag lies: within 68 years either way, and so also past 2036,
- * when the tags wrap. */
+ * when the tags wrap. A tag that counts from power-on, or from 1970, has passed. */
 double osc_seconds_until(uint64_t time_tag, double unix_time_s);
 
 #endif

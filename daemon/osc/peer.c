@@ -2,6 +2,7 @@
 
 #include "base/common.h"
 #include "base/value.h"
+#include "control/address/bundle_queue.h"
 #include "control/address/pattern.h"
 #include "daemon/audio/audio.h"
 #include "daemon/log.h"
@@ -13,6 +14,8 @@
 
 /* A search is a pattern, /get or /help. Each may walk the whole table. */
 enum { MAX_SEARCHES_PER_PACKET = 64 };
+
+static const double WARN_EVERY_S = 60;
 
 typedef struct {
     Peer *places[MAX_PEERS]; /* a peer's id, modulo their number, is its place */
@@ -89,13 +92,41 @@ void peer_ask(Peer *peer, TxFrames frame, const TxMessage *messages, size_t coun
     tx_server_ask_at(peer->daemon->server, peer->sender, frame, messages, count, NULL);
 }
 
-static TxFrames frame_of(const Daemon *daemon, uint64_t time_tag)
+static void warn_of_clock(Peer *peer, const char *address, double ahead_s)
 {
-    if (time_tag == OSC_AT_ONCE)
+    if (tx_monotonic_s() < peer->quiet_until_s)
+        return;
+    peer->quiet_until_s = tx_monotonic_s() + WARN_EVERY_S;
+    static const struct {
+        double seconds;
+        const char *name;
+    } units[] = {{31557600, "years"}, {86400, "days"}, {3600, "hours"}, {60, "minutes"}, {1, "s"}};
+    size_t unit = 0;
+    while (unit + 1 < TX_COUNT(units) && ahead_s < 1.5 * units[unit].seconds)
+        unit++;
+    TxError warning;
+    tx_error_set(&warning,
+                 "its time tag is %.0f %s ahead, so it waits; if that is not meant, set both "
+                 "clocks, or give --ignore-time-tags",
+                 ahead_s / units[unit].seconds, units[unit].name);
+    char text[NET_TEXT_SIZE];
+    log_refusal("%.200s from %s: %s", address, net_address_text(&peer->address, text),
+                warning.text);
+    peer_send(peer, TX_MESSAGE("/warning", tx_string(address), tx_string(warning.text)));
+}
+
+static TxFrames frame_of(Peer *peer, uint64_t time_tag, const char *address)
+{
+    const Daemon *daemon = peer->daemon;
+    if (time_tag == OSC_AT_ONCE || daemon->options.ignore_time_tags)
         return DUE_NOW;
     const double ahead_s = osc_seconds_until(time_tag, tx_unix_time_s());
+    if (ahead_s <= 0)
+        return DUE_NOW;
+    if (ahead_s > TX_DISTANT_BUNDLE_S)
+        warn_of_clock(peer, address, ahead_s);
     const TxFrames frame = audio_frame_at(daemon, tx_monotonic_s() + ahead_s);
-    return ahead_s > 0 && frame > tx_server_now(daemon->server) ? frame : DUE_NOW;
+    return frame > tx_server_now(daemon->server) ? frame : DUE_NOW;
 }
 
 /* To answer an answer could keep two programs busy for ever. */
@@ -129,7 +160,7 @@ static size_t count_searches(const OscPacket *packet)
 static void dispatch(Peer *peer, uint64_t time_tag, TxMessage *messages, size_t count)
 {
     Daemon *daemon = peer->daemon;
-    const TxFrames frame = frame_of(daemon, time_tag);
+    const TxFrames frame = frame_of(peer, time_tag, messages[0].address);
     size_t gathered = 0;
     for (size_t i = 0; i < count; i++) {
         if (!is_answer(messages[i].address) && !daemon_intercept(daemon, peer, frame, &messages[i]))

@@ -21,6 +21,7 @@ struct Peer {
     PeerSend *send;
     void *context;
     void (*on_close)(const Peer *peer); /* or NULL */
+    double quiet_until_s;               /* when it may next be warned of its clock */
     bool unreachable; /* as far as its transport knows; such a subscriber gives way to a new one */
 };
 

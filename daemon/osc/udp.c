@@ -18,6 +18,8 @@ enum {
 static const double READ_FOR_S = 0.004;
 /* A subscription ends when what is sent has bounced for this long, with no pause as long. */
 static const double BOUNCE_FOR_S = 30.0;
+/* A network interface may come up at any time. */
+static const double JOIN_EVERY_S = 2.0;
 
 typedef struct Udp Udp;
 
@@ -199,6 +201,13 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
     return tx_table_add(daemon->server, &group, error);
 }
 
+static void join_groups(void *context)
+{
+    Udp *udp = context;
+    if (net_join_groups(&udp->listeners, &udp->daemon->options.bind))
+        loop_after(udp->daemon->loop, JOIN_EVERY_S, join_groups, udp);
+}
+
 static TxStatus start(void *self, Daemon *daemon, TxError *error)
 {
     Udp *udp = self;
@@ -210,7 +219,12 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
         datagram_prepare(listeners->descriptors[i], listeners->addresses[i].any.sa_family);
         if (!loop_watch(daemon->loop, listeners->descriptors[i], POLLIN, receive, udp))
             return tx_no_memory(error);
+        char text[NET_TEXT_SIZE];
+        if (net_is_multicast(&listeners->addresses[i]))
+            log_info("listening for OSC on the multicast group %s",
+                     net_address_text(&listeners->addresses[i], text));
     }
+    join_groups(udp);
     return status;
 }
 

@@ -23,7 +23,21 @@ enum { MAX_SYNCS = 4096 };
 /* The shortest fade, and room for it to begin a period late. */
 static const double RESET_HOLD_S = 0.05;
 
-enum { PING, SYNC, GET, RESET, SEED, RATE, OUTPUTS, INPUTS, STARVED, MEMORY, UPTIME, COUNT };
+enum {
+    PING,
+    SYNC,
+    GET,
+    RESET,
+    SEED,
+    RATE,
+    OUTPUTS,
+    INPUTS,
+    STARVED,
+    BUNDLES,
+    MEMORY,
+    UPTIME,
+    COUNT
+};
 
 static const TxParam params[COUNT] = {
     [PING] = {"ping", TX_COMMAND, TX_SELF_ANSWERED, .signature = "|a",
@@ -44,6 +58,8 @@ static const TxParam params[COUNT] = {
     [INPUTS] = {"status/inputs", TX_REPORT, .signature = "i", .help = "The number of inputs"},
     [STARVED] = {"status/starved", TX_REPORT, .signature = "i",
                  .help = "How often old sound was replayed because the workers fell behind"},
+    [BUNDLES] = {"status/bundles", TX_REPORT, .signature = "i",
+                 .help = "How many bundles wait for the time of their tag; /reset drops them"},
     [MEMORY] = {"status/memory", TX_REPORT, .unit = "MB", .signature = "f",
                 .help = "The memory that is the process's own"},
     [UPTIME] = {"status/uptime", TX_REPORT, .unit = "s", .signature = "f",
@@ -73,6 +89,7 @@ static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
         [OUTPUTS] = tx_int(server->options.outputs),
         [INPUTS] = tx_int(server->options.inputs),
         [STARVED] = tx_int((int64_t)TX_MIN(server->starved, INT32_MAX)),
+        [BUNDLES] = tx_int((int64_t)tx_bundle_queue_count(server)),
         [MEMORY] = tx_float(call->index == MEMORY ? tx_private_megabytes() : 0),
         [UPTIME] = tx_float(tx_monotonic_s() - root->started_s),
     };

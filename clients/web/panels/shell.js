@@ -64,7 +64,19 @@ function click({ target }) {
   }
 }
 
+/**
+ * A button that has the focus takes Space for itself, which only a keyboard's user expects.
+ * @param {MouseEvent} event
+ */
+function dropFocus({ target, detail: clickCount }) {
+  const pressed = target instanceof Element && target.closest("button, summary");
+  if (clickCount > 0 && pressed instanceof HTMLElement) {
+    pressed.blur();
+  }
+}
+
 export function runShell() {
+  document.addEventListener("click", dropFocus, { capture: true });
   document.addEventListener("keydown", press);
   document.addEventListener("click", click);
 }

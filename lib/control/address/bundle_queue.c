@@ -13,12 +13,14 @@ typedef struct {
     TxSender sender;
     TxMessage *messages;
     size_t count;
+    bool distant; /* when it came */
 } Bundle;
 
 typedef struct TxBundleQueue {
     TX_ARRAY(Bundle) heap;
     uint64_t added;
-    size_t bytes;
+    size_t counts[2]; /* of those that are not distant, and of those that are */
+    size_t bytes[2];
 } TxBundleQueue;
 
 static bool is_before(const Bundle *a, const Bundle *b)
@@ -26,22 +28,24 @@ static bool is_before(const Bundle *a, const Bundle *b)
     return a->frame != b->frame ? a->frame < b->frame : a->serial < b->serial;
 }
 
-static TxStatus push(TxBundleQueue *queue, TxSender sender, TxFrames frame,
+static TxStatus push(TxBundleQueue *queue, TxSender sender, TxFrames frame, bool distant,
                      const TxMessage *messages, size_t count, TxError *error)
 {
     const size_t bytes = tx_messages_size(messages, count);
-    if (queue->heap.count >= TX_MAX_BUNDLES || queue->bytes + bytes > TX_MAX_BUNDLE_BYTES)
+    if (queue->counts[distant] >= TX_MAX_BUNDLES ||
+        queue->bytes[distant] + bytes > TX_MAX_BUNDLE_BYTES)
         return tx_fail(error, TX_LIMIT,
                        "too many bundles wait for their time: the limit is %d, or %d MB; "
                        "send them later, or play a score",
                        TX_MAX_BUNDLES, TX_MAX_BUNDLE_BYTES >> 20);
-    const Bundle bundle = {TX_MIN(frame, TX_NEVER - 1), queue->added++, sender,
-                           tx_messages_copy(messages, count), count};
+    const Bundle bundle = {TX_MIN(frame, TX_NEVER - 1),       queue->added++, sender,
+                           tx_messages_copy(messages, count), count,          distant};
     if (!bundle.messages || !TX_PUSH(queue->heap, bundle)) {
         free(bundle.messages);
         return tx_no_memory(error);
     }
-    queue->bytes += bytes;
+    queue->counts[distant]++;
+    queue->bytes[distant] += bytes;
 
     Bundle *heap = queue->heap.items;
     size_t hole = queue->heap.count - 1;
@@ -64,7 +68,8 @@ static Bundle pop(TxBundleQueue *queue)
         heap[hole] = heap[child];
     }
     heap[hole] = heap[count];
-    queue->bytes -= tx_messages_size(first.messages, first.count);
+    queue->counts[first.distant]--;
+    queue->bytes[first.distant] -= tx_messages_size(first.messages, first.count);
     return first;
 }
 
@@ -85,7 +90,9 @@ TxStatus tx_bundle_queue_add(TxServer *server, TxSender sender, TxFrames frame,
         return TX_OK;
     }
     TxError cause;
-    const TxStatus status = push(server->bundles, sender, frame, messages, count, &cause);
+    const bool distant =
+        frame - tx_time_now(server) > tx_server_frames(server, TX_DISTANT_BUNDLE_S);
+    const TxStatus status = push(server->bundles, sender, frame, distant, messages, count, &cause);
     if (status == TX_OK)
         return TX_OK;
     tx_server_answer(server, sender.id, messages[0].address, status, &cause);
@@ -111,6 +118,11 @@ void tx_bundle_queue_retime(TxServer *server, void (*move)(const void *context, 
 {
     for (size_t i = 0; i < server->bundles->heap.count; i++)
         move(context, &server->bundles->heap.items[i].frame);
+}
+
+size_t tx_bundle_queue_count(const TxServer *server)
+{
+    return server->bundles->heap.count;
 }
 
 void tx_bundle_queue_clear(TxServer *server)
