@@ -2,6 +2,8 @@ bin_PROGRAMS += textured
 textured_LDADD = daemon/libosc.la lib/libcore.la $(JACK_LIBS) $(SYSTEMD_LIBS) $(WEBSOCKETS_LIBS) \
     $(JANSSON_LIBS) $(ALSA_LIBS)
 textured_SOURCES = \
+    daemon/access.c \
+    daemon/access.h \
     daemon/daemon.c \
     daemon/daemon.h \
     daemon/disk_space.c \
@@ -15,6 +17,10 @@ textured_SOURCES = \
     daemon/loop.h \
     daemon/main.c \
     daemon/rate_limiter.h \
+    daemon/staff_controls.c \
+    daemon/staff_controls.h \
+    daemon/staff_key.c \
+    daemon/staff_key.h \
     daemon/supervision.c \
     daemon/supervision.h
 

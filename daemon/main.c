@@ -1,4 +1,5 @@
 /* textured: plays endless sound textures through JACK, under OSC control. */
+#include "daemon/access.h"
 #include "daemon/audio/audio.h"
 #include "daemon/config/config.h"
 #include "daemon/daemon.h"
@@ -18,12 +19,15 @@ enum { EXIT_USAGE = 2 };
 
 /* Those that have nothing else to declare. */
 extern const Service capture_service, controllers_service, heap_service, help_service, http_service,
-    jackd_service, recorder_service, sources_service, state_service, tcp_service;
+    jackd_service, recorder_service, sources_service, staff_service, state_service, tcp_service;
 
 /* The parts of the daemon, in the order in which they start. */
 static const Service *const services[] = {
     /* A bad config ends the daemon before it has done anything. */
     &config_service,
+    /* No other service may see a message before its sender's rights are checked. */
+    &access_service,
+    &staff_service,
     /* Sockets come first, so that a second daemon on the same port ends before it does harm. */
     &peers_service,
     &udp_service,

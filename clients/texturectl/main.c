@@ -29,6 +29,7 @@ static const Verb verbs[] = {
     {"watch", "[PATTERN]", "print changes and meters as they come", 0, 1, verb_watch},
     {"help", "ADDRESS", "explain an address, or all under it", 1, 1, verb_help},
     {"addresses", "[PATTERN]", "list the addresses that exist now", 0, 1, verb_addresses},
+    {"staff-link", "", "print the link that opens the staff's page", 0, 0, verb_staff_link},
     {0},
 };
 

@@ -128,3 +128,17 @@ void verb_addresses(Request *request)
 {
     ask(request, "/help", print_address, print_about_member);
 }
+
+static void print_link(void *context, const Reply *reply)
+{
+    (void)context;
+    print_plain(stdout, reply_text(reply, 0));
+    putchar('\n');
+}
+
+void verb_staff_link(Request *request)
+{
+    connection_send_text(&request->connection, "/access/link", NULL);
+    connection_finish(&request->connection, request->json ? print_line : print_link, request,
+                      false);
+}

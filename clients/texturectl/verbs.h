@@ -22,6 +22,7 @@ void verb_watch(Request *request);
 void verb_help(Request *request);
 void verb_addresses(Request *request);
 void verb_status(Request *request);
+void verb_staff_link(Request *request);
 
 /* A ReplyHandler that prints a line for each reply, as the Request in `context` wants it. */
 void print_line(void *context, const Reply *reply);

@@ -24,6 +24,9 @@ PAGE_FILES = \
     clients/web/panels/strips.js \
     clients/web/sheets.css \
     clients/web/small.css \
+    clients/web/staff/index.html \
+    clients/web/staff/staff.css \
+    clients/web/staff/staff.js \
     clients/web/state/connection.js \
     clients/web/state/corpus.js \
     clients/web/state/loading.js \

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
-static const char *const keys[] = {"to", "range", "taper", "from", "glide", "values", NULL};
+static const char *const keys[] = {"to", "range", "taper", "from", "glide", "values", "when", NULL};
 
 static bool is_number(const TxNode *node)
 {
@@ -83,6 +83,19 @@ static TxStatus read_values(TxServer *server, const TxNode *node, Mapping *mappi
     return status;
 }
 
+static TxStatus read_when(const TxNode *node, Mapping *mapping, TxError *error)
+{
+    if (!node)
+        return TX_OK;
+    const char *word = node->kind == TX_NODE_WORD ? node->text : "";
+    mapping->on_release = strcasecmp(word, "release") == 0;
+    if (!mapping->on_release && strcasecmp(word, "press") != 0)
+        return tx_fail_at(error, node->place, "when is press or release");
+    if (!mapping_is_button(mapping))
+        return tx_fail_at(error, node->key_place, "say what to send then, as in values: [0]");
+    return TX_OK;
+}
+
 /* The node is a target alone, or a map of `keys`. */
 static TxStatus read_mapping(TxServer *server, const TxNode *node, Mapping *mapping, TxError *error)
 {
@@ -104,8 +117,9 @@ static TxStatus read_mapping(TxServer *server, const TxNode *node, Mapping *mapp
         status = read_taper(tx_node_find(map, "taper"), mapping, error);
     if (status == TX_OK)
         status = read_glide(tx_node_find(map, "glide"), mapping, error);
-    return status == TX_OK ? read_values(server, tx_node_find(map, "values"), mapping, error)
-                           : status;
+    if (status == TX_OK)
+        status = read_values(server, tx_node_find(map, "values"), mapping, error);
+    return status == TX_OK ? read_when(tx_node_find(map, "when"), mapping, error) : status;
 }
 
 static TxStatus add_mapping(TxServer *server, const char *control, const TxNode *node,

@@ -117,7 +117,7 @@ bool control_number(TxValue value, double *number)
     return value.type != 's' || tx_parse_number(value.text, number);
 }
 
-static bool is_button(const Mapping *mapping)
+bool mapping_is_button(const Mapping *mapping)
 {
     const TxParam *param = mapping->param;
     return mapping->values || (param && param->kind == TX_COMMAND && !param->signature);
@@ -133,7 +133,7 @@ TxStatus mapping_check_move(const Mapping *mapping, const TxMessage *moved, TxEr
 {
     const bool takes_words = mapping->param && mapping->param->kind > TX_INTEGER;
     double number = 0;
-    if (takes_words || is_button(mapping) || !scales(mapping))
+    if (takes_words || mapping_is_button(mapping) || !scales(mapping))
         return TX_OK;
     for (size_t i = 0; i < moved->count; i++) {
         if (is_scaled(mapping, i) && !control_number(moved->values[i], &number))
@@ -163,9 +163,10 @@ bool mapping_forward(const Mapping *mapping, const TxMessage *moved, TxValue *sc
     *message = (TxMessage){mapping->target, mapping->values, mapping->count};
     if (param && param->kind == TX_REPORT)
         return false;
-    if (is_button(mapping))
-        return moved->count == 0 || !control_number(moved->values[0], &number) ||
-               number != mapping->travel.low;
+    if (mapping_is_button(mapping))
+        return mapping->on_release ==
+               (moved->count > 0 && control_number(moved->values[0], &number) &&
+                number == mapping->travel.low);
 
     const bool takes_one = param && param->kind < TX_LIST && !mapping->form;
     *message =
@@ -194,7 +195,8 @@ static TxValue scale_backward(const Mapping *mapping, TxValue value)
 bool mapping_backward(const Mapping *mapping, const TxMessage *changed,
                       TxValue scratch[TX_MAX_REPORT_VALUES], TxMessage *message)
 {
-    if (!mapping->param || mapping->param->kind == TX_COMMAND || changed->count == 0)
+    if (!mapping->param || mapping->param->kind == TX_COMMAND || mapping->on_release ||
+        changed->count == 0)
         return false;
     *message = (TxMessage){mapping->control, scratch, TX_MIN(changed->count, TX_MAX_REPORT_VALUES)};
     for (size_t i = 0; i < message->count; i++)

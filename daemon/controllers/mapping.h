@@ -28,6 +28,7 @@ typedef struct {
     double glide_s;
     TxValue *values; /* sent on a press, in place of the control's own; or NULL */
     size_t count;
+    bool on_release;   /* a button acts when it is let go, and not when it is pressed */
     uint64_t moved_by; /* the peer that last moved the control */
 } Mapping;
 
@@ -43,6 +44,8 @@ TxStatus mapping_check_control(TxServer *server, const char *control, TxError *e
 bool mapping_is_foreign(TxServer *server, const char *address);
 TxStatus mapping_check_range(const Mapping *mapping, TxError *error);
 
+/* Whether the control's own values only tell a press from a release. */
+bool mapping_is_button(const Mapping *mapping);
 /* How many numbers a control must send to suit the target. */
 size_t mapping_width(const Mapping *mapping);
 

@@ -95,7 +95,8 @@ static bool upgrade(Http *http, Connection *connection)
 {
     /* Those who were here before hear what they have missed, and the newcomer starts from there. */
     owners_survey(&http->owners, http->daemon->server, tell_of_path, http);
-    connection->client = websocket_open(&http->clients, connection->socket, &connection->address);
+    connection->client = websocket_open(&http->clients, connection->socket, &connection->address,
+                                        connection->exchange.key);
     return connection->client != NULL;
 }
 
@@ -116,7 +117,7 @@ static bool handle(Http *http, size_t index, enum lws_callback_reasons reason, v
     struct lws *socket = connection->socket;
     switch (reason) {
     case LWS_CALLBACK_HTTP:
-        if (!exchange_admit(socket, &http->daemon->options, &connection->address))
+        if (!exchange_admit(&connection->exchange, socket, http->daemon, &connection->address))
             return false;
         exchange_begin(&connection->exchange, socket, bytes);
         return true;
@@ -129,7 +130,8 @@ static bool handle(Http *http, size_t index, enum lws_callback_reasons reason, v
             *(char *)bytes = '\0';
             return true;
         }
-        return exchange_admit(socket, &http->daemon->options, &connection->address) &&
+        return exchange_admit_upgrade(&connection->exchange, socket, http->daemon,
+                                      &connection->address) &&
                strcasecmp(bytes, "websocket") == 0;
     case LWS_CALLBACK_ESTABLISHED:
         return upgrade(http, connection);
@@ -259,7 +261,7 @@ static void advance_exchanges(Http *http)
         Connection *connection = http->connections.items[i];
         if (connection->exchange.stage == EXCHANGE_ASKED && !routed &&
             may_route(http, connection)) {
-            exchange_route(&connection->exchange, http->daemon, http->pool);
+            exchange_route(&connection->exchange, http->daemon, http->pool, &connection->address);
             routed = true;
         }
         if (exchange_poll(&connection->exchange)) {

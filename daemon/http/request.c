@@ -64,6 +64,8 @@ static const char *phrase_of(HttpStatus status)
         return "Not Found";
     case HTTP_BAD_METHOD:
         return "Method Not Allowed";
+    case HTTP_TOO_MANY_REQUESTS:
+        return "Too Many Requests";
     default:
         return "Service Unavailable";
     }
@@ -97,7 +99,21 @@ static bool refuse(struct lws *socket, Response response)
     return false;
 }
 
-bool exchange_admit(struct lws *socket, const Options *options, const NetAddress *from)
+static TxStatus take_key(Exchange *exchange, struct lws *socket, Daemon *daemon,
+                         const NetAddress *from, TxError *error)
+{
+    static const char name[] = "key=";
+    char argument[MAX_TARGET_SIZE];
+    for (int n = 0;
+         lws_hdr_copy_fragment(socket, argument, sizeof argument, WSI_TOKEN_HTTP_URI_ARGS, n) >= 0;
+         n++) {
+        if (strncmp(argument, name, strlen(name)) == 0)
+            return access_try_key(daemon, from, argument + strlen(name), &exchange->key, error);
+    }
+    return TX_OK;
+}
+
+bool exchange_admit(Exchange *exchange, struct lws *socket, Daemon *daemon, const NetAddress *from)
 {
     char host[HEADER_SIZE];
     char origin[HEADER_SIZE];
@@ -106,10 +122,15 @@ bool exchange_admit(struct lws *socket, const Options *options, const NetAddress
     read_header(socket, WSI_TOKEN_ORIGIN, origin);
     gethostname(machine, sizeof machine - 1);
     TxError error;
-    if (origin_check(host, origin, machine, &options->http_hosts, &error) != TX_OK) {
+    TxStatus status = origin_check(host, origin, machine, &daemon->options.http_hosts, &error);
+    if (status == TX_OK)
+        status = take_key(exchange, socket, daemon, from, &error);
+    if (status != TX_OK) {
         char text[NET_TEXT_SIZE];
         log_refusal("refused HTTP from %s: %s", net_address_text(from, text), error.text);
-        return refuse(socket, response_text(HTTP_FORBIDDEN, "%s", error.text));
+        return refuse(socket,
+                      response_text(status == TX_LIMIT ? HTTP_TOO_MANY_REQUESTS : HTTP_FORBIDDEN,
+                                    "%s", error.text));
     }
     if (lws_hdr_total_length(socket, WSI_TOKEN_GET_URI) == 0 &&
         lws_hdr_total_length(socket, WSI_TOKEN_HEAD_URI) == 0)
@@ -117,6 +138,14 @@ bool exchange_admit(struct lws *socket, const Options *options, const NetAddress
                                             "only GET and HEAD are served; to change anything, "
                                             "send OSC to the OSC port or over a WebSocket"));
     return true;
+}
+
+bool exchange_admit_upgrade(Exchange *exchange, struct lws *socket, Daemon *daemon,
+                            const NetAddress *from)
+{
+    return exchange_admit(exchange, socket, daemon, from) &&
+           (access_rights(daemon, from, exchange->key) > RIGHTS_NONE ||
+            refuse(socket, response_text(HTTP_FORBIDDEN, NOT_TRUSTED)));
 }
 
 void exchange_begin(Exchange *exchange, struct lws *socket, const char *path)
@@ -136,10 +165,11 @@ void exchange_begin(Exchange *exchange, struct lws *socket, const char *path)
     lws_set_timeout(socket, PENDING_TIMEOUT_USER_OK, MAKING_S);
 }
 
-void exchange_route(Exchange *exchange, Daemon *daemon, TxWorkerPool *pool)
+void exchange_route(Exchange *exchange, Daemon *daemon, TxWorkerPool *pool, const NetAddress *from)
 {
     exchange->response =
-        route(&(Request){daemon, pool, exchange->path, exchange->query, exchange->wants_html});
+        route(&(Request){daemon, pool, exchange->path, exchange->query, exchange->wants_html,
+                         access_rights(daemon, from, exchange->key)});
     exchange->stage = EXCHANGE_MAKING;
 }
 

@@ -2,7 +2,7 @@
 #ifndef DAEMON_HTTP_RESPONSE_H
 #define DAEMON_HTTP_RESPONSE_H
 
-#include "daemon/daemon.h"
+#include "daemon/access.h"
 #include "os/worker_pool.h"
 
 #include <jansson.h>
@@ -14,6 +14,7 @@ typedef enum {
     HTTP_FORBIDDEN = 403,
     HTTP_NOT_FOUND = 404,
     HTTP_BAD_METHOD = 405,
+    HTTP_TOO_MANY_REQUESTS = 429,
     HTTP_UNAVAILABLE = 503,
 } HttpStatus;
 
@@ -23,6 +24,7 @@ typedef struct {
     const char *path;  /* decoded */
     const char *query; /* decoded, without its '?'; may be empty */
     bool wants_html;
+    Rights rights;
 } Request;
 
 typedef struct {

@@ -41,14 +41,50 @@ static const char *after(const char *path, const char *start)
     return strncmp(path, start, strlen(start)) == 0 ? path + strlen(start) : NULL;
 }
 
+static Response staff_controls(const Daemon *daemon)
+{
+    static const char *const kinds[] = {
+        [CONTROL_FADER] = "fader", [CONTROL_SWITCH] = "switch", [CONTROL_BUTTON] = "button"};
+    const StaffControls *controls = access_controls(daemon);
+    json_t *list = json_array();
+    for (size_t i = 0; i < controls->count; i++) {
+        const StaffControl *control = &controls->items[i];
+        const TxParam *param = control->param;
+        json_array_append_new(list, json_pack("{ss so ss sf sf ss sb}", "address", control->address,
+                                              "label", json_plain(control->label), "kind",
+                                              kinds[control->kind], "low", control->low, "high",
+                                              control->high, "unit", param->unit ? param->unit : "",
+                                              "whole", param->kind == TX_INTEGER));
+    }
+    return response_json(
+        json_pack("{so so}", "name", json_plain(daemon->options.name), "controls", list));
+}
+
+/* Scripts and styles tell nothing about this daemon, and a browser asks for them without the key.
+ */
+static Rights rights_needed(const char *path)
+{
+    if (after(path, "/_page/") && !strstr(path, ".html"))
+        return RIGHTS_NONE;
+    const bool for_staff = strcmp(path, STAFF_PAGE) == 0 || after(path, STAFF_PAGE "/");
+    return for_staff ? RIGHTS_STAFF : RIGHTS_REMOTE;
+}
+
 Response route(const Request *request)
 {
     const char *path = request->path;
+    const Rights needed = rights_needed(path);
+    if (request->rights < needed)
+        return response_text(HTTP_FORBIDDEN, "%s",
+                             request->rights == RIGHTS_STAFF ? STAFF_ONLY : NOT_TRUSTED);
+    if (needed == RIGHTS_STAFF)
+        return strcmp(path, STAFF_PAGE "/controls") == 0 ? staff_controls(request->daemon)
+                                                         : page_file("staff/index.html");
+    if (after(path, "/_page/"))
+        return page_file(after(path, "/_page/"));
     const bool browser_at_root = request->wants_html && !*request->query && strcmp(path, "/") == 0;
     if (browser_at_root || strcmp(request->query, "HTML") == 0)
         return page_file("index.html");
-    if (after(path, "/_page/"))
-        return page_file(after(path, "/_page/"));
     if (after(path, "/_corpus/"))
         return corpus_view(request, after(path, "/_corpus/"));
     if (strcmp(path, "/_media") == 0)

@@ -85,7 +85,7 @@ static void send_osc(void *context, const TxMessage *message)
 
 void websocket_command(WebSocket *client, const char *command, const char *path)
 {
-    if (!net_admits(&client->all->daemon->options.allow, &client->peer->address))
+    if (peer_rights(client->peer) < RIGHTS_REMOTE)
         return;
     json_t *json = json_pack("{ss ss}", "COMMAND", command, "DATA", path);
     const size_t size = json_dumpb(json, NULL, 0, JSON_COMPACT);
@@ -192,7 +192,7 @@ bool websocket_receive(WebSocket *client, const void *bytes, size_t size)
     return true;
 }
 
-WebSocket *websocket_open(WebSockets *all, struct lws *socket, const NetAddress *from)
+WebSocket *websocket_open(WebSockets *all, struct lws *socket, const NetAddress *from, KeyId key)
 {
     WebSocket *client = malloc(sizeof *client);
     if (!client)
@@ -200,8 +200,10 @@ WebSocket *websocket_open(WebSockets *all, struct lws *socket, const NetAddress 
     *client = (WebSocket){all, socket, peer_open(all->daemon, from, send_osc, client),
                           .queue.all_room = &all->queued_bytes, .listened = json_object()};
     all->count++;
-    if (client->peer && client->listened)
+    if (client->peer && client->listened) {
+        client->peer->key = key;
         return client;
+    }
     websocket_close(client);
     return NULL;
 }

@@ -17,7 +17,7 @@ typedef struct {
 } WebSockets;
 
 /* Returns NULL if the host is not allowed or there is no room. */
-WebSocket *websocket_open(WebSockets *all, struct lws *socket, const NetAddress *from);
+WebSocket *websocket_open(WebSockets *all, struct lws *socket, const NetAddress *from, KeyId key);
 /* Accepts NULL. */
 void websocket_close(WebSocket *client);
 

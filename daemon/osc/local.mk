@@ -7,6 +7,7 @@ textured_SOURCES += \
     daemon/osc/peer.h \
     daemon/osc/reference.c \
     daemon/osc/reference.h \
+    daemon/osc/staff.c \
     daemon/osc/subscriptions.c \
     daemon/osc/subscriptions.h \
     daemon/osc/tcp.c \

@@ -73,9 +73,14 @@ static bool is_admitted(const Peer *peer)
     return net_admits(&peer->daemon->options.allow, &peer->address);
 }
 
+Rights peer_rights(const Peer *peer)
+{
+    return access_rights(peer->daemon, &peer->address, peer->key);
+}
+
 void peer_send(Peer *peer, const TxMessage *message)
 {
-    if (is_admitted(peer))
+    if (is_admitted(peer) && access_may_hear(peer->daemon, peer_rights(peer), message->address))
         peer->send(peer->context, message);
 }
 

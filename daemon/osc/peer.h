@@ -3,8 +3,7 @@
 #ifndef DAEMON_OSC_PEER_H
 #define DAEMON_OSC_PEER_H
 
-#include "daemon/daemon.h"
-#include "daemon/osc/network.h"
+#include "daemon/access.h"
 
 enum {
     MAX_PEERS = 1024, /* their ids start here, and leave lower ones to senders inside the daemon */
@@ -22,6 +21,7 @@ struct Peer {
     void *context;
     void (*on_close)(const Peer *peer); /* or NULL */
     double quiet_until_s;               /* when it may next be warned of its clock */
+    KeyId key;                          /* that it has shown */
     bool unreachable; /* as far as its transport knows; such a subscriber gives way to a new one */
 };
 
@@ -34,11 +34,14 @@ void peer_close(Peer *peer);
 /* The peer with that sender's id, or NULL if it has gone or never was a peer. */
 Peer *peer_find(const Daemon *daemon, uint64_t id);
 
+Rights peer_rights(const Peer *peer);
+
 /* Handles an OSC packet, which may be any bytes. */
 void peer_receive(Peer *peer, const void *bytes, size_t size);
 /* Asks the server in the peer's name, for `frame` or DUE_NOW. No service intercepts these. */
 void peer_ask(Peer *peer, TxFrames frame, const TxMessage *messages, size_t count);
 
+/* Drops what it has no right to hear. */
 void peer_send(Peer *peer, const TxMessage *message);
 /* Sends /fail, and logs it. */
 void peer_refuse(Peer *peer, const char *address, const char *reason);

@@ -27,7 +27,7 @@ typedef struct {
     Peer *peer;
     bool finished;     /* it has sent all that it will, and goes when its queue has */
     const char *fault; /* why it is to be dropped, or NULL; empty if it simply went */
-    bool heard;        /* a whole packet has come */
+    bool heard;        /* a whole packet has come, from someone with a right to send it */
     double moved_s;    /* when its queue began, or last shrank */
     SendQueue queue;
     Deframer deframer;
@@ -79,9 +79,9 @@ static void flush(Connection *connection)
 static void take_packet(void *context, const void *bytes, size_t size)
 {
     Connection *connection = context;
-    connection->heard = true;
     if (!connection->fault)
         peer_receive(connection->peer, bytes, size);
+    connection->heard = peer_rights(connection->peer) > RIGHTS_NONE;
 }
 
 static void receive(void *context, int descriptor, short events)

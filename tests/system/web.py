@@ -37,10 +37,10 @@ def connect(daemon, host="127.0.0.1", source=None):
 class WebSocketClient(osc.Client):
     """An OSC client like any other. OSCQuery's commands are received as (COMMAND, DATA)."""
 
-    def __init__(self, daemon, address="127.0.0.1", source=None, **options):
+    def __init__(self, daemon, address="127.0.0.1", source=None, target="/", **options):
         websocket = pytest.importorskip("websocket")
         self.socket = websocket.create_connection(
-            f"ws://{address}:{daemon.http_port}/", socket=connect(daemon, address, source),
+            f"ws://{address}:{daemon.http_port}{target}", socket=connect(daemon, address, source),
             **options)
         self.syncs = 0
         daemon.clients.append(self)

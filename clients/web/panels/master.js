@@ -10,7 +10,7 @@ import { counted } from "../base/format.js";
 /** These have a better place on the page, or are only for programs. */
 const SHOWN_ELSEWHERE = [
   "voice", "corpus", "scene", "morph", "master",
-  "ping", "sync", "get", "reply", "subscribe", "unsubscribe", "notice", "help",
+  "ping", "sync", "get", "reply", "subscribe", "unsubscribe", "notice", "help", "access",
 ];
 const HEAVY_LOAD = 0.8;
 

@@ -15,6 +15,7 @@ export const online = new Cell(false);
 /** @type {WebSocket | null} */
 let socket = null;
 let silentBeats = 0;
+let beatTimer = 0;
 /** @type {{address: string, settle: (done: boolean) => void}[]} */
 const questions = [];
 /** @type {((message: Message) => void)[]} */
@@ -91,7 +92,8 @@ function hangUp() {
 
 function dial() {
   silentBeats = 0;
-  socket = new WebSocket(`${location.protocol.replace("http", "ws")}//${location.host}/`);
+  const { protocol, host, search } = location; // the staff's key is in the search
+  socket = new WebSocket(`${protocol.replace("http", "ws")}//${host}/${search}`);
   socket.binaryType = "arraybuffer";
   socket.onmessage = receive;
   socket.onclose = hangUp;
@@ -115,5 +117,10 @@ function beat() {
 
 export function connect() {
   dial();
-  setInterval(beat, BEAT_MS);
+  beatTimer = setInterval(beat, BEAT_MS);
+}
+
+export function disconnect() {
+  clearInterval(beatTimer);
+  hangUp();
 }
