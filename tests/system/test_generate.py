@@ -48,6 +48,16 @@ def test_density_and_periodicity_set_the_gaps(tmp_path):
     assert gaps.mean() == pytest.approx(1 / 5, rel=0.05)
 
 
+@pytest.mark.parametrize("kind, seconds, low_hz, high_hz", [
+    ("birds", 2, 700, 11000), ("thunder", 12, 0, 800)])
+def test_a_short_file_holds_one_whole_call_or_roll(tmp_path, kind, seconds, low_hz, high_hz):
+    for seed in range(6):
+        sound = generate(tmp_path / "a.wav", kind, "--random-seed", seed, seconds=seconds)[:, 0]
+        assert 0.1 < np.abs(sound).max() < 1 and np.abs(sound[-RATE // 10:]).max() < 1e-4
+        power = np.abs(np.fft.rfft(sound)) ** 2
+        assert power[low_hz * seconds:high_hz * seconds].sum() > 0.9 * power.sum()
+
+
 def test_a_seed_names_one_file(tmp_path):
     paths = [tmp_path / f"{i}.flac" for i in range(3)]
     for path, seed in zip(paths, [5, 5, 6]):
@@ -56,7 +66,7 @@ def test_a_seed_names_one_file(tmp_path):
 
 
 @pytest.mark.parametrize("arguments, status, message", [
-    (["snow", "-o", "a.wav"], 2, "rain, wind or fire"),
+    (["snow", "-o", "a.wav"], 2, "fire, birds or thunder"),
     (["rain"], 2, "-o"),
     (["wind", "-o", "a.wav", "--density", "3"], 2, "wind has no events"),
     (["rain", "-o", "a.wav", "--periodicity", "2"], 2, "from 0 to 1"),

@@ -9,12 +9,12 @@ static const double LONGEST_BURST_S = 0.1;
 /* Filters and bubbles stay this far below the sample rate. */
 static const double HIGHEST_SHARE = 0.45;
 
-Canvas *canvas_new(int channels, int rate_hz, uint64_t seed)
+Canvas *canvas_new(int channels, int rate_hz, int reach_s, uint64_t seed)
 {
     Canvas *canvas = calloc(1, sizeof *canvas);
     if (!canvas)
         return NULL;
-    canvas->mix = tx_buffer_new(channels, 2 * (TxFrames)rate_hz, rate_hz);
+    canvas->mix = tx_buffer_new(channels, (1 + reach_s) * (TxFrames)rate_hz, rate_hz);
     canvas->seed = seed;
     canvas->random.state = tx_seed_named(seed, "canvas");
     canvas->burst_size = tx_fft_good_size((size_t)tx_frames(LONGEST_BURST_S, rate_hz));
@@ -40,11 +40,12 @@ void canvas_free(Canvas *canvas)
 
 void canvas_advance(Canvas *canvas)
 {
-    const int second = canvas->mix->rate_hz;
+    const size_t second = (size_t)canvas->mix->rate_hz;
+    const size_t rest = (size_t)canvas->mix->frames - second;
     for (int channel = 0; channel < canvas->mix->channels; channel++) {
         float *samples = tx_buffer_channel(canvas->mix, channel);
-        memcpy(samples, samples + second, (size_t)second * sizeof(float));
-        memset(samples + second, 0, (size_t)second * sizeof(float));
+        memmove(samples, samples + second, rest * sizeof(float));
+        memset(samples + rest, 0, second * sizeof(float));
     }
     canvas->start_s++;
 }
@@ -225,5 +226,20 @@ void paint_bubble(Canvas *canvas, Event event, double hz)
         const double time_s = tx_seconds(i, rate_hz);
         const double turns = hz * time_s * (1 + rise * damping * time_s / 2);
         dab(&brush, i, (float)(M_SQRT2 * exp(-damping * time_s) * sin(2 * M_PI * turns)));
+    }
+}
+
+void paint_chirp(Canvas *canvas, Event event, double from_hz, double to_hz, double seconds)
+{
+    const Brush brush = brush_for(canvas, event);
+    const int rate_hz = canvas->mix->rate_hz;
+    const double scale = fmin(HIGHEST_SHARE * rate_hz / fmax(from_hz, to_hz), 1);
+    const TxFrames frames = room_for(&brush, seconds);
+    double turns = 0;
+    for (TxFrames i = 0; i < frames; i++) {
+        const double share = (double)i / (double)frames;
+        const double swell = sin(M_PI * share);
+        turns += scale * from_hz * pow(to_hz / from_hz, share * share) / rate_hz;
+        dab(&brush, i, (float)(M_SQRT2 * swell * sqrt(swell) * sin(2 * M_PI * turns)));
     }
 }

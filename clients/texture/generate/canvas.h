@@ -13,9 +13,9 @@ typedef struct {
     float low;
 } FilterState;
 
-/* A texture is painted a second at a time. An event may reach one second further. */
+/* A texture is painted a second at a time. An event may reach some seconds further. */
 typedef struct {
-    TxBuffer *mix;  /* two seconds, from `start_s` on */
+    TxBuffer *mix;  /* from `start_s` on */
     double start_s; /* a whole number */
     uint64_t seed;
     TxRandom random;
@@ -27,7 +27,7 @@ typedef struct {
 } Canvas;
 
 /* Returns NULL when out of memory. */
-Canvas *canvas_new(int channels, int rate_hz, uint64_t seed);
+Canvas *canvas_new(int channels, int rate_hz, int reach_s, uint64_t seed);
 void canvas_free(Canvas *canvas);
 /* Drops the first second. */
 void canvas_advance(Canvas *canvas);
@@ -66,5 +66,7 @@ void paint_burst(Canvas *canvas, Event event, double low_hz, double high_hz, dou
 void paint_crack(Canvas *canvas, Event event, double hz, double q, double decay_s);
 /* The rising ring of an air bubble in water (van den Doel 2005). */
 void paint_bubble(Canvas *canvas, Event event, double hz);
+/* A tone that sweeps from one frequency to another, and swells and dies away as it does. */
+void paint_chirp(Canvas *canvas, Event event, double from_hz, double to_hz, double seconds);
 
 #endif

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define KINDS "bursts, periodic, helicopter, rain, wind or fire"
+#define KINDS "bursts, periodic, helicopter, rain, wind, fire, birds or thunder"
 
 enum { DEFAULT_DURATION_S = 20, DEFAULT_RATE_HZ = 48000 };
 
@@ -42,7 +42,8 @@ static TxStatus paint_all(const Order *order, Canvas *canvas, TxWriter *writer, 
 static TxStatus generate(const Order *order, TxError *error)
 {
     TxWriter *writer = NULL;
-    Canvas *canvas = canvas_new(order->channels, order->rate_hz, order->seed);
+    Canvas *canvas =
+        canvas_new(order->channels, order->rate_hz, order->recipe->reach_s, order->seed);
     TxStatus status =
         canvas ? tx_writer_open(order->output, order->channels, order->rate_hz, &writer, error)
                : tx_no_memory(error);
@@ -95,9 +96,11 @@ static const OptionUse uses[] = {
     {OPTION_OUTPUT, NULL},
     {OPTION_DURATION, "default: 20"},
     {OPTION_DENSITY, "events a second; default: 10 for bursts and periodic,\n"
-                     "12 for helicopter, 500 for rain and 9 for fire"},
+                     "12 for helicopter, 500 for rain, 9 for fire, 0.3 for birds\n"
+                     "and 0.05 for thunder"},
     {OPTION_PERIODICITY, "from 0, at random, to 1, evenly spaced; default: 0.5 for bursts,\n"
-                         "1 for periodic and helicopter, and 0 for rain and fire"},
+                         "1 for periodic and helicopter, 0 for rain and fire,\n"
+                         "and 0.7 for birds and thunder"},
     {OPTION_RATE, "default: 48000"},
     {OPTION_CHANNELS, "default: 2 for rain, wind and fire, and otherwise 1"},
     {OPTION_WIDE_RANDOM_SEED, NULL},

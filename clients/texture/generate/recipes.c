@@ -120,19 +120,62 @@ static void crackle(Canvas *canvas, double time_s)
     } while (between(canvas, 0, 1) < 0.45);
 }
 
+enum { LONGEST_CALL_S = 2, LONGEST_ROLL_S = 12 };
+
+/* One or two syllables, repeated while their pitch and pace drift. */
+static void bird_call(Canvas *canvas, double time_s)
+{
+    const double end_s = time_s + between(canvas, 0.4, 0.75 * LONGEST_CALL_S);
+    const double step = octaves_between(canvas, 0.96, 1.03);
+    const double haste = octaves_between(canvas, 0.93, 1.05);
+    const double other = between(canvas, 0, 1) < 0.5 ? 1 : octaves_between(canvas, 0.7, 0.9);
+    const double sweep = octaves_between(canvas, 0.55, 1.6);
+    double hz = octaves_between(canvas, 2200, 4800);
+    double syllable_s = octaves_between(canvas, 0.04, 0.18);
+    Event event = {time_s, -20, between(canvas, 0, 1)};
+    for (int n = 0; event.time_s < end_s; n++) {
+        const double from_hz = hz * (n % 2 ? other : 1);
+        paint_chirp(canvas, event, from_hz, from_hz * sweep, syllable_s);
+        event.time_s += syllable_s * between(canvas, 1.3, 1.6);
+        event.level_db = between(canvas, -21, -15);
+        syllable_s = TX_CLAMP(syllable_s * haste, 0.03, 0.25);
+        hz *= step;
+    }
+}
+
+/* Each bend of the lightning's channel sends a clap. Those from further off come later, softer and
+ * duller, and in bunches. */
+static void thunder_roll(Canvas *canvas, double time_s)
+{
+    const double length_s = between(canvas, 0.5, 0.75) * LONGEST_ROLL_S;
+    const double first_hz = octaves_between(canvas, 250, 1200);
+    const double pan = between(canvas, 0, 1);
+    for (int clap = 0; clap < 200; clap++) {
+        const double share = pow(between(canvas, 0, 1), 1.4);
+        const double at_s = time_s + 0.02 + share * length_s;
+        const double level_db = -25 - 28 * share + 7 * drift(canvas, 0, 1.3, at_s);
+        const double top_hz = 90 + first_hz * exp(-5 * share);
+        const double hz = octaves_between(canvas, 35, top_hz);
+        paint_crack(canvas, (Event){at_s, level_db, pan}, hz, 0.6, fmin(25 / hz, 0.4));
+    }
+}
+
 const Recipe recipes[] = {
-    {"bursts", 1, {10, 0.5}, NULL, 0, random_burst, uniform_gap},
-    {"periodic", 1, {10, 1}, NULL, 0, broadband_burst, uniform_gap},
+    {"bursts", 1, 1, {10, 0.5}, NULL, 0, random_burst, uniform_gap},
+    {"periodic", 1, 1, {10, 1}, NULL, 0, broadband_burst, uniform_gap},
     {"helicopter",
+     1,
      1,
      {12, 1},
      helicopter_beds,
      TX_COUNT(helicopter_beds),
      rotor_blade,
      uniform_gap},
-    {"rain", 2, {500, 0}, rain_beds, TX_COUNT(rain_beds), raindrop, poisson_gap},
-    {"wind", 2, {0, 0}, wind_beds, TX_COUNT(wind_beds), NULL, NULL},
-    {"fire", 2, {9, 0}, fire_beds, TX_COUNT(fire_beds), crackle, poisson_gap},
+    {"rain", 1, 2, {500, 0}, rain_beds, TX_COUNT(rain_beds), raindrop, poisson_gap},
+    {"wind", 1, 2, {0, 0}, wind_beds, TX_COUNT(wind_beds), NULL, NULL},
+    {"fire", 1, 2, {9, 0}, fire_beds, TX_COUNT(fire_beds), crackle, poisson_gap},
+    {"birds", LONGEST_CALL_S, 1, {0.3, 0.7}, NULL, 0, bird_call, uniform_gap},
+    {"thunder", LONGEST_ROLL_S, 1, {0.05, 0.7}, NULL, 0, thunder_roll, uniform_gap},
     {0},
 };
 

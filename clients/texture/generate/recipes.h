@@ -11,6 +11,7 @@ typedef struct {
 
 typedef struct {
     const char *name;
+    int reach_s;  /* how long an event may last */
     int channels; /* this and the timing are defaults */
     Timing timing;
     const Bed *beds;

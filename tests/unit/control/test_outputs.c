@@ -95,6 +95,25 @@ static void identify_is_a_second_of_pink_noise_on_one_output(void **state)
     tx_buffer_unref(sound);
 }
 
+/* Denormal numbers would make the silence after a sound cost many times what the sound did. */
+static void filters_die_away_without_denormals(void **state)
+{
+    Rig *rig = *state;
+    rig_tell(rig, "/output/1/highpass 40");
+    rig_tell(rig, "/output/1/lowpass 100");
+    rig_tell(rig, "/output/2/subwoofer 60");
+    rig_tell(rig, "/output/1/identify");
+    TxBuffer *sound = rig_render(rig, 5);
+    for (int c = 0; c < 2; c++) {
+        const float *samples = tx_buffer_channel(sound, c);
+        assert_true(rms_of(samples, RATE) > 0.001);
+        assert_true(rms_of(samples + sound->frames - RATE, RATE) < 1e-30);
+        for (TxFrames i = 0; i < sound->frames; i++)
+            assert_int_not_equal(fpclassify(samples[i]), FP_SUBNORMAL);
+    }
+    tx_buffer_unref(sound);
+}
+
 static void a_missing_output_is_refused_but_a_configs_is_kept(void **state)
 {
     Rig *rig = *state;
@@ -135,6 +154,7 @@ int main(void)
         RIG_TEST(gain_and_delay_apply_to_one_output),
         RIG_TEST(filters_mute_and_subwoofer_outlast_a_change_of_rate),
         RIG_TEST(identify_is_a_second_of_pink_noise_on_one_output),
+        RIG_TEST(filters_die_away_without_denormals),
         RIG_TEST(a_missing_output_is_refused_but_a_configs_is_kept),
         RIG_TEST(the_ceiling_holds_against_other_hosts_patterns_and_reset),
     };
