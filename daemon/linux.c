@@ -2,12 +2,15 @@
 
 #include "os/system.h"
 
+#include <dlfcn.h>
 #include <malloc.h>
 #include <netinet/in.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
 enum {
@@ -58,6 +61,18 @@ void socket_allow_absent_address(int descriptor)
     setsockopt(descriptor, IPPROTO_IP, IP_FREEBIND, &(int){1}, sizeof(int));
 }
 
+pid_t socket_owner(const struct sockaddr_un *address)
+{
+    const int descriptor = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    if (descriptor < 0)
+        return -1;
+    struct ucred owner = {.pid = -1, .uid = geteuid()};
+    if (connect(descriptor, (const struct sockaddr *)address, sizeof *address) == 0)
+        getsockopt(descriptor, SOL_SOCKET, SO_PEERCRED, &owner, &(socklen_t){sizeof owner});
+    close(descriptor);
+    return owner.uid == geteuid() ? owner.pid : 0;
+}
+
 void spawn_close_others(posix_spawn_file_actions_t *actions)
 {
     posix_spawn_file_actions_addclosefrom_np(actions, STDERR_FILENO + 1);
@@ -86,6 +101,52 @@ void heap_configure(void)
 void heap_trim(void)
 {
     malloc_trim(TX_HEAP_SPARE_BYTES);
+}
+
+double heap_used_megabytes(void)
+{
+    const struct mallinfo2 heap = mallinfo2();
+    return (double)(heap.uordblks + heap.hblkhd) / (1 << 20);
+}
+
+/* A privileged process is not held to the limit, which only trying shows. */
+static bool may_lock_any_amount(void)
+{
+    struct rlimit limit = {0};
+    getrlimit(RLIMIT_MEMLOCK, &limit);
+    if (limit.rlim_cur == RLIM_INFINITY)
+        return true;
+    if (limit.rlim_cur > SIZE_MAX / 2)
+        return false;
+    const size_t bytes = (size_t)limit.rlim_cur + (size_t)getpagesize();
+    void *trial = mmap(NULL, bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (trial == MAP_FAILED)
+        return false;
+    const bool locked = mlock2(trial, bytes, MLOCK_ONFAULT) == 0;
+    munmap(trial, bytes);
+    return locked;
+}
+
+bool memory_lock(void)
+{
+    return may_lock_any_amount() && mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT) == 0;
+}
+
+void memory_unlock(void)
+{
+    munlockall();
+}
+
+void *library_open_apart(const char *path)
+{
+    return dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_DEEPBIND);
+}
+
+FILE *sound_facts_open(const char *name)
+{
+    char path[64];
+    snprintf(path, sizeof path, "/proc/asound/%s", name);
+    return fopen(path, "re");
 }
 
 int count_stale_semaphores(void)

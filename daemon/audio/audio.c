@@ -15,6 +15,9 @@ static const double REOPEN_AFTER_S = 6.0;
 /* No call to a healthy server takes this long. */
 static const double STUCK_AFTER_S = 6.0;
 
+/* Less than the five seconds after which a jackd whose driver has stopped gives up on a call. */
+static const double STALLED_AFTER_S = 4.0;
+
 /* How often to look while JACK runs, and while time has to be moved on by hand, as long as the loop
  * turns anyway. A loop at rest is woken less often. */
 static const double LOOK_EVERY_S = 0.25;
@@ -39,6 +42,7 @@ typedef struct {
     double silent_s; /* since the last cycle of an open client */
     double origin_s; /* without JACK: when frame 0 would have been, on the monotonic clock */
     int refused_rate_hz;
+    char device[DEVICE_NAME_SIZE];
     double reported_s;
     unsigned reported_xruns;
 } Audio;
@@ -61,6 +65,12 @@ bool audio_running(const Daemon *daemon)
 bool audio_server_absent(const Daemon *daemon)
 {
     return news_of(audio_of(daemon)).absent;
+}
+
+bool audio_server_stalled(const Daemon *daemon)
+{
+    const Audio *audio = audio_of(daemon);
+    return !audio->running && fmax(audio->silent_s, news_of(audio).busy_s) > STALLED_AFTER_S;
 }
 
 const char *audio_fault(const Daemon *daemon)
@@ -136,6 +146,17 @@ static void publish_load(Audio *audio, JackStatus state, double now_s)
     audio->reported_xruns = state.xruns;
 }
 
+static void publish_device(Audio *audio)
+{
+    char device[DEVICE_NAME_SIZE] = "";
+    if (audio->running)
+        client_device(audio->jack, device);
+    if (strcmp(device, audio->device) == 0)
+        return;
+    memcpy(audio->device, device, sizeof device);
+    tx_server_publish(audio->daemon->server, "/status/device");
+}
+
 static void look(void *context)
 {
     Audio *audio = context;
@@ -162,6 +183,7 @@ static void look(void *context)
         audio->silent_s = 0;
     }
     publish_load(audio, state, now_s);
+    publish_device(audio);
     const bool cycles_awaited = state.open && !audio->running;
     loop_between(audio->daemon->loop, audio->running ? LOOK_EVERY_S : PACE_EVERY_S,
                  cycles_awaited ? PACE_EVERY_S : REST_S, look, audio);
@@ -187,7 +209,7 @@ void audio_await(Daemon *daemon, double patience_s)
     }
 }
 
-enum { AUDIO, LOAD, XRUNS };
+enum { AUDIO, DEVICE, LOAD, XRUNS };
 
 static const TxParam params[] = {
     [AUDIO] = {.name = "audio",
@@ -195,16 +217,21 @@ static const TxParam params[] = {
                .signature = "s",
                .usage = "STATE",
                .help = "\"running\", or \"waiting\" while JACK is absent or frozen"},
+    [DEVICE] = {.name = "device",
+                TX_REPORT,
+                .signature = "s",
+                .usage = "NAME",
+                .help = "The sound card, or the dummy driver; empty text while audio is waiting"},
     [LOAD] = {.name = "load",
               TX_REPORT,
               .maximum = 1,
               .signature = "f",
-              .help = "The share of each period that JACK's clients use, all together"},
+              .help = "JACK's DSP load, of all its clients together"},
     [XRUNS] = {.name = "xruns",
                TX_REPORT,
                .signature = "i",
                .usage = "COUNT",
-               .help = "How many periods JACK has missed since the daemon started"},
+               .help = "How many xruns JACK has had since the daemon started"},
 };
 
 static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
@@ -212,6 +239,8 @@ static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
     const Audio *audio = call->group->context;
     if (call->index == AUDIO)
         values[0] = tx_string(audio->running ? "running" : "waiting");
+    else if (call->index == DEVICE)
+        values[0] = tx_string(audio->device);
     else if (call->index == LOAD)
         values[0] = tx_float(news_of(audio).load);
     else

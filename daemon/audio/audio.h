@@ -12,6 +12,8 @@ extern const Service audio_service;
 bool audio_running(const Daemon *daemon);
 /* Whether the last look for a JACK server found none. */
 bool audio_server_absent(const Daemon *daemon);
+/* Whether a server is there that has done nothing for seconds, as when its card was unplugged. */
+bool audio_server_stalled(const Daemon *daemon);
 /* What is wrong that no wait is likely to mend, or NULL. The lack of a server is no such fault. */
 const char *audio_fault(const Daemon *daemon);
 /* Before the loop runs: waits until JACK calls for sound, or for `patience_s` at most. */

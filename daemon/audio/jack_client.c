@@ -24,21 +24,25 @@ enum {
 static const double WATCHFUL_FOR_S = 0.4;
 /* Between the eager round and the usual one, each is this share of the time waited so far. */
 static const double BACK_OFF = 0.25;
+/* A jackd that is restarting must not find that PipeWire has taken its card for us. */
+static const double JACKD_RETURN_S = 5.0;
 
 struct JackClient {
     Process *process;
     Patchbay *patchbay;
     char name[TX_NAME_SIZE];
-    const char *absence; /* what to say when there is no server */
+    bool starts_jackd;
     pthread_t thread;
     int wakeup;            /* cuts a round short */
     const char *complaint; /* the last one logged */
     int old_semaphores;    /* any that outlasted the last client, and do no harm */
     double watchful_until_s;
     double waiting_since_s;
-    bool unsettled;       /* the patchbay wants another look */
-    pthread_mutex_t lock; /* guards `loop` */
+    double pipewire_from_s; /* when it may be joined */
+    bool unsettled;         /* the patchbay wants another look */
+    pthread_mutex_t lock;   /* guards the next two */
     Loop *loop;
+    char device[DEVICE_NAME_SIZE];
 
     /* From the control thread. */
     Wiring *_Atomic new_wiring;
@@ -134,10 +138,8 @@ static void wake_control(JackClient *jack)
 
 static void complain(JackClient *jack, const char *complaint)
 {
-    const char *server = getenv("JACK_DEFAULT_SERVER");
     if (complaint != jack->complaint)
-        log_warning("waiting for the JACK server \"%s\": %s", server ? server : "default",
-                    complaint);
+        log_warning("waiting for the JACK server \"%s\": %s", jackd_name(), complaint);
     jack->complaint = complaint;
 }
 
@@ -148,8 +150,9 @@ static bool register_ports(Process *process)
         char name[16];
         snprintf(name, sizeof name, "%s_%d", is_output ? "out" : "in",
                  1 + (is_output ? i : i - process->output_count));
-        process->ports[i] = jack_port_register(process->client, name, JACK_DEFAULT_AUDIO_TYPE,
-                                               is_output ? JackPortIsOutput : JackPortIsInput, 0);
+        process->ports[i] =
+            process->lib->jack_port_register(process->client, name, JACK_DEFAULT_AUDIO_TYPE,
+                                             is_output ? JackPortIsOutput : JackPortIsInput, 0);
         if (!process->ports[i])
             return false;
     }
@@ -158,18 +161,19 @@ static bool register_ports(Process *process)
 
 static bool activate(JackClient *jack)
 {
+    const Libjack *lib = jack->process->lib;
     jack_client_t *client = jack->process->client;
     /* jackd calls the first of these two, and PipeWire only the second. */
-    jack_on_info_shutdown(client, on_explained_shutdown, jack);
-    jack_on_shutdown(client, on_shutdown, jack);
-    jack_set_sample_rate_callback(client, on_rate, jack);
-    jack_set_freewheel_callback(client, on_freewheel, jack);
-    jack_set_xrun_callback(client, on_xrun, jack);
-    jack_set_port_registration_callback(client, on_port, jack);
-    jack_set_port_connect_callback(client, on_connection, jack);
-    on_rate(jack_get_sample_rate(client), jack);
-    return jack_set_process_callback(client, process_cycle, jack->process) == 0 &&
-           jack_activate(client) == 0;
+    lib->jack_on_info_shutdown(client, on_explained_shutdown, jack);
+    lib->jack_on_shutdown(client, on_shutdown, jack);
+    lib->jack_set_sample_rate_callback(client, on_rate, jack);
+    lib->jack_set_freewheel_callback(client, on_freewheel, jack);
+    lib->jack_set_xrun_callback(client, on_xrun, jack);
+    lib->jack_set_port_registration_callback(client, on_port, jack);
+    lib->jack_set_port_connect_callback(client, on_connection, jack);
+    on_rate(lib->jack_get_sample_rate(client), jack);
+    return lib->jack_set_process_callback(client, process_cycle, jack->process) == 0 &&
+           lib->jack_activate(client) == 0;
 }
 
 static void close_client(JackClient *jack)
@@ -178,7 +182,9 @@ static void close_client(JackClient *jack)
     jack->load = 0;
     jack->process->freewheeling = false;
     wake_control(jack);
-    jack_client_close(jack->process->client);
+    jack->process->lib->jack_client_close(jack->process->client);
+    if (jack->process->lib == &linked_libjack)
+        jack->pipewire_from_s = tx_monotonic_s() + JACKD_RETURN_S;
     jack->process->client = NULL;
     jack->old_semaphores = count_stale_semaphores();
     jack->process->connected = false;
@@ -186,10 +192,39 @@ static void close_client(JackClient *jack)
 
 static void announce(const JackClient *jack)
 {
+    const Libjack *lib = jack->process->lib;
     jack_client_t *client = jack->process->client;
-    log_info("joined JACK as \"%s\", at %u Hz with periods of %u frames",
-             jack_get_client_name(client), jack_get_sample_rate(client),
-             jack_get_buffer_size(client));
+    log_info("joined JACK%s as \"%s\", at %u Hz with a buffer size of %u frames",
+             lib == &linked_libjack ? "" : " on PipeWire", lib->jack_get_client_name(client),
+             lib->jack_get_sample_rate(client), lib->jack_get_buffer_size(client));
+}
+
+/* Returns whether it found a server, even one that refuses. */
+static bool try_library(JackClient *jack, const Libjack *lib, jack_status_t *status)
+{
+    lib->jack_set_error_function(say_nothing);
+    lib->jack_set_info_function(say_nothing);
+    jack->process->lib = lib;
+    jack->process->client = lib->jack_client_open(jack->name, JackNoStartServer, status);
+    return jack->process->client || !(*status & JackServerFailed) || jackd_process();
+}
+
+/* Leaves the client NULL, and returns why, if neither jackd nor PipeWire takes it. */
+static const char *join_server(JackClient *jack, jack_status_t *status)
+{
+    bool found = try_library(jack, &linked_libjack, status);
+    const bool offered =
+        !found && tx_monotonic_s() >= jack->pipewire_from_s && pipewire_is_offered();
+    if (offered && pipewire_libjack())
+        found = try_library(jack, pipewire_libjack(), status);
+    jack->absent = !found;
+    if (found)
+        return "it refuses new clients, as jackd does once its sound card has been unplugged; "
+               "restart it";
+    if (offered && !pipewire_libjack())
+        return "PipeWire runs, but the package pipewire-jack is not installed";
+    return jack->starts_jackd ? "it is not running yet"
+                              : "it is not running; start jackd or PipeWire, or give --start-jack";
 }
 
 /* As of 1.9.21, jackd2's library ignores the news that another client has left while
@@ -201,10 +236,9 @@ static void open_client(JackClient *jack)
     Process *process = jack->process;
     jack->server_gone = jack->reopening = false;
     jack_status_t status = 0;
-    process->client = jack_client_open(jack->name, JackNoStartServer, &status);
-    jack->absent = !process->client && (status & JackServerFailed);
+    const char *refusal = join_server(jack, &status);
     if (!process->client) {
-        complain(jack, jack->absent ? jack->absence : "it refuses new clients");
+        complain(jack, refusal);
         return;
     }
     /* Asked for an exact name, jackd does not say why it refuses. */
@@ -233,17 +267,34 @@ static bool is_watchful(const JackClient *jack)
     return jack->process->client && tx_monotonic_s() < jack->watchful_until_s;
 }
 
+static void note_device(JackClient *jack)
+{
+    const Device *device = patchbay_device(jack->patchbay);
+    const char *name = *device->name ? device->name : "no device";
+    if (strcmp(name, jack->device) == 0)
+        return;
+    if (device_missed(device))
+        log_warning("playing on %s, until \"%s\" is there", name, device_missed(device));
+    else
+        log_info("playing on %s", name);
+    pthread_mutex_lock(&jack->lock);
+    snprintf(jack->device, sizeof jack->device, "%s", name);
+    pthread_mutex_unlock(&jack->lock);
+}
+
 static void watch_client(JackClient *jack)
 {
+    const Libjack *lib = jack->process->lib;
     if (atomic_exchange(&jack->graph_changed, false))
         jack->watchful_until_s = tx_monotonic_s() + WATCHFUL_FOR_S;
     if (jack->unsettled || is_watchful(jack))
         jack->unsettled = patchbay_survey(jack->patchbay, atomic_exchange(&jack->port_went, false));
-    jack->load = TX_CLAMP(jack_cpu_load(jack->process->client) / 100.0, 0, 1);
+    note_device(jack);
+    jack->load = TX_CLAMP(lib->jack_cpu_load(jack->process->client) / 100.0, 0, 1);
 
     /* If this thread was put aside between the readings, the last offset is the better one. */
     const double before_s = tx_monotonic_s();
-    const double offset_s = before_s - (double)jack_get_time() * 1e-6;
+    const double offset_s = before_s - (double)lib->jack_get_time() * 1e-6;
     if (tx_monotonic_s() - before_s < 1e-4 || !jack->open)
         jack->clock_offset_s = offset_s;
 
@@ -255,6 +306,10 @@ static void watch_client(JackClient *jack)
 static void make_round(JackClient *jack)
 {
     const Process *process = jack->process;
+    if (process->client && process->lib != &linked_libjack && jackd_process()) {
+        log_info("leaving PipeWire, since jackd has started");
+        jack->reopening = true;
+    }
     if (process->client && (jack->server_gone || jack->reopening)) {
         if (jack->server_gone)
             log_warning("the JACK server has gone");
@@ -292,8 +347,6 @@ static void *run_thread(void *context)
     sigfillset(&signals);
     pthread_sigmask(SIG_SETMASK, &signals, NULL);
     thread_set_name("jack");
-    jack_set_error_function(say_nothing);
-    jack_set_info_function(say_nothing);
 
     while (!jack->stopping) {
         jack->busy_since_s = tx_monotonic_s();
@@ -329,12 +382,10 @@ JackClient *client_start(Process *process, const Options *options, Wiring *wirin
     jack->loop = loop;
     jack->new_wiring = wiring;
     snprintf(jack->name, sizeof jack->name, "%s", options->name);
-    jack->absence = options->start_jack ? "it is not running yet"
-                                        : "it is not running; start it, give --start-jack, or "
-                                          "under PipeWire run textured through pw-jack";
+    jack->starts_jackd = options->start_jack;
     jack->waiting_since_s = tx_monotonic_s();
     pthread_mutex_init(&jack->lock, NULL);
-    jack->patchbay = patchbay_new(process, &jack->server_gone);
+    jack->patchbay = patchbay_new(process, &jack->server_gone, options->device);
     jack->wakeup = wakeup_open();
     if (jack->patchbay && jack->wakeup >= 0) {
         errno = pthread_create(&jack->thread, NULL, run_thread, jack);
@@ -370,6 +421,13 @@ JackStatus client_status(const JackClient *jack)
         .busy_s = busy_since_s > 0 ? tx_monotonic_s() - busy_since_s : 0,
         .clock_offset_s = jack->clock_offset_s,
     };
+}
+
+void client_device(JackClient *jack, char name[DEVICE_NAME_SIZE])
+{
+    pthread_mutex_lock(&jack->lock);
+    memcpy(name, jack->device, sizeof jack->device);
+    pthread_mutex_unlock(&jack->lock);
 }
 
 void client_rewire(JackClient *jack, Wiring *wiring)

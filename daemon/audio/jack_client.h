@@ -3,6 +3,7 @@
 #ifndef DAEMON_AUDIO_JACK_CLIENT_H
 #define DAEMON_AUDIO_JACK_CLIENT_H
 
+#include "daemon/audio/cards.h"
 #include "daemon/audio/connect_option.h"
 #include "daemon/audio/process.h"
 #include "daemon/daemon.h"
@@ -27,6 +28,8 @@ bool client_stop(JackClient *jack);
 
 /* These never wait. */
 JackStatus client_status(const JackClient *jack);
+/* What the outputs last played on. */
+void client_device(JackClient *jack, char name[DEVICE_NAME_SIZE]);
 void client_rewire(JackClient *jack, Wiring *wiring);
 /* Has the client closed and opened anew. */
 void client_reopen(JackClient *jack);

@@ -27,7 +27,7 @@ typedef struct {
     LinkState state;
     double since_s; /* when it was sighted or broken */
     bool asked;     /* by the options; the rest were made by the user */
-    bool to_card;   /* the other port is looked up anew each time that it is wanted */
+    bool to_card;   /* the other port is that of the same number on the chosen device */
     bool physical;  /* and so awaited, as an asked one is, whenever its other port is away */
     bool port_went; /* some port has, since it was last seen whole */
     bool missed;    /* the log has said that its other port is away */
@@ -37,14 +37,22 @@ struct Patchbay {
     const Process *process;
     const atomic_bool *server_gone;
     bool first_survey;
+    char wanted_device[DEVICE_NAME_SIZE];
+    Device playback;
+    Device capture;
+    double moved_s; /* when a link last left a port that is still there */
     TX_ARRAY(Link) links;
 };
 
-Patchbay *patchbay_new(const Process *process, const atomic_bool *server_gone)
+Patchbay *patchbay_new(const Process *process, const atomic_bool *server_gone, const char *device)
 {
     Patchbay *patchbay = calloc(1, sizeof *patchbay);
-    if (patchbay)
-        *patchbay = (Patchbay){process, .server_gone = server_gone};
+    if (!patchbay)
+        return NULL;
+    const char *wanted = device ? patchbay->wanted_device : NULL;
+    *patchbay = (Patchbay){process, server_gone, .playback = {true, .wanted = wanted},
+                           .capture = {.wanted = wanted}};
+    snprintf(patchbay->wanted_device, DEVICE_NAME_SIZE, "%s", device ? device : "");
     return patchbay;
 }
 
@@ -55,11 +63,16 @@ void patchbay_free(Patchbay *patchbay)
     free(patchbay);
 }
 
+const Device *patchbay_device(const Patchbay *patchbay)
+{
+    return &patchbay->playback;
+}
+
 typedef int JackPatch(jack_client_t *client, const char *source, const char *destination);
 
 static bool patch(const Process *process, const Wire *wire, JackPatch *action)
 {
-    const char *own = jack_port_name(process->ports[wire->port]);
+    const char *own = process->lib->jack_port_name(process->ports[wire->port]);
     const bool is_output = wire->port < process->output_count;
     return action(process->client, is_output ? own : wire->other, is_output ? wire->other : own) ==
            0;
@@ -73,13 +86,14 @@ static bool answers_to(const Link *link, const Wire *wire)
 
 void patchbay_rewire(Patchbay *patchbay, const Wiring *wiring)
 {
+    const Process *process = patchbay->process;
     for (size_t i = patchbay->links.count; i-- > 0;) {
         const Link *link = &patchbay->links.items[i];
         bool stays = !link->asked;
         for (size_t k = 0; k < wiring->count; k++)
             stays = stays || answers_to(link, &wiring->wires[k]);
-        if (!stays && link->state == MADE && patchbay->process->client)
-            patch(patchbay->process, &link->wire, jack_disconnect);
+        if (!stays && link->state == MADE && process->client)
+            patch(process, &link->wire, process->lib->jack_disconnect);
         if (!stays)
             TX_REMOVE(patchbay->links, i, 1);
     }
@@ -103,19 +117,28 @@ void patchbay_restart(Patchbay *patchbay)
     }
 }
 
-/* By its flags, since only jackd calls the sound card "system". */
-static void find_card_port(const Process *process, Wire *wire)
+static void follow_device(Patchbay *patchbay, Device *device)
 {
-    const bool is_output = wire->port < process->output_count;
-    const int wanted = is_output ? wire->port : wire->port - process->output_count;
-    const char **names =
-        jack_get_ports(process->client, NULL, JACK_DEFAULT_AUDIO_TYPE,
-                       JackPortIsPhysical | (is_output ? JackPortIsInput : JackPortIsOutput));
-    int index = 0;
-    while (names && names[index] && index < wanted)
-        index++;
-    snprintf(wire->other, sizeof wire->other, "%s", names && names[index] ? names[index] : "");
-    jack_free(names);
+    const Process *process = patchbay->process;
+    const char **ports = device_choose(device, process);
+    int count = 0;
+    while (ports && ports[count])
+        count++;
+    for (size_t i = 0; i < patchbay->links.count; i++) {
+        Link *link = &patchbay->links.items[i];
+        const int number = link->wire.port - (device->plays ? 0 : process->output_count);
+        if (!link->to_card || link->state == DECLINED ||
+            (link->wire.port < process->output_count) != device->plays)
+            continue;
+        const char *port = number < count ? ports[number] : "";
+        if (strcmp(port, link->wire.other) == 0)
+            continue;
+        if (link->state == MADE && patch(process, &link->wire, process->lib->jack_disconnect))
+            patchbay->moved_s = tx_monotonic_s();
+        snprintf(link->wire.other, sizeof link->wire.other, "%s", port);
+        link->state = WANTED;
+    }
+    process->lib->jack_free(ports);
 }
 
 static bool is_awaited(const Link *link)
@@ -132,7 +155,8 @@ static void enter(Link *link, LinkState state)
 /* Returns false if the other port is away. */
 static bool try_to_make(const Patchbay *patchbay, Link *link, const jack_port_t *other)
 {
-    const char *own = jack_port_short_name(patchbay->process->ports[link->wire.port]);
+    const Process *process = patchbay->process;
+    const char *own = process->lib->jack_port_short_name(process->ports[link->wire.port]);
     if (!other) {
         if (!link->missed && !link->to_card)
             log_warning("%s will be connected to %s when that port appears", own, link->wire.other);
@@ -140,14 +164,15 @@ static bool try_to_make(const Patchbay *patchbay, Link *link, const jack_port_t 
         link->state = WANTED;
         return false;
     }
-    const bool is_output = link->wire.port < patchbay->process->output_count;
-    if (!(jack_port_flags(other) & (is_output ? JackPortIsInput : JackPortIsOutput))) {
+    const bool is_output = link->wire.port < process->output_count;
+    if (!(process->lib->jack_port_flags(other) &
+          (is_output ? JackPortIsInput : JackPortIsOutput))) {
         log_error("%s cannot be connected to %s, which is an %s too", own, link->wire.other,
                   is_output ? "output" : "input");
         link->state = link->asked ? DECLINED : FORGOTTEN;
     } else if (link->state == WANTED && !is_awaited(link) && !patchbay->first_survey) {
         enter(link, SIGHTED);
-    } else if (patch(patchbay->process, &link->wire, jack_connect)) {
+    } else if (patch(process, &link->wire, process->lib->jack_connect)) {
         if (link->missed)
             log_info("connected %s to %s", own, link->wire.other);
         link->missed = link->port_went = false;
@@ -160,13 +185,13 @@ static bool try_to_make(const Patchbay *patchbay, Link *link, const jack_port_t 
 static bool maintain(const Patchbay *patchbay, Link *link, bool port_went)
 {
     const Process *process = patchbay->process;
-    if (link->state == WANTED && link->to_card)
-        find_card_port(process, &link->wire);
     const jack_port_t *other =
-        *link->wire.other ? jack_port_by_name(process->client, link->wire.other) : NULL;
-    if (other && jack_port_connected_to(process->ports[link->wire.port], jack_port_name(other))) {
+        *link->wire.other ? process->lib->jack_port_by_name(process->client, link->wire.other)
+                          : NULL;
+    if (other && process->lib->jack_port_connected_to(process->ports[link->wire.port],
+                                                      process->lib->jack_port_name(other))) {
         link->state = MADE;
-        link->physical = jack_port_flags(other) & JackPortIsPhysical;
+        link->physical = process->lib->jack_port_flags(other) & JackPortIsPhysical;
         link->port_went = false;
         return false;
     }
@@ -186,12 +211,13 @@ static bool maintain(const Patchbay *patchbay, Link *link, bool port_went)
 
 static void learn(Patchbay *patchbay, int port, const char *other)
 {
-    const jack_port_t *found = jack_port_by_name(patchbay->process->client, other);
+    const Process *process = patchbay->process;
+    const jack_port_t *found = process->lib->jack_port_by_name(process->client, other);
     for (size_t i = 0; i < patchbay->links.count; i++) {
         const Wire *known = &patchbay->links.items[i].wire;
         /* The options may know a port by an alias. */
         if (known->port == port && *known->other &&
-            jack_port_by_name(patchbay->process->client, known->other) == found)
+            process->lib->jack_port_by_name(process->client, known->other) == found)
             return;
     }
     Link link = {.wire.port = port, .state = MADE};
@@ -202,18 +228,24 @@ static void learn(Patchbay *patchbay, int port, const char *other)
 
 bool patchbay_survey(Patchbay *patchbay, bool port_went)
 {
-    bool unsettled = false;
+    if (!*patchbay->server_gone) {
+        follow_device(patchbay, &patchbay->playback);
+        follow_device(patchbay, &patchbay->capture);
+    }
+    /* Until the graph shows a move, the old connection would be taken for the user's. */
+    const bool moving = tx_monotonic_s() - patchbay->moved_s < SETTLE_S;
+    bool unsettled = moving;
     for (size_t i = 0; i < patchbay->links.count; i++) {
         unsettled |= maintain(patchbay, &patchbay->links.items[i], port_went);
         if (patchbay->links.items[i].state == FORGOTTEN)
             TX_REMOVE(patchbay->links, i--, 1);
     }
     const Process *process = patchbay->process;
-    for (int port = 0; port < process->output_count + process->input_count; port++) {
-        const char **others = jack_port_get_connections(process->ports[port]);
+    for (int port = 0; !moving && port < process->output_count + process->input_count; port++) {
+        const char **others = process->lib->jack_port_get_connections(process->ports[port]);
         for (size_t i = 0; others && others[i]; i++)
             learn(patchbay, port, others[i]);
-        jack_free(others);
+        process->lib->jack_free(others);
     }
     patchbay->first_survey = false;
     return unsettled;

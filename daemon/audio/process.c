@@ -28,7 +28,8 @@ static void note_time(Process *process, int rate_hz)
     jack_time_t start_us = 0;
     jack_time_t next_us = 0;
     float cycle_us = 0;
-    if (jack_get_cycle_times(process->client, &frame, &start_us, &next_us, &cycle_us) == 0)
+    if (process->lib->jack_get_cycle_times(process->client, &frame, &start_us, &next_us,
+                                           &cycle_us) == 0)
         process->origin_s =
             (double)start_us * 1e-6 - tx_seconds(tx_server_clock(process->server), rate_hz);
 }
@@ -79,7 +80,7 @@ int process_cycle(jack_nframes_t frames, void *context)
     float *buffers[TX_COUNT(process->ports)] = {0};
     bool complete = true; /* PipeWire has no buffer for a port that is being set up */
     for (int i = 0; i < process->output_count + process->input_count; i++) {
-        buffers[i] = jack_port_get_buffer(process->ports[i], frames);
+        buffers[i] = process->lib->jack_port_get_buffer(process->ports[i], frames);
         complete = complete && buffers[i];
     }
     bool played = false;

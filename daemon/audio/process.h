@@ -4,8 +4,7 @@
 
 #include "base/buffer.h"
 #include "base/ring.h"
-
-#include <jack/jack.h>
+#include "daemon/audio/libjack.h"
 
 /* The outputs fade in when JACK comes, and out when the daemon ends, in this time. */
 #define PROCESS_FADE_S 0.02
@@ -15,7 +14,8 @@ typedef struct {
     int output_count;
     int input_count;
 
-    /* Of the client's thread. It changes the first two only while no client is active. */
+    /* Of the client's thread. It changes the first three only while no client is active. */
+    const Libjack *lib;
     jack_client_t *client;
     jack_port_t *ports[2 * TX_MAX_CHANNELS]; /* the outputs, then the inputs */
     atomic_int jack_rate_hz;

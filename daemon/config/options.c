@@ -79,8 +79,12 @@ static const TxOption option_table[] = {
      .check = check_destination},
     {"no-connect", "", TX_OPTION_SWITCH, AT(no_connect),
      .help = "do not connect the other ports to the sound card", .flags = OPTION_RELOADS},
+    {"device", "NAME", TX_OPTION_TEXT, AT(device),
+     .help = "play on the sound card with this in its name, such as USB"},
     {"start-jack", "", TX_OPTION_SWITCH, AT(start_jack),
      .help = "start jackd whenever no server runs"},
+    {"restart-jack", "", TX_OPTION_SWITCH, AT(restart_jack),
+     .help = "end a jackd that has stalled, for systemd to start anew"},
     {"random-seed", "N", TX_OPTION_INTEGER, AT(random_seed), INT32_MIN, INT32_MAX,
      .help = "make the same choices on every run"},
     {"reference", "", TX_OPTION_SWITCH, AT(reference),
@@ -212,7 +216,7 @@ void options_free(Options *options)
 void options_print_help(void)
 {
     puts("Usage: textured [OPTION]... [SOURCE]...\n"
-         "Plays endless sound textures through JACK, under OSC control.\n"
+         "Plays endless sound textures through JACK or PipeWire, under OSC control.\n"
          "A SOURCE is a sound file or a folder, and plays at once as the voice \"main\".\n");
     for (const TxOption *option = option_table; option->name; option++) {
         char form[64];

@@ -27,7 +27,9 @@ typedef struct {
     int inputs;
     TxStrings connect;
     bool no_connect;
+    char *device;
     bool start_jack;
+    bool restart_jack;
     int random_seed; /* counts only if options_has() it */
     bool reference;
     bool help;
