@@ -1,5 +1,7 @@
-/* Plays the sources that the command line names, with the random seed of the options. */
+/* Plays the sources that the command line names, with the random seed of the options: at the
+ * start, and after /revert has gone back to the config. */
 #include "base/value.h"
+#include "daemon/config/config.h"
 #include "daemon/daemon.h"
 #include "os/path.h"
 
@@ -63,4 +65,28 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
     return status;
 }
 
-const Service sources_service = {.start = start};
+static TxStatus revert(const TxCall *call, TxError *error)
+{
+    Daemon *daemon = call->group->context;
+    if (!daemon->options.config && daemon->options.sources.count == 0)
+        return tx_fail(error, TX_INVALID,
+                       "the daemon was started without a config or a source; /reset clears all");
+    const TxStatus status = tx_config_revert(config_schema(daemon), config_in_force(daemon),
+                                             "/{learnt,learnt-from}", error);
+    const TxStatus started = start(NULL, daemon, status == TX_OK ? error : NULL);
+    return status == TX_OK ? started : status;
+}
+
+static TxStatus declare(void *self, Daemon *daemon, TxError *error)
+{
+    static const TxParam params[] = {
+        {"revert", TX_COMMAND, TX_GUARDED,
+         .help = "Goes back to the config and the command line; stored scenes and learnt controls "
+                 "stay"},
+    };
+    (void)self;
+    const TxGroup group = {"/", {params, TX_COUNT(params)}, daemon, .run = revert};
+    return tx_table_add(daemon->server, &group, error);
+}
+
+const Service sources_service = {.declare = declare, .start = start};

@@ -180,6 +180,7 @@ static TxStatus check(void *self, Daemon *daemon, TxError *error)
 static void reload(void *self, Daemon *daemon)
 {
     Config *config = self;
+    tx_async_review_files(daemon->server);
     if (!daemon->options.config)
         return;
     tx_config_apply(&config->schema, TX_NOBODY, &config->in_force, &config->fresh, NULL);

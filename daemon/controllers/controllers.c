@@ -106,7 +106,7 @@ static void feed_back(void *context, const TxChange *change)
 static void feed_back_present_value(void *controllers, const TxCall *call)
 {
     TxValue scratch[TX_MAX_REPORT_VALUES];
-    TxChange change = {TX_CHANGE_SET, TX_NOBODY, call->param, {0}};
+    TxChange change = {TX_CHANGE_SET, TX_NOBODY, .param = call->param};
     size_t n = 0;
     if (next_mapping(controllers, &n, NULL, call->address) &&
         tx_call_read(call, false, scratch, &change.message))

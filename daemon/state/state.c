@@ -4,6 +4,7 @@
 #include "daemon/daemon.h"
 #include "daemon/log.h"
 #include "daemon/state/files.h"
+#include "daemon/state/score_changes.h"
 #include "os/clock.h"
 #include "os/worker_pool.h"
 
@@ -34,8 +35,9 @@ typedef struct {
     TxTask *saving;
     double due_s; /* when to save next, or infinity */
     double started_s;
-    bool changed;  /* since the last save began */
-    bool doubtful; /* on this turn something changed that may have been a score's doing */
+    bool changed; /* since the last save began */
+    bool compare; /* with the config, on the next turn */
+    ScoreChanges score_changes;
     bool score_plays;
     bool score_ran_out;
     TxError trouble;
@@ -48,21 +50,30 @@ static void note_change(State *state)
     state->changed = true;
 }
 
-/* What follows from a command, such as the end of a load, has no sender. While a score plays, it
- * counts only if someone is told on the same turn that their command is done. */
+static void hear_score(State *state, const TxMessage *message)
+{
+    /* Played anew after its end, it starts from what it left. */
+    if (message->count > 0 && !state->score_plays)
+        score_changes_clear(&state->score_changes);
+    state->score_ran_out = state->score_plays && message->count == 0;
+    state->score_plays = message->count > 0;
+    if (state->score_plays)
+        score_changes_follow(&state->score_changes, state->daemon->server, message->values[0].text);
+    note_change(state);
+}
+
 static void hear_change(void *context, const TxChange *change)
 {
     State *state = context;
-    if (change->kind != TX_CHANGE_SET && change->kind != TX_CHANGE_REMOVED)
+    if ((change->kind != TX_CHANGE_SET && change->kind != TX_CHANGE_REMOVED) ||
+        change->param->flags & TX_TRANSIENT)
         return;
-    const bool of_score = strcmp(change->message.address, score_address) == 0;
-    if (of_score) {
-        state->score_ran_out = state->score_plays && change->message.count == 0;
-        state->score_plays = change->message.count > 0;
+    if (strcmp(change->message.address, score_address) == 0) {
+        hear_score(state, &change->message);
+        return;
     }
-    if (change->sender == TX_NOBODY && state->score_plays && !of_score)
-        state->doubtful = true;
-    else if (change->sender != TX_SCORE_SENDER && !(change->param->flags & TX_TRANSIENT))
+    score_changes_hear(&state->score_changes, state->daemon->server, change);
+    if (change->sender != TX_SCORE_SENDER && !(change->by_score && state->score_plays))
         note_change(state);
 }
 
@@ -73,10 +84,12 @@ static void hear_reply(void *context, uint64_t sender, const TxMessage *message)
     if (strcmp(message->address, "/done") != 0)
         return;
     const char *command = message->values[0].text;
-    if (strcmp(command, "/score/stop") == 0 || strcmp(command, "/reset") == 0)
+    const bool resets = strcmp(command, "/reset") == 0;
+    if (resets || strcmp(command, "/score/stop") == 0) {
         state->score_ran_out = false;
-    if (state->doubtful)
-        note_change(state);
+        score_changes_clear(&state->score_changes);
+    }
+    state->compare |= resets && state->pool;
 }
 
 static const TxConfig *config_of(const State *state, const Daemon *daemon)
@@ -92,9 +105,28 @@ static TxStatus take(const State *state, const Daemon *daemon, TxSavedState *tak
      * the next start, so a day's programme that has run its course plays again. */
     if (options_has(&daemon->options, "random-seed"))
         tx_snapshot_drop(&taken->settings.entries, "/random-seed");
+    const bool score_restarts =
+        state->score_plays ||
+        (state->score_ran_out && tx_snapshot_find(&taken->config.entries, score_address));
     if (state->score_ran_out)
         tx_snapshot_drop(&taken->config.entries, score_address);
-    return status;
+    return score_restarts && !score_changes_undo(&state->score_changes, &taken->settings.entries)
+               ? tx_no_memory(error)
+               : status;
+}
+
+static void warn_of_hidden_config(const State *state, const Daemon *daemon)
+{
+    TxSavedState taken = {0};
+    const char *example = NULL;
+    const size_t count = daemon->options.config && take(state, daemon, &taken, NULL) == TX_OK
+                             ? tx_saved_state_count_hidden(daemon->server, &taken, &example)
+                             : 0;
+    if (count > 0)
+        log_warning("the saved state hides %zu of the config's settings, such as %s; "
+                    "`texturectl send /revert` goes back to the config",
+                    count, example);
+    tx_saved_state_clear(&taken);
 }
 
 static TxStatus save_on_worker(void *job, TxTask *task, TxError *error)
@@ -160,7 +192,9 @@ static bool collect(State *state)
 static void turn(void *self, Daemon *daemon)
 {
     State *state = self;
-    state->doubtful = false;
+    if (state->compare)
+        warn_of_hidden_config(state, daemon);
+    state->compare = false;
     if (state->pool && collect(state))
         loop_after(daemon->loop, state->due_s - tx_monotonic_s(), start_saving, state);
 }
@@ -181,6 +215,7 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
         {"state", TX_REPORT, .signature = "s",
          .help = "saved, saving, off, or why the state cannot be saved"},
     };
+    ((State *)self)->daemon = daemon;
     const TxGroup group = {"/status", {params, TX_COUNT(params)}, self, .report = report};
     const TxStatus status = tx_table_add(daemon->server, &group, error);
     if (status != TX_OK)
@@ -209,7 +244,6 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
 {
     (void)error;
     State *state = self;
-    state->daemon = daemon;
     TxSavedState saved = {0};
     if (!daemon->options.no_state)
         open_files(state, daemon, &saved);
@@ -221,6 +255,7 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
         state->last_config = saved.config;
         saved.config = (TxConfig){0};
     }
+    state->compare = saved.settings.root != NULL;
     tx_saved_state_clear(&saved);
     note_change(state);
     return TX_OK;
@@ -229,7 +264,9 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
 static void reload(void *self, Daemon *daemon)
 {
     (void)daemon;
-    note_change(self);
+    State *state = self;
+    state->compare = state->pool != NULL;
+    note_change(state);
 }
 
 static void stop(void *self, Daemon *daemon)
@@ -256,6 +293,7 @@ static void destroy(void *self)
     State *state = self;
     state_files_close(&state->files);
     tx_config_clear(&state->last_config);
+    score_changes_clear(&state->score_changes);
 }
 
 const Service state_service = {.size = sizeof(State),

@@ -1,6 +1,7 @@
 /* Puts in force the difference between two configs. */
 #include "config/config.h"
 
+#include "control/address/pattern.h"
 #include "control/scene/scenes.h"
 #include "control/server.h"
 
@@ -187,4 +188,38 @@ TxStatus tx_config_apply(const TxSchema *schema, uint64_t sender, const TxConfig
         apply_section(&edit, &schema->sections.items[i]);
     send_changes(&edit, true);
     return edit.status;
+}
+
+static void free_strangers(TxServer *server, const TxSnapshot *present, const TxConfig *config)
+{
+    for (size_t i = 0; i < present->count;) {
+        char owner[TX_ADDRESS_SIZE];
+        i += tx_snapshot_owner_at(present, i, owner).count;
+        if (!tx_address_is_under(owner, "/scene") &&
+            tx_snapshot_under(&config->entries, owner).count == 0)
+            tx_free_owner(server, (TxSender){.id = TX_NOBODY}, owner);
+    }
+}
+
+TxStatus tx_config_revert(const TxSchema *schema, const TxConfig *config, const char *spared,
+                          TxError *error)
+{
+    TxServer *server = schema->server;
+    tx_server_unset(server, (TxSender){.id = TX_NOBODY}, "/score/play", 0, NULL);
+    /* With the config's own tree, no section counts as edited. */
+    TxConfig present = {.root = config->root};
+    TxSnapshot *entries = &present.entries;
+    TxStatus status = tx_snapshot_take(entries, server, "/") ? TX_OK : tx_no_memory(error);
+    for (size_t i = entries->count; i-- > 0;) {
+        const char *address = entries->items[i].message->address;
+        if (tx_pattern_matches(spared, address) || (tx_address_is_under(address, "/scene") &&
+                                                    !tx_snapshot_find(&config->entries, address)))
+            tx_snapshot_drop(entries, address);
+    }
+    if (status == TX_OK) {
+        free_strangers(server, entries, config);
+        status = tx_config_apply(schema, TX_NOBODY, &present, config, error);
+    }
+    tx_snapshot_clear(entries);
+    return status;
 }

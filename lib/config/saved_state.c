@@ -209,3 +209,44 @@ void tx_saved_state_restore(const TxSchema *schema, TxSavedState *state, const T
     tx_config_apply(schema, TX_NOBODY, &(TxConfig){0}, &state->settings, NULL);
     tx_config_apply(schema, TX_NOBODY, &state->config, config, NULL);
 }
+
+/* A path is saved as it was found, which for a relative one is under a media directory. */
+static bool has_paths(const TxMessage *saved, const TxMessage *written)
+{
+    bool same = saved->count == written->count;
+    for (size_t i = 0; same && i < saved->count; i++) {
+        const char *found = saved->values[i].text;
+        const char *asked = written->values[i].text;
+        const char *name = strrchr(asked, '/');
+        same = strstr(found, name ? name : asked) != NULL;
+    }
+    return same;
+}
+
+static bool is_hidden(const TxParam *param, const TxEntry *written, const TxEntry *saved)
+{
+    if (param->flags & TX_TRANSIENT || (param->kind == TX_COMMAND && !(param->flags & TX_KEPT)))
+        return false;
+    if (!saved || written->message->count == 0)
+        return saved || written->message->count > 0;
+    if (param->kind == TX_CONTINUOUS && !tx_form_modulates(written->form) && !saved->form)
+        return tx_entry_final(written, param) != tx_entry_final(saved, param);
+    return param->kind == TX_COMMAND ? !has_paths(saved->message, written->message)
+                                     : !tx_entries_equal(written, saved);
+}
+
+size_t tx_saved_state_count_hidden(TxServer *server, const TxSavedState *state, const char **first)
+{
+    size_t count = 0;
+    for (size_t i = state->config.entries.count; i-- > 0;) {
+        const TxEntry *written = &state->config.entries.items[i];
+        const char *address = written->message->address;
+        TxCall call;
+        if (tx_table_resolve(server, address, &call, NULL) != TX_OK ||
+            !is_hidden(call.param, written, tx_snapshot_find(&state->settings.entries, address)))
+            continue;
+        *first = address;
+        count++;
+    }
+    return count;
+}

@@ -7,6 +7,8 @@ lib_libcore_la_SOURCES += \
     lib/control/address/bundle_queue.h \
     lib/control/address/dispatch.c \
     lib/control/address/dispatch.h \
+    lib/control/address/file_stamp.c \
+    lib/control/address/file_stamp.h \
     lib/control/address/listeners.c \
     lib/control/address/listeners.h \
     lib/control/address/modulation.c \

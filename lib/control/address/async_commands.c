@@ -1,6 +1,7 @@
 #include "control/address/async_commands.h"
 
 #include "base/value.h"
+#include "control/address/file_stamp.h"
 #include "control/address/listeners.h"
 #include "control/address/server_state.h"
 
@@ -11,15 +12,25 @@ enum { MAX_COMMANDS = 1024 };
 /* A missing file costs nothing to look for. A damaged one may take long to fail again. */
 static const double RETRY_MISSING_S = 2;
 static const double RETRY_DAMAGED_S = 60;
+/* Files that look the same twice, this far apart, are no longer being written. */
+static const double SETTLED_S = 2;
+/* A copy may pause. So files that nobody is there to load again are watched for this long. */
+static const double WATCH_S = 60;
 
 typedef struct TxAsyncCommand {
     TxCall call; /* with values of its own */
     const TxAsyncKind *kind;
     const void *subject;
     uint64_t serial;
-    TxTask *task;  /* NULL until its turn comes */
-    bool answered; /* it failed, and is only tried again */
-    TxFrames retry_at;
+    TxTask *task;      /* NULL until its turn comes */
+    bool answered;     /* it has ended, and stays only to be run again */
+    TxFrames look_at;  /* when it next has a turn, once answered */
+    TxFrames retry_at; /* when it runs again even with the same files; TX_NEVER after a success */
+
+    bool stamping; /* the task is the stamp of its files, which comes before each run */
+    uint64_t seen_stamp;
+    uint64_t run_stamp;
+    TxFrames watch_until;
 } TxAsyncCommand;
 
 static void free_command(TxAsyncCommand *command)
@@ -103,7 +114,9 @@ static const TxAsyncCommand *running_on(const TxServer *server, const void *subj
 float tx_async_progress(const TxServer *server, const void *subject)
 {
     const TxAsyncCommand *command = running_on(server, subject);
-    return command && !command->kind->only_reads ? tx_task_progress(command->task) : 0;
+    return command && !command->kind->only_reads && !command->stamping
+               ? tx_task_progress(command->task)
+               : 0;
 }
 
 /* Looks among the first `count` commands. */
@@ -144,11 +157,70 @@ TxAccess *tx_call_access(const TxCall *call)
 static bool has_its_turn(const TxServer *server, size_t index)
 {
     const TxAsyncCommand *command = server->async.items[index];
-    if (command->answered && tx_time_now(server) < command->retry_at)
+    if (command->answered && tx_time_now(server) < command->look_at)
         return false;
     return !any_unanswered(server, command->subject,
                            command->answered ? server->async.count : index) &&
            !running_on(server, command->subject);
+}
+
+static bool follows_files(const TxCall *call)
+{
+    const TxParam *param = call->param;
+    return call->server->runtime.live && param->flags & TX_KEPT && param->signature[0] == 'p';
+}
+
+static TxFrames frame_after(const TxServer *server, double seconds)
+{
+    return tx_time_now(server) + tx_server_frames(server, seconds);
+}
+
+static TxStatus start_running(TxAsyncCommand *command, TxError *error)
+{
+    command->run_stamp = command->seen_stamp;
+    const TxStatus status = command->kind->start(&command->call, &command->task, error);
+    if (status != TX_OK)
+        return status;
+    return command->task ? TX_PENDING : tx_no_memory(error);
+}
+
+/* After a success, what counts is the setting, which others may have added to or cleared. */
+static TxStatus start_stamping(TxAsyncCommand *command, TxError *error)
+{
+    TxCall *call = &command->call;
+    if (command->retry_at == TX_NEVER) {
+        const TxSetting *setting = tx_call_setting(call);
+        TxValue *values =
+            setting && setting->count ? tx_values_copy(setting->values, setting->count) : NULL;
+        command->look_at = TX_NEVER;
+        if (!values)
+            return TX_PENDING;
+        free((TxValue *)call->values);
+        call->values = values;
+        call->count = setting->count;
+    }
+    command->task = tx_file_stamp_start(call->server->runtime.pool, tx_call_access(call),
+                                        call->values, call->count);
+    command->stamping = command->task != NULL;
+    return command->task ? TX_PENDING : tx_no_memory(error);
+}
+
+static TxStatus heed_stamp(TxAsyncCommand *command, TxError *error)
+{
+    const TxServer *server = command->call.server;
+    const TxFrames now = tx_time_now(server);
+    const uint64_t stamp = tx_file_stamp(command->task);
+    const bool settled = stamp == command->seen_stamp;
+    tx_task_release(command->task);
+    command->task = NULL;
+    command->stamping = false;
+    command->seen_stamp = stamp;
+    if (!command->answered ||
+        (settled && ((stamp && stamp != command->run_stamp) || now >= command->retry_at)))
+        return start_running(command, error);
+    const bool watched = !settled || command->retry_at != TX_NEVER || now < command->watch_until;
+    command->look_at = watched ? frame_after(server, SETTLED_S) : TX_NEVER;
+    return TX_PENDING;
 }
 
 static TxStatus advance(TxServer *server, size_t index, TxError *error)
@@ -158,23 +230,48 @@ static TxStatus advance(TxServer *server, size_t index, TxError *error)
     if (!command->task) {
         if (!has_its_turn(server, index))
             return TX_PENDING;
-        const TxStatus status = command->kind->start(&command->call, &command->task, error);
-        if (status != TX_OK)
-            return status;
-        return command->task ? TX_PENDING : tx_no_memory(error);
+        return follows_files(&command->call) ? start_stamping(command, error)
+                                             : start_running(command, error);
     }
-    return tx_task_status(command->task, error);
+    const TxStatus status = tx_task_status(command->task, error);
+    return command->stamping && status == TX_OK ? heed_stamp(command, error) : status;
+}
+
+/* Returns false if it is never to run again. */
+static bool plan_next_run(TxAsyncCommand *command, TxStatus status)
+{
+    const TxCall *call = &command->call;
+    const TxServer *server = call->server;
+    const bool retried = status != TX_OK && call->sender.patient && server->runtime.live &&
+                         call->param->flags & TX_KEPT;
+    const bool missing = status == TX_NOT_FOUND || status == TX_IO;
+    command->retry_at =
+        retried ? frame_after(server, missing ? RETRY_MISSING_S : RETRY_DAMAGED_S) : TX_NEVER;
+    command->look_at = command->retry_at;
+    if (!follows_files(call))
+        return retried;
+    if (call->sender.patient) {
+        command->look_at = frame_after(server, SETTLED_S);
+        command->watch_until = frame_after(server, WATCH_S);
+    }
+    return retried || status == TX_OK || command->answered;
 }
 
 /* The command has left the list, so that its hooks may add and cancel others. */
 static void conclude(TxServer *server, TxAsyncCommand *command, TxStatus status, TxError *error)
 {
     const TxCall *call = &command->call;
+    const bool had_succeeded = command->retry_at == TX_NEVER;
+    tx_announce_score_acts(server, call->sender.id == TX_SCORE_SENDER);
     if (status == TX_OK)
         status = command->kind->finish(call, tx_task_job(command->task), error);
     if (status == TX_OK)
         drop_retries(server, call->address);
-    if (status == TX_OK && command->answered)
+    if (had_succeeded)
+        tx_server_notice(server, "%s: what it names has changed on the disk, and %s%s",
+                         call->address, status == TX_OK ? "was read again" : "cannot be read: ",
+                         status == TX_OK ? "" : error->text);
+    else if (status == TX_OK && command->answered)
         tx_server_notice(server, "%s has now succeeded", call->address);
     else if (status == TX_OK)
         tx_server_answer(server, call->sender.id, call->address, TX_OK, NULL);
@@ -182,19 +279,24 @@ static void conclude(TxServer *server, TxAsyncCommand *command, TxStatus status,
         tx_announce_fault(server, call->sender.id, call->address, status, error);
     if (command->kind->ended)
         command->kind->ended(call, status, error);
+    tx_announce_score_acts(server, false);
 
-    const bool retried = status != TX_OK && call->sender.patient && server->runtime.live &&
-                         call->param->flags & TX_KEPT;
-    if (!retried || !TX_PUSH(server->async, command)) {
+    if (!plan_next_run(command, status) || !TX_PUSH(server->async, command)) {
         free_command(command);
         return;
     }
-    const bool missing = status == TX_NOT_FOUND || status == TX_IO;
     tx_task_release(command->task);
     command->task = NULL;
     command->answered = true;
-    command->retry_at =
-        tx_time_now(server) + tx_server_frames(server, missing ? RETRY_MISSING_S : RETRY_DAMAGED_S);
+}
+
+void tx_async_review_files(TxServer *server)
+{
+    for (size_t i = 0; i < server->async.count; i++) {
+        TxAsyncCommand *command = server->async.items[i];
+        if (command->look_at == TX_NEVER)
+            command->look_at = tx_time_now(server);
+    }
 }
 
 bool tx_async_update(TxServer *server)

@@ -22,9 +22,13 @@ typedef struct {
 
 /* Returns TX_PENDING, for `run` to return, or a refusal. Live, if a patient sender's kept
  * command fails, it is answered once and then tried again, until it succeeds or the same address
- * is asked anew: every few seconds for a missing file, and every minute for a damaged one. */
+ * is asked anew: every few seconds for a missing file, and every minute for a damaged one.
+ * It waits for files that are being written, and for a minute after it has succeeded it runs again
+ * if they change. */
 TxStatus tx_async_add(const TxCall *call, const TxAsyncKind *kind, const void *subject,
                       TxError *error);
+/* Live: runs each kept command again whose files have changed, once they have settled. */
+void tx_async_review_files(TxServer *server);
 /* Each command on the subject fails with `reason`. Call this before the subject goes. */
 void tx_async_cancel(TxServer *server, const void *subject, const char *reason);
 /* How far the command that changes the subject has come, from 0 to 1. */

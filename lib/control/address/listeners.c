@@ -105,7 +105,8 @@ void tx_call_warn(const TxCall *call, const char *format, ...)
 static void announce(const TxCall *call, TxChangeKind kind, uint64_t sender)
 {
     TxValue scratch[TX_MAX_REPORT_VALUES];
-    TxChange change = {kind, sender, call->param, {call->address, NULL, 0}};
+    TxChange change = {
+        kind, sender, call->param, {call->address, NULL, 0}, call->server->score_acts};
     if (kind != TX_CHANGE_REMOVED && !tx_call_read(call, false, scratch, &change.message) &&
         kind == TX_CHANGE_REPORT)
         return;
@@ -133,6 +134,11 @@ void tx_server_publish(TxServer *server, const char *format, ...)
     if (tx_table_resolve(server, address, &call, NULL) == TX_OK)
         announce(&call, call.param->kind == TX_REPORT ? TX_CHANGE_REPORT : TX_CHANGE_SET,
                  TX_NOBODY);
+}
+
+void tx_announce_score_acts(TxServer *server, bool acts)
+{
+    server->score_acts = acts;
 }
 
 static bool moves_after(const TxSetting *setting, TxFrames frame)

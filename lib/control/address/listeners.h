@@ -16,6 +16,7 @@ typedef struct {
     uint64_t sender; /* who caused it, and so wants no echo; TX_NOBODY for a report */
     const TxParam *param;
     TxMessage message; /* without values when an optional setting has been cleared */
+    bool by_score;     /* it follows from a line of a score, at once or at the end of a load */
 } TxChange;
 
 /* Told twice of each grain: when it has begun, and when the next one has and its length is sure. */
@@ -58,6 +59,8 @@ void tx_server_publish(TxServer *server, const char *format, ...)
 
 /* For the server itself. */
 
+/* Marks the changes from now on as a score's, or no longer. */
+void tx_announce_score_acts(TxServer *server, bool acts);
 /* The call's setting has changed; a glide is followed from now on. */
 void tx_announce_setting(const TxCall *call);
 /* The call's command has removed something. */

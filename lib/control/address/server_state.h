@@ -32,6 +32,7 @@ struct TxServer {
     /* listeners.c */
     TX_ARRAY(struct TxListener) listeners;
     TX_ARRAY(struct TxGlide) glides;
+    bool score_acts; /* what changes now is a score's doing */
     uint64_t grains_begun;
     uint64_t starved; /* grains that stood in for unfinished sound */
     TxStatus fault;   /* offline, the first failure that no call has returned yet */

@@ -97,7 +97,9 @@ static void step(void *context)
         return;
     TxError error;
     const TxSender sender = {TX_SCORE_SENDER, .confined = player->confined};
+    tx_announce_score_acts(server, true);
     const TxStatus status = tx_dispatch(server, sender, message, &error);
+    tx_announce_score_acts(server, false);
     if (status != TX_OK) {
         tx_error_set(&error, "%s:%zu: %s: %s", tx_setting_text(&player->settings[PLAY]), line,
                      message->address, error.text);
