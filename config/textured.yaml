@@ -21,6 +21,7 @@ server:
   # connect: [system:playback_3, system:playback_4]
   # no-connect: false         # true leaves the other ports unconnected
   # start-jack: false
+  # device: USB               # part of the sound card's name, for start-jack or PipeWire
   # no-state: false           # true starts from this file alone, every time
   # memory: 2048              # MB for corpora; by default half of the machine's
 

@@ -126,9 +126,11 @@ def test_a_sound_that_is_being_copied_in_ends_up_whole(start_with, tmp_path, sou
 def test_sighup_reads_again_the_sounds_that_have_changed_and_no_others(lone, tmp_path):
     for name in "a", "b":
         lone.osc.ask(f"/corpus/{name}/load", write_noise(tmp_path / f"{name}.wav", seconds=1))
+    lone.osc.ask("/corpus/a/add", write_noise(tmp_path / "more.wav", seconds=1))
     lone.osc.ask("/corpus/b/region/r", 0.25, 0.5)
     write_noise(tmp_path / "b.wav", seconds=3)
     lone.process.send_signal(signal.SIGHUP)
     await_value(lone, "/corpus/b/duration", 3)
     assert lone.osc.get("/corpus/b/region/r") == [0.25, 0.5]
+    assert lone.osc.get("/corpus/a/files") == 2
     assert "/corpus/b/load" in lone.log() and "/corpus/a/load" not in lone.log()

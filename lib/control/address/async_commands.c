@@ -28,6 +28,8 @@ typedef struct TxAsyncCommand {
     TxFrames retry_at; /* when it runs again even with the same files; TX_NEVER after a success */
 
     bool stamping; /* the task is the stamp of its files, which comes before each run */
+    bool
+        outdated; /* another command has read its subject's files since, so the next stamp stands */
     uint64_t seen_stamp;
     uint64_t run_stamp;
     TxFrames watch_until;
@@ -215,6 +217,8 @@ static TxStatus heed_stamp(TxAsyncCommand *command, TxError *error)
     command->task = NULL;
     command->stamping = false;
     command->seen_stamp = stamp;
+    command->run_stamp = command->outdated ? stamp : command->run_stamp;
+    command->outdated = false;
     if (!command->answered ||
         (settled && ((stamp && stamp != command->run_stamp) || now >= command->retry_at)))
         return start_running(command, error);
@@ -257,6 +261,18 @@ static bool plan_next_run(TxAsyncCommand *command, TxStatus status)
     return retried || status == TX_OK || command->answered;
 }
 
+/* Such as after an add or a capture, which change the files that a load stands for. */
+static void outdate_stamps(TxServer *server, const void *subject)
+{
+    for (size_t i = 0; i < server->async.count; i++) {
+        TxAsyncCommand *command = server->async.items[i];
+        if (command->subject != subject || command->retry_at != TX_NEVER)
+            continue;
+        command->outdated = true;
+        command->look_at = tx_time_now(server);
+    }
+}
+
 /* The command has left the list, so that its hooks may add and cancel others. */
 static void conclude(TxServer *server, TxAsyncCommand *command, TxStatus status, TxError *error)
 {
@@ -267,6 +283,8 @@ static void conclude(TxServer *server, TxAsyncCommand *command, TxStatus status,
         status = command->kind->finish(call, tx_task_job(command->task), error);
     if (status == TX_OK)
         drop_retries(server, call->address);
+    if (status == TX_OK && !command->kind->only_reads)
+        outdate_stamps(server, command->subject);
     if (had_succeeded)
         tx_server_notice(server, "%s: what it names has changed on the disk, and %s%s",
                          call->address, status == TX_OK ? "was read again" : "cannot be read: ",
