@@ -41,6 +41,7 @@ typedef struct {
     Card card;     /* that it was started on; without an address for the dummy driver */
     bool played;
     Survey survey;
+    TxWorkerPool *pool; /* its own, so that a card that hangs holds up no engine */
     TxTask *surveying;
     double grace_until_s;
     double pause_s;
@@ -128,7 +129,7 @@ static void start_survey(Jackd *jackd)
         card_forget_failures(&survey->choice);
     }
     survey->held = jackd->card;
-    jackd->surveying = tx_task_start(tx_server_runtime(jackd->daemon->server)->pool, &work, survey);
+    jackd->surveying = tx_task_start(jackd->pool, &work, survey);
 }
 
 static void heed_survey(Jackd *jackd)
@@ -183,6 +184,9 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
     jackd->survey.wanted = options->device;
     if (!options->start_jack && !options->restart_jack)
         return TX_OK;
+    jackd->pool = tx_worker_pool_new(1, false, loop_wake, daemon->loop);
+    if (!jackd->pool)
+        return tx_no_memory(error);
     if (options->start_jack && audio_server_absent(daemon)) {
         survey_cards(&jackd->survey, NULL, NULL);
         const TxStatus status = launch(jackd, error);
@@ -209,6 +213,8 @@ static void stop(void *self, Daemon *daemon)
     (void)daemon;
     Jackd *jackd = self;
     tx_task_release(jackd->surveying);
+    if (jackd->pool)
+        tx_worker_pool_free(jackd->pool);
 }
 
 /* Not in `stop`, when our client is still open. */
