@@ -130,7 +130,7 @@ static void follow_device(Patchbay *patchbay, Device *device)
         if (!link->to_card || link->state == DECLINED ||
             (link->wire.port < process->output_count) != device->plays)
             continue;
-        const char *port = number < count ? ports[number] : "";
+        const char *port = ports && number < count ? ports[number] : "";
         if (strcmp(port, link->wire.other) == 0)
             continue;
         if (link->state == MADE && patch(process, &link->wire, process->lib->jack_disconnect))

@@ -8,17 +8,14 @@
 /* Paths are absolute. Text that has no value and no default is NULL. */
 typedef struct {
     char *config;
-    bool check;
     int port;
     int http_port;
     TxStrings http_hosts;
     TxStrings bind;
     TxStrings allow;
-    bool ignore_time_tags;
     TxStrings media;
     char *record_dir;
     char *state_dir;
-    bool no_state;
     char *cache_dir;
     int cache_size_mb; /* 0 for the library's default, as is the next */
     int memory_mb;
@@ -26,15 +23,19 @@ typedef struct {
     int outputs;
     int inputs;
     TxStrings connect;
-    bool no_connect;
     char *device;
+    int random_seed;   /* counts only if options_has() it */
+    TxStrings sources; /* as they were typed */
+
+    bool check;
+    bool ignore_time_tags;
+    bool no_state;
+    bool no_connect;
     bool start_jack;
     bool restart_jack;
-    int random_seed; /* counts only if options_has() it */
     bool reference;
     bool help;
     bool version;
-    TxStrings sources; /* as they were typed */
 
     uint64_t given; /* a bit for each row of the table that has been set */
     uint64_t typed; /* those of them that the command line set */

@@ -2,7 +2,7 @@
 """Usage: tests/soak/unplugging.py [TIMES]
 
 Unplugs the sound card of a daemon with --start-jack 20 times, for 1 to 8 seconds. Fails unless the
-sound is back within 15 s of the card each time, and no process, thread or descriptor is left behind.
+sound is back within 15 s of the card each time, and no process, thread or descriptor is left over.
 """
 
 import sys
@@ -21,7 +21,7 @@ def holdings(daemon: Daemon) -> dict[str, int]:
     for _ in range(5):
         looks.append(daemon.resources() | {"processes": len(children_of(daemon.process))})
         time.sleep(0.05)
-    return {key: min(look[key] for look in looks) for key in ("processes", "threads", "descriptors")}
+    return {key: min(look[key] for look in looks) for key in looks[0] if key != "memory"}
 
 
 def main(folder: Path, times: int) -> None:

@@ -13,7 +13,7 @@
 
 enum { BUFFER_FRAMES = 512, BUFFER_US = 10667 };
 
-/* The function that this file's of the same name hides. jackd loads ALSA out of RTLD_NEXT's sight. */
+/* The function of that name that this file hides. jackd loads ALSA out of RTLD_NEXT's sight. */
 #define REAL(name) (__extension__(__typeof__(&(name))) find_real(#name))
 
 static long open_card;
@@ -22,7 +22,8 @@ static bool primed;
 
 static void *find_real(const char *name)
 {
-    return dlsym(strncmp(name, "snd_", 4) == 0 ? dlopen("libasound.so.2", RTLD_NOW) : RTLD_NEXT, name);
+    return dlsym(strncmp(name, "snd_", 4) == 0 ? dlopen("libasound.so.2", RTLD_NOW) : RTLD_NEXT,
+                 name);
 }
 
 static const char *move(const char *path, char moved[PATH_MAX])

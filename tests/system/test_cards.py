@@ -182,7 +182,7 @@ def test_under_pipewire_the_sound_follows_its_card_back(start_pipewire, start_da
 
 
 @pytest.mark.parametrize("first, arguments", [("hdmi", []), ("builtin", ["--device", "USB"])])
-def test_under_pipewire_the_right_card_may_come_late(start_pipewire, start_daemon, first, arguments):
+def test_under_pipewire_the_card_may_come_late(start_pipewire, start_daemon, first, arguments):
     pipewire = start_pipewire()
     pipewire.plug(first)
     daemon = start_daemon(*arguments)
