@@ -82,16 +82,18 @@ static TxStatus read_number(const TxOption *option, const char *word, double *nu
                             TxError *error)
 {
     const bool whole = option->type == TX_OPTION_INTEGER;
-    if (tx_option_number(option, word, number))
+    TxError refusal;
+    if (tx_option_number(option, word, number, &refusal) == TX_OK)
         return TX_OK;
     char name[32];
     if (option->letter)
         snprintf(name, sizeof name, "-%c", option->letter);
     else
         snprintf(name, sizeof name, "--%s", option->name);
-    return tx_fail(error, TX_INVALID, "%s takes a %snumber%s%s from %.15g to %.15g, not \"%s\"",
-                   name, whole ? "whole " : "", option->unit ? " of " : "",
-                   option->unit ? option->unit : "", option->minimum, option->maximum, word);
+    return tx_fail(error, TX_INVALID, "%s takes a %snumber%s%s from %.15g to %.15g, %s", name,
+                   whole ? "whole " : "", option->unit ? " of " : "",
+                   option->unit ? option->unit : "", option->minimum, option->maximum,
+                   refusal.text);
 }
 
 static TxStatus read_part(const char *word, Options *options, TxError *error)

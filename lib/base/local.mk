@@ -3,6 +3,8 @@ lib_libcore_la_SOURCES += \
     lib/base/array.h \
     lib/base/buffer.c \
     lib/base/buffer.h \
+    lib/base/cells.c \
+    lib/base/cells.h \
     lib/base/common.h \
     lib/base/curve.c \
     lib/base/curve.h \
@@ -18,6 +20,8 @@ lib_libcore_la_SOURCES += \
     lib/base/option.h \
     lib/base/param.c \
     lib/base/param.h \
+    lib/base/quantity.c \
+    lib/base/quantity.h \
     lib/base/random.c \
     lib/base/random.h \
     lib/base/ring.c \

@@ -1,16 +1,23 @@
 #include "base/option.h"
 
 #include "base/common.h"
-#include "base/text.h"
+#include "base/quantity.h"
 
 #include <stdlib.h>
 #include <strings.h>
 
-bool tx_option_number(const TxOption *option, const char *word, double *number)
+TxStatus tx_option_number(const TxOption *option, const char *word, double *number, TxError *error)
 {
-    return tx_parse_number(word, number) && *number >= option->minimum &&
-           *number <= option->maximum &&
-           (option->type != TX_OPTION_INTEGER || *number == floor(*number));
+    const char *unit = option->unit || !option->argument || !tx_is_unit(option->argument)
+                           ? option->unit
+                           : option->argument;
+    TxError problem;
+    if (tx_quantity_read(word, unit, number, &problem) != TX_OK)
+        return tx_fail(error, TX_INVALID, "not \"%s\", which %s", word, problem.text);
+    if (*number < option->minimum || *number > option->maximum ||
+        (option->type == TX_OPTION_INTEGER && *number != floor(*number)))
+        return tx_fail(error, TX_INVALID, "not \"%s\"", word);
+    return TX_OK;
 }
 
 static TxStatus store_switch(bool *field, const char *word, TxError *error)
@@ -50,9 +57,10 @@ TxStatus tx_option_store(const TxOption *option, void *fields, const char *word,
         return add_word(field, word, error);
     const bool whole = option->type == TX_OPTION_INTEGER;
     double number = 0;
-    if (!tx_option_number(option, word, &number))
-        return tx_fail(error, TX_INVALID, "give a %snumber from %.15g to %.15g, not \"%s\"",
-                       whole ? "whole " : "", option->minimum, option->maximum, word);
+    TxError refusal;
+    if (tx_option_number(option, word, &number, &refusal) != TX_OK)
+        return tx_fail(error, TX_INVALID, "give a %snumber from %.15g to %.15g, %s",
+                       whole ? "whole " : "", option->minimum, option->maximum, refusal.text);
     if (whole)
         *(int *)field = (int)number;
     else

@@ -22,15 +22,16 @@ typedef struct {
     size_t offset;
     double minimum;
     double maximum;
-    const char *unit; /* or NULL */
+    const char *unit; /* NULL for none, or if `argument` names it */
     const char *help;
     char letter;                                         /* or 0 */
     unsigned flags;                                      /* the program's own */
     TxStatus (*check)(const char *word, TxError *error); /* for the program to call first */
 } TxOption;
 
-/* Whether the word is a number in the option's range, and whole if it must be. */
-bool tx_option_number(const TxOption *option, const char *word, double *number);
+/* Reads a number in the option's range, and whole if it must be. A failure ends a sentence that
+ * says what the option takes: "not "6dB", which...". */
+TxStatus tx_option_number(const TxOption *option, const char *word, double *number, TxError *error);
 /* Reads the word into the option's field of `fields`. The error does not name the option. */
 TxStatus tx_option_store(const TxOption *option, void *fields, const char *word, TxError *error);
 /* Frees what the option's field holds. */

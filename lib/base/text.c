@@ -156,10 +156,76 @@ void tx_text_make_plain(char *text)
     }
 }
 
+static size_t length_among(const char *text, const char *characters)
+{
+    for (size_t length = 0; *characters; characters += length) {
+        length = TX_MAX(tx_printable_length(characters), 1);
+        if (strncmp(text, characters, length) == 0)
+            return length;
+    }
+    return 0;
+}
+
+size_t tx_minus_length(const char *text)
+{
+    return length_among(text, "-\u2212\u2010\u2011\u2012\u2013\u2014\u2015\uFE63\uFF0D");
+}
+
+size_t tx_space_length(const char *text)
+{
+    return length_among(text, " \t\r\n\u00A0\u2009\u202F");
+}
+
+/* Languages differ on which of a family opens and which closes. */
+static const char *const quote_families[] = {"\"", "'", "\u201C\u201D\u201E", "\u2018\u2019\u201A",
+                                             "\u00AB\u00BB"};
+
+size_t tx_closing_quote_length(const char *text, const char *opening)
+{
+    for (size_t i = 0; i < TX_COUNT(quote_families); i++)
+        if (length_among(opening, quote_families[i]))
+            return length_among(text, quote_families[i]);
+    return 0;
+}
+
+size_t tx_quote_length(const char *text)
+{
+    return tx_closing_quote_length(text, text);
+}
+
+char *tx_text_trim(char *text)
+{
+    while (tx_space_length(text))
+        text += tx_space_length(text);
+    char *end = text;
+    for (char *at = text; *at;) {
+        const size_t space = tx_space_length(at);
+        at += space ? space : 1;
+        end = space ? end : at;
+    }
+    *end = '\0';
+    return text;
+}
+
+bool tx_text_unquote(char *text)
+{
+    const size_t opening = tx_quote_length(text);
+    if (opening == 0 || !text[opening])
+        return false;
+    char *last = strchr(text, '\0') - 1;
+    while (tx_utf8_continues(*last))
+        last--;
+    if (last == text || !tx_closing_quote_length(last, text))
+        return false;
+    *last = '\0';
+    memmove(text, text + opening, strlen(text + opening) + 1);
+    return true;
+}
+
 bool tx_number_is_ambiguous(const char *word)
 {
     static const char digits[] = "0123456789";
-    word += *word == '-' || *word == '+';
+    word += *word == '+' ? 1 : tx_minus_length(word);
     const size_t whole = strspn(word, digits);
     return whole >= 1 && whole <= 3 && word[0] != '0' && word[whole] == ',' &&
            strspn(word + whole + 1, digits) == 3 && !word[whole + 4];
@@ -167,9 +233,8 @@ bool tx_number_is_ambiguous(const char *word)
 
 bool tx_parse_number(const char *word, double *number)
 {
-    static const char typeset_minus[] = "\xE2\x88\x92";
-    const bool negated = starts_with(word, typeset_minus);
-    word += negated ? strlen(typeset_minus) : 0;
+    const bool negated = *word != '-' && tx_minus_length(word);
+    word += negated ? tx_minus_length(word) : 0;
 
     char plain[64];
     const size_t length = strlen(word);

@@ -27,6 +27,19 @@ size_t tx_printable_length(const char *text);
  * text in a log, a terminal or JSON. */
 void tx_text_make_plain(char *text);
 
+/* Editors for prose put in dashes, no-break spaces and curly quotes by themselves. Each of these
+ * gives the length of such a character at `text`, or of the plain one, or else 0. */
+size_t tx_minus_length(const char *text);
+size_t tx_space_length(const char *text);
+size_t tx_quote_length(const char *text);
+/* The same for a quote that closes the one at `opening`. */
+size_t tx_closing_quote_length(const char *text, const char *opening);
+
+/* Drops the spaces at both ends, in place. */
+char *tx_text_trim(char *text);
+/* Drops a pair of quotes around the whole text, in place, and tells whether there was one. */
+bool tx_text_unquote(char *text);
+
 /* Reads a whole word as a finite decimal number, whatever the locale. A comma serves as the
  * decimal point, except in a word such as "1,000", which could mean two things. */
 bool tx_parse_number(const char *word, double *number);

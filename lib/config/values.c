@@ -2,6 +2,7 @@
 
 #include "base/value.h"
 #include "control/address/arguments.h"
+#include "control/address/typed_values.h"
 #include "control/server.h"
 #include "os/path.h"
 
@@ -19,6 +20,7 @@ typedef struct {
     TxCall call;
     TxNodes words;
     TX_ARRAY(TxValue) values;
+    TxValue *meant; /* holds the texts of `values`, if they had to be parted or joined */
     TX_ARRAY(char *) paths;
 } Item;
 
@@ -50,6 +52,20 @@ static TxStatus locate(Item *item, const TxNode *word, TxValue *value, TxError *
     return TX_OK;
 }
 
+static TxStatus read_as_typed(Item *item, TxError *error)
+{
+    TxMessage message = {item->address, item->values.items, item->values.count};
+    const TxStatus status =
+        tx_typed_values_read(item->call.param, item->key->form, &message, &item->meant, error);
+    if (status != TX_OK || !item->meant)
+        return status;
+    item->values.count = 0;
+    for (size_t i = 0; i < message.count; i++)
+        if (!TX_PUSH(item->values, message.values[i]))
+            return tx_no_memory(error);
+    return TX_OK;
+}
+
 static TxStatus list_values(Item *item, TxError *error)
 {
     TxStatus status = TX_OK;
@@ -60,7 +76,7 @@ static TxStatus list_values(Item *item, TxError *error)
         if (status == TX_OK && !TX_PUSH(item->values, value))
             status = tx_no_memory(error);
     }
-    return status;
+    return status == TX_OK ? read_as_typed(item, error) : status;
 }
 
 static TxStatus propose(const Item *item, const TxParam *param, TxSetting *proposed, TxError *error)
@@ -190,6 +206,7 @@ TxStatus tx_config_add_entry(const TxReading *reading, const TxKey *key, const T
     for (size_t i = 0; i < item.paths.count; i++)
         free(item.paths.items[i]);
     free(item.paths.items);
+    free(item.meant);
     free(item.values.items);
     free(item.words.items);
     return status;

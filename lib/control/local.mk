@@ -22,6 +22,8 @@ lib_libcore_la_SOURCES += \
     lib/control/address/text_message.h \
     lib/control/address/timebase.c \
     lib/control/address/timebase.h \
+    lib/control/address/typed_values.c \
+    lib/control/address/typed_values.h \
     lib/control/corpus/corpora.c \
     lib/control/corpus/corpora.h \
     lib/control/corpus/load_job.c \
@@ -50,6 +52,8 @@ lib_libcore_la_SOURCES += \
     lib/control/schedule/week.h \
     lib/control/score/player.c \
     lib/control/score/player.h \
+    lib/control/score/rows.c \
+    lib/control/score/rows.h \
     lib/control/score/score.c \
     lib/control/score/score.h \
     lib/control/server.c \

@@ -68,12 +68,14 @@ static bool touches(const TxNode *word, TxTextPlace next)
 static TxStatus join_in_map(TxNode *map, TxError *error)
 {
     size_t kept = 0;
+    const TxNode *joined_last = NULL;
     TxStatus status = TX_OK;
     for (size_t i = 0; i < map->children.count; i++) {
         TxNode *child = map->children.items[i];
         TxNode *before = kept > 0 ? map->children.items[kept - 1] : NULL;
-        if (!before || !is_whole_number(before) || !touches(before, child->key_place) ||
-            child->kind != TX_NODE_EMPTY || !is_digits(child->key)) {
+        if (!before || !(is_whole_number(before) || before == joined_last) ||
+            !touches(before, child->key_place) || child->kind != TX_NODE_EMPTY ||
+            !is_digits(child->key)) {
             map->children.items[kept++] = child;
             continue;
         }
@@ -83,6 +85,7 @@ static TxStatus join_in_map(TxNode *map, TxError *error)
         } else {
             free(before->text);
             before->text = joined;
+            joined_last = before;
         }
         tx_node_free(child);
     }

@@ -8,7 +8,8 @@
  * lines and spaces on others under one top key, since their shape depends on the editor. */
 TxStatus tx_yaml_mend_indentation(char *text, TxError *error);
 
-/* In brackets a decimal comma splits a number in two. This joins {gain: -6,5} again, and refuses
+/* In brackets a decimal comma splits a number in two. This joins {gain: -6,5} again, and
+ * {outputs: 1,2,3} too. It refuses
  * [0, 2,5], which could mean two things. [0,2,5] is three numbers. */
 TxStatus tx_yaml_mend_decimal_commas(TxNode *collection, TxError *error);
 

@@ -66,7 +66,8 @@ TxNode *tx_node_add_value(TxNode *parent, const char *key, TxValue value)
         spell_number(value.number, number, sizeof number);
     TxNode *node = add(parent, key, TX_NODE_WORD, value.type == 's' ? value.text : number);
     if (node)
-        node->quoted = value.type == 's' && tx_word(value.text).type != 's';
+        node->quoted =
+            value.type == 's' && (tx_word(value.text).type != 's' || tx_quote_length(value.text));
     return node;
 }
 

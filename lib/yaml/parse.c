@@ -86,6 +86,7 @@ static TxStatus read_word(const Parser *parser, TxNode *node)
         decode_bytes(node->text);
     node->quoted = parser->event.data.scalar.style != YAML_PLAIN_SCALAR_STYLE ||
                    (tag && strcmp(tag, YAML_STR_TAG) == 0);
+    node->quoted = node->quoted || tx_text_unquote(node->text);
     node->kind = !node->quoted && tx_yaml_is_null(text) ? TX_NODE_EMPTY : TX_NODE_WORD;
     return TX_OK;
 }

@@ -5,10 +5,11 @@ FUZZ_FLAGS = -std=c11 -O1 -g -pthread -fsanitize=address,undefined -fno-sanitize
 fuzz_targets = config framing labels model packet pattern score
 fuzz_sources = \
     daemon/osc/framing.c daemon/osc/packet.c \
-    lib/base/name.c lib/base/text.c lib/base/value.c \
+    lib/base/cells.c lib/base/name.c lib/base/quantity.c lib/base/text.c lib/base/value.c \
     lib/config/apply.c lib/config/config.c lib/config/keys.c lib/config/names.c \
     lib/config/saved_state.c lib/config/values.c \
     lib/control/address/arguments.c lib/control/address/text_message.c lib/control/address/pattern.c \
+    lib/control/address/typed_values.c lib/control/score/rows.c \
     lib/control/scene/snapshot.c lib/control/score/score.c lib/control/address/table.c \
     lib/io/audacity_labels.c lib/io/marker_list.c \
     lib/yaml/fixups.c lib/yaml/node.c lib/yaml/parse.c lib/yaml/write.c \

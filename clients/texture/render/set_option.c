@@ -3,6 +3,7 @@
 #include "base/value.h"
 #include "clients/texture/command.h"
 #include "control/address/text_message.h"
+#include "control/address/typed_values.h"
 #include "control/server.h"
 
 #include <stdio.h>
@@ -29,9 +30,13 @@ static void tell_if_clamped(TxServer *server, const char *setting, char *line)
     if (tx_line_split(line, &words, NULL) == TX_OK && words.count > 1 &&
         tx_dispatch_resolve(server, line, &call, &form, NULL) == TX_OK &&
         call.param->kind <= TX_INTEGER) {
-        for (size_t i = 1; i < words.count; i++)
-            if (form == TX_FORM_CURVE ? i % 2 == 0 : i == 1 || (i == 2 && form))
-                tell_if_beyond(call.param, setting, words.items[i]);
+        TxMessage meant = {line, words.items + 1, words.count - 1};
+        TxValue *block = NULL;
+        tx_typed_values_read(call.param, form, &meant, &block, NULL);
+        for (size_t i = 0; i < meant.count; i++)
+            if (form == TX_FORM_CURVE ? i % 2 == 1 : i == 0 || (i == 1 && form))
+                tell_if_beyond(call.param, setting, meant.values[i]);
+        free(block);
     }
     free(words.items);
 }

@@ -91,13 +91,12 @@ export function spell(values) {
 }
 
 /**
- * The inverse of spell(). A comma serves as the decimal point, as on many phones' keyboards.
+ * The inverse of spell(). Whatever is not plainly a number stays text, such as "-6dB", "1:30" or
+ * "3,4": the daemon knows what it means at each address.
  * @param {string} text
  * @returns {Value[]}
  */
 export function readValues(text) {
-  return [...text.matchAll(/"([^"]*)"|\S+/g)].map(([word, quoted]) => {
-    const number = Number(word.replace(/,(?!\d{3}$)/, ".").replace("−", "-"));
-    return quoted ?? (Number.isFinite(number) ? number : word);
-  });
+  return [...text.matchAll(/["“”„]([^"“”]*)["“”]|\S+/g)].map(([word, quoted]) =>
+    quoted ?? (Number.isFinite(Number(word)) ? Number(word) : word));
 }

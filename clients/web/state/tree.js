@@ -160,6 +160,15 @@ export function set(address, ...values) {
   }
 }
 
+/**
+ * As set(), but text is shown only once the daemon has read it and told what it means.
+ * @param {string} address
+ * @param {import("./osc.js").Value[]} values
+ */
+export function setTyped(address, ...values) {
+  (values.some((value) => typeof value === "string") ? send : set)(address, ...values);
+}
+
 /** @param {string} address  Of a switch. */
 export const flip = (address) => set(address, numberAt(address) ? 0 : 1);
 

@@ -4,7 +4,8 @@ import { button, carefulButton, element, keepAttribute, onSubmit } from "../base
 import { Fader } from "./fader.js";
 import { derived, effect } from "../base/reactive.js";
 import {
-  childrenOf, command, flip, hasTag, isUnset, numberAt, reset, set, specOf, textAt, valuesAt,
+  childrenOf, command, flip, hasTag, isUnset, numberAt, reset, set, setTyped, specOf, textAt,
+  valuesAt,
 } from "../state/tree.js";
 import { capital, quantity, readValues, spell } from "../base/format.js";
 
@@ -81,7 +82,7 @@ function field(spec, label) {
     if (hasTag(spec, "command")) {
       command(address, ...values);
     } else if (values.length > 0) {
-      set(address, ...values);
+      setTyped(address, ...values);
     } else {
       reset(address);
     }

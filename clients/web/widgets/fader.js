@@ -5,7 +5,7 @@ import { element } from "../base/dom.js";
 import { Cell, effect } from "../base/reactive.js";
 import { clamp } from "../base/scale.js";
 import { taperFor } from "./taper.js";
-import { hasTag, isUnset, reset, set, valuesAt } from "../state/tree.js";
+import { hasTag, isUnset, reset, set, setTyped, valuesAt } from "../state/tree.js";
 import { quantity, readValues } from "../base/format.js";
 
 const SLACK_PX = 3;
@@ -125,7 +125,7 @@ export class Fader {
     field.onblur = () => field.remove();
     field.onkeydown = ({ key }) => {
       if (key === "Enter" && field.value.trim()) {
-        set(this.address, ...readValues(field.value));
+        setTyped(this.address, ...readValues(field.value));
       }
       if (key === "Enter" || key === "Escape") {
         this.element.focus();

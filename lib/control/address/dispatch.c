@@ -6,6 +6,7 @@
 #include "control/address/listeners.h"
 #include "control/address/modulation.h"
 #include "control/address/pattern.h"
+#include "control/address/typed_values.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -115,11 +116,16 @@ static TxStatus check_access(const TxCall *call, TxError *error)
 
 static TxStatus deliver(TxCall *call, const TxMessage *message, TxForm form, TxError *error)
 {
-    const TxStatus status = check_access(call, error);
-    if (status != TX_OK)
-        return status;
-    return call->param->kind == TX_COMMAND ? run(call, message, error)
-                                           : set(call, message, form, error);
+    TxMessage meant = *message;
+    TxValue *block = NULL;
+    TxStatus status = check_access(call, error);
+    if (status == TX_OK)
+        status = tx_typed_values_read(call->param, form, &meant, &block, error);
+    if (status == TX_OK)
+        status = call->param->kind == TX_COMMAND ? run(call, &meant, error)
+                                                 : set(call, &meant, form, error);
+    free(block);
+    return status;
 }
 
 typedef struct {
@@ -275,6 +281,20 @@ void tx_free_owner(TxServer *server, TxSender sender, const char *address)
     tx_call_send(call, NULL, 0, TX_FORM_PLAIN, NULL);
 }
 
+static TxStatus check_values(const TxParam *param, TxForm form, const TxMessage *message,
+                             TxError *error)
+{
+    TxSetting proposed = {0};
+    const TxSettingRequest request = {message->values, message->count, form,
+                                      .rate_hz = CHECK_RATE_HZ};
+    const TxStatus status =
+        param->kind == TX_COMMAND
+            ? tx_arguments_check(param, message->values, message->count, &proposed.values, error)
+            : tx_setting_propose(&(TxSetting){.param = param}, &request, &proposed, error);
+    tx_setting_clear(&proposed);
+    return status;
+}
+
 TxStatus tx_server_check(TxServer *server, const TxMessage *message, TxCall *call, TxError *error)
 {
     TxCall unused;
@@ -288,15 +308,11 @@ TxStatus tx_server_check(TxServer *server, const TxMessage *message, TxCall *cal
         status = check_access(call, error);
     if (status != TX_OK || (call->param->kind == TX_COMMAND && is_button(call->param, message)))
         return status;
-
-    TxSetting proposed = {0};
-    const TxSettingRequest request = {message->values, message->count, form,
-                                      .rate_hz = CHECK_RATE_HZ};
-    status =
-        call->param->kind == TX_COMMAND
-            ? tx_arguments_check(call->param, message->values, message->count, &proposed.values,
-                                 error)
-            : tx_setting_propose(&(TxSetting){.param = call->param}, &request, &proposed, error);
-    tx_setting_clear(&proposed);
+    TxMessage meant = *message;
+    TxValue *block = NULL;
+    status = tx_typed_values_read(call->param, form, &meant, &block, error);
+    if (status == TX_OK)
+        status = check_values(call->param, form, &meant, error);
+    free(block);
     return status;
 }

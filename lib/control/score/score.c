@@ -1,10 +1,11 @@
 #include "control/score/score.h"
 
+#include "base/quantity.h"
 #include "base/text.h"
 #include "base/value.h"
 #include "control/address/arguments.h"
 #include "control/address/dispatch.h"
-#include "control/address/text_message.h"
+#include "control/score/rows.h"
 #include "os/file.h"
 #include "os/path.h"
 
@@ -37,28 +38,39 @@ static TxStatus check_version(const TxWords *words, TxError *error)
     return TX_OK;
 }
 
-static TxStatus add_line(TxScore *score, const TxWords *words, size_t line, TxError *error)
+static TxStatus read_time(TxWords *words, double *time_s, TxError *error)
 {
-    /* A spreadsheet may put every cell in quotes. */
-    const TxValue time = tx_word(words->items[0].text);
-    if (strcasecmp(time.text, "version") == 0)
+    char time[64];
+    const bool unit_apart = words->count > 1 && tx_is_unit(words->items[1].text);
+    snprintf(time, sizeof time, "%s%s", words->items[0].text,
+             unit_apart ? words->items[1].text : "");
+    TX_REMOVE(*words, 0, 1U + unit_apart);
+    if (tx_number_is_ambiguous(time))
+        return tx_fail(error, TX_INVALID,
+                       "\"%s\" could mean two times: write a decimal point, or no comma", time);
+    if (tx_quantity_read(time, "s", time_s, NULL) != TX_OK || *time_s < 0 ||
+        *time_s > LONGEST_SCORE_S)
+        return tx_fail(error, TX_INVALID,
+                       "\"%s\" is not a time, such as 90, 1:30 or 200ms; a line is TIME ADDRESS "
+                       "VALUE...",
+                       time);
+    return TX_OK;
+}
+
+static TxStatus add_line(TxScore *score, TxWords *words, size_t line, TxError *error)
+{
+    if (strcasecmp(words->items[0].text, "version") == 0)
         return check_version(words, error);
-    if (tx_number_is_ambiguous(time.text))
-        return tx_fail(error, TX_INVALID,
-                       "\"%s\" could mean two times: write a decimal point, or no comma",
-                       time.text);
-    if (time.type == 's' || time.number < 0 || time.number > LONGEST_SCORE_S)
-        return tx_fail(error, TX_INVALID,
-                       "\"%.60s\" is not a time in seconds; a line is SECONDS ADDRESS VALUE..., "
-                       "with spaces between",
-                       time.text);
-    score->length_s = fmax(score->length_s, time.number);
-    if (words->count == 1)
+    double time_s = 0;
+    if (read_time(words, &time_s, error) != TX_OK)
+        return TX_INVALID;
+    score->length_s = fmax(score->length_s, time_s);
+    if (words->count == 0)
         return TX_OK;
     if (score->cues.count >= TX_MAX_SCORE_LINES)
         return tx_fail(error, TX_LIMIT, "a score has at most %d messages", TX_MAX_SCORE_LINES);
-    const TxMessage message = {words->items[1].text, words->items + 2, words->count - 2};
-    const TxCue cue = {time.number, line, tx_messages_copy(&message, 1), NULL};
+    const TxMessage message = {words->items[0].text, words->items + 1, words->count - 1};
+    const TxCue cue = {time_s, line, tx_messages_copy(&message, 1), NULL};
     if (cue.message && TX_PUSH(score->cues, cue))
         return TX_OK;
     free(cue.message);
@@ -78,15 +90,17 @@ TxStatus tx_score_parse(char *text, const char *name, TxScore *score, TxError *e
 {
     TxWords words = {0};
     TxError cause;
-    TxStatus status = TX_OK;
+    TxScoreRows rows;
+    TxStatus status = tx_score_rows_begin(&rows, text, &cause);
     size_t line = 0;
     while (text && status == TX_OK) {
         line++;
-        status = tx_line_split(strsep(&text, "\n"), &words, &cause);
+        status = tx_score_row_split(&rows, strsep(&text, "\n"), line, &words, &cause);
         if (status == TX_OK && words.count > 0)
             status = add_line(score, &words, line, &cause);
     }
     free(words.items);
+    free(rows.cells.items);
     if (status != TX_OK)
         return tx_fail(error, status, "%s:%zu: %s", name, line, cause.text);
     if (score->cues.count == 0)
