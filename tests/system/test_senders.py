@@ -83,6 +83,20 @@ def test_a_seed_sent_on_every_frame_sounds_as_if_sent_once(tmp_path, line):
     assert not np.allclose(render([0, 1]), once, atol=1e-4)
 
 
+def test_a_load_or_a_score_sent_on_every_frame_does_not_start_over_each_time(daemon, tmp_path):
+    noise = write_noise(tmp_path / "noise.wav")
+    (tmp_path / "s.score").write_text("0.5 /master/gain -3\n3600\n")
+    daemon.play(noise, engine="auto")
+    sent = 0
+    while daemon.osc.get("/master/gain") != -3 and sent < 600:
+        daemon.osc.send("/corpus/main/load", noise)
+        daemon.osc.send("/score/play", tmp_path / "s.score")
+        sent += 1
+        time.sleep(1 / 60)
+    assert sent < 600 and daemon.log().count("auto chose") < sent / 3
+    assert daemon.osc.get("/corpus/main/status") == "ready"
+
+
 def test_nothing_that_destroys_is_suggested_and_other_programs_words_are_known(lone, tmp_path):
     for address in "/voice/a/freeze", "/corpus/a/fre", "/scene/a/stor", "/rest", "/quiet":
         nearest = lone.osc.refusal(address, 1).rsplit("/", 1)[1]

@@ -1,5 +1,6 @@
 #include "control/address/async_commands.h"
 
+#include "base/random.h"
 #include "base/value.h"
 #include "control/address/file_stamp.h"
 #include "control/address/listeners.h"
@@ -33,6 +34,11 @@ typedef struct TxAsyncCommand {
     uint64_t seen_stamp;
     uint64_t run_stamp;
     TxFrames watch_until;
+
+    uint64_t request; /* a hash of its address and paths, as they were sent */
+    TxFrames resent_until;
+    bool resent;   /* the same came just before, as from a program that sends on every frame */
+    bool needless; /* and has been done, with the same files */
 } TxAsyncCommand;
 
 static void free_command(TxAsyncCommand *command)
@@ -66,6 +72,39 @@ static void keep_request(const TxCall *call)
         tx_announce_setting(call);
 }
 
+static bool follows_files(const TxCall *call)
+{
+    const TxParam *param = call->param;
+    return call->server->runtime.live && param->flags & TX_KEPT && param->signature[0] == 'p';
+}
+
+static void note_request(TxAsyncCommand *command)
+{
+    const TxCall *call = &command->call;
+    const TxServer *server = call->server;
+    command->request = tx_seed_named(0, call->address);
+    for (size_t i = 0; i < call->count; i++)
+        command->request = tx_seed_named(command->request, call->values[i].text);
+    for (size_t i = 0; i < server->async.count; i++) {
+        TxAsyncCommand *other = server->async.items[i];
+        if (other->request == command->request)
+            command->resent |= tx_time_is_resent(server, &other->resent_until);
+    }
+    command->resent &= !call->sender.patient && call->sender.id != TX_SCORE_SENDER;
+}
+
+static bool is_done_already(const TxAsyncCommand *command)
+{
+    const TxServer *server = command->call.server;
+    for (size_t i = 0; command->resent && i < server->async.count; i++) {
+        const TxAsyncCommand *other = server->async.items[i];
+        if (other->request == command->request && other->retry_at == TX_NEVER && !other->outdated &&
+            other->run_stamp == command->seen_stamp)
+            return true;
+    }
+    return false;
+}
+
 TxStatus tx_async_add(const TxCall *call, const TxAsyncKind *kind, const void *subject,
                       TxError *error)
 {
@@ -82,6 +121,8 @@ TxStatus tx_async_add(const TxCall *call, const TxAsyncKind *kind, const void *s
     }
     *command = (TxAsyncCommand){*call, kind, subject, .serial = server->async_added++};
     command->call.values = values;
+    if (follows_files(call))
+        note_request(command);
     if (call->sender.patient)
         drop_retries(server, call->address);
     keep_request(&command->call);
@@ -166,12 +207,6 @@ static bool has_its_turn(const TxServer *server, size_t index)
            !running_on(server, command->subject);
 }
 
-static bool follows_files(const TxCall *call)
-{
-    const TxParam *param = call->param;
-    return call->server->runtime.live && param->flags & TX_KEPT && param->signature[0] == 'p';
-}
-
 static TxFrames frame_after(const TxServer *server, double seconds)
 {
     return tx_time_now(server) + tx_server_frames(server, seconds);
@@ -219,6 +254,9 @@ static TxStatus heed_stamp(TxAsyncCommand *command, TxError *error)
     command->seen_stamp = stamp;
     command->run_stamp = command->outdated ? stamp : command->run_stamp;
     command->outdated = false;
+    command->needless = !command->answered && is_done_already(command);
+    if (command->needless)
+        return TX_OK;
     if (!command->answered ||
         (settled && ((stamp && stamp != command->run_stamp) || now >= command->retry_at)))
         return start_running(command, error);
@@ -277,6 +315,13 @@ static void outdate_stamps(TxServer *server, const void *subject)
 static void conclude(TxServer *server, TxAsyncCommand *command, TxStatus status, TxError *error)
 {
     const TxCall *call = &command->call;
+    if (command->needless) {
+        tx_server_answer(server, call->sender.id, call->address, TX_OK, NULL);
+        if (command->kind->ended)
+            command->kind->ended(call, TX_OK, error);
+        free_command(command);
+        return;
+    }
     const bool had_succeeded = command->retry_at == TX_NEVER;
     tx_announce_score_acts(server, call->sender.id == TX_SCORE_SENDER);
     if (status == TX_OK)

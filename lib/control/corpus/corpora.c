@@ -225,8 +225,10 @@ void tx_corpora_async_ended(const TxCall *call, TxStatus status, const TxError *
 {
     TxServer *server = call->server;
     TxNamedCorpus *named = tx_corpora_named(server, call->names[0]);
-    if (status == TX_OK)
+    if (status == TX_OK) {
+        tx_server_publish(server, "/corpus/%s/status", named->name);
         return;
+    }
     /* A refused load changes nothing, but a config's or saved state's stays in force. */
     named->wanted |= call->sender.patient;
     if (call->sender.patient || !named->corpus)
