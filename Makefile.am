@@ -55,6 +55,8 @@ include lib/engines/loop/local.mk
 include lib/engines/markov/local.mk
 include lib/engines/statistical/local.mk
 include lib/engines/ri/local.mk
+include lib/engines/layered/local.mk
+include lib/engines/scatter/local.mk
 include lib/control/local.mk
 include lib/config/local.mk
 

@@ -39,4 +39,5 @@ texture_SOURCES = \
     clients/texture/render/warnings.c \
     clients/texture/render/warnings.h \
     clients/texture/sources.c \
-    clients/texture/sources.h
+    clients/texture/sources.h \
+    clients/texture/split.c

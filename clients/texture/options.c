@@ -2,7 +2,9 @@
 
 #include "base/buffer.h"
 #include "base/text.h"
+#include "control/engine/engine_list.h"
 #include "control/server.h"
+#include "corpus/layers.h"
 #include "os/path.h"
 
 #include <getopt.h>
@@ -14,9 +16,12 @@ enum { FIRST_CODE = 256, HELP_COLUMN = 26, MOST_PARTS = 100000 };
 
 /* Those that store() deals with one by one have the offset 0. */
 #define IN(field) offsetof(Options, field)
+#define AFTER_A_COMMA(name) ", " #name
 #define SEED_HELP "the same number gives the same sound; default: 0"
 
 static const TxOption table[OPTION_KINDS] = {
+    [OPTION_BACKGROUND] = {"background", "FILE", TX_OPTION_TEXT, IN(background),
+                           .help = "where to write the background"},
     [OPTION_CACHE_DIR] = {"cache-dir", "DIR", TX_OPTION_TEXT,
                           .help = "where analysis and baked sound are kept"},
     [OPTION_CHANNELS] = {"channels", "N", TX_OPTION_INTEGER, IN(channels), 1,
@@ -30,7 +35,12 @@ static const TxOption table[OPTION_KINDS] = {
     [OPTION_DURATION] = {"duration", "SECONDS", TX_OPTION_NUMBER, IN(duration_s), 0.001, 1e8,
                          "seconds", .letter = 'd'},
     [OPTION_ENGINE] = {"engine", "ENGINE", TX_OPTION_TEXT, IN(engine), .letter = 'e',
-                       .help = "auto (default), granular, loop, markov, statistical or ri"},
+                       .help = "auto (default)" TX_ENGINES(AFTER_A_COMMA)},
+    [OPTION_EVENT_THRESHOLD] = {"event-threshold", "DB", TX_OPTION_NUMBER, IN(event_threshold_db),
+                                TX_LEAST_EVENT_THRESHOLD_DB, TX_MOST_EVENT_THRESHOLD_DB, "dB",
+                                .help = "how far above the background an event stands; default: 8"},
+    [OPTION_EVENTS] = {"events", "FILE", TX_OPTION_TEXT, IN(events),
+                       .help = "where to write the events"},
     [OPTION_JOBS] = {"jobs", "N", TX_OPTION_INTEGER, IN(jobs), 1, 1024,
                      .help = "threads; default: one a core. The result does not depend on it"},
     [OPTION_JSON] = {"json", "", TX_OPTION_SWITCH, IN(json), .help = "the same, for programs"},

@@ -7,6 +7,7 @@
 
 typedef enum {
     OPTION_END,
+    OPTION_BACKGROUND,
     OPTION_CACHE_DIR,
     OPTION_CHANNELS,
     OPTION_CONFIG,
@@ -14,6 +15,8 @@ typedef enum {
     OPTION_DENSITY,
     OPTION_DURATION,
     OPTION_ENGINE,
+    OPTION_EVENT_THRESHOLD,
+    OPTION_EVENTS,
     OPTION_JOBS,
     OPTION_JSON,
     OPTION_MEMORY,
@@ -45,7 +48,9 @@ typedef struct {
     char *const *words; /* all that is no option */
     size_t word_count;
     TxStrings settings; /* each is ADDRESS=VALUES */
+    char *background;
     char *config;
+    char *events;
     char *engine;
     char *output;
     char *plot;
@@ -56,6 +61,7 @@ typedef struct {
     TxCache cache;       /* the default one */
     size_t memory_bytes; /* the default budget */
     double duration_s;
+    double event_threshold_db;
     double density;     /* NaN */
     double periodicity; /* NaN */
     int64_t random_seed;

@@ -109,3 +109,13 @@ TxStatus check_corpus_is_kept(const TxCorpus *corpus, const char *output, TxErro
         status = check_source_is_kept(corpus->files[i].path, output, error);
     return status;
 }
+
+TxStatus separate_corpus(TxCorpus *corpus, const Options *options, bool events_only,
+                         TxLayers **layers, TxError *error)
+{
+    const double threshold_db =
+        options->event_threshold_db ? options->event_threshold_db : TX_EVENT_THRESHOLD_DB;
+    return tx_layers_make(&(TxSeparation){corpus, threshold_db, events_only, options->memory_bytes,
+                                          options->cache, TX_MAX(options->jobs, 1)},
+                          NULL, layers, error);
+}

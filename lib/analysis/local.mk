@@ -23,5 +23,21 @@ lib_libcore_la_SOURCES += \
     lib/analysis/onsets.h \
     lib/analysis/pitch.c \
     lib/analysis/pitch.h \
+    lib/analysis/separation/background_level.c \
+    lib/analysis/separation/background_level.h \
+    lib/analysis/separation/event_kind.c \
+    lib/analysis/separation/event_kind.h \
+    lib/analysis/separation/event_map.c \
+    lib/analysis/separation/event_map.h \
+    lib/analysis/separation/grid.c \
+    lib/analysis/separation/grid.h \
+    lib/analysis/separation/grouping.c \
+    lib/analysis/separation/grouping.h \
+    lib/analysis/separation/one_offs.c \
+    lib/analysis/separation/one_offs.h \
+    lib/analysis/separation/resynthesis.c \
+    lib/analysis/separation/resynthesis.h \
+    lib/analysis/separation/salience.c \
+    lib/analysis/separation/salience.h \
     lib/analysis/trim_silence.c \
     lib/analysis/trim_silence.h

@@ -242,7 +242,12 @@ TxStatus tx_walk_take(TxWalk *walk, const TxRequest *request, TxStep step, TxCho
     const TxCorpus *corpus = walk->setup.corpus;
     const TxChoice *previous = request->previous;
     const TxCorpusFile *file = tx_corpus_file_at(corpus, step.span.start);
-    const TxFrames start = TX_CLAMP(step.span.start, file->span.start, file->span.end - 1);
+    TxFrames start = TX_CLAMP(step.span.start, file->span.start, file->span.end - 1);
+    const TxFrames needed =
+        TX_MIN(tx_span_length(step.span) + step.fade_out, tx_span_length(file->body) / 4);
+    if (start != walk->exit)
+        start =
+            tx_walk_keep_apart(walk, start, (TxSpan){file->body.start, file->body.end - needed});
     step.span = (TxSpan){start, start + TX_MAX(tx_span_length(step.span), 1)};
     Joining joining = {walk, request, file, corpus->rate_hz, step, false};
     joining.seamless = start == walk->exit && previous->position >= file->span.start;

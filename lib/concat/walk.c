@@ -4,6 +4,11 @@
 
 #include <stdlib.h>
 
+/* In the units of the engines' own costs, where a usual join costs 1. */
+static const float CROWDED_COST = 12;
+static const double ROOMY_S = 1;
+static const float UNLIKE_LEADER_COST = 0.7F; /* for each unit of drift, beyond the first */
+
 typedef struct {
     TxCorpus *corpus;
     TxTimbreIndex *timbre_index;
@@ -73,10 +78,56 @@ TxEngineState tx_walk_poll(TxWalk *walk, TxError *error)
 void tx_walk_begin(TxWalk *walk, const TxRequest *request)
 {
     const TxChoice *previous = request->previous;
+    walk->company = request->company;
     walk->aim = tx_steering_aim(walk->setup.steering, request);
     walk->exit = previous && previous->position >= 0 ? previous->position + previous->length : -1;
     tx_play_history_rewind(walk->history, request->serial);
     if (walk->exit >= 0)
         tx_play_history_enter(walk->history, request->serial,
                               (TxSpan){previous->position, walk->exit}, 1 - walk->aim.strength);
+}
+
+static TxFrames nearest_other(const TxCompany *company, TxFrames start)
+{
+    TxFrames nearest = TX_NEVER;
+    for (size_t i = 0; i < company->count; i++)
+        nearest = TX_MIN(nearest, llabs(company->playheads[i].position - start));
+    return nearest;
+}
+
+float tx_walk_company_cost(const TxWalk *walk, TxSpan span)
+{
+    const TxCompany *company = walk->company;
+    if (!company)
+        return 0;
+    const TxTimbreIndex *index = walk->timbre_index;
+    const double apart_s = tx_seconds(nearest_other(company, span.start), index->corpus->rate_hz);
+    const float crowded = (float)fmax(1 - apart_s / ROOMY_S, 0);
+    const TxFrames middle = tx_span_length(span) / 2;
+    const float distance =
+        company->leader < 0
+            ? 0
+            : tx_timbre_index_distance(index, tx_timbre_index_place(index, company->leader),
+                                       tx_timbre_index_place(index, span.start + middle));
+    return CROWDED_COST * crowded * crowded + UNLIKE_LEADER_COST * fmaxf(distance - 1, 0);
+}
+
+TxFrames tx_walk_keep_apart(const TxWalk *walk, TxFrames start, TxSpan starts)
+{
+    const TxCompany *company = walk->company;
+    const TxFrames apart = tx_frames(TX_APART_S, walk->setup.corpus->rate_hz);
+    if (!company || nearest_other(company, start) >= apart)
+        return start;
+    TxFrames best = start;
+    TxFrames least = TX_NEVER;
+    for (size_t i = 0; i < 2 * company->count; i++) {
+        const TxFrames beside = company->playheads[i / 2].position + (i % 2 ? apart : -apart);
+        if (beside >= starts.start && beside < starts.end && llabs(beside - start) < least &&
+            nearest_other(company, beside) >= apart &&
+            tx_steering_room(walk->setup.steering, beside) > apart) {
+            least = llabs(beside - start);
+            best = beside;
+        }
+    }
+    return best;
 }

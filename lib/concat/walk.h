@@ -19,8 +19,9 @@ typedef struct {
         *timbre_index; /* these two are NULL until tx_walk_poll() says TX_ENGINE_READY */
     TxPlayHistory *history;
     TxReader reader;
-    TxAim aim;     /* of the request in hand */
-    TxFrames exit; /* where in the corpus the previous grain starts to fade out, or -1 */
+    TxAim aim;                /* of the request in hand */
+    TxFrames exit;            /* where in the corpus the previous grain starts to fade out, or -1 */
+    const TxCompany *company; /* of the request in hand */
 } TxWalk;
 
 /* How a grain meets the one before it. */
@@ -52,6 +53,13 @@ TxEngineState tx_walk_poll(TxWalk *walk, TxError *error);
 
 /* Brings the play history up to the request, and sets `aim` and `exit`. */
 void tx_walk_begin(TxWalk *walk, const TxRequest *request);
+
+/* In a diffuse voice: the cost of a span that is near what another stream plays, or that sounds
+ * unlike what the leader does, so that a gust passes through all loudspeakers. Never negative. */
+float tx_walk_company_cost(const TxWalk *walk, TxSpan span);
+/* The start within `starts` that is nearest to `start` and TX_APART_S from all others, if any is.
+ */
+TxFrames tx_walk_keep_apart(const TxWalk *walk, TxFrames start, TxSpan starts);
 
 /* As much of `room` from `start` on as the constraints allow. */
 static inline TxFrames tx_walk_room(const TxWalk *walk, TxFrames start, TxFrames room)

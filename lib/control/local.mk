@@ -26,6 +26,8 @@ lib_libcore_la_SOURCES += \
     lib/control/address/typed_values.h \
     lib/control/corpus/corpora.c \
     lib/control/corpus/corpora.h \
+    lib/control/corpus/events.c \
+    lib/control/corpus/events.h \
     lib/control/corpus/load_job.c \
     lib/control/corpus/load_job.h \
     lib/control/engine/engine_list.c \

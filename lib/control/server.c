@@ -5,6 +5,7 @@
 #include "control/address/modulation.h"
 #include "control/address/server_state.h"
 #include "control/address/text_message.h"
+#include "control/corpus/events.h"
 #include "control/group/groups.h"
 #include "control/master.h"
 #include "control/outputs.h"
@@ -71,7 +72,9 @@ static TxStatus make_audio(TxServer *server, int rate_hz, TxError *error)
 
 static TxStatus add_corpora(TxServer *server, TxError *error)
 {
-    return tx_corpora_add_addresses(server, tx_voices_corpora_changed, error);
+    const TxStatus status = tx_corpora_add_addresses(server, tx_voices_corpora_changed, error);
+    return status == TX_OK ? tx_events_add_addresses(server, tx_voices_corpora_changed, error)
+                           : status;
 }
 
 static TxStatus add_groups(TxServer *server, TxError *error)

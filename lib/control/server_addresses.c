@@ -167,12 +167,41 @@ static void send_modulator(const TxCall *call, TxForm form, uint64_t sender)
         &(TxMessage){address, values, tx_modulator_values(&setting->modulator, values)});
 }
 
+static TxTask *work_for(const TxCall *get)
+{
+    TxCall asked;
+    const bool found = !tx_is_pattern(get->values[0].text) &&
+                       tx_table_resolve(get->server, get->values[0].text, &asked, NULL) == TX_OK;
+    return found && asked.group->work_out ? asked.group->work_out(&asked) : NULL;
+}
+
+static TxStatus start_working_out(const TxCall *call, TxTask **task, TxError *error)
+{
+    *task = work_for(call);
+    return *task ? TX_OK : tx_fail(error, TX_CANCELLED, "it was freed meanwhile");
+}
+
+static TxStatus send_worked_out(const TxCall *call, void *job, TxError *error)
+{
+    (void)job;
+    (void)error;
+    tx_table_walk(call->server, call->values[0].text, send_value,
+                  &(Getting){.sender = call->sender.id});
+    return TX_OK;
+}
+
 static TxStatus get(const TxCall *call, TxError *error)
 {
     const char *pattern = call->values[0].text;
     TxStatus status = tx_pattern_check(pattern, error);
     if (status != TX_OK)
         return status;
+    static const TxAsyncKind working_out = {start_working_out, send_worked_out, .only_reads = true};
+    TxTask *work = work_for(call);
+    const bool waits = work && tx_task_status(work, NULL) != TX_OK;
+    tx_task_release(work);
+    if (waits)
+        return tx_async_add(call, &working_out, call->group, error);
     Getting getting = {.sender = call->sender.id};
     tx_table_walk(call->server, pattern, send_value, &getting);
     if (getting.matches > 0 || tx_is_pattern(pattern) || tx_table_has_branch(call->server, pattern))

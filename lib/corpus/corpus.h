@@ -9,6 +9,9 @@
 
 #define TX_GRAIN_SECONDS 0.8
 
+/* In so much sound, nothing returns soon enough to be known again. */
+#define TX_LONG_CORPUS_S 1200
+
 typedef struct TxNameIndex TxNameIndex;
 
 typedef struct {
@@ -43,8 +46,11 @@ typedef struct {
     size_t grain_count;
     TxClass texture_class;
     double beat_s;
+    float salience_db;     /* the highest tx_peak_salience(); 0 from TX_LONG_CORPUS_S on */
     uint64_t content_hash; /* of the files' contents, in order */
     size_t bytes;          /* memory held */
+    size_t layers_bytes;   /* what its background and events would hold, which never play from the
+                              disk */
     char *model;           /* the text of a model file, which has no files or frames; or NULL */
     TxPager *pager;        /* NULL unless some file plays from the disk */
     TxNameIndex *name_index;

@@ -9,6 +9,8 @@ lib_libcore_la_SOURCES += \
     lib/corpus/decoded_copy.h \
     lib/corpus/file_markers.c \
     lib/corpus/file_markers.h \
+    lib/corpus/layers.c \
+    lib/corpus/layers.h \
     lib/corpus/load.c \
     lib/corpus/load.h \
     lib/corpus/load_file.c \

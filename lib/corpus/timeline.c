@@ -1,5 +1,6 @@
 #include "corpus/timeline.h"
 
+#include "analysis/separation/salience.h"
 #include "base/random.h"
 #include "corpus/name_index.h"
 #include "corpus/pager.h"
@@ -83,6 +84,10 @@ bool tx_corpus_lay_out(TxCorpus *corpus, size_t paging_bytes)
         corpus->channels = TX_MAX(corpus->channels, shape.channels);
         corpus->content_hash = tx_seed_branch(corpus->content_hash, file->content_hash);
         corpus->bytes += (size_t)(tx_description_bytes(shape) + in_memory * tx_sample_bytes(shape));
+        corpus->layers_bytes =
+            (size_t)fmin((double)corpus->layers_bytes +
+                             2 * (tx_description_bytes(shape) + tx_sample_bytes(shape)),
+                         (double)(SIZE_MAX / 2));
         grain_count += count_grains(shape.frames, corpus->rate_hz);
         on_disk |= !in_memory;
     }
@@ -96,6 +101,11 @@ bool tx_corpus_lay_out(TxCorpus *corpus, size_t paging_bytes)
     for (size_t i = 0; i < corpus->file_count; i++)
         cut_grains(corpus, &corpus->files[i]);
     choose_class(corpus);
+    for (size_t i = 0; i < corpus->file_count &&
+                       tx_seconds(corpus->body_frames, corpus->rate_hz) < TX_LONG_CORPUS_S;
+         i++)
+        corpus->salience_db =
+            fmaxf(corpus->salience_db, tx_peak_salience(corpus->files[i].analysis));
     if (tx_name_files(corpus->files, corpus->file_count))
         corpus->name_index = tx_name_index_new(corpus);
     return corpus->name_index != NULL;

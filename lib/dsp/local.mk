@@ -14,6 +14,8 @@ lib_libcore_la_SOURCES += \
     lib/dsp/peak.h \
     lib/dsp/resample.c \
     lib/dsp/resample.h \
+    lib/dsp/stft.c \
+    lib/dsp/stft.h \
     lib/dsp/vector.c \
     lib/dsp/vector.h
 

@@ -10,6 +10,7 @@
 #ifndef TX_ENGINES_ENGINE_H
 #define TX_ENGINES_ENGINE_H
 
+#include "corpus/layers.h"
 #include "runtime/choice.h"
 #include "runtime/engine_setup.h"
 
@@ -24,6 +25,7 @@ enum { TX_MAX_PARTS = 2 };
 /* One of the engines that another is made of. It plays by its own parameters. */
 typedef struct {
     const char *engine;
+    TxLayer layer;
     const TxSetting *gain_db; /* among the settings of the whole */
 } TxPart;
 
@@ -35,6 +37,10 @@ typedef struct {
 
     /* For an engine that is made of others, which needs none of the functions after `accepts`. */
     size_t (*parts)(const TxSetting *settings, TxPart parts[TX_MAX_PARTS]);
+
+    /* Whether it would play events one by one. It then gets the whole corpus, and its separation.
+     * May be NULL. */
+    bool (*plays_events)(const TxSetting *settings);
 
     /* Quickly refuses a corpus or settings that it could never play. May be NULL. It is not asked
      * about a model unless `plays_models` is set. */

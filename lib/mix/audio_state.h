@@ -65,9 +65,17 @@ typedef struct {
     uint32_t fraction; /* and how far beyond it */
     TxFade eased_in;   /* of no length unless the command came late */
     TxFade cut;        /* starts at TX_NEVER if there is none */
+    int channels;
+    const float *samples; /* of the first of them */
     TxGrain grain;
     float filter_memory[][2]; /* for each channel */
 } TxPlayer;
+
+/* What it plays next. */
+static inline const float *tx_player_samples(const TxPlayer *player, int channel)
+{
+    return player->samples + channel * player->grain.buffer->stride + player->offset;
+}
 
 /* A value at the start of a smoother's segment, and at its end. */
 typedef struct {

@@ -36,6 +36,7 @@ typedef struct {
     double offset; /* the frame of the buffer that sounds at the start of `fade_in` */
     double speed;  /* buffer frames an output frame, before the lane's pitch */
     float gain;
+    int channel; /* from 1, the only one that it plays; or 0 for all */
     /* A mono or stereo grain may have a place of its own. It then heeds neither the lane's pan
      * nor its pitch. */
     bool placed;

@@ -104,7 +104,7 @@ static void sum_players(TxLane *lane, TxSpan span, int channels, const float **s
     TxPlayer *last = NULL;
     int count = 0;
     for (TxPlayer *player = first_player(lane); player; player = next_player(player)) {
-        if (tx_player_sounds(player, span) && player->grain.buffer->channels == channels) {
+        if (tx_player_sounds(player, span) && player->channels == channels) {
             last = player;
             count++;
         }
@@ -112,14 +112,14 @@ static void sum_players(TxLane *lane, TxSpan span, int channels, const float **s
     /* Between its fades a grain is mostly alone, and then it is panned straight from its buffer. */
     if (count == 1 && tx_player_is_plain(last, span, lane->smoother.speed)) {
         for (int c = 0; c < channels; c++)
-            sums[c] = tx_buffer_channel(last->grain.buffer, c) + last->offset;
+            sums[c] = tx_player_samples(last, c);
         last->offset += tx_span_length(span);
         return;
     }
     for (int c = 0; c < channels; c++)
         sums[c] = memset(mixer->sums[c], 0, (size_t)tx_span_length(span) * sizeof(float));
     for (TxPlayer *player = first_player(lane); player; player = next_player(player))
-        if (player->grain.buffer->channels == channels)
+        if (player->channels == channels)
             tx_player_add(player, mixer, span, lane->smoother.speed);
 }
 
@@ -157,7 +157,7 @@ static float mix_span(TxLane *lane, TxSpan span)
     uint64_t widths = 0;
     for (const TxPlayer *player = first_player(lane); player; player = next_player(player))
         if (tx_player_sounds(player, span))
-            widths |= UINT64_C(1) << (player->grain.buffer->channels - 1);
+            widths |= UINT64_C(1) << (player->channels - 1);
     float energy = 0;
     for (; widths; widths &= widths - 1)
         energy += mix_channels(lane, span, __builtin_ctzll(widths) + 1);

@@ -143,11 +143,13 @@ void tx_lane_close(TxLane *lane, TxFrames at)
 
 void tx_lane_play(TxLane *lane, const TxGrain *grain)
 {
-    const size_t channels = (size_t)grain->buffer->channels;
+    const size_t channels = grain->channel ? 1 : (size_t)grain->buffer->channels;
     TxPlayer *player = calloc(1, sizeof *player + channels * sizeof player->filter_memory[0]);
     if (!player)
         return;
     player->grain = *grain;
+    player->channels = (int)channels;
+    player->samples = tx_buffer_channel(grain->buffer, TX_MAX(grain->channel - 1, 0));
     tx_buffer_ref(grain->buffer);
     queue(lane->mixer, &player->command, TX_COMMAND_PLAY, lane, grain->fade_in.start);
 }

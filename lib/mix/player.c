@@ -148,7 +148,7 @@ static void run_filter(TxBiquad filter, float memory[2], const float *input, flo
 static const float *read_channel(TxPlayer *player, TxMixer *mixer, int channel, uint64_t step,
                                  int count)
 {
-    const float *samples = tx_buffer_channel(player->grain.buffer, channel) + player->offset;
+    const float *samples = tx_player_samples(player, channel);
     if (step != TX_UNIT_STEP || player->fraction != 0) {
         tx_interpolate(mixer->interpolator, samples, player->fraction, step, mixer->resampled,
                        count);
@@ -184,7 +184,7 @@ void tx_player_add(TxPlayer *player, TxMixer *mixer, TxSpan span, double lane_sp
     if (!level)
         draw_envelope(player, mixer, own);
 
-    for (int c = 0; c < player->grain.buffer->channels && count > 0; c++) {
+    for (int c = 0; c < player->channels && count > 0; c++) {
         float *sum = mixer->sums[c] + (own.start - span.start);
         const float *samples = read_channel(player, mixer, c, step, count);
         if (level)
@@ -197,7 +197,7 @@ void tx_player_add(TxPlayer *player, TxMixer *mixer, TxSpan span, double lane_sp
 
 void tx_player_place(TxPlayer *player, TxMixer *mixer, TxSpan span, int places)
 {
-    const int channels = player->grain.buffer->channels;
+    const int channels = player->channels;
     const int count = (int)tx_span_length(span);
     for (int c = 0; c < channels; c++)
         memset(mixer->sums[c], 0, (size_t)count * sizeof(float));

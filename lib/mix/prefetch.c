@@ -15,8 +15,8 @@ TX_INLINE void prefetch_samples(const TxLane *lane, TxSpan block)
             break;
         const TxBuffer *buffer = player->grain.buffer;
         const TxFrames frames = TX_MIN(tx_span_length(block), buffer->frames - player->offset);
-        for (int c = 0; c < buffer->channels && frames > 0; c++)
-            prefetch(tx_buffer_channel(buffer, c) + player->offset, (size_t)frames * sizeof(float));
+        for (int c = 0; c < player->channels && frames > 0; c++)
+            prefetch(tx_player_samples(player, c), (size_t)frames * sizeof(float));
     }
 }
 

@@ -92,7 +92,7 @@ static void run_task(Queue *queue, TxTask *task)
 
 static void *serve(void *argument)
 {
-    static const int niceness[TX_WORK_KINDS] = {1, 3, 8, 19};
+    static const int niceness[TX_WORK_KINDS] = {1, 1, 3, 8, 19};
     Queue *queue = argument;
     if (queue->pool->yielding) {
         const id_t self = (id_t)tx_thread_id();

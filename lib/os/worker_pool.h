@@ -6,6 +6,7 @@
 
 /* Each kind has threads of its own, so that long work of one kind never holds up another. */
 typedef enum {
+    TX_WORK_EVENT,   /* one short sound, for which a trigger may be waiting */
     TX_WORK_SOUND,   /* sound that is about to be heard */
     TX_WORK_PREPARE, /* what an engine needs before it can start */
     TX_WORK_LOAD,    /* reading and analysing files */

@@ -11,5 +11,9 @@ typedef struct {
 
 /* The corpus holds sound, not a model. */
 TxAutoChoice tx_auto_choose(const TxCorpus *corpus);
+/* Whether a listener would know parts of it again, were it only rearranged. */
+bool tx_has_landmarks(const TxCorpus *corpus);
+/* For the background under scattered events. */
+TxAutoSettings tx_auto_background(const TxCorpus *corpus);
 
 #endif

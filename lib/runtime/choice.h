@@ -38,6 +38,28 @@ typedef struct {
     float place;      /* ...towards this place, from -1 to 1 */
 } TxChoice;
 
+enum { TX_SHARED_CHOICES = 4 };
+
+/* A place in a buffer and in the corpus, as in TxChoice. */
+typedef struct {
+    const TxBuffer *buffer;
+    TxFrames offset;
+    TxFrames position;
+} TxPlayhead;
+
+/* What the other streams of a diffuse voice play when a grain starts. The first stream leads. */
+typedef struct {
+    size_t count;
+    TxPlayhead playheads[2 * TX_MAX_CHANNELS]; /* each one's grain, and that which fades under it */
+    TxFrames leader;                           /* its position in the corpus, or -1 */
+    size_t led_count;
+    const TxChoice *led[TX_SHARED_CHOICES]; /* its latest choices */
+} TxCompany;
+
+/* Two loudspeakers that play one sound closer together than this are heard as one, or as an echo.
+ */
+#define TX_APART_S 0.25
+
 typedef struct {
     TxFrames frame;  /* when the grain will start; read settings at this frame */
     double pace;     /* source frames an output frame, just then */
@@ -52,6 +74,7 @@ typedef struct {
     bool repeated;    /* it has just had TX_PENDING, and the same choice would be made again */
     TxFrames elapsed; /* output frames since `previous` began */
     float trigger;    /* the strength of a trigger that this grain is to answer, or 0 */
+    const TxCompany *company; /* NULL unless the voice is diffuse */
 } TxRequest;
 
 typedef enum {

@@ -3,6 +3,7 @@
 #define TX_RUNTIME_ENGINE_SETUP_H
 
 #include "base/param.h"
+#include "corpus/regions.h"
 #include "runtime/runtime.h"
 
 typedef struct TxSteering TxSteering;
@@ -11,16 +12,21 @@ typedef struct TxSteering TxSteering;
 typedef struct {
     double length_s;
     double fade_s;
+    bool restless; /* it seldom goes straight on from one grain to the next */
 } TxAutoSettings;
 
 /* All of it outlives the engine. */
 typedef struct {
     const TxRuntime *runtime;
-    TxCorpus *corpus;
+    TxCorpus *corpus;          /* or the layer of it that is to be played */
     const TxSetting *settings; /* the voice's, for this engine's parameters; they change */
     TxSteering *steering;      /* for an engine that is steerable */
     uint64_t seed;
     TxAutoSettings auto_settings;
+    const TxRegions *regions;
+    TxTask *separation; /* which has succeeded, for an engine that plays events; or NULL */
+    bool diffuse;       /* the voice is to come from all its outputs alike */
+    bool automatic; /* `auto` chose the engine, so the user expects nothing of it in particular */
 } TxEngineSetup;
 
 #endif

@@ -7,9 +7,9 @@
 
 #include <stdlib.h>
 
-static TxStatus print_json(const TxCorpus *corpus, json_t *statistics, TxError *error)
+static TxStatus print_json(const TxLayers *layers, json_t *statistics, TxError *error)
 {
-    json_t *description = describe_in_json(corpus);
+    json_t *description = describe_in_json(layers);
     const bool complete =
         description && (!statistics || json_object_set(description, "statistics", statistics) == 0);
     if (complete) {
@@ -20,9 +20,9 @@ static TxStatus print_json(const TxCorpus *corpus, json_t *statistics, TxError *
     return complete ? TX_OK : tx_no_memory(error);
 }
 
-static TxStatus print_text(const TxCorpus *corpus, const json_t *statistics, TxError *error)
+static TxStatus print_text(const TxLayers *layers, const json_t *statistics, TxError *error)
 {
-    const TxStatus status = print_description(corpus, error);
+    const TxStatus status = print_description(layers, error);
     if (status == TX_OK && statistics) {
         putchar('\n');
         print_statistics(statistics);
@@ -30,10 +30,11 @@ static TxStatus print_text(const TxCorpus *corpus, const json_t *statistics, TxE
     return status;
 }
 
-static TxStatus report(const Options *options, const TxCorpus *corpus, TxError *error)
+static TxStatus report(const Options *options, const TxLayers *layers, TxError *error)
 {
+    const TxCorpus *corpus = layers->corpora[TX_LAYER_ALL];
     json_t *statistics = NULL;
-    TxStatus status = options->plot ? plot_analysis(corpus, options->plot, error) : TX_OK;
+    TxStatus status = options->plot ? plot_analysis(layers, options->plot, error) : TX_OK;
     if (status == TX_OK && options->statistics)
         status = statistics_of(corpus, &statistics, error);
     if (status != TX_OK)
@@ -41,9 +42,9 @@ static TxStatus report(const Options *options, const TxCorpus *corpus, TxError *
     if (options->csv)
         print_grain_table(corpus);
     else if (options->json)
-        status = print_json(corpus, statistics, error);
+        status = print_json(layers, statistics, error);
     else
-        status = print_text(corpus, statistics, error);
+        status = print_text(layers, statistics, error);
     json_decref(statistics);
     return status;
 }
@@ -61,17 +62,22 @@ static int run(const Options *options)
     TxError error;
     TxStatus status =
         load_recordings(options->words, options->word_count, options, &corpus, &error);
+    TxLayers *layers = NULL;
+    if (status == TX_OK && (options->plot || !options->csv))
+        status = separate_corpus(corpus, options, true, &layers, &error);
     if (status == TX_OK)
-        status = report(options, corpus, &error);
+        status = report(options, layers ? layers : &(TxLayers){.corpora = {corpus}}, &error);
+    tx_layers_free(layers);
     tx_corpus_unref(corpus);
     return status == TX_OK ? EXIT_SUCCESS : fail_with(&error);
 }
 
 static const OptionUse uses[] = {
-    {OPTION_JSON, "everything, with each onset and grain"},
+    {OPTION_JSON, "everything, with each onset, event and grain"},
     {OPTION_CSV, NULL},
     {OPTION_STATISTICS, NULL},
-    {OPTION_PLOT, "draws the spectrogram with onsets, and the grain map"},
+    {OPTION_PLOT, "draws the spectrogram with onsets and events, and the grain map"},
+    {OPTION_EVENT_THRESHOLD, NULL},
     {OPTION_JOBS, "files to read at once; default: one a core"},
     {OPTION_CACHE_DIR, NULL},
     {0},
@@ -79,4 +85,4 @@ static const OptionUse uses[] = {
 
 const Command analyze_command = {
     "analyze", "SOURCE... [OPTION]...",
-    "Describes sounds: their class, beat, onsets, markers and features.", uses, run};
+    "Describes sounds: their class, beat, onsets, events, markers and features.", uses, run};

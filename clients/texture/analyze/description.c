@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { JSON_VERSION = 1 };
+enum { JSON_VERSION = 1, LISTED_EVENTS = 12 };
 
 typedef struct {
     char text[PATH_MAX];
@@ -40,7 +40,39 @@ static const char *plural(size_t count)
     return count == 1 ? "" : "s";
 }
 
-static void print_file(const TxCorpus *corpus, const TxCorpusFile *file)
+static int by_weight(const void *a, const void *b)
+{
+    const float x = ((const TxEvent *)a)->weight;
+    const float y = ((const TxEvent *)b)->weight;
+    return (x < y) - (x > y);
+}
+
+/* All one-offs, and those of the others that stand out most. */
+static void print_events(const TxEventMap *map)
+{
+    const size_t count = map->events.count;
+    printf("  events    %zu%s\n", count,
+           count == 0              ? ": nothing stands out"
+           : count > LISTED_EVENTS ? "; the largest follow, and --json has all"
+                                   : "");
+    TxEvent *sorted = count > LISTED_EVENTS ? malloc(count * sizeof *sorted) : NULL;
+    if (sorted)
+        qsort(memcpy(sorted, map->events.items, count * sizeof *sorted), count, sizeof *sorted,
+              by_weight);
+    for (size_t i = 0; i < count; i++) {
+        const TxEvent *event = &map->events.items[i];
+        if (event->one_off || !sorted || event->weight > sorted[LISTED_EVENTS].weight)
+            printf("  %-9s %.2f to %.2f s, %s, %.0f to %.0f Hz, %.0f dB above the background\n",
+                   event->one_off ? "one-off" : "event",
+                   tx_seconds(event->span.start, map->grid->rate_hz),
+                   tx_seconds(event->span.end, map->grid->rate_hz),
+                   tx_event_kind_names[event->kind], tx_grid_hz(map->grid, event->lowest_band),
+                   tx_grid_hz(map->grid, event->highest_band), event->salience_db);
+    }
+    free(sorted);
+}
+
+static void print_file(const TxCorpus *corpus, const TxCorpusFile *file, const TxEventMap *map)
 {
     const TxAnalysis *analysis = file->analysis;
     const PlainPath path = plain_path(file);
@@ -50,20 +82,22 @@ static void print_file(const TxCorpus *corpus, const TxCorpusFile *file)
     printf("  body      %.2f to %.2f s\n", analysis->body_start_s, analysis->body_end_s);
     print_class(analysis->texture_class, analysis->beat_s);
     printf("  onsets    %zu\n", analysis->onset_count);
+    print_events(map);
     for (const TxMarker *marker = file->markers; marker < file->markers + file->marker_count;
          marker++)
         printf("  marker    %s, %.3f to %.3f s\n", marker->name, marker->start_s, marker->end_s);
     putchar('\n');
 }
 
-TxStatus print_description(const TxCorpus *corpus, TxError *error)
+TxStatus print_description(const TxLayers *layers, TxError *error)
 {
+    const TxCorpus *corpus = layers->corpora[TX_LAYER_ALL];
     const size_t count = corpus->grain_count;
     float *values = malloc(count * sizeof *values);
     if (!values)
         return tx_no_memory(error);
     for (size_t i = 0; i < corpus->file_count; i++)
-        print_file(corpus, &corpus->files[i]);
+        print_file(corpus, &corpus->files[i], &layers->maps[i]);
     if (corpus->file_count > 1) {
         printf("all %zu files\n  duration  %.3f s\n", corpus->file_count,
                tx_seconds(corpus->frames, corpus->rate_hz));
@@ -167,6 +201,23 @@ static json_t *with_features(json_t *object, const TxFeatures *features)
                     numbers_in_json(features->mfcc, TX_MFCC_COUNT));
 }
 
+static json_t *events_in_json(const TxEventMap *map)
+{
+    json_t *events = json_array();
+    for (size_t i = 0; i < map->events.count; i++) {
+        const TxEvent *event = &map->events.items[i];
+        events =
+            appended(events, json_pack("{sf sf ss sb sf sf sf}", "start",
+                                       tx_seconds(event->span.start, map->grid->rate_hz), "end",
+                                       tx_seconds(event->span.end, map->grid->rate_hz), "kind",
+                                       tx_event_kind_names[event->kind], "one-off", event->one_off,
+                                       "low", tx_grid_hz(map->grid, event->lowest_band), "high",
+                                       tx_grid_hz(map->grid, event->highest_band), "salience",
+                                       rounded(event->salience_db)));
+    }
+    return events;
+}
+
 static json_t *file_in_json(const TxCorpus *corpus, const TxCorpusFile *file)
 {
     const TxAnalysis *analysis = file->analysis;
@@ -205,11 +256,13 @@ static json_t *grain_in_json(const TxCorpus *corpus, const TxCorpusGrain *grain)
     return with_features(object, &grain->mean);
 }
 
-json_t *describe_in_json(const TxCorpus *corpus)
+json_t *describe_in_json(const TxLayers *layers)
 {
+    const TxCorpus *corpus = layers->corpora[TX_LAYER_ALL];
     json_t *files = json_array();
     for (size_t i = 0; i < corpus->file_count; i++)
-        files = appended(files, file_in_json(corpus, &corpus->files[i]));
+        files = appended(files, extended(file_in_json(corpus, &corpus->files[i]), "events",
+                                         events_in_json(&layers->maps[i])));
     json_t *grains = json_array();
     for (size_t i = 0; i < corpus->grain_count; i++)
         grains = appended(grains, grain_in_json(corpus, &corpus->grains[i]));

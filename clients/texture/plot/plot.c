@@ -66,7 +66,32 @@ static void draw_onsets(const TxCorpus *corpus, const Chart *chart)
     }
     use_colour(chart->page, ink);
     draw_text(chart->page, chart->left + chart->width, chart->top - 14, 1,
-              "marks along the top: onsets, longer for stronger ones");
+              "marks: onsets, longer for stronger ones; boxes: events, green for one-offs");
+}
+
+static void draw_events(const TxLayers *layers, const Chart *chart)
+{
+    const TxCorpus *corpus = layers->corpora[TX_LAYER_ALL];
+    for (size_t f = 0; f < corpus->file_count; f++) {
+        for (size_t i = 0; i < layers->maps[f].events.count; i++) {
+            const TxEvent *event = &layers->maps[f].events.items[i];
+            const TxFrames start = corpus->files[f].span.start;
+            const double left =
+                chart_x(chart, tx_seconds(start + event->span.start, corpus->rate_hz));
+            const double right =
+                chart_x(chart, tx_seconds(start + event->span.end, corpus->rate_hz));
+            const double top =
+                chart_y(chart, TX_CLAMP(tx_grid_hz(&layers->grid, event->highest_band),
+                                        chart->y.low, chart->y.high));
+            const double bottom =
+                chart_y(chart, TX_CLAMP(tx_grid_hz(&layers->grid, event->lowest_band), chart->y.low,
+                                        chart->y.high));
+            cairo_set_source_rgba(chart->page, !event->one_off, 1, !event->one_off,
+                                  event->one_off ? 1 : 0.6);
+            cairo_rectangle(chart->page, left, top, right - left, bottom - top);
+            cairo_stroke(chart->page);
+        }
+    }
 }
 
 static void shade(const Chart *chart, double from_s, double to_s)
@@ -146,8 +171,9 @@ static void draw_grain_map(const TxCorpus *corpus, Chart chart)
     chart_draw_key(&chart, (Axis){"time (s)", 0, seconds_of(corpus), false});
 }
 
-TxStatus plot_analysis(const TxCorpus *corpus, const char *path, TxError *error)
+TxStatus plot_analysis(const TxLayers *layers, const char *path, TxError *error)
 {
+    const TxCorpus *corpus = layers->corpora[TX_LAYER_ALL];
     const Axis time = {"time (s)", 0, seconds_of(corpus), false};
     Chart chart = {NULL, LEFT, 34, CHART_WIDTH, 360, time, frequency_axis(corpus->rate_hz)};
     Spectrogram spectrogram;
@@ -155,6 +181,7 @@ TxStatus plot_analysis(const TxCorpus *corpus, const char *path, TxError *error)
     if (status == TX_OK) {
         chart.page = page_new(PAGE_WIDTH, 980);
         draw_sound(corpus, &spectrogram, &chart, level_axis(spectrogram_peak_db(&spectrogram)));
+        draw_events(layers, &chart);
         draw_onsets(corpus, &chart);
         draw_level(corpus, (Chart){chart.page, LEFT, 464, CHART_WIDTH, 120, .x = time});
         draw_grain_map(corpus, (Chart){chart.page, LEFT, 654, CHART_WIDTH, .height = 276});

@@ -13,6 +13,23 @@ static void note_engine(void *engine, const TxCall *call)
         *(const TxEngineClass **)engine = tx_engine_named(values[0].text);
 }
 
+static bool is_part_of(TxServer *server, const TxEngineClass *part, const TxEngineClass *whole)
+{
+    char address[TX_ADDRESS_SIZE];
+    snprintf(address, sizeof address, "/voice/main/%s/%s", whole->name,
+             whole->params.items[0].name);
+    TxCall call;
+    TxSetting *settings = NULL;
+    if (!whole->parts || tx_table_resolve(server, address, &call, NULL) != TX_OK ||
+        tx_call_settings(&call, false, &settings, NULL) != TX_OK)
+        return false;
+    TxPart parts[TX_MAX_PARTS];
+    for (size_t i = whole->parts(settings, parts); i-- > 0;)
+        if (strcmp(parts[i].engine, part->name) == 0)
+            return true;
+    return false;
+}
+
 void tell_idle_settings(TxServer *server, const Options *options)
 {
     const TxEngineClass *playing = NULL;
@@ -25,7 +42,7 @@ void tell_idle_settings(TxServer *server, const Options *options)
         char name[TX_NAME_SIZE];
         snprintf(name, sizeof name, "%.*s", (int)strcspn(setting, "/"), setting);
         const TxEngineClass *meant = tx_engine_named(name);
-        if (meant && meant != playing)
+        if (meant && meant != playing && !is_part_of(server, meant, playing))
             say("--set %.200s did nothing, since the engine was %s; add -e %s", setting,
                 playing->name, meant->name);
     }

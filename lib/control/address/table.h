@@ -67,6 +67,9 @@ struct TxGroup {
     /* Fills in a report and returns the number of values, 0 if there is nothing to tell. It is
      * also asked for the value in force of an optional setting that is not set. */
     size_t (*report)(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES]);
+    /* For a report that takes work, when /get names it alone: a reference to the task that it waits
+     * for, or NULL. */
+    TxTask *(*work_out)(const TxCall *call);
     /* Frees `context`, when the server is freed. */
     void (*destroy)(void *context);
 };

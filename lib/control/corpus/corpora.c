@@ -67,6 +67,7 @@ void tx_named_corpus_unref(TxNamedCorpus *named)
         return;
     tx_regions_free(named->regions);
     tx_settings_free(named->settings, COUNT);
+    tx_settings_free(named->event_settings, 1);
     free(named);
 }
 

@@ -14,9 +14,10 @@ typedef struct {
     TxCorpus *corpus; /* NULL until the first load has finished */
     TxRegions *regions;
     TxSetting *settings;
-    TxError failure; /* why the latest load failed, or empty */
-    bool wanted;     /* something is set on it, so a failed load does not remove it */
-    int references;  /* sounding engines hold it too, for its regions */
+    TxSetting *event_settings; /* NULL until they are asked for; only the first holds a value */
+    TxError failure;           /* why the latest load failed, or empty */
+    bool wanted;               /* something is set on it, so a failed load does not remove it */
+    int references;            /* sounding engines hold it too, for its regions */
 } TxNamedCorpus;
 
 /* `replaced` is called whenever a name has gained, lost or changed its corpus, or failed to. */

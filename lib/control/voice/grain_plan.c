@@ -9,6 +9,8 @@
 static const double INTERRUPTION_S = 0.02;
 /* A jump in pitch becomes a glide this long. */
 static const double PITCH_SMOOTHING_S = 0.02;
+/* Of the mean power of all. */
+static const float WEAKEST_CHANNEL = 0.25F;
 /* Whatever an engine chooses, time moves on. */
 enum { SHORTEST_FRAMES = 16 };
 
@@ -39,6 +41,13 @@ static double travelled_by(const TxPlan *plan, const TxPlanned *grain, TxFrames 
 {
     return grain->travelled +
            grain->speed * tx_pitch_travel(plan->pitch, (TxSpan){grain->anchor, frame});
+}
+
+TxPlayhead tx_plan_playhead(const TxPlan *plan, const TxPlanned *grain, TxFrames frame)
+{
+    const TxFrames travelled = llround(travelled_by(plan, grain, TX_MAX(frame, grain->anchor)));
+    return (TxPlayhead){grain->choice.buffer, grain->choice.offset + travelled,
+                        grain->choice.position + travelled};
 }
 
 /* Until a successor is chosen, a grain has a fade out of its own, so that it can never click. */
@@ -98,11 +107,35 @@ static TxGrain grain_of(const TxPlanned *grain, TxFade fade_in)
                      .contour = choice->contour};
 }
 
+/* To fold a grain to mono could cancel it, so it plays one channel, at the level of all.
+ * Loudspeakers take turns at the channels, but none is given a dead one. */
+static void pick_channel(const TxChoice *choice, int place, TxGrain *grain)
+{
+    enum { LOOKS = 2048 };
+    const TxBuffer *buffer = choice->buffer;
+    float powers[TX_MAX_CHANNELS] = {0};
+    float mean = 0;
+    int loudest = 0;
+    for (int c = 0; c < buffer->channels; c++) {
+        const float *samples = tx_buffer_channel(buffer, c) + choice->offset;
+        for (TxFrames i = 0; i < choice->length; i += choice->length / LOOKS + 1)
+            powers[c] += samples[i] * samples[i];
+        mean += powers[c] / (float)buffer->channels;
+        loudest = powers[c] > powers[loudest] ? c : loudest;
+    }
+    const int own = (place - 1) % buffer->channels;
+    const int channel = powers[own] > WEAKEST_CHANNEL * mean ? own : loudest;
+    grain->channel = channel + 1;
+    grain->gain *= mean > 0 ? sqrtf(mean / powers[channel]) : 1;
+}
+
 static void post_chained(TxPlan *plan, TxPlanned *grain)
 {
     const TxFade fade_in = join(plan, plan->grains.count > 1 ? grain - 1 : NULL, grain);
     find_exit(plan, grain);
-    const TxGrain posted = grain_of(grain, fade_in);
+    TxGrain posted = grain_of(grain, fade_in);
+    if (plan->place > 0 && posted.buffer->channels > 1)
+        pick_channel(&grain->choice, plan->place, &posted);
     tx_lane_play(plan->lane, &posted);
 }
 
@@ -169,8 +202,9 @@ void tx_plan_withdraw(TxPlan *plan, TxFrames at)
 void tx_plan_forget(TxPlan *plan, TxFrames until)
 {
     const TxPlanned *grains = plan->grains.items;
+    const size_t kept = plan->place == 1 ? TX_SHARED_CHOICES : 1;
     size_t count = 0;
-    for (; count + 1 < plan->grains.count && grains[count + 1].announced &&
+    for (; count + kept < plan->grains.count && grains[count + kept].announced &&
            grains[count].fade_out.start + grains[count].fade_out.length <= until;
          count++)
         tx_buffer_unref(grains[count].choice.buffer);
@@ -196,8 +230,10 @@ void tx_plan_interrupt(TxPlan *plan, TxFrames at)
 {
     const TxFrames frames = tx_frames(INTERRUPTION_S, plan->rate_hz);
     TxPlanned *last = tx_plan_last(plan);
-    if (last && plan->overlapping)
+    if (last && plan->overlapping) {
         tx_lane_cut(plan->lane, TX_ALL_GRAINS, (TxFade){at, frames, 0});
+        last->interrupted = true;
+    }
     if (!last || plan->overlapping || at > last->fade_out.start)
         return;
     const TxFrames wanted = llround(last->speed * tx_pitch_speed(plan->pitch, at) * (double)frames);

@@ -23,13 +23,14 @@ typedef struct {
     uint64_t event_id; /* by which listeners know it; 0 until it has begun, and for a rest */
 } TxPlanned;
 
-/* Starts zeroed but for the first four fields. */
+/* Starts zeroed but for the first five fields. */
 typedef struct {
     int rate_hz;
     TxLane *lane;
     TxFrames start;
-    bool overlapping;           /* each grain keeps the pitch at which it starts */
-    TxCurve pitch;              /* the lane's, in a copy of the plan's own */
+    bool overlapping; /* each grain keeps the pitch at which it starts */
+    int place;        /* in a diffuse voice, from 1: it plays one channel of each grain; or 0 */
+    TxCurve pitch;    /* the lane's, in a copy of the plan's own */
     TX_ARRAY(TxPlanned) grains; /* in order of time */
     uint64_t standing;          /* choices made and not withdrawn, the forgotten ones included */
     uint64_t posted;
@@ -41,6 +42,9 @@ void tx_plan_clear(TxPlan *plan);
 TxPlanned *tx_plan_last(const TxPlan *plan);
 /* The frame at which the next grain is due. */
 TxFrames tx_plan_end(const TxPlan *plan);
+
+/* Where a grain has got to at a frame. */
+TxPlayhead tx_plan_playhead(const TxPlan *plan, const TxPlanned *grain, TxFrames frame);
 
 /* Takes over the choice and its buffer, and has it start at the request's frame. `pan` is the
  * voice's just then. */

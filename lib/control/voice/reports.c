@@ -26,7 +26,7 @@ static size_t report_outputs(const TxVoice *voice, TxValue values[TX_MAX_REPORT_
     const int count =
         route.count ? route.count : TX_MIN(tx_server_runtime(voice->server)->outputs, 2);
     for (int i = 0; i < count && count <= TX_MAX_REPORT_VALUES; i++)
-        values[i] = tx_int(i + 1);
+        values[i] = tx_int(route.count ? route.outputs[i] + 1 : i + 1);
     return count <= TX_MAX_REPORT_VALUES ? (size_t)count : 0;
 }
 
@@ -72,8 +72,9 @@ size_t tx_voice_engine_report(const TxCall *call, TxValue values[TX_MAX_REPORT_V
     if (!voice || call->param->kind == TX_LIST)
         return 0;
     const TxStream *stream = stream_of(voice, engine);
-    const double value = stream && engine->report ? engine->report(stream->engine, call->index)
-                                                  : call->param->initial;
+    const double value = stream && stream->engine && engine->report
+                             ? engine->report(stream->engine, call->index)
+                             : call->param->initial;
     const bool whole = call->param->signature && call->param->signature[0] == 'i';
     values[0] = whole ? tx_int((int64_t)value) : tx_param_value(call->param, value);
     return 1;
@@ -83,7 +84,8 @@ static void announce_engine(const TxVoice *voice, TxStream *stream)
 {
     const TxEngineClass *engine = stream->class;
     size_t count = 0;
-    for (size_t i = 0; i < engine->params.count && count < TX_MAX_ENGINE_REPORTS; i++) {
+    for (size_t i = 0; stream->engine && i < engine->params.count && count < TX_MAX_ENGINE_REPORTS;
+         i++) {
         const TxParam *param = &engine->params.items[i];
         if (param->kind != TX_REPORT)
             continue;

@@ -1,6 +1,8 @@
 #include "control/voice/settings.h"
 
+#include "control/corpus/events.h"
 #include "runtime/auto_engine.h"
+#include "runtime/separation.h"
 
 const TxParam tx_voice_params[TX_VOICE_PARAMS] = {
     [TX_VOICE_CORPUS] = {"corpus", TX_LIST, TX_OPTIONAL, .signature = "n", .usage = "NAME",
@@ -20,6 +22,11 @@ const TxParam tx_voice_params[TX_VOICE_PARAMS] = {
                           .usage = "OUTPUT ...",
                           .help = "The output ports that it plays on, from 1; until set, the first "
                                   "two, or as many as its corpus has channels"},
+    [TX_VOICE_LAYER] = {"layer", TX_CHOICE, .choices = tx_layer_names,
+                        .help = "The layer of the corpus that the engine plays"},
+    [TX_VOICE_DIFFUSE] = {"diffuse", TX_SWITCH, .maximum = 1,
+                          .help = "Each of its outputs gets a stream of its own; until outputs is "
+                                  "set, all but the subwoofers"},
     [TX_VOICE_FREE] = {"free", TX_COMMAND, TX_GUARDED, .help = "Fades it out and forgets it"},
     [TX_VOICE_SEED_TIME] = {"seed/time", TX_COMMAND, .unit = "s", .signature = "f",
                             .usage = "SECONDS",
@@ -71,12 +78,18 @@ const TxEngineClass *tx_settings_engine(const TxVoiceSettings *settings)
 
 /* Outputs that a config names and this server lacks are left out. With none, a sound takes as many
  * of the first outputs as it has channels, and at least two. */
-static TxRoute route_of(const TxSetting *outputs, int available, const TxCorpus *corpus)
+static TxRoute route_of(const TxSetting *outputs, const TxRuntime *runtime, const TxCorpus *corpus,
+                        bool diffuse)
 {
+    const int available = runtime->outputs;
     TxRoute route = {0};
     for (size_t i = 0; i < outputs->count && route.count < TX_MAX_CHANNELS; i++)
         if (outputs->values[i].number <= available)
             route.outputs[route.count++] = (uint8_t)(outputs->values[i].number - 1);
+    const bool everywhere = diffuse && route.count == 0;
+    for (int output = 0; everywhere && output < available; output++)
+        if (!(runtime->subwoofers >> output & 1))
+            route.outputs[route.count++] = (uint8_t)output;
     if (route.count > 0)
         return route;
     for (; route.count < TX_MIN(TX_MAX(corpus->channels, 2), available); route.count++)
@@ -84,13 +97,23 @@ static TxRoute route_of(const TxSetting *outputs, int available, const TxCorpus 
     return route;
 }
 
+bool tx_part_plays_events(const TxPart *part, const TxVoiceSettings *settings)
+{
+    const TxEngineClass *engine = tx_engine_named(part->engine);
+    return engine->plays_events &&
+           engine->plays_events(settings->engines[tx_engine_number(engine)]);
+}
+
 bool tx_source_equal(const TxSource *a, const TxSource *b)
 {
     for (size_t i = 0; i < a->part_count && a->part_count == b->part_count; i++)
-        if (strcmp(a->parts[i].engine, b->parts[i].engine) != 0)
+        if (strcmp(a->parts[i].engine, b->parts[i].engine) != 0 ||
+            a->parts[i].layer != b->parts[i].layer)
             return false;
-    return a->engine == b->engine && a->named == b->named && a->corpus == b->corpus &&
-           a->auto_settings.length_s == b->auto_settings.length_s &&
+    return a->engine == b->engine && a->diffuse == b->diffuse && a->layer == b->layer &&
+           a->event_threshold_db == b->event_threshold_db &&
+           a->playing_events == b->playing_events && a->named == b->named &&
+           a->corpus == b->corpus && a->auto_settings.length_s == b->auto_settings.length_s &&
            a->auto_settings.fade_s == b->auto_settings.fade_s && a->seed_epoch == b->seed_epoch &&
            a->route.count == b->route.count &&
            memcmp(a->route.outputs, b->route.outputs, (size_t)a->route.count) == 0;
@@ -100,10 +123,38 @@ void tx_source_set_engine(TxSource *source, const TxEngineClass *engine,
                           const TxVoiceSettings *settings)
 {
     source->engine = engine;
-    source->parts[0] = (TxPart){.engine = engine->name};
-    source->part_count =
-        engine->parts ? engine->parts(settings->engines[tx_engine_number(engine)], source->parts)
-                      : 1;
+    TxPart parts[TX_MAX_PARTS] = {{engine->name, .layer = source->layer}};
+    const size_t count =
+        engine->parts ? engine->parts(settings->engines[tx_engine_number(engine)], parts) : 1;
+    source->part_count = 0;
+    source->playing_events = false;
+    source->event_threshold_db = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (source->layer != TX_LAYER_ALL && parts[i].layer != source->layer)
+            continue;
+        source->parts[source->part_count++] = parts[i];
+        source->playing_events |= tx_part_plays_events(&parts[i], settings);
+        if (parts[i].layer != TX_LAYER_ALL || source->playing_events)
+            source->event_threshold_db = tx_event_threshold_db(source->named);
+    }
+}
+
+/* A guide picks its own moments out of the recording, events and all, and so keeps to plain grains.
+ */
+static const TxEngineClass *choose_engine(const TxVoiceSettings *settings, const TxRuntime *runtime,
+                                          TxSource *source)
+{
+    if (source->corpus->model)
+        return tx_engine_for_models();
+    const TxAutoChoice choice = tx_auto_choose(source->corpus);
+    const TxEngineClass *engine = tx_engine_named(choice.engine);
+    const bool guided =
+        settings->steering->file_guide || tx_steering_settings_listening(settings->steering);
+    source->auto_settings = choice.auto_settings;
+    const bool layered = engine == tx_engine_at(TX_ENGINE_granular) && !guided &&
+                         tx_has_landmarks(source->corpus) &&
+                         tx_separation_fits(runtime, source->corpus);
+    return layered ? tx_engine_at(TX_ENGINE_layered) : engine;
 }
 
 TxSource tx_settings_source(const TxVoiceSettings *settings, const TxRuntime *runtime,
@@ -111,20 +162,19 @@ TxSource tx_settings_source(const TxVoiceSettings *settings, const TxRuntime *ru
 {
     if (!named || !named->corpus)
         return (TxSource){.named = named};
+    const bool diffuse = tx_setting_final(&settings->own[TX_VOICE_DIFFUSE]) != 0;
     TxSource source = {
-        .engine = automatic ? NULL : tx_settings_engine(settings),
         .named = named,
         .corpus = named->corpus,
-        .route = route_of(&settings->own[TX_VOICE_OUTPUTS], runtime->outputs, named->corpus),
+        .route = route_of(&settings->own[TX_VOICE_OUTPUTS], runtime, named->corpus, diffuse),
+        .diffuse = diffuse,
+        .layer = (TxLayer)tx_setting_final(&settings->own[TX_VOICE_LAYER]),
         .seed_epoch = runtime->seed_epoch};
-    if (!source.engine && source.corpus->model) {
-        source.engine = tx_engine_for_models();
-    } else if (!source.engine) {
-        const TxAutoChoice choice = tx_auto_choose(source.corpus);
-        source.engine = tx_engine_named(choice.engine);
-        source.auto_settings = choice.auto_settings;
-    }
-    tx_source_set_engine(&source, source.engine, settings);
+    const TxEngineClass *engine = automatic ? NULL : tx_settings_engine(settings);
+    tx_source_set_engine(&source, engine ? engine : choose_engine(settings, runtime, &source),
+                         settings);
+    if (source.engine->parts && !source.corpus->model)
+        source.auto_settings = tx_auto_background(source.corpus);
     return source;
 }
 

@@ -15,6 +15,8 @@ typedef enum {
     TX_VOICE_PITCH,
     TX_VOICE_FADE,
     TX_VOICE_OUTPUTS,
+    TX_VOICE_LAYER,
+    TX_VOICE_DIFFUSE,
     TX_VOICE_FREE,
     TX_VOICE_SEED_TIME,
     TX_VOICE_SEED_GRAIN,
@@ -47,11 +49,16 @@ typedef struct {
     TxCorpus *corpus;
     TxAutoSettings auto_settings;
     TxRoute route;
+    bool diffuse;
+    TxLayer layer;
+    double event_threshold_db; /* 0 unless some part needs the separation */
+    bool playing_events;
     uint64_t seed_epoch;
     size_t part_count; /* 1, for an engine that is not made of others */
     TxPart parts[TX_MAX_PARTS];
 } TxSource;
 
+bool tx_part_plays_events(const TxPart *part, const TxVoiceSettings *settings);
 bool tx_source_equal(const TxSource *a, const TxSource *b);
 /* Has it played by this engine, and so by that engine's parts. */
 void tx_source_set_engine(TxSource *source, const TxEngineClass *engine,

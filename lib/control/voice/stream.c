@@ -1,7 +1,9 @@
 #include "control/voice/stream.h"
 
+#include "blocks/sharing.h"
 #include "control/address/listeners.h"
 #include "control/voice/varispeed.h"
+#include "runtime/separation.h"
 #include "steering/steering.h"
 
 #include <stdlib.h>
@@ -14,24 +16,52 @@ static const TxRuntime *runtime_of(const TxStream *stream)
     return tx_server_runtime(stream->setup.server);
 }
 
+/* Computed sound has no place to seek, and is worth sharing. */
+static bool shares_blocks(const TxStream *stream)
+{
+    return stream->setup.place > 1 && !(stream->class->flags & TX_SEEKABLE);
+}
+
+/* TX_PENDING while the corpus is being taken apart. */
+static TxStatus open_engine(TxStream *stream, TxError *error)
+{
+    const TxStreamSetup *setup = &stream->setup;
+    const TxSource *source = setup->source;
+    const TxEngineClass *class = stream->class;
+    const TxStatus status = stream->separation ? tx_task_status(stream->separation, error) : TX_OK;
+    if (status != TX_OK)
+        return status;
+    const bool plays_events = class->plays_events && source->playing_events;
+    stream->corpus = stream->separation && !plays_events
+                         ? tx_separation_layers(stream->separation)->corpora[setup->part->layer]
+                         : source->corpus;
+    if (shares_blocks(stream))
+        return TX_OK;
+    if (class->flags & TX_STEERABLE &&
+        !(stream->steering = tx_steering_new(runtime_of(stream), setup->settings->steering,
+                                             stream->corpus, source->named->regions)))
+        return tx_no_memory(error);
+    stream->engine = class->create(&(TxEngineSetup){
+        runtime_of(stream), stream->corpus, setup->settings->engines[tx_engine_number(class)],
+        stream->steering, setup->seed, source->auto_settings, source->named->regions,
+        plays_events ? stream->separation : NULL, source->diffuse,
+        .automatic = !tx_settings_engine(setup->settings)});
+    return stream->engine ? TX_OK : tx_no_memory(error);
+}
+
 TxStream *tx_stream_new(const TxStreamSetup *setup)
 {
     TxStream *stream = malloc(sizeof *stream);
     if (!stream)
         return NULL;
-    const TxEngineClass *class = tx_engine_named(setup->part->engine);
     const TxSource *source = setup->source;
-    *stream = (TxStream){*setup, class, .end = TX_NEVER, .seek = -1, .pending = -1};
-    if (class->flags & TX_STEERABLE)
-        stream->steering = tx_steering_new(runtime_of(stream), setup->settings->steering,
-                                           source->corpus, source->named->regions);
-    if (stream->steering || !(class->flags & TX_STEERABLE))
-        stream->engine = class->create(&(TxEngineSetup){
-            runtime_of(stream), source->corpus, setup->settings->engines[tx_engine_number(class)],
-            stream->steering, setup->seed, source->auto_settings});
-    if (stream->engine)
+    *stream = (TxStream){*setup, tx_engine_named(setup->part->engine), .end = TX_NEVER, .seek = -1,
+                         .pending = -1};
+    if (source->event_threshold_db == 0 ||
+        (stream->separation =
+             tx_separation_start(runtime_of(stream), source->corpus, source->event_threshold_db)))
         return stream;
-    tx_stream_free(stream);
+    free(stream);
     return NULL;
 }
 
@@ -75,6 +105,10 @@ void tx_stream_free(TxStream *stream)
         stream->class->destroy(stream->engine);
     if (stream->steering)
         tx_steering_free(stream->steering);
+    /* A layer may go at any time, and work about it must not outlive it. */
+    if (stream->corpus && stream->corpus != stream->setup.source->corpus)
+        tx_task_cache_forget(runtime_of(stream)->task_cache, stream->corpus);
+    tx_task_release(stream->separation);
     free(stream->triggers.items);
     free(stream);
 }
@@ -82,6 +116,11 @@ void tx_stream_free(TxStream *stream)
 TxStatus tx_stream_poll(TxStream *stream, TxFrames at, bool playing, TxEngineState *revision,
                         TxError *error)
 {
+    const TxStatus status = stream->corpus ? TX_OK : open_engine(stream, error);
+    if (status != TX_OK || !stream->engine) {
+        stream->state = status == TX_OK ? TX_ENGINE_READY : TX_ENGINE_PREPARING;
+        return status == TX_PENDING ? TX_OK : status;
+    }
     const TxEngineState steering =
         stream->steering ? tx_steering_poll(stream->steering, at, error) : TX_ENGINE_READY;
     if (steering == TX_ENGINE_FAILED)
@@ -129,7 +168,12 @@ static TxStatus choose(TxStream *stream, TxRequest *request, TxChoice *choice, T
     request->seek = stream->seek;
     request->trigger = stream->triggers.count ? stream->triggers.items[0] : 0;
     *choice = (TxChoice){.gain = 1, .speed = 1};
-    return stream->class->choose(stream->engine, request, choice, error);
+    if (stream->engine)
+        return stream->class->choose(stream->engine, request, choice, error);
+    const TxClass class = stream->corpus->texture_class;
+    tx_share_block(request, class == TX_REPETITIVE_IMPULSIVE || class == TX_VARYING_IMPULSIVE,
+                   choice);
+    return TX_OK;
 }
 
 static TxStatus add(TxStream *stream, const TxRequest *request, TxChoice *choice, TxError *error)
@@ -143,9 +187,9 @@ static TxStatus add(TxStream *stream, const TxRequest *request, TxChoice *choice
     return tx_plan_add(&stream->plan, request, choice, pan, error);
 }
 
-TxStatus tx_stream_cue(TxStream *stream, TxFrames at, TxError *error)
+TxStatus tx_stream_cue(TxStream *stream, TxFrames at, const TxCompany *company, TxError *error)
 {
-    stream->first_request = (TxRequest){.frame = at};
+    stream->first_request = (TxRequest){.frame = at, .company = company};
     const TxStatus status = choose(stream, &stream->first_request, &stream->first_choice, error);
     if (status != TX_OK)
         stream->first_choice.buffer = NULL;
@@ -156,7 +200,7 @@ void tx_stream_uncue(TxStream *stream)
 {
     tx_buffer_unref(stream->first_choice.buffer);
     stream->first_choice.buffer = NULL;
-    if (stream->class->retract)
+    if (stream->engine && stream->class->retract)
         stream->class->retract(stream->engine);
 }
 
@@ -168,7 +212,8 @@ TxStatus tx_stream_start(TxStream *stream, TxError *error)
     TxLane *lane = tx_lane_open(tx_server_mixer(stream->setup.server), &stream->setup.route,
                                 stream->setup.seed, at);
     stream->plan = (TxPlan){runtime_of(stream)->rate_hz, lane, at,
-                            .overlapping = stream->class->flags & TX_OVERLAPPING};
+                            .overlapping = stream->class->flags & TX_OVERLAPPING,
+                            .place = stream->setup.place};
     const TxStatus status =
         lane ? tx_plan_set_pitch(&stream->plan, at, pitch, error) : tx_no_memory(error);
     if (status != TX_OK)
@@ -176,6 +221,36 @@ TxStatus tx_stream_start(TxStream *stream, TxError *error)
     TxChoice choice = stream->first_choice;
     stream->first_choice.buffer = NULL;
     return add(stream, &stream->first_request, &choice, error);
+}
+
+void tx_stream_join(const TxStream *stream, TxFrames frame, TxCompany *company)
+{
+    const bool leads = stream->setup.place == 1;
+    const size_t before = company->count;
+    const TxChoice *first = &stream->first_choice;
+    if (first->buffer)
+        company->playheads[company->count++] =
+            (TxPlayhead){first->buffer, first->offset, first->position};
+    if (first->buffer && leads)
+        company->led[company->led_count++] = first;
+    for (size_t i = stream->plan.grains.count; i-- > 0;) {
+        const TxPlanned *grain = &stream->plan.grains.items[i];
+        if (grain->start > frame)
+            continue;
+        if (company->count == before || (company->count == before + 1 &&
+                                         grain->fade_out.start + grain->fade_out.length > frame))
+            company->playheads[company->count++] = tx_plan_playhead(&stream->plan, grain, frame);
+        if (leads && company->led_count < TX_SHARED_CHOICES)
+            company->led[company->led_count++] = &grain->choice;
+    }
+    if (leads && company->count > before)
+        company->leader = company->playheads[before].position;
+}
+
+TxFrames tx_stream_next_frame(const TxStream *stream)
+{
+    const TxFrames now = tx_server_now(stream->setup.server);
+    return TX_MAX(tx_plan_end(&stream->plan), now);
 }
 
 bool tx_stream_is_due(const TxStream *stream, const TxHorizon *horizon)
@@ -186,12 +261,11 @@ bool tx_stream_is_due(const TxStream *stream, const TxHorizon *horizon)
             plan->grains.items[plan->grains.count - TX_MAX_PLANNED].start < horizon->firm);
 }
 
-TxStatus tx_stream_plan_next(TxStream *stream, const TxHorizon *horizon, TxError *error)
+TxStatus tx_stream_plan_next(TxStream *stream, const TxHorizon *horizon, const TxCompany *company,
+                             TxError *error)
 {
     TxPlan *plan = &stream->plan;
-    /* After a stall, the sound starts afresh. */
-    const TxFrames now = tx_server_now(stream->setup.server);
-    TxRequest request = {.frame = TX_MAX(tx_plan_end(plan), now)};
+    TxRequest request = {.frame = tx_stream_next_frame(stream), .company = company};
     /* Whatever stood in for a seek would use it up. */
     request.urgent = request.frame < horizon->urgent && stream->seek < 0;
     request.repeated = request.frame == stream->pending;
@@ -202,7 +276,7 @@ TxStatus tx_stream_plan_next(TxStream *stream, const TxHorizon *horizon, TxError
         status = choose(stream, &request, &choice, error);
         stream->pending = status == TX_PENDING ? request.frame : -1;
     }
-    if (status == TX_PENDING && tx_plan_end(plan) >= now)
+    if (status == TX_PENDING && tx_plan_end(plan) == request.frame)
         tx_plan_prolong(plan, horizon->dire);
     return status == TX_OK ? add(stream, &request, &choice, error) : status;
 }
@@ -219,7 +293,7 @@ void tx_stream_revise(TxStream *stream, TxFrames at)
             memmove(triggers + 1, triggers, (stream->triggers.count - 1) * sizeof *triggers);
             triggers[0] = grains[i].trigger;
         }
-        if (stream->class->retract)
+        if (stream->engine && stream->class->retract)
             stream->class->retract(stream->engine);
     }
     tx_plan_withdraw(&stream->plan, at);

@@ -13,6 +13,7 @@ typedef struct {
     const TxSource *source;
     const TxPart *part;
     TxRoute route;
+    int place; /* among the streams of a diffuse part, from 1; or 0 */
     uint64_t seed;
 } TxStreamSetup;
 
@@ -36,7 +37,9 @@ enum { TX_MAX_ENGINE_REPORTS = 8 };
 typedef struct {
     TxStreamSetup setup;
     const TxEngineClass *class;
-    void *engine;
+    TxTask *separation; /* if it plays a layer, or events */
+    TxCorpus *corpus;   /* what it plays, once that is ready */
+    void *engine;       /* then too, unless the stream shares the blocks of another */
     TxSteering *steering;
     TxEngineState state; /* PREPARING, READY or CATCHING_UP, as last polled */
     TxPlan plan;         /* without a lane until the stream starts */
@@ -60,13 +63,19 @@ TxStatus tx_stream_poll(TxStream *stream, TxFrames at, bool playing, TxEngineSta
 
 /* Streams start together, so each first chooses its first grain, which may be TX_PENDING. Then all
  * take theirs back, or all start. */
-TxStatus tx_stream_cue(TxStream *stream, TxFrames at, TxError *error);
+TxStatus tx_stream_cue(TxStream *stream, TxFrames at, const TxCompany *company, TxError *error);
 void tx_stream_uncue(TxStream *stream);
 TxStatus tx_stream_start(TxStream *stream, TxError *error);
 
+/* Adds what it plays at a frame, by the grains that have begun by then. */
+void tx_stream_join(const TxStream *stream, TxFrames frame, TxCompany *company);
+
+/* When its next grain starts: after a stall, the sound starts afresh. */
+TxFrames tx_stream_next_frame(const TxStream *stream);
 /* Whether it has a grain to choose within the horizon; and the choice, which may be TX_PENDING. */
 bool tx_stream_is_due(const TxStream *stream, const TxHorizon *horizon);
-TxStatus tx_stream_plan_next(TxStream *stream, const TxHorizon *horizon, TxError *error);
+TxStatus tx_stream_plan_next(TxStream *stream, const TxHorizon *horizon, const TxCompany *company,
+                             TxError *error);
 
 /* Withdraws the grains that start at `at` or later. */
 void tx_stream_revise(TxStream *stream, TxFrames at);

@@ -19,13 +19,24 @@ static TxStatus add_part(TxStreamSet *set, TxStreamSetup setup, const TxPart *pa
     setup.source = &set->source;
     setup.part = part;
     setup.route = set->source.route;
-    if (set->streams.count > 0)
-        setup.seed = tx_seed_branch(tx_seed_named(setup.seed, "stream"), set->streams.count);
-    TxStream *stream = tx_stream_new(&setup);
-    if (stream && TX_PUSH(set->streams, stream))
-        return TX_OK;
-    tx_stream_free(stream);
-    return tx_no_memory(error);
+    /* Overlapping grains find their own places, so that one stream serves all outputs. */
+    const TxRoute *all = &set->source.route;
+    const bool diffuse = set->source.diffuse && all->count > 1 && !(engine->flags & TX_OVERLAPPING);
+    const uint64_t seed = setup.seed;
+    for (int n = 0; n < (diffuse ? all->count : 1); n++) {
+        if (diffuse) {
+            setup.route = (TxRoute){1, {all->outputs[n]}};
+            setup.place = n + 1;
+        }
+        if (set->streams.count > 0)
+            setup.seed = tx_seed_branch(tx_seed_named(seed, "stream"), set->streams.count);
+        TxStream *stream = tx_stream_new(&setup);
+        if (!stream || !TX_PUSH(set->streams, stream)) {
+            tx_stream_free(stream);
+            return tx_no_memory(error);
+        }
+    }
+    return TX_OK;
 }
 
 TxStatus tx_set_new(const TxStreamSetup *setup, TxStreamSet **created, TxError *error)
@@ -75,7 +86,9 @@ TxStatus tx_set_poll(TxStreamSet *set, TxFrames at, bool playing, TxError *error
         const TxStatus status = tx_stream_poll(stream, at, playing, &revision, error);
         if (status != TX_OK)
             return status;
-        if (revision >= TX_ENGINE_REVISED)
+        if (revision >= TX_ENGINE_REVISED && stream->setup.place > 0)
+            revise(set, at);
+        else if (revision >= TX_ENGINE_REVISED)
             tx_stream_revise(stream, at);
         if (revision == TX_ENGINE_CUT_IN)
             tx_stream_jump(stream, at, -1);
@@ -124,13 +137,48 @@ static void post_controls(const TxStreamSet *set, TxFrames at, unsigned changes)
     }
 }
 
+/* NULL unless the stream is one of a diffuse part. */
+static const TxCompany *company_of(const TxStreamSet *set, const TxStream *own, TxFrames frame,
+                                   TxCompany *company)
+{
+    if (own->setup.place == 0)
+        return NULL;
+    company->count = company->led_count = 0;
+    company->leader = -1;
+    FOR_EACH_STREAM (stream, set)
+        if (stream != own && stream->setup.part == own->setup.part)
+            tx_stream_join(stream, frame, company);
+    return company;
+}
+
+/* Left to itself an engine starts near the recording's start, which suits the one voice of a
+ * render. Any other starts anywhere, or several would play the same place together. */
+static TxFrames first_position(const TxStreamSet *set, const TxStream *stream, TxFrames seek)
+{
+    if (!(stream->class->flags & TX_SEEKABLE))
+        return -1;
+    if (seek >= 0 && stream->setup.place <= 1)
+        return seek;
+    const bool is_main = stream->setup.place == 0 && strcmp(stream->setup.voice, "main") == 0;
+    if (is_main || stream->class->flags & TX_OVERLAPPING ||
+        (stream->steering && tx_steering_settings_any(set->settings->steering)))
+        return -1;
+    TxRandom random = {tx_seed_named(stream->setup.seed, "start")};
+    const TxCorpus *corpus = stream->corpus;
+    const TxSpan body =
+        tx_corpus_file_at(corpus, (TxFrames)tx_random_below(&random, (size_t)corpus->frames))->body;
+    const TxFrames spared = TX_MIN(tx_span_length(body) / 2, corpus->rate_hz);
+    return body.start + (TxFrames)tx_random_below(&random, (size_t)(tx_span_length(body) - spared));
+}
+
 TxStatus tx_set_start(TxStreamSet *set, TxFrames at, TxFrames fade, TxFrames seek, TxError *error)
 {
     TxStatus status = TX_OK;
     for (size_t i = 0; status == TX_OK && i < set->streams.count; i++) {
         TxStream *stream = set->streams.items[i];
-        stream->seek = stream->class->flags & TX_SEEKABLE ? seek : -1;
-        status = tx_stream_cue(stream, at, error);
+        TxCompany company;
+        stream->seek = first_position(set, stream, seek);
+        status = tx_stream_cue(stream, at, company_of(set, stream, at, &company), error);
         for (size_t cued = 0; status != TX_OK && cued < i; cued++)
             tx_stream_uncue(set->streams.items[cued]);
     }
@@ -187,7 +235,7 @@ void tx_set_seek(TxStreamSet *set, TxFrames at, TxFrames position)
         if (!(stream->class->flags & TX_SEEKABLE))
             continue;
         tx_stream_revise(stream, at);
-        tx_stream_jump(stream, at, position);
+        tx_stream_jump(stream, at, stream->setup.place <= 1 ? position : -1);
     }
 }
 
@@ -202,7 +250,7 @@ void tx_set_trigger(TxStreamSet *set, const TxEngineClass *engine, TxFrames at, 
 }
 
 /* Grains are chosen in order of time, so that a choice may heed those of other streams that start
- * before it, however far ahead they were planned. A stream that waits is passed over. */
+ * before it, however far ahead they were planned. Live, a stream that waits is passed over. */
 TxStatus tx_set_plan(TxStreamSet *set, const TxHorizon *horizon, TxError *error)
 {
     bool waiting[TX_MAX_PARTS * TX_MAX_CHANNELS] = {0};
@@ -216,8 +264,11 @@ TxStatus tx_set_plan(TxStreamSet *set, const TxHorizon *horizon, TxError *error)
                 first = i;
         if (first == SIZE_MAX)
             return outcome;
-        const TxStatus status = tx_stream_plan_next(streams[first], horizon, error);
-        if (status != TX_OK && status != TX_PENDING)
+        TxCompany company;
+        const TxStatus status = tx_stream_plan_next(
+            streams[first], horizon,
+            company_of(set, streams[first], tx_stream_next_frame(streams[first]), &company), error);
+        if (status != TX_OK && (status != TX_PENDING || !tx_server_runtime(set->server)->live))
             return status;
         waiting[first] = status == TX_PENDING;
         outcome = waiting[first] ? TX_PENDING : outcome;
@@ -244,6 +295,13 @@ double tx_set_take_energy(const TxStreamSet *set)
 {
     double energy = 0;
     FOR_EACH_STREAM (stream, set)
-        energy += tx_lane_take_energy(stream->plan.lane);
+        energy += tx_lane_take_energy(stream->plan.lane) /
+                  (stream->setup.place ? (double)set->source.route.count : 1);
     return energy;
+}
+
+bool tx_set_is_separating(const TxStreamSet *set)
+{
+    const TxTask *separation = set->streams.items[0]->separation;
+    return separation && tx_task_status(separation, NULL) == TX_PENDING;
 }

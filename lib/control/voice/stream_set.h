@@ -53,5 +53,7 @@ bool tx_set_waits(const TxStreamSet *set, TxFrames firm);
 TxStream *tx_set_stream_of(const TxStreamSet *set, const TxEngineClass *engine);
 /* As tx_lane_take_energy(), for all that sounds. */
 double tx_set_take_energy(const TxStreamSet *set);
+/* Whether it waits for its corpus to be taken apart. */
+bool tx_set_is_separating(const TxStreamSet *set);
 
 #endif

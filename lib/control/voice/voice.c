@@ -146,15 +146,30 @@ static bool has_source(const TxStreamSet *set, const TxSource *source)
     return set && tx_source_equal(&set->source, source);
 }
 
+/* A separation is soon over. Plain grains bridge it only where there would be silence, and where
+ * the user has asked for nothing that they would get wrong. */
+static bool wants_stand_in(const TxVoice *voice)
+{
+    const TxStreamSet *next = voice->next;
+    if (!next || !next->source.engine->stand_in || !tx_server_runtime(voice->server)->live)
+        return false;
+    if (!next->source.engine->parts)
+        return true;
+    bool plain = !voice->current && !voice->seek.kind && next->source.layer == TX_LAYER_ALL;
+    for (size_t i = 0; i < next->source.part_count; i++)
+        plain &= !next->source.parts[i].gain_db->is_set;
+    return plain && tx_set_is_separating(next);
+}
+
 static void prepare_stand_in(TxVoice *voice)
 {
-    const char *name = voice->next ? voice->next->source.engine->stand_in : NULL;
-    if (!name || !tx_server_runtime(voice->server)->live) {
+    if (!wants_stand_in(voice)) {
         drop(&voice->stand_in);
         return;
     }
     TxSource source = tx_voice_source(voice, true);
-    tx_source_set_engine(&source, tx_engine_named(name), &voice->settings);
+    tx_source_set_engine(&source, tx_engine_named(voice->next->source.engine->stand_in),
+                         &voice->settings);
     if (has_source(voice->stand_in, &source))
         return;
     drop(&voice->stand_in);
@@ -194,8 +209,10 @@ static void say_what_auto_chose(const TxVoice *voice, const TxSource *source)
     if (source->auto_settings.length_s > 0)
         snprintf(lengths, sizeof lengths, ", with grains of %.3g s and fades of %.3g s",
                  source->auto_settings.length_s, source->auto_settings.fade_s);
-    tx_server_notice(voice->server, "voice %s: the sound is %s, so auto chose %s%s", voice->name,
-                     tx_class_names[source->corpus->texture_class], source->engine->name, lengths);
+    tx_server_notice(voice->server, "voice %s: the sound is %s%s, so auto chose %s%s", voice->name,
+                     tx_class_names[source->corpus->texture_class],
+                     source->engine->parts ? ", with landmarks that would be known again" : "",
+                     source->engine->name, lengths);
 }
 
 /* Lets a stream on standby prepare, and crossfades to it as soon as it can play. */
@@ -236,13 +253,12 @@ static bool advance_standby(TxVoice *voice, TxFrames at)
         say_what_auto_chose(voice, &voice->current->source);
         return false;
     }
-    if (status == TX_PENDING &&
-        !(voice->next->source.engine->stand_in && tx_server_runtime(voice->server)->live))
+    if (status == TX_PENDING && !wants_stand_in(voice))
         return is_playing(voice) || tx_server_runtime(voice->server)->live;
     if (status == TX_PENDING)
         status = voice->stand_in ? try_start(voice, &voice->stand_in, at, &error) : TX_OK;
     if (status == TX_OK || status == TX_PENDING)
-        return status == TX_PENDING;
+        return status == TX_PENDING || voice->next->source.engine->parts;
     report_failure(voice, status, &error);
     drop(&voice->next);
     drop(&voice->stand_in);
@@ -272,7 +288,7 @@ static bool advance_sounding(TxVoice *voice, TxStreamSet *set, TxFrames at, unsi
 static void follow_seek(TxVoice *voice, TxFrames at)
 {
     TxStreamSet *set = voice->current;
-    const bool switching = voice->next && !voice->next->source.engine->stand_in;
+    const bool switching = voice->next && !wants_stand_in(voice);
     if (!voice->seek.kind || !set || switching)
         return;
     tx_set_seek(set, at, tx_seek_position(&voice->seek, set->source.corpus));
@@ -320,7 +336,7 @@ bool tx_voice_update(TxVoice *voice, const TxHorizon *horizon)
     TxStreamSet *set = NULL;
     for (size_t n = 0; changes && (set = tx_voice_set(voice, n)); n++)
         tx_set_follow(set, at, changes);
-    if (changes & (TX_CHANGED_SOURCE | TX_CHANGED_CHOICE) ||
+    if (changes & (TX_CHANGED_SOURCE | TX_CHANGED_CHOICE | TX_CHANGED_STEERING) ||
         (tx_server_runtime(server)->live && at >= voice->retry_at)) {
         voice->retry_at = TX_NEVER;
         follow_source(voice, at);

@@ -21,6 +21,7 @@ static const float LEAD_COST = 2;
 /* Going straight on costs more than a good join, and ever more once the stretch is long enough to
  * be known again. */
 static const float STAY_COST = 0.6F;
+static const float RESTLESS_STAY_COST = 4;
 static const float FAMILIAR_S = 4.2F;
 static const float FAMILIAR_COST = 8; /* for each second more */
 
@@ -141,8 +142,8 @@ float tx_cost_of_jumping(const TxCosts *costs, TxBeatMatch entry)
 float tx_cost_of_staying(const TxCosts *costs)
 {
     const TxWalk *walk = costs->walk;
-    return costs->freedom *
-           (STAY_COST - cut_cost(walk->timbre_index, walk->exit, costs->half_fade));
+    return costs->freedom * ((costs->settings->restless ? RESTLESS_STAY_COST : STAY_COST) -
+                             cut_cost(walk->timbre_index, walk->exit, costs->half_fade));
 }
 
 float tx_cost_of_hearing(const TxCosts *costs, TxSpan span)
@@ -150,7 +151,8 @@ float tx_cost_of_hearing(const TxCosts *costs, TxSpan span)
     const TxPlayHistory *history = costs->walk->history;
     const float use = use_cost(costs, tx_play_history_recency(history, span),
                                tx_play_history_lead(history, span));
-    return costs->freedom * use + steering_cost(costs->walk, span);
+    return costs->freedom * (use + tx_walk_company_cost(costs->walk, span)) +
+           steering_cost(costs->walk, span);
 }
 
 float tx_cost_of_ending(const TxCosts *costs, TxSpan span, TxFrames fade, TxFrames run)
@@ -210,6 +212,7 @@ float tx_cost_beyond_estimate(const TxCosts *costs, TxSpan span)
 {
     /* The beat would move an entry within half a beat of the exit onto it. */
     const float own = entry_cost(costs, span.start, costs->least_jump + costs->half_beat) +
-                      shortfall_cost(costs, tx_span_length(span));
+                      shortfall_cost(costs, tx_span_length(span)) +
+                      tx_walk_company_cost(costs->walk, span);
     return costs->freedom * own + steering_cost(costs->walk, span);
 }

@@ -118,6 +118,7 @@ TxGranularSettings tx_granular_settings_draw(const TxWalk *walk, TxAutoSettings 
         .spread = (float)spread,
         .fade = TX_MIN(tx_frames(fade_s, rate_hz), walk->aim.longest_fade),
         .fade_is_free = !settings[FADE].is_set,
+        .restless = auto_settings.restless,
         .align = tx_setting_at(&settings[ALIGN], now) != 0,
         .smoothness = (float)tx_setting_at(&settings[SMOOTHNESS], now),
         .evenness = (float)tx_setting_at(&settings[EVENNESS], now),

@@ -27,6 +27,7 @@ typedef struct {
     float spread;    /* of lengths, as a share of their mean */
     TxFrames fade;
     bool fade_is_free; /* the user has not set it */
+    bool restless;
     bool align;
     float smoothness;
     float evenness;

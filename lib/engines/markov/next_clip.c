@@ -70,10 +70,10 @@ static void offer(Draw *draw, TxFrames start, size_t clip, float chain_cost, boo
         room < TX_MIN(wanted, frames_of(draw, LEAST_REST_S)) + frames_of(draw, LEAST_GRAIN_S))
         return;
     const TxSpan span = {start, start + TX_MAX(TX_MIN(wanted, room), 1)};
-    const float cost = chain_cost * when_steered(draw, CHAIN_WHEN_STEERED) +
-                       (play->avoid > 0 ? avoidance(draw, span) : 0) +
-                       tx_steering_cost(draw->steering, span) +
-                       tx_random_gumbel(&play->request->random);
+    const float cost =
+        chain_cost * when_steered(draw, CHAIN_WHEN_STEERED) +
+        (play->avoid > 0 ? avoidance(draw, span) : 0) + tx_steering_cost(draw->steering, span) +
+        tx_walk_company_cost(play->walk, span) + tx_random_gumbel(&play->request->random);
     if (cost < draw->least) {
         draw->least = cost;
         draw->span = span;

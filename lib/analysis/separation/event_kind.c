@@ -1,0 +1,177 @@
+/* A sound is pitched if much of its power lies in peaks that stand clear of the spectrum on both
+ * sides, and tuned if its strongest peak also stays where it is while it dies away. */
+#include "analysis/separation/event_kind.h"
+
+#include <stdlib.h>
+
+enum { MOST_LOOKS = 16, NEAREST_BINS = 2, LEAST_REACH_BINS = 8, REACH_SHARE = 5 };
+
+static const double SHORTEST_PITCHED_S = 0.09;
+static const double HIGHEST_HZ = 10000;
+/* Gaussian noise has 7% of its power in such peaks. */
+static const float PEAK_DB = 9;
+static const float PITCHED_SHARE = 0.25F;
+
+static const double STEADY_FOR_S = 0.08;
+static const float STEADY_CENTS = 3; /* a voice drifts by more, however well it is held */
+/* The share of a sound that rings, for it to be tuned; and for all pitched events of a recording to
+ * be. */
+static const float TUNED_SHARE = 0.7F;
+static const float ALL_TUNED_SHARE = 0.5F;
+
+typedef struct {
+    const TxGrid *grid;
+    const TxBuffer *sound;
+    TxStftFrame frame;
+    int bins;
+    float *power;
+    float *db;
+    float *sums; /* of `db` below each bin */
+} Lens;
+
+static void focus(Lens *lens, TxFrames centre)
+{
+    tx_stft_read(&lens->frame, lens->sound, centre);
+    tx_stft_power(&lens->frame, lens->power);
+}
+
+static float db_of(float power)
+{
+    return (float)(10 / M_LN10) * logf(power + 1e-20F);
+}
+
+static bool is_peak(const Lens *lens, int bin)
+{
+    const int reach = TX_MAX(LEAST_REACH_BINS, bin / REACH_SHARE);
+    const int lowest = TX_MAX(bin - reach, 0);
+    const int highest = TX_MIN(bin + reach + 1, lens->bins);
+    const int below = bin - NEAREST_BINS + 1;
+    const int above = bin + NEAREST_BINS;
+    const float sides = fmaxf((lens->sums[below] - lens->sums[lowest]) / (float)(below - lowest),
+                              (lens->sums[highest] - lens->sums[above]) / (float)(highest - above));
+    return lens->db[bin] > sides + PEAK_DB;
+}
+
+static float place_of_peak(const Lens *lens, int bin)
+{
+    const float *power = lens->power + bin;
+    const float before = db_of(power[-1]);
+    const float after = db_of(power[1]);
+    const float bend = 2 * db_of(power[0]) - before - after;
+    return (float)bin + (bend > 0 ? (after - before) / (2 * bend) : 0);
+}
+
+/* Each bin counts by how far it stands above the background; without one, above pink noise. */
+static void weigh_bins(const TxGrid *grid, const TxEventMap *map, uint32_t label, TxFrames centre,
+                       float *weights)
+{
+    float shares[TX_MAX_GRID_BANDS];
+    float floor_db[TX_MAX_GRID_BANDS];
+    if (map) {
+        tx_mask_at(map, label, centre, shares);
+        tx_floor_at(map, centre / grid->hop, floor_db);
+    }
+    for (int band = 0; band < grid->bands; band++)
+        shares[band] = tx_grid_width(grid, band) *
+                       (map ? shares[band] * expf(-floor_db[band] * (float)(M_LN10 / 10)) : 1);
+    tx_grid_spread(grid, shares, weights);
+}
+
+typedef struct {
+    float weight;
+    float in_peaks;
+    float ringing;
+} Tally;
+
+static void look(Lens *lens, const float *weights, TxFrames centre, Tally *tally)
+{
+    focus(lens, centre);
+    lens->sums[0] = 0;
+    for (int bin = 0; bin < lens->bins; bin++)
+        lens->sums[bin + 1] = lens->sums[bin] + (lens->db[bin] = db_of(lens->power[bin]));
+    float all = 0;
+    float in_peaks = 0;
+    float strongest = 0;
+    int peak = 0;
+    for (int bin = NEAREST_BINS + 1; bin < lens->bins - NEAREST_BINS - 1; bin++) {
+        const float weight = lens->power[bin] * weights[bin / 2];
+        all += weight;
+        if (weight == 0 || !is_peak(lens, bin))
+            continue;
+        in_peaks += weight;
+        if (weight > strongest && lens->db[bin] >= fmaxf(lens->db[bin - 1], lens->db[bin + 1])) {
+            strongest = weight;
+            peak = bin;
+        }
+    }
+    /* The root keeps one loud moment from deciding alone. */
+    const float say = sqrtf(sqrtf(all));
+    tally->weight += say;
+    if (peak == 0)
+        return;
+    tally->in_peaks += say * in_peaks / all;
+    const float place = place_of_peak(lens, peak);
+    const float power = lens->power[peak];
+    focus(lens, centre + tx_frames(STEADY_FOR_S, lens->grid->rate_hz));
+    if (lens->power[peak] < power &&
+        fabsf(place_of_peak(lens, peak) - place) < place * STEADY_CENTS * (float)(M_LN2 / 1200))
+        tally->ringing += say;
+}
+
+static bool measure(const TxGrid *grid, const TxBuffer *sound, TxSpan span, const TxEventMap *map,
+                    uint32_t label, Tally *tally)
+{
+    *tally = (Tally){0};
+    if (tx_span_length(span) < tx_frames(SHORTEST_PITCHED_S, grid->rate_hz))
+        return true;
+    const size_t room = (size_t)grid->fine.bins + 1;
+    const int bins = (int)fmin(grid->fine.bins, HIGHEST_HZ * grid->fine.size / grid->rate_hz);
+    float *memory = malloc(4 * room * sizeof *memory);
+    if (!memory)
+        return false;
+    Lens lens = {grid, sound, .bins = bins, memory, memory + room, memory + 2 * room};
+    const bool opened = tx_stft_frame_open(&lens.frame, &grid->fine, sound->channels);
+    const TxFrames looks = TX_CLAMP(tx_span_length(span) / grid->fine.size, 1, MOST_LOOKS);
+    for (TxFrames n = 0; opened && n < looks; n++) {
+        const TxFrames centre = span.start + tx_span_length(span) * (2 * n + 1) / (2 * looks);
+        weigh_bins(grid, map, label, centre, memory + 3 * room);
+        look(&lens, memory + 3 * room, centre, tally);
+    }
+    tx_stft_frame_close(&lens.frame);
+    free(memory);
+    return opened;
+}
+
+static TxEventKind kind_of(Tally tally, float tuned_share)
+{
+    if (tally.in_peaks <= PITCHED_SHARE * tally.weight)
+        return TX_NOISY;
+    return tally.ringing > tuned_share * tally.weight ? TX_TUNED : TX_PITCHED;
+}
+
+bool tx_classify_sound(const TxGrid *grid, const TxBuffer *sound, TxSpan span, TxEventKind *kind)
+{
+    Tally tally;
+    const bool measured = measure(grid, sound, span, NULL, 0, &tally);
+    *kind = kind_of(tally, ALL_TUNED_SHARE);
+    return measured;
+}
+
+bool tx_classify_events(const TxBuffer *sound, TxEventMap *map)
+{
+    float pitched = 0;
+    float ringing = 0;
+    for (size_t i = 0; i < map->events.count; i++) {
+        TxEvent *event = &map->events.items[i];
+        Tally tally;
+        if (!measure(map->grid, sound, event->span, map, event->label, &tally))
+            return false;
+        event->kind = kind_of(tally, TUNED_SHARE);
+        pitched += event->kind != TX_NOISY ? event->weight : 0;
+        ringing += event->kind != TX_NOISY ? event->weight * tally.ringing / tally.weight : 0;
+    }
+    for (size_t i = 0; ringing > ALL_TUNED_SHARE * pitched && i < map->events.count; i++)
+        if (map->events.items[i].kind == TX_PITCHED)
+            map->events.items[i].kind = TX_TUNED;
+    return true;
+}

@@ -1,0 +1,252 @@
+/* Under the mask, the events get what spectral subtraction leaves (Berouti, Schwartz and Makhoul
+ * 1979). To turn the rest down to the background's level would leave their ghosts, so it is
+ * replaced by noise: clean values of the same bin, each turned by a random phase that all channels
+ * share, which keeps the background's fine spectrum and its image. A steady tone is carried across
+ * instead. */
+#include "analysis/separation/resynthesis.h"
+
+#include "base/random.h"
+
+#include <stdlib.h>
+
+enum { DONORS = 32, SURVEYED_FRAMES = 600, TONE_LAG_STEPS = 16 };
+
+static const float OVER_SUBTRACTION = 1.5F;
+/* A bin holds a steady tone if its phase can be foretold this well, four windows ahead. */
+static const float TONE_COHERENCE = 0.8F;
+static const float TONE_COVERED = 3; /* times its own power */
+
+/* What the background has in one bin, at the map's mean level. */
+typedef struct {
+    int clean; /* frames seen */
+    float power;
+    float donor_gain;
+    float complex turn;      /* of its phase in one step; 0 unless it holds a tone */
+    float complex long_turn; /* the same, over TONE_LAG_STEPS */
+    float long_power;
+} Bin;
+
+typedef struct {
+    const TxBuffer *sound;
+    const TxEventMap *map;
+    const TxGrid *grid;
+    int step; /* frames from one transform to the next */
+    float mean_db[TX_MAX_GRID_BANDS];
+    Bin *bins;
+    float complex *donors; /* for each bin, DONORS sets of channels */
+    float complex *tones;  /* for each bin, each channel as it last was */
+    TxStftFrame frame;
+    TxStftFrame other;
+    TxRandom random;
+    float power[TX_MAX_GRID_BINS];
+    float mask[TX_MAX_GRID_BINS];
+    float swell[TX_MAX_GRID_BINS]; /* the background's amplitude over its mean */
+} Splitter;
+
+/* Returns whether any event is there. */
+static bool read_mask(Splitter *splitter, TxFrames centre)
+{
+    float shares[TX_MAX_GRID_BANDS];
+    const bool any = tx_mask_at(splitter->map, 0, centre, shares);
+    tx_grid_spread(splitter->grid, shares, splitter->mask);
+    return any;
+}
+
+static void read_frame(Splitter *splitter, TxFrames centre)
+{
+    float levels[TX_MAX_GRID_BANDS];
+    tx_floor_at(splitter->map, centre / splitter->grid->hop, levels);
+    for (int band = 0; band < splitter->grid->bands; band++)
+        levels[band] = expf((levels[band] - splitter->mean_db[band]) * (float)(M_LN10 / 20));
+    tx_grid_spread(splitter->grid, levels, splitter->swell);
+    tx_stft_read(&splitter->frame, splitter->sound, centre);
+    tx_stft_power(&splitter->frame, splitter->power);
+}
+
+static float complex turn_since(const Splitter *splitter, int bin)
+{
+    float complex sum = 0;
+    for (int c = 0; c < splitter->sound->channels; c++)
+        sum += tx_times(splitter->other.spectra[c][bin], conjf(splitter->frame.spectra[c][bin]));
+    return sum;
+}
+
+static void survey_frame(Splitter *splitter, TxFrames centre)
+{
+    const int channels = splitter->sound->channels;
+    read_mask(splitter, centre);
+    read_frame(splitter, centre);
+    tx_stft_read(&splitter->other, splitter->sound, centre + splitter->step);
+    const uint64_t lot = tx_random_bits(&splitter->random) >> 32;
+    for (int k = 0; k < splitter->grid->stft.bins; k++) {
+        Bin *bin = &splitter->bins[k];
+        if (splitter->mask[k] > 0)
+            continue;
+        bin->power += splitter->power[k] / (splitter->swell[k] * splitter->swell[k]);
+        bin->turn += turn_since(splitter, k);
+        /* Reservoir sampling. */
+        const uint64_t slot =
+            bin->clean < DONORS ? (uint64_t)bin->clean : lot * (uint64_t)(bin->clean + 1) >> 32;
+        for (int c = 0; slot < DONORS && c < channels; c++)
+            splitter->donors[((size_t)k * DONORS + slot) * (size_t)channels + (size_t)c] =
+                splitter->frame.spectra[c][k] / splitter->swell[k];
+        bin->clean++;
+    }
+    tx_stft_read(&splitter->other, splitter->sound, centre + TONE_LAG_STEPS * splitter->step);
+    for (int k = 0; k < splitter->grid->stft.bins; k++) {
+        const float complex turn = splitter->mask[k] > 0 ? 0 : turn_since(splitter, k);
+        splitter->bins[k].long_turn += turn;
+        splitter->bins[k].long_power += sqrtf(crealf(tx_times(turn, conjf(turn))));
+    }
+}
+
+/* The short turn tells which of its possible values the more exact long one stands for. */
+static void settle_bin(Splitter *splitter, int k, float floor_power)
+{
+    Bin *bin = &splitter->bins[k];
+    const size_t channels = (size_t)splitter->sound->channels;
+    float complex *donors = splitter->donors + (size_t)k * DONORS * channels;
+    bin->power = bin->clean > 0 ? bin->power / (float)bin->clean : floor_power;
+    float sum = 0;
+    for (size_t i = 0; i < DONORS * channels; i++) {
+        if (i / channels >= (size_t)bin->clean)
+            donors[i] = bin->clean ? donors[i % ((size_t)bin->clean * channels)] : 1;
+        sum += crealf(tx_times(donors[i], conjf(donors[i])));
+    }
+    bin->donor_gain = sum > 0 ? TX_STFT_NOISE_GAIN * sqrtf(bin->power * DONORS / sum) : 0;
+    const bool is_tone =
+        bin->clean >= DONORS && cabsf(bin->long_turn) > TONE_COHERENCE * bin->long_power;
+    const float angle = cargf(bin->turn);
+    const float missed =
+        remainderf(cargf(bin->long_turn) - TONE_LAG_STEPS * angle, 2 * (float)M_PI);
+    bin->turn = is_tone ? cexpf(I * (angle + missed / TONE_LAG_STEPS)) : 0;
+}
+
+static void survey(Splitter *splitter)
+{
+    const TxGrid *grid = splitter->grid;
+    const size_t rows = tx_floor_rows(splitter->map);
+    float per_bin[TX_MAX_GRID_BANDS];
+    for (int band = 0; band < grid->bands; band++) {
+        double sum = 0;
+        for (size_t row = 0; row < rows; row++)
+            sum += splitter->map->floor_db[row * (size_t)grid->bands + (size_t)band];
+        splitter->mean_db[band] = (float)(sum / (double)rows);
+        per_bin[band] =
+            expf(splitter->mean_db[band] * (float)(M_LN10 / 10)) / tx_grid_width(grid, band);
+    }
+    const TxFrames frames = splitter->sound->frames;
+    for (TxFrames centre = grid->hop; centre + grid->hop <= frames;
+         centre += TX_MAX(frames / SURVEYED_FRAMES, grid->stft.size))
+        survey_frame(splitter, centre);
+    tx_grid_spread(grid, per_bin, splitter->power);
+    for (int k = 0; k < grid->stft.bins; k++)
+        settle_bin(splitter, k, splitter->power[k]);
+}
+
+/* Leaves the events in `frame`, and in `other` what must be added to the sound to make the
+ * background. */
+static void split_tone(Splitter *splitter, int k, bool covered)
+{
+    float complex *tones = splitter->tones + (size_t)k * (size_t)splitter->sound->channels;
+    for (int c = 0; c < splitter->sound->channels; c++) {
+        float complex *value = &splitter->frame.spectra[c][k];
+        tones[c] = covered ? tx_times(tones[c], splitter->bins[k].turn) : *value;
+        *value -= tones[c];
+        splitter->other.spectra[c][k] = -*value;
+    }
+}
+
+/* Likewise. */
+static void split_frame(Splitter *splitter)
+{
+    const int channels = splitter->sound->channels;
+    const int bins = splitter->grid->stft.bins;
+    const float *power = splitter->power;
+    for (int k = 0; k < bins; k++) {
+        const Bin *bin = &splitter->bins[k];
+        const float mask = splitter->mask[k];
+        const float usual = bin->power * splitter->swell[k] * splitter->swell[k];
+        if (bin->turn != 0) {
+            split_tone(splitter, k, mask > 0 && power[k] > TONE_COVERED * usual);
+            continue;
+        }
+        if (mask == 0) {
+            for (int c = 0; c < channels; c++)
+                splitter->frame.spectra[c][k] = splitter->other.spectra[c][k] = 0;
+            continue;
+        }
+        const float near =
+            (power[TX_MAX(k - 1, 0)] + power[k] + power[TX_MIN(k + 1, bins - 1)]) / 3;
+        const float lifted =
+            mask * sqrtf(TX_MAX(1 - OVER_SUBTRACTION * usual / (near + 1e-30F), 0));
+        const float removed = 1 - sqrtf(TX_MAX(1 - mask * mask, 0));
+        const uint64_t bits = tx_random_bits(&splitter->random);
+        const float complex *donor =
+            splitter->donors + ((size_t)k * DONORS + (bits >> 3) % DONORS) * (size_t)channels;
+        const float complex gain = tx_phasor(bits) * (mask * splitter->swell[k] * bin->donor_gain);
+        for (int c = 0; c < channels; c++) {
+            float complex *value = &splitter->frame.spectra[c][k];
+            splitter->other.spectra[c][k] = tx_times(donor[c], gain) - *value * removed;
+            *value *= lifted;
+        }
+    }
+}
+
+static void split(Splitter *splitter, TxBuffer *background, TxBuffer *events)
+{
+    const TxBuffer *sound = splitter->sound;
+    for (int c = 0; c < sound->channels; c++)
+        memcpy(tx_buffer_channel(background, c), tx_buffer_channel(sound, c),
+               (size_t)sound->frames * sizeof(float));
+    bool within = false;
+    for (TxFrames centre = -splitter->step; centre < sound->frames + 2 * splitter->step;
+         centre += splitter->step) {
+        const bool was_within = within;
+        if (!(within = read_mask(splitter, centre)))
+            continue;
+        if (!was_within) {
+            tx_stft_read(&splitter->frame, sound, centre - splitter->step);
+            for (int k = 0; k < splitter->grid->stft.bins; k++)
+                if (splitter->bins[k].turn != 0)
+                    split_tone(splitter, k, false);
+        }
+        read_frame(splitter, centre);
+        split_frame(splitter);
+        tx_stft_add(&splitter->frame, events, centre);
+        tx_stft_add(&splitter->other, background, centre);
+    }
+}
+
+bool tx_split_layers(const TxBuffer *sound, const TxEventMap *map, TxBuffer **background,
+                     TxBuffer **events)
+{
+    const TxStft *stft = &map->grid->stft;
+    const size_t values = (size_t)stft->bins * (size_t)sound->channels;
+    Splitter *splitter = malloc(sizeof *splitter);
+    if (!splitter)
+        return false;
+    *splitter = (Splitter){sound,
+                           map,
+                           map->grid,
+                           stft->size / TX_STFT_OVERLAP,
+                           .bins = calloc((size_t)stft->bins, sizeof(Bin)),
+                           calloc(values * DONORS, sizeof(float complex)),
+                           calloc(values, sizeof(float complex))};
+    *background = tx_buffer_new(sound->channels, sound->frames, sound->rate_hz);
+    *events = tx_buffer_new(sound->channels, sound->frames, sound->rate_hz);
+    const bool ready = splitter->bins && splitter->donors && splitter->tones && *background &&
+                       *events && tx_stft_frame_open(&splitter->frame, stft, sound->channels) &&
+                       tx_stft_frame_open(&splitter->other, stft, sound->channels);
+    if (ready) {
+        survey(splitter);
+        split(splitter, *background, *events);
+    }
+    tx_stft_frame_close(&splitter->frame);
+    tx_stft_frame_close(&splitter->other);
+    free(splitter->bins);
+    free(splitter->donors);
+    free(splitter->tones);
+    free(splitter);
+    return ready;
+}
