@@ -1,6 +1,5 @@
 lib_libcore_la_SOURCES += \
     lib/mix/audio_state.h \
-    lib/mix/controls.c \
     lib/mix/controls.h \
     lib/mix/filter.c \
     lib/mix/filter.h \

@@ -23,7 +23,7 @@ static const double LEAST_BEATS = 3;
 /* Steady noise stays below 1 dB, and heavy rain below 2. */
 static const float LANDMARK_DB = 2.5F;
 /* A background has no events to keep whole, and in shorter grains less of it is known again. */
-static const double BACKGROUND_LENGTH_S = 0.55;
+static const double BACKGROUND_LENGTH_S = 0.7;
 
 bool tx_has_landmarks(const TxCorpus *corpus)
 {

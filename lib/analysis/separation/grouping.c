@@ -11,15 +11,19 @@ static const float FAINT_DB =
 static const float ATTACK_DB = 12; /* in two columns */
 
 static const double TOGETHER_S = 0.035;
+static const double SYLLABLE_S = 0.5; /* whatever sounds within so short an event is part of it */
 static const double PHRASE_GAP_S = 0.2;
 static const double LONGEST_PHRASE_S = 2.5; /* after that, an attack or a gap begins a new event */
 static const float LIKE_IN_TURN = 0.2F;     /* of profiles: for a note that follows another */
 static const float LIKE_AT_ONCE = 0.55F;    /* and for one that overlaps it */
 static const float SAME_SPAN = 0.6F; /* the share of their time that two notes have in common */
 
+static const double CROWDED_S = 1; /* from one event to the next */
+enum { FEW_EVENTS = 8, MOST_RAISED_DB = 7 };
+
 /* An event goes on while the next few columns are, on average, this far above the background. */
 static const float TAIL_DB = 1.75F;
-enum { TAIL_COLUMNS = 8, STEPS_A_DB = 2, STEPS = 256, OPEN_EVENTS = 16 };
+enum { TAIL_COLUMNS = 8, SKIRT_BANDS = 5, STEPS_A_DB = 2, STEPS = 256, OPEN_EVENTS = 16 };
 
 /* A patch, a note or an event. Those that have joined another point to it. */
 typedef struct {
@@ -151,6 +155,12 @@ static bool is_broadband(const Grouping *grouping, const Patch *note)
     return count > grouping->bands / 3;
 }
 
+static bool have_same_span(const Patch *a, const Patch *b)
+{
+    const TxFrames longer = TX_MAX(tx_span_length(a->columns), tx_span_length(b->columns));
+    return (float)tx_span_overlap(a->columns, b->columns) > SAME_SPAN * (float)longer;
+}
+
 /* How well a note would go with an earlier event; 0 if not at all. */
 static float affinity(const Grouping *grouping, const Patch *event, const Patch *note)
 {
@@ -160,9 +170,10 @@ static float affinity(const Grouping *grouping, const Patch *event, const Patch 
     const TxFrames gap = note->columns.start - event->columns.end;
     const float likeness = tx_profile_likeness(event->profile, note->profile) /
                            (length_of(event->profile) * length_of(note->profile));
-    if ((float)shared > SAME_SPAN * (float)TX_MAX(length, tx_span_length(event->columns)))
+    if (have_same_span(event, note))
         return 1 + likeness;
-    if (note->margin_db < 0)
+    if (note->margin_db < 0 ||
+        (shared == length && tx_span_length(event->columns) < tx_grid_columns(grid, SYLLABLE_S)))
         return shared == length ? 0.01F + likeness : 0;
     const TxFrames widest_gap = is_broadband(grouping, note)
                                     ? tx_grid_columns(grid, TOGETHER_S)
@@ -203,6 +214,13 @@ static void place_note(const Grouping *grouping, uint32_t note, uint32_t open[OP
         absorb(grouping, best, note);
     else if (patches[note].margin_db >= 0)
         open[oldest] = note;
+    /* Two that began apart may have turned out to come and go together. */
+    for (int i = 0; best && i < OPEN_EVENTS; i++) {
+        if (open[i] && open[i] != best && have_same_span(&patches[best], &patches[open[i]])) {
+            absorb(grouping, best, open[i]);
+            open[i] = 0;
+        }
+    }
 }
 
 static bool join_patches(const Grouping *grouping)
@@ -227,25 +245,62 @@ static bool join_patches(const Grouping *grouping)
     return true;
 }
 
-static bool has_tail(const Grouping *grouping, long cell)
+/* Where small sounds come thick and fast, they are the texture, and only the larger are events. */
+static float least_margin_db(const Grouping *grouping)
+{
+    const TxEventMap *map = grouping->map;
+    const double most =
+        fmax((double)map->columns / tx_grid_columns(map->grid, CROWDED_S), FEW_EVENTS);
+    size_t counts[MOST_RAISED_DB + 1] = {0};
+    for (uint32_t label = 1; label < grouping->patches.count; label++) {
+        const Patch *patch = &grouping->patches.items[label];
+        if (patch->parent == label && patch->margin_db >= 0)
+            counts[(int)fminf(patch->margin_db, MOST_RAISED_DB)]++;
+    }
+    int db = MOST_RAISED_DB;
+    for (size_t count = counts[db]; db > 0 && (double)(count + counts[db - 1]) <= most;
+         count += counts[db])
+        db--;
+    return (float)db;
+}
+
+/* Whether the cells from here on, in steps of `step`, are raised on average. */
+static bool is_raised(const Grouping *grouping, long cell, long step, long count)
 {
     float sum = 0;
-    for (long n = 0; n < TAIL_COLUMNS && cell + n * grouping->bands < grouping->cells; n++)
-        sum += fminf(grouping->excess->db[cell + n * grouping->bands], 2 * TAIL_DB);
-    return sum > TAIL_DB * TAIL_COLUMNS;
+    for (long n = 0; n < count && cell + n * step >= 0 && cell + n * step < grouping->cells; n++)
+        sum += TX_MIN(grouping->excess->db[cell + n * step], 2 * TAIL_DB);
+    return sum > TAIL_DB * (float)count;
+}
+
+/* Lets each event reach into the bands above and below it, as a crack does faintly. */
+static void widen(const Grouping *grouping, long first)
+{
+    uint32_t *labels = grouping->map->labels + first;
+    for (long band = 1; band < grouping->bands; band++)
+        if (!labels[band] && labels[band - 1] &&
+            is_raised(grouping, first + band, 1, TX_MIN(SKIRT_BANDS, grouping->bands - band)))
+            labels[band] = labels[band - 1];
+    for (long band = grouping->bands - 1; band-- > 0;)
+        if (!labels[band] && labels[band + 1] &&
+            is_raised(grouping, first + band, -1, TX_MIN(SKIRT_BANDS, band + 1)))
+            labels[band] = labels[band + 1];
 }
 
 /* Keeps the cells of events alone, and lets each have its tail, and one cell more on every side. */
-static void settle_labels(const Grouping *grouping)
+static void settle_labels(const Grouping *grouping, float least_margin_db)
 {
     uint32_t *labels = grouping->map->labels;
     const long bands = grouping->bands;
     for (long cell = 0; cell < grouping->cells; cell++) {
         const uint32_t root = root_of(grouping, labels[cell]);
-        labels[cell] = grouping->patches.items[root].margin_db >= 0 ? root : 0;
-        if (!labels[cell] && cell >= bands && labels[cell - bands] && has_tail(grouping, cell))
+        labels[cell] = grouping->patches.items[root].margin_db >= least_margin_db ? root : 0;
+        if (!labels[cell] && cell >= bands && labels[cell - bands] &&
+            is_raised(grouping, cell, bands, TAIL_COLUMNS))
             labels[cell] = labels[cell - bands];
     }
+    for (long first = 0; first < grouping->cells; first += bands)
+        widen(grouping, first);
     const long steps[] = {bands, -bands, 1, -1};
     for (size_t n = 0; n < TX_COUNT(steps); n++) {
         const long step = steps[n];
@@ -315,7 +370,7 @@ bool tx_group_events(const TxExcess *excess, TxEventMap *map)
         find_onsets(&grouping);
     done = done && join_patches(&grouping);
     if (done)
-        settle_labels(&grouping);
+        settle_labels(&grouping, least_margin_db(&grouping));
     done = done && list_events(&grouping);
     free(grouping.patches.items);
     return done;

@@ -1,17 +1,22 @@
 /* Under the mask, the events get what spectral subtraction leaves (Berouti, Schwartz and Makhoul
- * 1979). To turn the rest down to the background's level would leave their ghosts, so it is
- * replaced by noise: clean values of the same bin, each turned by a random phase that all channels
- * share, which keeps the background's fine spectrum and its image. A steady tone is carried across
- * instead. */
+ * 1979), band by band, since bin by bin it would turn faint noise into chirps. To turn the rest
+ * down to the background's level would leave their ghosts, so it is replaced: by the same bins from
+ * a clean stretch elsewhere, which keeps the grain of babble or rain; and where there is none by
+ * noise, made of clean values of the same bin, each turned by a random phase that all channels
+ * share. A steady tone is carried across instead. */
 #include "analysis/separation/resynthesis.h"
 
 #include "base/random.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 enum { DONORS = 32, SURVEYED_FRAMES = 600, TONE_LAG_STEPS = 16 };
 
-static const float OVER_SUBTRACTION = 1.5F;
+static const double PATCH_S = 0.6;
+enum { PATCH_TRIES = 16, PATCH_STEP_COLUMNS = 4 };
+
+static const float OVER_SUBTRACTION = 1.1F;
 /* A bin holds a steady tone if its phase can be foretold this well, four windows ahead. */
 static const float TONE_COHERENCE = 0.8F;
 static const float TONE_COVERED = 3; /* times its own power */
@@ -37,8 +42,14 @@ typedef struct {
     float complex *tones;  /* for each bin, each channel as it last was */
     TxStftFrame frame;
     TxStftFrame other;
+    TxFrames patch_shift; /* from the hole to the stretch that patches it */
+    TxFrames patch_end;
+    float patch_mask[TX_MAX_GRID_BINS];
+    float patch_gain[TX_MAX_GRID_BINS];
     TxRandom random;
     float power[TX_MAX_GRID_BINS];
+    float usual[TX_MAX_GRID_BINS]; /* the background's power */
+    float lifted[TX_MAX_GRID_BINS];
     float mask[TX_MAX_GRID_BINS];
     float swell[TX_MAX_GRID_BINS]; /* the background's amplitude over its mean */
 } Splitter;
@@ -157,6 +168,65 @@ static void split_tone(Splitter *splitter, int k, bool covered)
     }
 }
 
+/* Takes the stretch that has the fewest events where the hole is. It is never next to the hole,
+ * where it would sound as an echo. */
+static void choose_patch(Splitter *splitter, TxFrames centre)
+{
+    const TxEventMap *map = splitter->map;
+    const TxFrames length = tx_grid_columns(splitter->grid, PATCH_S);
+    const TxFrames column = centre / splitter->grid->hop;
+    const TxFrames room = (TxFrames)map->columns - length - 2 * PATCH_STEP_COLUMNS;
+    long fewest = LONG_MAX;
+    splitter->patch_shift = 0;
+    splitter->patch_end = centre + length * splitter->grid->hop;
+    for (int n = 0; n < PATCH_TRIES && room > 0 && fewest > 0; n++) {
+        const TxFrames other =
+            PATCH_STEP_COLUMNS + (TxFrames)tx_random_below(&splitter->random, (size_t)room);
+        long clashes = 0;
+        for (TxFrames along = 0; along < length; along += PATCH_STEP_COLUMNS)
+            for (int band = 0; band < splitter->grid->bands; band++)
+                clashes += tx_labels_at(map, column + along)[band] &&
+                           tx_labels_at(map, other + along)[band];
+        if (clashes < fewest && llabs(other - column) > 2 * length) {
+            fewest = clashes;
+            splitter->patch_shift = (other - column) * splitter->grid->hop;
+        }
+    }
+}
+
+/* Leaves the patch in `other`. Without one, the hole is its own patch, and masks all of it. */
+static void read_patch(Splitter *splitter, TxFrames centre)
+{
+    const TxGrid *grid = splitter->grid;
+    if (centre >= splitter->patch_end)
+        choose_patch(splitter, centre);
+    const TxFrames from = centre + splitter->patch_shift;
+    float here[TX_MAX_GRID_BANDS];
+    float there[TX_MAX_GRID_BANDS];
+    tx_mask_at(splitter->map, 0, from, there);
+    tx_grid_spread(grid, there, splitter->patch_mask);
+    tx_floor_at(splitter->map, centre / grid->hop, here);
+    tx_floor_at(splitter->map, from / grid->hop, there);
+    for (int band = 0; band < grid->bands; band++)
+        here[band] = expf((here[band] - there[band]) * (float)(M_LN10 / 20));
+    tx_grid_spread(grid, here, splitter->patch_gain);
+    tx_stft_read(&splitter->other, splitter->sound, from);
+}
+
+static void subtract(Splitter *splitter)
+{
+    const TxGrid *grid = splitter->grid;
+    for (int k = 0; k < grid->stft.bins; k++)
+        splitter->usual[k] = splitter->bins[k].power * splitter->swell[k] * splitter->swell[k];
+    float usual[TX_MAX_GRID_BANDS];
+    float gains[TX_MAX_GRID_BANDS];
+    tx_grid_gather(grid, splitter->usual, usual);
+    tx_grid_gather(grid, splitter->power, gains);
+    for (int band = 0; band < grid->bands; band++)
+        gains[band] = sqrtf(fmaxf(1 - OVER_SUBTRACTION * usual[band] / (gains[band] + 1e-30F), 0));
+    tx_grid_spread(grid, gains, splitter->lifted);
+}
+
 /* Likewise. */
 static void split_frame(Splitter *splitter)
 {
@@ -166,9 +236,8 @@ static void split_frame(Splitter *splitter)
     for (int k = 0; k < bins; k++) {
         const Bin *bin = &splitter->bins[k];
         const float mask = splitter->mask[k];
-        const float usual = bin->power * splitter->swell[k] * splitter->swell[k];
         if (bin->turn != 0) {
-            split_tone(splitter, k, mask > 0 && power[k] > TONE_COVERED * usual);
+            split_tone(splitter, k, mask > 0 && power[k] > TONE_COVERED * splitter->usual[k]);
             continue;
         }
         if (mask == 0) {
@@ -176,18 +245,19 @@ static void split_frame(Splitter *splitter)
                 splitter->frame.spectra[c][k] = splitter->other.spectra[c][k] = 0;
             continue;
         }
-        const float near =
-            (power[TX_MAX(k - 1, 0)] + power[k] + power[TX_MIN(k + 1, bins - 1)]) / 3;
-        const float lifted =
-            mask * sqrtf(TX_MAX(1 - OVER_SUBTRACTION * usual / (near + 1e-30F), 0));
+        const float lifted = mask * splitter->lifted[k];
         const float removed = 1 - sqrtf(TX_MAX(1 - mask * mask, 0));
-        const uint64_t bits = tx_random_bits(&splitter->random);
+        const bool patched = splitter->patch_mask[k] == 0;
+        const uint64_t bits = patched ? 0 : tx_random_bits(&splitter->random);
         const float complex *donor =
             splitter->donors + ((size_t)k * DONORS + (bits >> 3) % DONORS) * (size_t)channels;
         const float complex gain = tx_phasor(bits) * (mask * splitter->swell[k] * bin->donor_gain);
         for (int c = 0; c < channels; c++) {
             float complex *value = &splitter->frame.spectra[c][k];
-            splitter->other.spectra[c][k] = tx_times(donor[c], gain) - *value * removed;
+            float complex *change = &splitter->other.spectra[c][k];
+            *change =
+                (patched ? *change * (mask * splitter->patch_gain[k]) : tx_times(donor[c], gain)) -
+                *value * removed;
             *value *= lifted;
         }
     }
@@ -212,6 +282,8 @@ static void split(Splitter *splitter, TxBuffer *background, TxBuffer *events)
                     split_tone(splitter, k, false);
         }
         read_frame(splitter, centre);
+        read_patch(splitter, centre);
+        subtract(splitter);
         split_frame(splitter);
         tx_stft_add(&splitter->frame, events, centre);
         tx_stft_add(&splitter->other, background, centre);

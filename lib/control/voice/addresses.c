@@ -14,11 +14,9 @@ static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxEr
     const TxStatus status = tx_voices_find(call, create, &voice, error);
     if (status != TX_OK)
         return status;
-    const TxParam *params = call->group->params.items;
-    if (params == tx_voice_params || params == tx_lane_params)
-        *settings = params == tx_voice_params ? voice->settings.own : voice->settings.lane;
-    else
-        *settings = voice->settings.engines[tx_engine_number(call->group->context)];
+    *settings = call->group->params.items == tx_voice_params
+                    ? voice->settings.own
+                    : voice->settings.engines[tx_engine_number(call->group->context)];
     return TX_OK;
 }
 
@@ -101,18 +99,20 @@ static void warn_if_unsteered(const TxCall *call)
                      engine->name);
 }
 
-static void changed(const TxCall *call)
+static unsigned change_of(size_t index)
 {
-    tx_voices_changed(call, call->index == TX_VOICE_PITCH  ? TX_CHANGED_PITCH
-                            : call->index == TX_VOICE_FADE ? 0
-                                                           : TX_CHANGED_SOURCE);
-    if (call->index == TX_VOICE_ENGINE)
-        warn_if_unsteered(call);
+    if (index >= TX_VOICE_LANE && index < TX_VOICE_PITCH)
+        return TX_CHANGED_LANE << (index - TX_VOICE_LANE);
+    return index == TX_VOICE_PITCH  ? TX_CHANGED_PITCH
+           : index == TX_VOICE_FADE ? 0
+                                    : TX_CHANGED_SOURCE;
 }
 
-static void lane_changed(const TxCall *call)
+static void changed(const TxCall *call)
 {
-    tx_voices_changed(call, TX_CHANGED_LANE << call->index);
+    tx_voices_changed(call, change_of(call->index));
+    if (call->index == TX_VOICE_ENGINE)
+        warn_if_unsteered(call);
 }
 
 static void engine_changed(const TxCall *call)
@@ -123,10 +123,9 @@ static void engine_changed(const TxCall *call)
 /* Engines read their settings where they lie. Only the mixer and the plan have copies. */
 static void extended(const TxCall *call)
 {
-    const TxParam *params = call->group->params.items;
-    const unsigned control = params == tx_lane_params ? (unsigned)call->index : TX_MIX_TRIM;
+    const bool is_own = call->group->params.items == tx_voice_params;
     tx_voice_change(tx_voices_named(call->server, call->names[0]),
-                    params == tx_voice_params ? TX_CHANGED_PITCH : TX_CHANGED_LANE << control);
+                    is_own ? change_of(call->index) : TX_CHANGED_LANE << TX_MIX_TRIM);
 }
 
 static TxStatus read_seek(const TxCall *call, TxSeek *seek, TxError *error)
@@ -230,10 +229,6 @@ TxStatus tx_voices_add_addresses(TxServer *server, TxError *error)
                      .report = tx_voice_report,
                      .destroy = tx_voices_free};
     TxStatus status = group.context ? tx_table_add(server, &group, error) : tx_no_memory(error);
-    group = (TxGroup){"/voice/V",   {tx_lane_params, TX_LANE_PARAMS}, .name_at = tx_voices_name_at,
-                      .find = find, .changed = lane_changed,          .extended = extended};
-    if (status == TX_OK)
-        status = tx_table_add(server, &group, error);
     for (size_t n = 0; status == TX_OK && n < TX_ENGINE_COUNT; n++) {
         const TxEngineClass *engine = tx_engine_at(n);
         char address[TX_ADDRESS_SIZE];

@@ -50,11 +50,13 @@ size_t tx_voice_report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
     case TX_VOICE_LEVEL:
         values[0] = tx_float(voice->level_db);
         return 1;
-    default:
+    case TX_VOICE_GRAIN:
         values[0] = tx_int(voice->grain.index);
         values[1] = tx_float(voice->grain.position_s);
         values[2] = tx_float(voice->grain.duration_s);
         return 3;
+    default:
+        return 0;
     }
 }
 

@@ -13,6 +13,7 @@ const TxParam tx_voice_params[TX_VOICE_PARAMS] = {
     [TX_VOICE_PLAY] = {"play", TX_SWITCH, .maximum = 1,
                        .help =
                            "Plays or stops; a voice whose corpus is not ready starts when it is"},
+    [TX_VOICE_LANE] = TX_LANE_PARAM_ROWS,
     [TX_VOICE_PITCH] = {"pitch", TX_CONTINUOUS, 0, -24, 24, 0, "semitones",
                         .help = "Plays faster and higher, or slower and lower, as a tape does"},
     [TX_VOICE_FADE] = {"fade", TX_NUMBER, 0, 0, 600, 0.2, "s",
@@ -52,9 +53,9 @@ const TxParam tx_voice_params[TX_VOICE_PARAMS] = {
 bool tx_voice_settings_open(TxVoiceSettings *settings)
 {
     *settings = (TxVoiceSettings){tx_settings_new((TxParams){tx_voice_params, TX_VOICE_PARAMS}),
-                                  tx_settings_new((TxParams){tx_lane_params, TX_LANE_PARAMS}),
+                                  
                                   .steering = tx_steering_settings_new()};
-    bool complete = settings->own && settings->lane && settings->steering;
+    bool complete = settings->own && settings->steering;
     for (size_t n = 0; complete && n < TX_ENGINE_COUNT; n++)
         complete = (settings->engines[n] = tx_settings_new(tx_engine_at(n)->params));
     return complete;
@@ -65,7 +66,6 @@ void tx_voice_settings_close(TxVoiceSettings *settings)
     for (size_t n = 0; n < TX_ENGINE_COUNT; n++)
         tx_settings_free(settings->engines[n], tx_engine_at(n)->params.count);
     tx_settings_free(settings->own, TX_VOICE_PARAMS);
-    tx_settings_free(settings->lane, TX_LANE_PARAMS);
     if (settings->steering)
         tx_steering_settings_free(settings->steering);
 }

@@ -12,7 +12,8 @@ typedef enum {
     TX_VOICE_CORPUS,
     TX_VOICE_ENGINE,
     TX_VOICE_PLAY,
-    TX_VOICE_PITCH,
+    TX_VOICE_LANE, /* the first of TX_LANE_PARAMS */
+    TX_VOICE_PITCH = TX_VOICE_LANE + TX_LANE_PARAMS,
     TX_VOICE_FADE,
     TX_VOICE_OUTPUTS,
     TX_VOICE_LAYER,
@@ -33,7 +34,6 @@ extern const TxParam tx_voice_params[TX_VOICE_PARAMS];
 
 typedef struct {
     TxSetting *own;  /* for tx_voice_params */
-    TxSetting *lane; /* for tx_lane_params */
     TxSetting *engines[TX_ENGINE_COUNT];
     TxSteeringSettings *steering;
 } TxVoiceSettings;

@@ -183,7 +183,7 @@ static TxStatus add(TxStream *stream, const TxRequest *request, TxChoice *choice
         TX_REMOVE(stream->triggers, 0, 1);
     if (stream->triggers.count > 0)
         choice->advance = 1;
-    const double pan = tx_setting_at(&stream->setup.settings->lane[TX_MIX_PAN], request->frame);
+    const double pan = tx_setting_at(&stream->setup.settings->own[TX_VOICE_LANE + TX_MIX_PAN], request->frame);
     return tx_plan_add(&stream->plan, request, choice, pan, error);
 }
 

@@ -130,7 +130,7 @@ static void post_controls(const TxStreamSet *set, TxFrames at, unsigned changes)
     FOR_EACH_STREAM (stream, set) {
         for (TxMixControl which = 0; which < TX_LANE_PARAMS; which++)
             if (changes & TX_CHANGED_LANE << which)
-                post_setting(stream, which, at, &set->settings->lane[which]);
+                post_setting(stream, which, at, &set->settings->own[TX_VOICE_LANE + which]);
         if (changes & (TX_CHANGED_CHOICE | TX_CHANGED_LANE << TX_MIX_TRIM) &&
             stream->setup.part->gain_db)
             post_setting(stream, TX_MIX_TRIM, at, stream->setup.part->gain_db);

@@ -21,7 +21,7 @@ static const float LEAD_COST = 2;
 /* Going straight on costs more than a good join, and ever more once the stretch is long enough to
  * be known again. */
 static const float STAY_COST = 0.6F;
-static const float RESTLESS_STAY_COST = 4;
+static const float RESTLESS_STAY_COST = 5;
 static const float FAMILIAR_S = 4.2F;
 static const float FAMILIAR_COST = 8; /* for each second more */
 

@@ -23,6 +23,9 @@ _Static_assert(WEIGHTS + TX_DESCRIPTOR_COUNT == TX_GRANULAR_PARAM_COUNT, "a para
 static const TxAutoSettings PAPER = {.length_s = 0.8, .fade_s = 0.2};
 static const double PAPER_OFFSET_S = 0.2;
 
+/* Where nearly every join is a jump, each must be the smaller. */
+static const float RESTLESS_SMOOTHNESS = 2;
+
 static const char *const select_names[TX_SELECT_COUNT + 1] = {"flow", "descriptors", "mfcc",
                                                               "edges", "random"};
 
@@ -120,7 +123,7 @@ TxGranularSettings tx_granular_settings_draw(const TxWalk *walk, TxAutoSettings 
         .fade_is_free = !settings[FADE].is_set,
         .restless = auto_settings.restless,
         .align = tx_setting_at(&settings[ALIGN], now) != 0,
-        .smoothness = (float)tx_setting_at(&settings[SMOOTHNESS], now),
+        .smoothness = (float)tx_setting_at(&settings[SMOOTHNESS], now) * (auto_settings.restless ? RESTLESS_SMOOTHNESS : 1),
         .evenness = (float)tx_setting_at(&settings[EVENNESS], now),
         .offset = tx_frames(in_force(settings, auto_settings, OFFSET, now), rate_hz),
         .neighbours = (size_t)tx_setting_at(&settings[NEIGHBOURS], now),

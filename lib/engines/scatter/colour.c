@@ -7,6 +7,7 @@ static const double NARROWEST_BANDS = 9;
 static const double BROADEST_BANDS = 36;
 static const double QUICKEST_HZ = 1.2;
 
+static const float ATTACK = 3; /* times the power just before */
 static const double RING_S = 0.4;
 static const double RING_DB_A_SECOND = 90;
 
@@ -14,6 +15,7 @@ typedef struct {
     float phases[RIPPLES][TX_MAX_GRID_BANDS][2]; /* cosine and sine */
     double hz[RIPPLES];
     float ringing[TX_MAX_GRID_BANDS]; /* the power that the event would still have */
+    float recent[TX_MAX_GRID_BANDS];  /* the layer's, over the last few frames */
     double before;                    /* energy, without the filter and with it */
     double after;
 } Filter;
@@ -31,6 +33,26 @@ static void draw_filter(Filter *filter, int bands, TxRandom *random)
     }
 }
 
+/* A strike on what still rings raises bands that belong to other events. It is heard whole in the
+ * event that has a fair share of them. */
+static void claim_attack(const TxGrid *grid, Filter *filter, const float *powers, float *shares)
+{
+    int rising = 0;
+    int own = 0;
+    for (int band = 0; band < grid->bands; band++) {
+        rising += powers[band] > ATTACK * filter->recent[band];
+        own += powers[band] > ATTACK * filter->recent[band] && shares[band] > 0;
+    }
+    for (int band = 0; band < grid->bands; band++) {
+        if (rising > grid->bands / 4 && 5 * own > 2 * rising &&
+            powers[band] > ATTACK * filter->recent[band])
+            shares[band] = 1;
+        float *recent = &filter->recent[band];
+        *recent =
+            isinf(*recent) ? powers[band] : *recent + (powers[band] - *recent) / TX_STFT_OVERLAP;
+    }
+}
+
 /* Where another event has taken a band over, the band is turned down to what this one would leave.
  */
 static void mask_event(const TxColouring *colouring, Filter *filter, TxFrames centre,
@@ -40,6 +62,7 @@ static void mask_event(const TxColouring *colouring, Filter *filter, TxFrames ce
     const float kept =
         (float)pow(10, -RING_DB_A_SECOND / 10 * grid->stft.size / TX_STFT_OVERLAP / grid->rate_hz);
     tx_mask_at(colouring->map, colouring->label, centre, gains);
+    claim_attack(grid, filter, powers, gains);
     for (int band = 0; band < grid->bands; band++) {
         float *ringing = &filter->ringing[band];
         *ringing = gains[band] == 1 ? powers[band] : *ringing * kept;
@@ -109,6 +132,8 @@ TxBuffer *tx_colour(const TxColouring *colouring, TxRandom *random)
     }
     Filter filter = {0};
     draw_filter(&filter, grid->bands, random);
+    for (int band = 0; band < grid->bands; band++)
+        filter.recent[band] = INFINITY;
     for (TxFrames centre = -step; centre < sound->frames + 2 * step; centre += step) {
         tx_stft_read(&frame, layer, colouring->span.start + centre);
         filter_frame(colouring, &filter, &frame, colouring->span.start + centre);

@@ -49,13 +49,16 @@ static float log_ratio(TxFrames a, TxFrames b, TxFrames slack)
 static float sequence_cost(const TxDraw *draw, size_t index)
 {
     const TxSound *sounds = draw->sounds->items;
-    const size_t sequel = (draw->last + 1) % draw->sounds->count;
+    const size_t sequel = (draw->slot + 1) % draw->sounds->count;
     const TxSound *wanted = &sounds[sequel];
     const TxSound *sound = &sounds[index];
     if (!sound->event)
         return 0;
     if (index == sequel)
-        return sounds[draw->last].gap < tx_frames(CLOSE_S, draw->rate_hz) ? SEQUEL_COST : 0;
+        return draw->slot == draw->last &&
+                       sounds[draw->last].gap < tx_frames(CLOSE_S, draw->rate_hz)
+                   ? SEQUEL_COST
+                   : 0;
     const TxFrames slack = draw->rate_hz / 20;
     return UNLIKE_COST * (1 - tx_profile_likeness(sound->event->profile, wanted->event->profile)) +
            LENGTH_COST *

@@ -13,6 +13,7 @@ typedef struct {
     int rate_hz;  /* of the corpus */
     int64_t turn; /* how many have been chosen */
     size_t last;  /* the one before */
+    size_t slot;  /* the sound whose place in the recording that one took */
     bool only_prominent;
     bool entering; /* a hard constraint has just begun, and wants its largest sound first */
     TxFrames rationed_since; /* a one-off that was played at this frame or later may not sound */

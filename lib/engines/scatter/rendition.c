@@ -9,7 +9,7 @@
 
 static const float USUAL_VARIATION = 0.5F;
 /* At that variation: the deviation of the filter, and how far the gain goes either way. */
-static const float COLOUR_DB = 3;
+static const float COLOUR_DB = 2;
 static const double GAIN_DB = 3;
 /* A longer file or region is no one-shot, and only its gain varies. */
 static const double LONGEST_VARIED_S = 60;

@@ -5,15 +5,16 @@
 enum { CHUNK = 64 };
 
 /* At the usual amount, and either way. A noise has no pitch to keep, and so may go further. */
-static const double SEMITONES[] = {[TX_NOISY] = 3, [TX_PITCHED] = 1.5, [TX_TUNED] = 0};
+static const double SEMITONES[] = {[TX_NOISY] = 2, [TX_PITCHED] = 1.2, [TX_TUNED] = 0};
 static const double PIECE_SHARE = 0.3; /* of that, from one piece to the next */
 static const double DRIFT_SHARE = 0.5; /* and within a piece */
 static const double DRIFT_HZ = 0.45;
-static const double PIECE_DB = 3;
+static const double PIECE_DB = 2;
 static const double TIMING = 0.25;
 static const double MOST_MOVED_S = 0.15;
 static const double REORDERED =
     0.12; /* the chance that a piece is left out; and that it comes twice */
+static const double LONGEST_REORDERED_S = 0.4;
 
 static const double STEP_S = 0.005; /* of an envelope */
 static const double SHORTEST_PIECE_S = 0.06;
@@ -111,7 +112,7 @@ static TxFrames played_length(const Piece *piece)
     return llround((double)tx_span_length(piece->span) / exp2(piece->semitones / 12));
 }
 
-/* The sound's first pieces, and then its sibling's last. */
+/* The sound's first pieces, and then its sibling's last, if both are quiet where they meet. */
 static bool list_pieces(const TxRetiming *retiming, TxRandom *random, Pieces *pieces)
 {
     if (!cut_at_valleys(retiming->sound, pieces))
@@ -122,8 +123,13 @@ static bool list_pieces(const TxRetiming *retiming, TxRandom *random, Pieces *pi
     if (!cut_at_valleys(retiming->sibling, pieces))
         return false;
     const size_t others = pieces->count - own;
-    const size_t head = others < 2 ? own : 1 + tx_random_below(random, own - 1);
-    const size_t skipped = others < 2 ? others : TX_CLAMP(head * others / own, 1, others - 1);
+    size_t head = 1 + tx_random_below(random, own - 1);
+    size_t skipped = TX_CLAMP(head * others / own, 1, others);
+    if (skipped == others ||
+        fmaxf(pieces->items[head - 1].gain, pieces->items[own + skipped - 1].gain) > QUIET) {
+        head = own;
+        skipped = others;
+    }
     TX_REMOVE(*pieces, head, own - head + skipped);
     return true;
 }
@@ -139,9 +145,11 @@ static bool arrange_phrase(const TxRetiming *retiming, double semitones, TxRando
     const double amount = retiming->amount;
     TxFrames at = 0;
     for (size_t i = 0; done && i < pieces.count; i++) {
-        const double lot = i > 0 && i + 1 < pieces.count
-                               ? tx_random_unit(random) / (REORDERED * amount)
-                               : INFINITY;
+        const double lot =
+            i > 0 && i + 1 < pieces.count &&
+                    tx_span_length(pieces.items[i].span) < tx_frames(LONGEST_REORDERED_S, rate_hz)
+                ? tx_random_unit(random) / (REORDERED * amount)
+                : INFINITY;
         for (int times = lot < 1 ? 0 : lot < 2 ? 2 : 1; done && times > 0; times--) {
             Piece piece = pieces.items[i];
             const bool quiet = piece.gain < QUIET;

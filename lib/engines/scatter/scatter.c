@@ -37,6 +37,7 @@ enum { STATES = TX_MAX_PLANNED + 2, RENDITIONS = 8 };
 static const double STRAYING = 0.3;
 /* Sounds that come so many times more seldom than in the recording are its prominent ones. */
 static const double SELDOM = 4;
+static const double RHYTHM_S = 8;
 static const double LONGEST_REST_S = 0.25; /* so that a gliding interval is followed */
 static const double CUT_FADE_S = 0.05;
 static const double SIBLING_CHANCE = 0.6; /* at full variation */
@@ -48,6 +49,7 @@ typedef struct {
     double strayed;
     int64_t turn;
     size_t last;
+    size_t slot;
     TxFrames sought; /* where a seek has asked the next sound to be, or -1 */
     bool shut_out;   /* a hard constraint excludes the last sound */
     size_t changed;  /* the sound whose turn it took, or SIZE_MAX; and how that was before */
@@ -157,7 +159,8 @@ static State first_state(const Scatter *scatter)
         sound->played_at = -TX_NEVER;
     }
     const double wait = tx_random_unit(&random);
-    return (State){wait, .last = tx_random_below(&random, count), .sought = -1};
+    const size_t last = tx_random_below(&random, count);
+    return (State){wait, .last = last, last, .sought = -1};
 }
 
 /* In frames of the corpus. */
@@ -183,6 +186,7 @@ static TxDraw draw_for(const Scatter *scatter, const State *state, const TxReque
                     setup->corpus->rate_hz,
                     state->turn,
                     state->last,
+                    state->slot,
                     .only_prominent = seldom,
                     .rationed_since =
                         rare_s > 0 ? request->frame - tx_frames(rare_s, setup->runtime->rate_hz)
@@ -245,6 +249,22 @@ static void take_turn(Scatter *scatter, TxNextSound next, TxFrames frame, State 
     state->last = next.silent ? state->last : next.index;
 }
 
+/* A sound brings its own gap with it. But under a beat it only stands in for the one that was next
+ * in the recording, whose rhythm goes on for some bars. */
+static TxFrames gap_after(const Scatter *scatter, const TxDraw *draw, TxNextSound next,
+                          TxRandom *random, State *state)
+{
+    const TxCorpus *corpus = scatter->setup.corpus;
+    const size_t sequel = (state->slot + 1) % scatter->sounds.count;
+    const TxSound *sound = &scatter->sounds.items[sequel];
+    const bool in_rhythm =
+        sound->event && !draw->aim.active &&
+        tx_corpus_file_at(corpus, sound->span.start)->analysis->beat_s > 0 &&
+        tx_random_unit(random) * RHYTHM_S > tx_seconds(sound->gap, corpus->rate_hz);
+    state->slot = in_rhythm ? sequel : next.index;
+    return in_rhythm ? sound->gap : next.gap;
+}
+
 static double wait_after(const Scatter *scatter, TxNextSound next, TxFrames frame, TxRandom *random,
                          State *state)
 {
@@ -286,9 +306,11 @@ static TxStatus sound_next(Scatter *scatter, const TxRequest *request, bool ente
     TxRandom random = random_for(scatter, state);
     TxDraw draw = draw_for(scatter, state, request);
     draw.entering = entering;
-    const TxNextSound next = state->sought >= 0 && request->trigger == 0
-                                 ? tx_sound_from(&draw, state->sought)
-                                 : tx_next_sound(&draw, &random);
+    TxNextSound next = state->sought >= 0 && request->trigger == 0
+                           ? tx_sound_from(&draw, state->sought)
+                           : tx_next_sound(&draw, &random);
+    if (state->sought >= 0)
+        state->slot = (next.index + scatter->sounds.count - 1) % scatter->sounds.count;
     state->sought = -1;
     if (next.index == SIZE_MAX) {
         state->wait = request->trigger > 0 ? state->wait : 1;
@@ -303,6 +325,7 @@ static TxStatus sound_next(Scatter *scatter, const TxRequest *request, bool ente
         finish_choice(scatter, request, next, &random, choice);
     }
     take_turn(scatter, next, request->frame, state);
+    next.gap = gap_after(scatter, &draw, next, &random, state);
     if (request->trigger == 0)
         state->wait += wait_after(scatter, next, request->frame, &random, state);
     return TX_OK;

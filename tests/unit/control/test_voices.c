@@ -135,6 +135,7 @@ static void a_seed_starts_its_grain_at_once(void **state)
     TxBuffer *sound = make_noise(1, 0.01, 8, RATE, 1);
     for (TxFrames i = tx_frames(4.8, RATE); i < tx_frames(5.6, RATE); i++)
         sound->samples[i] *= 10;
+    rig_tell(rig, "/voice/main/engine granular");
     rig_tell(rig, "/voice/main/seed/time 2.5");
     rig_play(rig, sound);
     rig_tell_at(rig, 0.3, "/voice/main/seed/grain 1");

@@ -36,7 +36,7 @@ Driver *driver_new(const TxEngineClass *class, TxCorpus *corpus, uint64_t seed)
     driver->runtime.task_cache = tx_task_cache_new(driver->runtime.pool);
     driver->engine =
         class->create(&(TxEngineSetup){&driver->runtime, corpus, driver->settings, NULL, seed,
-                                       tx_auto_choose(corpus).auto_settings});
+                                       .auto_settings = tx_auto_choose(corpus).auto_settings});
     insist(driver->engine, "out of memory");
     return driver;
 }
