@@ -71,8 +71,15 @@ static TxStatus revert(const TxCall *call, TxError *error)
     if (!daemon->options.config && daemon->options.sources.count == 0)
         return tx_fail(error, TX_INVALID,
                        "the daemon was started without a config or a source; /reset clears all");
+    /* Another host may not lift the ceiling this way either. */
+    TxSnapshot ceiling = {0};
+    if (call->sender.confined && !tx_snapshot_take(&ceiling, daemon->server, "/master/ceiling"))
+        return tx_no_memory(error);
     const TxStatus status = tx_config_revert(config_schema(daemon), config_in_force(daemon),
                                              "/{learnt,learnt-from}", error);
+    if (ceiling.count > 0)
+        tx_entry_send(daemon->server, (TxSender){.id = TX_NOBODY}, ceiling.items, 0, NULL);
+    tx_snapshot_clear(&ceiling);
     const TxStatus started = start(NULL, daemon, status == TX_OK ? error : NULL);
     return status == TX_OK ? started : status;
 }

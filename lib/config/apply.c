@@ -3,6 +3,7 @@
 
 #include "control/address/pattern.h"
 #include "control/scene/scenes.h"
+#include "control/schedule/schedule.h"
 #include "control/server.h"
 
 #include <stdio.h>
@@ -219,6 +220,7 @@ TxStatus tx_config_revert(const TxSchema *schema, const TxConfig *config, const 
     if (status == TX_OK) {
         free_strangers(server, entries, config);
         status = tx_config_apply(schema, TX_NOBODY, &present, config, error);
+        tx_schedule_catch_up(server);
     }
     tx_snapshot_clear(entries);
     return status;

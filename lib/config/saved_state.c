@@ -4,6 +4,7 @@
 #include "base/value.h"
 #include "control/scene/morph.h"
 #include "control/scene/scenes.h"
+#include "control/schedule/schedule.h"
 #include "control/server.h"
 #include "yaml/text.h"
 
@@ -243,7 +244,8 @@ size_t tx_saved_state_count_hidden(TxServer *server, const TxSavedState *state, 
         const char *address = written->message->address;
         TxCall call;
         if (tx_table_resolve(server, address, &call, NULL) != TX_OK ||
-            !is_hidden(call.param, written, tx_snapshot_find(&state->settings.entries, address)))
+            !is_hidden(call.param, written, tx_snapshot_find(&state->settings.entries, address)) ||
+            tx_schedule_governs(server, address))
             continue;
         *first = address;
         count++;

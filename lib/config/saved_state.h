@@ -28,7 +28,8 @@ TxStatus tx_saved_state_parse(char *text, const char *path, TxServer *server, Tx
  * Whatever is refused becomes a notice. */
 void tx_saved_state_restore(const TxSchema *schema, TxSavedState *state, const TxConfig *config);
 
-/* How many of its config's settings a state that was just taken has otherwise. `*first` then points
+/* How many of its config's settings a state that was just taken has otherwise, leaving aside those
+ * that the schedule sets. `*first` then points
  * to the address of one, in the state. */
 size_t tx_saved_state_count_hidden(TxServer *server, const TxSavedState *state, const char **first);
 

@@ -1,6 +1,7 @@
 """The daemon as a party to OSC: transports, replies, subscriptions and bundles. No JACK runs."""
 
 import random
+import re
 import socket
 import struct
 import time
@@ -210,7 +211,8 @@ def test_the_reference_has_every_address_that_the_daemon_has(lone, tmp_path):
     lone.osc.ask("/corpus/C/load", write_noise(tmp_path / "R.wav", seconds=1))  # a region too
     lone.osc.ask("/voice/V/corpus", "C")
     replies = lone.client(transport="length").ask("/help")
-    addresses = [reply[1] for reply in replies if reply[0] == "/about"]
+    addresses = [re.sub(r"^/output/\d+", "/output/N", reply[1])
+                 for reply in replies if reply[0] == "/about"]
     reference = run("textured", "--reference").stdout
     assert {"/quit", "/voice/V/gain", "/corpus/C/load"} <= set(addresses)
     assert [address for address in addresses if f"`{address}`" not in reference] == []

@@ -19,6 +19,7 @@ def populate(daemon):
     daemon.osc.ask(f"/corpus/{NAME}/region/{NAME}", 0.5, 1.0)
     daemon.osc.ask(f"/voice/{NAME}/constraint/{NAME}", 0.5)
     daemon.osc.ask(f"/scene/{NAME}/store")
+    daemon.osc.ask(f"/group/{NAME}/voices", NAME)
 
 
 def nodes(node):
@@ -44,7 +45,8 @@ def test_every_address_of_the_table_is_in_oscquery_and_in_the_reference(start_da
     populate(daemon)
     table = rows_of(run("textured", "--reference").stdout)
     assert len(table) > 100
-    served = {address: (node["TAGS"][0], node["DESCRIPTION"])
+    served = {re.sub(r"^/output/\d+", f"/output/{NAME}", address):
+              (node["TAGS"][0], node["DESCRIPTION"])
               for address, node in methods(query(daemon, "/")).items()}
     assert served == table
     assert set(rows_of((SOURCE / "docs/osc.md").read_text())) == set(table)
@@ -110,7 +112,8 @@ def test_a_websocket_is_an_osc_peer(start_daemon):
     client = WebSocketClient(daemon)
     client.send_packet(osc.bundle(osc.AT_ONCE, osc.message("/master/gain", -3.0),
                                   osc.message("/master/mute", True)))
-    assert client.values("/master") == {"/master/gain": [-3], "/master/mute": [1]}
+    assert client.values("/master") == {
+        "/master/gain": [-3], "/master/mute": [1], "/master/ceiling": [0]}
     assert "/master/gain" in client.refusal("/master/gian", 0)
     client.ask("/subscribe", "/master")
     daemon.osc.ask("/master/mute", 0)

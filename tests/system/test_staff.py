@@ -45,7 +45,7 @@ access:
 TRANSPORTS = ["udp", "slip", "websocket"]
 BEYOND_THE_CONTROLS = [
     ("/master/gain", 24.0), ("/master/ceiling", -3.0), ("/reset",), ("/quit",), ("/subscribe",),
-    ("/help",), ("/access/link",), ("/reply", 9999), ("/learn", "/master/gain"),
+    ("/help",), ("/revert",), ("/access/link",), ("/reply", 9999), ("/learn", "/master/gain"),
     ("/scene/day/store",), ("/group/staff/free",), ("/group/*/gain", 24.0),
     ("/group/staf?/gain", 24.0), ("/GROUP/staff/GAIN", 24.0), ("/group/staff/gain", "default"),
     ("/group/staff/gain", "24"), ("/group/staff/gain", float("nan")),
@@ -189,6 +189,10 @@ def test_a_trusted_host_keeps_its_rights_and_its_door_ducks(room, outside):
     sensor.ask("/door", 0)
     assert room.osc.get("/group/door/duck") == 0 and room.osc.get("/voice/rain/pan") == -0.5
     assert room.osc.get("/group/staff/gain") == -21
+    room.osc.ask("/master/ceiling", -9.0)
+    for command in "/revert", "/reset":
+        sensor.ask(command)
+        assert room.osc.get("/master/ceiling") == -9
 
 
 def test_wrong_keys_are_rationed_for_each_host_and_never_logged(room, outside):

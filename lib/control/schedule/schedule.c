@@ -148,6 +148,19 @@ void tx_schedule_set(TxServer *server, const TxSchedulePlan *plan)
         tx_schedule_catch_up(server);
 }
 
+bool tx_schedule_governs(const TxServer *server, const char *address)
+{
+    const Schedule *schedule = tx_table_context(server, params);
+    for (size_t i = 0; i < schedule->plan.count; i++) {
+        const TxScene *scene = NULL;
+        if (tx_scene_find(server, schedule->plan.entries[i].scene, &scene, NULL) == TX_OK &&
+            (tx_snapshot_find(&scene->content, address) ||
+             (tx_scene_is_whole(scene) && tx_address_is_under(address, "/voice"))))
+            return true;
+    }
+    return false;
+}
+
 void tx_schedule_set_clock(TxServer *server, double unix_s)
 {
     Schedule *schedule = tx_table_context(server, params);

@@ -24,6 +24,8 @@ TxStatus tx_schedule_add_addresses(TxServer *server, TxError *error);
 void tx_schedule_set(TxServer *server, const TxSchedulePlan *plan);
 /* Has the next update put the settings as the past week's entries would have left them. */
 void tx_schedule_catch_up(TxServer *server);
+/* Whether any of its scenes sets the address. */
+bool tx_schedule_governs(const TxServer *server, const char *address);
 /* Has it be that Unix time now, and time run on with the sound. Until this is called a live server
  * follows the system's clock, and an offline one has no schedule. */
 void tx_schedule_set_clock(TxServer *server, double unix_s);
