@@ -110,12 +110,12 @@ TxStatus check_corpus_is_kept(const TxCorpus *corpus, const char *output, TxErro
     return status;
 }
 
-TxStatus separate_corpus(TxCorpus *corpus, const Options *options, bool events_only,
+TxStatus separate_corpus(TxCorpus *corpus, const Options *options, TxSeparationGoal goal,
                          TxLayers **layers, TxError *error)
 {
     const double threshold_db =
         options->event_threshold_db ? options->event_threshold_db : TX_EVENT_THRESHOLD_DB;
-    return tx_layers_make(&(TxSeparation){corpus, threshold_db, events_only, options->memory_bytes,
+    return tx_layers_make(&(TxSeparation){corpus, threshold_db, goal, options->memory_bytes,
                                           options->cache, TX_MAX(options->jobs, 1)},
                           NULL, layers, error);
 }

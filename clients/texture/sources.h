@@ -14,7 +14,7 @@ TxStatus load_recordings(char *const *sources, size_t count, const Options *opti
                          TxCorpus **corpus, TxError *error);
 
 /* As tx_layers_make(), under --event-threshold, --memory, --cache-dir and --jobs. */
-TxStatus separate_corpus(TxCorpus *corpus, const Options *options, bool events_only,
+TxStatus separate_corpus(TxCorpus *corpus, const Options *options, TxSeparationGoal goal,
                          TxLayers **layers, TxError *error);
 
 /* Fails if writing to `output` would replace `source`, or one of the corpus's files. */

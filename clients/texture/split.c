@@ -30,7 +30,7 @@ static TxStatus split(TxCorpus *corpus, const Options *options, TxError *error)
     }
     TxLayers *layers = NULL;
     if (status == TX_OK)
-        status = separate_corpus(corpus, options, false, &layers, error);
+        status = separate_corpus(corpus, options, TX_MAKE_SOUND, &layers, error);
     if (status != TX_OK)
         return status;
     if (layers->event_count == 0)

@@ -105,7 +105,7 @@ static bool separate_sound(const Work *work, size_t index, const TxBuffer *sound
             return false;
         store_map(&separation->cache, key.text, map);
     }
-    return separation->events_only ||
+    return separation->goal == TX_FIND_EVENTS ||
            tx_split_layers(sound, map, &work->sounds[2 * index], &work->sounds[2 * index + 1]);
 }
 
@@ -161,9 +161,11 @@ static void make_layer_file(void *context, size_t index, int thread)
     bool made = tx_corpus_file_share(file, original);
     if (work->layers->maps[index / 2].events.count > 0 || layer == TX_LAYER_EVENTS ||
         !tx_samples_whole(file->samples)) {
-        tx_analysis_unref(file->analysis);
+        if (work->separation->goal == TX_MAKE_LAYERS) {
+            tx_analysis_unref(file->analysis);
+            file->analysis = analyse(work->sounds[index]);
+        }
         tx_samples_unref(file->samples);
-        file->analysis = analyse(work->sounds[index]);
         file->samples = tx_samples_in_memory(tx_buffer_ref(work->sounds[index]));
         file->content_hash = tx_seed_branch(
             tx_seed_named(file->content_hash, tx_layer_names[layer]),
@@ -204,7 +206,7 @@ static TxStatus separate(Work *work, TxError *error)
         return tx_no_memory(error);
     tx_parallel(separation->threads, count, separate_file, work);
     tx_cache_trim(&separation->cache, MAP_KIND, time(NULL));
-    if (!has_stopped(work) && !separation->events_only && !make_corpora(work))
+    if (!has_stopped(work) && separation->goal != TX_FIND_EVENTS && !make_corpora(work))
         return tx_no_memory(error);
     if (work->status != TX_OK)
         return tx_fail(error, work->status, "%s", work->error.text);
@@ -223,7 +225,7 @@ TxStatus tx_layers_make(const TxSeparation *separation, TxTask *task, TxLayers *
     if (corpus->model)
         return tx_fail(error, TX_INVALID,
                        "a model has no background and events; that takes a recording");
-    if (!separation->events_only && separation->memory_bytes &&
+    if (separation->goal != TX_FIND_EVENTS && separation->memory_bytes &&
         corpus->layers_bytes > separation->memory_bytes)
         return tx_fail(
             error, TX_LIMIT,

@@ -20,10 +20,16 @@ typedef struct {
     size_t event_count;
 } TxLayers;
 
+typedef enum {
+    TX_FIND_EVENTS, /* and make no sound */
+    TX_MAKE_SOUND,  /* to be read; it keeps the analysis of the whole */
+    TX_MAKE_LAYERS, /* to be played */
+} TxSeparationGoal;
+
 typedef struct {
     TxCorpus *corpus;
     double threshold_db;
-    bool events_only;    /* finds the events, and makes no sound */
+    TxSeparationGoal goal;
     size_t memory_bytes; /* what the layers may hold; 0 is no limit */
     TxCache cache;
     int threads;

@@ -44,7 +44,7 @@ TxTask *tx_separation_start(const TxRuntime *runtime, TxCorpus *corpus, double t
     Job *job = task ? NULL : malloc(sizeof *job);
     if (!job)
         return task;
-    *job = (Job){.separation = {tx_corpus_ref(corpus), threshold_db, false,
+    *job = (Job){.separation = {tx_corpus_ref(corpus), threshold_db, TX_MAKE_LAYERS,
                                 memory_left(runtime, corpus), runtime->cache,
                                 tx_worker_pool_threads(runtime->pool)}};
     return tx_task_cache_start(runtime->task_cache, key, job);

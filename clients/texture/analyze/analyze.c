@@ -64,7 +64,7 @@ static int run(const Options *options)
         load_recordings(options->words, options->word_count, options, &corpus, &error);
     TxLayers *layers = NULL;
     if (status == TX_OK && (options->plot || !options->csv))
-        status = separate_corpus(corpus, options, true, &layers, &error);
+        status = separate_corpus(corpus, options, TX_FIND_EVENTS, &layers, &error);
     if (status == TX_OK)
         status = report(options, layers ? layers : &(TxLayers){.corpora = {corpus}}, &error);
     tx_layers_free(layers);

@@ -19,7 +19,8 @@ enum { PATCH_TRIES = 16, PATCH_STEP_COLUMNS = 4 };
 static const float OVER_SUBTRACTION = 1.1F;
 /* A bin holds a steady tone if its phase can be foretold this well, four windows ahead. */
 static const float TONE_COHERENCE = 0.8F;
-static const float TONE_COVERED = 3; /* times its own power */
+static const float TONE_COVERED = 1.5F;   /* times its own power */
+static const float MASKED_TRUST = 0.005F; /* in a value that may hold some of the event */
 
 /* What the background has in one bin, at the map's mean level. */
 typedef struct {
@@ -28,7 +29,6 @@ typedef struct {
     float donor_gain;
     float complex turn;      /* of its phase in one step; 0 unless it holds a tone */
     float complex long_turn; /* the same, over TONE_LAG_STEPS */
-    float long_power;
 } Bin;
 
 typedef struct {
@@ -106,8 +106,8 @@ static void survey_frame(Splitter *splitter, TxFrames centre)
     tx_stft_read(&splitter->other, splitter->sound, centre + TONE_LAG_STEPS * splitter->step);
     for (int k = 0; k < splitter->grid->stft.bins; k++) {
         const float complex turn = splitter->mask[k] > 0 ? 0 : turn_since(splitter, k);
-        splitter->bins[k].long_turn += turn;
-        splitter->bins[k].long_power += sqrtf(crealf(tx_times(turn, conjf(turn))));
+        const float size = sqrtf(crealf(tx_times(turn, conjf(turn))));
+        splitter->bins[k].long_turn += size > 0 ? turn / size : 0;
     }
 }
 
@@ -126,7 +126,7 @@ static void settle_bin(Splitter *splitter, int k, float floor_power)
     }
     bin->donor_gain = sum > 0 ? TX_STFT_NOISE_GAIN * sqrtf(bin->power * DONORS / sum) : 0;
     const bool is_tone =
-        bin->clean >= DONORS && cabsf(bin->long_turn) > TONE_COHERENCE * bin->long_power;
+        bin->clean >= DONORS && cabsf(bin->long_turn) > TONE_COHERENCE * (float)bin->clean;
     const float angle = cargf(bin->turn);
     const float missed =
         remainderf(cargf(bin->long_turn) - TONE_LAG_STEPS * angle, 2 * (float)M_PI);
@@ -157,13 +157,14 @@ static void survey(Splitter *splitter)
 
 /* Leaves the events in `frame`, and in `other` what must be added to the sound to make the
  * background. */
-static void split_tone(Splitter *splitter, int k, bool covered)
+static void split_tone(Splitter *splitter, int k, bool covered, float trust)
 {
     float complex *tones = splitter->tones + (size_t)k * (size_t)splitter->sound->channels;
     for (int c = 0; c < splitter->sound->channels; c++) {
         float complex *value = &splitter->frame.spectra[c][k];
-        tones[c] = covered ? tx_times(tones[c], splitter->bins[k].turn) : *value;
-        *value -= tones[c];
+        tones[c] = tx_times(tones[c], splitter->bins[k].turn);
+        tones[c] += covered ? 0 : trust * (*value - tones[c]);
+        *value = covered ? *value - tones[c] : 0;
         splitter->other.spectra[c][k] = -*value;
     }
 }
@@ -237,7 +238,8 @@ static void split_frame(Splitter *splitter)
         const Bin *bin = &splitter->bins[k];
         const float mask = splitter->mask[k];
         if (bin->turn != 0) {
-            split_tone(splitter, k, mask > 0 && power[k] > TONE_COVERED * splitter->usual[k]);
+            split_tone(splitter, k, mask > 0 && power[k] > TONE_COVERED * splitter->usual[k],
+                       mask > 0 ? MASKED_TRUST : 1);
             continue;
         }
         if (mask == 0) {
@@ -279,7 +281,7 @@ static void split(Splitter *splitter, TxBuffer *background, TxBuffer *events)
             tx_stft_read(&splitter->frame, sound, centre - splitter->step);
             for (int k = 0; k < splitter->grid->stft.bins; k++)
                 if (splitter->bins[k].turn != 0)
-                    split_tone(splitter, k, false);
+                    split_tone(splitter, k, false, 1);
         }
         read_frame(splitter, centre);
         read_patch(splitter, centre);

@@ -275,10 +275,11 @@ TxStatus tx_set_plan(TxStreamSet *set, const TxHorizon *horizon, TxError *error)
     }
 }
 
-bool tx_set_waits(const TxStreamSet *set, TxFrames firm)
+bool tx_set_waits(const TxStreamSet *set, const TxHorizon *horizon)
 {
     FOR_EACH_STREAM (stream, set)
-        if (tx_plan_end(&stream->plan) < TX_MIN(firm, set->end))
+        if (tx_plan_end(&stream->plan) < TX_MIN(horizon->firm, set->end) ||
+            (stream->plan.overlapping && stream->pending >= 0 && stream->pending < horizon->urgent))
             return true;
     return set->state != TX_ENGINE_READY;
 }

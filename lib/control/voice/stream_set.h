@@ -46,8 +46,9 @@ void tx_set_trigger(TxStreamSet *set, const TxEngineClass *engine, TxFrames at, 
 
 /* TX_PENDING if it could not plan as far as it was asked to. */
 TxStatus tx_set_plan(TxStreamSet *set, const TxHorizon *horizon, TxError *error);
-/* Whether it still waits for a worker to get as far as `firm`. */
-bool tx_set_waits(const TxStreamSet *set, TxFrames firm);
+/* Whether it still waits for a worker to get as far as is firm; or, with overlapping grains, as is
+ * urgent. */
+bool tx_set_waits(const TxStreamSet *set, const TxHorizon *horizon);
 
 /* Its first stream of that engine, or NULL. Accepts NULL. */
 TxStream *tx_set_stream_of(const TxStreamSet *set, const TxEngineClass *engine);

@@ -276,7 +276,7 @@ static bool advance_sounding(TxVoice *voice, TxStreamSet *set, TxFrames at, unsi
     if (status == TX_OK)
         status = tx_set_plan(set, horizon, &error);
     if (status == TX_OK || status == TX_PENDING)
-        return tx_set_waits(set, horizon->firm);
+        return tx_set_waits(set, horizon);
     if (set == voice->current) {
         report_failure(voice, status, &error);
         stop_current(voice, at);

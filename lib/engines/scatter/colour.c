@@ -99,10 +99,15 @@ static void filter_frame(const TxColouring *colouring, Filter *filter, TxStftFra
         filter->after += gains[band] * gains[band] * powers[band];
     }
     tx_grid_spread(grid, gains, bins);
-    for (int c = 0; c < frame->channels; c++)
+    const int count = grid->stft.bins;
+    for (int c = 0; c < frame->channels; c++) {
+        float *parts = (float *)frame->spectra[c];
 #pragma omp simd
-        for (int k = 0; k < grid->stft.bins; k++)
-            frame->spectra[c][k] *= bins[k];
+        for (int k = 0; k < count; k++) {
+            parts[2 * k] *= bins[k];
+            parts[2 * k + 1] *= bins[k];
+        }
+    }
 }
 
 static bool is_covered(const TxColouring *colouring)

@@ -108,14 +108,19 @@ static TxBuffer *retime(const Job *job, TxBuffer *sound, TxEventKind kind, TxRan
 static TxFrames lead_in_of(const TxBuffer *sound)
 {
     float peak = 0;
-    for (int c = 0; c < sound->channels; c++)
+    for (int c = 0; c < sound->channels; c++) {
+        const float *samples = tx_buffer_channel(sound, c);
 #pragma omp simd reduction(max : peak)
         for (TxFrames i = 0; i < sound->frames; i++)
-            peak = TX_MAX(peak, fabsf(tx_buffer_channel(sound, c)[i]));
+            peak = peak > fabsf(samples[i]) ? peak : fabsf(samples[i]);
+    }
     TxFrames first = sound->frames - 1;
-    for (int c = 0; c < sound->channels; c++)
-        for (TxFrames i = 0; i < first; i++)
-            first = fabsf(tx_buffer_channel(sound, c)[i]) > LEAD_IN * peak ? i : first;
+    for (int c = 0; c < sound->channels; c++) {
+        TxFrames own = 0;
+        while (own < first && fabsf(tx_buffer_channel(sound, c)[own]) <= LEAD_IN * peak)
+            own++;
+        first = own;
+    }
     return TX_MAX(first - tx_frames(EDGE_FADE_S, sound->rate_hz), 0);
 }
 

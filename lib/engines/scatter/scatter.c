@@ -65,6 +65,7 @@ typedef struct {
     TxEngineSetup setup;
     TxTask *toolkit;
     TxSounds sounds;
+    size_t unrationed; /* how many of them are no one-offs */
     uint64_t listed;   /* the source and the revision of the regions, plus one */
     uint64_t standing; /* choices */
     uint64_t first;    /* the first of them that was made from this list */
@@ -142,6 +143,10 @@ static TxEngineState poll_scatter(void *engine, TxFrames now, bool playing, TxEr
     }
     if (scatter->sounds.count == 0 && !setup->automatic)
         tell_of_no_sounds(scatter, source);
+    scatter->unrationed = 0;
+    for (size_t i = 0; i < scatter->sounds.count; i++)
+        scatter->unrationed +=
+            !scatter->sounds.items[i].event || !scatter->sounds.items[i].event->one_off;
     scatter->listed = wanted;
     scatter->first = scatter->standing;
     return scatter->standing > 0 ? TX_ENGINE_REVISED : TX_ENGINE_READY;
@@ -245,8 +250,9 @@ static void take_turn(Scatter *scatter, TxNextSound next, TxFrames frame, State 
     sound->due = TX_CLAMP(sound->due, state->turn - round, state->turn + round) + round;
     sound->last_turn = state->turn++;
     sound->played_at = next.silent ? sound->played_at : frame;
-    /* A silent turn must not let the same sound be heard twice running. */
-    state->last = next.silent ? state->last : next.index;
+    /* A silent turn must not let the same sound be heard twice running, unless it is the only one.
+     */
+    state->last = next.silent && scatter->unrationed > 1 ? state->last : next.index;
 }
 
 /* A sound brings its own gap with it. But under a beat it only stands in for the one that was next

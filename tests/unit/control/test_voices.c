@@ -1,3 +1,4 @@
+#include "tests/unit/support/known_sounds.h"
 #include "tests/unit/support/server_rig.h"
 
 #include <stdio.h>
@@ -70,6 +71,53 @@ static TxBuffer *perform(const char *source, Way way)
     assert_null(strstr(rig->replies.items, "/fail"));
     rig_free(rig);
     return output;
+}
+
+static TxBuffer *perform_with_many_streams(const char *source, Way way)
+{
+    Rig *rig = rig_with((TxOptions){.rate_hz = RATE, .outputs = 3, .live = way.live});
+    rig->block_frames = way.block_frames;
+    require(tx_server_configure(rig->server, &(TxServerLimits){.plan_ahead_s = way.plan_ahead_s},
+                                NULL) == TX_OK);
+    rig_tell(rig, "/random-seed 3");
+    rig_tell(rig, "/corpus/main/load %s", source);
+    rig_tell(rig, "/voice/a/diffuse 1");
+    rig_tell(rig, "/voice/b/engine scatter");
+    rig_tell(rig, "/voice/b/scatter/interval 0.3");
+    rig_settle(rig);
+    rig_tell_at(rig, 0.3, "/voice/*/play 1");
+    rig_tell_at(rig, 0.9, "/voice/b/scatter/trigger 0.5");
+    rig_tell_at(rig, 1.2, "/voice/b/scatter/interval 0.1 1");
+    rig_tell_at(rig, 1.5, "/voice/a/lowpass 900 1");
+    rig_tell_at(rig, 1.9, "/voice/a/seed/time 2.9");
+    rig_tell_at(rig, 2.4, "/voice/*/pitch 3 0.5");
+    rig_tell_at(rig, 3.1, "/voice/b/pan -1 0.5");
+    rig->workers_keep_up = true;
+    TxBuffer *output = rig_render(rig, 4);
+    assert_null(strstr(rig->replies.items, "/fail"));
+    assert_string_equal(rig_get(rig, "/voice/a/playing"), "/voice/a/playing layered\n");
+    rig_free(rig);
+    return output;
+}
+
+static void voices_of_many_streams_are_the_same_at_any_block_size_look_ahead_and_live(void **state)
+{
+    (void)state;
+    static const Way ways[] = {{61, 0, 0, false}, {4096, 2.5, 0, false}, {256, 0, 0, true}};
+    TxBuffer *sound = make_noise(1, 0.02, 8, SOUNDS_RATE_HZ, 1);
+    for (int n = 0; n < 6; n++)
+        add_chirp(sound, 0.5 + n + 0.13 * n * (n % 3), 0.3, 1500, 2200, 0.2);
+    const char *source = store_sound("calls.wav", sound);
+    TxBuffer *reference = perform_with_many_streams(source, (Way){.block_frames = 512});
+    for (size_t w = 0; w < TX_COUNT(ways); w++) {
+        TxBuffer *output = perform_with_many_streams(source, ways[w]);
+        for (int c = 0; c < output->channels; c++)
+            for (TxFrames i = 0; i < output->frames; i++)
+                if (tx_buffer_channel(output, c)[i] != tx_buffer_channel(reference, c)[i])
+                    fail_msg("way %zu differs from %.4f s on", w, tx_seconds(i, RATE));
+        tx_buffer_unref(output);
+    }
+    tx_buffer_unref(reference);
 }
 
 static void a_piece_is_the_same_at_any_block_size_look_ahead_or_clock_and_live(void **state)
@@ -305,6 +353,7 @@ static void a_reset_lets_nothing_be_heard_of_muted_voices(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(voices_of_many_streams_are_the_same_at_any_block_size_look_ahead_and_live),
         cmocka_unit_test(a_piece_is_the_same_at_any_block_size_look_ahead_or_clock_and_live),
         cmocka_unit_test(a_tone_keeps_its_pitch_at_another_rate_and_follows_the_voices_pitch),
         cmocka_unit_test(joins_stay_in_phase_through_a_glide_of_pitch),
