@@ -36,12 +36,31 @@ static void name_device(const Process *process, const char *port, char name[DEVI
         snprintf(name, DEVICE_NAME_SIZE, "%.*s", client_length(port), port);
 }
 
+/* Without a card, a desktop offers a "Dummy Output". */
+static bool is_stopgap(const char *name)
+{
+    return device_is_hdmi(name) || device_matches(name, "dummy");
+}
+
+/* Later versions of PipeWire call no sink physical that is not a card, such as one on the network.
+ */
+static const char **list_ports(const Device *device, const Process *process)
+{
+    const unsigned long direction = device->plays ? JackPortIsInput : JackPortIsOutput;
+    const char **ports = process->lib->jack_get_ports(
+        process->client, NULL, JACK_DEFAULT_AUDIO_TYPE, JackPortIsPhysical | direction);
+    if (ports || !device->plays)
+        return ports;
+    return process->lib->jack_get_ports(process->client, ":playback_", JACK_DEFAULT_AUDIO_TYPE,
+                                        direction);
+}
+
 /* Among equals the first wins, which under PipeWire is the desktop's default. */
 static int merit_of(const Device *device, const char *name)
 {
     return 4 * (device->wanted && device_matches(name, device->wanted)) +
            2 * (strcmp(name, device->preferred) == 0) +
-           (device->only_hdmi && !device_is_hdmi(name));
+           (device->only_stopgaps && !is_stopgap(name));
 }
 
 static void move_to_front(const char **ports, const char *chosen)
@@ -57,18 +76,16 @@ static void move_to_front(const char **ports, const char *chosen)
 
 const char **device_choose(Device *device, const Process *process)
 {
-    const char **ports = process->lib->jack_get_ports(
-        process->client, NULL, JACK_DEFAULT_AUDIO_TYPE,
-        JackPortIsPhysical | (device->plays ? JackPortIsInput : JackPortIsOutput));
+    const char **ports = list_ports(device, process);
     const char *chosen = NULL;
-    bool only_hdmi = true;
+    bool only_stopgaps = true;
     *device->name = '\0';
     for (size_t i = 0; ports && ports[i]; i++) {
         if (i > 0 && same_client(ports[i], ports[i - 1]))
             continue;
         char name[DEVICE_NAME_SIZE];
         name_device(process, ports[i], name);
-        only_hdmi &= device_is_hdmi(name);
+        only_stopgaps &= is_stopgap(name);
         if (chosen && merit_of(device, name) <= merit_of(device, device->name))
             continue;
         chosen = ports[i];
@@ -80,8 +97,8 @@ const char **device_choose(Device *device, const Process *process)
     /* Which card jackd has is not for us to choose here. */
     if (same_client(chosen, "system:"))
         *device->preferred = '\0';
-    else if (!*device->preferred && only_hdmi)
-        device->only_hdmi = true;
+    else if (!*device->preferred && only_stopgaps)
+        device->only_stopgaps = true;
     else if (!*device->preferred)
         memcpy(device->preferred, device->name, sizeof device->name);
     return ports;

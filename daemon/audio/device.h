@@ -11,11 +11,11 @@ typedef struct {
     bool plays;
     const char *wanted;               /* --device, or NULL */
     char preferred[DEVICE_NAME_SIZE]; /* the first that was chosen, to which it returns */
-    bool only_hdmi;                   /* so far, and so none is preferred yet */
+    bool only_stopgaps;               /* such as HDMI so far, and so none is preferred yet */
     char name[DEVICE_NAME_SIZE];      /* of the one that is chosen; empty for none */
 } Device;
 
-/* Chooses anew. Returns all physical ports, the chosen device's first, to be given to jack_free();
+/* Chooses anew. Returns all devices' ports, the chosen device's first, to be given to jack_free();
  * or NULL if there are none. */
 const char **device_choose(Device *device, const Process *process);
 /* The name of the one that should be chosen and is away, or NULL. */

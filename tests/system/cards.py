@@ -1,4 +1,4 @@
-"""Sound cards that can be unplugged, for a real jackd. fake_cards.c does the work."""
+"""Sound cards that can be unplugged: for a real jackd, through fake_cards.c, and for PipeWire."""
 
 import time
 from pathlib import Path
@@ -61,3 +61,12 @@ def drop_out(daemon, cards, number, name, seconds=3):
     daemon.await_sound()
     assert daemon.jack.connections("textured:out_1") == ["system:playback_1"]
     return time.monotonic() - back
+
+
+def add_pipewire_sink(tool, name):
+    """Without a session manager, its ports have to be asked for."""
+    tool("pw-cli", "create-node", "adapter", f"""{{ node.name={name} object.linger=true
+        factory.name=support.null-audio-sink media.class=Audio/Sink audio.position=[FL FR] }}""")
+    tool("pw-cli", "set-param", name, "PortConfig", """{ direction: Input, mode: dsp, format: {
+        mediaType: audio, mediaSubtype: raw, format: F32P, rate: 48000, channels: 2,
+        position: [FL, FR] } }""")

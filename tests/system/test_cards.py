@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from cards import HDMI, JACK_SOCKET, USB, Cards, await_device, children_of, drop_out
+from cards import (HDMI, JACK_SOCKET, USB, Cards, add_pipewire_sink, await_device, children_of,
+                   drop_out)
 from live import end, spawn, wait_until, write_noise
 from programs import SOURCE, links_with
 
@@ -122,9 +123,7 @@ class PipeWire:
         wait_until(lambda: tool("pw-cli", "info", 0, check=False), "PipeWire")
 
     def plug(self, name):
-        self.tool("pw-cli", "create-node", "adapter", f"""{{ node.name={name} object.linger=true
-            factory.name=support.null-audio-sink media.class=Audio/Sink audio.position=[FL FR]
-            adapter.auto-port-config={{ mode=dsp monitor=true position=preserve }} }}""")
+        add_pipewire_sink(self.tool, name)
 
     def unplug(self, name):
         self.tool("pw-cli", "destroy", name)
@@ -181,7 +180,8 @@ def test_under_pipewire_the_sound_follows_its_card_back(start_pipewire, start_da
     daemon.stop()
 
 
-@pytest.mark.parametrize("first, arguments", [("hdmi", []), ("builtin", ["--device", "USB"])])
+@pytest.mark.parametrize("first, arguments", [
+    ("hdmi", []), ("dummy-output", []), ("builtin", ["--device", "USB"])])
 def test_under_pipewire_the_card_may_come_late(start_pipewire, start_daemon, first, arguments):
     pipewire = start_pipewire()
     pipewire.plug(first)

@@ -9,6 +9,7 @@ import time
 import pytest
 import soundfile
 
+from cards import add_pipewire_sink
 from live import end, spawn, strongest_hz, wait_until, write_tone
 from osc import bundle, message
 from sound import assert_unbroken, write_hum
@@ -150,11 +151,6 @@ def test_start_jack_keeps_a_server_running_and_ends_it(stopped_jack, start_daemo
     assert "--start-jack" not in daemon.log()
 
 
-SINK = """{ factory.name=support.null-audio-sink node.name=speakers media.class=Audio/Sink
-  object.linger=true audio.position=[FL FR]
-  adapter.auto-port-config={ mode=dsp monitor=true position=preserve } }"""
-
-
 @pytest.mark.skipif(not shutil.which("pw-jack"), reason="PipeWire is not installed")
 def test_under_pipewire_it_plays_follows_the_rate_and_survives_a_restart(
         start_daemon, tmp_path, tmp_path_factory, monkeypatch):
@@ -168,7 +164,7 @@ def test_under_pipewire_it_plays_follows_the_rate_and_survives_a_restart(
         pipewire = spawn("pipewire", stderr=subprocess.DEVNULL)
         try:
             daemon.await_audio()
-            tool("pw-cli", "create-node", "adapter", SINK)
+            add_pipewire_sink(tool, "speakers")
             tool("pw-metadata", "-n", "settings", 0, "clock.force-rate", rate)
             wait_until(lambda: "speakers:playback_FR" in tool(
                 "pw-jack", "jack_lsp", "-c", "textured:out_2"), "the connection")
