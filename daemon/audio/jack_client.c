@@ -176,16 +176,28 @@ static bool activate(JackClient *jack)
            lib->jack_activate(client) == 0;
 }
 
+/* With its server gone, PipeWire 1.4.2's jack_client_close() frees the ports' buffers twice. */
+static void release_pipewire_ports(const Process *process)
+{
+    if (!strstr(process->lib->jack_get_version_string(), "PipeWire"))
+        return;
+    process->lib->jack_deactivate(process->client);
+    for (int i = 0; i < process->output_count + process->input_count && process->ports[i]; i++)
+        process->lib->jack_port_unregister(process->client, process->ports[i]);
+}
+
 static void close_client(JackClient *jack)
 {
     jack->open = false;
     jack->load = 0;
     jack->process->freewheeling = false;
     wake_control(jack);
+    release_pipewire_ports(jack->process);
     jack->process->lib->jack_client_close(jack->process->client);
     if (jack->process->lib == &linked_libjack)
         jack->pipewire_from_s = tx_monotonic_s() + JACKD_RETURN_S;
     jack->process->client = NULL;
+    memset(jack->process->ports, 0, sizeof jack->process->ports);
     jack->old_semaphores = count_stale_semaphores();
     jack->process->connected = false;
 }

@@ -14,6 +14,7 @@
     X(jack_client_open) \
     X(jack_connect) \
     X(jack_cpu_load) \
+    X(jack_deactivate) \
     X(jack_disconnect) \
     X(jack_free) \
     X(jack_get_buffer_size) \
@@ -22,6 +23,7 @@
     X(jack_get_ports) \
     X(jack_get_sample_rate) \
     X(jack_get_time) \
+    X(jack_get_version_string) \
     X(jack_on_info_shutdown) \
     X(jack_on_shutdown) \
     X(jack_port_by_name) \
@@ -33,6 +35,7 @@
     X(jack_port_name) \
     X(jack_port_register) \
     X(jack_port_short_name) \
+    X(jack_port_unregister) \
     X(jack_set_error_function) \
     X(jack_set_freewheel_callback) \
     X(jack_set_info_function) \
