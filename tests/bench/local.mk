@@ -16,6 +16,7 @@ PYTHON_BENCHES = \
     tests/bench/render.py \
     tests/bench/ri_fast.py \
     tests/bench/ri_paper.py \
+    tests/bench/room.py \
     tests/bench/statistical_quality.py \
     tests/bench/steering_guides.py
 

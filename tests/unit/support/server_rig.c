@@ -46,6 +46,8 @@ static void note_notice(void *rig, const char *text)
 static void note_grain(void *context, const TxGrainEvent *event)
 {
     Rig *rig = context;
+    if (rig->ignores_grains)
+        return;
     if (!event->ended)
         require(TX_PUSH(rig->grains, *event));
     rig->grains.items[event->id - 1] = *event;

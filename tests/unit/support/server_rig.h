@@ -16,6 +16,7 @@ typedef struct {
     TxFrames origin;      /* the frame from which rig_tell_at() counts; 0 */
     size_t block_frames;  /* of each call that renders; 512 */
     bool workers_keep_up; /* live, time waits for them before each block */
+    bool ignores_grains;  /* for a run too long to list them */
     /* Grains in the order in which they began. Their names are not kept. */
     TX_ARRAY(TxGrainEvent) grains;
     Transcript replies;
