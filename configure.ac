@@ -14,7 +14,11 @@ LT_INIT([disable-static])
 AC_CONFIG_COMMANDS([quiet-libtool], [sed -i '/echo "copying selected object files/d' libtool])
 PKG_INSTALLDIR
 
-PKG_CHECK_MODULES([CORE], [fftw3f sndfile soxr yaml-0.1 libxxhash])
+PKG_CHECK_MODULES([CORE], [fftw3f sndfile soxr yaml-0.1 libxxhash libebur128])
+AC_CHECK_LIB([mpg123], [mpg123_new], [CORE_LIBS="$CORE_LIBS -lmpg123"],
+    [AC_MSG_ERROR([libmpg123 is missing; it is in libmpg123-dev])])
+AC_CHECK_LIB([utf8proc], [utf8proc_NFC], [CORE_LIBS="$CORE_LIBS -lutf8proc"],
+    [AC_MSG_ERROR([utf8proc is missing; it is in libutf8proc-dev])])
 AC_CHECK_LIB([fftw3f_threads], [fftwf_make_planner_thread_safe],
     [CORE_LIBS="-lfftw3f_threads $CORE_LIBS -lm"],
     [AC_MSG_ERROR([FFTW's threads library is missing; it is in libfftw3-dev])], [-lfftw3f])

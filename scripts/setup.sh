@@ -8,6 +8,7 @@ packages_of() {
     build)
         echo gcc libc6-dev make autoconf automake libtool pkg-config libjack-jackd2-dev liblo-dev \
             libfftw3-dev libsndfile1-dev libsoxr-dev libyaml-dev libxxhash-dev \
+            libebur128-dev libmpg123-dev libutf8proc-dev \
             libjansson-dev libcairo2-dev libwebsockets-dev libsystemd-dev libcmocka-dev \
             libasound2-dev fonts-dejavu-core
         ;;
@@ -17,6 +18,9 @@ packages_of() {
     demo)
         echo jackd2
         ;;
+    ffmpeg)
+        echo ffmpeg
+        ;;
     pipewire)
         echo pipewire-jack
         ;;
@@ -24,7 +28,7 @@ packages_of() {
         echo jackd2 liblo-tools pipewire pipewire-bin pipewire-jack puredata-core chromium \
             chromium-driver chromium-sandbox systemd iproute2 curl parallel bash-completion \
             python3-pytest python3-numpy python3-scipy python3-soundfile python3-yaml \
-            python3-selenium python3-websocket
+            ffmpeg python3-selenium python3-websocket
         ;;
     lint)
         echo git clang clang-format clang-tidy libclang-rt-dev shellcheck flake8 eslint \

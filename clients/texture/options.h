@@ -62,6 +62,7 @@ typedef struct {
     size_t memory_bytes; /* the default budget */
     double duration_s;
     double event_threshold_db;
+    double target_lufs; /* no option, but what a render's settings ask of its sources */
     double density;     /* NaN */
     double periodicity; /* NaN */
     int64_t random_seed;

@@ -3,6 +3,7 @@
 #include "clients/texture/command.h"
 #include "control/engine/engine_list.h"
 #include "corpus/load.h"
+#include "io/source_search.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -18,6 +19,12 @@ static void tell_skipped(void *context, const char *reason)
 {
     (void)context;
     say("left out %s", reason);
+}
+
+static void tell_warning(void *context, const char *text)
+{
+    (void)context;
+    say("%s", text);
 }
 
 static TxStatus run(void *argument, TxTask *task, TxError *error)
@@ -56,7 +63,7 @@ TxStatus load_sources(char *const *sources, size_t count, const Options *options
     TxStatus status = job.paths ? TX_OK : tx_no_memory(error);
     for (size_t i = 0; status == TX_OK && i < count; i++) {
         char found[PATH_MAX];
-        status = tx_path_find(NULL, sources[i], found, error);
+        status = tx_source_find(NULL, sources[i], found, error);
         if (status == TX_OK && !(job.paths[i] = strdup(found)))
             status = tx_no_memory(error);
     }
@@ -66,7 +73,9 @@ TxStatus load_sources(char *const *sources, size_t count, const Options *options
                         .memory_bytes = options->memory_bytes,
                         .cache = options->cache,
                         .threads = options->jobs,
-                        .skipped = tell_skipped};
+                        .target_lufs = options->target_lufs,
+                        .skipped = tell_skipped,
+                        .warned = tell_warning};
     if (status == TX_OK)
         status = run_with_progress(&job, error);
 
@@ -105,8 +114,11 @@ TxStatus check_source_is_kept(const char *source, const char *output, TxError *e
 TxStatus check_corpus_is_kept(const TxCorpus *corpus, const char *output, TxError *error)
 {
     TxStatus status = TX_OK;
-    for (size_t i = 0; status == TX_OK && i < corpus->file_count; i++)
+    for (size_t i = 0; status == TX_OK && i < corpus->file_count; i++) {
         status = check_source_is_kept(corpus->files[i].path, output, error);
+        for (char *const *path = corpus->files[i].other_paths; status == TX_OK && *path; path++)
+            status = check_source_is_kept(*path, output, error);
+    }
     return status;
 }
 

@@ -1,6 +1,7 @@
 /* The verbs that change something. */
 #include "clients/texturectl/print.h"
 #include "clients/texturectl/verbs.h"
+#include "io/source_search.h"
 
 #include <limits.h>
 #include <math.h>
@@ -26,10 +27,9 @@ static void add_path(lo_message message, const Connection *connection, const cha
 {
     char directory[PATH_MAX];
     char path[2 * PATH_MAX];
-    if (connection->local && *word != '/' && access(word, F_OK) == 0 &&
-        getcwd(directory, PATH_MAX)) {
+    if (connection->local && *word != '/' && getcwd(directory, PATH_MAX)) {
         snprintf(path, sizeof path, "%s/%s", strcmp(directory, "/") ? directory : "", word);
-        word = path;
+        word = tx_source_exists(path) ? path : word;
     }
     lo_message_add_string(message, word);
 }

@@ -14,6 +14,9 @@ enum {
     TX_BUFFER_MARGIN = 256,
 };
 
+/* What the channels of a sound are meant for, as dsp/layout.h has it; 0 for plain tracks. */
+typedef uint32_t TxLayout;
+
 typedef struct {
     int channels;
     int rate_hz;
@@ -21,6 +24,7 @@ typedef struct {
     TxFrames stride; /* floats from one channel to the next */
     float *samples;  /* the first frame of the first channel */
     atomic_int references;
+    TxLayout layout;
 } TxBuffer;
 
 /* Silence, with one reference. Returns NULL when out of memory. */

@@ -222,6 +222,18 @@ bool tx_text_unquote(char *text)
     return true;
 }
 
+void tx_percent_decode(char *text)
+{
+    char *out = text;
+    for (const char *in = text; *in; in++) {
+        const bool coded =
+            *in == '%' && isxdigit((unsigned char)in[1]) && isxdigit((unsigned char)in[2]);
+        *out++ = coded ? (char)strtol((char[]){in[1], in[2], '\0'}, NULL, 16) : *in;
+        in += coded ? 2 : 0;
+    }
+    *out = '\0';
+}
+
 bool tx_number_is_ambiguous(const char *word)
 {
     static const char digits[] = "0123456789";

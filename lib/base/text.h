@@ -39,6 +39,8 @@ size_t tx_closing_quote_length(const char *text, const char *opening);
 char *tx_text_trim(char *text);
 /* Drops a pair of quotes around the whole text, in place, and tells whether there was one. */
 bool tx_text_unquote(char *text);
+/* Turns each %XX into its byte, in place. */
+void tx_percent_decode(char *text);
 
 /* Reads a whole word as a finite decimal number, whatever the locale. A comma serves as the
  * decimal point, except in a word such as "1,000", which could mean two things. */

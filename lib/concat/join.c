@@ -165,6 +165,8 @@ static TxStatus take_tiled(const Joining *joining, TxChoice *choice, TxError *er
     const TxFrames length = (frames_of(joining, TILED_S) / beat + 1) * beat;
     const TxFrames fade = frames_of(joining, TX_LEAST_FADE_S);
     TxBuffer *tiled = tx_buffer_new(excerpt.buffer->channels, length + fade, joining->rate_hz);
+    if (tiled)
+        tiled->layout = excerpt.buffer->layout;
     for (int channel = 0; tiled && channel < tiled->channels; channel++) {
         const float *from = tx_buffer_channel(excerpt.buffer, channel) + span.start - excerpt.start;
         for (TxFrames at = 0; at < tiled->frames; at += beat)

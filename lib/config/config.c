@@ -5,6 +5,7 @@
 #include "config/names.h"
 #include "config/values.h"
 #include "control/server.h"
+#include "io/source_search.h"
 #include "os/file.h"
 #include "os/path.h"
 #include "yaml/text.h"
@@ -75,7 +76,7 @@ static void look_beside(TxNode *node, const char *folder)
     node->beside = node->kind == TX_NODE_WORD &&
                    snprintf(path, sizeof path, "%s/%.*s", folder, (int)strcspn(node->text, "/"),
                             node->text) < PATH_MAX &&
-                   lstat(path, &facts) == 0;
+                   (lstat(path, &facts) == 0 || tx_source_exists(path));
 }
 
 TxStatus tx_config_read(const char *path, TxConfig *config, TxError *error)

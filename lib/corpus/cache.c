@@ -4,6 +4,7 @@
 
 #include <dirent.h>
 #include <fcntl.h>
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -37,6 +38,13 @@ static Seal seal_for(TxCacheKind kind, const char *key, const void *bytes, size_
 uint64_t tx_cache_limit(const TxCache *cache)
 {
     return cache->limit_bytes ? cache->limit_bytes : TX_DEFAULT_CACHE_BYTES;
+}
+
+TxCacheKey tx_cache_key_of(uint64_t hash)
+{
+    TxCacheKey key;
+    snprintf(key.text, sizeof key.text, "%016" PRIx64, hash);
+    return key;
 }
 
 static bool is_key(const char *text)

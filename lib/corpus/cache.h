@@ -13,6 +13,9 @@
 
 #define TX_DEFAULT_CACHE_BYTES (UINT64_C(4) << 30)
 
+/* Left free for the saved state, and for everything else on the disk. */
+enum { TX_SPARED_DISK_BYTES = 64 << 20 };
+
 /* A plain value, so that each worker can have its own copy. */
 typedef struct {
     char directory[PATH_MAX]; /* empty for no cache */
@@ -30,6 +33,8 @@ typedef struct {
 typedef struct {
     char text[96];
 } TxCacheKey;
+
+TxCacheKey tx_cache_key_of(uint64_t hash);
 
 typedef TX_ARRAY(TxCacheKey) TxCacheKeys;
 

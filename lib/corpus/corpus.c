@@ -149,6 +149,8 @@ TxStatus tx_corpus_read(const TxCorpus *corpus, TxSpan span, TxExcerpt *excerpt,
 void tx_corpus_file_clear(TxCorpusFile *file)
 {
     free(file->path);
+    for (char **path = file->other_paths; *path; path++)
+        free(*path);
     free(file->markers);
     tx_analysis_unref(file->analysis);
     tx_samples_unref(file->samples);

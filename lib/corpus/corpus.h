@@ -5,6 +5,7 @@
 
 #include "analysis/analysis.h"
 #include "corpus/pager.h"
+#include "corpus/source/recording.h"
 #include "io/marker_list.h"
 
 #define TX_GRAIN_SECONDS 0.8
@@ -15,16 +16,19 @@
 typedef struct TxNameIndex TxNameIndex;
 
 typedef struct {
-    char *path;              /* absolute */
-    char name[TX_NAME_SIZE]; /* made from the path, and unique in the corpus */
+    char *path;                            /* absolute */
+    char *other_paths[TX_MAX_SPLIT_FILES]; /* of the further channels of a split sound; then NULL */
+    char name[TX_NAME_SIZE];               /* made from the path, and unique in the corpus */
     uint64_t content_hash;
     TxSpan span; /* never empty */
     TxSpan body; /* the same without the fades and silence at its ends; never empty */
     int channels;
+    TxLayout layout;
     int file_rate_hz;
     TxAnalysis *analysis;
     TxMarker *markers; /* those of one name make one region */
     size_t marker_count;
+    TxMarker loop;      /* as a sampler would play it; without a length if the file has none */
     TxSamples *samples; /* read through tx_corpus_fetch() and tx_corpus_read() */
 } TxCorpusFile;
 
@@ -47,6 +51,7 @@ typedef struct {
     TxClass texture_class;
     double beat_s;
     float salience_db;     /* the highest tx_peak_salience(); 0 from TX_LONG_CORPUS_S on */
+    double target_lufs;    /* that its files were normalised to, or 0 */
     uint64_t content_hash; /* of the files' contents, in order */
     size_t bytes;          /* memory held */
     size_t layers_bytes;   /* what its background and events would hold, which never play from the

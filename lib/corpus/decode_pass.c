@@ -14,16 +14,17 @@ typedef struct {
 TxSoundShape tx_shape_at(TxSoundShape shape, int rate_hz)
 {
     return (TxSoundShape){shape.channels, rate_hz,
-                          tx_resampled_frames(shape.frames, shape.rate_hz, rate_hz)};
+                          tx_resampled_frames(shape.frames, shape.rate_hz, rate_hz), shape.layout};
 }
 
 /* In small pages, touching the memory of a long sound takes longer than decoding it. */
 TxBuffer *tx_room_for(TxSoundShape shape)
 {
     TxBuffer *sound = tx_buffer_new(shape.channels, shape.frames, shape.rate_hz);
-    if (sound)
-        tx_prefer_huge_pages(sound->samples,
-                             (size_t)(shape.channels * shape.frames) * sizeof(float));
+    if (!sound)
+        return NULL;
+    sound->layout = shape.layout;
+    tx_prefer_huge_pages(sound->samples, (size_t)(shape.channels * shape.frames) * sizeof(float));
     return sound;
 }
 
@@ -31,7 +32,8 @@ void tx_progress_add(TxProgress *progress, int64_t samples)
 {
     const uint64_t done = atomic_fetch_add(&progress->done, (uint64_t)samples) + (uint64_t)samples;
     if (progress->total > 0)
-        tx_task_report(progress->task, (float)(LAST_REPORT * (double)done / progress->total));
+        tx_task_report(progress->task,
+                       (float)(LAST_REPORT * fmin((double)done / progress->total, 1)));
 }
 
 static bool take(void *context, const float *const *channels, size_t frames)
@@ -41,6 +43,8 @@ static bool take(void *context, const float *const *channels, size_t frames)
     TxProgress *progress = decoding->progress;
     if (decoding->builder)
         tx_analysis_feed(decoding->builder, channels, frames);
+    if (decoding->meter)
+        tx_level_meter_feed(decoding->meter, channels, frames);
     pass->frames += (TxFrames)frames;
     tx_progress_add(progress, (int64_t)frames * decoding->shape.channels);
     return !tx_task_cancelled(progress->task) &&
@@ -59,7 +63,8 @@ static TxStatus run(const TxDecodePass *decoding, TxSoundSink *sink, void *conte
     };
     if (!pass.resampler)
         return tx_no_memory(error);
-    TxStatus status = tx_sound_decode(decoding->path, shape, take, &pass, error);
+    const TxDecoding reading = {NULL, shape, decoding->correction, decoding->remark};
+    TxStatus status = tx_recording_decode(decoding->recording, reading, take, &pass, error);
     if ((status == TX_OK && !tx_resampler_finish(pass.resampler)) ||
         (status == TX_CANCELLED && !tx_task_cancelled(decoding->progress->task)))
         status = tx_no_memory(error);
@@ -95,11 +100,11 @@ TxStatus tx_decode_to_cache(const TxDecodePass *decoding, const TxCache *cache, 
     TxCopyWriter *writer = NULL;
     TxError cause;
     if (tx_copy_writer_new(cache, *copy, &writer, &cause) != TX_OK)
-        return blame_cache(decoding->path, &cause, error);
+        return blame_cache(decoding->recording->paths[0], &cause, error);
     TxStatus status = run(decoding, tx_copy_writer_add, writer, &copy->shape.frames, error);
     const bool writer_failed = !tx_copy_writer_add(writer, NULL, 0);
     if ((status == TX_OK || writer_failed) && tx_copy_writer_commit(writer, &cause) != TX_OK)
-        status = blame_cache(decoding->path, &cause, error);
+        status = blame_cache(decoding->recording->paths[0], &cause, error);
     tx_copy_writer_free(writer);
     return status;
 }

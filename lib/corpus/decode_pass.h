@@ -4,6 +4,7 @@
 
 #include "analysis/builder.h"
 #include "corpus/decoded_copy.h"
+#include "corpus/source/recording.h"
 
 /* How far a load has come, counted in samples of its files. Threads share it. */
 typedef struct {
@@ -15,11 +16,14 @@ typedef struct {
 void tx_progress_add(TxProgress *progress, int64_t samples);
 
 typedef struct {
-    const char *path;
+    const TxRecording *recording;
     TxSoundShape shape;         /* of the file */
     int rate_hz;                /* to resample it to */
     TxAnalysisBuilder *builder; /* is fed the samples at their own rate; or NULL */
     TxProgress *progress;
+    const TxCorrection *correction; /* or NULL */
+    TxLevelMeter *meter;            /* is fed as the builder is; or NULL */
+    TxError *remark;                /* as TxDecoding has it */
 } TxDecodePass;
 
 /* The sound, with one reference. */

@@ -15,9 +15,6 @@ enum { COPY_VERSION = 1 };
 const TxCacheKind tx_played_copies = {"samples", COPY_VERSION};
 const TxCacheKind tx_resampled_copies = {"resampled", COPY_VERSION};
 
-/* Left free for the saved state, and for everything else on the disk. */
-enum { SPARED_DISK_BYTES = 64 << 20 };
-
 typedef struct {
     uint64_t checksum;
     float samples[];
@@ -96,7 +93,7 @@ bool tx_copy_read(int descriptor, TxDecodedCopy copy, TxFrames start, TxBuffer *
 
 static TxStatus check_room(const TxCopyWriter *writer, TxError *error)
 {
-    const uint64_t needed_bytes = copy_bytes(writer->copy) + SPARED_DISK_BYTES;
+    const uint64_t needed_bytes = copy_bytes(writer->copy) + TX_SPARED_DISK_BYTES;
     TxDiskSpace disk;
     if (!tx_disk_space(writer->file.temporary_path, &disk) || disk.free_bytes >= needed_bytes)
         return TX_OK;

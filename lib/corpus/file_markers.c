@@ -1,55 +1,62 @@
 #include "corpus/file_markers.h"
 
 #include "base/text.h"
-#include "io/audacity_labels.h"
-#include "io/wav_cues.h"
+#include "corpus/source/takes.h"
+#include "io/markers/cue_sheet.h"
+#include "io/markers/embedded.h"
+#include "io/markers/labels.h"
 #include "os/file.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-/* rain.wav has its labels in rain.txt or rain.wav.txt. */
-static bool find_label_file(const char *sound, const TxAccess *access, char path[PATH_MAX])
+enum { CASES = 3 };
+
+static const char *const extensions[][CASES] = {
+    {"txt", "TXT", "Txt"}, {"csv", "CSV", "Csv"}, {"tsv", "TSV", "Tsv"}, {"cue", "CUE", "Cue"}};
+
+/* rain.wav has its markers in rain.wav.txt or rain.txt, and so may rain.L.wav if it is split. */
+static bool find_sidecar(const char *sound, bool is_split, const char *const spellings[CASES],
+                         const TxAccess *access, char path[PATH_MAX])
 {
-    static const char *const extensions[] = {"txt", "TXT", "Txt"};
-    const char *dot = strrchr(sound, '.');
-    const size_t lengths[] = {strlen(sound),
-                              dot && !strchr(dot, '/') ? (size_t)(dot - sound) : strlen(sound)};
-    for (size_t i = 0; i < TX_COUNT(lengths) * TX_COUNT(extensions); i++) {
-        const int length = (int)lengths[i / TX_COUNT(extensions)];
-        const char *extension = extensions[i % TX_COUNT(extensions)];
-        if (snprintf(path, PATH_MAX, "%.*s.%s", length, sound, extension) < PATH_MAX &&
+    const size_t lengths[] = {strlen(sound), tx_path_stem_length(sound, false),
+                              tx_path_stem_length(sound, is_split)};
+    for (size_t i = 0; i < (TX_COUNT(lengths) - !is_split) * CASES; i++)
+        if (snprintf(path, PATH_MAX, "%.*s.%s", (int)lengths[i / CASES], sound,
+                     spellings[i % CASES]) < PATH_MAX &&
             strcmp(path, sound) != 0 && eaccess(path, F_OK) == 0 && tx_access_allows(access, path))
             return true;
-    }
     return false;
 }
 
-static TxStatus read_labels(const TxCorpusFile *file, const TxAccess *access, TxMarkerList *marks,
-                            TxError *error)
+static TxStatus read_sidecar(const TxCorpusFile *file, const char *const spellings[CASES],
+                             const TxAccess *access, TxMarkerList *marks, TxError *error)
 {
     char path[PATH_MAX];
+    bool found = find_sidecar(file->path, file->other_paths[0], spellings, access, path);
+    for (char *const *other = file->other_paths; !found && *other; other++)
+        found = find_sidecar(*other, false, spellings, access, path);
     char *text = NULL;
-    if (!find_label_file(file->path, access, path))
-        return TX_OK;
-    TxStatus status = tx_text_read(path, &text, error);
-    if (status != TX_OK)
+    TxStatus status = found ? tx_text_read(path, &text, error) : TX_OK;
+    if (!found || status != TX_OK)
         return status;
     TxError cause;
-    status = tx_labels_parse(text, marks, &cause);
+    status = strcmp(spellings[0], "cue") == 0
+                 ? tx_cue_sheet_parse(text, file->path, marks, &cause)
+                 : tx_labels_parse(text, file->file_rate_hz, marks, &cause);
     free(text);
     return status == TX_OK ? TX_OK : tx_fail(error, status, "%s: %s", path, cause.text);
 }
 
-static TxStatus read_cues(const TxCorpusFile *file, TxMarkerList *marks, TxError *error)
+static TxStatus read_cues(TxCorpusFile *file, TxMarkerList *marks, TxError *error)
 {
     int descriptor = -1;
     TxStatus status = tx_file_open(file->path, &descriptor, error);
     if (status != TX_OK)
         return status;
     TxError cause;
-    status = tx_cues_read(descriptor, file->file_rate_hz, marks, &cause);
+    status = tx_embedded_markers_read(descriptor, file->file_rate_hz, marks, &file->loop, &cause);
     close(descriptor);
     return status == TX_OK ? TX_OK : tx_fail(error, status, "%s: %s", file->path, cause.text);
 }
@@ -78,7 +85,7 @@ static TxStatus fit(TxCorpusFile *file, const TxMarkerList *marks, TxError *erro
         marker.start_s = fmax(marker.start_s, 0);
         if (marker.start_s < marker.end_s)
             file->markers[file->marker_count++] = marker;
-        else if (!is_point && status == TX_OK)
+        else if ((!is_point || marker.start_s > seconds + 1) && status == TX_OK)
             status = tx_fail(error, TX_INVALID,
                              "%s: the marker \"%s\" lies outside the sound, which lasts %g s",
                              file->path, marker.name, seconds);
@@ -90,8 +97,11 @@ TxStatus tx_markers_load(TxCorpusFile *file, const TxAccess *access, TxError *er
 {
     TxMarkerList marks = {0};
     TxStatus status = read_cues(file, &marks, error);
-    if (status == TX_OK)
-        status = read_labels(file, access, &marks, error);
+    for (size_t i = 0; i < TX_COUNT(extensions); i++) {
+        const TxStatus read =
+            read_sidecar(file, extensions[i], access, &marks, status == TX_OK ? error : NULL);
+        status = status == TX_OK ? read : status;
+    }
     const TxStatus fitted = fit(file, &marks, status == TX_OK ? error : NULL);
     free(marks.items);
     return status == TX_OK ? fitted : status;

@@ -1,4 +1,4 @@
-/* Gives a file its markers: its cue points, and the labels in a text file of the same name. */
+/* Gives a file its markers: those inside it, and those in text files of the same name. */
 #ifndef TX_CORPUS_FILE_MARKERS_H
 #define TX_CORPUS_FILE_MARKERS_H
 

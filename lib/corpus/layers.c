@@ -166,6 +166,7 @@ static void make_layer_file(void *context, size_t index, int thread)
             file->analysis = analyse(work->sounds[index]);
         }
         tx_samples_unref(file->samples);
+        work->sounds[index]->layout = file->layout;
         file->samples = tx_samples_in_memory(tx_buffer_ref(work->sounds[index]));
         file->content_hash = tx_seed_branch(
             tx_seed_named(file->content_hash, tx_layer_names[layer]),

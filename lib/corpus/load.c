@@ -6,9 +6,11 @@
 #include "corpus/file_markers.h"
 #include "corpus/load_file.h"
 #include "corpus/samples.h"
+#include "corpus/source/conversion.h"
+#include "corpus/source/takes.h"
 #include "corpus/timeline.h"
 #include "io/file_type.h"
-#include "io/folder_search.h"
+#include "io/source_search.h"
 #include "os/file.h"
 
 #include <pthread.h>
@@ -25,15 +27,8 @@ static const double MEGABYTE = 1048576.0;
 #define SLOW_TO_RESAMPLE_BYTES (64 * MEGABYTE)
 
 typedef struct {
-    TxCorpusFile file; /* without a path once it is left out */
-    TxSoundShape shape;
-    size_t source;
-    bool in_folder;
-} Candidate;
-
-typedef struct {
     const TxLoad *load;
-    TX_ARRAY(Candidate) candidates;
+    TX_ARRAY(TxCandidate) candidates;
     size_t source; /* the one being listed */
     TxFileLoad file_load;
     size_t paging_bytes;
@@ -54,11 +49,21 @@ static void skip(void *context, const char *reason)
     pthread_mutex_unlock(&loader->lock);
 }
 
+static void warn(void *context, const char *text)
+{
+    Loader *loader = context;
+    pthread_mutex_lock(&loader->lock);
+    if (loader->load->warned)
+        loader->load->warned(loader->load->context, text);
+    pthread_mutex_unlock(&loader->lock);
+}
+
 /* A file's own fault only leaves it out of its folder. Any other ends the load. */
-static void give_up(Loader *loader, Candidate *candidate, TxStatus status, const TxError *error)
+static void give_up(Loader *loader, TxCandidate *candidate, TxStatus status, const TxError *error)
 {
     tx_corpus_file_clear(&candidate->file);
-    if (candidate->in_folder &&
+    tx_recording_clear(&candidate->recording);
+    if (candidate->in_collection &&
         (status == TX_INVALID || status == TX_NOT_FOUND || status == TX_IO)) {
         skip(loader, error->text);
         return;
@@ -76,15 +81,16 @@ static size_t base_file_count(const TxLoad *load)
     return load->base ? load->base->file_count : 0;
 }
 
-static TxStatus add_candidate(Loader *loader, const char *path, bool in_folder, TxError *error)
+static TxStatus add_candidate(Loader *loader, const char *path, bool in_collection, TxError *error)
 {
     if (base_file_count(loader->load) + loader->candidates.count >= TX_MAX_CORPUS_FILES)
         return tx_fail(error, TX_LIMIT, "a corpus can hold at most %d files", TX_MAX_CORPUS_FILES);
-    const Candidate candidate = {
-        .file.path = strdup(path), .source = loader->source, .in_folder = in_folder};
-    if (candidate.file.path && TX_PUSH(loader->candidates, candidate))
+    const TxCandidate candidate = {.recording.paths = {strdup(path)},
+                                   .source = loader->source,
+                                   .in_collection = in_collection};
+    if (candidate.recording.paths[0] && TX_PUSH(loader->candidates, candidate))
         return TX_OK;
-    free(candidate.file.path);
+    free(candidate.recording.paths[0]);
     return tx_no_memory(error);
 }
 
@@ -102,24 +108,26 @@ static TxStatus list_source(Loader *loader, const char *source, TxError *error)
     const TxStatus status = tx_path_absolute(NULL, source, path, error);
     if (status != TX_OK)
         return status;
-    if (stat(path, &facts) != 0)
-        return tx_fail_errno(error, source);
-    return S_ISDIR(facts.st_mode) ? tx_folder_search(&search, path, error)
-                                  : add_candidate(loader, path, false, error);
+    if (tx_source_is_collection(path))
+        return tx_source_search(&search, path, error);
+    return stat(path, &facts) == 0 ? add_candidate(loader, path, false, error)
+                                   : tx_fail_errno(error, source);
 }
 
 static TxStatus check_every_source_sounds(const Loader *loader, TxError *error)
 {
     size_t next = 0;
-    for (size_t i = 0; i < loader->candidates.count; i++)
-        if (loader->candidates.items[i].file.path && loader->candidates.items[i].source == next)
-            next++;
+    for (size_t i = 0; i < loader->candidates.count; i++) {
+        const TxCandidate *candidate = &loader->candidates.items[i];
+        next +=
+            (candidate->recording.paths[0] || candidate->is_joined) && candidate->source == next;
+    }
     if (next == loader->load->source_count)
         return TX_OK;
     const char *folder = loader->load->sources[next];
     if (!loader->first_skipped.text[0])
-        return tx_fail(error, TX_NOT_FOUND, "%s: the folder holds no sound files", folder);
-    return tx_fail(error, TX_NOT_FOUND, "%s: no sound in the folder can be read (%s)", folder,
+        return tx_fail(error, TX_NOT_FOUND, "%s: it holds no sound files", folder);
+    return tx_fail(error, TX_NOT_FOUND, "%s: no sound in it can be read (%s)", folder,
                    loader->first_skipped.text);
 }
 
@@ -127,13 +135,14 @@ static void measure_candidate(void *context, size_t index, int thread)
 {
     (void)thread;
     Loader *loader = context;
-    Candidate *candidate = &loader->candidates.items[index];
+    TxCandidate *candidate = &loader->candidates.items[index];
     if (loader->status != TX_OK)
         return;
     TxError error;
     const TxStatus status = tx_task_cancelled(loader->file_load.progress.task)
                                 ? tx_cancelled(&error)
-                                : tx_sound_shape(candidate->file.path, &candidate->shape, &error);
+                                : tx_recording_open(&candidate->recording, &loader->load->cache,
+                                                    loader->file_load.progress.task, &error);
     if (status != TX_OK)
         give_up(loader, candidate, status, &error);
 }
@@ -142,15 +151,21 @@ static void load_candidate(void *context, size_t index, int thread)
 {
     (void)thread;
     Loader *loader = context;
-    Candidate *candidate = &loader->candidates.items[index];
-    if (loader->status != TX_OK || !candidate->file.path)
+    TxCandidate *candidate = &loader->candidates.items[index];
+    if (loader->status != TX_OK || !candidate->recording.paths[0])
         return;
     TxError error;
-    const TxStatus status =
-        tx_corpus_file_load(&loader->file_load, candidate->shape, &candidate->file, &error);
-    if (status != TX_OK)
+    TxInspection inspection;
+    const TxStatus status = tx_corpus_file_load(&loader->file_load, &candidate->recording,
+                                                &candidate->file, &inspection, &error);
+    if (status != TX_OK) {
         give_up(loader, candidate, status, &error);
-    else if (tx_markers_load(&candidate->file, loader->load->access, &error) != TX_OK)
+        return;
+    }
+    candidate->rms = inspection.levels.rms;
+    candidate->peak = inspection.levels.peak;
+    tx_inspection_tell(&inspection, &candidate->recording, loader->load->target_lufs, warn, loader);
+    if (tx_markers_load(&candidate->file, loader->load->access, &error) != TX_OK)
         skip(loader, error.text);
 }
 
@@ -178,14 +193,16 @@ static TxStatus plan(Loader *loader, TxError *error)
         base_on_disk |= !tx_samples_whole(samples);
     }
     for (size_t i = 0; i < loader->candidates.count; i++) {
-        const Candidate *candidate = &loader->candidates.items[i];
-        if (!candidate->file.path)
+        const TxCandidate *candidate = &loader->candidates.items[i];
+        if (!candidate->recording.paths[0])
             continue;
         if (!file_load->rate_hz)
-            file_load->rate_hz = candidate->shape.rate_hz;
-        needed_bytes += tx_description_bytes(candidate->shape);
-        sample_bytes += tx_sample_bytes(tx_shape_at(candidate->shape, file_load->rate_hz));
-        file_load->progress.total += (double)candidate->shape.frames * candidate->shape.channels;
+            file_load->rate_hz = candidate->recording.shape.rate_hz;
+        needed_bytes += tx_description_bytes(candidate->recording.shape);
+        sample_bytes +=
+            tx_sample_bytes(tx_shape_at(candidate->recording.shape, file_load->rate_hz));
+        file_load->progress.total +=
+            (double)candidate->recording.shape.frames * candidate->recording.shape.channels;
     }
     const double spare_bytes =
         load->memory_bytes ? (double)load->memory_bytes - needed_bytes : INFINITY;
@@ -206,6 +223,7 @@ static bool assemble(Loader *loader, TxCorpus *corpus)
 {
     const size_t base_count = base_file_count(loader->load);
     corpus->rate_hz = loader->file_load.rate_hz;
+    corpus->target_lufs = loader->load->target_lufs;
     corpus->files = calloc(base_count + loader->candidates.count + 1, sizeof *corpus->files);
     if (!corpus->files)
         return false;
@@ -229,7 +247,7 @@ static TxStatus load_sounds(const TxLoad *load, TxTask *task, TxCorpus *corpus, 
     Loader loader = {
         .load = load,
         .file_load = {&load->cache, load->base ? load->base->rate_hz : load->rate_hz,
-                      .progress.task = task},
+                      .target_lufs = load->target_lufs, .progress.task = task},
         .lock = PTHREAD_MUTEX_INITIALIZER,
     };
     TxStatus status = TX_OK;
@@ -237,18 +255,24 @@ static TxStatus load_sounds(const TxLoad *load, TxTask *task, TxCorpus *corpus, 
         status = list_source(&loader, load->sources[loader.source], error);
     if (status == TX_OK)
         status = for_each_candidate(&loader, measure_candidate, error);
+    const TxCandidates all = {loader.candidates.items, loader.candidates.count, skip, warn,
+                              &loader};
     if (status == TX_OK)
-        status = plan(&loader, error);
+        status = tx_takes_join(&all) ? plan(&loader, error) : tx_no_memory(error);
     if (status == TX_OK)
         status = for_each_candidate(&loader, load_candidate, error);
-    if (status == TX_OK && !assemble(&loader, corpus))
+    if (status == TX_OK && !(tx_takes_review(&all) && assemble(&loader, corpus)))
         status = tx_no_memory(error);
-    tx_cache_trim(&load->cache, tx_analysis_kind, began);
-    tx_cache_trim(&load->cache, tx_resampled_copies, began);
+    const TxCacheKind kinds[] = {tx_analysis_kind, tx_inspections, tx_resampled_copies,
+                                 tx_converted_sounds, tx_conversion_records};
+    for (size_t i = 0; i < TX_COUNT(kinds); i++)
+        tx_cache_trim(&load->cache, kinds[i], began);
     if (loader.file_load.on_disk)
         tx_cache_trim(&load->cache, tx_played_copies, began - TX_COPY_SPARED_SECONDS);
-    for (size_t i = 0; i < loader.candidates.count; i++)
+    for (size_t i = 0; i < loader.candidates.count; i++) {
         tx_corpus_file_clear(&loader.candidates.items[i].file);
+        tx_recording_clear(&loader.candidates.items[i].recording);
+    }
     free(loader.candidates.items);
     pthread_mutex_destroy(&loader.lock);
     return status;

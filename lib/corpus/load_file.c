@@ -1,37 +1,50 @@
 #include "corpus/load_file.h"
 
 #include "analysis/analysis.h"
+#include "base/random.h"
 #include "corpus/samples.h"
 
-#include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <xxhash.h>
 
 const TxCacheKind tx_analysis_kind = {"analysis", TX_ANALYSIS_VERSION};
 
-static TxCacheKey key_of(const TxCorpusFile *file)
-{
-    TxCacheKey key;
-    snprintf(key.text, sizeof key.text, "%016" PRIx64, file->content_hash);
-    return key;
-}
+/* Raise this when the same file comes to give other samples. */
+enum { READER_VERSION = 1 };
 
-static TxAnalysis *recall_analysis(const TxFileLoad *file_load, const TxCorpusFile *file)
+/* One decoding of a recording, with or without a correction. */
+typedef struct {
+    TxDecodePass pass;
+    uint64_t source_hash;  /* of its files */
+    uint64_t samples_hash; /* names its analysis and its copies in the cache */
+} Loading;
+
+static TxAnalysis *recall_analysis(const TxCache *cache, uint64_t hash)
 {
-    const TxCacheKey key = key_of(file);
+    const TxCacheKey key = tx_cache_key_of(hash);
     size_t size = 0;
-    void *block = tx_cache_get(file_load->cache, tx_analysis_kind, key.text, &size);
+    void *block = tx_cache_get(cache, tx_analysis_kind, key.text, &size);
     return block ? tx_analysis_open(block, size) : NULL;
 }
 
-static void keep_analysis(const TxFileLoad *file_load, const TxCorpusFile *file)
+static bool recall_inspection(const TxCache *cache, uint64_t hash, TxInspection *inspection)
 {
-    const TxCacheKey key = key_of(file);
+    const TxCacheKey key = tx_cache_key_of(hash);
     size_t size = 0;
-    const void *block = tx_analysis_block(file->analysis, &size);
-    tx_cache_store(file_load->cache, tx_analysis_kind, key.text, block, size, NULL);
+    TxInspection *kept = tx_cache_get(cache, tx_inspections, key.text, &size);
+    const bool found = kept && size == sizeof *kept;
+    *inspection = found ? *kept : (TxInspection){.loudness_lufs = NAN};
+    free(kept);
+    return found;
+}
+
+static void keep(const TxCache *cache, TxCacheKind kind, uint64_t hash, const void *bytes,
+                 size_t size)
+{
+    const TxCacheKey key = tx_cache_key_of(hash);
+    tx_cache_store(cache, kind, key.text, bytes, size, NULL);
 }
 
 /* Opens a copy and marks it as used, so that trimming spares it. */
@@ -87,9 +100,10 @@ static TxStatus load_into_memory(TxFileLoad *file_load, const TxDecodePass *deco
     return *samples ? TX_OK : tx_no_memory(error);
 }
 
-static TxStatus load_onto_disk(TxFileLoad *file_load, const TxDecodePass *decoding,
-                               TxDecodedCopy copy, TxSamples **samples, TxError *error)
+static TxStatus load_onto_disk(TxFileLoad *file_load, const Loading *loading, TxDecodedCopy copy,
+                               TxSamples **samples, TxError *error)
 {
+    const TxDecodePass *decoding = &loading->pass;
     const int descriptor = decoding->builder ? -1 : use_copy(file_load->cache, copy);
     if (descriptor >= 0) {
         close(descriptor);
@@ -99,72 +113,145 @@ static TxStatus load_onto_disk(TxFileLoad *file_load, const TxDecodePass *decodi
         if (status != TX_OK)
             return status;
     }
-    *samples = tx_samples_on_disk(file_load->cache, copy, decoding->path);
+    *samples = tx_samples_on_disk(file_load->cache, copy, decoding, loading->source_hash);
     return *samples ? TX_OK : tx_no_memory(error);
 }
 
-static TxStatus load_samples(TxFileLoad *file_load, const TxDecodePass *decoding,
-                             TxCorpusFile *file, TxError *error)
+static TxStatus load_samples(TxFileLoad *file_load, const Loading *loading, TxCorpusFile *file,
+                             TxError *error)
 {
     const TxDecodedCopy copy = {file_load->on_disk ? &tx_played_copies : &tx_resampled_copies,
-                                file->content_hash,
-                                tx_shape_at(decoding->shape, file_load->rate_hz)};
-    return file_load->on_disk ? load_onto_disk(file_load, decoding, copy, &file->samples, error)
-                              : load_into_memory(file_load, decoding, copy, &file->samples, error);
+                                loading->samples_hash,
+                                tx_shape_at(loading->pass.shape, file_load->rate_hz)};
+    return file_load->on_disk
+               ? load_onto_disk(file_load, loading, copy, &file->samples, error)
+               : load_into_memory(file_load, &loading->pass, copy, &file->samples, error);
 }
 
-static bool is_unchanged(const char *path, const struct stat *before)
+/* Changes whenever one of the files does. */
+static uint64_t stamp_of(const TxRecording *recording)
 {
-    struct stat now;
-    return stat(path, &now) == 0 && now.st_ino == before->st_ino &&
-           now.st_size == before->st_size && now.st_mtim.tv_sec == before->st_mtim.tv_sec &&
-           now.st_mtim.tv_nsec == before->st_mtim.tv_nsec;
+    uint64_t stamp = 0;
+    for (char *const *path = recording->paths; *path; path++) {
+        struct stat facts = {0};
+        stat(*path, &facts);
+        const int64_t fields[] = {(int64_t)facts.st_ino, facts.st_size, facts.st_mtim.tv_sec,
+                                  facts.st_mtim.tv_nsec};
+        stamp = XXH3_64bits_withSeed(fields, sizeof fields, stamp);
+    }
+    return stamp;
 }
 
-static TxStatus load_and_analyse(TxFileLoad *file_load, TxDecodePass *decoding, TxCorpusFile *file,
+static TxStatus load_and_analyse(TxFileLoad *file_load, Loading loading, TxCorpusFile *file,
                                  TxError *error)
 {
-    decoding->builder = tx_analysis_begin(decoding->shape.channels, decoding->shape.rate_hz);
-    if (!decoding->builder)
+    TxDecodePass *pass = &loading.pass;
+    pass->builder = tx_analysis_begin(pass->shape.channels, pass->shape.rate_hz);
+    if (!pass->builder)
         return tx_no_memory(error);
-    const TxStatus status = load_samples(file_load, decoding, file, error);
+    const TxStatus status = load_samples(file_load, &loading, file, error);
     if (status != TX_OK) {
-        tx_analysis_abandon(decoding->builder);
+        tx_analysis_abandon(pass->builder);
         return status;
     }
-    file->analysis = tx_analysis_finish(decoding->builder);
+    file->analysis = tx_analysis_finish(pass->builder);
     return file->analysis ? TX_OK : tx_no_memory(error);
 }
 
 /* Whether the file still has the shape that it had before it was hashed. One that is being copied
  * in may have grown, and what was measured of its beginning must not stand for the whole. */
-static bool has_kept_shape(const char *path, TxSoundShape shape)
+static bool has_kept_shape(const TxRecording *recording)
 {
-    TxSoundShape now;
-    return tx_sound_shape(path, &now, NULL) == TX_OK && now.frames == shape.frames;
+    TxFrames frames = 0;
+    for (char *const *path = recording->paths; *path && !recording->converted; path++) {
+        TxSoundShape now = {0};
+        tx_sound_shape(*path, &now, NULL, NULL);
+        frames = TX_MAX(frames, now.frames);
+    }
+    return recording->converted || frames == recording->shape.frames;
 }
 
-TxStatus tx_corpus_file_load(TxFileLoad *file_load, TxSoundShape shape, TxCorpusFile *file,
-                             TxError *error)
+/* Few sounds need correcting, so unless they are normalised, the pass that measures also loads. */
+static TxStatus inspect(TxFileLoad *file_load, Loading loading, TxCorpusFile *file,
+                        TxInspection *inspection, TxError *error)
 {
-    struct stat before;
-    if (stat(file->path, &before) != 0)
-        return tx_fail_errno(error, file->path);
+    if (file_load->target_lufs != 0)
+        return tx_inspect_levels(loading.pass.recording, file_load->progress.task, inspection,
+                                 error);
+    TxLevelMeter meter = {.channels = file->channels, .most_frames = loading.pass.shape.frames};
+    loading.pass.meter = &meter;
+    loading.pass.remark = &inspection->remark;
+    const TxStatus status = load_and_analyse(file_load, loading, file, error);
+    inspection->levels = tx_level_meter_read(&meter);
+    return status;
+}
+
+static void apply_correction(const TxCorrection *correction, Loading *loading, TxCorpusFile *file)
+{
+    tx_analysis_unref(file->analysis);
+    tx_samples_unref(file->samples);
+    file->analysis = NULL;
+    file->samples = NULL;
+    loading->pass.correction = correction;
+    loading->samples_hash =
+        XXH3_64bits_withSeed(correction, sizeof *correction, loading->samples_hash);
+    /* Blocks that were baked from a sound still serve when only its DC has gone. */
+    if (correction->gain != 1)
+        file->content_hash = loading->samples_hash;
+}
+
+static bool copy_paths(TxCorpusFile *file, const char *first, char *const *others)
+{
+    bool copied = (file->path = strdup(first));
+    for (size_t i = 0; copied && others[i]; i++)
+        copied = (file->other_paths[i] = strdup(others[i]));
+    return copied;
+}
+
+TxStatus tx_corpus_file_load(TxFileLoad *file_load, const TxRecording *recording,
+                             TxCorpusFile *file, TxInspection *inspection, TxError *error)
+{
+    const TxCache *cache = file_load->cache;
+    const TxSoundShape shape = recording->shape;
+    const uint64_t stamp = stamp_of(recording);
+    *file = (TxCorpusFile){
+        .channels = shape.channels, .layout = shape.layout, .file_rate_hz = shape.rate_hz};
     TxStatus status =
-        tx_sound_hash(file->path, file_load->progress.task, &file->content_hash, error);
+        copy_paths(file, recording->paths[0], recording->paths + 1)
+            ? tx_recording_hash(recording, file_load->progress.task, &file->content_hash, error)
+            : tx_no_memory(error);
     if (status != TX_OK)
         return status;
-    file->channels = shape.channels;
-    file->file_rate_hz = shape.rate_hz;
-    file->analysis = recall_analysis(file_load, file);
-    TxDecodePass decoding = {file->path, shape, file_load->rate_hz, NULL, &file_load->progress};
-    if (file->analysis) {
-        decoding.shape.frames = TX_CLAMP(file->analysis->frames, 1, shape.frames);
-        return load_samples(file_load, &decoding, file, error);
+    const uint64_t hash =
+        tx_seed_branch(file->content_hash, (uint64_t)READER_VERSION << 32 | shape.layout);
+    Loading loading = {{recording, shape, file_load->rate_hz, .progress = &file_load->progress},
+                       file->content_hash,
+                       hash};
+    bool is_known = recall_inspection(cache, hash, inspection);
+    if (!is_known)
+        status = inspect(file_load, loading, file, inspection, error);
+    if (status == TX_OK && file_load->target_lufs != 0 && inspection->levels.rms > 0 &&
+        isnan(inspection->loudness_lufs)) {
+        is_known = false;
+        status = tx_inspect_loudness(recording, file_load->progress.task, inspection, error);
     }
-    status = load_and_analyse(file_load, &decoding, file, error);
-    if (status == TX_OK && is_unchanged(file->path, &before) && has_kept_shape(file->path, shape))
-        keep_analysis(file_load, file);
+    if (status != TX_OK)
+        return status;
+    TxCorrection correction;
+    if (tx_inspection_correction(inspection, file_load->target_lufs, &correction))
+        apply_correction(&correction, &loading, file);
+    if (is_known && (file->analysis = recall_analysis(cache, loading.samples_hash))) {
+        loading.pass.shape.frames = TX_CLAMP(file->analysis->frames, 1, shape.frames);
+        return load_samples(file_load, &loading, file, error);
+    }
+    if (!file->analysis)
+        status = load_and_analyse(file_load, loading, file, error);
+    if (status == TX_OK && stamp_of(recording) == stamp && has_kept_shape(recording)) {
+        size_t size = 0;
+        const void *block = tx_analysis_block(file->analysis, &size);
+        keep(cache, tx_analysis_kind, loading.samples_hash, block, size);
+        keep(cache, tx_inspections, hash, inspection, sizeof *inspection);
+    }
     return status;
 }
 
@@ -173,9 +260,9 @@ bool tx_corpus_file_share(TxCorpusFile *file, const TxCorpusFile *original)
     *file = *original;
     tx_analysis_ref(file->analysis);
     tx_samples_ref(file->samples);
-    file->path = strdup(original->path);
+    memset(file->other_paths, 0, sizeof file->other_paths);
     file->markers = calloc(original->marker_count + 1, sizeof(TxMarker));
     for (size_t i = 0; file->markers && i < original->marker_count; i++)
         file->markers[i] = original->markers[i];
-    return file->path && file->markers;
+    return copy_paths(file, original->path, original->other_paths) && file->markers;
 }

@@ -4,6 +4,7 @@
 
 #include "corpus/corpus.h"
 #include "corpus/decode_pass.h"
+#include "corpus/source/inspection.h"
 
 extern const TxCacheKind tx_analysis_kind;
 
@@ -13,13 +14,14 @@ typedef struct {
     int rate_hz;
     bool on_disk;
     bool keeps_resampled; /* in the cache, although it plays from memory */
+    double target_lufs;   /* or 0 */
     TxProgress progress;
 } TxFileLoad;
 
-/* Fills in `file`, which has its path, but for its name, spans and markers. Threads may share
+/* Fills in `file`, but for its name, spans and markers. Threads may share
  * `file_load`. Stores in the cache, and leaves trimming it to the caller. */
-TxStatus tx_corpus_file_load(TxFileLoad *file_load, TxSoundShape shape, TxCorpusFile *file,
-                             TxError *error);
+TxStatus tx_corpus_file_load(TxFileLoad *file_load, const TxRecording *recording,
+                             TxCorpusFile *file, TxInspection *inspection, TxError *error);
 
 /* Makes a file that shares the samples and analysis of another. Clear it even if this fails. */
 bool tx_corpus_file_share(TxCorpusFile *file, const TxCorpusFile *original);

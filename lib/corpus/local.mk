@@ -23,6 +23,14 @@ lib_libcore_la_SOURCES += \
     lib/corpus/regions.h \
     lib/corpus/samples.c \
     lib/corpus/samples.h \
+    lib/corpus/source/conversion.c \
+    lib/corpus/source/conversion.h \
+    lib/corpus/source/inspection.c \
+    lib/corpus/source/inspection.h \
+    lib/corpus/source/recording.c \
+    lib/corpus/source/recording.h \
+    lib/corpus/source/takes.c \
+    lib/corpus/source/takes.h \
     lib/corpus/spans.c \
     lib/corpus/spans.h \
     lib/corpus/timeline.c \

@@ -1,8 +1,10 @@
 #include "corpus/name_index.h"
 
+#include "corpus/source/takes.h"
 #include "io/transliterate.h"
 
 #include <search.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -41,7 +43,7 @@ TxNameIndex *tx_name_index_new(const TxCorpus *corpus)
     const TxCorpusFile *const end = corpus->files + corpus->file_count;
     size_t count = 0;
     for (const TxCorpusFile *file = corpus->files; file < end; file++)
-        count += file->marker_count + 3;
+        count += file->marker_count + 1 + 2 * (size_t)(file->other_paths[0] ? file->channels : 1);
     TxNameIndex *name_index = malloc(sizeof *name_index + count * sizeof(TxLabel));
     if (!name_index)
         return NULL;
@@ -57,6 +59,10 @@ TxNameIndex *tx_name_index_new(const TxCorpus *corpus)
     for (const TxCorpusFile *file = corpus->files; file < end; file++) {
         *next++ = (TxLabel){file->path, file, NULL};
         *next++ = (TxLabel){last_part(file->path), file, NULL};
+        for (char *const *path = file->other_paths; *path; path++) {
+            *next++ = (TxLabel){*path, file, NULL};
+            *next++ = (TxLabel){last_part(*path), file, NULL};
+        }
     }
     name_index->paths = sorted(paths, next);
     return name_index;
@@ -85,7 +91,15 @@ TxLabels tx_corpus_labels(const TxCorpus *corpus)
 
 TxLabels tx_corpus_labels_named(const TxCorpus *corpus, const char *name)
 {
-    return those_named(tx_corpus_labels(corpus), name);
+    const TxLabels named = those_named(tx_corpus_labels(corpus), name);
+    const char *gap = strrchr(name, '_');
+    if (named.count > 0 || !gap || (strcasecmp(gap, "_L") != 0 && strcasecmp(gap, "_R") != 0))
+        return named;
+    /* A split sound also answers to the names that its files have alone. */
+    char stem[TX_NAME_SIZE];
+    snprintf(stem, sizeof stem, "%.*s", (int)(gap - name), name);
+    const TxLabels whole = those_named(tx_corpus_labels(corpus), stem);
+    return whole.count == 1 && whole.items->file->other_paths[0] ? whole : named;
 }
 
 /* How many whole parts two paths share, from their ends. */
@@ -109,7 +123,9 @@ const TxCorpusFile *tx_corpus_file_for(const TxCorpus *corpus, const char *path)
     const TxCorpusFile *best = NULL;
     int most = 0;
     for (size_t i = 0; i < alike.count; i++) {
-        const int parts = shared_parts(path, alike.items[i].file->path);
+        int parts = shared_parts(path, alike.items[i].file->path);
+        for (char *const *other = alike.items[i].file->other_paths; *other; other++)
+            parts = TX_MAX(parts, shared_parts(path, *other));
         if (parts > most) {
             most = parts;
             best = alike.items[i].file;
@@ -121,12 +137,11 @@ const TxCorpusFile *tx_corpus_file_for(const TxCorpus *corpus, const char *path)
     return best;
 }
 
-static void name_from_path(const char *path, char name[TX_NAME_SIZE])
+static void name_from_path(TxCorpusFile *file)
 {
-    const char *slash = strrchr(path, '/');
-    const char *base = slash ? slash + 1 : path;
-    const char *dot = strrchr(base, '.');
-    tx_name_from_text(base, dot && dot > base ? (size_t)(dot - base) : strlen(base), "sound", name);
+    const char *base = last_part(file->path);
+    const size_t length = tx_path_stem_length(base, file->other_paths[0]);
+    tx_name_from_text(base, length ? length : strlen(base), "sound", file->name);
 }
 
 /* A name that is taken, and the last number that was tried after it. */
@@ -166,11 +181,12 @@ bool tx_name_files(TxCorpusFile *files, size_t count)
     void *taken = NULL;
     bool done = claims != NULL;
     for (size_t i = 0; done && i < count; i++) {
+        const bool gives_way = !files[i].name[0] && files[i].other_paths[0];
         if (!files[i].name[0])
-            name_from_path(files[i].path, files[i].name);
+            name_from_path(&files[i]);
         claims[i].number = 1;
         memcpy(claims[i].name, files[i].name, TX_NAME_SIZE);
-        done = claim_name(&taken, &claims[i]) != NULL;
+        done = gives_way || claim_name(&taken, &claims[i]) != NULL;
     }
     for (size_t i = 0; done && i < count; i++) {
         done = claim_numbered(&taken, &claims[i]);

@@ -18,7 +18,9 @@ typedef struct {
     int descriptor; /* or -1 if it is opened for each read */
     pthread_mutex_t mending;
     double retry_at_s; /* by tx_monotonic_s(); guarded by `mending` */
-    char source[];
+    TxRecording source;
+    uint64_t source_hash;
+    TxCorrection correction;
 } Disk;
 
 struct TxSamples {
@@ -32,18 +34,23 @@ TxSamples *tx_samples_in_memory(TxBuffer *sound)
 {
     TxSamples *samples = malloc(sizeof *samples);
     if (samples)
-        *samples = (TxSamples){
-            1, {.shape = {sound->channels, sound->rate_hz, sound->frames}}, .whole = sound};
+        *samples =
+            (TxSamples){1,
+                        {.shape = {sound->channels, sound->rate_hz, sound->frames, sound->layout}},
+                        .whole = sound};
     else
         tx_buffer_unref(sound);
     return samples;
 }
 
-TxSamples *tx_samples_on_disk(const TxCache *cache, TxDecodedCopy copy, const char *path)
+TxSamples *tx_samples_on_disk(const TxCache *cache, TxDecodedCopy copy,
+                              const TxDecodePass *decoding, uint64_t source_hash)
 {
     TxSamples *samples = malloc(sizeof *samples);
-    Disk *disk = calloc(1, sizeof *disk + strlen(path) + 1);
-    if (!samples || !disk) {
+    Disk *disk = calloc(1, sizeof *disk);
+    if (!samples || !disk || !tx_recording_copy(&disk->source, decoding->recording)) {
+        if (disk)
+            tx_recording_clear(&disk->source);
         free(samples);
         free(disk);
         return NULL;
@@ -52,7 +59,8 @@ TxSamples *tx_samples_on_disk(const TxCache *cache, TxDecodedCopy copy, const ch
     disk->cache = *cache;
     disk->descriptor = is_long ? tx_copy_open(cache, copy) : -1;
     pthread_mutex_init(&disk->mending, NULL);
-    memcpy(disk->source, path, strlen(path) + 1);
+    disk->source_hash = source_hash;
+    disk->correction = decoding->correction ? *decoding->correction : (TxCorrection){.gain = 1};
     *samples = (TxSamples){1, copy, .disk = disk};
     return samples;
 }
@@ -72,6 +80,7 @@ void tx_samples_unref(TxSamples *samples)
         if (samples->disk->descriptor >= 0)
             close(samples->disk->descriptor);
         pthread_mutex_destroy(&samples->disk->mending);
+        tx_recording_clear(&samples->disk->source);
     }
     tx_buffer_unref(samples->whole);
     free(samples->disk);
@@ -115,18 +124,24 @@ static TxStatus copy_again(const TxSamples *samples, TxTask *task, TxError *erro
 {
     TxDecodedCopy copy = samples->copy;
     TxProgress progress = {.task = task};
-    TxDecodePass decoding = {samples->disk->source, .rate_hz = copy.shape.rate_hz,
-                             .progress = &progress};
+    const Disk *disk = samples->disk;
+    TxRecording source;
     uint64_t hash = 0;
-    TxStatus status = tx_sound_hash(decoding.path, task, &hash, error);
-    if (status == TX_OK && hash != copy.content_hash)
-        return tx_fail(error, TX_IO,
-                       "%s: the file has changed and its copy in the cache is gone; load it again",
-                       decoding.path);
+    TxStatus status = tx_recording_copy(&source, &disk->source)
+                          ? tx_recording_hash(&source, task, &hash, error)
+                          : tx_no_memory(error);
+    if (status == TX_OK && hash != disk->source_hash)
+        status =
+            tx_fail(error, TX_IO,
+                    "%s: the file has changed and its copy in the cache is gone; load it again",
+                    source.paths[0]);
     if (status == TX_OK)
-        status = tx_sound_shape(decoding.path, &decoding.shape, error);
+        status = tx_recording_open(&source, &disk->cache, task, error);
+    const TxDecodePass decoding = {&source, source.shape, copy.shape.rate_hz, .progress = &progress,
+                                   .correction = &disk->correction};
     if (status == TX_OK)
-        status = tx_decode_to_cache(&decoding, &samples->disk->cache, &copy, error);
+        status = tx_decode_to_cache(&decoding, &disk->cache, &copy, error);
+    tx_recording_clear(&source);
     return status;
 }
 
@@ -146,7 +161,7 @@ static TxStatus mend_and_read(TxSamples *samples, TxFrames start, TxTask *task, 
             return status;
     }
     return tx_fail(error, TX_IO, "%s: its copy in the cache cannot be read or made again",
-                   disk->source);
+                   disk->source.paths[0]);
 }
 
 TxStatus tx_samples_read(TxSamples *samples, TxSpan span, TxTask *task, TxBuffer **buffer,
@@ -157,6 +172,7 @@ TxStatus tx_samples_read(TxSamples *samples, TxSpan span, TxTask *task, TxBuffer
     TxBuffer *read = tx_buffer_new(shape.channels, tx_span_length(span), shape.rate_hz);
     if (!read)
         return tx_no_memory(error);
+    read->layout = shape.layout;
     const bool intact = disk->descriptor >= 0
                             ? read_and_mark(samples, disk->descriptor, span.start, read)
                             : read_anew(samples, span.start, read);

@@ -11,9 +11,11 @@ enum { TX_COPY_SPARED_SECONDS = 24 * 3600 };
 typedef struct TxSamples TxSamples;
 
 /* Both return one reference, or NULL when out of memory. The first takes over that of `sound`.
- * The second keeps what it needs to make the copy again from the file at `path`. */
+ * The second keeps what it needs to make the copy again as `decoding` made it, from files that have
+ * that hash. */
 TxSamples *tx_samples_in_memory(TxBuffer *sound);
-TxSamples *tx_samples_on_disk(const TxCache *cache, TxDecodedCopy copy, const char *path);
+TxSamples *tx_samples_on_disk(const TxCache *cache, TxDecodedCopy copy,
+                              const TxDecodePass *decoding, uint64_t source_hash);
 
 /* Both accept NULL. */
 TxSamples *tx_samples_ref(TxSamples *samples);

@@ -7,6 +7,8 @@ lib_libcore_la_SOURCES += \
     lib/dsp/interpolator.h \
     lib/dsp/kdtree.c \
     lib/dsp/kdtree.h \
+    lib/dsp/layout.c \
+    lib/dsp/layout.h \
     lib/dsp/lbfgs.c \
     lib/dsp/lbfgs.h \
     lib/dsp/matrix.c \

@@ -26,6 +26,7 @@ static const Signature foreign_formats[] = {
     {28, "Speex", "Speex"},
     {0, "\x1a\x45\xdf\xa3", "a Matroska or WebM container"},
     {0, "\x30\x26\xb2\x75", "Windows Media (WMA)"},
+    {0, "FLV", "a Flash film"},
     {0, "wvpk", "WavPack"},
     {0, "MAC ", "Monkey's Audio"},
     {0, "#!AMR", "AMR"},
@@ -102,7 +103,7 @@ static const char *mp4_codec(int descriptor)
                                  holds(&box, 4, "stbl");
         offset += leads_there ? 8 : size;
     }
-    return "an M4A (MP4) container";
+    return "an M4A, MP4 or QuickTime container";
 }
 
 /* Names the format if it is one that ffmpeg reads and libsndfile does not. */
@@ -125,31 +126,6 @@ static int64_t after_tag(const Head *head)
     return holds(head, 0, "ID3") ? 10 + big_endian(head->bytes + 6, 4, 7) : 0;
 }
 
-/* In single quotes, for a shell. */
-static void quote(const char *text, size_t length, char *quoted, size_t size)
-{
-    size_t used = 0;
-    for (size_t i = 0; i < length && used + sizeof "'\\''" < size; i++)
-        used += (size_t)(text[i] == '\'' ? snprintf(quoted + used, size - used, "'\\''")
-                                         : snprintf(quoted + used, size - used, "%c", text[i]));
-    quoted[used] = '\0';
-}
-
-static TxStatus suggest_conversion(const char *path, const char *format, TxError *error)
-{
-    const char *slash = strrchr(path, '/');
-    const char *name = slash ? slash + 1 : path;
-    const char *dot = strrchr(name, '.');
-    char from[256];
-    char to[256];
-    quote(name, strlen(name), from, sizeof from);
-    quote(name, dot ? (size_t)(dot - name) : strlen(name), to, sizeof to);
-    return tx_fail(error, TX_INVALID,
-                   "%s: this is %s, which cannot be read; convert it in its folder with: "
-                   "ffmpeg -i './%s' -vn -c:a pcm_s24le './%s%s.wav'",
-                   path, format, from, to, dot && strcasecmp(dot, ".wav") == 0 ? "-pcm" : "");
-}
-
 TxStatus tx_explain_unreadable(const char *path, int descriptor, const char *complaint,
                                TxError *error)
 {
@@ -163,12 +139,12 @@ TxStatus tx_explain_unreadable(const char *path, int descriptor, const char *com
     char room[64];
     const char *format = foreign_format(descriptor, &content, room, sizeof room);
     if (format)
-        return suggest_conversion(path, format, error);
+        return tx_fail(error, TX_INVALID, "%s: this is %s", path, format);
     format = recognise(&content, readable_formats, TX_COUNT(readable_formats));
     if (format)
         return tx_fail(error, TX_INVALID,
                        "%s: this %s file is damaged, or uses a codec that cannot be read "
-                       "(libsndfile says: %s)",
+                       "(%s)",
                        path, format, complaint);
     if (after_tag(&head) > 0)
         return tx_fail(error, TX_INVALID, "%s: the file holds ID3 tags but no audio", path);
@@ -178,10 +154,27 @@ TxStatus tx_explain_unreadable(const char *path, int descriptor, const char *com
                    path);
 }
 
-bool tx_looks_like_sound(int descriptor)
+bool tx_looks_like_sound(int descriptor, int64_t offset)
+{
+    const Head head = read_head(descriptor, offset);
+    return recognise(&head, readable_formats, TX_COUNT(readable_formats)) ||
+           holds(&head, 0, "riff") || holds(&head, 4, "ftypM4A");
+}
+
+/* MPEG has no signature, and its first frame may come after padding or the rest of a cut one. */
+bool tx_looks_like_mpeg(const char *path, int descriptor)
 {
     const Head head = read_head(descriptor, 0);
-    return recognise(&head, readable_formats, TX_COUNT(readable_formats)) != NULL;
+    const Head content = read_head(descriptor, after_tag(&head));
+    const unsigned char *bytes = content.bytes;
+    if (bytes[0] == 0xFF && bytes[1] >= 0xE0 && bytes[1] & 6 && bytes[2] < 0xF0)
+        return !tx_looks_like_model(descriptor);
+    const char *dot = strrchr(path, '.');
+    char room[64];
+    const bool is_other = foreign_format(descriptor, &content, room, sizeof room) ||
+                          (!holds(&content, 0, "ID3") &&
+                           recognise(&content, readable_formats, TX_COUNT(readable_formats)));
+    return !is_other && (after_tag(&head) > 0 || (dot && strcasecmp(dot, ".mp3") == 0));
 }
 
 bool tx_looks_like_model(int descriptor)

@@ -10,12 +10,15 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Some of these cannot be read, but whoever put them there should be told so. */
+/* Some of these need ffmpeg, and whoever put them there should be told so if it is missing. */
 static const char *const sound_extensions[] = {
-    "aac", "ac3",  "aif",  "aifc",  "aiff", "amb",  "amr",  "ape", "au",  "avr", "bwf", "caf",
-    "dsf", "flac", "htk",  "ircam", "m4a",  "m4b",  "mka",  "mp1", "mp2", "mp3", "mp4", "nist",
-    "oga", "ogg",  "opus", "paf",   "pvf",  "rf64", "sd2",  "sds", "sf",  "snd", "sph", "spx",
-    "svx", "8svx", "voc",  "w64",   "wav",  "wave", "webm", "wma", "wv",  "wve", "xi",
+    "aac",  "ac3",  "aif",  "aifc",  "aiff", "amb",  "amr",  "ape", "au",  "avr",  "bwf", "caf",
+    "dsf",  "flac", "htk",  "ircam", "m4a",  "m4b",  "mka",  "mp1", "mp2", "mp3",  "mp4", "nist",
+    "oga",  "ogg",  "opus", "paf",   "pvf",  "rf64", "sd2",  "sds", "sf",  "snd",  "sph", "spx",
+    "svx",  "8svx", "voc",  "w64",   "wav",  "wave", "webm", "wma", "wv",  "wve",  "xi",  "3ga",
+    "3gp",  "3gpp", "3g2",  "asf",   "avi",  "awb",  "dff",  "dss", "dts", "eac3", "ec3", "flv",
+    "m2ts", "m4r",  "m4v",  "mkv",   "mov",  "mpc",  "mpeg", "mpg", "mts", "mxf",  "ogv", "oma",
+    "qta",  "ra",   "shn",  "tak",   "tta",  "weba", "wmv",
 };
 
 /* Made by archivers, file servers and operating systems. */
@@ -52,9 +55,17 @@ static bool begins_as_sound(const char *path)
     int descriptor = -1;
     if (tx_file_open(path, &descriptor, NULL) != TX_OK)
         return false;
-    const bool is_sound = tx_looks_like_sound(descriptor);
+    const bool is_sound = tx_looks_like_sound(descriptor, 0);
     close(descriptor);
     return is_sound;
+}
+
+bool tx_counts_as_sound(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && !strchr(dot, '/')
+               ? is_among(dot + 1, sound_extensions, TX_COUNT(sound_extensions))
+               : begins_as_sound(path);
 }
 
 static TxStatus enter(Walk *walk, const char *folder, int depth, TxError *error);
@@ -62,9 +73,6 @@ static TxStatus enter(Walk *walk, const char *folder, int depth, TxError *error)
 static TxStatus visit(Walk *walk, const char *folder, const char *name, int depth, TxError *error)
 {
     const TxSearch *search = walk->search;
-    const char *dot = strrchr(name, '.');
-    const bool named_as_sound =
-        dot && is_among(dot + 1, sound_extensions, TX_COUNT(sound_extensions));
     const bool has_slash = folder[strlen(folder) - 1] == '/';
     char path[PATH_MAX];
     struct stat facts;
@@ -79,7 +87,7 @@ static TxStatus visit(Walk *walk, const char *folder, const char *name, int dept
             return TX_OK;
         if (status != TX_IO && status != TX_NOT_FOUND)
             return tx_fail(error, status, "%s", reason.text);
-    } else if (named_as_sound || (!dot && begins_as_sound(path))) {
+    } else if (tx_counts_as_sound(path)) {
         return search->found(search->context, path, error);
     } else {
         return TX_OK;

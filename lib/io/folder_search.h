@@ -18,6 +18,9 @@ typedef struct {
     void *context;
 } TxSearch;
 
+/* By its extension, or without one by how it begins. */
+bool tx_counts_as_sound(const char *path);
+
 /* Goes by name, with numbers in their order. Passes over hidden files and those of other kinds.
  * Follows links, as far as `access` allows, but enters no folder twice. */
 TxStatus tx_folder_search(const TxSearch *search, const char *folder, TxError *error);

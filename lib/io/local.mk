@@ -1,23 +1,40 @@
 lib_libcore_la_SOURCES += \
-    lib/io/audacity_labels.c \
-    lib/io/audacity_labels.h \
+    lib/io/channel_map.c \
+    lib/io/channel_map.h \
+    lib/io/chunks.c \
+    lib/io/chunks.h \
+    lib/io/decode/byte_range.c \
+    lib/io/decode/byte_range.h \
+    lib/io/decode/decoder.h \
+    lib/io/decode/mpeg_decoder.c \
+    lib/io/decode/sndfile_decoder.c \
+    lib/io/decode/stream_chain.c \
+    lib/io/decode/stream_chain.h \
     lib/io/file_type.c \
     lib/io/file_type.h \
     lib/io/folder_search.c \
     lib/io/folder_search.h \
+    lib/io/levels.c \
+    lib/io/levels.h \
     lib/io/marker_list.c \
     lib/io/marker_list.h \
+    lib/io/markers/cue_sheet.c \
+    lib/io/markers/cue_sheet.h \
+    lib/io/markers/embedded.c \
+    lib/io/markers/embedded.h \
+    lib/io/markers/labels.c \
+    lib/io/markers/labels.h \
+    lib/io/markers/table.c \
+    lib/io/markers/table.h \
     lib/io/ogg_serial.c \
     lib/io/ogg_serial.h \
-    lib/io/riff.c \
-    lib/io/riff.h \
     lib/io/sndfile_open.c \
     lib/io/sndfile_open.h \
     lib/io/sound_reader.c \
     lib/io/sound_reader.h \
     lib/io/sound_writer.c \
     lib/io/sound_writer.h \
+    lib/io/source_search.c \
+    lib/io/source_search.h \
     lib/io/transliterate.c \
-    lib/io/transliterate.h \
-    lib/io/wav_cues.c \
-    lib/io/wav_cues.h
+    lib/io/transliterate.h

@@ -9,6 +9,10 @@ TxStatus tx_marker_list_add(TxMarkerList *marks, const char *label, size_t lengt
 {
     if (marks->count == TX_MAX_MARKERS)
         return tx_fail(error, TX_LIMIT, "a sound can have at most %d markers", TX_MAX_MARKERS);
+    if (!isfinite(end_s - start_s))
+        return tx_fail(error, TX_INVALID, "a marker's time is out of all range");
+    if (end_s < start_s)
+        return tx_fail(error, TX_INVALID, "the label ends at %g s, before it starts", end_s);
     TxParsedMarker mark = {
         {.start_s = start_s, .end_s = end_s}, XXH3_64bits(label, length), .number = 1};
     tx_name_from_text(label, length, "marker", mark.marker.name);

@@ -18,8 +18,9 @@ SNDFILE *tx_sndfile_read(const char *path, SF_INFO *info, TxError *cause)
     return explain_and_unlock(sf_open(path, SFM_READ, info), cause);
 }
 
-SNDFILE *tx_sndfile_write(SF_VIRTUAL_IO *io, void *context, SF_INFO *info, TxError *cause)
+SNDFILE *tx_sndfile_virtual(SF_VIRTUAL_IO *io, int mode, void *context, SF_INFO *info,
+                            TxError *cause)
 {
     pthread_mutex_lock(&lock);
-    return explain_and_unlock(sf_open_virtual(io, SFM_WRITE, info, context), cause);
+    return explain_and_unlock(sf_open_virtual(io, mode, info, context), cause);
 }

@@ -8,6 +8,7 @@
 
 /* Both return NULL on failure, with the library's own words in `cause`. */
 SNDFILE *tx_sndfile_read(const char *path, SF_INFO *info, TxError *cause);
-SNDFILE *tx_sndfile_write(SF_VIRTUAL_IO *io, void *context, SF_INFO *info, TxError *cause);
+SNDFILE *tx_sndfile_virtual(SF_VIRTUAL_IO *io, int mode, void *context, SF_INFO *info,
+                            TxError *cause);
 
 #endif

@@ -1,15 +1,18 @@
 #include "io/sound_writer.h"
 
+#include "io/channel_map.h"
+#include "io/chunks.h"
 #include "io/ogg_serial.h"
 #include "io/sndfile_open.h"
 #include "os/file.h"
 
+#include <endian.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-enum { CHUNK_SAMPLES = 8192 };
+enum { CHUNK_SAMPLES = 8192, AIFF_SAMPLE_BYTES = 3, FLAC_LENGTH_BITS = 36 };
 
 /* AIFF counts its bytes in 32 bits, and has no larger sibling. */
 #define AIFF_LIMIT_BYTES (INT64_C(0xFFFFFFFF) - 8 * CHUNK_SAMPLES)
@@ -53,6 +56,8 @@ struct TxWriter {
     int failure; /* the errno of the first write that failed */
     SNDFILE *file;
     SF_INFO info;
+    TxChannelMap map;
+    bool has_layout; /* or else libsndfile guesses one from the number of channels */
     TxFrames frames_since_header;
     size_t filled; /* frames in `chunk`; encoders are fed alike however the stream is cut up */
     float chunk[CHUNK_SAMPLES];
@@ -95,6 +100,17 @@ TxStatus tx_writer_check(const char *path, int channels, int rate_hz, TxError *e
             "%s: above 65535 Hz, FLAC needs a multiple of 10 up to 655350, not %d; use .wav", path,
             rate_hz);
     return TX_OK;
+}
+
+int tx_writer_rate_for(const char *path, int rate_hz)
+{
+    const Format *format = format_of(path);
+    if (format && (format->code & SF_FORMAT_SUBMASK) == SF_FORMAT_VORBIS)
+        return TX_CLAMP(rate_hz, VORBIS_LOWEST_HZ, VORBIS_HIGHEST_HZ);
+    const int *rate = format ? format->rates_hz : NULL;
+    while (rate && rate[1] && *rate < rate_hz)
+        rate++;
+    return rate ? *rate : rate_hz;
 }
 
 static sf_count_t io_size(void *context)
@@ -150,7 +166,7 @@ static TxStatus begin(TxWriter *writer, TxError *error)
 {
     SF_VIRTUAL_IO io = {io_size, io_seek, NULL, io_write, io_tell};
     TxError cause;
-    writer->file = tx_sndfile_write(&io, writer, &writer->info, &cause);
+    writer->file = tx_sndfile_virtual(&io, SFM_WRITE, writer, &writer->info, &cause);
     if (writer->failure)
         return check_disk(writer, error);
     if (!writer->file)
@@ -178,6 +194,7 @@ static TxStatus make_writer(int descriptor, const char *path, int channels, int 
         return tx_no_memory(error);
     made->info =
         (SF_INFO){.samplerate = rate_hz, .channels = channels, .format = format_of(path)->code};
+    made->map = tx_channel_map_usual(&made->info);
     made->temporary.descriptor = -1;
     snprintf(made->temporary.path, sizeof made->temporary.path, "%s", path);
     if (descriptor < 0)
@@ -204,6 +221,57 @@ TxStatus tx_writer_attach(int descriptor, const char *path, int channels, int ra
     return make_writer(descriptor, path, channels, rate_hz, writer, error);
 }
 
+static TxStatus too_large_for_aiff(const TxWriter *writer, TxError *error)
+{
+    return tx_fail(error, TX_LIMIT, "%s: AIFF cannot hold more than 4 GB; use .wav",
+                   writer->temporary.path);
+}
+
+TxStatus tx_writer_check_length(const TxWriter *writer, TxFrames frames, TxError *error)
+{
+    if (container_of(writer) == SF_FORMAT_AIFF &&
+        frames * writer->info.channels * AIFF_SAMPLE_BYTES > AIFF_LIMIT_BYTES)
+        return too_large_for_aiff(writer, error);
+    if (container_of(writer) == SF_FORMAT_FLAC && frames >> FLAC_LENGTH_BITS)
+        return tx_fail(error, TX_LIMIT,
+                       "%s: FLAC cannot hold more than %.0f hours at this rate; use .wav",
+                       writer->temporary.path,
+                       floor(ldexp(1, FLAC_LENGTH_BITS) / writer->info.samplerate / 3600));
+    return TX_OK;
+}
+
+const char *tx_writer_set_layout(TxWriter *writer, TxLayout layout)
+{
+    const TxLayout implied = writer->map.layout;
+    tx_layout_mark(writer->file, writer->info.channels, layout);
+    writer->map.layout = layout;
+    writer->has_layout = true;
+    if (container_of(writer) == SF_FORMAT_OGG && implied & ~layout & TX_LOW_FREQUENCY)
+        return "this format takes the fourth channel for a subwoofer's, and may keep only its "
+               "bass; "
+               "use .wav or .flac";
+    if (implied && layout && !tx_layout_is_ambisonic(layout) &&
+        (implied ^ layout) & ~(TxLayout)TX_SURROUNDS)
+        return "this format cannot say which loudspeakers these channels are for; use .wav";
+    return NULL;
+}
+
+/* libsndfile cannot be asked for a mask of 0, which says that the channels are plain tracks. */
+static void write_mask(TxWriter *writer)
+{
+    enum { MASK_AT = 20 };
+    const uint32_t mask =
+        htole32(tx_layout_is_ambisonic(writer->map.layout) ? 0 : writer->map.layout);
+    TxChunks chunks;
+    TxChunk format;
+    if (writer->has_layout && container_of(writer) == SF_FORMAT_RF64 &&
+        tx_chunks_begin(writer->descriptor, 0, &chunks) &&
+        tx_chunks_find(chunks, "fmt ", &format)) {
+        writer->position = format.start + MASK_AT;
+        io_write(&mask, sizeof mask, writer);
+    }
+}
+
 /* The compressed formats are streams, which play without it. */
 static void keep_header_true(TxWriter *writer, sf_count_t frames)
 {
@@ -224,8 +292,7 @@ static TxStatus flush(TxWriter *writer, TxError *error)
     if (writer->failure)
         return check_disk(writer, error);
     if (container_of(writer) == SF_FORMAT_AIFF && writer->size > AIFF_LIMIT_BYTES)
-        return tx_fail(error, TX_LIMIT, "%s: AIFF cannot hold more than 4 GB; use .wav",
-                       writer->temporary.path);
+        return too_large_for_aiff(writer, error);
     if (sf_writef_float(writer->file, writer->chunk, frames) != frames && !writer->failure)
         return tx_fail(error, TX_IO, "%s: %s", writer->temporary.path, sf_strerror(writer->file));
     keep_header_true(writer, frames);
@@ -243,7 +310,7 @@ static TxStatus gather(TxWriter *writer, const float *const *channels, size_t st
         const size_t taken = TX_MIN(frames - done, room - writer->filled);
         for (size_t channel = 0; channel < count; channel++) {
             const float *from = channels[channel] + done * step;
-            float *to = writer->chunk + writer->filled * count + channel;
+            float *to = writer->chunk + writer->filled * count + writer->map.places[channel];
             for (size_t i = 0; i < taken; i++)
                 /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): each channel is given. */
                 to[i * count] = isfinite(from[i * step]) ? from[i * step] : 0;
@@ -276,6 +343,7 @@ static TxStatus close_file(TxWriter *writer, TxError *error)
     const TxStatus status = flush(writer, error);
     sf_close(writer->file);
     writer->file = NULL;
+    write_mask(writer);
     return status == TX_OK ? check_disk(writer, error) : status;
 }
 

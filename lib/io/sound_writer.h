@@ -12,6 +12,8 @@ typedef struct TxWriter TxWriter;
 
 /* Whether a file of that name can hold such sound. Does not look at the disk. */
 TxStatus tx_writer_check(const char *path, int channels, int rate_hz, TxError *error);
+/* The lowest rate from `rate_hz` up that such a file can have, or else its highest. */
+int tx_writer_rate_for(const char *path, int rate_hz);
 
 /* Writes under a hidden name, and replaces `path` only in tx_writer_finish(). */
 TxStatus tx_writer_open(const char *path, int channels, int rate_hz, TxWriter **writer,
@@ -21,6 +23,12 @@ TxStatus tx_writer_open(const char *path, int channels, int rate_hz, TxWriter **
  * so that the file plays after a crash or on a full disk. */
 TxStatus tx_writer_attach(int descriptor, const char *path, int channels, int rate_hz,
                           TxWriter **writer, TxError *error);
+
+/* Refuses a length that the format cannot hold, so that it need not be written to find out. */
+TxStatus tx_writer_check_length(const TxWriter *writer, TxFrames frames, TxError *error);
+/* Says what three or more channels are for, before any is written to an opened file. Returns what
+ * the format will get wrong about them, or NULL. */
+const char *tx_writer_set_layout(TxWriter *writer, TxLayout layout);
 
 /* One array for each channel. Samples that are not finite are written as silence. */
 TxStatus tx_writer_write(TxWriter *writer, const float *const *channels, size_t frames,

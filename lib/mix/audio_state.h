@@ -66,6 +66,7 @@ typedef struct {
     TxFade eased_in;   /* of no length unless the command came late */
     TxFade cut;        /* starts at TX_NEVER if there is none */
     int channels;
+    TxLayout layout;
     const float *samples; /* of the first of them */
     TxGrain grain;
     float filter_memory[][2]; /* for each channel */

@@ -97,14 +97,21 @@ static void begin_segment(TxLane *lane, TxFrames frame)
     }
 }
 
-/* Points `sums` at the sum of the grains that have this many channels. */
-static void sum_players(TxLane *lane, TxSpan span, int channels, const float **sums)
+/* Grains of one format have the same channels and layout. It grows with the channels. */
+static uint64_t format_of(const TxPlayer *player)
 {
+    return (uint64_t)player->channels << 32 | player->layout;
+}
+
+/* Points `sums` at the sum of the grains that have the format of `like`. */
+static void sum_players(TxLane *lane, TxSpan span, const TxPlayer *like, const float **sums)
+{
+    const int channels = like->channels;
     TxMixer *mixer = lane->mixer;
     TxPlayer *last = NULL;
     int count = 0;
     for (TxPlayer *player = first_player(lane); player; player = next_player(player)) {
-        if (tx_player_sounds(player, span) && player->channels == channels) {
+        if (tx_player_sounds(player, span) && format_of(player) == format_of(like)) {
             last = player;
             count++;
         }
@@ -119,17 +126,18 @@ static void sum_players(TxLane *lane, TxSpan span, int channels, const float **s
     for (int c = 0; c < channels; c++)
         sums[c] = memset(mixer->sums[c], 0, (size_t)tx_span_length(span) * sizeof(float));
     for (TxPlayer *player = first_player(lane); player; player = next_player(player))
-        if (player->channels == channels)
+        if (format_of(player) == format_of(like))
             tx_player_add(player, mixer, span, lane->smoother.speed);
 }
 
 /* Pans to the bus, or to `sent` if a filter comes first. Returns the energy that reached the bus.
  */
-static float mix_channels(TxLane *lane, TxSpan span, int channels)
+static float mix_channels(TxLane *lane, TxSpan span, const TxPlayer *like)
 {
+    const int channels = like->channels;
     TxMixer *mixer = lane->mixer;
     const float *sums[TX_MAX_CHANNELS];
-    sum_players(lane, span, channels, sums);
+    sum_players(lane, span, like, sums);
 
     const int count = (int)tx_span_length(span);
     const TxRoute *route = &lane->route;
@@ -139,9 +147,10 @@ static float mix_channels(TxLane *lane, TxSpan span, int channels)
         mixer->kernels.add_energy(&energy, sums[c], count);
         for (int place = 0; place < route->count; place++) {
             const TxSend *send = &lane->sends[place];
-            const TxLine gain = tx_ramp_line(
-                (filtering ? send->panned : send->direct)[tx_pan_law(channels)],
-                tx_pan_share(c, channels, place, route->count), &lane->smoother, span.start);
+            const TxLine gain =
+                tx_ramp_line((filtering ? send->panned : send->direct)[tx_pan_law(channels)],
+                             tx_pan_share(like->layout, c, channels, place, route->count),
+                             &lane->smoother, span.start);
             float *to =
                 filtering ? mixer->sent[place] : tx_bus_input(&mixer->bus[route->outputs[place]]);
             if (gain.start != 0 || gain.slope != 0)
@@ -151,17 +160,23 @@ static float mix_channels(TxLane *lane, TxSpan span, int channels)
     return filtering ? 0 : energy / (float)channels;
 }
 
-/* A corpus may mix mono and stereo files, so each number of channels is panned by itself. */
+/* A corpus may mix mono and stereo files, so each format is panned by itself. */
 static float mix_span(TxLane *lane, TxSpan span)
 {
-    uint64_t widths = 0;
-    for (const TxPlayer *player = first_player(lane); player; player = next_player(player))
-        if (tx_player_sounds(player, span))
-            widths |= UINT64_C(1) << (player->channels - 1);
     float energy = 0;
-    for (; widths; widths &= widths - 1)
-        energy += mix_channels(lane, span, __builtin_ctzll(widths) + 1);
-    return energy;
+    for (uint64_t mixed = 0;;) {
+        const TxPlayer *next = NULL;
+        for (const TxPlayer *player = first_player(lane); player; player = next_player(player)) {
+            const uint64_t format = format_of(player);
+            if (format > mixed && (!next || format < format_of(next)) &&
+                tx_player_sounds(player, span))
+                next = player;
+        }
+        if (!next)
+            return energy;
+        mixed = format_of(next);
+        energy += mix_channels(lane, span, next);
+    }
 }
 
 static void clear_sent(const TxLane *lane, TxSpan block)

@@ -14,6 +14,7 @@ TxLimiter tx_limiter(int rate_hz)
         .hold_frames = (int)tx_frames(HOLD_S, rate_hz) + TX_LOOK_AHEAD,
         .recovery = 1 / (RECOVERY_S * rate_hz),
         .gain = 1,
+        .least_gain = 1,
         .allowed_gain = 1,
         .next_allowed_gain = 1,
     };
@@ -49,6 +50,7 @@ static void follow_peak(TxLimiter *limiter, float peak, double ceiling)
 
     if (limiter->gain > limiter->allowed_gain) {
         limiter->gain = fmax(limiter->allowed_gain, limiter->gain - limiter->slope);
+        limiter->least_gain = fmin(limiter->least_gain, limiter->gain);
         return;
     }
     limiter->slope = 0;

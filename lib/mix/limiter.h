@@ -19,6 +19,7 @@ typedef struct {
     int hold_frames;
     double recovery; /* the share of the way back up that the gain goes in a frame */
     double gain;
+    double least_gain;        /* so far */
     double slope;             /* of the way down */
     double allowed_gain;      /* the highest gain that every held peak allows */
     double next_allowed_gain; /* the same, of the peaks since the hold began */

@@ -149,6 +149,7 @@ void tx_lane_play(TxLane *lane, const TxGrain *grain)
         return;
     player->grain = *grain;
     player->channels = (int)channels;
+    player->layout = player->grain.buffer->layout;
     player->samples = tx_buffer_channel(grain->buffer, TX_MAX(grain->channel - 1, 0));
     tx_buffer_ref(grain->buffer);
     queue(lane->mixer, &player->command, TX_COMMAND_PLAY, lane, grain->fade_in.start);
@@ -182,4 +183,9 @@ void tx_lane_withdraw(TxLane *lane, uint64_t serial)
 float tx_lane_take_energy(TxLane *lane)
 {
     return atomic_exchange(&lane->energy, 0);
+}
+
+double tx_mixer_most_limiting_db(const TxMixer *mixer)
+{
+    return -20 * log10(mixer->limiter.least_gain);
 }

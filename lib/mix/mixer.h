@@ -61,4 +61,7 @@ void tx_lane_withdraw(TxLane *lane, uint64_t serial);
 /* The sum of squares since the last call, before panning, as a mean over the channels. */
 float tx_lane_take_energy(TxLane *lane);
 
+/* The most that the limiter has turned the sound down. Not while the audio thread runs. */
+double tx_mixer_most_limiting_db(const TxMixer *mixer);
+
 #endif

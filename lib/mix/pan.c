@@ -1,5 +1,7 @@
 #include "mix/pan.h"
 
+#include "dsp/layout.h"
+
 /* 1 at no distance and 0 from a distance of 1, both exactly. */
 static float falloff(double distance)
 {
@@ -20,16 +22,15 @@ float tx_pan_gain(TxPanLaw law, double pan, int place, int places)
     return distance == 0.5 ? 1 : (float)M_SQRT2 * falloff(distance);
 }
 
-float tx_pan_share(int channel, int channels, int place, int places)
+float tx_pan_share(TxLayout layout, int channel, int channels, int place, int places)
 {
+    if (layout && places < channels)
+        return tx_layout_fold(layout, channel, place, places);
     if (channels == 1 || places == 1)
         return 1.0F / (float)channels;
     /* Stereo repeats along a row of speakers: left, right, left, right. */
     if (channels == 2)
         return place % 2 == channel;
-    /* 5.1 and 7.1 have their centre and their low-frequency channel third and fourth. */
-    if (places == 2 && (channels == 6 || channels == 8) && channel / 2 == 1)
-        return (float)M_SQRT1_2;
     return channel % places == place;
 }
 

@@ -28,7 +28,7 @@ static inline TxPanLaw tx_pan_law(int channels)
 float tx_pan_gain(TxPanLaw law, double pan, int place, int places);
 
 /* The share of a channel that goes to a place, before panning. */
-float tx_pan_share(int channel, int channels, int place, int places);
+float tx_pan_share(TxLayout layout, int channel, int channels, int place, int places);
 
 /* Two neighbouring places, and the gain of each. */
 typedef struct {

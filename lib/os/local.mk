@@ -1,4 +1,6 @@
 lib_libcore_la_SOURCES += \
+    lib/os/child.c \
+    lib/os/child.h \
     lib/os/clock.c \
     lib/os/clock.h \
     lib/os/file.c \

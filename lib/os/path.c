@@ -1,9 +1,11 @@
 #include "os/path.h"
 
+#include <dirent.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#include <utf8proc.h>
 
 TxAccess *tx_access_new(const char *const *media, size_t count, bool confined)
 {
@@ -45,6 +47,52 @@ TxStatus tx_path_absolute(const char *base, const char *path, char absolute[PATH
     return TX_OK;
 }
 
+static bool is_ascii(const char *text)
+{
+    while (*text && (unsigned char)*text < 0x80)
+        text++;
+    return !*text;
+}
+
+/* Adds a slash and the entry of `folder` that is `name` in any spelling. */
+static bool append_entry(char folder[PATH_MAX], const char *name)
+{
+    const size_t length = strlen(folder);
+    const int room = PATH_MAX - (int)length;
+    if (snprintf(folder + length, (size_t)room, "/%s", name) < room && access(folder, F_OK) == 0)
+        return true;
+    folder[length] = '\0';
+    char *wanted = is_ascii(name) ? NULL : (char *)utf8proc_NFC((const uint8_t *)name);
+    DIR *entries = wanted ? opendir(length ? folder : "/") : NULL;
+    bool found = false;
+    for (const struct dirent *entry = NULL; entries && !found && (entry = readdir(entries));) {
+        char *composed = (char *)utf8proc_NFC((const uint8_t *)entry->d_name);
+        found = composed && strcmp(composed, wanted) == 0 &&
+                snprintf(folder + length, (size_t)room, "/%s", entry->d_name) < room;
+        free(composed);
+    }
+    if (entries)
+        closedir(entries);
+    free(wanted);
+    return found;
+}
+
+bool tx_path_respell(char path[PATH_MAX])
+{
+    if (access(path, F_OK) == 0)
+        return true;
+    if (is_ascii(path) || path[0] != '/')
+        return false;
+    char names[PATH_MAX];
+    char found[PATH_MAX] = "";
+    snprintf(names, sizeof names, "%s", path + 1);
+    for (char *rest = names; rest;)
+        if (!append_entry(found, strsep(&rest, "/")))
+            return false;
+    memcpy(path, found, strlen(found) + 1);
+    return true;
+}
+
 static bool lies_under_media(const TxAccess *access, const char *real_path)
 {
     for (size_t i = 0; i < access->count; i++) {
@@ -63,7 +111,8 @@ static bool exists_under(const TxAccess *access, const char *base, const char *p
                          char found[PATH_MAX])
 {
     char real[PATH_MAX];
-    if (tx_path_absolute(base, path, found, NULL) != TX_OK || !realpath(found, real))
+    if (tx_path_absolute(base, path, found, NULL) != TX_OK || !tx_path_respell(found) ||
+        !realpath(found, real))
         return false;
     /* A trusted path keeps its links, so that it follows them anew when it is next loaded. */
     if (!access || !access->confined)

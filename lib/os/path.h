@@ -23,6 +23,10 @@ TxAccess *tx_access_new(const char *const *media, size_t count, bool confined);
 TxStatus tx_path_find(const TxAccess *access, const char *path, char found[PATH_MAX],
                       TxError *error);
 
+/* Whether an absolute path exists, once its accents are written as the disk has them: as part of
+ * their letters, or apart, as macOS does. It is then changed to that spelling. */
+bool tx_path_respell(char path[PATH_MAX]);
+
 /* Whether a path may be read, once its links are resolved. */
 bool tx_access_allows(const TxAccess *access, const char *path);
 

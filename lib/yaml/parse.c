@@ -5,7 +5,6 @@
 #include "base/text.h"
 #include "yaml/fixups.h"
 
-#include <ctype.h>
 #include <stdlib.h>
 #include <strings.h>
 #include <yaml.h>
@@ -61,18 +60,6 @@ bool tx_yaml_is_null(const char *word)
     return !*word || strcmp(word, "~") == 0 || strcasecmp(word, "null") == 0;
 }
 
-static void decode_bytes(char *text)
-{
-    char *out = text;
-    for (const char *in = text; *in; in++) {
-        const bool coded =
-            *in == '%' && isxdigit((unsigned char)in[1]) && isxdigit((unsigned char)in[2]);
-        *out++ = coded ? (char)strtol((char[]){in[1], in[2], '\0'}, NULL, 16) : *in;
-        in += coded ? 2 : 0;
-    }
-    *out = '\0';
-}
-
 static TxStatus read_word(const Parser *parser, TxNode *node)
 {
     const char *text = (const char *)parser->event.data.scalar.value;
@@ -83,7 +70,7 @@ static TxStatus read_word(const Parser *parser, TxNode *node)
     if (!node->text)
         return tx_no_memory(parser->error);
     if (tag && strcmp(tag, TX_YAML_BYTES_TAG) == 0)
-        decode_bytes(node->text);
+        tx_percent_decode(node->text);
     node->quoted = parser->event.data.scalar.style != YAML_PLAIN_SCALAR_STYLE ||
                    (tag && strcmp(tag, YAML_STR_TAG) == 0);
     node->quoted = node->quoted || tx_text_unquote(node->text);

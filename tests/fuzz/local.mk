@@ -2,7 +2,7 @@
 # sanitizers; the rest comes from the ordinary build, which keeps a run short enough for CI.
 FUZZ_CC = clang
 FUZZ_FLAGS = -std=c11 -O1 -g -pthread -fsanitize=address,undefined -fno-sanitize-recover=all
-fuzz_targets = config framing labels model packet pattern score
+fuzz_targets = config framing labels model packet pattern score sound
 fuzz_sources = \
     daemon/osc/framing.c daemon/osc/packet.c \
     lib/base/cells.c lib/base/name.c lib/base/quantity.c lib/base/text.c lib/base/value.c \
@@ -11,7 +11,10 @@ fuzz_sources = \
     lib/control/address/arguments.c lib/control/address/text_message.c lib/control/address/pattern.c \
     lib/control/address/typed_values.c lib/control/score/rows.c \
     lib/control/scene/snapshot.c lib/control/score/score.c lib/control/address/table.c \
-    lib/io/audacity_labels.c lib/io/marker_list.c \
+    lib/io/channel_map.c lib/io/chunks.c lib/io/marker_list.c lib/io/source_search.c \
+    lib/io/decode/byte_range.c lib/io/decode/sndfile_decoder.c lib/io/decode/stream_chain.c \
+    lib/io/markers/cue_sheet.c lib/io/markers/embedded.c lib/io/markers/labels.c \
+    lib/io/markers/table.c \
     lib/yaml/fixups.c lib/yaml/node.c lib/yaml/parse.c lib/yaml/write.c \
     lib/engines/statistical/model/model_file.c
 fuzz_objects = $(fuzz_sources:%.c=fuzz/objects/%.o)

@@ -48,6 +48,8 @@ static TxStatus generate(const Order *order, TxError *error)
         canvas ? tx_writer_open(order->output, order->channels, order->rate_hz, &writer, error)
                : tx_no_memory(error);
     if (status == TX_OK)
+        status = tx_writer_check_length(writer, tx_frames(order->seconds, order->rate_hz), error);
+    if (status == TX_OK)
         status = paint_all(order, canvas, writer, error);
     if (status == TX_OK)
         status = tx_writer_finish(writer, error);

@@ -1,4 +1,5 @@
 /* texture render: plays a server offline, into a file. */
+#include "base/quantity.h"
 #include "base/value.h"
 #include "clients/texture/command.h"
 #include "clients/texture/render/config.h"
@@ -11,6 +12,7 @@
 #include "control/corpus/corpora.h"
 #include "control/schedule/schedule.h"
 #include "control/voice/voices.h"
+#include "dsp/layout.h"
 #include "io/sound_writer.h"
 
 #include <stdio.h>
@@ -43,9 +45,10 @@ static void choose_format(Render *render)
     const Options *options = render->options;
     const TxCorpus *corpus = render->corpus;
     const bool recorded = corpus && !corpus->model;
-    render->rate_hz = options->rate_hz ? options->rate_hz
-                      : recorded       ? TX_CLAMP(corpus->rate_hz, 8000, 384000)
-                                       : 48000;
+    render->rate_hz =
+        options->rate_hz ? options->rate_hz
+        : recorded ? tx_writer_rate_for(options->output, TX_CLAMP(corpus->rate_hz, 8000, 384000))
+                   : 48000;
     render->channels = options->channels        ? options->channels
                        : render->config.outputs ? render->config.outputs
                        : recorded               ? corpus->channels
@@ -226,6 +229,23 @@ static TxStatus write_blocks(Render *render, TxFrames frames, TxError *error)
     return status;
 }
 
+/* That of the widest source, or what it has been folded to. */
+static void set_layout(const Render *render)
+{
+    const TxNamedCorpus *named = tx_corpora_named(render->server, "main");
+    const TxCorpus *corpus = named ? named->corpus : NULL;
+    TxLayout layout = 0;
+    for (size_t i = 0; corpus && !layout && i < corpus->file_count; i++)
+        layout = corpus->files[i].channels == corpus->channels ? corpus->files[i].layout : 0;
+    if (layout && render->channels != corpus->channels)
+        layout = render->channels > corpus->channels || tx_layout_is_ambisonic(layout)
+                     ? 0
+                     : tx_usual_layout(render->channels);
+    const char *caveat = tx_writer_set_layout(render->writer, layout);
+    if (caveat)
+        say("%s: %s", render->options->output, caveat);
+}
+
 static TxStatus write_sound(Render *render, TxError *error)
 {
     render->block = tx_buffer_new(render->channels, BLOCK_FRAMES, render->rate_hz);
@@ -238,6 +258,10 @@ static TxStatus write_sound(Render *render, TxError *error)
         status = check_outputs(render, error);
     const TxFrames frames = frames_to_render(render);
     if (status == TX_OK)
+        status = tx_writer_check_length(render->writer, frames, error);
+    if (status == TX_OK && render->channels > 2)
+        set_layout(render);
+    if (status == TX_OK)
         status = write_blocks(render, frames, error);
     /* A score may have loaded more since. */
     if (status == TX_OK)
@@ -245,6 +269,23 @@ static TxStatus write_sound(Render *render, TxError *error)
     if (status == TX_OK)
         status = tx_writer_finish(render->writer, error);
     return status == TX_OK ? trace_finish(render->trace, frames, error) : status;
+}
+
+/* The server would normalise the sources in any case, but only after they had loaded without. */
+static TxStatus load_main_corpus(Render *render, TxError *error)
+{
+    static const char prefix[] = "/corpus/main/normalize=";
+    Options options = *render->options;
+    const TxNode *corpora = tx_node_find(render->config.file.root, "corpus");
+    const TxNode *node = tx_node_find(tx_node_find(corpora, "main"), "normalize");
+    const char *word = node ? node->text : NULL;
+    for (size_t i = 0; i < options.settings.count; i++)
+        if (strncmp(options.settings.items[i], prefix, strlen(prefix)) == 0)
+            word = options.settings.items[i] + strlen(prefix);
+    double lufs = 0;
+    if (word && tx_quantity_read(word, "LUFS", &lufs, NULL) == TX_OK)
+        options.target_lufs = TX_CLAMP(lufs, TX_LEAST_TARGET_LUFS, TX_MOST_TARGET_LUFS);
+    return load_sources(options.words, options.word_count, &options, &render->corpus, error);
 }
 
 static int run(const Options *options)
@@ -263,7 +304,7 @@ static int run(const Options *options)
 
     TxStatus status = read_render_config(options->config, &render.config, &error);
     if (status == TX_OK && options->word_count > 0)
-        status = load_sources(options->words, options->word_count, options, &render.corpus, &error);
+        status = load_main_corpus(&render, &error);
     if (status == TX_OK)
         status = make_server(&render, &error);
     if (status == TX_OK)
@@ -271,6 +312,8 @@ static int run(const Options *options)
     tx_corpus_unref(render.corpus);
     if (status == TX_OK)
         status = write_sound(&render, &error);
+    if (status == TX_OK)
+        tell_limiting(render.server);
     if (status == TX_OK && render.has_sounded)
         tell_idle_settings(render.server, options);
     else if (status == TX_OK)

@@ -3,6 +3,7 @@
 #include "clients/texture/command.h"
 #include "control/engine/engine_list.h"
 #include "control/server.h"
+#include "mix/mixer.h"
 
 #include <stdio.h>
 
@@ -46,6 +47,16 @@ void tell_idle_settings(TxServer *server, const Options *options)
             say("--set %.200s did nothing, since the engine was %s; add -e %s", setting,
                 playing->name, meant->name);
     }
+}
+
+void tell_limiting(TxServer *server)
+{
+    static const double HEAVY_DB = 3;
+    const double limiting_db = tx_mixer_most_limiting_db(tx_server_mixer(server));
+    if (limiting_db >= HEAVY_DB)
+        say("the limiter turned the sound down by up to %.0f dB; lower the gain, or even out the "
+            "sources with --set /corpus/main/normalize=-23",
+            limiting_db);
 }
 
 static void tell_status(void *voices, const TxCall *call)

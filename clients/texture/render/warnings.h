@@ -6,6 +6,8 @@
 
 /* Names each --set for an engine other than the one that plays. */
 void tell_idle_settings(TxServer *server, const Options *options);
+/* Says so if the limiter had much to do. */
+void tell_limiting(TxServer *server);
 /* Says that the output is silent, and what each voice is doing. */
 void tell_silence(TxServer *server, const Options *options);
 

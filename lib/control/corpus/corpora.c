@@ -8,7 +8,21 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { LOAD, ADD, FREE, STATUS, PROGRESS, DURATION, CHANNELS, FILES, GRAINS, CLASS, PERIOD, COUNT };
+enum {
+    LOAD,
+    ADD,
+    FREE,
+    NORMALIZE,
+    STATUS,
+    PROGRESS,
+    DURATION,
+    CHANNELS,
+    FILES,
+    GRAINS,
+    CLASS,
+    PERIOD,
+    COUNT
+};
 
 static const TxParam params[COUNT] = {
     [LOAD] = {"load", TX_COMMAND, TX_KEPT | TX_GUARDED, .signature = "p|p", .usage = "SOURCE ...",
@@ -18,6 +32,9 @@ static const TxParam params[COUNT] = {
              .help = "Loads more files and folders into the corpus"},
     [FREE] = {"free", TX_COMMAND, TX_GUARDED,
               .help = "Forgets the corpus and its regions; its voices fade out and wait"},
+    [NORMALIZE] = {"normalize", TX_NUMBER, TX_OPTIONAL, TX_LEAST_TARGET_LUFS, TX_MOST_TARGET_LUFS,
+                   -23, "LUFS",
+                   .help = "Brings each file to this loudness, as far as its peaks allow"},
     [STATUS] = {"status", TX_REPORT, .signature = "s",
                 .help = "empty, loading, ready, or why the latest load failed"},
     [PROGRESS] = {"progress", TX_REPORT, .maximum = 1, .signature = "f",
@@ -148,16 +165,30 @@ static size_t memory_left(const TxServer *server, const TxNamedCorpus *named)
     return left;
 }
 
-/* Adding nothing loads the same sources again, for another rate. */
+static double target_lufs_of(const TxNamedCorpus *named)
+{
+    return tx_setting_or(&named->settings[NORMALIZE], TX_NEVER, 0);
+}
+
+/* Whether it was loaded at the server's rate, and at the loudness that is set. */
+static bool is_current(const TxServer *server, const TxNamedCorpus *named)
+{
+    return named->corpus->rate_hz == tx_server_runtime(server)->rate_hz &&
+           named->corpus->target_lufs == target_lufs_of(named);
+}
+
+static void reload_if_outdated(TxServer *server, const TxNamedCorpus *named);
+
+/* Adding nothing loads the same sources again, for another rate or loudness. */
 static TxStatus start_load(const TxCall *call, TxTask **task, TxError *error)
 {
     const TxNamedCorpus *named = tx_corpora_named(call->server, call->names[0]);
     const bool adds = call->index == ADD;
     const bool reusable = adds && call->count > 0 && named->corpus && !named->failure.text[0] &&
-                          named->corpus->rate_hz == tx_server_runtime(call->server)->rate_hz;
+                          is_current(call->server, named);
     return tx_load_job_start(call, adds ? &named->settings[LOAD] : &(TxSetting){0},
                              reusable ? named->corpus : NULL, memory_left(call->server, named),
-                             task, error);
+                             target_lufs_of(named), task, error);
 }
 
 /* `paths` are the sources that would load it again, or NULL for its files. */
@@ -168,11 +199,15 @@ static TxStatus install(TxServer *server, TxNamedCorpus *named, TxCorpus *corpus
         return tx_fail(error, TX_LIMIT,
                        "the corpora would hold more than their %zu MB of memory; free one first",
                        tx_server_runtime(server)->memory_bytes >> 20);
-    TxValue *values = calloc(count + 1, sizeof *values);
-    for (size_t i = 0; values && i < count; i++)
-        values[i] = tx_string(paths ? paths[i] : corpus->files[i].path);
-    const bool kept = values && tx_setting_keep(&named->settings[LOAD], values, count);
-    free(values);
+    TX_ARRAY(TxValue) values = {0};
+    bool kept = true;
+    for (size_t i = 0; kept && i < count; i++) {
+        kept = TX_PUSH(values, tx_string(paths ? paths[i] : corpus->files[i].path));
+        for (size_t k = 0; kept && !paths && corpus->files[i].other_paths[k]; k++)
+            kept = TX_PUSH(values, tx_string(corpus->files[i].other_paths[k]));
+    }
+    kept = kept && tx_setting_keep(&named->settings[LOAD], values.items, values.count);
+    free(values.items);
     if (!kept)
         return tx_no_memory(error);
     replace(server, named, corpus);
@@ -181,6 +216,7 @@ static TxStatus install(TxServer *server, TxNamedCorpus *named, TxCorpus *corpus
     for (int i = 0; i < COUNT; i++)
         if (i == LOAD || params[i].kind == TX_REPORT)
             tx_server_publish(server, "/corpus/%s/%s", named->name, params[i].name);
+    reload_if_outdated(server, named);
     return TX_OK;
 }
 
@@ -200,12 +236,12 @@ TxStatus tx_corpora_adopt(TxServer *server, const char *name, TxCorpus *corpus, 
     return tx_corpora_install(server, name, corpus, error);
 }
 
-static void warn_of_skipped_files(const TxCall *call, const TxLoadJob *job)
+static void pass_on_warnings(const TxCall *call, const TxLoadJob *job)
 {
     for (size_t i = 0; i < job->warnings.count; i++)
-        tx_call_warn(call, "left out %s", job->warnings.items[i].text);
-    if (job->skipped > job->warnings.count)
-        tx_call_warn(call, "left out %zu more files", job->skipped - job->warnings.count);
+        tx_call_warn(call, "%s", job->warnings.items[i].text);
+    if (job->warning_count > job->warnings.count)
+        tx_call_warn(call, "there are %zu more warnings", job->warning_count - job->warnings.count);
 }
 
 static TxStatus finish_load(const TxCall *call, void *argument, TxError *error)
@@ -216,9 +252,7 @@ static TxStatus finish_load(const TxCall *call, void *argument, TxError *error)
                                     job->paths.items, job->paths.count, error);
     if (status != TX_OK)
         return status;
-    warn_of_skipped_files(call, job);
-    if (job->load.rate_hz != tx_server_runtime(server)->rate_hz)
-        tx_corpora_follow_rate(server);
+    pass_on_warnings(call, job);
     return TX_OK;
 }
 
@@ -247,20 +281,29 @@ void tx_corpora_async_ended(const TxCall *call, TxStatus status, const TxError *
 
 static const TxAsyncKind loading = {start_load, finish_load, .ended = tx_corpora_async_ended};
 
+static void reload_if_outdated(TxServer *server, const TxNamedCorpus *named)
+{
+    if (!named->corpus || named->corpus->model || tx_async_busy(server, named) ||
+        is_current(server, named))
+        return;
+    TxCall call;
+    char address[TX_ADDRESS_SIZE];
+    snprintf(address, sizeof address, "/corpus/%s/add", named->name);
+    if (tx_table_resolve(server, address, &call, NULL) == TX_OK)
+        tx_async_add(&call, &loading, named, NULL);
+}
+
 void tx_corpora_follow_rate(TxServer *server)
 {
     Corpora *corpora = corpora_of(server);
-    for (size_t i = 0; i < corpora->all.count; i++) {
-        const TxNamedCorpus *named = corpora->all.items[i];
-        if (!named->corpus || named->corpus->model || tx_async_busy(server, named) ||
-            named->corpus->rate_hz == tx_server_runtime(server)->rate_hz)
-            continue;
-        TxCall call;
-        char address[TX_ADDRESS_SIZE];
-        snprintf(address, sizeof address, "/corpus/%s/add", named->name);
-        if (tx_table_resolve(server, address, &call, NULL) == TX_OK)
-            tx_async_add(&call, &loading, named, NULL);
-    }
+    for (size_t i = 0; i < corpora->all.count; i++)
+        reload_if_outdated(server, corpora->all.items[i]);
+}
+
+static void changed(const TxCall *call)
+{
+    if (call->index == NORMALIZE)
+        reload_if_outdated(call->server, tx_corpora_named(call->server, call->names[0]));
 }
 
 TxStatus tx_corpora_add_async(const TxCall *call, const TxAsyncKind *kind, TxError *error)
@@ -360,7 +403,8 @@ TxStatus tx_corpora_add_addresses(TxServer *server, void (*replaced)(TxServer *s
         return tx_no_memory(error);
     *corpora = (Corpora){.replaced = replaced};
     const TxGroup group = {
-        "/corpus/C",  {params, COUNT}, corpora,          .name_at = tx_corpora_name_at,
-        .find = find, .run = run,      .report = report, .destroy = destroy};
+        "/corpus/C",       {params, COUNT},    corpora,    .name_at = tx_corpora_name_at,
+        .find = find,      .changed = changed, .run = run, .report = report,
+        .destroy = destroy};
     return tx_table_add(server, &group, error);
 }

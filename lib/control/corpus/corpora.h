@@ -6,7 +6,7 @@
 #include "corpus/corpus.h"
 #include "corpus/regions.h"
 
-enum { TX_MAX_CORPORA = 256 };
+enum { TX_MAX_CORPORA = 256, TX_LEAST_TARGET_LUFS = -70, TX_MOST_TARGET_LUFS = -5 };
 
 /* A name, and what is loaded under it. It is also the subject of commands about the corpus. */
 typedef struct {

@@ -2,23 +2,31 @@
 
 #include "control/address/async_commands.h"
 #include "control/engine/engine_list.h"
+#include "io/source_search.h"
 
 #include <stdlib.h>
 
-static void note_skipped(void *context, const char *reason)
+static void note_warning(void *context, const char *text)
 {
     TxLoadJob *job = context;
     TxError warning;
-    tx_error_set(&warning, "%s", reason);
-    if (job->skipped++ < TX_MAX_WARNINGS)
+    tx_error_set(&warning, "%s", text);
+    if (job->warning_count++ < TX_MAX_WARNINGS)
         (void)TX_PUSH(job->warnings, warning);
+}
+
+static void note_skipped(void *context, const char *reason)
+{
+    TxError warning;
+    tx_error_set(&warning, "left out %s", reason);
+    note_warning(context, warning.text);
 }
 
 static TxStatus find_paths(TxLoadJob *job, TxError *error)
 {
     for (size_t i = job->first_new; i < job->paths.count; i++) {
         char found[PATH_MAX];
-        const TxStatus status = tx_path_find(job->access, job->paths.items[i], found, error);
+        const TxStatus status = tx_source_find(job->access, job->paths.items[i], found, error);
         if (status != TX_OK)
             return status;
         char *copy = strdup(found);
@@ -68,7 +76,7 @@ static bool add_paths(TxLoadJob *job, const TxValue *values, size_t count)
 }
 
 TxStatus tx_load_job_start(const TxCall *call, const TxSetting *earlier, TxCorpus *base,
-                           size_t memory_bytes, TxTask **task, TxError *error)
+                           size_t memory_bytes, double target_lufs, TxTask **task, TxError *error)
 {
     static const TxWork work = {TX_WORK_LOAD, run, destroy};
     const TxRuntime *runtime = tx_server_runtime(call->server);
@@ -84,6 +92,8 @@ TxStatus tx_load_job_start(const TxCall *call, const TxSetting *earlier, TxCorpu
                          .cache = runtime->cache,
                          .threads = tx_worker_pool_threads(runtime->pool),
                          .skipped = note_skipped,
+                         .warned = note_warning,
+                         .target_lufs = target_lufs,
                          .context = job};
     if (!job->access || !add_paths(job, earlier->values, earlier->count) ||
         !add_paths(job, call->values, call->count)) {

@@ -14,12 +14,12 @@ typedef struct {
     TX_ARRAY(char *) paths;     /* as asked for, and afterwards as found */
     size_t first_new;           /* the paths before it are in `base` already */
     TxCorpus *corpus;           /* the result */
-    TX_ARRAY(TxError) warnings; /* about the first files left out */
-    size_t skipped;
+    TX_ARRAY(TxError) warnings; /* the first of them */
+    size_t warning_count;
 } TxLoadJob;
 
 /* Loads the call's values after the `earlier` sources, which `base` holds unless it is NULL. */
 TxStatus tx_load_job_start(const TxCall *call, const TxSetting *earlier, TxCorpus *base,
-                           size_t memory_bytes, TxTask **task, TxError *error);
+                           size_t memory_bytes, double target_lufs, TxTask **task, TxError *error);
 
 #endif

@@ -6,6 +6,7 @@
 #include "control/address/arguments.h"
 #include "control/address/dispatch.h"
 #include "control/score/rows.h"
+#include "io/source_search.h"
 #include "os/file.h"
 #include "os/path.h"
 
@@ -13,7 +14,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>
-#include <unistd.h>
 
 static const double LONGEST_SCORE_S = 1e8;
 
@@ -118,7 +118,7 @@ static void look_beside(TxCue *cue, const char *folder)
         char path[PATH_MAX];
         if (values[i].type != 's' ||
             tx_path_absolute(folder, values[i].text, path, NULL) != TX_OK ||
-            access(path, F_OK) != 0)
+            !tx_source_exists(path))
             continue;
         TxValue *draft = tx_values_copy(values, cue->message->count);
         if (!draft)

@@ -49,6 +49,14 @@ static TxStep loop_of(const TxWalk *walk, const TxCorpusFile *file, TxFrames now
     const TxFrames fade = tx_frames(
         tx_setting_or(&settings[FADE], now, advised_s > 0 ? advised_s : DEFAULT_FADE_S), rate_hz);
     const TxFrames least = tx_frames(LEAST_LOOP_S, rate_hz);
+    const TxSpan own = {
+        file->span.start + tx_frames(file->loop.start_s, rate_hz),
+        TX_MIN(file->span.start + tx_frames(file->loop.end_s, rate_hz), file->span.end)};
+    if (!settings[START].is_set && !settings[END].is_set && tx_span_length(own) >= least) {
+        /* The file's own loop keeps its length, so it fades only over what follows its end. */
+        const TxFrames room = TX_MIN(file->span.end - own.end, tx_span_length(own) / 3);
+        return (TxStep){.span = own, .fade_out = TX_MIN(fade, room), .join = TX_JOIN_PINNED};
+    }
     TxSpan bounds = file->body;
     if (settings[START].is_set)
         bounds.start = file->span.start + tx_frames(tx_setting_at(&settings[START], now), rate_hz);

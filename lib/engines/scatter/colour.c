@@ -130,6 +130,8 @@ TxBuffer *tx_colour(const TxColouring *colouring, TxRandom *random)
         colouring->map && is_covered(colouring) ? tx_frames(RING_S, grid->rate_hz) : 0;
     TxBuffer *sound =
         tx_buffer_new(layer->channels, tx_span_length(colouring->span) + ring, layer->rate_hz);
+    if (sound)
+        sound->layout = layer->layout;
     TxStftFrame frame = {0};
     if (!sound || !tx_stft_frame_open(&frame, &grid->stft, layer->channels)) {
         tx_buffer_unref(sound);

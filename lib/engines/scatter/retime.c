@@ -280,6 +280,8 @@ TxBuffer *tx_retime(const TxRetiming *retiming, TxRandom *random)
                                 2 * pieces.items[i].fade_out + CHUNK);
     TxBuffer *output =
         arranged ? tx_buffer_new(sound->channels, room + CHUNK, sound->rate_hz) : NULL;
+    if (output)
+        output->layout = sound->layout;
     TxFrames end = 1;
     for (size_t i = 0; output && i < pieces.count; i++) {
         const TxFrames own = play_piece(retiming->interpolator, &pieces.items[i],

@@ -190,7 +190,7 @@ static void a_source_without_sound_is_refused_with_the_cause(void **state)
     assert_refused(write_text("empty.wav", ""), TX_INVALID, "the file is empty");
     assert_refused(write_noise("header.wav", 1, 0, 1), TX_INVALID, "no audio");
     assert_refused(write_text("cut.wav", "RIFF1234WAVEfmt "), TX_INVALID, "WAV file is damaged");
-    assert_refused(write_text("it's.wv", "wvpk"), TX_INVALID, "ffmpeg -i './it'\\''s.wv'");
+    assert_refused(write_text("it's.wv", "wvpk"), TX_INVALID, "WavPack");
     assert_refused(write_noise("wide.wav", 65, 0.1, 1), TX_INVALID, "65 channels");
     require(mkfifo(scratch_path("pipe"), 0600) == 0);
     assert_refused(scratch_path("pipe"), TX_INVALID, "pipe (FIFO)");

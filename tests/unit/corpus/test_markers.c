@@ -1,5 +1,5 @@
 #include "base/random.h"
-#include "io/audacity_labels.h"
+#include "io/markers/labels.h"
 #include "tests/unit/support/corpora.h"
 
 #include <stdio.h>
@@ -28,7 +28,7 @@ static void labels_read_the_same_however_they_were_saved(void **state)
     for (size_t i = 0; i < TX_COUNT(texts); i++) {
         TxMarkerList marks = {0};
         TxError error;
-        if (tx_labels_parse(texts[i], &marks, &error) != TX_OK || marks.count != 2)
+        if (tx_labels_parse(texts[i], 8000, &marks, &error) != TX_OK || marks.count != 2)
             fail_msg("%zu labels in: %s", marks.count, texts[i]);
         assert_marker(marks.items[0].marker, "far_thunder", 0.5, 1.25);
         assert_marker(marks.items[1].marker, "cafe", 2, 3);
@@ -43,13 +43,13 @@ static void a_bad_line_is_named_and_the_others_are_kept(void **state)
         {"n/a\t1.5\tb\n1\t2\ta\n3\t4\tc\n", "line 1: \"n/a\" is not a time"},
         {"1\t2\ta\n1,000\t2,000\tb\n3\t4\tc\n", "line 2: \"1,000\" could mean two things"},
         {"1\t2\ta\n\n5\t4\tb\n3\t4\tc\n", "line 3: the label ends at 4 s, before it starts"},
-        {"0:01\t0:02\tb\n1\t2\ta\n3\t4\tc\n", "line 1: \"0:01\" is not a time in seconds"},
+        {"0:61\t1:02\tb\n1\t2\ta\n3\t4\tc\n", "line 1: \"0:61\" is not a time in seconds"},
         {"1\t2\ta\n3\t4\tc\n5\tnan\tb\n", "line 3: \"nan\" is not a time"},
     };
     for (size_t i = 0; i < TX_COUNT(cases); i++) {
         TxMarkerList marks = {0};
         TxError error;
-        assert_int_equal(tx_labels_parse(cases[i][0], &marks, &error), TX_INVALID);
+        assert_int_equal(tx_labels_parse(cases[i][0], 8000, &marks, &error), TX_INVALID);
         assert_contains(error.text, cases[i][1]);
         assert_int_equal(marks.count, 2);
         free(marks.items);
@@ -60,8 +60,8 @@ static void notes_have_no_labels_and_no_fault(void **state)
 {
     (void)state;
     TxMarkerList marks = {0};
-    assert_int_equal(tx_labels_parse("Rain\n2019 05 Oslo\nLicence: CC BY 4.0\n", &marks, NULL),
-                     TX_OK);
+    assert_int_equal(
+        tx_labels_parse("Rain\n2019 05 Oslo\nLicence: CC BY 4.0\n", 8000, &marks, NULL), TX_OK);
     assert_int_equal(marks.count, 0);
 }
 
@@ -72,7 +72,8 @@ static void only_labels_of_the_same_text_share_a_name(void **state)
                                  "marker-4", "a_b",      "a_b-2"};
     TxMarkerList marks = {0};
     assert_int_equal(
-        tx_labels_parse("0 1 雨\n0 1 風\n2 3 雨\n0 1\n0 1\n0 1 a b\n0 1 a/b", &marks, NULL), TX_OK);
+        tx_labels_parse("0 1 雨\n0 1 風\n2 3 雨\n0 1\n0 1\n0 1 a b\n0 1 a/b", 8000, &marks, NULL),
+        TX_OK);
     require(marks.count == TX_COUNT(names));
     for (size_t i = 0; i < marks.count; i++)
         assert_string_equal(marks.items[i].marker.name, names[i]);
@@ -90,7 +91,7 @@ static void any_text_gives_only_sound_labels(void **state)
         for (size_t i = tx_random_below(&random, sizeof text); i-- > 0;)
             text[i] = letters[tx_random_below(&random, sizeof letters - 1)];
         TxMarkerList marks = {0};
-        tx_labels_parse(text, &marks, NULL);
+        tx_labels_parse(text, 8000, &marks, NULL);
         for (size_t i = 0; i < marks.count; i++) {
             const TxMarker marker = marks.items[i].marker;
             assert_int_equal(tx_name_check(marker.name, NULL), TX_OK);

@@ -41,11 +41,12 @@ TxBuffer *read_sound(const char *path)
 {
     TxSoundShape shape;
     TxError error;
-    if (tx_sound_shape(path, &shape, &error) != TX_OK)
+    if (tx_sound_shape(path, &shape, NULL, &error) != TX_OK)
         fail_msg("%s", error.text);
     TxFilling filling = {.buffer = tx_buffer_new(shape.channels, shape.frames, shape.rate_hz)};
     require(filling.buffer);
-    if (tx_sound_decode(path, shape, tx_fill_buffer, &filling, &error) != TX_OK)
+    if (tx_sound_decode(&(TxDecoding){(const char *[]){path, NULL}, .shape = shape}, tx_fill_buffer,
+                        &filling, &error) != TX_OK)
         fail_msg("%s", error.text);
     filling.buffer->frames = filling.filled;
     return filling.buffer;
