@@ -149,7 +149,7 @@ void tx_lane_play(TxLane *lane, const TxGrain *grain)
         return;
     player->grain = *grain;
     player->channels = (int)channels;
-    player->layout = player->grain.buffer->layout;
+    player->layout = grain->channel ? 0 : grain->buffer->layout;
     player->samples = tx_buffer_channel(grain->buffer, TX_MAX(grain->channel - 1, 0));
     tx_buffer_ref(grain->buffer);
     queue(lane->mixer, &player->command, TX_COMMAND_PLAY, lane, grain->fade_in.start);
