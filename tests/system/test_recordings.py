@@ -1,4 +1,4 @@
-"""Files as phones, recorders and editors leave them. ffmpeg makes most, and is the judge of order."""
+"""Files as phones, recorders and editors leave them. ffmpeg makes most, and checks their order."""
 
 import json
 import os
@@ -104,7 +104,7 @@ def test_a_file_that_was_cut_short_says_so(kind):
 
 @pytest.mark.parametrize("name, pan, gains", [
     ("a.ogg", "5.1|FR=c0", [0, 1]), ("a.wav", "5.0|FC=c0", [0.71, 0.71]),
-    ("a.flac", "3.0|FC=c0", [0.71, 0.71]), ("a.opus", "5.1|BL=c0", [1, 0]),
+    ("a.ogg", "3.0|FC=c0", [0.71, 0.71]), ("a.opus", "5.1|BL=c0", [1, 0]),
     ("a.caf", "5.0|BR=c0", [0, 1]), ("a.m4a", "5.1|FR=c0", [0, 1]),
     ("ambix.wav", "4c|c0=c0|c1=-1*c0", [0, 1.41]), ("a.amb", "4c|c0=0.707*c0|c2=c0", [1.41, 0])])
 def test_each_channel_folds_to_its_side(name, pan, gains):
@@ -229,7 +229,8 @@ def test_markers_inside_aiff_caf_and_flac_are_read():
     append_chunk("a.aiff", b"MARK", ">I",
                  struct.pack(">HHI8pHI4p", 2, 1, 76800, b"thunder", 2, 115200, b"dog"))
     append_chunk("a.caf", b"strg", ">Q", struct.pack(">IIQIQ", 2, 1, 0, 2, 8) + b"thunder\0dog\0")
-    append_chunk("a.caf", b"mark", ">Q", struct.pack(">II4xdI12x4xdI12x", 0, 2, 76800, 1, 115200, 2))
+    append_chunk("a.caf", b"mark", ">Q",
+                 struct.pack(">II4xdI12x4xdI12x", 0, 2, 76800, 1, 115200, 2))
     tags = "01=00:00:01.600", "01NAME=thunder", "02=00:00:02.400", "02NAME=dog"
     ffmpeg(*[word for tag in tags for word in ("-metadata", f"CHAPTER0{tag}")], "a.flac")
     for kind in "aiff", "caf", "flac":

@@ -96,6 +96,12 @@ def test_a_config_plays_as_if_typed_plainly(folder, text):
                   for config in (text, plain)))
 
 
+def test_a_glide_never_stands_in_for_an_empty_value(folder):
+    (folder / "gap.csv").write_text("time,address,value,glide\n0,/voice/main/gain,,1\n")
+    done = texture("render", "--score", "gap.csv", "-o", "out.wav", cwd=folder, status=1)
+    assert "gap.csv:2: this row has a glide, but no value" in done.stderr
+
+
 def test_a_comma_in_a_config_parts_two_outputs(folder):
     text = "server: {outputs: 4}\nvoice:\n  main:\n    outputs: 3,4\n"
     sound = render_text(folder, "--config", text, "rain.wav", "-d", 1)

@@ -113,7 +113,10 @@ static TxStatus gather_cells(TxScoreRows *rows, TxWords *words, TxError *error)
     bool added = true;
     for (size_t i = 0; added && i < cells->count; i++)
         added = !is_value(rows, i) || add_cell(words, cells->items[i]);
-    added = added && add_cell(words, tx_cell_at(cells, rows->glide_column));
+    const char *glide = tx_cell_at(cells, rows->glide_column);
+    if (added && *glide && words->count == 1)
+        return tx_fail(error, TX_INVALID, "this row has a glide, but no value");
+    added = added && add_cell(words, glide);
     const TxValue time = tx_word(tx_cell_at(cells, rows->time_column));
     if (added && words->count == 0 && !*time.text)
         return TX_OK;
