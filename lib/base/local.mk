@@ -3,8 +3,6 @@ lib_libcore_la_SOURCES += \
     lib/base/array.h \
     lib/base/buffer.c \
     lib/base/buffer.h \
-    lib/base/cells.c \
-    lib/base/cells.h \
     lib/base/common.h \
     lib/base/curve.c \
     lib/base/curve.h \

@@ -1,4 +1,6 @@
 lib_libcore_la_SOURCES += \
+    lib/io/cells.c \
+    lib/io/cells.h \
     lib/io/channel_map.c \
     lib/io/channel_map.h \
     lib/io/chunks.c \

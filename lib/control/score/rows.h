@@ -2,8 +2,8 @@
 #ifndef TX_CONTROL_SCORE_ROWS_H
 #define TX_CONTROL_SCORE_ROWS_H
 
-#include "base/cells.h"
 #include "control/address/text_message.h"
+#include "io/cells.h"
 
 typedef struct {
     char separator;      /* of cells; 0 if spaces part the words */

@@ -2,7 +2,7 @@
 #ifndef TX_IO_MARKERS_TABLE_H
 #define TX_IO_MARKERS_TABLE_H
 
-#include "base/cells.h"
+#include "io/cells.h"
 #include "io/marker_list.h"
 
 enum {

@@ -1,4 +1,4 @@
-#include "base/cells.h"
+#include "io/cells.h"
 
 #include "base/text.h"
 
