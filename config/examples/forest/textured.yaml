@@ -26,7 +26,7 @@ corpus:
 
 voice:
   rain: {play: true, diffuse: true, gain/wander: [-12, -4, 180]}
-  wind: {play: true, diffuse: true, gain/wander: [-22, -8, 45], lowpass/wander: [1500, 9000, 70]}
+  wind: {play: true, diffuse: true, gain/wander: [-22, -8, 45], target/loudness/wander: [0.1, 0.9, 70]}
   birds:
     play: true
     engine: scatter
@@ -38,6 +38,7 @@ voice:
     engine: scatter
     scatter: {source: files, interval: 300, irregularity: 0.7, spread: 1}
     outputs: *walls
+    gain: -6
     lowpass/wander: [200, 2500, 400]
 
 # Each has a gain of its own, so that none undoes another.

@@ -156,8 +156,7 @@ static void the_room_is_right_at_every_hour_and_its_memory_flat(void **state)
     for (int day = 0; day < 7; day++) {
         play_until(&forest, day * DAY + 22 * HOUR, &random);
         heap_kb[day] = (double)heap_bytes() / 1024;
-        if (in_full)
-            print_message("day %d: %.0f kB of heap\n", day + 1, heap_kb[day]);
+        print_message("day %d: %.0f kB of heap\n", day + 1, heap_kb[day]);
     }
     assert_int_equal(forest.changes, 6 * 4);
     assert_near(heap_kb[6], heap_kb[2], 256);
