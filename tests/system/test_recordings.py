@@ -104,7 +104,7 @@ def test_a_file_that_was_cut_short_says_so(kind):
 
 @pytest.mark.parametrize("name, pan, gains", [
     ("a.ogg", "5.1|FR=c0", [0, 1]), ("a.wav", "5.0|FC=c0", [0.71, 0.71]),
-    ("a.ogg", "3.0|FC=c0", [0.71, 0.71]), ("a.opus", "5.1|BL=c0", [1, 0]),
+    ("a.flac", "3.0|FC=0.99*c0", [0.71, 0.71]), ("a.opus", "5.1|BL=c0", [1, 0]),
     ("a.caf", "5.0|BR=c0", [0, 1]), ("a.m4a", "5.1|FR=c0", [0, 1]),
     ("ambix.wav", "4c|c0=c0|c1=-1*c0", [0, 1.41]), ("a.amb", "4c|c0=0.707*c0|c2=c0", [1.41, 0])])
 def test_each_channel_folds_to_its_side(name, pan, gains):

@@ -115,6 +115,10 @@ static TxStatus send_options(Render *render, TxError *error)
     TxServer *server = render->server;
     start_schedule(render);
     TxStatus status = apply_render_config(&render->config, server, render->corpus != NULL, error);
+    if (status == TX_OK && render->corpus && render->corpus->target_lufs != 0)
+        status = tx_server_send(
+            server, TX_MESSAGE("/corpus/main/normalize", tx_float(render->corpus->target_lufs)),
+            error);
     if (status == TX_OK && render->corpus)
         status = tx_corpora_adopt(server, "main", render->corpus, error);
     if (status == TX_OK && render->corpus)
