@@ -8,8 +8,6 @@ lib_libcore_la_SOURCES += \
     lib/base/curve.h \
     lib/base/error.c \
     lib/base/error.h \
-    lib/base/input_history.c \
-    lib/base/input_history.h \
     lib/base/modulator.c \
     lib/base/modulator.h \
     lib/base/name.c \

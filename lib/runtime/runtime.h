@@ -2,10 +2,10 @@
 #ifndef TX_RUNTIME_RUNTIME_H
 #define TX_RUNTIME_RUNTIME_H
 
-#include "base/input_history.h"
 #include "corpus/cache.h"
 #include "corpus/corpus.h"
 #include "os/task_cache.h"
+#include "runtime/input_history.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #ifndef TX_STEERING_INPUT_GUIDE_H
 #define TX_STEERING_INPUT_GUIDE_H
 
-#include "base/input_history.h"
+#include "runtime/input_history.h"
 #include "steering/guide_frame.h"
 
 typedef struct TxInputGuide TxInputGuide;

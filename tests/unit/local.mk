@@ -3,7 +3,6 @@ check_PROGRAMS = \
     tests/unit/analysis/test_features \
     tests/unit/analysis/test_novelty \
     tests/unit/analysis/test_structure \
-    tests/unit/base/test_input_history \
     tests/unit/base/test_text \
     tests/unit/blocks/test_pool \
     tests/unit/concat/test_joins \
@@ -57,6 +56,7 @@ check_PROGRAMS = \
     tests/unit/mix/test_mixer \
     tests/unit/os/test_files \
     tests/unit/os/test_worker_pool \
+    tests/unit/runtime/test_input_history \
     tests/unit/steering/test_sound_spotting
 
 if PROGRAMS

@@ -1,6 +1,6 @@
 #include "tests/unit/support/support.h"
 
-#include "base/input_history.h"
+#include "runtime/input_history.h"
 
 static void a_history_keeps_the_newest_frames_and_no_nan(void **state)
 {

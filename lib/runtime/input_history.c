@@ -1,4 +1,4 @@
-#include "base/input_history.h"
+#include "runtime/input_history.h"
 
 #include <float.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* What the inputs have lately heard. It belongs to the control thread. */
-#ifndef TX_BASE_INPUT_HISTORY_H
-#define TX_BASE_INPUT_HISTORY_H
+#ifndef TX_RUNTIME_INPUT_HISTORY_H
+#define TX_RUNTIME_INPUT_HISTORY_H
 
 #include "base/common.h"
 
