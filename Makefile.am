@@ -57,6 +57,7 @@ include lib/engines/statistical/local.mk
 include lib/engines/ri/local.mk
 include lib/engines/layered/local.mk
 include lib/engines/scatter/local.mk
+include lib/engines/cloud/local.mk
 include lib/control/local.mk
 include lib/config/local.mk
 

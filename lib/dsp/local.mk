@@ -13,6 +13,8 @@ lib_libcore_la_SOURCES += \
     lib/dsp/lbfgs.h \
     lib/dsp/matrix.c \
     lib/dsp/matrix.h \
+    lib/dsp/oversampling.c \
+    lib/dsp/oversampling.h \
     lib/dsp/peak.h \
     lib/dsp/resample.c \
     lib/dsp/resample.h \

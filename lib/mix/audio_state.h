@@ -8,6 +8,7 @@
 #define TX_MIX_AUDIO_STATE_H
 
 #include "dsp/interpolator.h"
+#include "dsp/oversampling.h"
 #include "mix/controls.h"
 #include "mix/filter.h"
 #include "mix/kernels.h"
@@ -61,10 +62,11 @@ typedef struct {
     TxCommand command;
     TxFrames start; /* later than the grain's own if the command came late */
     TxFrames end;
-    TxFrames offset;   /* the next frame of the buffer */
-    uint32_t fraction; /* and how far beyond it */
-    TxFade eased_in;   /* of no length unless the command came late */
-    TxFade cut;        /* starts at TX_NEVER if there is none */
+    TxFrames offset;    /* the next frame of the buffer */
+    uint32_t fraction;  /* and how far beyond it */
+    TxFade eased_in;    /* of no length unless the command came late */
+    TxFade cut;         /* starts at TX_NEVER if there is none */
+    TxPanPair pairs[2]; /* for each channel of a placed grain */
     int channels;
     TxLayout layout;
     const float *samples; /* of the first of them */
@@ -180,7 +182,7 @@ struct TxMixer {
     TxSmoother master;
     TxLimiter limiter;
     _Alignas(TX_CACHE_LINE) float envelope[TX_BLOCK];
-    float resampled[TX_BLOCK + TX_INTERPOLATOR_GROUP];
+    float resampled[TX_BLOCK + TX_OVERSAMPLED_GROUP];
     _Alignas(TX_CACHE_LINE) float sums[TX_MAX_CHANNELS][TX_BLOCK];
     float sent[TX_MAX_CHANNELS][TX_BLOCK]; /* one lane's sound, before its filter and level */
     TxBus bus[];

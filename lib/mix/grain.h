@@ -41,6 +41,10 @@ typedef struct {
      * nor its pitch. */
     bool placed;
     float pan;
+    /* These are for placed grains alone. */
+    bool windowed;    /* its two fades are one smooth window, with no corner at either end */
+    bool reversed;    /* it reads down from `offset` */
+    bool oversampled; /* the buffer comes from tx_oversample() */
     TxFade fade_in;
     TxFade fade_out;
     TxBiquad filter;

@@ -57,6 +57,26 @@ TX_KERNEL(fade, (float *envelope, TxLine progress, float correlation, int count)
     }
 }
 
+TX_KERNEL(add_windowed,
+          (float *const sums[2], const float gains[2], const float *samples, TxLine rise,
+           TxLine fall, int count),
+          (sums, gains, samples, rise, fall, count))
+{
+    float *first = sums[0];
+    float *second = sums[1];
+    const float first_gain = gains[0];
+    const float second_gain = gains[1];
+#pragma omp simd
+    for (int i = 0; i < count; i++) {
+        const float up = tx_line_at(rise, i);
+        const float down = tx_line_at(fall, i);
+        const float x = up < down ? up : down;
+        const float sample = samples[i] * (x * x) * (3 - 2 * x);
+        first[i] += sample * first_gain;
+        second[i] += sample * second_gain;
+    }
+}
+
 TX_KERNEL(add_energy, (float *energy, const float *samples, int count), (energy, samples, count))
 {
     /* Several sums side by side, so that no addition waits for the one before. */
@@ -87,6 +107,6 @@ TX_KERNEL(find_over, (bool *over, const float *samples, int count), (over, sampl
 
 TxKernels tx_kernels(TxVectorPath path)
 {
-    return (TxKernels){add_along[path], add_shaped[path], scale_along[path],
-                       fade[path],      add_energy[path], find_over[path]};
+    return (TxKernels){add_along[path],    add_shaped[path], scale_along[path], fade[path],
+                       add_windowed[path], add_energy[path], find_over[path],   path};
 }

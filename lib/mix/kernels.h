@@ -24,9 +24,14 @@ typedef struct {
     void (*scale_along)(float *samples, TxLine gain, int count);
     /* Scales by one half of a crossfade, where `progress` runs from 0 (silent) to 1. */
     void (*fade)(float *envelope, TxLine progress, float correlation, int count);
+    /* Adds the samples to two sums, each at its gain, under the lower of two lines, which is first
+     * bent into an S from 0 to 1. */
+    void (*add_windowed)(float *const sums[2], const float gains[2], const float *samples,
+                         TxLine rise, TxLine fall, int count);
     void (*add_energy)(float *energy, const float *samples, int count);
     /* Sets `*over` if any sample is beyond full scale, or is not a number. */
     void (*find_over)(bool *over, const float *samples, int count);
+    TxVectorPath path;
 } TxKernels;
 
 TxKernels tx_kernels(TxVectorPath path);

@@ -194,7 +194,7 @@ static bool mix_placed(TxLane *lane, TxSpan block)
         return false;
     clear_sent(lane, block);
     for (TxPlayer *player = (TxPlayer *)lane->placed.first; player; player = next_player(player))
-        tx_player_place(player, lane->mixer, block, lane->route.count);
+        tx_player_place(player, lane->mixer, block);
     drop_players(lane, &lane->placed, block.end);
     return true;
 }

@@ -151,6 +151,8 @@ void tx_lane_play(TxLane *lane, const TxGrain *grain)
     player->channels = (int)channels;
     player->layout = grain->channel ? 0 : grain->buffer->layout;
     player->samples = tx_buffer_channel(grain->buffer, TX_MAX(grain->channel - 1, 0));
+    for (int c = 0; grain->placed && c < player->channels; c++)
+        player->pairs[c] = tx_pan_pair(grain->pan, c, player->channels, lane->route.count);
     tx_buffer_ref(grain->buffer);
     queue(lane->mixer, &player->command, TX_COMMAND_PLAY, lane, grain->fade_in.start);
 }

@@ -1,5 +1,7 @@
 #include "mix/player.h"
 
+#include "dsp/oversampling.h"
+
 #include <string.h>
 
 /* The shortest fade that does not click, for whatever comes too late for its own. */
@@ -23,8 +25,9 @@ static uint64_t step_of(const TxPlayer *player, double lane_speed)
 
 static void move_on(TxPlayer *player, uint64_t step, TxFrames frames)
 {
-    const uint64_t phase = player->fraction + step * (uint64_t)frames;
-    player->offset += (TxFrames)(phase >> 32);
+    const int64_t phase =
+        player->fraction + (player->grain.reversed ? -1 : 1) * (int64_t)step * frames;
+    player->offset += phase >> 32;
     player->fraction = (uint32_t)phase;
 }
 
@@ -115,14 +118,16 @@ static void apply_contour(TxMixer *mixer, TxSpan span, const TxGrain *grain)
 static void draw_envelope(const TxPlayer *player, TxMixer *mixer, TxSpan span)
 {
     const TxGrain *grain = &player->grain;
-    const float gain = grain->gain;
+    const float gain = grain->windowed ? 1 : grain->gain;
     const TxFrames count = tx_span_length(span);
 #pragma omp simd
     for (TxFrames i = 0; i < count; i++)
         mixer->envelope[i] = gain;
-    apply_fade(mixer, span, grain->fade_in, true);
+    if (!grain->windowed)
+        apply_fade(mixer, span, grain->fade_in, true);
     apply_fade(mixer, span, player->eased_in, true);
-    apply_fade(mixer, span, grain->fade_out, false);
+    if (!grain->windowed)
+        apply_fade(mixer, span, grain->fade_out, false);
     apply_fade(mixer, span, player->cut, false);
     if (grain->contour.count > 0)
         apply_contour(mixer, span, grain);
@@ -195,15 +200,79 @@ void tx_player_add(TxPlayer *player, TxMixer *mixer, TxSpan span, double lane_sp
     move_on(player, step, tx_span_length(own));
 }
 
-void tx_player_place(TxPlayer *player, TxMixer *mixer, TxSpan span, int places)
+static const float *read_either_way(TxPlayer *player, TxMixer *mixer, int channel, uint64_t step,
+                                    int count)
 {
+    const float *samples = tx_player_samples(player, channel);
+    float *output = mixer->resampled;
+    if (player->grain.oversampled) {
+        tx_read_oversampled(mixer->kernels.path, samples, player->fraction,
+                            player->grain.reversed ? -(int64_t)step : (int64_t)step, output, count);
+        return output;
+    }
+    if (!player->grain.reversed)
+        return read_channel(player, mixer, channel, step, count);
+    const int64_t last = player->fraction - (int64_t)step * (count - 1);
+    if (step == TX_UNIT_STEP && player->fraction == 0)
+        memcpy(output, samples + (last >> 32), (size_t)count * sizeof *output);
+    else
+        tx_interpolate(mixer->interpolator, samples + (last >> 32), (uint32_t)last, step, output,
+                       count);
+    for (int i = 0; i < count / 2; i++) {
+        const float early = output[i];
+        output[i] = output[count - 1 - i];
+        output[count - 1 - i] = early;
+    }
+    return output;
+}
+
+/* The plan has made sure that such a grain lies within its buffer. */
+static void add_windowed(TxPlayer *player, TxMixer *mixer, TxSpan span)
+{
+    const TxGrain *grain = &player->grain;
+    const TxSpan own = {TX_MAX(span.start, player->start), TX_MIN(span.end, player->end)};
+    const int count = (int)tx_span_length(own);
+    if (count <= 0)
+        return;
+    const uint64_t step = step_of(player, 1);
+    const bool shaped = grain->contour.count > 0 || own.start < fade_end(player->eased_in) ||
+                        player->cut.start < own.end;
+    if (shaped)
+        draw_envelope(player, mixer, own);
+    const float up = 1.0F / (float)TX_MAX(grain->fade_in.length, 1);
+    const float down = 1.0F / (float)TX_MAX(grain->fade_out.length, 1);
+    const TxLine rise = {up / 2, up, (int)(own.start - grain->fade_in.start)};
+    const TxLine fall = {-down / 2, -down, (int)(own.start - fade_end(grain->fade_out))};
+    for (int c = 0; c < player->channels; c++) {
+        const float *samples = read_either_way(player, mixer, c, step, count);
+        TxPanPair pair = player->pairs[c];
+        if (shaped) {
+            float *product = memset(mixer->sums[0], 0, (size_t)count * sizeof(float));
+            mixer->kernels.add_shaped(product, samples, mixer->envelope, count);
+            samples = product;
+        }
+        for (int side = 0; side < 2; side++)
+            pair.gains[side] *= grain->gain;
+        float *const sums[] = {mixer->sent[pair.first] + (own.start - span.start),
+                               mixer->sent[pair.first + 1] + (own.start - span.start)};
+        mixer->kernels.add_windowed(sums, pair.gains, samples, rise, fall, count);
+    }
+    move_on(player, step, count);
+}
+
+void tx_player_place(TxPlayer *player, TxMixer *mixer, TxSpan span)
+{
+    if (player->grain.windowed) {
+        add_windowed(player, mixer, span);
+        return;
+    }
     const int channels = player->channels;
     const int count = (int)tx_span_length(span);
     for (int c = 0; c < channels; c++)
         memset(mixer->sums[c], 0, (size_t)count * sizeof(float));
     tx_player_add(player, mixer, span, 1);
     for (int c = 0; c < channels; c++) {
-        const TxPanPair pair = tx_pan_pair(player->grain.pan, c, channels, places);
+        const TxPanPair pair = player->pairs[c];
         for (int side = 0; side < 2; side++)
             if (pair.gains[side] != 0)
                 mixer->kernels.add_along(mixer->sent[pair.first + side], mixer->sums[c],

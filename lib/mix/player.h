@@ -19,7 +19,7 @@ bool tx_player_is_plain(const TxPlayer *player, TxSpan span, double lane_speed);
 
 /* Adds the grain to the mixer's `sums`, which start at the span's start, and moves on. */
 void tx_player_add(TxPlayer *player, TxMixer *mixer, TxSpan span, double lane_speed);
-/* The same for a placed grain, to the first `places` of the mixer's `sent`. */
-void tx_player_place(TxPlayer *player, TxMixer *mixer, TxSpan span, int places);
+/* The same for a placed grain, to the mixer's `sent`. */
+void tx_player_place(TxPlayer *player, TxMixer *mixer, TxSpan span);
 
 #endif

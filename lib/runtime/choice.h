@@ -2,11 +2,18 @@
 #ifndef TX_RUNTIME_CHOICE_H
 #define TX_RUNTIME_CHOICE_H
 
+#include "analysis/features.h"
 #include "base/random.h"
 #include "mix/grain.h"
 
-/* An engine is never asked to take back more choices than this in a row. */
+/* An engine that has `retract` is never asked to take back more choices than this in a row. */
 enum { TX_MAX_PLANNED = 64 };
+
+/* What a voice's targets asked for at one moment. */
+typedef struct {
+    unsigned features; /* a bit for each that was set */
+    float ranks[TX_SCALAR_COUNT];
+} TxTargets;
 
 /* A grain as an engine chooses it. Lengths are frames of the buffer:
  *
@@ -32,10 +39,16 @@ typedef struct {
     TxFrames position; /* where `offset` lies in the corpus, or -1 for computed sound */
     int64_t index;     /* the engine's own number for the clip or block */
     bool replayed;     /* stands in for sound that a worker has not finished in time */
+    TxTargets targets; /* for which it was chosen */
     /* For overlapping grains alone. */
     TxFrames advance; /* output frames, at least 1; a change or a trigger cuts it short */
     float spread;     /* from 0 to 1: how far the grain strays from the voice's pan... */
     float place;      /* ...towards this place, from -1 to 1 */
+    bool windowed;    /* as in TxGrain; such a grain always has a place of its own */
+    bool reversed;
+    int channel;
+    TxBuffer *oversampled; /* a copy of the buffer for a windowed grain to play instead, or NULL */
+    double memory[3];      /* the engine's own, for the next request */
 } TxChoice;
 
 enum { TX_SHARED_CHOICES = 4 };

@@ -24,8 +24,8 @@ typedef struct {
     uint64_t seed;
     TxAutoSettings auto_settings;
     const TxRegions *regions;
-    TxTask *separation; /* which has succeeded, for an engine that plays events; or NULL */
-    bool diffuse;       /* the voice is to come from all its outputs alike */
+    TxTask *separation;  /* which has succeeded, for an engine that plays events; or NULL */
+    int diffuse_outputs; /* if the voice is to come from all its outputs alike, how many; or 0 */
     bool automatic; /* `auto` chose the engine, so the user expects nothing of it in particular */
 } TxEngineSetup;
 

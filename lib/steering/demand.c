@@ -31,6 +31,14 @@ static const double LONGEST_HORIZON_S = 20; /* 5% of an hour would be three minu
 static const double WEIGHT_DRIFT = 0.25;    /* a grain ends when a preference has moved so far */
 static const float CONFINED_STRENGTH = 0.3F;
 
+/* A target that moves this far in rank, at full strength, ends the sounding grain: a message or a
+ * glide by the first, and a curve that was known when the grain was chosen by the second, since its
+ * pacing has heeded all slower moves. No grain is cut shorter than so, or it would buzz. */
+static const float MOVED = 0.065F;
+static const float JUMPED = 0.15F;
+static const double SHORTEST_OVERTAKEN_S = 0.06;
+static const double TARGET_STEP_S = 0.01;
+
 static TxFrames source_frames(const TxSteering *steering, double seconds)
 {
     return llround(seconds * steering->runtime->rate_hz * steering->demand->pace);
@@ -60,6 +68,60 @@ static void apply_cost(const TxSteering *steering, TxTargetCost *cost, float tol
     aim->longest_fade = TX_MIN(aim->longest_fade, llround((double)length * FADE_SHARE));
 }
 
+/* The first of `frames` at which some target is further than `reach` from these, or TX_NEVER. */
+static TxFrames first_beyond(const TxSteering *steering, const TxTargets *targets, float reach,
+                             TxSpan frames)
+{
+    const TxSetting *settings = steering->settings->target;
+    const TxFrames step = tx_frames(TARGET_STEP_S, steering->runtime->rate_hz);
+    reach /= (float)fmax(tx_setting_at(&settings[TX_TARGET_STRENGTH], frames.start), 1e-3);
+    TxFrames first = TX_NEVER;
+    for (size_t feature = 0; feature < TX_SCALAR_COUNT; feature++) {
+        const TxSetting *setting = &settings[feature];
+        if (!setting->is_set || !(targets->features >> feature & 1))
+            continue;
+        const TxFrames last =
+            TX_MIN(frames.end, TX_MAX(tx_curve_end(setting->curve).frame, frames.start) + step);
+        for (TxFrames frame = frames.start; frame < TX_MIN(last, first); frame += step)
+            if (fabs(tx_setting_at(setting, frame) - targets->ranks[feature]) > reach)
+                first = frame;
+    }
+    return first;
+}
+
+TxFrames tx_steering_overtaken(const TxSteering *steering, const TxChoice *sounding, TxSpan frames,
+                               TxFrames now)
+{
+    const TxSetting *settings = steering->settings->target;
+    TxFrames cut = TX_NEVER;
+    for (size_t feature = 0; feature < TX_SCALAR_COUNT; feature++) {
+        const TxSetting *setting = &settings[feature];
+        if (!setting->is_set || setting->changed_at <= frames.start ||
+            tx_setting_at(&settings[TX_TARGET_STRENGTH], now) == 0)
+            continue;
+        /* A target that is new has jumped, unless it glides in. */
+        if (!(sounding->targets.features >> feature & 1) && setting->curve.count == 1)
+            cut = now;
+        else if (cut == TX_NEVER)
+            cut = first_beyond(steering, &sounding->targets, MOVED, (TxSpan){now, frames.end});
+    }
+    return TX_MAX(cut, frames.start + tx_frames(SHORTEST_OVERTAKEN_S, steering->runtime->rate_hz));
+}
+
+/* The ranks are too coarse in time to see just when a curve jumps. */
+static void end_at_jump(const TxSteering *steering, TxAim *aim)
+{
+    const TxDemand *demand = steering->demand;
+    const TxSpan frames = {demand->frame,
+                           demand->frame + llround((double)aim->longest / demand->pace)};
+    const TxFrames jump = first_beyond(steering, &demand->targets, JUMPED, frames);
+    if (jump == TX_NEVER)
+        return;
+    const TxFrames shortest = source_frames(steering, SHORTEST_OVERTAKEN_S);
+    aim->longest = TX_MAX(llround((double)(jump - demand->frame) * demand->pace), shortest);
+    aim->longest_fade = TX_MIN(aim->longest_fade, shortest / 2);
+}
+
 static void apply_targets(TxSteering *steering, TxAim *aim)
 {
     TxDemand *demand = steering->demand;
@@ -68,20 +130,30 @@ static void apply_targets(TxSteering *steering, TxAim *aim)
     TxTargetCost *cost = &demand->target;
     cost->grid = ranks;
     cost->term_count = 0;
-    for (size_t feature = 0; ranks && feature < TX_SCALAR_COUNT; feature++) {
-        if (!settings[feature].is_set)
+    demand->targets.features = 0;
+    for (size_t feature = 0; feature < TX_SCALAR_COUNT; feature++) {
+        steering->untargeted |= settings[feature].is_set && !ranks;
+        if (!settings[feature].is_set || !ranks)
             continue;
         TxTargetTerm *term = &cost->terms[cost->term_count++];
         term->dimension = &ranks->dimensions[feature];
-        for (size_t step = 0; step < TX_TARGET_STEPS; step++) {
-            const TxFrames ahead = llround((double)step * ranks->cell_frames / demand->pace);
-            term->wanted[step] = (float)tx_setting_at(&settings[feature], demand->frame + ahead);
-        }
+        const bool level = tx_curve_end(settings[feature].curve).frame <= demand->frame;
+        for (size_t step = 0; step < TX_TARGET_STEPS; step++)
+            term->wanted[step] =
+                level && step > 0 ? term->wanted[0]
+                                  : (float)tx_setting_at(
+                                        &settings[feature],
+                                        demand->frame + llround((double)step * ranks->cell_frames /
+                                                                demand->pace));
+        demand->targets.features |= 1U << feature;
+        demand->targets.ranks[feature] = term->wanted[0];
     }
     for (size_t i = 0; i < cost->term_count; i++)
         cost->terms[i].weight = 1 / (float)cost->term_count;
     apply_cost(steering, cost, TARGET_TOLERANCE, TARGET_PACING,
                (float)tx_setting_at(&settings[TX_TARGET_STRENGTH], demand->frame), aim);
+    if (cost->term_count > 0)
+        end_at_jump(steering, aim);
 }
 
 static void apply_guide(TxSteering *steering, TxAim *aim)

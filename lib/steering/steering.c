@@ -22,14 +22,21 @@ TxFrames tx_steering_room(const TxSteering *steering, TxFrames start)
     return demand && demand->confined ? tx_spans_room(&demand->allowed, start) : TX_NEVER;
 }
 
+float tx_steering_miss(const TxSteering *steering, TxSpan span)
+{
+    const TxDemand *demand = demand_of(steering);
+    return demand ? tx_target_cost(&demand->target, span) + tx_target_cost(&demand->guide, span)
+                  : 0;
+}
+
 float tx_steering_cost(const TxSteering *steering, TxSpan span)
 {
     const TxDemand *demand = demand_of(steering);
     if (!demand)
         return 0;
     const bool cramped = tx_steering_room(steering, span.start) < steering->constraints.shortest;
-    return tx_target_cost(&demand->target, span) + tx_target_cost(&demand->guide, span) +
-           tx_anticipation_cost(&demand->anticipation, span) + (cramped ? CRAMPED_COST : 0);
+    return tx_steering_miss(steering, span) + tx_anticipation_cost(&demand->anticipation, span) +
+           (cramped ? CRAMPED_COST : 0);
 }
 
 /* The allowed stretch of one file in which `position` lies; empty if there is none. */
@@ -117,6 +124,8 @@ size_t tx_steering_propose(const TxSteering *steering, TxRandom *random, TxFrame
 void tx_steering_finish(const TxSteering *steering, TxChoice *choice)
 {
     const TxDemand *demand = demand_of(steering);
+    if (demand)
+        choice->targets = demand->targets;
     if (demand && demand->guided)
         tx_guide_follower_shape(&steering->follower, demand->frame, demand->pace, choice);
 }

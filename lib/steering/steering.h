@@ -36,7 +36,11 @@ TxFrames tx_steering_room(const TxSteering *steering, TxFrames start);
  * for every candidate that the least must be taken off first. */
 float tx_steering_cost(const TxSteering *steering, TxSpan span);
 
-/* Gives the choice its contour, if it is to follow a guide's envelope. */
+/* The part of that cost which comes from targets and guides. */
+float tx_steering_miss(const TxSteering *steering, TxSpan span);
+
+/* Notes the targets in the choice, and gives it its contour if it is to follow a guide's envelope.
+ */
 void tx_steering_finish(const TxSteering *steering, TxChoice *choice);
 
 /* For the voice that owns the engine. */
@@ -53,5 +57,9 @@ TxEngineState tx_steering_poll(TxSteering *steering, TxFrames now, TxError *erro
  * make way for a hard constraint or a new guide; or TX_NEVER. */
 TxFrames tx_steering_cut(TxSteering *steering, const TxChoice *sounding, TxFrames started,
                          double pace, TxFrames now);
+/* Likewise, for a target that moves far from what the grain was chosen for. One that creeps does
+ * not. */
+TxFrames tx_steering_overtaken(const TxSteering *steering, const TxChoice *sounding, TxSpan frames,
+                               TxFrames now);
 
 #endif

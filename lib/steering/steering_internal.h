@@ -11,6 +11,7 @@ typedef struct {
     bool active;
     TxFrames frame;
     double pace;
+    TxTargets targets;
     TxTargetCost target;
     TxTargetCost guide;
     bool guided;
@@ -29,6 +30,7 @@ struct TxSteering {
     const TxRanks *ranks[TX_TRACK_KINDS]; /* NULL until ready */
     bool has_been_ready;
     bool was_waiting;
+    bool untargeted; /* a grain was chosen while a target waited for its ranks */
 
     TxConstraints constraints;
     uint64_t laid_revision; /* of the settings and regions together, plus one; 0 before the first */

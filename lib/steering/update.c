@@ -125,8 +125,11 @@ TxEngineState tx_steering_poll(TxSteering *steering, TxFrames now, TxError *erro
     const TxEngineState state = tx_guide_follower_listen(&steering->follower, now, error);
     if (state != TX_ENGINE_READY || !arrived)
         return state;
-    /* Live, a grain may have begun while the guide could not yet be applied. */
-    const bool late = steering->runtime->live && tx_guide_follower_holds(&steering->follower, now);
+    /* Live, a grain may have begun while a guide or target could not yet be applied. */
+    const bool late =
+        steering->runtime->live && ((steering->untargeted && steering->ranks[TX_TRACK_SLOW]) ||
+                                    tx_guide_follower_holds(&steering->follower, now));
+    steering->untargeted = false;
     return late ? TX_ENGINE_CUT_IN : TX_ENGINE_REVISED;
 }
 

@@ -36,6 +36,7 @@ check_PROGRAMS = \
     tests/unit/dsp/test_kdtree \
     tests/unit/dsp/test_lbfgs \
     tests/unit/dsp/test_matrix \
+    tests/unit/dsp/test_oversampling \
     tests/unit/dsp/test_resample \
     tests/unit/engines/ri/test_blocks \
     tests/unit/engines/ri/test_loss \

@@ -5,7 +5,8 @@
 #include "engines/engine.h"
 
 /* Menus send engines by number, so a new one goes at the end. Each defines tx_NAME_engine. */
-#define TX_ENGINES(X) X(granular) X(loop) X(markov) X(statistical) X(ri) X(layered) X(scatter)
+#define TX_ENGINES(X) \
+    X(granular) X(loop) X(markov) X(statistical) X(ri) X(layered) X(scatter) X(cloud)
 
 #define TX_ENGINE_NUMBER(name) TX_ENGINE_##name,
 enum { TX_ENGINES(TX_ENGINE_NUMBER) TX_ENGINE_COUNT };

@@ -2,6 +2,7 @@
 
 #include "control/voice/varispeed.h"
 #include "dsp/interpolator.h"
+#include "dsp/oversampling.h"
 
 #include <stdlib.h>
 
@@ -139,6 +140,21 @@ static void post_chained(TxPlan *plan, TxPlanned *grain)
     tx_lane_play(plan->lane, &posted);
 }
 
+static void make_windowed(const TxChoice *choice, TxGrain *grain)
+{
+    grain->placed = grain->windowed = true;
+    grain->channel = choice->channel;
+    grain->reversed = choice->reversed;
+    if (choice->reversed)
+        grain->offset += (double)(choice->length + choice->fade_out - 1);
+    if (!choice->oversampled || grain->speed == 1 || grain->speed > TX_FASTEST_OVERSAMPLED)
+        return;
+    grain->oversampled = true;
+    grain->buffer = choice->oversampled;
+    grain->offset *= 2;
+    grain->speed *= 2;
+}
+
 static void post_overlapping(TxPlan *plan, TxPlanned *grain, double pan)
 {
     const TxChoice *choice = &grain->choice;
@@ -152,6 +168,8 @@ static void post_overlapping(TxPlan *plan, TxPlanned *grain, double pan)
     TxGrain posted = grain_of(
         grain, (TxFade){grain->start, (TxFrames)((double)choice->fade_in / grain->speed), 0});
     posted.placed = choice->spread > 0 && choice->buffer->channels <= 2;
+    if (choice->windowed)
+        make_windowed(choice, &posted);
     posted.pan = (float)(pan + choice->spread * (choice->place - pan));
     tx_lane_play(plan->lane, &posted);
 }

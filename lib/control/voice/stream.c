@@ -11,6 +11,10 @@
 /* Of overlapping grains, so many of the latest are asked one by one whether they may go on. */
 enum { MAX_RESTEERED = 64 };
 
+static const double LEAST_AHEAD_S = 0.1;
+/* Overlapping grains can be thousands a second, and no more than so many are reported. */
+static const double REPORT_EVERY_S = 0.02;
+
 static const TxRuntime *runtime_of(const TxStream *stream)
 {
     return tx_server_runtime(stream->setup.server);
@@ -44,7 +48,7 @@ static TxStatus open_engine(TxStream *stream, TxError *error)
     stream->engine = class->create(&(TxEngineSetup){
         runtime_of(stream), stream->corpus, setup->settings->engines[tx_engine_number(class)],
         stream->steering, setup->seed, source->auto_settings, source->named->regions,
-        plays_events ? stream->separation : NULL, source->diffuse,
+        plays_events ? stream->separation : NULL, source->diffuse ? source->route.count : 0,
         .automatic = !tx_settings_engine(setup->settings)});
     return stream->engine ? TX_OK : tx_no_memory(error);
 }
@@ -65,13 +69,19 @@ TxStream *tx_stream_new(const TxStreamSetup *setup)
     return NULL;
 }
 
+/* In a chain, a grain's fade out counts as part of the next. */
+static TxFrames end_of(const TxStream *stream, const TxPlanned *grain)
+{
+    return grain->fade_out.start + (stream->plan.overlapping ? grain->fade_out.length : 0);
+}
+
 static void announce_grain(const TxStream *stream, const TxPlanned *grain, bool ended)
 {
     const TxCorpus *corpus = stream->setup.source->corpus;
     const TxChoice *choice = &grain->choice;
     const TxCorpusFile *file =
         choice->position >= 0 ? tx_corpus_file_at(corpus, choice->position) : NULL;
-    const TxFrames end = TX_CLAMP(stream->end, grain->start, grain->fade_out.start);
+    const TxFrames end = TX_CLAMP(stream->end, grain->start, end_of(stream, grain));
     tx_announce_grain(
         stream->setup.server,
         &(TxGrainEvent){
@@ -183,7 +193,12 @@ static TxStatus add(TxStream *stream, const TxRequest *request, TxChoice *choice
         TX_REMOVE(stream->triggers, 0, 1);
     if (stream->triggers.count > 0)
         choice->advance = 1;
-    const double pan = tx_setting_at(&stream->setup.settings->own[TX_VOICE_LANE + TX_MIX_PAN], request->frame);
+    /* The outputs at the ends have one neighbour each, and make up for it from beyond. */
+    const int outputs = stream->setup.source->route.count;
+    if (stream->setup.source->diffuse && outputs > 1)
+        choice->place *= (float)outputs / (float)(outputs - 1);
+    const double pan =
+        tx_setting_at(&stream->setup.settings->own[TX_VOICE_LANE + TX_MIX_PAN], request->frame);
     return tx_plan_add(&stream->plan, request, choice, pan, error);
 }
 
@@ -253,12 +268,21 @@ TxFrames tx_stream_next_frame(const TxStream *stream)
     return TX_MAX(tx_plan_end(&stream->plan), now);
 }
 
+/* An engine without a memory to take back can have any number planned. But while its settings keep
+ * changing, thousands would be planned again for each change, so it then keeps less far ahead. */
 bool tx_stream_is_due(const TxStream *stream, const TxHorizon *horizon)
 {
     const TxPlan *plan = &stream->plan;
-    return tx_plan_end(plan) < TX_MIN(horizon->until, stream->end) &&
-           (plan->grains.count < TX_MAX_PLANNED ||
-            plan->grains.items[plan->grains.count - TX_MAX_PLANNED].start < horizon->firm);
+    const TxFrames end = tx_plan_end(plan);
+    if (end >= TX_MIN(horizon->until, stream->end))
+        return false;
+    if (plan->grains.count < TX_MAX_PLANNED ||
+        plan->grains.items[plan->grains.count - TX_MAX_PLANNED].start < horizon->firm)
+        return true;
+    const TxFrames calm = TX_MAX(horizon->firm - stream->revised_at, 0);
+    return plan->overlapping && !stream->class->retract &&
+           end < TX_MAX(horizon->firm, horizon->dire) +
+                     tx_server_frames(stream->setup.server, LEAST_AHEAD_S) + calm;
 }
 
 TxStatus tx_stream_plan_next(TxStream *stream, const TxHorizon *horizon, const TxCompany *company,
@@ -284,6 +308,7 @@ TxStatus tx_stream_plan_next(TxStream *stream, const TxHorizon *horizon, const T
 void tx_stream_revise(TxStream *stream, TxFrames at)
 {
     stream->pending = -1;
+    stream->revised_at = at;
     const TxPlanned *grains = stream->plan.grains.items;
     for (size_t i = stream->plan.grains.count; i-- > 0 && grains[i].start >= at;) {
         if (stream->seek < 0)
@@ -307,14 +332,17 @@ void tx_stream_resteer(TxStream *stream, TxFrames at)
         stream->steering ? TX_MIN(count, plan->overlapping ? MAX_RESTEERED : 1) : 0;
     for (size_t i = count - asked; i < count; i++) {
         const TxPlanned *grain = &plan->grains.items[i];
-        if (plan->overlapping && grain->fade_out.start <= at)
+        if (plan->overlapping && end_of(stream, grain) <= at)
             continue;
         const TxFrames cut = tx_steering_cut(stream->steering, &grain->choice, grain->start,
                                              pace_of(stream, at), at);
-        if (!plan->overlapping)
-            tx_plan_interrupt(plan, cut);
-        else if (cut < TX_NEVER)
+        if (!plan->overlapping) {
+            const TxFrames overtaken = tx_steering_overtaken(
+                stream->steering, &grain->choice, (TxSpan){grain->start, grain->next}, at);
+            tx_plan_interrupt(plan, TX_MIN(cut, overtaken));
+        } else if (cut < TX_NEVER) {
             tx_plan_cut(plan, grain, cut);
+        }
     }
 }
 
@@ -333,7 +361,7 @@ static TxGrainReport describe(const TxStream *stream, const TxPlanned *grain)
         recorded ? (int64_t)tx_corpus_grain_at(stream->setup.source->corpus, choice->position)
                  : choice->index,
         tx_seconds(recorded ? choice->position : choice->offset, choice->buffer->rate_hz),
-        tx_seconds(grain->fade_out.start - grain->start, stream->plan.rate_hz),
+        tx_seconds(end_of(stream, grain) - grain->start, stream->plan.rate_hz),
     };
 }
 
@@ -355,6 +383,9 @@ void tx_stream_announce(TxStream *stream, TxFrames firm,
         announce_grain(stream, grain, false);
         if (plan->overlapping)
             announce_grain(stream, grain, true);
+        if (plan->overlapping && grain->start < stream->next_report)
+            continue;
+        stream->next_report = grain->start + tx_server_frames(stream->setup.server, REPORT_EVERY_S);
         const TxGrainReport description = describe(stream, grain);
         begun(context, &description);
     }

@@ -48,6 +48,8 @@ typedef struct {
     TxFrames end;     /* when it has faded out, or TX_NEVER */
     TxFrames seek;    /* the position in the corpus from which the next grain is to play, or -1 */
     TxFrames pending; /* the start of a grain that is chosen, but waits for a worker; or -1 */
+    TxFrames revised_at;
+    TxFrames next_report;
     TX_ARRAY(float) triggers;           /* the strengths of those not yet answered, oldest first */
     double told[TX_MAX_ENGINE_REPORTS]; /* the engine's reports as listeners last heard them */
 } TxStream;

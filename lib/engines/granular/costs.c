@@ -35,6 +35,21 @@ static const float DESPERATE = 1.3F;
 static const float MOST_YIELDED = 0.95F;
 static const float RECENCY_YIELDED = 0.75F;
 
+/* Between unlike files a jump can cost more than any target could repay. So where the walk misses
+ * by more than this, no jump costs more than the logarithm of the miss, which is also less than
+ * what a compromise within the same file would still miss by. */
+static const float OFF_TARGET = 1;
+
+static float worst_jump_to_target(const TxWalk *walk, TxFrames length, float freedom)
+{
+    if (!walk->aim.active || walk->exit < 0)
+        return INFINITY;
+    const TxFrames start = TX_MAX(
+        walk->exit - length, tx_corpus_file_at(walk->setup.corpus, walk->exit - 1)->span.start);
+    const float miss = tx_steering_miss(walk->setup.steering, (TxSpan){start, start + length});
+    return miss > OFF_TARGET ? TX_FLOW_TEMPERATURE * logf(1 + miss) / freedom : INFINITY;
+}
+
 TxCosts tx_costs_for(const TxWalk *walk, const TxGranularSettings *settings,
                      const TxRequest *request)
 {
@@ -44,6 +59,7 @@ TxCosts tx_costs_for(const TxWalk *walk, const TxGranularSettings *settings,
     const float caught = (tx_play_history_overuse(walk->history) - CAUGHT) / (DESPERATE - CAUGHT);
     const float pressure =
         TX_CLAMP(caught, 0, 1) * TX_MIN(settings->evenness, 1) * (1 - walk->aim.strength);
+    const float freedom = 1 - MOST_YIELDED * walk->aim.strength;
     return (TxCosts){
         .walk = walk,
         .settings = settings,
@@ -51,8 +67,9 @@ TxCosts tx_costs_for(const TxWalk *walk, const TxGranularSettings *settings,
         .least_jump = TX_MIN(tx_frames(LEAST_JUMP_S, corpus->rate_hz), settings->length / 2),
         .half_beat = tx_frames(beat_s / 2, corpus->rate_hz),
         .full_length = TX_MIN(settings->length, mean_body / 3),
-        .worst_jump = pressure > 0 ? 1 / (pressure * pressure) : INFINITY,
-        .freedom = 1 - MOST_YIELDED * walk->aim.strength,
+        .worst_jump = fminf(pressure > 0 ? 1 / (pressure * pressure) : INFINITY,
+                            worst_jump_to_target(walk, settings->length, freedom)),
+        .freedom = freedom,
     };
 }
 

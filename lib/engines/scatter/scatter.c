@@ -290,7 +290,8 @@ static void finish_choice(const Scatter *scatter, const TxRequest *request, TxNe
     choice->position = next.span.start;
     choice->index = (int64_t)next.index;
     choice->gain *= request->trigger > 0 ? request->trigger : 1;
-    choice->spread = (float)tx_setting_or(&setup->settings[SPREAD], request->frame, setup->diffuse);
+    choice->spread =
+        (float)tx_setting_or(&setup->settings[SPREAD], request->frame, setup->diffuse_outputs > 0);
     choice->place = (float)tx_random_between(random, -1, 1);
     TxChoice recorded = *choice;
     recorded.length = TX_MIN(choice->length, tx_span_length(next.span) - choice->fade_out);
@@ -417,7 +418,7 @@ static double report(const void *engine, size_t index)
     if (index == INTERVAL && scatter->sounds.count > 0)
         return TX_CLAMP(own_interval(scatter) / scatter->setup.corpus->rate_hz,
                         params[index].minimum, params[index].maximum);
-    return index == SPREAD ? scatter->setup.diffuse : params[index].initial;
+    return index == SPREAD ? scatter->setup.diffuse_outputs > 0 : params[index].initial;
 }
 
 const TxEngineClass tx_scatter_engine = {

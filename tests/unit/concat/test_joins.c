@@ -99,7 +99,7 @@ static void two_seconds_play_for_ten_minutes_without_a_gap(void **state)
     rig_free(rig);
 }
 
-static void dc_and_a_single_cycle_come_out_level(void **state)
+static void dc_is_taken_out_and_a_single_cycle_comes_out_level(void **state)
 {
     (void)state;
     Rig *rig = rig_new(1, SOUNDS_RATE_HZ);
@@ -108,7 +108,7 @@ static void dc_and_a_single_cycle_come_out_level(void **state)
         dc->samples[i] = 0.25F;
     rig_play(rig, dc);
     TxBuffer *output = render_settled(rig, 10);
-    check_level(output, 100, 0.25);
+    assert_near(rms_of(output->samples, output->frames), 0, 1e-6);
     tx_buffer_unref(output);
     rig_play(rig, make_sine(100, 0.5, 0.01, SOUNDS_RATE_HZ));
     output = render_settled(rig, 10);
@@ -123,7 +123,7 @@ int main(void)
         cmocka_unit_test(a_sine_crosses_a_hundred_joins_within_half_a_decibel),
         cmocka_unit_test(a_click_train_keeps_its_beat_within_two_milliseconds),
         cmocka_unit_test(two_seconds_play_for_ten_minutes_without_a_gap),
-        cmocka_unit_test(dc_and_a_single_cycle_come_out_level),
+        cmocka_unit_test(dc_is_taken_out_and_a_single_cycle_comes_out_level),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

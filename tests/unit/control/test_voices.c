@@ -84,12 +84,18 @@ static TxBuffer *perform_with_many_streams(const char *source, Way way)
     rig_tell(rig, "/voice/a/diffuse 1");
     rig_tell(rig, "/voice/b/engine scatter");
     rig_tell(rig, "/voice/b/scatter/interval 0.3");
+    rig_tell(rig, "/voice/c/engine cloud");
+    rig_tell(rig, "/voice/c/cloud/density 600");
+    rig_tell(rig, "/voice/c/cloud/detune 1");
+    rig_tell(rig, "/voice/c/cloud/reverse 0.3");
     rig_settle(rig);
     rig_tell_at(rig, 0.3, "/voice/*/play 1");
     rig_tell_at(rig, 0.9, "/voice/b/scatter/trigger 0.5");
     rig_tell_at(rig, 1.2, "/voice/b/scatter/interval 0.1 1");
     rig_tell_at(rig, 1.5, "/voice/a/lowpass 900 1");
+    rig_tell_at(rig, 1.7, "/voice/c/cloud/position 0.3");
     rig_tell_at(rig, 1.9, "/voice/a/seed/time 2.9");
+    rig_tell_at(rig, 2.1, "/voice/c/cloud/density 40 0.8");
     rig_tell_at(rig, 2.4, "/voice/*/pitch 3 0.5");
     rig_tell_at(rig, 3.1, "/voice/b/pan -1 0.5");
     rig->workers_keep_up = true;
