@@ -1,6 +1,6 @@
 bin_PROGRAMS += textured
-textured_LDADD = daemon/libosc.la lib/libcore.la $(JACK_LIBS) $(SYSTEMD_LIBS) $(WEBSOCKETS_LIBS) \
-    $(JANSSON_LIBS) $(ALSA_LIBS)
+textured_LDADD = daemon/libmidi.la daemon/libosc.la lib/libcore.la $(JACK_LIBS) $(SYSTEMD_LIBS) \
+    $(WEBSOCKETS_LIBS) $(JANSSON_LIBS) $(ALSA_LIBS)
 textured_SOURCES = \
     daemon/access.c \
     daemon/access.h \
@@ -28,5 +28,6 @@ include daemon/audio/local.mk
 include daemon/config/local.mk
 include daemon/controllers/local.mk
 include daemon/http/local.mk
+include daemon/midi/local.mk
 include daemon/osc/local.mk
 include daemon/state/local.mk

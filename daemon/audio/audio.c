@@ -252,9 +252,11 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
 {
     Audio *audio = self;
     audio->daemon = daemon;
-    audio->process = calloc(1, sizeof(Process));
+    audio->process = malloc(sizeof(Process));
     if (!audio->process)
         return tx_no_memory(error);
+    /* Unlike calloc, this touches each page, so that the audio thread never faults one in. */
+    explicit_bzero(audio->process, sizeof(Process));
     audio->process->server = daemon->server;
     audio->process->output_count = daemon->options.outputs;
     audio->process->input_count = daemon->options.inputs;
@@ -343,6 +345,7 @@ static void stop(void *self, Daemon *daemon)
     if (!client_stop(audio->jack))
         audio->process = NULL;
     audio->jack = NULL;
+    audio->running = false;
 }
 
 static void destroy(void *self)

@@ -96,3 +96,14 @@ bool card_opens(const Card *card)
     snd_config_update_free_global();
     return opens;
 }
+
+bool cards_have_sequencer(void)
+{
+    snd_seq_t *sequencer = NULL;
+    snd_lib_error_set_handler(say_nothing);
+    const bool opened = snd_seq_open(&sequencer, "hw", SND_SEQ_OPEN_DUPLEX, SND_SEQ_NONBLOCK) == 0;
+    if (opened)
+        snd_seq_close(sequencer);
+    snd_config_update_free_global();
+    return opened;
+}

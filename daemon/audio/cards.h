@@ -22,4 +22,7 @@ bool card_opens(const Card *card);
 bool device_matches(const char *name, const char *wanted);
 bool device_is_hdmi(const char *name);
 
+/* Whether ALSA's sequencer opens, through which jackd reaches MIDI devices. */
+bool cards_have_sequencer(void);
+
 #endif

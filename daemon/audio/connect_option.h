@@ -10,16 +10,18 @@ enum { PORT_NAME_SIZE = 512 }; /* more than jackd or PipeWire allows */
 /* One word of --connect. */
 typedef struct {
     bool is_input;
+    bool is_midi;
     int number;        /* of our port, from 1; 0 for the next output */
     const char *other; /* points into the word */
 } Destination;
 
-/* Reads "CLIENT:PORT", "out_N=CLIENT:PORT" or "in_N=CLIENT:PORT". */
+/* Reads "CLIENT:PORT", alone or after "out_N=", "in_N=", "midi_in=" or "midi_out=". */
 TxStatus destination_parse(const char *word, Destination *destination, TxError *error);
 
 typedef struct {
-    int port;                   /* ours: the outputs count from 0, and the inputs follow */
-    char other[PORT_NAME_SIZE]; /* empty for the sound card's port of the same number */
+    int port;                   /* ours, as Process counts them */
+    char other[PORT_NAME_SIZE]; /* empty for the sound card's port of the same number, or all MIDI
+                                   devices */
 } Wire;
 
 /* All connections that the options ask for, in one block to be freed with free(). */

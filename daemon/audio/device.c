@@ -16,14 +16,32 @@ static bool same_client(const char *a, const char *b)
     return client_length(a) == client_length(b) && strncmp(a, b, (size_t)client_length(a)) == 0;
 }
 
+static void read_aliases(const Process *process, const char *port, char aliases[2][ALIAS_SIZE])
+{
+    const jack_port_t *found = process->lib->jack_port_by_name(process->client, port);
+    *aliases[0] = *aliases[1] = '\0';
+    if (found)
+        process->lib->jack_port_get_aliases(found, (char *[]){aliases[0], aliases[1]});
+}
+
+bool device_is_midi_through(const Process *process, const char *port)
+{
+    char aliases[2][ALIAS_SIZE];
+    read_aliases(process, port, aliases);
+    const char *const names[] = {port, aliases[0], aliases[1]};
+    for (size_t i = 0; i < TX_COUNT(names); i++) {
+        if (strstr(names[i], "Midi Through") || strstr(names[i], "Midi-Through"))
+            return true;
+    }
+    return false;
+}
+
 /* jackd calls every card "system", and tells which it is in an alias: "alsa_pcm:hw:1,0:in1". */
 static void name_device(const Process *process, const char *port, char name[DEVICE_NAME_SIZE])
 {
     static const char alsa[] = "alsa_pcm:";
-    char aliases[2][ALIAS_SIZE] = {""};
-    const jack_port_t *found = process->lib->jack_port_by_name(process->client, port);
-    if (found)
-        process->lib->jack_port_get_aliases(found, (char *[]){aliases[0], aliases[1]});
+    char aliases[2][ALIAS_SIZE];
+    read_aliases(process, port, aliases);
     aliases[0][client_length(aliases[0])] = '\0';
     Card cards[MAX_CARDS];
     const char *address = aliases[0] + strlen(alsa);

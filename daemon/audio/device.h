@@ -21,4 +21,7 @@ const char **device_choose(Device *device, const Process *process);
 /* The name of the one that should be chosen and is away, or NULL. */
 const char *device_missed(const Device *device);
 
+/* Whether a MIDI port is ALSA's loop, which would send all feedback straight back. */
+bool device_is_midi_through(const Process *process, const char *port);
+
 #endif

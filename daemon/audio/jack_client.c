@@ -145,14 +145,20 @@ static void complain(JackClient *jack, const char *complaint)
 
 static bool register_ports(Process *process)
 {
-    for (int i = 0; i < process->output_count + process->input_count; i++) {
-        const bool is_output = i < process->output_count;
+    const int first_midi = process_midi_port(process, 0);
+    for (int i = 0; i < process_midi_port(process, MIDI_PORTS); i++) {
+        const bool is_output = process_port_is_output(process, i);
+        const char *way = is_output ? "out" : "in";
         char name[16];
-        snprintf(name, sizeof name, "%s_%d", is_output ? "out" : "in",
-                 1 + (is_output ? i : i - process->output_count));
-        process->ports[i] =
-            process->lib->jack_port_register(process->client, name, JACK_DEFAULT_AUDIO_TYPE,
-                                             is_output ? JackPortIsOutput : JackPortIsInput, 0);
+        if (i < first_midi)
+            snprintf(name, sizeof name, "%s_%d", way,
+                     1 + (is_output ? i : i - process->output_count));
+        else
+            snprintf(name, sizeof name, "midi_%s", way);
+        process->ports[i] = process->lib->jack_port_register(
+            process->client, name,
+            i < first_midi ? JACK_DEFAULT_AUDIO_TYPE : JACK_DEFAULT_MIDI_TYPE,
+            is_output ? JackPortIsOutput : JackPortIsInput, 0);
         if (!process->ports[i])
             return false;
     }
@@ -182,7 +188,7 @@ static void release_pipewire_ports(const Process *process)
     if (!strstr(process->lib->jack_get_version_string(), "PipeWire"))
         return;
     process->lib->jack_deactivate(process->client);
-    for (int i = 0; i < process->output_count + process->input_count && process->ports[i]; i++)
+    for (int i = 0; i < process_midi_port(process, MIDI_PORTS) && process->ports[i]; i++)
         process->lib->jack_port_unregister(process->client, process->ports[i]);
 }
 

@@ -33,6 +33,8 @@ typedef struct {
     const char *wanted;
     Card held;
     Card best;
+    bool idle; /* no jackd of ours runs */
+    bool has_sequencer;
 } Survey;
 
 typedef struct {
@@ -40,6 +42,8 @@ typedef struct {
     pid_t process; /* 0 unless one of ours is running */
     Card card;     /* that it was started on; without an address for the dummy driver */
     bool played;
+    bool bridged;       /* it was started with its MIDI bridge */
+    bool bridge_failed; /* and never played, so the next goes without */
     Survey survey;
     TxWorkerPool *pool; /* its own, so that a card that hangs holds up no engine */
     TxTask *surveying;
@@ -79,8 +83,11 @@ static TxStatus launch(Jackd *jackd, TxError *error)
     /* Without a desktop's D-Bus, jackd would fail to reserve the card, and give up. */
     char *const reserving =
         getenv("DBUS_SESSION_BUS_ADDRESS") ? "--" : "JACK_NO_AUDIO_RESERVATION=1";
-    char *const card[] = {"env", reserving, "jackd", "-d",  "alsa", "-d", jackd->card.address,
-                          "-r",  "48000",   "-p",    "512", NULL};
+    jackd->bridged = !on_dummy && jackd->survey.has_sequencer && !jackd->bridge_failed;
+    jackd->bridge_failed = false;
+    char *const bridge = jackd->bridged ? "seq" : "none";
+    char *const card[] = {"env", reserving, "jackd", "-d",  "alsa", "-d",   jackd->card.address,
+                          "-r",  "48000",   "-p",    "512", "-X",   bridge, NULL};
     const double now_s = tx_monotonic_s();
     jackd->grace_until_s = now_s + GRACE_S;
     if (on_dummy) {
@@ -97,6 +104,10 @@ static TxStatus launch(Jackd *jackd, TxError *error)
     }
     log_info("started jackd on %s",
              on_dummy ? "the dummy driver: no sound card" : jackd->card.name);
+    if (!on_dummy && !jackd->bridged)
+        log_warning("jackd has no MIDI devices, since %s",
+                    jackd->survey.has_sequencer ? "it did not start with its MIDI bridge"
+                                                : "/dev/snd/seq does not open");
     return TX_OK;
 }
 
@@ -113,6 +124,7 @@ static TxStatus survey_cards(void *job, TxTask *task, TxError *error)
     (void)error;
     Survey *survey = job;
     survey->best = card_choose(&survey->choice, survey->wanted, &survey->held);
+    survey->has_sequencer = survey->idle && *survey->best.address && cards_have_sequencer();
     return TX_OK;
 }
 
@@ -120,8 +132,12 @@ static void start_survey(Jackd *jackd)
 {
     static const TxWork work = {TX_WORK_PREPARE, survey_cards, NULL};
     Survey *survey = &jackd->survey;
-    if (has_ended(jackd)) {
-        card_note_outcome(&survey->choice, &jackd->card, jackd->played);
+    survey->idle = has_ended(jackd);
+    if (survey->idle) {
+        if (jackd->bridged && !jackd->played && *jackd->card.address)
+            jackd->bridge_failed = true;
+        else
+            card_note_outcome(&survey->choice, &jackd->card, jackd->played);
         jackd->card = (Card){.address = ""};
         if (!audio_server_absent(jackd->daemon))
             return;
@@ -181,7 +197,7 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
     Jackd *jackd = self;
     const Options *options = &daemon->options;
     jackd->daemon = daemon;
-    jackd->survey.wanted = options->device;
+    jackd->survey = (Survey){.wanted = options->device, .idle = true};
     if (!options->start_jack && !options->restart_jack)
         return TX_OK;
     jackd->pool = tx_worker_pool_new(1, false, loop_wake, daemon->loop);

@@ -4,6 +4,7 @@
 #define DAEMON_AUDIO_LIBJACK_H
 
 #include <jack/jack.h>
+#include <jack/midiport.h>
 #include <stdbool.h>
 #include <sys/types.h>
 
@@ -24,6 +25,10 @@
     X(jack_get_sample_rate) \
     X(jack_get_time) \
     X(jack_get_version_string) \
+    X(jack_midi_clear_buffer) \
+    X(jack_midi_event_get) \
+    X(jack_midi_event_write) \
+    X(jack_midi_get_event_count) \
     X(jack_on_info_shutdown) \
     X(jack_on_shutdown) \
     X(jack_port_by_name) \

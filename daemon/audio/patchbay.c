@@ -28,23 +28,26 @@ typedef struct {
     double since_s; /* when it was sighted or broken */
     bool asked;     /* by the options; the rest were made by the user */
     bool to_card;   /* the other port is that of the same number on the chosen device */
+    bool to_device; /* the other port is a MIDI device's, and was found and not named */
     bool physical;  /* and so awaited, as an asked one is, whenever its other port is away */
     bool port_went; /* some port has, since it was last seen whole */
     bool missed;    /* the log has said that its other port is away */
+    bool seen;      /* the graph showed it at the last look */
 } Link;
 
 struct Patchbay {
-    const Process *process;
+    Process *process;
     const atomic_bool *server_gone;
     bool first_survey;
     char wanted_device[DEVICE_NAME_SIZE];
     Device playback;
     Device capture;
+    bool joins_devices[MIDI_PORTS];
     double moved_s; /* when a link last left a port that is still there */
     TX_ARRAY(Link) links;
 };
 
-Patchbay *patchbay_new(const Process *process, const atomic_bool *server_gone, const char *device)
+Patchbay *patchbay_new(Process *process, const atomic_bool *server_gone, const char *device)
 {
     Patchbay *patchbay = calloc(1, sizeof *patchbay);
     if (!patchbay)
@@ -73,7 +76,7 @@ typedef int JackPatch(jack_client_t *client, const char *source, const char *des
 static bool patch(const Process *process, const Wire *wire, JackPatch *action)
 {
     const char *own = process->lib->jack_port_name(process->ports[wire->port]);
-    const bool is_output = wire->port < process->output_count;
+    const bool is_output = process_port_is_output(process, wire->port);
     return action(process->client, is_output ? own : wire->other, is_output ? wire->other : own) ==
            0;
 }
@@ -81,7 +84,7 @@ static bool patch(const Process *process, const Wire *wire, JackPatch *action)
 static bool answers_to(const Link *link, const Wire *wire)
 {
     return link->wire.port == wire->port &&
-           strcmp(link->to_card ? "" : link->wire.other, wire->other) == 0;
+           strcmp(link->to_card || link->to_device ? "" : link->wire.other, wire->other) == 0;
 }
 
 void patchbay_rewire(Patchbay *patchbay, const Wiring *wiring)
@@ -97,7 +100,13 @@ void patchbay_rewire(Patchbay *patchbay, const Wiring *wiring)
         if (!stays)
             TX_REMOVE(patchbay->links, i, 1);
     }
+    memset(patchbay->joins_devices, 0, sizeof patchbay->joins_devices);
     for (const Wire *wire = wiring->wires; wire < wiring->wires + wiring->count; wire++) {
+        const int midi_port = wire->port - process_midi_port(process, 0);
+        if (midi_port >= 0 && !*wire->other) {
+            patchbay->joins_devices[midi_port] = true;
+            continue;
+        }
         size_t i = 0;
         while (i < patchbay->links.count && !answers_to(&patchbay->links.items[i], wire))
             i++;
@@ -112,6 +121,7 @@ void patchbay_restart(Patchbay *patchbay)
     patchbay->first_survey = true;
     for (size_t i = 0; i < patchbay->links.count; i++) {
         Link *link = &patchbay->links.items[i];
+        link->seen = false;
         if (link->state != DECLINED)
             link->state = WANTED;
     }
@@ -164,7 +174,7 @@ static bool try_to_make(const Patchbay *patchbay, Link *link, const jack_port_t 
         link->state = WANTED;
         return false;
     }
-    const bool is_output = link->wire.port < process->output_count;
+    const bool is_output = process_port_is_output(process, link->wire.port);
     if (!(process->lib->jack_port_flags(other) &
           (is_output ? JackPortIsInput : JackPortIsOutput))) {
         log_error("%s cannot be connected to %s, which is an %s too", own, link->wire.other,
@@ -188,14 +198,21 @@ static bool maintain(const Patchbay *patchbay, Link *link, bool port_went)
     const jack_port_t *other =
         *link->wire.other ? process->lib->jack_port_by_name(process->client, link->wire.other)
                           : NULL;
-    if (other && process->lib->jack_port_connected_to(process->ports[link->wire.port],
-                                                      process->lib->jack_port_name(other))) {
+    const bool was_seen = link->seen;
+    link->seen = other && process->lib->jack_port_connected_to(process->ports[link->wire.port],
+                                                               process->lib->jack_port_name(other));
+    if (link->seen) {
+        if (!was_seen && link->wire.port == process_midi_port(process, MIDI_OUT_PORT))
+            patchbay->process->midi_out_connections++;
         link->state = MADE;
         link->physical = process->lib->jack_port_flags(other) & JackPortIsPhysical;
         link->port_went = false;
         return false;
     }
-    if (*patchbay->server_gone || link->state == DECLINED)
+    /* A device that is plugged in again may have another name, and is found anew. */
+    if (!other && link->to_device)
+        link->state = FORGOTTEN;
+    if (*patchbay->server_gone || link->state == DECLINED || link->state == FORGOTTEN)
         return false;
     link->port_went |= port_went || !other;
     if (link->state == MADE)
@@ -209,21 +226,40 @@ static bool maintain(const Patchbay *patchbay, Link *link, bool port_went)
     return true;
 }
 
-static void learn(Patchbay *patchbay, int port, const char *other)
+/* Adds a link to `other`, unless that port of ours has one. Returns whether it did. */
+static bool learn(Patchbay *patchbay, Link link, const char *other)
 {
     const Process *process = patchbay->process;
     const jack_port_t *found = process->lib->jack_port_by_name(process->client, other);
     for (size_t i = 0; i < patchbay->links.count; i++) {
         const Wire *known = &patchbay->links.items[i].wire;
         /* The options may know a port by an alias. */
-        if (known->port == port && *known->other &&
+        if (known->port == link.wire.port && *known->other &&
             process->lib->jack_port_by_name(process->client, known->other) == found)
-            return;
+            return false;
     }
-    Link link = {.wire.port = port, .state = MADE};
     snprintf(link.wire.other, sizeof link.wire.other, "%s", other);
-    if (patchbay->links.count == MAX_LINKS || !TX_PUSH(patchbay->links, link))
-        log_warning("too many connections: the one to %s will not outlast JACK", other);
+    if (patchbay->links.count < MAX_LINKS && TX_PUSH(patchbay->links, link))
+        return true;
+    log_warning("too many connections: the one to %s will not outlast JACK", other);
+    return false;
+}
+
+static void follow_midi_devices(Patchbay *patchbay, int which)
+{
+    const Process *process = patchbay->process;
+    const bool sends = which == MIDI_OUT_PORT;
+    const Link link = {
+        .wire.port = process_midi_port(process, which), .asked = true, .to_device = true};
+    const char **ports = process->lib->jack_get_ports(
+        process->client, NULL, JACK_DEFAULT_MIDI_TYPE,
+        JackPortIsPhysical | (sends ? JackPortIsInput : JackPortIsOutput));
+    for (size_t i = 0; ports && ports[i]; i++) {
+        if (!(sends && device_is_midi_through(process, ports[i])) &&
+            learn(patchbay, link, ports[i]))
+            log_info("found the MIDI port %s", ports[i]);
+    }
+    process->lib->jack_free(ports);
 }
 
 bool patchbay_survey(Patchbay *patchbay, bool port_went)
@@ -231,6 +267,10 @@ bool patchbay_survey(Patchbay *patchbay, bool port_went)
     if (!*patchbay->server_gone) {
         follow_device(patchbay, &patchbay->playback);
         follow_device(patchbay, &patchbay->capture);
+        for (int which = 0; which < MIDI_PORTS; which++) {
+            if (patchbay->joins_devices[which])
+                follow_midi_devices(patchbay, which);
+        }
     }
     /* Until the graph shows a move, the old connection would be taken for the user's. */
     const bool moving = tx_monotonic_s() - patchbay->moved_s < SETTLE_S;
@@ -241,10 +281,10 @@ bool patchbay_survey(Patchbay *patchbay, bool port_went)
             TX_REMOVE(patchbay->links, i--, 1);
     }
     const Process *process = patchbay->process;
-    for (int port = 0; !moving && port < process->output_count + process->input_count; port++) {
+    for (int port = 0; !moving && port < process_midi_port(process, MIDI_PORTS); port++) {
         const char **others = process->lib->jack_port_get_connections(process->ports[port]);
         for (size_t i = 0; others && others[i]; i++)
-            learn(patchbay, port, others[i]);
+            unsettled |= learn(patchbay, (Link){.wire.port = port, .state = MADE}, others[i]);
         process->lib->jack_free(others);
     }
     patchbay->first_survey = false;

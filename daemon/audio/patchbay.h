@@ -10,7 +10,7 @@ typedef struct Patchbay Patchbay;
 
 /* `server_gone` turns true when what JACK says can no longer be believed. `device` is that of
  * --device, or NULL. Returns NULL when out of memory. */
-Patchbay *patchbay_new(const Process *process, const atomic_bool *server_gone, const char *device);
+Patchbay *patchbay_new(Process *process, const atomic_bool *server_gone, const char *device);
 void patchbay_free(Patchbay *patchbay);
 
 /* Replaces what the options ask for, and undoes what they no longer do. */

@@ -9,6 +9,11 @@
 static const double FREEWHEEL_LEAD_S = 0.1;
 enum { FREEWHEEL_NAP_US = 200 };
 
+/* A status byte from here on is no channel's: clock, SysEx and the like. */
+enum { MIDI_SYSTEM = 0xF0 };
+/* About what a MIDI cable carries, so that no bridge's buffer overflows. */
+enum { FRAMES_PER_MIDI_MESSAGE = 48 };
+
 static bool may_wait(const Process *process)
 {
     return process->freewheeling && !process->leaving;
@@ -59,6 +64,42 @@ static void fade(Process *process, float *const *outputs, size_t frames, int rat
     }
 }
 
+static void *midi_buffer(const Process *process, int which, jack_nframes_t frames)
+{
+    return process->lib->jack_port_get_buffer(process->ports[process_midi_port(process, which)],
+                                              frames);
+}
+
+static void receive_midi(Process *process, jack_nframes_t frames)
+{
+    void *buffer = midi_buffer(process, MIDI_IN_PORT, frames);
+    const uint32_t count = buffer ? process->lib->jack_midi_get_event_count(buffer) : 0;
+    const double time_s = tx_seconds(tx_server_clock(process->server), process->server_rate_hz);
+    for (uint32_t i = 0; i < count; i++) {
+        jack_midi_event_t event;
+        MidiMessage message = {.time_s = time_s};
+        if (process->lib->jack_midi_event_get(&event, buffer, i) != 0 || event.size == 0 ||
+            event.size > sizeof message.bytes || event.buffer[0] >= MIDI_SYSTEM)
+            continue;
+        memcpy(message.bytes, event.buffer, event.size);
+        message.size = (uint8_t)event.size;
+        if (!midi_queue_push(&process->midi_in, message))
+            process->midi_lost++;
+    }
+}
+
+static void send_midi(Process *process, jack_nframes_t frames)
+{
+    void *buffer = midi_buffer(process, MIDI_OUT_PORT, frames);
+    if (!buffer)
+        return;
+    process->lib->jack_midi_clear_buffer(buffer);
+    MidiMessage message;
+    for (jack_nframes_t frame = 0; frame < frames && midi_queue_pop(&process->midi_out, &message);
+         frame += FRAMES_PER_MIDI_MESSAGE)
+        process->lib->jack_midi_event_write(buffer, frame, message.bytes, message.size);
+}
+
 /* Returns false if the outputs have not been filled. */
 static bool play(Process *process, float *const *buffers, size_t frames)
 {
@@ -85,6 +126,7 @@ int process_cycle(jack_nframes_t frames, void *context)
     }
     bool played = false;
     if (complete && process_take(process)) {
+        receive_midi(process, frames);
         played = play(process, buffers, frames);
         process_release(process);
     }
@@ -92,6 +134,7 @@ int process_cycle(jack_nframes_t frames, void *context)
         if (buffers[i])
             memset(buffers[i], 0, frames * sizeof(float));
     }
+    send_midi(process, frames);
     process->cycles++;
     return 0;
 }

@@ -1,10 +1,13 @@
 /* Controllers with addresses of their own: takes their moves to the mapped addresses, and feeds
  * changes back so that their faders follow. */
+#include "base/value.h"
 #include "daemon/config/config.h"
 #include "daemon/controllers/feedback.h"
 #include "daemon/controllers/learn.h"
 #include "daemon/controllers/map_config.h"
+#include "daemon/controllers/midi_ports.h"
 #include "daemon/daemon.h"
+#include "daemon/log.h"
 #include "daemon/osc/udp.h"
 
 #include <stdlib.h>
@@ -16,6 +19,7 @@ typedef struct {
     Mappings configured;
     Learning learning;
     Destinations destinations;
+    MidiPorts midi;
     /* The peers that have lately moved a mapped control. They get feedback without asking. */
     uint64_t players[MAX_PLAYERS];
     size_t player_count; /* ever; the oldest gives way */
@@ -86,7 +90,7 @@ static void send_to_players(const Controllers *controllers, const TxMessage *mes
 
 static void feed_back(void *context, const TxChange *change)
 {
-    const Controllers *controllers = context;
+    Controllers *controllers = context;
     const Mapping *mapping = NULL;
     for (size_t n = 0; (mapping = next_mapping(controllers, &n, NULL, change->message.address));) {
         TxValue scratch[TX_MAX_REPORT_VALUES];
@@ -97,6 +101,8 @@ static void feed_back(void *context, const TxChange *change)
         const uint64_t mover = change->sender == mapping->moved_by ? change->sender : TX_NOBODY;
         send_to_destinations(controllers, &message, mover);
         send_to_players(controllers, &message, mover);
+        if (mover == TX_NOBODY || peer_find(controllers->daemon, mover))
+            midi_ports_send(&controllers->midi, &message);
     }
     /* Of a load or a list, a controller can show nothing. */
     if (change->param->kind < TX_LIST && change->message.count > 0)
@@ -113,32 +119,69 @@ static void feed_back_present_value(void *controllers, const TxCall *call)
         feed_back(controllers, &change);
 }
 
+/* Whoever has moved a control. */
+typedef struct {
+    TxSender sender;
+    Peer *peer; /* NULL for MIDI */
+    TxFrames frame;
+} Mover;
+
 /* The message may be an /unlearn of the very mapping, which is therefore a copy. */
-static void move_target(Mapping mapping, Peer *peer, TxFrames frame, const TxMessage *moved)
+static void move_target(TxServer *server, Mapping mapping, Mover mover, const TxMessage *moved)
 {
     TxValue *scratch = calloc(moved->count + 1, sizeof *scratch);
     TxMessage message;
     TxError error;
-    if ((scratch ? mapping_check_move(&mapping, moved, &error) : tx_no_memory(&error)) != TX_OK)
-        peer_refuse(peer, moved->address, error.text);
+    const TxStatus status =
+        scratch ? mapping_check_move(&mapping, moved, &error) : tx_no_memory(&error);
+    if (status != TX_OK && mover.peer)
+        peer_refuse(mover.peer, moved->address, error.text);
+    else if (status != TX_OK)
+        log_refusal("refused %s: %s", moved->address, error.text);
     else if (mapping_forward(&mapping, moved, scratch, &message))
-        peer_ask(peer, frame, &message, 1);
+        tx_server_ask_at(server, mover.sender, mover.frame, &message, 1, NULL);
     free(scratch);
 }
 
-/* Returns whether the control is mapped. */
-static bool forward(Controllers *controllers, Peer *peer, TxFrames frame, const TxMessage *moved)
+static void forward(Controllers *controllers, Mover mover, const TxMessage *moved)
 {
-    bool mapped = false;
+    TxServer *server = controllers->daemon->server;
     Mapping *mapping = NULL;
     for (size_t n = 0; (mapping = next_mapping(controllers, &n, moved->address, NULL));) {
-        if (!is_player(controllers, peer->sender.id))
-            controllers->players[controllers->player_count++ % MAX_PLAYERS] = peer->sender.id;
-        mapped = true;
-        mapping->moved_by = mapping->values ? TX_NOBODY : peer->sender.id;
-        move_target(*mapping, peer, frame, moved);
+        /* A button's light and an encoder's ring do not know what the move has done. */
+        const bool wants_echo = mapping->values || mode_is_relative(mapping->mode);
+        mapping->moved_by = wants_echo ? TX_NOBODY : mover.sender.id;
+        if (mapping->mode == MODE_ABSOLUTE || moved->count == 0) {
+            move_target(server, *mapping, mover, moved);
+            continue;
+        }
+        TxValue value = moved->values[0];
+        if (mapping_follow(mapping, server, &value))
+            move_target(server, *mapping, mover, &(TxMessage){moved->address, &value, 1});
     }
-    return mapped;
+}
+
+static bool is_mapped(void *controllers, const char *control)
+{
+    size_t n = 0;
+    return next_mapping(controllers, &n, control, NULL) != NULL;
+}
+
+static void follow_midi(void *context, const char *address, MidiMove move)
+{
+    Controllers *controllers = context;
+    learning_hear_midi(&controllers->learning, move);
+    forward(controllers, (Mover){midi_sender(move.control), NULL, DUE_NOW},
+            TX_MESSAGE(address, tx_float(move.value)));
+}
+
+static bool holds_midi(const Mappings *mappings)
+{
+    MidiControl control;
+    for (size_t i = 0; i < mappings->count; i++)
+        if (midi_address_parse(mappings->items[i].control, &control))
+            return true;
+    return false;
 }
 
 static bool is_touch(const char *address)
@@ -154,8 +197,12 @@ static bool intercept(void *self, Peer *peer, TxFrames frame, const TxMessage *m
     const bool touch = is_touch(message->address);
     if (!touch)
         learning_hear(&controllers->learning, message);
-    if (forward(controllers, peer, frame, message))
+    if (is_mapped(controllers, message->address)) {
+        if (!is_player(controllers, peer->sender.id))
+            controllers->players[controllers->player_count++ % MAX_PLAYERS] = peer->sender.id;
+        forward(controllers, (Mover){peer->sender, peer, frame}, message);
         return true;
+    }
     /* What is left of a controller's chatter is passed over in silence. */
     if (!touch && !is_player(controllers, peer->sender.id))
         return false;
@@ -188,6 +235,9 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
     if (status == TX_OK)
         status = destinations_declare(&controllers->destinations, daemon->server, error);
     if (status == TX_OK)
+        status = midi_ports_declare(&controllers->midi, daemon,
+                                    (MidiHandler){self, is_mapped, follow_midi}, error);
+    if (status == TX_OK)
         status = config_claim(daemon, &(TxSection){"map", self, check_map, apply_map}, error);
     if (status != TX_OK)
         return status;
@@ -197,7 +247,11 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
 static void turn(void *self, Daemon *daemon)
 {
     Controllers *controllers = self;
-    if (controllers->destinations.fresh)
+    const Learning *learning = &controllers->learning;
+    const bool maps_midi = holds_midi(&learning->mappings) || holds_midi(&controllers->configured);
+    midi_ports_receive(&controllers->midi, maps_midi || learning_is_waiting(learning));
+    if ((maps_midi && midi_ports_take_refresh(&controllers->midi)) ||
+        controllers->destinations.fresh)
         tx_table_walk(daemon->server, "/", feed_back_present_value, controllers);
     controllers->destinations.fresh = false;
 }

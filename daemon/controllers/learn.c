@@ -9,12 +9,17 @@
 /* So that a forgotten /learn does not catch a fader in the middle of a show. */
 static const double PATIENCE_S = 60;
 
-enum { LEARN, UNLEARN, LEARNING, LEARNT, TRAVELS, COUNT };
+enum { LEARN, UNLEARN, LEARNING, LEARNT, TRAVELS, MODES, COUNT };
 
 /* The values of one mapping in /learnt. */
 enum { CONTROL, TARGET, LOW, HIGH, TAPER, FIELDS };
 /* And in /learnt-from, after CONTROL. */
 enum { FROM_LOW = 1, FROM_HIGH, FROM_FIELDS };
+/* And in /learnt-mode. */
+enum { MODE = 1, MODE_FIELDS };
+
+/* Mackie Control's faders send these notes, on the first channel, when they are touched. */
+enum { FIRST_TOUCH_NOTE = 104, LAST_TOUCH_NOTE = 112 };
 
 static const TxParam params[COUNT] = {
     [LEARN] = {"learn", TX_COMMAND, TX_GUARDED, .choices = taper_names, .signature = "?sffc",
@@ -31,9 +36,12 @@ static const TxParam params[COUNT] = {
     [TRAVELS] = {"learnt-from", TX_LIST, TX_OPTIONAL, .signature = "|sff",
                  .usage = "CONTROL LOW HIGH ...",
                  .help = "The ends of the learnt controls that do not run from 0 to 1"},
+    [MODES] = {"learnt-mode", TX_LIST, TX_OPTIONAL, .choices = mode_names, .signature = "|sc",
+               .usage = "CONTROL MODE ...",
+               .help = "The learnt controls that take over softly, or are endless encoders"},
 };
 
-static bool is_waiting(const Learning *learning)
+bool learning_is_waiting(const Learning *learning)
 {
     return learning->pending.target[0] != '\0';
 }
@@ -41,7 +49,7 @@ static bool is_waiting(const Learning *learning)
 static TxFrames end_of_waiting(const void *context)
 {
     const Learning *learning = context;
-    return is_waiting(learning) ? learning->until : TX_NEVER;
+    return learning_is_waiting(learning) ? learning->until : TX_NEVER;
 }
 
 static void stop_waiting(void *context)
@@ -97,6 +105,18 @@ static Range travel_of(const Learning *learning, const char *control)
             return (Range){fields[FROM_LOW].number, fields[FROM_HIGH].number};
     }
     return (Range){0, 1};
+}
+
+static ControlMode mode_of(const Learning *learning, const Mapping *mapping)
+{
+    const TxSetting *setting = &learning->settings[MODES];
+    for (size_t i = 0; i < setting->count; i += MODE_FIELDS) {
+        const ControlMode mode = (ControlMode)setting->values[i + MODE].number;
+        if (strcmp(setting->values[i + CONTROL].text, mapping->control) == 0 &&
+            mapping_check_mode(mapping, mode, NULL) == TX_OK)
+            return mode;
+    }
+    return MODE_ABSOLUTE;
 }
 
 static TxStatus set_list(const Learning *learning, const TxMessage *message, TxError *error)
@@ -185,7 +205,7 @@ void learning_hear(Learning *learning, const TxMessage *message)
     const Control *control = movement_hear(&learning->movement, message);
     const TxFrames now = tx_server_now(learning->server);
     Mapping *latest = &learning->latest;
-    if (control && is_waiting(learning) && suits(learning, message, control)) {
+    if (control && learning_is_waiting(learning) && suits(learning, message, control)) {
         *latest = learning->pending;
         snprintf(latest->control, sizeof latest->control, "%s", message->address);
         learn(learning, control_travel(control, latest->travel));
@@ -197,6 +217,30 @@ void learning_hear(Learning *learning, const TxMessage *message)
         if (travel.low != latest->travel.low || travel.high != latest->travel.high)
             learn(learning, travel);
     }
+}
+
+static bool suits_midi(const Mapping *pending, MidiMove move)
+{
+    const MidiControl control = move.control;
+    const bool is_touch = control.channel == 0 && control.number >= FIRST_TOUCH_NOTE &&
+                          control.number <= LAST_TOUCH_NOTE && pending->param &&
+                          pending->param->kind == TX_CONTINUOUS;
+    if (mapping_width(pending) != 1 || control.kind == MIDI_VELOCITY)
+        return false;
+    if (control.kind == MIDI_KEY)
+        return mapping_is_pitch(pending) && (control.channel > 0 || move.value < FIRST_TOUCH_NOTE);
+    return control.kind != MIDI_NOTE || (move.value > 0 && !is_touch);
+}
+
+void learning_hear_midi(Learning *learning, MidiMove move)
+{
+    if (!learning_is_waiting(learning) || !suits_midi(&learning->pending, move))
+        return;
+    learning->latest = learning->pending;
+    midi_address_format(move.control, learning->latest.control);
+    learn(learning, mapping_usual_travel(&learning->latest));
+    learning->widening_until = 0;
+    stop_waiting(learning);
 }
 
 static TxStatus run(const TxCall *call, TxError *error)
@@ -220,7 +264,7 @@ static TxStatus run(const TxCall *call, TxError *error)
 
 static TxStatus check(const TxCall *call, const TxSetting *proposed, TxError *error)
 {
-    if (call->index == TRAVELS)
+    if (call->index != LEARNT)
         return TX_OK;
     Mappings mappings = {0};
     const TxStatus status = read_setting(call->server, proposed, &mappings, error);
@@ -233,9 +277,11 @@ static void changed(const TxCall *call)
     Learning *learning = call->group->context;
     mappings_clear(&learning->mappings);
     read_setting(call->server, &learning->settings[LEARNT], &learning->mappings, NULL);
-    for (size_t i = 0; i < learning->mappings.count; i++)
-        learning->mappings.items[i].travel =
-            travel_of(learning, learning->mappings.items[i].control);
+    for (size_t i = 0; i < learning->mappings.count; i++) {
+        Mapping *mapping = &learning->mappings.items[i];
+        mapping->travel = travel_of(learning, mapping->control);
+        mapping->mode = mode_of(learning, mapping);
+    }
     if (call->sender.id != TX_NOBODY)
         learning->widening_until = 0;
 }

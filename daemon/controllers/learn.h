@@ -3,6 +3,7 @@
 #define DAEMON_CONTROLLERS_LEARN_H
 
 #include "daemon/controllers/movement.h"
+#include "daemon/midi/codec.h"
 
 /* Starts zeroed. */
 typedef struct {
@@ -21,5 +22,8 @@ void learning_clear(Learning *learning);
 
 /* Shows it any message from a peer. */
 void learning_hear(Learning *learning, const TxMessage *message);
+/* A MIDI control has known ends, and so is learnt from its first move. */
+void learning_hear_midi(Learning *learning, MidiMove move);
+bool learning_is_waiting(const Learning *learning);
 
 #endif

@@ -8,5 +8,7 @@ textured_SOURCES += \
     daemon/controllers/map_config.h \
     daemon/controllers/mapping.c \
     daemon/controllers/mapping.h \
+    daemon/controllers/midi_ports.c \
+    daemon/controllers/midi_ports.h \
     daemon/controllers/movement.c \
     daemon/controllers/movement.h

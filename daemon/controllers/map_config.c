@@ -7,7 +7,8 @@
 #include <stdlib.h>
 #include <strings.h>
 
-static const char *const keys[] = {"to", "range", "taper", "from", "glide", "values", "when", NULL};
+static const char *const keys[] = {"to",     "range", "taper", "from", "glide",
+                                   "values", "when",  "mode",  NULL};
 
 static bool is_number(const TxNode *node)
 {
@@ -96,8 +97,26 @@ static TxStatus read_when(const TxNode *node, Mapping *mapping, TxError *error)
     return TX_OK;
 }
 
+static TxStatus read_mode(const TxNode *node, Mapping *mapping, TxError *error)
+{
+    if (!node)
+        return TX_OK;
+    for (ControlMode mode = 0; node->kind == TX_NODE_WORD && mode_names[mode]; mode++) {
+        if (strcasecmp(node->text, mode_names[mode]) != 0)
+            continue;
+        mapping->mode = mode;
+        TxError cause;
+        return mapping_check_mode(mapping, mode, &cause) == TX_OK
+                   ? TX_OK
+                   : tx_fail_at(error, node->place, "%s", cause.text);
+    }
+    return tx_fail_at(error, node->place,
+                      "a mode is absolute, pickup, relative, relative-offset or relative-signed");
+}
+
 /* The node is a target alone, or a map of `keys`. */
-static TxStatus read_mapping(TxServer *server, const TxNode *node, Mapping *mapping, TxError *error)
+static TxStatus read_mapping(TxServer *server, const char *control, const TxNode *node,
+                             Mapping *mapping, TxError *error)
 {
     const TxNode *map = node->kind == TX_NODE_WORD ? NULL : node;
     const TxNode *target = map ? tx_node_find(map, "to") : node;
@@ -109,8 +128,10 @@ static TxStatus read_mapping(TxServer *server, const TxNode *node, Mapping *mapp
     TxError cause;
     if (mapping_aim(mapping, server, target->text, &cause) != TX_OK)
         return tx_fail_at(error, target->place, "%s", cause.text);
+    snprintf(mapping->control, sizeof mapping->control, "%s", control);
 
     status = read_range(tx_node_find(map, "range"), &mapping->range, error);
+    mapping->travel = mapping_usual_travel(mapping);
     if (status == TX_OK)
         status = read_range(tx_node_find(map, "from"), &mapping->travel, error);
     if (status == TX_OK)
@@ -119,6 +140,8 @@ static TxStatus read_mapping(TxServer *server, const TxNode *node, Mapping *mapp
         status = read_glide(tx_node_find(map, "glide"), mapping, error);
     if (status == TX_OK)
         status = read_values(server, tx_node_find(map, "values"), mapping, error);
+    if (status == TX_OK)
+        status = read_mode(tx_node_find(map, "mode"), mapping, error);
     return status == TX_OK ? read_when(tx_node_find(map, "when"), mapping, error) : status;
 }
 
@@ -129,10 +152,7 @@ static TxStatus add_mapping(TxServer *server, const char *control, const TxNode 
         return tx_fail_at(error, node->place, "a map holds at most %d mappings", MAX_MAPPINGS);
     if (!TX_PUSH(*mappings, (Mapping){0}))
         return tx_no_memory(error);
-    Mapping *mapping = &mappings->items[mappings->count - 1];
-    const TxStatus status = read_mapping(server, node, mapping, error);
-    snprintf(mapping->control, sizeof mapping->control, "%s", control);
-    return status;
+    return read_mapping(server, control, node, &mappings->items[mappings->count - 1], error);
 }
 
 TxStatus map_section_read(TxServer *server, const TxNode *section, Mappings *mappings,

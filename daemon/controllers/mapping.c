@@ -4,6 +4,7 @@
 #include "base/value.h"
 #include "control/address/pattern.h"
 #include "control/server.h"
+#include "daemon/midi/address.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,12 +14,19 @@ const char *const taper_names[] = {"linear", "exponential", NULL};
 /* A fader pushed to the top must not blast a room with all the gain that there is. */
 static const Range fader_db = {-60, 0};
 
+enum { MIDDLE_C = 60 };
+
 void mappings_clear(Mappings *mappings)
 {
     for (size_t i = 0; i < mappings->count; i++)
         free(mappings->items[i].values);
     free(mappings->items);
     *mappings = (Mappings){0};
+}
+
+static bool has_unit(const TxParam *param, const char *unit)
+{
+    return param && param->unit && strcmp(param->unit, unit) == 0;
 }
 
 static Range natural_range(const TxParam *param)
@@ -29,7 +37,7 @@ static Range natural_range(const TxParam *param)
             last++;
         return (Range){0, (double)last};
     }
-    if (param->unit && strcmp(param->unit, "dB") == 0)
+    if (has_unit(param, "dB"))
         return fader_db;
     return (Range){param->minimum, param->maximum};
 }
@@ -43,8 +51,11 @@ TxStatus mapping_aim(Mapping *mapping, TxServer *server, const char *target, TxE
                                 : tx_dispatch_resolve(server, target, &call, &form, error);
     if (status != TX_OK)
         return tx_fail(error, status, "%.100s: %s", target, error->text);
-    *mapping =
-        (Mapping){.param = call.param, .form = form, .travel = {0, 1}, .moved_by = TX_NOBODY};
+    *mapping = (Mapping){.param = call.param,
+                         .form = form,
+                         .travel = {0, 1},
+                         .previous = NAN,
+                         .moved_by = TX_NOBODY};
     snprintf(mapping->target, sizeof mapping->target, "%s",
              form || !call.param ? target : call.address);
     if (call.param)
@@ -95,6 +106,31 @@ size_t mapping_width(const Mapping *mapping)
 static bool scales(const Mapping *mapping)
 {
     return mapping->range.low != mapping->range.high;
+}
+
+TxStatus mapping_check_mode(const Mapping *mapping, ControlMode mode, TxError *error)
+{
+    if (mode == MODE_ABSOLUTE || (mapping->param && mapping->param->kind < TX_LIST &&
+                                  !mapping->form && !mapping->values && scales(mapping)))
+        return TX_OK;
+    return tx_fail(error, TX_INVALID,
+                   "%s needs one setting with a range as its target, and no values",
+                   mode_names[mode]);
+}
+
+bool mapping_is_pitch(const Mapping *mapping)
+{
+    return has_unit(mapping->param, "semitones");
+}
+
+Range mapping_usual_travel(const Mapping *mapping)
+{
+    MidiControl control;
+    if (!midi_address_parse(mapping->control, &control) || control.kind != MIDI_KEY)
+        return (Range){0, 1};
+    return mapping_is_pitch(mapping)
+               ? (Range){MIDDLE_C + mapping->range.low, MIDDLE_C + mapping->range.high}
+               : (Range){0, MIDI_NUMBERS - 1};
 }
 
 static double share_of(Range range, Taper taper, double value)
@@ -190,6 +226,38 @@ static TxValue scale_backward(const Mapping *mapping, TxValue value)
         return value;
     return tx_float(value_at(mapping->travel, TAPER_LINEAR,
                              share_of(mapping->range, mapping->taper, value.number)));
+}
+
+/* Where the target is bound for, as a share of the range; NAN if it is unset or does not exist. */
+static double target_share(const Mapping *mapping, TxServer *server)
+{
+    TxCall call;
+    TxValue scratch[TX_MAX_REPORT_VALUES];
+    TxMessage read;
+    double number = 0;
+    if (tx_table_resolve(server, mapping->target, &call, NULL) != TX_OK ||
+        !tx_call_read(&call, true, scratch, &read) || read.count == 0 ||
+        !control_number(scale_backward(mapping, read.values[0]), &number))
+        return NAN;
+    return share_of(mapping->travel, TAPER_LINEAR, number);
+}
+
+bool mapping_follow(Mapping *mapping, TxServer *server, TxValue *value)
+{
+    double number = 0;
+    if (mapping->mode == MODE_ABSOLUTE || !control_number(*value, &number) || !isfinite(number))
+        return true;
+    const bool is_stepped = mapping->param->kind >= TX_INTEGER;
+    ControlPlaces places = {share_of(mapping->travel, TAPER_LINEAR, number), mapping->previous,
+                            target_share(mapping, server),
+                            is_stepped ? 1 / fabs(mapping->range.high - mapping->range.low) : 0};
+    mapping->previous = places.control;
+    /* With no value to jump from, a fader takes over at once, and an encoder starts midway. */
+    if (isnan(places.target))
+        places.target = mode_is_relative(mapping->mode) ? 0.5 : places.control;
+    const double share = mode_follow(mapping->mode, places);
+    *value = tx_float(value_at(mapping->travel, TAPER_LINEAR, share));
+    return !isnan(share);
 }
 
 bool mapping_backward(const Mapping *mapping, const TxMessage *changed,

@@ -4,6 +4,7 @@
 
 #include "base/array.h"
 #include "control/server.h"
+#include "daemon/midi/mode.h"
 
 enum { MAX_MAPPINGS = 1024 };
 
@@ -25,11 +26,13 @@ typedef struct {
     Range travel; /* of the control */
     Range range;  /* of the target; with equal ends, values pass as they are */
     Taper taper;
+    ControlMode mode;
+    double previous; /* where the control last was, as a share of its travel; or NAN */
     double glide_s;
     TxValue *values; /* sent on a press, in place of the control's own; or NULL */
     size_t count;
     bool on_release;   /* a button acts when it is let go, and not when it is pressed */
-    uint64_t moved_by; /* the peer that last moved the control */
+    uint64_t moved_by; /* the sender that last moved the control */
 } Mapping;
 
 typedef TX_ARRAY(Mapping) Mappings;
@@ -43,6 +46,11 @@ TxStatus mapping_check_control(TxServer *server, const char *control, TxError *e
 /* Whether it could be a control, and lies outside the daemon's branches, so is no typing error. */
 bool mapping_is_foreign(TxServer *server, const char *address);
 TxStatus mapping_check_range(const Mapping *mapping, TxError *error);
+/* Any mode but the absolute one needs a single number, whose value can be read, as its target. */
+TxStatus mapping_check_mode(const Mapping *mapping, ControlMode mode, TxError *error);
+bool mapping_is_pitch(const Mapping *mapping);
+/* The ends of a control that has not been given any. */
+Range mapping_usual_travel(const Mapping *mapping);
 
 /* Whether the control's own values only tell a press from a release. */
 bool mapping_is_button(const Mapping *mapping);
@@ -53,6 +61,10 @@ size_t mapping_width(const Mapping *mapping);
 bool control_number(TxValue value, double *number);
 /* Refuses a word where only a number can be kept within the range. */
 TxStatus mapping_check_move(const Mapping *mapping, const TxMessage *moved, TxError *error);
+
+/* Turns what the control sends into what a plain fader would, as its mode says. Returns false if
+ * the target is to stay. */
+bool mapping_follow(Mapping *mapping, TxServer *server, TxValue *value);
 
 /* Each makes a message, which may use `scratch`, or returns false if there is nothing to send.
  * The first needs room there for one value more than `moved` has. */

@@ -20,6 +20,7 @@ os.environ["TEXTURED_BUILD"] = str(BUILD)
 sys.path.append(str(Path(__file__).resolve().parents[1] / "system"))
 from live import (  # noqa: E402
     LIBC, Daemon, Jack, claim_jack_name, end, spawn, wait_until, write_noise, write_tone)
+from midi import Device, build_device, load_drum  # noqa: E402
 
 RATE, PERIOD, TRIALS = 48000, 256, 20
 
@@ -47,6 +48,26 @@ def measure_latency(daemon: Daemon, folder: Path) -> None:
         print_figure(f"a seed sounds after ({word})", pick(seeds) / RATE * 1000, "ms", "30")
         print_figure(f"a bundle misses its time tag by ({word})", pick(tagged) / PERIOD, "periods",
                      "1")
+
+
+def measure_midi(jack: Jack, folder: Path) -> None:
+    """From the frame of another client's note to the first of its sound, on JACK's clock."""
+    jack.tool("jack_bufsize", 128)
+    (folder / "midi.yaml").write_text("map: {/midi/10/note/36: /voice/drum/scatter/trigger}\n")
+    daemon = Daemon(folder, "--no-state", "--config", folder / "midi.yaml").start()
+    pads = Device(build_device(folder), jack).await_daemon()
+    try:
+        print_figure("idle daemon that awaits MIDI, periods of 128",
+                     share_of_a_core(daemon.process.pid), "% of a core")
+        load_drum(daemon)
+        pads.listen_to("textured:out_1")
+        delays = [pads.strike("99247f")[0] for _ in range(10 * TRIALS)]
+    finally:
+        pads.unplug()
+        daemon.stop()
+    for word, pick in ("median", statistics.median), ("worst", max):
+        print_figure(f"a MIDI note sounds after ({word}, 128 frames)", pick(delays) / RATE * 1000,
+                     "ms", "15")
 
 
 def cpu_seconds(pid: int) -> float:
@@ -128,6 +149,8 @@ def main() -> None:
             measure_latency(daemon, folder)
             measure_baking(daemon, folder)
             measure_return(daemon, jack, folder)
+            daemon.stop()
+            measure_midi(jack, folder)
         finally:
             daemon.stop()
             jack.stop()

@@ -4,9 +4,13 @@
  *
  *   N.gone        it does not open, and one that was open stays dead, as the kernel leaves it
  *   N.undrivable  it opens, but takes no format
+ *
+ * There is no sequencer. With seq.works the daemon is told of one, and with seq.fails a jackd that
+ * asks for it also ends.
  */
 #include <alsa/asoundlib.h>
 #include <dlfcn.h>
+#include <errno.h>
 #include <glob.h>
 #include <limits.h>
 #include <stdbool.h>
@@ -34,11 +38,18 @@ static const char *move(const char *path, char moved[PATH_MAX])
     return moved;
 }
 
-static bool card_is(const char *state)
+static bool is_marked(const char *name, const char *state)
 {
     char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/%ld.%s", getenv("FAKE_CARDS"), open_card, state);
+    snprintf(path, sizeof path, "%s/%s.%s", getenv("FAKE_CARDS"), name, state);
     return access(path, F_OK) == 0;
+}
+
+static bool card_is(const char *state)
+{
+    char name[32];
+    snprintf(name, sizeof name, "%ld", open_card);
+    return is_marked(name, state);
 }
 
 int glob64(const char *pattern, int flags, int (*errfunc)(const char *, int), glob64_t *pglob)
@@ -80,4 +91,21 @@ int snd_pcm_poll_descriptors_revents(snd_pcm_t *pcm, struct pollfd *pfds, unsign
 snd_pcm_sframes_t snd_pcm_avail_update(snd_pcm_t *pcm)
 {
     return primed ? BUFFER_FRAMES : REAL(snd_pcm_avail_update)(pcm);
+}
+
+int snd_seq_open(snd_seq_t **handle, const char *name, int streams, int mode)
+{
+    (void)name, (void)streams, (void)mode;
+    *handle = NULL;
+    if (strcmp(program_invocation_short_name, "jackd") != 0)
+        return is_marked("seq", "works") || is_marked("seq", "fails") ? 0 : -ENOENT;
+    if (is_marked("seq", "fails"))
+        _exit(EXIT_FAILURE);
+    return -ENOENT;
+}
+
+int snd_seq_close(snd_seq_t *handle)
+{
+    (void)handle;
+    return 0;
 }

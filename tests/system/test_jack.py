@@ -31,7 +31,7 @@ def test_ports_go_to_the_sound_card_unless_told_otherwise(jack, start_daemon):
                  name="a").await_audio()
     start_daemon("--no-connect", name="b").await_audio()
     assert [port for port in jack.ports() if port.startswith("a:")] == [
-        "a:out_1", "a:out_2", "a:out_3", "a:in_1"]
+        "a:out_1", "a:out_2", "a:out_3", "a:in_1", "a:midi_in", "a:midi_out"]
     assert [jack.connections(f"a:{port}") for port in ("out_1", "out_2", "out_3", "in_1")] == [
         ["system:playback_2"], ["system:playback_2"], [], ["system:capture_1"]]
     assert jack.connections("b:out_1") == jack.connections("b:in_1") == []

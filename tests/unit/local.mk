@@ -63,10 +63,12 @@ check_PROGRAMS = \
 if PROGRAMS
 check_PROGRAMS += \
     tests/unit/daemon/test_framing \
+    tests/unit/daemon/test_midi \
     tests/unit/daemon/test_network \
     tests/unit/daemon/test_packet \
     tests/unit/daemon/test_send_queue
 tests_unit_daemon_test_framing_LDADD = daemon/libosc.la $(LDADD)
+tests_unit_daemon_test_midi_LDADD = daemon/libmidi.la $(LDADD)
 tests_unit_daemon_test_network_LDADD = daemon/libosc.la $(LDADD)
 tests_unit_daemon_test_packet_LDADD = daemon/libosc.la $(LDADD)
 tests_unit_daemon_test_send_queue_LDADD = daemon/libosc.la $(LDADD)

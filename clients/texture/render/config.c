@@ -65,9 +65,9 @@ TxStatus apply_render_config(RenderConfig *config, TxServer *server, bool has_so
                              TxError *error)
 {
     /* Those without functions are the daemon's alone. */
-    TxSection sections[] = {{.key = "server"},          {.key = "map"},    {.key = "feedback"},
-                            {.key = "learnt"},          {.key = "record"}, {.key = "access"},
-                            tx_schedule_section(server)};
+    TxSection sections[] = {{.key = "server"}, {.key = "map"},         {.key = "feedback"},
+                            {.key = "learnt"}, {.key = "learnt-from"}, {.key = "learnt-mode"},
+                            {.key = "record"}, {.key = "access"},      tx_schedule_section(server)};
     const TxSchema schema = {server, .sections = {sections, TX_COUNT(sections), 0}};
     TxStatus status = tx_config_interpret(&config->file, &schema,
                                           config->media.count ? TX_CONFIG_HAS_MEDIA : 0, error);
