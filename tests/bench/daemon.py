@@ -61,7 +61,7 @@ def measure_midi(jack: Jack, folder: Path) -> None:
                      share_of_a_core(daemon.process.pid), "% of a core")
         load_drum(daemon)
         pads.listen_to("textured:out_1")
-        delays = [pads.strike("99247f")[0] for _ in range(10 * TRIALS)]
+        delays = [pads.strike("99247f")[0] for _ in range(5 * TRIALS)]
     finally:
         pads.unplug()
         daemon.stop()

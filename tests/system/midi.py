@@ -63,10 +63,10 @@ class Device:
 
 
 def load_drum(daemon):
-    """Has the voice "drum" wait for triggers, each of which plays 50 ms with a peak of 0.5."""
-    time_s = np.arange(2400) / 48000
+    """Has the voice "drum" wait for triggers, each of which plays 0.3 s with a peak of 0.5."""
+    time_s = np.arange(14400) / 48000
     path = daemon.directory / "drum.wav"
-    sound = 0.5 * np.sin(2 * np.pi * 1000 * time_s) * np.minimum(1, (0.05 - time_s) / 0.02)
+    sound = 0.5 * np.sin(2 * np.pi * 1000 * time_s) * np.minimum(1, (0.3 - time_s) / 0.02)
     soundfile.write(path, np.r_[sound, np.zeros(24000)], 48000, subtype="FLOAT")
     daemon.osc.ask("/corpus/drum/load", path)
     for leaf, value in [("engine", "scatter"), ("scatter/source", "files"), ("fade", 0.0),

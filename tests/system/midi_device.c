@@ -16,7 +16,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CLOCKS_PER_CYCLE = 500, SYSEX_BYTES = 4000, PEAK_FRAMES = 4800, LOOK_MS = 2 };
+enum { CLOCKS_PER_CYCLE = 500, SYSEX_BYTES = 4000, PEAK_FRAMES = 19200, LOOK_MS = 2 };
 
 static const float AUDIBLE = 0.001F;
 

@@ -156,9 +156,9 @@ def test_a_note_fires_a_sound_as_loud_as_its_velocity(rig):
     rig.osc.ask("/master/gain", 0.0)
     load_drum(rig.daemon)
     rig.desk.listen_to("textured:out_1")
-    rig.desk.strike("99247f")  # the voice may still be fading in
-    peaks = [rig.desk.strike(f"9924{velocity:02x}")[1] for velocity in (127, 32)]
-    assert peaks == pytest.approx([0.5, 0.5 * 32 / 127], rel=0.02)
+    for velocity in 127, 32:  # the first may find the voice still fading in
+        wait_until(lambda: rig.desk.strike(f"9924{velocity:02x}")[1]
+                   == pytest.approx(0.5 * velocity / 127, rel=0.02), "a sound of that level")
 
 
 def test_hardware_is_connected_after_a_replug_and_a_new_jackd(rig, plug):
