@@ -7,4 +7,7 @@ dist_max_DATA = \
     clients/max/2-engines-and-seeds.maxpat \
     clients/max/3-constraint-curve.maxpat \
     clients/max/4-guide.maxpat \
-    clients/max/5-scenes-and-morph.maxpat
+    clients/max/5-scenes-and-morph.maxpat \
+    clients/max/6-grain-cloud.maxpat \
+    clients/max/7-scattered-events.maxpat \
+    clients/max/8-midi.maxpat

@@ -16,7 +16,8 @@
     {"box": {"id": "obj-9", "maxclass": "outlet", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 330, 30, 30]}},
     {"box": {"id": "obj-10", "maxclass": "newobj", "numinlets": 2, "numoutlets": 2, "patching_rect": [260, 280, 44, 22], "text": "sel 1", "outlettype": ["", ""]}},
     {"box": {"id": "obj-11", "maxclass": "outlet", "numinlets": 1, "numoutlets": 0, "patching_rect": [260, 330, 30, 30]}},
-    {"box": {"id": "obj-12", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [380, 190, 358, 62], "text": "The strip at the foot of each example. It passes on whatever is sent to \"to-textured\". Its outlets give the replies, and a bang when the daemon is found."}}
+    {"box": {"id": "obj-12", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [380, 190, 358, 62], "text": "The strip at the foot of each example. It passes on whatever is sent to \"to-textured\". Its outlets give the replies, and a bang when the daemon is found."}},
+    {"box": {"id": "obj-13", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [200, 12, 560, 20], "text": "If not, run \"textured\" in a terminal, or send \"connect HOST PORT\".", "presentation": 1, "presentation_rect": [200, 12, 560, 20]}}
   ],
   "lines": [
     {"patchline": {"source": ["obj-1", 0], "destination": ["obj-2", 0]}},

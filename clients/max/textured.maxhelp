@@ -31,7 +31,8 @@
     {"box": {"id": "obj-25", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [148, 440, 288, 20], "text": "errors: the address, and what would work"}},
     {"box": {"id": "obj-26", "maxclass": "newobj", "numinlets": 1, "numoutlets": 1, "patching_rect": [20, 510, 32, 22], "text": "t l", "outlettype": [""]}},
     {"box": {"id": "obj-27", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [20, 538, 616, 22], "text": "", "outlettype": [""]}},
-    {"box": {"id": "obj-28", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [70, 510, 267, 20], "text": "replies: the address, then the values"}}
+    {"box": {"id": "obj-28", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [70, 510, 267, 20], "text": "replies: the address, then the values"}},
+    {"box": {"id": "obj-29", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 570, 708, 20], "text": "If no daemon answers, run \"textured\" in a terminal, or send \"connect HOST PORT\"."}}
   ],
   "lines": [
     {"patchline": {"source": ["obj-5", 0], "destination": ["obj-4", 0]}},

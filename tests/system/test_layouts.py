@@ -90,3 +90,9 @@ def test_every_control_of_the_layout_changes_its_address(start_daemon):
     for meter in widgets:
         if not meter.get("interaction", True):
             assert osc.values(meter["address"])
+
+
+def test_each_patch_that_a_user_opens_says_what_to_do_when_no_daemon_answers():
+    for path in [*MAX_PATCHES, *(SOURCE / "clients/pd").iterdir()]:
+        if path.name not in ("local.mk", "textured.pd", "textured.maxpat"):
+            assert re.search(r'textured-panel|run \\?"textured\\?" in a terminal', path.read_text())

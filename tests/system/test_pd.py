@@ -4,9 +4,12 @@ import re
 import socket
 import subprocess
 
+import numpy as np
 import pytest
+import soundfile
 
 from live import end, spawn, wait_until, write_noise, write_tone
+from midi import Device, build_device
 from osc import PATIENCE_S
 from programs import SOURCE
 
@@ -174,3 +177,49 @@ def test_scenes_and_morph(open_patch):
     pd.send("morph 0.75")
     pd.sets("/voice/main/target/energy", 0.7)
     pd.sets("/voice/main/target/centroid", 0.3)
+
+
+def test_grain_cloud(open_patch):
+    pd = open_patch("6-grain-cloud.pd")
+    pd.sets("/voice/main/engine", "cloud")
+    for name, value in dict(density=300, length=0.05, position=0.25, scan=-1, detune=2).items():
+        pd.send(f"{name} {value}")
+        pd.sets(f"/voice/main/cloud/{name}", value)
+    pd.send("anywhere bang")
+    wait_until(lambda: not pd.daemon.osc.values("/voice/main/cloud/positio[n]"), "no position")
+
+
+def test_scattered_events(jack, open_patch, tmp_path):
+    pd = open_patch("7-scattered-events.pd")
+    time_s = np.arange(4 * 48000) / 48000
+    noise = np.random.default_rng(1).standard_normal(len(time_s))
+    soundfile.write(tmp_path / "drips.wav",
+                    noise * (0.001 + 0.2 * np.exp(-40 * ((time_s + 0.5) % 1))), 48000)
+    pd.send(f"sound-file symbol {tmp_path}/drips.wav")
+    pd.shows("done /corpus/main/load", 2)
+    for name, value in [("interval", 0.25), ("irregularity", 0.5), ("variation", 0.25),
+                        ("spread", 1), ("free-run", 0)]:
+        pd.send(f"{name} {value}")
+        pd.sets(f"/voice/main/scatter/{name}", value)
+    wait_until(lambda: pd.daemon.osc.get("/voice/main/level") < -70, "silence")
+    wait_until(lambda: pd.send("strike bang") or pd.daemon.osc.get("/voice/main/level") > -70,
+               "a struck sound")
+
+
+def test_midi(jack, open_patch, tmp_path):
+    pd = open_patch("8-midi.pd")
+    desk = Device(build_device(tmp_path), jack).await_daemon()
+    for button, leaf, message in [("gain", "gain", "b00700"), ("pan", "pan", "b00a7f"),
+                                  ("pitch", "pitch", "903e40"), ("pad", "scatter/trigger", "99247f")]:
+        pd.send(f"learn-{button} bang")
+        pd.sets("/learning", f"/voice/main/{leaf}")
+        desk.send(message)
+        pd.sets("/learning", "")
+    desk.unplug()
+    for leaf, value in ("gain", -60), ("pan", 1), ("pitch", 2):
+        pd.sets(f"/voice/main/{leaf}", value)
+    pd.shows("/midi/10/note/36 1")
+    pd.send("show bang")
+    pd.shows("/midi/10/note/36 /voice/main/scatter/trigger")
+    pd.send("forget bang")
+    wait_until(lambda: not pd.daemon.osc.values("/learn[t]"), "all to be forgotten")
