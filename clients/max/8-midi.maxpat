@@ -34,7 +34,7 @@
     {"box": {"id": "obj-28", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [20, 574, 95, 22], "text": "s to-textured"}},
     {"box": {"id": "obj-29", "maxclass": "comment", "numinlets": 1, "numoutlets": 0, "patching_rect": [430, 494, 225, 20], "text": "Forget all that has been learnt"}},
     {"box": {"id": "obj-30", "maxclass": "button", "numinlets": 1, "numoutlets": 1, "patching_rect": [430, 516, 22, 22], "outlettype": [""]}},
-    {"box": {"id": "obj-31", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [430, 546, 110, 22], "text": "/learnt default", "outlettype": [""]}},
+    {"box": {"id": "obj-31", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [430, 546, 110, 22], "text": "/learnt", "outlettype": [""]}},
     {"box": {"id": "obj-32", "maxclass": "newobj", "numinlets": 1, "numoutlets": 0, "patching_rect": [430, 574, 95, 22], "text": "s to-textured"}},
     {"box": {"id": "obj-33", "maxclass": "bpatcher", "numinlets": 0, "numoutlets": 2, "patching_rect": [20, 618, 800, 106], "name": "textured-panel.maxpat", "border": 1, "outlettype": ["", ""]}},
     {"box": {"id": "obj-34", "maxclass": "message", "numinlets": 2, "numoutlets": 1, "patching_rect": [340, 742, 155, 22], "text": "connect 127.0.0.1 7770", "outlettype": [""]}},

@@ -19,7 +19,7 @@ static bool same_client(const char *a, const char *b)
 static void read_aliases(const Process *process, const char *port, char aliases[2][ALIAS_SIZE])
 {
     const jack_port_t *found = process->lib->jack_port_by_name(process->client, port);
-    *aliases[0] = *aliases[1] = '\0';
+    memset(aliases, 0, 2 * sizeof *aliases);
     if (found)
         process->lib->jack_port_get_aliases(found, (char *[]){aliases[0], aliases[1]});
 }

@@ -8,7 +8,7 @@ import pytest
 
 from programs import SOURCE
 
-MAX_PATCHES = sorted((SOURCE / "clients/max").iterdir())
+MAX_PATCHES = sorted((SOURCE / "clients/max").glob("*.max*"))
 LAYOUT = SOURCE / "clients/open-stage-control/textured.json"
 REPLIES = {"/done", "/fail", "/warning"}
 # Max's own objects, and our abstraction.
@@ -24,7 +24,7 @@ def read_patch(path):
 
 
 def test_max_has_the_same_examples_as_pd():
-    stems = {path.stem.removesuffix("-help") for path in (SOURCE / "clients/pd").iterdir()}
+    stems = {path.stem.removesuffix("-help") for path in (SOURCE / "clients/pd").glob("*.pd")}
     assert {path.stem for path in MAX_PATCHES} == stems
 
 
@@ -93,6 +93,6 @@ def test_every_control_of_the_layout_changes_its_address(start_daemon):
 
 
 def test_each_patch_that_a_user_opens_says_what_to_do_when_no_daemon_answers():
-    for path in [*MAX_PATCHES, *(SOURCE / "clients/pd").iterdir()]:
-        if path.name not in ("local.mk", "textured.pd", "textured.maxpat"):
+    for path in [*MAX_PATCHES, *(SOURCE / "clients/pd").glob("*.pd")]:
+        if path.name not in ("textured.pd", "textured.maxpat"):
             assert re.search(r'textured-panel|run \\?"textured\\?" in a terminal', path.read_text())

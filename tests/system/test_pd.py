@@ -186,7 +186,7 @@ def test_grain_cloud(open_patch):
         pd.send(f"{name} {value}")
         pd.sets(f"/voice/main/cloud/{name}", value)
     pd.send("anywhere bang")
-    wait_until(lambda: not pd.daemon.osc.values("/voice/main/cloud/positio[n]"), "no position")
+    wait_until(lambda: [0.25] not in pd.daemon.osc.values("/voice/*/cloud/position").values())
 
 
 def test_scattered_events(jack, open_patch, tmp_path):
@@ -210,7 +210,8 @@ def test_midi(jack, open_patch, tmp_path):
     pd = open_patch("8-midi.pd")
     desk = Device(build_device(tmp_path), jack).await_daemon()
     for button, leaf, message in [("gain", "gain", "b00700"), ("pan", "pan", "b00a7f"),
-                                  ("pitch", "pitch", "903e40"), ("pad", "scatter/trigger", "99247f")]:
+                                  ("pitch", "pitch", "903e40"),
+                                  ("pad", "scatter/trigger", "99247f")]:
         pd.send(f"learn-{button} bang")
         pd.sets("/learning", f"/voice/main/{leaf}")
         desk.send(message)

@@ -5,7 +5,8 @@ import time
 
 import pytest
 
-from live import write_noise, write_tone
+from live import wait_until, write_noise, write_tone
+from midi import Device, build_device
 from programs import build_preload
 
 
@@ -32,6 +33,13 @@ def test_the_callback_never_allocates_locks_or_calls_the_system(
     def exercise(daemon):
         daemon.play(write_noise(tmp_path / "noise.wav", channels=2))
         daemon.play(write_tone(tmp_path / "tone.wav", 440), "tone", "loop")
+        desk = Device(build_device(tmp_path), jack).await_daemon()
+        daemon.osc.ask("/learn", "/master/gain")
+        desk.send("flood", "b00700")
+        wait_until(lambda: daemon.osc.get("/master/gain") == -60, "the fader")
+        daemon.osc.ask("/master/gain", 0.0)
+        desk.until("b0077f")
+        desk.unplug()
         for message in [
             ("/record/start", "take.wav"), ("/voice/main/pitch", 3.0, 0.2), ("/master/gain", 24.0),
             ("/voice/main/outputs", 1, 2, 3, 4), ("/voice/*/pan/curve", 0.0, -1.0, 0.3, 1.0),
