@@ -76,6 +76,7 @@ static void time_blocks(const char *name, int channels, double top_hz, const cha
     TxModel *model = model_of(make_source(channels, 5, 8));
     TxBlockSpec spec = plain_spec();
     spec.controls.top_hz = top_hz;
+    spec.controls.additions = top_hz > TX_PAPER_TOP_HZ ? (1 << TX_ADDITIONS) - 1 : 0;
     spec.size = TX_BLOCK_LONG;
     spec.rate_hz = RATE;
     const double seconds = least_block_seconds(model, spec);

@@ -20,14 +20,22 @@ lib_libcore_la_SOURCES += \
     lib/engines/statistical/descent/modulation_loss.h \
     lib/engines/statistical/descent/objective.c \
     lib/engines/statistical/descent/objective.h \
+    lib/engines/statistical/model/clicks.c \
+    lib/engines/statistical/model/clicks.h \
     lib/engines/statistical/model/corpus_model.c \
     lib/engines/statistical/model/corpus_model.h \
     lib/engines/statistical/model/estimate.c \
     lib/engines/statistical/model/estimate.h \
     lib/engines/statistical/model/fine_spectrum.c \
     lib/engines/statistical/model/fine_spectrum.h \
+    lib/engines/statistical/model/frame.c \
+    lib/engines/statistical/model/frame.h \
     lib/engines/statistical/model/model.h \
     lib/engines/statistical/model/model_file.c \
+    lib/engines/statistical/model/partials.c \
+    lib/engines/statistical/model/partials.h \
+    lib/engines/statistical/model/passages.c \
+    lib/engines/statistical/model/passages.h \
     lib/engines/statistical/model/rhythm.c \
     lib/engines/statistical/model/rhythm.h \
     lib/engines/statistical/model/transform.c \
@@ -41,6 +49,8 @@ lib_libcore_la_SOURCES += \
     lib/engines/statistical/stream/scheduler.h \
     lib/engines/statistical/synthesis/block.c \
     lib/engines/statistical/synthesis/block.h \
+    lib/engines/statistical/synthesis/details.c \
+    lib/engines/statistical/synthesis/details.h \
     lib/engines/statistical/synthesis/initial_envelopes.c \
     lib/engines/statistical/synthesis/initial_envelopes.h \
     lib/engines/statistical/synthesis/noise_shaping.c \
@@ -48,4 +58,6 @@ lib_libcore_la_SOURCES += \
     lib/engines/statistical/synthesis/stereo.c \
     lib/engines/statistical/synthesis/stereo.h \
     lib/engines/statistical/synthesis/synthesis.c \
-    lib/engines/statistical/synthesis/synthesis.h
+    lib/engines/statistical/synthesis/synthesis.h \
+    lib/engines/statistical/synthesis/waveform.c \
+    lib/engines/statistical/synthesis/waveform.h

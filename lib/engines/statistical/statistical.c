@@ -17,7 +17,8 @@ static const char *const bands[] = {[TX_BAND_FULL] = "full", [TX_BAND_PAPER] = "
 
 static const TxParam params[TX_STATISTICAL_PARAMS] = {
     [TX_STATISTICAL_BAND] = {"band", TX_CHOICE, .choices = bands,
-                             .help = "Up to the output's bandwidth, or to the paper's 10 kHz"},
+                             .help =
+                                 "Up to the output's bandwidth; or the paper's model, to 10 kHz"},
     [TX_STATISTICAL_DRIFT] = {"drift", TX_CONTINUOUS, 0, 0, 1, 0.7,
                               .help = "How far the sound wanders from the source's average "
                                       "towards its segments"},
@@ -37,6 +38,16 @@ static const TxParam params[TX_STATISTICAL_PARAMS] = {
     IMPOSE(TX_STAT_MODPOWER, "modpower", "each envelope's modulation spectrum"),
     IMPOSE(TX_STAT_C1, "c1", "the correlations between bands at each rate of modulation"),
     IMPOSE(TX_STAT_C2, "c2", "the phases between rates of modulation: sharp onsets or ends"),
+    [TX_STATISTICAL_ADD +
+        TX_ADD_CLICKS] = {"clicks", TX_SWITCH, 0, 0, 1, 1,
+                          .help = "Makes clicks like the source's: drops, crackles, claps"},
+    [TX_STATISTICAL_ADD +
+        TX_ADD_PARTIALS] = {"partials", TX_SWITCH, 0, 0, 1, 1,
+                            .help =
+                                "Makes short pitched fragments like the source's: voices, calls"},
+    [TX_STATISTICAL_ADD +
+        TX_ADD_CONTOUR] = {"contour", TX_SWITCH, 0, 0, 1, 1,
+                           .help = "Lets drift follow the source's slow changes of level"},
 };
 
 static TxStatus accepts(const TxRuntime *runtime, const TxCorpus *corpus, const TxSetting *settings,

@@ -3,7 +3,10 @@
 #include "engines/statistical/model/estimate.h"
 
 #include "dsp/fft.h"
+#include "engines/statistical/model/clicks.h"
 #include "engines/statistical/model/fine_spectrum.h"
+#include "engines/statistical/model/partials.h"
+#include "engines/statistical/model/passages.h"
 #include "engines/statistical/model/rhythm.h"
 
 #include <stdlib.h>
@@ -167,8 +170,18 @@ static void analyse_frame(Estimator *estimator, size_t start, size_t count)
     }
 }
 
+static bool find_details(const Estimator *estimator, size_t start, size_t count, TxModel *model)
+{
+    const TxFrames first = (TxFrames)(FRAME - count) / 2;
+    const TxModelFrame frame = {estimator->bank,
+                                estimator->spectra[MID],
+                                {first, first + (TxFrames)count},
+                                ((double)start - (double)first) / TX_ENVELOPE_RATE_HZ};
+    return tx_clicks_find(&frame, model) && tx_partials_find(&frame, model);
+}
+
 /* What is not measured of a long source is left out in equal parts between the pieces. */
-static TxStatus analyse_source(Estimator *estimator, TxTask *task, TxError *error)
+static TxStatus analyse_source(Estimator *estimator, TxTask *task, TxModel *model, TxError *error)
 {
     const TxSpan span = estimator->source->span;
     const size_t length = estimator->envelopes[MID].length;
@@ -188,15 +201,21 @@ static TxStatus analyse_source(Estimator *estimator, TxTask *task, TxError *erro
         if (status != TX_OK)
             return status;
         analyse_frame(estimator, start, count);
+        if (!find_details(estimator, start, count, model))
+            return tx_no_memory(error);
         tx_task_report(task, (float)start / length);
     }
     return TX_OK;
 }
 
+static double power_scale(const Estimator *estimator, int band)
+{
+    return estimator->powers[MID][band] / fmax(estimator->expanded[band], 1e-100);
+}
+
 static double band_power_in(const Estimator *estimator, const TxEnvelopes *part, int band)
 {
-    return estimator->powers[MID][band] / fmax(estimator->expanded[band], 1e-100) *
-           tx_expanded_power(tx_envelope(part, band), part->length);
+    return power_scale(estimator, band) * tx_expanded_power(tx_envelope(part, band), part->length);
 }
 
 /* Powers are taken where the window is open, to agree with the other statistics, and all are then
@@ -269,6 +288,14 @@ static bool measure_segments(const Estimator *estimator, TxModel *model)
     return true;
 }
 
+static bool measure_passages(const Estimator *estimator, TxModel *model)
+{
+    double scales[TX_MAX_BANDS];
+    for (int band = 0; band < estimator->bank->bands; band++)
+        scales[band] = power_scale(estimator, band);
+    return tx_passages_measure(&estimator->envelopes[MID], scales, model);
+}
+
 static TxStatus conclude(Estimator *estimator, TxModel *model, TxError *error)
 {
     TxTexture *texture = &model->texture;
@@ -281,6 +308,7 @@ static TxStatus conclude(Estimator *estimator, TxModel *model, TxError *error)
         return tx_fail(error, TX_INVALID, "the sound is silent, so it has no statistics");
     tx_fine_spectrum_finish(estimator->fine, texture);
     if (measure_images(estimator, texture) && measure_segments(estimator, model) &&
+        measure_passages(estimator, model) &&
         tx_rhythm_measure(&estimator->envelopes[MID], &texture->statistics, texture->rhythm))
         return TX_OK;
     return tx_no_memory(error);
@@ -306,15 +334,16 @@ TxStatus tx_model_estimate(const TxModelSource *source, double top_hz, TxTask *t
     Estimator estimator = {.source = source};
     TxStatus status = TX_OK;
     for (;;) {
+        memset(model, 0, sizeof *model);
         status = open_estimator(&estimator, top_hz, length)
-                     ? analyse_source(&estimator, task, error)
+                     ? analyse_source(&estimator, task, model, error)
                      : tx_no_memory(error);
         if (status != TX_OK || estimator.inverted || !seems_inverted(&estimator))
             break;
         close_estimator(&estimator);
         estimator = (Estimator){.source = source, .inverted = true};
     }
-    memset(model, 0, sizeof *model);
+    model->seconds = (double)length / TX_ENVELOPE_RATE_HZ;
     model->texture.top_hz = top_hz;
     model->texture.stereo = source->stereo;
     model->texture.inverted = estimator.inverted;

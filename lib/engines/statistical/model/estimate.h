@@ -5,9 +5,6 @@
 #include "engines/statistical/model/model.h"
 #include "os/worker_pool.h"
 
-/* Of a longer source, this much is measured, in pieces from all along it. */
-enum { TX_MODEL_SECONDS = 120 };
-
 typedef struct {
     int rate_hz;
     bool stereo;

@@ -13,6 +13,16 @@ enum {
     TX_RHYTHM_CELLS = 10 * TX_CELLS_AN_OCTAVE, /* up to 200 Hz */
     TX_MAX_TONES = 32,
     TX_MAX_SEGMENTS = 12,
+    TX_MAX_PASSAGES = 24,
+    TX_PASSAGE_POINTS = 5,
+    TX_CLICK_BANDS = 8,
+    TX_PARTIAL_POINTS = 4,
+    TX_PARTIAL_TOP_HZ = 12800,
+    TX_MODEL_SECONDS = 120,  /* of a longer source, this much is measured, from all along it */
+    TX_CLICKS_A_SECOND = 40, /* at most; the plainest are kept */
+    TX_PARTIALS_A_SECOND = 60,
+    TX_MAX_CLICKS = TX_MODEL_SECONDS * TX_CLICKS_A_SECOND,
+    TX_MAX_PARTIALS = TX_MODEL_SECONDS * TX_PARTIALS_A_SECOND,
     TX_SEGMENT_CLASSES = TX_STAT_ALL & ~(1 << TX_STAT_C1 | 1 << TX_STAT_C2),
 };
 
@@ -52,10 +62,44 @@ typedef struct {
     TxImage images[TX_MAX_BANDS];
 } TxTexture;
 
+/* About a block's length of the source, with its slow changes of level taken out and kept apart. */
+typedef struct {
+    TxStatistics statistics; /* TX_SEGMENT_CLASSES */
+    /* Factors on each band's compressed envelope, evenly from the passage's start to its end. */
+    float contour[TX_PASSAGE_POINTS][TX_MAX_BANDS];
+} TxPassage;
+
+/* A sudden rise of level, as two bursts of noise that die away: its head, and then its tail. */
+typedef struct {
+    float time_s;
+    float decay_s[2];
+    float energy_s[2][TX_CLICK_BANDS]; /* the time in which the background has as much */
+} TxClick;
+
+/* How long the head of a click lasts. */
+#define TX_CLICK_HEAD_S 0.0025
+
+/* A line in the spectrum that comes and goes. Its points lie evenly along it. */
+typedef struct {
+    float time_s;
+    float length_s;
+    float hz[TX_PARTIAL_POINTS];
+    float power_hz[TX_PARTIAL_POINTS]; /* the width of background that has as much */
+} TxPartial;
+
 typedef struct {
     TxTexture texture;
     int segment_count;
     TxStatistics segments[TX_MAX_SEGMENTS]; /* TX_SEGMENT_CLASSES, in the order of the source */
+
+    /* A file of version 1 has none of the rest. All are in the order of the source. */
+    double seconds; /* that were measured */
+    int passage_count;
+    int click_count;
+    int partial_count;
+    TxPassage passages[TX_MAX_PASSAGES];
+    TxClick clicks[TX_MAX_CLICKS];
+    TxPartial partials[TX_MAX_PARTIALS];
 } TxModel;
 
 /* The lower edge of a cell. Those of the spectrum start at position -1, below 0 Hz. */

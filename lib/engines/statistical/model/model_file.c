@@ -9,8 +9,9 @@
 #include <stdlib.h>
 #include <strings.h>
 
-enum { FORMAT_VERSION = 1, WORD_SIZE = 40, LEAST_TOP_HZ = 200 };
-enum { WHOLE_DIGITS = 9 }; /* marks the range of a whole number */
+enum { FORMAT_VERSION = 2, WORD_SIZE = 40, LEAST_TOP_HZ = 200 };
+enum { TIME_STEP_US = 125 }; /* coarser than a float's steps, and finer than a click's */
+enum { WHOLE_DIGITS = 9 };   /* marks the range of a whole number */
 
 #define MAGIC "textured-model"
 #define SPACES " \t\n"
@@ -176,6 +177,51 @@ static void fine_rows(Pen *pen, TxTexture *texture)
     }
 }
 
+static void passage_rows(Pen *pen, TxModel *model)
+{
+    const int bands = model->texture.statistics.bands;
+    model->passage_count = count_row(pen, "passages", model->passage_count, 0, TX_MAX_PASSAGES);
+    for (int i = 0; i < model->passage_count; i++) {
+        TxPassage *passage = &model->passages[i];
+        count_row(pen, "passage", i + 1, i + 1, i + 1);
+        passage->statistics.bands = bands;
+        statistics_rows(pen, &passage->statistics, TX_SEGMENT_CLASSES, 1);
+        for (int point = 0; point < TX_PASSAGE_POINTS; point++) {
+            heading(pen, "contour");
+            numbers(pen, passage->contour[point], bands, (Range){0.01, 100, 3, false});
+        }
+    }
+}
+
+/* Times are whole microseconds, and never go back. */
+static void time_row(Pen *pen, const char *name, float *time_s, double *earliest_us)
+{
+    heading(pen, name);
+    const Range range = {*earliest_us, 1e6 * TX_MODEL_SECONDS, WHOLE_DIGITS, false};
+    *earliest_us = number(pen, TIME_STEP_US * round(*time_s * 1e6 / TIME_STEP_US), range);
+    *time_s = *earliest_us / 1e6;
+}
+
+static void detail_rows(Pen *pen, TxModel *model)
+{
+    double earliest_us = 0;
+    model->click_count = count_row(pen, "clicks", model->click_count, 0, TX_MAX_CLICKS);
+    for (TxClick *click = model->clicks; click < model->clicks + model->click_count; click++) {
+        time_row(pen, "click", &click->time_s, &earliest_us);
+        numbers(pen, click->decay_s, 2, (Range){1e-4, 0.2, 2, false});
+        for (int part = 0; part < 2; part++)
+            numbers(pen, click->energy_s[part], TX_CLICK_BANDS, (Range){-60, 60, 2, true});
+    }
+    earliest_us = 0;
+    model->partial_count = count_row(pen, "partials", model->partial_count, 0, TX_MAX_PARTIALS);
+    for (TxPartial *line = model->partials; line < model->partials + model->partial_count; line++) {
+        time_row(pen, "partial", &line->time_s, &earliest_us);
+        numbers(pen, &line->length_s, 1, (Range){0.01, 2, 3, false});
+        numbers(pen, line->hz, TX_PARTIAL_POINTS, (Range){1, TX_PARTIAL_TOP_HZ, 4, false});
+        numbers(pen, line->power_hz, TX_PARTIAL_POINTS, (Range){-10, 70, 2, true});
+    }
+}
+
 static void all_rows(Pen *pen, TxModel *model)
 {
     TxTexture *texture = &model->texture;
@@ -197,6 +243,12 @@ static void all_rows(Pen *pen, TxModel *model)
         count_row(pen, "segment", i + 1, i + 1, i + 1);
         model->segments[i].bands = texture->statistics.bands;
         statistics_rows(pen, &model->segments[i], TX_SEGMENT_CLASSES, 1);
+    }
+    if (version >= 2) {
+        heading(pen, "seconds");
+        model->seconds = number(pen, model->seconds, (Range){1, TX_MODEL_SECONDS, 7, false});
+        passage_rows(pen, model);
+        detail_rows(pen, model);
     }
     heading(pen, "end");
 }

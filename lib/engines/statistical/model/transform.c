@@ -132,6 +132,33 @@ void tx_texture_drift(const TxModel *model, int segment, double drift, TxTexture
     tx_statistics_amplify(statistics, gain);
 }
 
+double tx_passage_share(double drift)
+{
+    return fmin(2 * drift, 1);
+}
+
+void tx_texture_follow(const TxModel *model, int passage, double drift, TxTexture *texture)
+{
+    *texture = model->texture;
+    TxStatistics *statistics = &texture->statistics;
+    const TxStatistics *own = &model->passages[passage].statistics;
+    mix_statistics(statistics, own, TX_SEGMENT_CLASSES, tx_passage_share(drift));
+    double mean_power = 0;
+    for (int i = 0; i < statistics->bands; i++) {
+        const double usual = model->texture.statistics.band[i].power;
+        TxBandStatistics *band = &statistics->band[i];
+        const double power = mix_powers(usual, own->band[i].power, drift);
+        band->mean *= compressed(power / fmax(band->power, 1e-30));
+        band->power = power;
+        for (int other = 0; other < model->passage_count; other++)
+            mean_power +=
+                mix_powers(usual, model->passages[other].statistics.band[i].power, drift) /
+                model->passage_count;
+    }
+    tx_statistics_amplify(statistics, tx_statistics_power(&model->texture.statistics) /
+                                          fmax(mean_power, 1e-30));
+}
+
 /* Saulnier (2013, section 5.1) mixes the statistics as they are, and gets both rates at once. */
 void tx_texture_morph(TxTexture *texture, TxTexture *other, double amount, TxEvents *scratch)
 {

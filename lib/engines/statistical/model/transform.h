@@ -12,6 +12,12 @@ void tx_texture_limit(TxTexture *texture, double top_hz);
  * is the model's own. */
 void tx_texture_drift(const TxModel *model, int segment, double drift, TxTexture *texture);
 
+/* The same towards a passage, but only its level goes `drift` of the way. Its character comes
+ * sooner, by tx_passage_share(), since the average's holds the slow changes that a contour makes.
+ */
+void tx_texture_follow(const TxModel *model, int passage, double drift, TxTexture *texture);
+double tx_passage_share(double drift);
+
 /* Moves `texture` by `amount` (0 to 1) towards `other`, which has the same top and is changed too.
  * Both rhythms are first brought to one rate between them. */
 void tx_texture_morph(TxTexture *texture, TxTexture *other, double amount, TxEvents *scratch);

@@ -5,10 +5,14 @@
 /* A head is this share of a quick block, 0.32 s, which is how finely a glide is followed. */
 enum { HEADS_A_BLOCK = 4 };
 
+static bool is_paper(const TxSchedule *schedule)
+{
+    return tx_setting_final(&schedule->settings[TX_STATISTICAL_BAND]) == TX_BAND_PAPER;
+}
+
 double tx_schedule_top_hz(const TxSchedule *schedule)
 {
-    const bool paper = tx_setting_final(&schedule->settings[TX_STATISTICAL_BAND]) == TX_BAND_PAPER;
-    return fmin(schedule->rate_hz / 2.0, paper ? TX_PAPER_TOP_HZ : TX_FULL_TOP_HZ);
+    return fmin(schedule->rate_hz / 2.0, is_paper(schedule) ? TX_PAPER_TOP_HZ : TX_FULL_TOP_HZ);
 }
 
 TxSlotTarget tx_schedule_target(const TxSchedule *schedule, TxFrames frame)
@@ -27,6 +31,9 @@ TxSlotTarget tx_schedule_target(const TxSchedule *schedule, TxFrames frame)
     for (int which = 0; which < TX_STAT_CLASSES; which++)
         if (tx_setting_final(&settings[TX_STATISTICAL_IMPOSE + which]) != 0)
             target.controls.classes |= 1U << which;
+    for (int which = 0; which < TX_ADDITIONS && !is_paper(schedule); which++)
+        if (tx_setting_final(&settings[TX_STATISTICAL_ADD + which]) != 0)
+            target.controls.additions |= 1U << which;
     return target;
 }
 
@@ -121,9 +128,9 @@ double tx_slot_target_distance(const TxSlotTarget *a, const TxSlotTarget *b)
     const TxControls *x = &a->controls;
     const TxControls *y = &b->controls;
     const bool other_corpus = a->morph_hash && b->morph_hash && a->morph_hash != b->morph_hash;
-    return (x->top_hz != y->top_hz) + (x->classes != y->classes) + other_corpus +
-           fabs(x->drift - y->drift) + fabs(x->morph - y->morph) + fabs(log2(x->rate / y->rate)) +
-           fabs(x->density - y->density);
+    return (x->top_hz != y->top_hz) + (x->classes != y->classes) + (x->additions != y->additions) +
+           other_corpus + fabs(x->drift - y->drift) + fabs(x->morph - y->morph) +
+           fabs(log2(x->rate / y->rate)) + fabs(x->density - y->density);
 }
 
 bool tx_slots_share_block(const TxBlockSlot *a, const TxBlockSlot *b)

@@ -1,8 +1,9 @@
 #include "engines/statistical/synthesis/block.h"
 
-#include "dsp/fft.h"
+#include "engines/statistical/model/passages.h"
 #include "engines/statistical/model/transform.h"
 #include "engines/statistical/synthesis/stereo.h"
+#include "engines/statistical/synthesis/waveform.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,29 +16,32 @@ static const TxEffort EFFORTS[] = {
     [TX_BLOCK_LONG] = {.envelope_rounds = {12, 8}, .all_bands = 8, .paper_bands = 9, .side = 8},
 };
 
+/* With the additions the start is nearer, and the slow changes that are hardest to meet are gone.
+ */
+static const TxEffort LESSER_EFFORTS[] = {
+    [TX_BLOCK_QUICK] = {.envelope_rounds = {12, 6}, .all_bands = 6},
+    [TX_BLOCK_MEDIUM] = {.envelope_rounds = {10, 6}, .all_bands = 5, .paper_bands = 6, .side = 5},
+    [TX_BLOCK_LONG] = {.envelope_rounds = {10, 6}, .all_bands = 5, .paper_bands = 10, .side = 5},
+};
+
 static const double JOIN_S = 0.03;
 /* The most by which a band is turned up or down to meet the next block: 12 dB. */
 static const float MOST_MEETING_GAIN = 4;
+/* A contour starts up to this much faster or slower than it was measured. */
+static const double MOST_WARP = 0.6;
+/* The share of the details that the lowest density leaves out. */
+static const double THINNING = 0.7;
 
-/* From a block's spectrum to its samples, made ready for the joins at both ends. */
-typedef struct {
-    int rate_hz;
-    TxFrames period;
-    TxFrames join; /* the period starts in the middle of the first, and ends in that of the last */
-    double gain;
-    /* The bands' gains at the start and at the end, which turn to 1 towards the middle. */
-    bool meets[2];
-    float meeting_gains[2][TX_MAX_BANDS];
-} Waveform;
+enum { LAST_POINT = TX_PASSAGE_POINTS - 1 };
 
 typedef struct {
-    const TxModel *from;
-    const TxModel *to;
+    const TxModel *models[2]; /* the second only between the ends of a morph */
+    double rhythm_ratio;      /* of the second to the first */
     const TxBlockSpec *spec;
     TxTexture texture;
     TxTexture other;
     TxEvents events;
-    Waveform waveform;
+    TxWaveform waveform;
 } Builder;
 
 TxFrames tx_block_period(TxBlockSize size, int rate_hz)
@@ -50,139 +54,106 @@ TxFrames tx_block_join(int rate_hz)
     return tx_frames(JOIN_S, rate_hz);
 }
 
-/* The sound is a sum of layers, each a filtered copy of the block under a curve of its own. WHOLE
- * plays throughout. The next two add what it takes to reach the meeting gains. */
-typedef enum { OPENING, CLOSING, WHOLE, TONES } Layer;
-
-typedef struct {
-    const Waveform *waveform;
-    const TxSynthesis *synthesis;
-    TxFft *inverse;
-    float complex *spectrum;
-    float complex *pairs;
-    TxBuffer *block;
-} Rendering;
-
-static void fill_gains(const Rendering *rendering, Layer layer, float *gains)
+static bool adds(const Builder *builder, TxAddition addition)
 {
-    const TxFilterBank *bank = rendering->synthesis->bank;
-    const TxTexture *texture = rendering->synthesis->texture;
-    if (layer < WHOLE)
-        tx_spread_gains(bank, rendering->waveform->meeting_gains[layer], gains);
-    for (size_t bin = 0; bin < bank->bins; bin++)
-        gains[bin] = layer < WHOLE ? gains[bin] - 1 : layer == WHOLE;
-    for (int i = 0; layer == TONES && i < texture->tone_count; i++)
-        gains[tx_tone_bin(bank, &texture->tones[i])] = 1;
+    return builder->spec->controls.additions >> addition & 1;
 }
 
-/* Left comes out as the real part, and right as the imaginary. */
-static void transform(const Rendering *rendering, const float *gains)
+static bool follows_passages(const Builder *builder, const TxModel *model)
 {
-    const TxSynthesis *synthesis = rendering->synthesis;
-    const size_t size = rendering->waveform->period;
-    const float polarity = synthesis->texture->inverted ? -1 : 1;
-    memset(rendering->spectrum, 0, size * sizeof *rendering->spectrum);
-    for (size_t bin = 0; bin < TX_MIN(synthesis->bank->bins, size / 2); bin++) {
-        const float gain = gains[bin] * (float)rendering->waveform->gain / 2;
-        const float complex side = synthesis->side ? synthesis->side[bin] : 0;
-        const float complex left = gain * (synthesis->mid[bin] + side);
-        const float complex right = polarity * gain * (synthesis->mid[bin] - side);
-        rendering->spectrum[bin] += left + CMPLXF(-cimagf(right), crealf(right));
-        rendering->spectrum[bin ? size - bin : 0] +=
-            conjf(left) + CMPLXF(cimagf(right), crealf(right));
-    }
-    tx_fft_run(rendering->inverse, rendering->spectrum, rendering->pairs);
+    return model && adds(builder, TX_ADD_CONTOUR) && builder->spec->controls.drift > 0 &&
+           model->passage_count > 0;
 }
 
-/* A join keeps the power of two unrelated noises, and so would swell a tone that is the same on
- * both sides. Faded once more by the same curve, the tone's two halves add up to one. */
-static float curve_at(const Waveform *waveform, Layer layer, TxFrames frame)
+/* Each round visits every segment or passage once, from a new start. Segments come in the source's
+ * order or against it; a contour, backwards, would be another sound. */
+static int place_at(const Builder *builder, const TxModel *model, uint64_t step)
 {
-    if (layer == WHOLE)
-        return 1;
-    const TxFrames from_end = waveform->period + waveform->join - frame;
-    if (layer == TONES) {
-        const TxFrames inside = TX_MIN(frame, from_end);
-        return inside < waveform->join ? sinf((float)M_PI_2 * inside / waveform->join) - 1 : 0;
-    }
-    const float x = fmaxf(1 - 2.0F * (layer == OPENING ? frame : from_end) / waveform->period, 0);
-    return x * x;
-}
-
-static void add_layer(const Rendering *rendering, Layer layer)
-{
-    const Waveform *waveform = rendering->waveform;
-    const TxBuffer *block = rendering->block;
-    fill_gains(rendering, layer, rendering->synthesis->scratch);
-    transform(rendering, rendering->synthesis->scratch);
-    float *left = tx_buffer_channel(block, 0);
-    float *right = tx_buffer_channel(block, block->channels - 1);
-    TxFrames place = waveform->period - waveform->join / 2;
-    for (TxFrames frame = 0; frame < block->frames; frame++) {
-        const float complex pair = curve_at(waveform, layer, frame) * rendering->pairs[place];
-        left[frame] += crealf(pair);
-        if (block->channels > 1)
-            right[frame] += cimagf(pair);
-        place = place + 1 < waveform->period ? place + 1 : 0;
-    }
-}
-
-/* Returns TX_INVALID, and no buffer, if any sample is not finite. */
-static TxStatus make_waveform(const Waveform *waveform, const TxSynthesis *synthesis,
-                              TxBuffer **block)
-{
-    const Rendering rendering = {
-        waveform,
-        synthesis,
-        tx_fft_new(TX_FFT_INVERSE, waveform->period),
-        tx_fft_allocate(waveform->period, sizeof(float complex)),
-        tx_fft_allocate(waveform->period, sizeof(float complex)),
-        tx_buffer_new(synthesis->side ? 2 : 1, waveform->period + waveform->join,
-                      waveform->rate_hz),
-    };
-    TxStatus status = TX_NO_MEMORY;
-    if (rendering.inverse && rendering.spectrum && rendering.pairs && rendering.block) {
-        for (Layer layer = OPENING; layer <= TONES; layer++)
-            if (layer < WHOLE ? waveform->meets[layer]
-                              : layer == WHOLE || synthesis->texture->tone_count > 0)
-                add_layer(&rendering, layer);
-        status = tx_buffer_is_finite(rendering.block) ? TX_OK : TX_INVALID;
-    }
-    if (status == TX_OK)
-        *block = tx_buffer_ref(rendering.block);
-    tx_buffer_unref(rendering.block);
-    tx_fft_free(rendering.inverse);
-    free(rendering.spectrum);
-    free(rendering.pairs);
-    return status;
-}
-
-/* Each round visits every segment once, in the source's order or against it, from a new start. */
-static int segment_at(const TxModel *model, uint64_t seed, uint64_t step)
-{
-    const uint64_t count = TX_MAX(model->segment_count, 1);
-    TxRandom random = {tx_seed_branch(seed, step / count)};
+    const bool passages = follows_passages(builder, model);
+    const uint64_t count = passages ? model->passage_count : TX_MAX(model->segment_count, 1);
+    TxRandom random = {tx_seed_branch(builder->spec->path_seed, step / count)};
     const uint64_t place = (tx_random_below(&random, count) + step) % count;
-    return (int)(tx_random_below(&random, 2) ? place : count - 1 - place);
+    return (int)(passages || tx_random_below(&random, 2) ? place : count - 1 - place);
 }
 
 static void drift(const Builder *builder, const TxModel *model, uint64_t step, TxTexture *texture)
 {
-    const TxBlockSpec *spec = builder->spec;
-    tx_texture_drift(model, segment_at(model, spec->path_seed, step), spec->controls.drift,
-                     texture);
-    tx_texture_limit(texture, spec->controls.top_hz);
+    const TxControls *controls = &builder->spec->controls;
+    if (follows_passages(builder, model))
+        tx_texture_follow(model, place_at(builder, model, step), controls->drift, texture);
+    else
+        tx_texture_drift(model, place_at(builder, model, step), controls->drift, texture);
+    tx_texture_limit(texture, controls->top_hz);
 }
 
 static void set_texture(Builder *builder, uint64_t step)
 {
     const double morph = builder->spec->controls.morph;
-    drift(builder, builder->to && morph >= 1 ? builder->to : builder->from, step,
-          &builder->texture);
-    if (!builder->to || morph <= 0 || morph >= 1)
+    drift(builder, builder->models[0], step, &builder->texture);
+    if (!builder->models[1])
         return;
-    drift(builder, builder->to, step, &builder->other);
+    drift(builder, builder->models[1], step, &builder->other);
+    builder->rhythm_ratio = tx_rhythm_ratio(&builder->texture, &builder->other);
     tx_texture_morph(&builder->texture, &builder->other, morph, &builder->events);
+}
+
+/* How much of the sound is of one end of the morph. */
+static double weight_of(const Builder *builder, int end)
+{
+    const double morph = builder->models[1] ? builder->spec->controls.morph : 0;
+    return end ? morph : 1 - morph;
+}
+
+/* A band's gains along the block at a step, with a mean power of 1. The contour is hurried and held
+ * back at random, so that it differs from round to round. */
+static void trace_contour(const Builder *builder, uint64_t step, int band, double *gains)
+{
+    const TxControls *controls = &builder->spec->controls;
+    TxRandom random = {tx_seed_branch(~builder->spec->path_seed, step)};
+    const double warp = tx_random_between(&random, -MOST_WARP, MOST_WARP);
+    const double depth = (1 - fmax(controls->density, 0)) / TX_COMPRESSION;
+    double power = 0;
+    for (int point = 0; point <= LAST_POINT; point++) {
+        const double even = (double)point / LAST_POINT;
+        gains[point] = 1;
+        for (int end = 0; end < 2; end++) {
+            const TxModel *model = builder->models[end];
+            if (follows_passages(builder, model))
+                gains[point] *=
+                    pow(tx_passage_contour(model, place_at(builder, model, step), controls->drift,
+                                           band, even + warp * even * (1 - even)),
+                        depth * weight_of(builder, end));
+        }
+        power += (point % LAST_POINT ? 1 : 0.5) * gains[point] * gains[point] / LAST_POINT;
+    }
+    for (int point = 0; point <= LAST_POINT; point++)
+        gains[point] /= sqrt(power);
+}
+
+/* Bends each half of the contour so that it ends halfway, in decibels, to where its neighbour's
+ * does. With no block of the step before, it starts at the level of the shorter ones. */
+static void find_contour(Builder *builder)
+{
+    const TxBlockSpec *spec = builder->spec;
+    TxWaveform *waveform = &builder->waveform;
+    waveform->has_contour = true;
+    for (int band = 0; band < tx_band_count(spec->controls.top_hz); band++) {
+        double own[TX_PASSAGE_POINTS];
+        double before[TX_PASSAGE_POINTS];
+        double after[TX_PASSAGE_POINTS];
+        trace_contour(builder, spec->step, band, own);
+        trace_contour(builder, spec->step - 1, band, before);
+        trace_contour(builder, spec->step + 1, band, after);
+        const double bends[2] = {
+            spec->follows_step
+                ? waveform->meeting_gains[0][band] * sqrt(before[LAST_POINT] / own[0])
+                : 1 / own[0],
+            waveform->meeting_gains[1][band] * sqrt(after[0] / own[LAST_POINT])};
+        for (int point = 0; point <= LAST_POINT; point++) {
+            const double outward = 2.0 * point / LAST_POINT - 1;
+            waveform->contour[point][band] = own[point] * pow(bends[outward > 0], fabs(outward));
+        }
+    }
 }
 
 /* The gains that take this block's bands halfway, in decibels, to those at another step. */
@@ -201,7 +172,7 @@ static void find_meeting(Builder *builder, uint64_t other_step, float *gains)
 static void find_meetings(Builder *builder)
 {
     const TxBlockSpec *spec = builder->spec;
-    Waveform *waveform = &builder->waveform;
+    TxWaveform *waveform = &builder->waveform;
     if (spec->controls.drift <= 0 || spec->size != TX_BLOCK_LONG)
         return;
     waveform->meets[0] = spec->follows_step;
@@ -209,6 +180,37 @@ static void find_meetings(Builder *builder)
     if (spec->follows_step)
         find_meeting(builder, spec->step - 1, waveform->meeting_gains[0]);
     find_meeting(builder, spec->step + 1, waveform->meeting_gains[1]);
+    if (follows_passages(builder, builder->models[0]) ||
+        follows_passages(builder, builder->models[1]))
+        find_contour(builder);
+}
+
+/* Details come from the passage whose statistics the block has. Those statistics must be whole:
+ * a class that is switched off should be heard to be missing. */
+static TxDetailSource details_of(const Builder *builder, int end, TxRandom *random)
+{
+    const TxControls *controls = &builder->spec->controls;
+    const TxModel *model = builder->models[end];
+    const bool whole = (controls->classes | 1 << TX_STAT_POWER) == TX_STAT_ALL;
+    if (!model || !whole || model->click_count + model->partial_count == 0 ||
+        !(adds(builder, TX_ADD_CLICKS) || adds(builder, TX_ADD_PARTIALS)))
+        return (TxDetailSource){0};
+    const double kept = 1 + THINNING * fmin(controls->density, 0);
+    TxDetailSource source = {
+        .model = model,
+        .length_s = model->seconds,
+        .speed = controls->rate * pow(builder->rhythm_ratio, weight_of(builder, 1) - end),
+        .share = weight_of(builder, end) * kept,
+        .gain = pow(1 - fmax(controls->density, 0), 1 / TX_COMPRESSION) / kept,
+        .clicks = adds(builder, TX_ADD_CLICKS),
+        .partials = adds(builder, TX_ADD_PARTIALS),
+    };
+    if (follows_passages(builder, model) &&
+        tx_random_unit(random) < tx_passage_share(controls->drift)) {
+        source.length_s /= model->passage_count;
+        source.start_s = source.length_s * place_at(builder, model, builder->spec->step);
+    }
+    return source;
 }
 
 /* Returns the power that it had. */
@@ -241,8 +243,13 @@ static TxStatus try_block(Builder *builder, TxSynthesis *synthesis, int attempt,
         tx_texture_scale_rate(&builder->texture, spec->controls.rate, &builder->events);
     builder->waveform.gain = sqrt(normalise(&builder->texture));
     synthesis->classes = classes_of(spec);
-    synthesis->effort = attempt + 1 < TRIES ? EFFORTS[spec->size] : (TxEffort){0};
+    const bool helped = spec->controls.additions && builder->models[0]->seconds > 0;
+    const TxEffort *efforts = helped ? LESSER_EFFORTS : EFFORTS;
+    synthesis->effort = attempt + 1 < TRIES ? efforts[spec->size] : (TxEffort){0};
     synthesis->random = (TxRandom){tx_seed_branch(spec->seed, attempt)};
+    for (int end = 0; end < TX_DETAIL_SOURCES; end++)
+        synthesis->details[end] =
+            attempt ? (TxDetailSource){0} : details_of(builder, end, &synthesis->random);
     float complex *side = synthesis->side;
     synthesis->side = builder->texture.stereo && !spec->mono ? side : NULL;
     synthesis->channel = tx_fit_channel_new(synthesis->bank);
@@ -251,7 +258,7 @@ static TxStatus try_block(Builder *builder, TxSynthesis *synthesis, int attempt,
         status = tx_synthesise_side(synthesis);
     tx_fit_channel_free(synthesis->channel);
     if (status == TX_OK)
-        status = make_waveform(&builder->waveform, synthesis, block);
+        status = tx_waveform_make(&builder->waveform, synthesis, block);
     synthesis->side = side;
     return status;
 }
@@ -290,12 +297,14 @@ TxStatus tx_block_make(const TxModel *from, const TxModel *to, const TxBlockSpec
         tx_filter_bank_new((size_t)QUICK_LENGTH << spec->size, spec->controls.top_hz);
     TxStatus status = TX_NO_MEMORY;
     if (builder && bank) {
-        builder->from = from;
-        builder->to = to;
+        const double morph = to ? spec->controls.morph : 0;
+        builder->models[0] = morph >= 1 ? to : from;
+        builder->models[1] = morph > 0 && morph < 1 ? to : NULL;
+        builder->rhythm_ratio = 1;
         builder->spec = spec;
-        builder->waveform = (Waveform){.rate_hz = spec->rate_hz,
-                                       .period = tx_block_period(spec->size, spec->rate_hz),
-                                       .join = tx_block_join(spec->rate_hz)};
+        builder->waveform = (TxWaveform){.rate_hz = spec->rate_hz,
+                                         .period = tx_block_period(spec->size, spec->rate_hz),
+                                         .join = tx_block_join(spec->rate_hz)};
         status = make(builder, bank, task, block);
     }
     free(builder);

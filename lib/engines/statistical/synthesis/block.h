@@ -9,6 +9,9 @@
 /* Only a long block holds the model's slowest filter. The others are ready sooner. */
 typedef enum { TX_BLOCK_QUICK, TX_BLOCK_MEDIUM, TX_BLOCK_LONG } TxBlockSize;
 
+/* What goes beyond the paper's model, and can be switched off. */
+typedef enum { TX_ADD_CLICKS, TX_ADD_PARTIALS, TX_ADD_CONTOUR, TX_ADDITIONS } TxAddition;
+
 typedef struct {
     double top_hz;
     double drift;
@@ -16,6 +19,7 @@ typedef struct {
     double rate;
     double density;
     unsigned classes;
+    unsigned additions; /* a bit for each */
 } TxControls;
 
 typedef struct {

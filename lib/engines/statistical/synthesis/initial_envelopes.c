@@ -84,8 +84,11 @@ static void draw_start(Descent *state)
     float *edges = state->samples[0];
     float *powers = state->samples[1];
     float complex *events = (float complex *)state->moved;
+    float *filters = edges + bins; /* from 1 on, the nearest to each bin */
     for (size_t bin = 1; bin <= bins; bin++)
         edges[bin] = tx_rhythm_cell_at((bin - 0.5) * bank->step_hz);
+    for (size_t bin = 1; bin < bins; bin++)
+        filters[bin] = (float)TX_MAX(tx_modulation_nearest(bin * bank->step_hz), 0);
     float shares[TX_MAX_BANDS];
     const unsigned classes = setup->channel->objective.classes;
     const bool eventful = setup->random && tx_stat_in(classes, TX_STAT_MODPOWER);
@@ -102,8 +105,9 @@ static void draw_start(Descent *state)
         start[0] = own->mean;
         for (size_t bin = 1; bin < bins; bin++) {
             start[bin] = gain * current[bin];
+            const float missing = setup->missing->of[band][(int)filters[bin]];
             if (eventful)
-                start[bin] += own->mean * sqrtf(powers[bin] / 4) *
+                start[bin] += own->mean * sqrtf(missing * powers[bin] / 4) *
                               next_event(setup->random, kept, bin, &events[bin]);
             const float prominence = fminf(bins * powers[bin] / variance, MOST_PROMINENCE);
             scales[2 * bin] = scales[2 * bin + 1] =

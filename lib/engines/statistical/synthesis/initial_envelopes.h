@@ -8,9 +8,14 @@
 #include "engines/statistical/model/rhythm.h"
 
 typedef struct {
+    float of[TX_MAX_BANDS][TX_MODULATION_BANDS];
+} TxModulationShares;
+
+typedef struct {
     const TxFilterBank *bank;
     TxFitChannel *channel; /* holds the objective, the noise and its envelopes */
     const TxEvents *events;
+    const TxModulationShares *missing; /* of those, what the noise does not have yet */
     TxRandom *random; /* for fresh events, or NULL to go on from those that the block has */
     int evaluations;
     const TxTask *task;

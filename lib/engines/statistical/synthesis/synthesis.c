@@ -105,7 +105,39 @@ static void settle_target(TxSynthesis *synthesis)
                      synthesis->bank);
 }
 
-static TxStatus start_envelopes(TxSynthesis *synthesis)
+static float modulation_of(const TxStatistics *statistics, int band, int filter)
+{
+    const TxBandStatistics *own = &statistics->band[band];
+    return own->modpower[filter] * own->variance * own->variance;
+}
+
+/* Adds the details to the noise, and finds what share of the target's modulation they leave. */
+static TxStatus add_details(TxSynthesis *synthesis, TxModulationShares *left)
+{
+    TxFitChannel *channel = synthesis->channel;
+    const TxStatistics *measured = tx_loss_measured(channel->loss);
+    const TxStatistics noise = *measured;
+    bool added = false;
+    if (!tx_details_add(synthesis->bank, synthesis->details, synthesis->deviations,
+                        &synthesis->random, synthesis->scratch, synthesis->mid, &added))
+        return TX_NO_MEMORY;
+    if (added) {
+        tx_synthesis_forward(synthesis);
+        tx_loss_evaluate(channel->loss, &channel->objective, channel->envelopes,
+                         channel->envelope_gradients);
+    }
+    for (int band = 0; band < noise.bands; band++) {
+        for (int i = 0; i < TX_MODULATION_BANDS; i++) {
+            const float plain = modulation_of(&noise, band, i);
+            const float wanted = modulation_of(&channel->objective.target, band, i) - plain;
+            const float given = (modulation_of(measured, band, i) - plain) / fmaxf(wanted, 1e-9F);
+            left->of[band][i] = added ? 1 - TX_CLAMP(given, 0, 1) : 1;
+        }
+    }
+    return TX_OK;
+}
+
+static TxStatus start_envelopes(TxSynthesis *synthesis, const TxModulationShares *left)
 {
     const TxFilterBank *bank = synthesis->bank;
     const TxEffort *effort = &synthesis->effort;
@@ -115,6 +147,7 @@ static TxStatus start_envelopes(TxSynthesis *synthesis)
         const TxEnvelopeFit setup = {bank,
                                      channel,
                                      synthesis->events,
+                                     left,
                                      round ? NULL : &synthesis->random,
                                      effort->envelope_rounds[round],
                                      synthesis->task};
@@ -189,10 +222,12 @@ static TxStatus set_level(TxSynthesis *synthesis)
 
 TxStatus tx_synthesise(TxSynthesis *synthesis)
 {
-
     start_from_noise(synthesis);
     settle_target(synthesis);
-    TxStatus status = start_envelopes(synthesis);
+    TxModulationShares left;
+    TxStatus status = add_details(synthesis, &left);
+    if (status == TX_OK)
+        status = start_envelopes(synthesis, &left);
     if (status == TX_OK)
         status = fit_mid(synthesis);
     return status == TX_OK ? set_level(synthesis) : status;

@@ -4,7 +4,7 @@
 
 #include "engines/statistical/descent/fit.h"
 #include "engines/statistical/model/rhythm.h"
-#include "engines/statistical/synthesis/noise_shaping.h"
+#include "engines/statistical/synthesis/details.h"
 
 /* How many gradients each stage may take. */
 typedef struct {
@@ -19,6 +19,7 @@ typedef struct {
     TxTexture *texture; /* with the bank's top and a power of 1; density is applied to it */
     double density;
     unsigned classes; /* without TX_STAT_POWER, the bands are equalised at the end instead */
+    TxDetailSource details[TX_DETAIL_SOURCES];
     TxEffort effort;
     TxRandom random;
     const TxTask *task;

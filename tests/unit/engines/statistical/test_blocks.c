@@ -223,7 +223,10 @@ static void stereo_keeps_balance_width_and_shared_events(void **state)
         float *right = tx_buffer_channel(source, 1);
         for (TxFrames t = 0; t < source->frames; t++)
             right[t] = mixes[i][0] * source->samples[t] + mixes[i][1] * right[t];
-        assert_image_is_kept(source, plain_spec(), 0.1);
+        TxBlockSpec spec = plain_spec();
+        assert_image_is_kept(tx_buffer_ref(source), spec, 0.1);
+        spec.controls.additions = (1 << TX_ADDITIONS) - 1;
+        assert_image_is_kept(source, spec, 0.1);
     }
 }
 
@@ -235,7 +238,10 @@ static void events_of_one_channel_are_not_made_common_to_both(void **state)
     memcpy(tx_buffer_channel(source, 1), tx_buffer_channel(other, 1),
            source->frames * sizeof(float));
     tx_buffer_unref(other);
-    assert_image_is_kept(source, narrow_spec(TX_BLOCK_MEDIUM), 0.25);
+    TxBlockSpec spec = narrow_spec(TX_BLOCK_MEDIUM);
+    assert_image_is_kept(tx_buffer_ref(source), spec, 0.25);
+    spec.controls.additions = (1 << TX_ADDITIONS) - 1;
+    assert_image_is_kept(source, spec, 0.25);
 }
 
 static void a_source_in_one_channel_leaves_the_other_silent(void **state)
@@ -323,8 +329,10 @@ static void a_sine_a_ramp_a_click_and_a_faint_square_keep_their_level_however_be
         TxBuffer *source = make_awkward(kind);
         const double level = level_db(source, 0);
         TxModel *model = model_of(source);
-        for (int extent = 0; extent < 2; extent++) {
+        for (int trial = 0; trial < 4; trial++) {
+            const int extent = trial % 2;
             TxBlockSpec spec = narrow_spec(TX_BLOCK_QUICK);
+            spec.controls.additions = trial < 2 ? 0 : (1 << TX_ADDITIONS) - 1;
             spec.controls.rate = exp2(extent * tx_random_between(&random, -3, 3));
             spec.controls.density = extent * tx_random_between(&random, -1, 1);
             TxBuffer *block = block_of(model, NULL, spec);

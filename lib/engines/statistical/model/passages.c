@@ -1,0 +1,84 @@
+#include "engines/statistical/model/passages.h"
+
+#include <stdlib.h>
+
+/* A passage is about as many envelope samples as a long block. */
+enum { USUAL_LENGTH = 2048, STEPS = TX_PASSAGE_POINTS - 1 };
+
+/* The trend stays within 40 dB of the band's mean, so that digital silence is not raised. */
+static const double LEAST_TREND = 0.25;
+
+/* The mean under a triangle. */
+static double level_around(const float *envelope, size_t length, size_t centre, size_t reach)
+{
+    double sum = 0;
+    double total = 0;
+    for (size_t t = centre - TX_MIN(centre, reach); t < TX_MIN(centre + reach, length); t++) {
+        const double weight = (double)reach - fabs((double)t - (double)centre);
+        sum += weight * envelope[t];
+        total += weight;
+    }
+    return sum / total;
+}
+
+static double between_points(const TxPassage *passage, int band, double place)
+{
+    const int below = TX_MIN((int)(place * STEPS), STEPS - 1);
+    const double low = passage->contour[below][band];
+    return low + (place * STEPS - below) * (passage->contour[below + 1][band] - low);
+}
+
+/* Fills `level` with the band's envelope over its trend, at the power that it had. */
+static void take_out_trend(const TxEnvelopes *whole, int band, size_t start, double mean,
+                           TxPassage *passage, const TxEnvelopes *level)
+{
+    const float *envelope = tx_envelope(whole, band);
+    float *flat = tx_envelope(level, band);
+    const size_t length = level->length;
+    for (int point = 0; point <= STEPS; point++)
+        passage->contour[point][band] = fmax(
+            level_around(envelope, whole->length, start + length * point / STEPS, length / STEPS),
+            LEAST_TREND * mean + 1e-12);
+    for (size_t t = 0; t < length; t++)
+        flat[t] = envelope[start + t] / between_points(passage, band, (double)t / length);
+    const double gain = pow((tx_expanded_power(envelope + start, length) + 1e-60) /
+                                (tx_expanded_power(flat, length) + 1e-60),
+                            TX_COMPRESSION / 2);
+    for (size_t t = 0; t < length; t++)
+        flat[t] *= gain;
+    for (int point = 0; point <= STEPS; point++)
+        passage->contour[point][band] /= gain;
+}
+
+bool tx_passages_measure(const TxEnvelopes *envelopes, const double *power_scales, TxModel *model)
+{
+    if (envelopes->length < USUAL_LENGTH)
+        return true;
+    const long fitting = lround((double)envelopes->length / USUAL_LENGTH);
+    model->passage_count = (int)TX_CLAMP(fitting, 2, TX_MAX_PASSAGES);
+    const TxEnvelopes level =
+        tx_envelopes_new(envelopes->bands, envelopes->length / model->passage_count);
+    const TxMeasuring how = {.classes = TX_SEGMENT_CLASSES, .padded = true};
+    bool ready = level.samples != NULL;
+    for (int i = 0; ready && i < model->passage_count; i++) {
+        TxPassage *passage = &model->passages[i];
+        for (int band = 0; band < level.bands; band++) {
+            take_out_trend(envelopes, band, i * level.length,
+                           model->texture.statistics.band[band].mean, passage, &level);
+            passage->statistics.band[band].power =
+                power_scales[band] * tx_expanded_power(tx_envelope(&level, band), level.length);
+        }
+        ready = tx_measure(&level, how, &passage->statistics);
+    }
+    free(level.samples);
+    return ready;
+}
+
+double tx_passage_contour(const TxModel *model, int passage, double drift, int band, double place)
+{
+    const TxPassage *own = &model->passages[passage];
+    band = TX_MIN(band, own->statistics.bands - 1);
+    const double moving = drift * own->statistics.band[band].mean;
+    const double still = (1 - drift) * model->texture.statistics.band[band].mean + 1e-12;
+    return (still + moving * between_points(own, band, place)) / (still + moving);
+}
