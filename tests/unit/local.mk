@@ -39,8 +39,10 @@ check_PROGRAMS = \
     tests/unit/dsp/test_oversampling \
     tests/unit/dsp/test_resample \
     tests/unit/engines/ri/test_blocks \
+    tests/unit/engines/ri/test_continuity \
     tests/unit/engines/ri/test_loss \
     tests/unit/engines/ri/test_stream \
+    tests/unit/engines/statistical/test_additions \
     tests/unit/engines/statistical/test_blocks \
     tests/unit/engines/statistical/test_gradients \
     tests/unit/engines/statistical/test_measure \

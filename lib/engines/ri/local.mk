@@ -24,12 +24,22 @@ lib_libcore_la_SOURCES += \
     lib/engines/ri/ri.h \
     lib/engines/ri/scheduler.c \
     lib/engines/ri/scheduler.h \
+    lib/engines/ri/source/beat_phase.c \
+    lib/engines/ri/source/beat_phase.h \
     lib/engines/ri/source/collage.c \
     lib/engines/ri/source/collage.h \
+    lib/engines/ri/source/hum.c \
+    lib/engines/ri/source/hum.h \
+    lib/engines/ri/source/levelling.c \
+    lib/engines/ri/source/levelling.h \
     lib/engines/ri/source/segment.c \
     lib/engines/ri/source/segment.h \
     lib/engines/ri/source/shuffle.c \
     lib/engines/ri/source/shuffle.h \
+    lib/engines/ri/source/timbre.c \
+    lib/engines/ri/source/timbre.h \
+    lib/engines/ri/synthesis/attacks.c \
+    lib/engines/ri/synthesis/attacks.h \
     lib/engines/ri/synthesis/checkpoint.c \
     lib/engines/ri/synthesis/checkpoint.h \
     lib/engines/ri/synthesis/envelope.c \

@@ -163,6 +163,7 @@ static bool borrow(TxRiScheduler *scheduler, TxFrames now)
 TxStatus tx_ri_scheduler_update(TxRiScheduler *scheduler, TxFrames now, bool playing, bool may_bake,
                                 TxError *error)
 {
+    scheduler->resting = !may_bake;
     TxBlock *arrived = NULL;
     TxStatus status = TX_OK;
     while ((status = tx_block_pool_collect(&scheduler->pool, &arrived, error)) == TX_OK)
@@ -222,6 +223,7 @@ bool tx_ri_scheduler_choose(TxRiScheduler *scheduler, TxRequest *request, TxChoi
         choice->buffer = whole->sound;
         choice->length = tx_ri_block_advance(whole->sound->frames, rate_hz);
     }
+    choice->replayed = !whole && !scheduler->resting;
     choice->index = label_of(block)->number;
     tx_block_pool_play(&scheduler->pool, whole, !own, tx_frames(TX_RI_JOIN_S, rate_hz), request,
                        choice);

@@ -18,6 +18,7 @@ typedef struct {
     TxBlockPool pool;
     bool outdated; /* the blocks in hand are of another batch, and go when a new one comes */
     int64_t next;  /* the number of the own block that is due */
+    bool resting;  /* told not to bake, so that it is never late */
     uint64_t borrowings;
     TxFrames borrow_at; /* the cache had nothing new, and is left alone until then */
     double baking_s;    /* an estimate, once the cache has lacked a block */

@@ -3,6 +3,7 @@
 #define TX_ENGINES_RI_BAKE_BLOCK_H
 
 #include "corpus/corpus.h"
+#include "engines/ri/source/segment.h"
 #include "engines/ri/synthesis/synthesis.h"
 
 /* All the blocks that one voice would play, numbered from 0. */
@@ -11,9 +12,6 @@ typedef struct {
     TxRiSettings settings;
     uint64_t seed;
 } TxRiBatch;
-
-/* One block fades into the next over the last so much of it. */
-#define TX_RI_JOIN_S 0.03
 
 /* How long a block plays before the next begins. */
 TxFrames tx_ri_block_advance(TxFrames frames, int rate_hz);

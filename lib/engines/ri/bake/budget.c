@@ -2,6 +2,7 @@
 
 #include "dsp/matrix.h"
 #include "engines/ri/source/segment.h"
+#include "engines/ri/synthesis/attacks.h"
 
 #include <stdio.h>
 #include <time.h>
@@ -10,7 +11,7 @@
  * feature that goes by FFT, for a sample in each step, and for a sample outside the descent. */
 static const double FFT_WORK = 90;
 static const double STEP_WORK = 500;
-static const double SETUP_WORK = 6000;
+static const double SETUP_WORK = 8000;
 
 static TxRiModel model_for(const TxRiBatch *batch, TxFrames segment_frames)
 {
@@ -109,8 +110,13 @@ double tx_ri_baking_seconds(const TxRiBatch *batch, int threads)
 {
     const TxRiModel model = model_for(batch, mean_segment(batch));
     const TxRiLayout *layout = &model.layout;
+    const int descending =
+        batch->settings.quality == TX_RI_FAST
+            ? tx_ri_attack_frames(layout->frames, tx_ri_tick_frames(batch->corpus->rate_hz))
+            : layout->frames;
     /* Measuring the source is about half a step. */
-    const double work = (batch->settings.steps + 0.5) * work_of_step(&model) / threads +
+    const double work = (batch->settings.steps + 0.5) * descending / layout->frames *
+                            work_of_step(&model) / threads +
                         SETUP_WORK * layout->channels * layout->frames;
     return work * tx_ri_block_channels(batch) / layout->channels * seconds_a_multiplication();
 }

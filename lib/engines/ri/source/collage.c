@@ -6,18 +6,22 @@
 static const double PIECE_S = 0.45;
 /* How far a cut may move from its even place, as a share of a piece. */
 static const double SLACK = 0.35;
-static const double FADE_S = 0.008;
+/* Where the loop's end meets its start, which may be of quite another level. */
+static const double WRAP_FADE_S = 0.008;
 /* A cut is quiet if this much on either side of it is. */
 static const double CUT_REACH_S = 0.03;
 /* So much of a piece's ends is compared at a join. */
 static const double END_S = 0.15;
+/* Steady sounds differ by less than this from join to join, and are shuffled freely; a gust differs
+ * by much more, and keeps its shape. */
+static const double TOLERANCE_DB = 0.5;
 
 enum { FEWEST_PIECES = 5, CUTS_TRIED = 5 };
 
 TxFrames tx_ri_collage_frames(TxFrames frames, int rate_hz)
 {
     const TxFrames unit = TX_RI_LONGEST_TICKS / 2 * tx_ri_tick_frames(rate_hz);
-    return (frames - tx_frames(FADE_S, rate_hz)) / unit * unit;
+    return (frames - tx_frames(TX_RI_FADE_S, rate_hz)) / unit * unit;
 }
 
 static float level_db(const TxCorpus *corpus, TxSpan span)
@@ -47,67 +51,126 @@ static TxFrames quiet_cut(const TxCorpus *corpus, double even_place, double piec
     return best;
 }
 
-static void cut_up(const TxCorpus *corpus, TxSpan whole, TxRiPart *pieces, size_t count,
-                   TxRandom *random)
+static TxRiPart piece_of(const TxCorpus *corpus, TxSpan span)
 {
-    const double piece_frames = (double)tx_span_length(whole) / (double)count;
-    const TxFrames end_frames = tx_frames(END_S, corpus->rate_hz);
-    for (size_t i = 0; i < count; i++) {
-        const TxFrames start = i > 0 ? pieces[i - 1].span.end : whole.start;
-        const double even_end = (double)whole.start + piece_frames * (double)(i + 1);
-        const TxFrames end =
-            i + 1 < count ? quiet_cut(corpus, even_end, piece_frames, random) : whole.end;
-        pieces[i] = (TxRiPart){
-            {start, end},
-            tx_ri_timbre(corpus, (TxSpan){start, TX_MIN(start + end_frames, end)}),
-            tx_ri_timbre(corpus, (TxSpan){TX_MAX(end - end_frames, start), end}),
-        };
+    const TxFrames end_frames = TX_MIN(tx_frames(END_S, corpus->rate_hz), tx_span_length(span));
+    return (TxRiPart){span, tx_ri_timbre(corpus, (TxSpan){span.start, span.start + end_frames}),
+                      tx_ri_timbre(corpus, (TxSpan){span.end - end_frames, span.end})};
+}
+
+/* Returns how many pieces there are: fewer than `most` where an event leaves no quiet moment. */
+static size_t cut_quietly(const TxCorpus *corpus, TxSpan whole, TxRiPart *pieces, size_t most,
+                          TxRandom *random)
+{
+    const double piece_frames = (double)tx_span_length(whole) / (double)most;
+    const TxFrames reach = tx_frames(END_S, corpus->rate_hz);
+    const TxRiTimbre background = tx_ri_background(corpus);
+    TxFrames start = whole.start;
+    size_t count = 0;
+    for (size_t i = 1; i < most; i++) {
+        const TxFrames cut =
+            quiet_cut(corpus, (double)whole.start + piece_frames * (double)i, piece_frames, random);
+        const TxRiTimbre before =
+            tx_ri_timbre(corpus, (TxSpan){TX_MAX(cut - reach, whole.start), cut});
+        const TxRiTimbre after = tx_ri_timbre(corpus, (TxSpan){cut, cut + reach});
+        if (tx_ri_stands_out(&before, &background) && tx_ri_stands_out(&after, &background))
+            continue;
+        pieces[count++] = piece_of(corpus, (TxSpan){start, cut});
+        start = cut;
     }
+    pieces[count] = piece_of(corpus, (TxSpan){start, whole.end});
+    return count + 1;
+}
+
+static size_t cut_on_beats(const TxCorpus *corpus, const TxRiSegment *segment, TxRiPart *pieces,
+                           size_t most)
+{
+    const size_t count = TX_MIN(most, (size_t)segment->beats);
+    TxFrames start = segment->span.start;
+    for (size_t i = 0; i < count; i++) {
+        const size_t beats = segment->beats * (i + 1) / count;
+        const TxFrames end =
+            segment->span.start + tx_frames(beats * corpus->beat_s, corpus->rate_hz);
+        pieces[i] = piece_of(corpus, (TxSpan){start, end});
+        start = end;
+    }
+    return count;
+}
+
+/* A piece whose event goes on in a neighbouring block stays at that end. `order` has room for two
+ * more than the pieces. */
+static void reorder(const TxRiSegment *segment, const TxRiPart *pieces, const TxRiPart **order,
+                    TxRandom *random, const TxRiCollage *collage)
+{
+    const size_t count = collage->count;
+    const size_t first = segment->continues[0];
+    const size_t end = TX_MAX(count - segment->continues[1], first);
+    const TxRiPart neighbours = {{-1, -1}, .head = segment->exit, .tail = segment->entry};
+    order[0] = order[count + 1] = &neighbours;
+    for (size_t i = 0; i < count; i++)
+        order[i + 1] = &pieces[i >= first && i < end ? first + end - 1 - i : i];
+    tx_ri_shuffle(order + first, end - first + 2, TOLERANCE_DB, random);
+    for (size_t i = 0; i < count; i++)
+        collage->pieces[i] = *order[i + 1];
 }
 
 /* Adds a piece at `place`, with an equal-power fade in and a fade out that lies beyond its end. */
-static void paste(TxBuffer *loop, TxFrames place, const TxExcerpt *excerpt, TxSpan piece)
+static void paste(TxBuffer *loop, TxFrames place, const TxExcerpt *excerpt, TxSpan piece,
+                  TxFrames fade_in, TxFrames fade_out)
 {
-    const TxFrames fade = tx_frames(FADE_S, loop->rate_hz);
-    const TxFrames frames = tx_span_length(piece) + fade;
+    const TxFrames frames = tx_span_length(piece) + fade_out;
     for (int channel = 0; channel < loop->channels; channel++) {
         const float *from =
             tx_buffer_channel(excerpt->buffer, channel) + piece.start - excerpt->start;
         float *to = tx_buffer_channel(loop, channel);
         for (TxFrames i = 0; i < frames; i++) {
-            const double edge = (double)TX_MIN(i, frames - 1 - i) + 0.5;
-            const double gain = edge < (double)fade ? sin(M_PI_2 * edge / (double)fade) : 1;
+            const double edge = TX_MIN((i + 0.5) / fade_in, (frames - i - 0.5) / fade_out);
+            const double gain = edge < 1 ? sin(M_PI_2 * edge) : 1;
             to[place + i < loop->frames ? place + i : place + i - loop->frames] += gain * from[i];
         }
     }
 }
 
-TxBuffer *tx_ri_collage(const TxCorpus *corpus, const TxRiSegment *segment,
-                        const TxExcerpt *excerpt, TxRandom *random)
+/* The last piece runs on to the end of the loop, which is a little longer than its beats. */
+static void paste_all(const TxRiCollage *collage, const TxExcerpt *excerpt)
+{
+    TxBuffer *loop = collage->loop;
+    const TxFrames wrap = tx_frames(WRAP_FADE_S, loop->rate_hz);
+    TxFrames fade = tx_frames(TX_RI_FADE_S, loop->rate_hz);
+    for (size_t i = 0; i < collage->count; i++)
+        fade = TX_MIN(fade, tx_span_length(collage->pieces[i].span) / 3 + 1);
+    TxFrames place = 0;
+    for (size_t i = 0; i < collage->count; i++) {
+        TxSpan *span = &collage->pieces[i].span;
+        const bool last = i + 1 == collage->count;
+        span->end = last ? span->start + loop->frames - place : span->end;
+        paste(loop, place, excerpt, *span, i ? fade : wrap, last ? wrap : fade);
+        place += tx_span_length(*span);
+    }
+}
+
+bool tx_ri_collage(const TxCorpus *corpus, const TxRiSegment *segment, const TxExcerpt *excerpt,
+                   TxRandom *random, TxRiCollage *collage)
 {
     const int rate_hz = corpus->rate_hz;
     const TxFrames frames = tx_ri_collage_frames(tx_span_length(segment->span), rate_hz);
-    const size_t count = (size_t)fmax(FEWEST_PIECES, round(tx_seconds(frames, rate_hz) / PIECE_S));
-    TxRiPart *pieces = calloc(count, sizeof *pieces);
-    const TxRiPart **order = calloc(count + 2, sizeof(TxRiPart *));
-    TxBuffer *loop =
-        pieces && order ? tx_buffer_new(excerpt->buffer->channels, frames, rate_hz) : NULL;
-    if (loop) {
-        const TxFrames spare = tx_span_length(segment->span) - frames - tx_frames(FADE_S, rate_hz);
+    const size_t most = (size_t)fmax(FEWEST_PIECES, round(tx_seconds(frames, rate_hz) / PIECE_S));
+    TxRiPart *pieces = calloc(most, sizeof *pieces);
+    const TxRiPart **order = calloc(most + 2, sizeof(TxRiPart *));
+    *collage = (TxRiCollage){tx_buffer_new(excerpt->buffer->channels, frames, rate_hz), 0,
+                             calloc(most, sizeof *pieces)};
+    const bool ready = pieces && order && collage->loop && collage->pieces;
+    if (ready) {
+        const TxFrames spare =
+            tx_span_length(segment->span) - frames - tx_frames(TX_RI_FADE_S, rate_hz);
         const TxFrames start = segment->span.start + (TxFrames)tx_random_below(random, spare + 1);
-        cut_up(corpus, (TxSpan){start, start + frames}, pieces, count, random);
-
-        const TxRiPart neighbours = {{-1, -1}, .head = segment->exit, .tail = segment->entry};
-        order[0] = order[count + 1] = &neighbours;
-        for (size_t i = 0; i < count; i++)
-            order[count - i] = &pieces[i];
-        tx_ri_shuffle(order, count + 2, random);
-
-        TxFrames place = 0;
-        for (size_t i = 1; i <= count; place += tx_span_length(order[i++]->span))
-            paste(loop, place, excerpt, order[i]->span);
+        collage->count = segment->beats > 0 ? cut_on_beats(corpus, segment, pieces, most)
+                                            : cut_quietly(corpus, (TxSpan){start, start + frames},
+                                                          pieces, most, random);
+        reorder(segment, pieces, order, random, collage);
+        paste_all(collage, excerpt);
     }
     free(pieces);
     free(order);
-    return loop;
+    return ready;
 }

@@ -1,22 +1,8 @@
 #include "engines/ri/source/shuffle.h"
 
-#include <string.h>
-
 enum { TRIES_PER_PART = 60 };
 
-/* A join that is this much worse than another is e times less likely. Steady sounds differ by less
- * from join to join, and are shuffled freely; a gust differs by much more, and keeps its shape. */
-static const double TOLERANCE_DB = 0.5;
 static const double FORBIDDEN_DB = 1e6;
-
-TxRiTimbre tx_ri_timbre(const TxCorpus *corpus, TxSpan span)
-{
-    TxFeatures mean;
-    TxRiTimbre timbre;
-    tx_corpus_mean(corpus, span, &mean);
-    memcpy(timbre.bands, mean.bands, sizeof timbre.bands);
-    return timbre;
-}
 
 static double join_cost_db(const TxRiPart *from, const TxRiPart *to)
 {
@@ -47,7 +33,7 @@ static void swap(const TxRiPart **order, size_t first, size_t second)
 }
 
 /* Anneals (Kirkpatrick, Gelatt and Vecchi 1983), from an order that has forgotten the first one. */
-void tx_ri_shuffle(const TxRiPart **order, size_t count, TxRandom *random)
+void tx_ri_shuffle(const TxRiPart **order, size_t count, double tolerance_db, TxRandom *random)
 {
     const size_t tries = count < 4 ? 0 : TRIES_PER_PART * count;
     for (size_t i = 1; i <= tries; i++) {
@@ -61,7 +47,7 @@ void tx_ri_shuffle(const TxRiPart **order, size_t count, TxRandom *random)
         const double before_db = cost_around_db(order, first, second);
         swap(order, first, second);
         if (cost_around_db(order, first, second) - before_db >
-            -TOLERANCE_DB * heat * log(tx_random_unit(random)))
+            -tolerance_db * heat * log(tx_random_unit(random)))
             swap(order, first, second);
     }
 }

@@ -4,13 +4,7 @@
 #define TX_ENGINES_RI_SOURCE_SHUFFLE_H
 
 #include "base/random.h"
-#include "corpus/corpus.h"
-
-typedef struct {
-    float bands[TX_BAND_COUNT]; /* dB */
-} TxRiTimbre;
-
-TxRiTimbre tx_ri_timbre(const TxCorpus *corpus, TxSpan span);
+#include "engines/ri/source/timbre.h"
 
 typedef struct {
     TxSpan span;
@@ -20,7 +14,7 @@ typedef struct {
 
 /* Reorders all of `order` but its first and last entries, which say where the order comes from and
  * leads to. It never adds to the joins that follow the recording or repeat a part, so begin with
- * none: backwards. */
-void tx_ri_shuffle(const TxRiPart **order, size_t count, TxRandom *random);
+ * none: backwards. A join that is `tolerance_db` worse than another is e times less likely. */
+void tx_ri_shuffle(const TxRiPart **order, size_t count, double tolerance_db, TxRandom *random);
 
 #endif

@@ -3,6 +3,7 @@
 #include "base/random.h"
 #include "dsp/fft.h"
 #include "dsp/lbfgs.h"
+#include "engines/ri/synthesis/attacks.h"
 #include "engines/ri/synthesis/checkpoint.h"
 #include "engines/ri/synthesis/envelope.h"
 #include "engines/ri/synthesis/whitening.h"
@@ -24,12 +25,13 @@ enum { ROUND_STEPS = 250 };
 
 /* The windows of the envelope, in ticks. The first holds a steady tone, and the second a click.
  * Short windows splash across the spectrum, so longer ones follow and clean up. */
-static const int envelope_ticks[] = {TX_RI_LONGEST_TICKS, 2, 8, 64, 32};
+static const int envelope_ticks[] = {TX_RI_LONGEST_TICKS, 2, 8, 64, 32, 16, 32};
 
 /* The work on one or two channels. */
 typedef struct {
     const TxRiSynthesis *synthesis;
     TxRiLossSetup setup;
+    int rate_hz;
     int tick_frames;
     size_t size;
     float *source; /* at an RMS of 1 */
@@ -114,6 +116,28 @@ static bool impose_envelope(Pair *pair)
     return true;
 }
 
+static bool sharpen_attacks(Pair *pair)
+{
+    const TxRiLayout *layout = &pair->setup.model.layout;
+    const TxRiAttacks attacks = tx_ri_attacks_find(layout, pair->tick_frames, pair->source);
+    Pair part = *pair;
+    part.setup.model = tx_ri_model(TX_RI_FAST, layout->channels, attacks.frames, pair->rate_hz);
+    part.size = (size_t)layout->channels * (size_t)attacks.frames;
+    part.source = tx_fft_allocate(part.size, sizeof(float));
+    part.sound = tx_fft_allocate(part.size, sizeof(float));
+    bool made = attacks.chosen && part.source && part.sound;
+    if (made) {
+        tx_ri_attacks_gather(&attacks, pair->source, part.source);
+        tx_ri_attacks_gather(&attacks, pair->sound, part.sound);
+        made = descend(&part, gentle_step(&part));
+        tx_ri_attacks_return(&attacks, part.sound, pair->sound);
+    }
+    free(attacks.chosen);
+    free(part.source);
+    free(part.sound);
+    return made;
+}
+
 /* The descent sharpens the loud events at the cost of the quiet, so the envelope comes again. */
 static bool make_fast(Pair *pair)
 {
@@ -121,8 +145,7 @@ static bool make_fast(Pair *pair)
     if (!whitening)
         return false;
     tx_ri_whitening_apply(whitening, pair->source);
-    const bool made =
-        impose_envelope(pair) && descend(pair, gentle_step(pair)) && impose_envelope(pair);
+    const bool made = impose_envelope(pair) && sharpen_attacks(pair) && impose_envelope(pair);
     tx_ri_whitening_undo(whitening, pair->sound);
     tx_ri_whitening_free(whitening);
     return made;
@@ -182,6 +205,7 @@ TxStatus tx_ri_synthesise(const TxRiSynthesis *synthesis, TxBuffer *sound, TxErr
         .setup = {.path = tx_vector_path(),
                   .threads = synthesis->worker.threads,
                   .task = synthesis->worker.task},
+        .rate_hz = sound->rate_hz,
         .tick_frames = tx_ri_tick_frames(sound->rate_hz),
         .source = tx_fft_allocate(TX_MIN(sound->channels, 2) * frames, sizeof(float)),
         .sound = tx_fft_allocate(TX_MIN(sound->channels, 2) * frames, sizeof(float)),

@@ -219,8 +219,10 @@ static void no_piece_of_a_collage_follows_the_one_that_it_followed(void **state)
     for (int trial = 0; trial < 100; trial++) {
         const TxRiSegment segment = {
             .span = {0, (TxFrames)tx_random_between(&random, 0.6 * RATE_HZ, 3 * RATE_HZ)}};
-        TxBuffer *loop = tx_ri_collage(corpus, &segment, &ramp, &random);
-        require(loop);
+        TxRiCollage collage;
+        require(tx_ri_collage(corpus, &segment, &ramp, &random, &collage));
+        free(collage.pieces);
+        TxBuffer *loop = collage.loop;
         int pieces = 0;
         float shift = NAN;
         for (TxFrames i = 2; i < loop->frames; i++) {
@@ -250,7 +252,7 @@ static void a_shuffle_of_a_swell_takes_smaller_steps_than_chance(void **state)
             parts[i].head.bands[band] = parts[i].tail.bands[band] = (float)(i * STEP_DB);
         order[(COUNT + 7 - i) % COUNT] = &parts[i];
     }
-    tx_ri_shuffle(order, COUNT, &(TxRandom){1});
+    tx_ri_shuffle(order, COUNT, 0.5, &(TxRandom){1});
     double steps = 0;
     for (int i = 1; i < COUNT; i++)
         steps += fabs((double)(order[i] - order[i - 1])) / (COUNT - 1);

@@ -147,7 +147,8 @@ static void granular_stands_in_until_the_first_block_and_no_gap_follows(void **s
     assert_contains(rig->notices.items, "will take about");
     tx_worker_pool_pause(pool_of(rig), TX_WORK_BAKE, true);
     assert_steady(rig, 60);
-    assert_true(report_of(rig, "/status/starved") == 0);
+    /* The minute is nearly all replays, of at most half a block each. */
+    assert_between(report_of(rig, "/status/starved"), 60, rig->grains.count);
     rig_free(rig);
 }
 
@@ -172,6 +173,9 @@ static void the_pool_is_renewed_within_its_bound_unless_told_not_to_be(void **st
     }
     assert_between(report_of(rig, "/voice/main/grain"), 0, newest + 3);
     assert_true(report_of(rig, "/voice/main/ri/blocks") == 4);
+    const double starved = report_of(rig, "/status/starved");
+    assert_steady(rig, 5);
+    assert_true(report_of(rig, "/status/starved") == starved);
     rig_free(rig);
 }
 
