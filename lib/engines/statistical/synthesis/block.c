@@ -21,7 +21,7 @@ static const TxEffort EFFORTS[] = {
 static const TxEffort LESSER_EFFORTS[] = {
     [TX_BLOCK_QUICK] = {.envelope_rounds = {12, 6}, .all_bands = 6},
     [TX_BLOCK_MEDIUM] = {.envelope_rounds = {10, 6}, .all_bands = 5, .paper_bands = 6, .side = 5},
-    [TX_BLOCK_LONG] = {.envelope_rounds = {10, 6}, .all_bands = 5, .paper_bands = 10, .side = 5},
+    [TX_BLOCK_LONG] = {.envelope_rounds = {10, 6}, .all_bands = 5, .paper_bands = 9, .side = 4},
 };
 
 static const double JOIN_S = 0.03;

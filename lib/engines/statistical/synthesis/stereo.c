@@ -13,6 +13,9 @@ static const float EVENT_BEGINS = -0.4F;
 static const float EVENT_WHOLE = 0.1F;
 /* How often an event goes to the side that has had less, so that a block keeps its balance. */
 static const double FAIRNESS = 0.8;
+/* Clicks stand so clearly apart that, each sent whole to one side, they would leave the channels
+ * loud by turns, where independent ones are sometimes loud together. */
+static const double MOST_UNSHARED = 0.8;
 
 enum {
     CHANNEL_CLASSES =
@@ -45,7 +48,8 @@ static double unshared(const TxSynthesis *synthesis, int band)
     const double share = event_share(synthesis, band);
     const double if_all_shared = share + (1 - share) * tx_image_of_noise(image).shared;
     const double missing = TX_CLAMP((if_all_shared - image->shared) / (share + 0.1), 0, 1);
-    return (1 - pow(1 - missing, 2)) * fmin(2 * share, 1);
+    const double most = synthesis->details[0].clicks ? MOST_UNSHARED : 1;
+    return most * (1 - pow(1 - missing, 2)) * fmin(2 * share, 1);
 }
 
 static void place_events(const Panning *panning)

@@ -153,10 +153,10 @@ static void sounds_at_the_extremes_keep_their_level(void **state)
     (void)state;
     TxBuffer *sounds[] = {make_noise(1, 0, 1, RATE_HZ, 1), make_noise(1, 0, 1, RATE_HZ, 1),
                           make_sine(1000, 0.9, 1, RATE_HZ), make_noise(1, 1e-5, 1, RATE_HZ, 1)};
-    /* A burst amid digital silence, and a constant. */
+    /* A burst amid digital silence, and the highest frequency. */
     for (TxFrames i = 0; i < RATE_HZ; i++) {
         sounds[0]->samples[i] = i / 100 == 40 ? sounds[2]->samples[i] : 0;
-        sounds[1]->samples[i] = 0.5F;
+        sounds[1]->samples[i] = i % 2 ? 0.5F : -0.5F;
     }
     for (size_t i = 0; i < TX_COUNT(sounds); i++) {
         const double rms = rms_of(sounds[i]->samples, RATE_HZ);
