@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 sys.path.append(str(Path(__file__).resolve().parents[1] / "system"))
@@ -22,6 +23,7 @@ from programs import texture  # noqa: E402
 ENGINES = ["auto", "granular", "granular", "loop", "markov", "statistical", "ri"]
 PLAY_S, REST_S = 46, 12  # the daemon trims its heap every ten seconds
 ALLOWED_GROWTH = {"memory": 3, "heap": 64, "threads": 1, "descriptors": 0}  # MB, kB, counts
+Round = Callable[[Daemon, random.Random, list[Path]], None]
 
 
 def random_message(rng: random.Random, sources: list[Path]) -> bytes:
@@ -77,14 +79,14 @@ def come_to_rest(daemon: Daemon) -> dict[str, float]:
     return daemon.resources() | {"heap": heap_bytes / 1024}
 
 
-def soak(daemon: Daemon, folder: Path, rounds: int) -> None:
+def soak(daemon: Daemon, folder: Path, rounds: int, play: Round) -> None:
     sources = [folder / f"{kind}.wav" for kind in ("rain", "wind", "fire")]
     for source in sources:
         texture("generate", source.stem, "-o", source, "-d", 6)
     daemon.play(sources[0])
     rng, usage = random.Random(1), []
     for minute in range(1, rounds + 1):
-        play_round(daemon, rng, sources)
+        play(daemon, rng, sources)
         usage.append(come_to_rest(daemon))
         print(f"minute {minute}:", *(f"{key} {value:.5g}" for key, value in usage[-1].items()),
               "starved", daemon.osc.get("/status/starved"), flush=True)
@@ -105,7 +107,7 @@ def metered_environment(folder: Path) -> dict[str, str]:
             "GLIBC_TUNABLES": "glibc.malloc.tcache_count=0"}
 
 
-def main() -> None:
+def main(play: Round, usual_minutes: int) -> None:
     claim_jack_name()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -113,7 +115,8 @@ def main() -> None:
         daemon = Daemon(folder, "--cache-dir", folder / "cache",
                         env=metered_environment(folder)).start()
         try:
-            soak(daemon, folder, max(int(sys.argv[1]), 2) if sys.argv[1:] else 20)
+            minutes = max(int(sys.argv[1]), 2) if sys.argv[1:] else usual_minutes
+            soak(daemon, folder, minutes, play)
         finally:
             status = daemon.stop()
             jack.stop()
@@ -121,4 +124,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(play_round, 20)
