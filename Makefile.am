@@ -41,6 +41,7 @@ include lib/base/local.mk
 include lib/os/local.mk
 include lib/dsp/local.mk
 include lib/yaml/local.mk
+include lib/generate/local.mk
 include lib/io/local.mk
 include lib/analysis/local.mk
 include lib/corpus/local.mk

@@ -12,11 +12,7 @@ texture_SOURCES = \
     clients/texture/bake.c \
     clients/texture/command.c \
     clients/texture/command.h \
-    clients/texture/generate/canvas.c \
-    clients/texture/generate/canvas.h \
-    clients/texture/generate/generate.c \
-    clients/texture/generate/recipes.c \
-    clients/texture/generate/recipes.h \
+    clients/texture/generate.c \
     clients/texture/main.c \
     clients/texture/model.c \
     clients/texture/options.c \

@@ -14,7 +14,7 @@ import soundfile
 
 from programs import BUILD, SOURCE
 
-LAYERS = ["base", "os", "dsp", "yaml", "io", "analysis", "corpus", "mix", "runtime", "steering",
+LAYERS = ["base", "os", "dsp", "yaml", "io", "generate", "analysis", "corpus", "mix", "runtime", "steering",
           "concat", "blocks", "engines", "control", "config"]
 PRODUCT = ["lib", "daemon", "clients/texture", "clients/texturectl"]
 PAGE = "clients/web"

@@ -1,17 +1,17 @@
 /* What generated textures are made of: beds of filtered noise, and short events on top. */
-#ifndef TEXTURE_GENERATE_CANVAS_H
-#define TEXTURE_GENERATE_CANVAS_H
+#ifndef TX_GENERATE_CANVAS_H
+#define TX_GENERATE_CANVAS_H
 
 #include "base/buffer.h"
 #include "base/random.h"
 #include "dsp/fft.h"
 
-enum { MOST_BEDS = 8 };
+enum { TX_MAX_BEDS = 8 };
 
 typedef struct {
     float band;
     float low;
-} FilterState;
+} TxBandPassState;
 
 /* A texture is painted a second at a time. An event may reach some seconds further. */
 typedef struct {
@@ -19,23 +19,23 @@ typedef struct {
     double start_s; /* a whole number */
     uint64_t seed;
     TxRandom random;
-    FilterState beds[MOST_BEDS][TX_MAX_CHANNELS][2];
+    TxBandPassState beds[TX_MAX_BEDS][TX_MAX_CHANNELS][2];
     size_t burst_size;
     TxFft *burst_fft;
     float complex *burst_spectrum;
     float *burst_samples;
-} Canvas;
+} TxCanvas;
 
 /* Returns NULL when out of memory. */
-Canvas *canvas_new(int channels, int rate_hz, int reach_s, uint64_t seed);
-void canvas_free(Canvas *canvas);
+TxCanvas *tx_canvas_new(int channels, int rate_hz, int reach_s, uint64_t seed);
+void tx_canvas_free(TxCanvas *canvas);
 /* Drops the first second. */
-void canvas_advance(Canvas *canvas);
+void tx_canvas_advance(TxCanvas *canvas);
 
 /* A smooth random curve between -1 and 1 that turns about `rate_hz` times a second. */
-double drift(const Canvas *canvas, unsigned curve, double rate_hz, double time_s);
+double tx_canvas_drift(const TxCanvas *canvas, unsigned curve, double rate_hz, double time_s);
 /* The slow changes that all parts of a texture follow, such as gusts; also from -1 to 1. */
-double weather(const Canvas *canvas, double time_s);
+double tx_canvas_weather(const TxCanvas *canvas, double time_s);
 
 /* A band of noise, independent in each channel. */
 typedef struct {
@@ -47,26 +47,28 @@ typedef struct {
     double flutter_hz; /* and how quickly and how far they wander by themselves */
     double flutter_db;
     double flutter_octaves;
-} Bed;
+} TxBed;
 
 /* `index` tells the beds of a texture apart. */
-void paint_bed(Canvas *canvas, unsigned index, const Bed *bed);
+void tx_paint_bed(TxCanvas *canvas, unsigned index, const TxBed *bed);
 
 typedef struct {
     double time_s;
     double level_db; /* RMS, at its height */
-    double pan;      /* from 0 to 1 across the channels, or EVERYWHERE */
-} Event;
+    double pan;      /* from 0 to 1 across the channels, or TX_EVERYWHERE */
+} TxPlacement;
 
-#define EVERYWHERE (-1.0)
+#define TX_EVERYWHERE (-1.0)
 
 /* Noise between two frequencies under a Hann window, of at most 100 ms. */
-void paint_burst(Canvas *canvas, Event event, double low_hz, double high_hz, double seconds);
+void tx_paint_burst(TxCanvas *canvas, TxPlacement event, double low_hz, double high_hz,
+                    double seconds);
 /* Noise round a frequency, which starts at once and falls to 1/e in `decay_s`. */
-void paint_crack(Canvas *canvas, Event event, double hz, double q, double decay_s);
+void tx_paint_crack(TxCanvas *canvas, TxPlacement event, double hz, double q, double decay_s);
 /* The rising ring of an air bubble in water (van den Doel 2005). */
-void paint_bubble(Canvas *canvas, Event event, double hz);
+void tx_paint_bubble(TxCanvas *canvas, TxPlacement event, double hz);
 /* A tone that sweeps from one frequency to another, and swells and dies away as it does. */
-void paint_chirp(Canvas *canvas, Event event, double from_hz, double to_hz, double seconds);
+void tx_paint_chirp(TxCanvas *canvas, TxPlacement event, double from_hz, double to_hz,
+                    double seconds);
 
 #endif

@@ -1,4 +1,4 @@
-#include "clients/texture/generate/canvas.h"
+#include "generate/canvas.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -9,9 +9,9 @@ static const double LONGEST_BURST_S = 0.1;
 /* Filters and bubbles stay this far below the sample rate. */
 static const double HIGHEST_SHARE = 0.45;
 
-Canvas *canvas_new(int channels, int rate_hz, int reach_s, uint64_t seed)
+TxCanvas *tx_canvas_new(int channels, int rate_hz, int reach_s, uint64_t seed)
 {
-    Canvas *canvas = calloc(1, sizeof *canvas);
+    TxCanvas *canvas = calloc(1, sizeof *canvas);
     if (!canvas)
         return NULL;
     canvas->mix = tx_buffer_new(channels, (1 + reach_s) * (TxFrames)rate_hz, rate_hz);
@@ -23,11 +23,11 @@ Canvas *canvas_new(int channels, int rate_hz, int reach_s, uint64_t seed)
     canvas->burst_samples = tx_fft_allocate(canvas->burst_size, sizeof(float));
     if (canvas->mix && canvas->burst_fft && canvas->burst_spectrum && canvas->burst_samples)
         return canvas;
-    canvas_free(canvas);
+    tx_canvas_free(canvas);
     return NULL;
 }
 
-void canvas_free(Canvas *canvas)
+void tx_canvas_free(TxCanvas *canvas)
 {
     if (!canvas)
         return;
@@ -38,7 +38,7 @@ void canvas_free(Canvas *canvas)
     free(canvas);
 }
 
-void canvas_advance(Canvas *canvas)
+void tx_canvas_advance(TxCanvas *canvas)
 {
     const size_t second = (size_t)canvas->mix->rate_hz;
     const size_t rest = (size_t)canvas->mix->frames - second;
@@ -57,7 +57,7 @@ static double knot(uint64_t seed, double index)
 }
 
 /* Each curve has its knots at times of its own, so that no two turn together. */
-double drift(const Canvas *canvas, unsigned curve, double rate_hz, double time_s)
+double tx_canvas_drift(const TxCanvas *canvas, unsigned curve, double rate_hz, double time_s)
 {
     const uint64_t seed = tx_seed_branch(canvas->seed, curve);
     const double place = time_s * rate_hz + 2 + knot(seed, 0);
@@ -66,11 +66,11 @@ double drift(const Canvas *canvas, unsigned curve, double rate_hz, double time_s
     return (1 - blend) * knot(seed, floor(place)) + blend * knot(seed, floor(place) + 1);
 }
 
-double weather(const Canvas *canvas, double time_s)
+double tx_canvas_weather(const TxCanvas *canvas, double time_s)
 {
-    return 0.55 * drift(canvas, WEATHER_CURVE, 0.27, time_s) +
-           0.3 * drift(canvas, WEATHER_CURVE + 1, 0.71, time_s) +
-           0.15 * drift(canvas, WEATHER_CURVE + 2, 1.9, time_s);
+    return 0.55 * tx_canvas_drift(canvas, WEATHER_CURVE, 0.27, time_s) +
+           0.3 * tx_canvas_drift(canvas, WEATHER_CURVE + 1, 0.71, time_s) +
+           0.15 * tx_canvas_drift(canvas, WEATHER_CURVE + 2, 1.9, time_s);
 }
 
 /* White, with an RMS of 1. */
@@ -95,9 +95,9 @@ static Filter tune(double hz, double q, int rate_hz)
                     (float)(1 / (q * q * sqrt(passed)))};
 }
 
-static float pass(Filter filter, FilterState states[2], float sample)
+static float pass(Filter filter, TxBandPassState states[2], float sample)
 {
-    for (FilterState *state = states; state < states + 2; state++) {
+    for (TxBandPassState *state = states; state < states + 2; state++) {
         sample = filter.scale * (state->band + filter.slope * (sample - state->low));
         state->low += 2 * filter.slope * sample;
         state->band = 2 * sample - state->band;
@@ -106,24 +106,26 @@ static float pass(Filter filter, FilterState states[2], float sample)
 }
 
 /* Returns the gain at that time. The weather reaches each channel a little later. */
-static float tune_bed(const Canvas *canvas, const Bed *bed, unsigned curve, int channel,
+static float tune_bed(const TxCanvas *canvas, const TxBed *bed, unsigned curve, int channel,
                       double time_s, Filter *filter)
 {
-    const double strength = weather(canvas, time_s + 0.15 * channel / canvas->mix->channels);
-    const double flutter = drift(canvas, curve, bed->flutter_hz, time_s);
+    const double strength =
+        tx_canvas_weather(canvas, time_s + 0.15 * channel / canvas->mix->channels);
+    const double flutter = tx_canvas_drift(canvas, curve, bed->flutter_hz, time_s);
     const double octaves = bed->weather_octaves * strength + bed->flutter_octaves * flutter;
     *filter = tune(bed->hz * exp2(octaves), bed->q, canvas->mix->rate_hz);
     return filter->gain * (float)tx_db_to_gain(bed->level_db + bed->weather_db * strength +
                                                bed->flutter_db * flutter);
 }
 
-void paint_bed(Canvas *canvas, unsigned index, const Bed *bed)
+void tx_paint_bed(TxCanvas *canvas, unsigned index, const TxBed *bed)
 {
     const int rate_hz = canvas->mix->rate_hz;
     for (int channel = 0; bed->hz < HIGHEST_SHARE * rate_hz && channel < canvas->mix->channels;
          channel++) {
         float *samples = tx_buffer_channel(canvas->mix, channel);
-        FilterState states[2] = {canvas->beds[index][channel][0], canvas->beds[index][channel][1]};
+        TxBandPassState states[2] = {canvas->beds[index][channel][0],
+                                     canvas->beds[index][channel][1]};
         Filter filter;
         float gain = tune_bed(canvas, bed, index, channel, canvas->start_s, &filter);
         for (int first = 0; first < rate_hz; first += STEP_FRAMES) {
@@ -150,7 +152,7 @@ typedef struct {
     float other_gain;
 } Brush;
 
-static Brush brush_for(const Canvas *canvas, Event event)
+static Brush brush_for(const TxCanvas *canvas, TxPlacement event)
 {
     const TxBuffer *mix = canvas->mix;
     const float gain = (float)tx_db_to_gain(event.level_db);
@@ -176,7 +178,8 @@ static TxFrames room_for(const Brush *brush, double seconds)
     return TX_MIN(frames, brush->mix->frames - brush->start);
 }
 
-void paint_burst(Canvas *canvas, Event event, double low_hz, double high_hz, double seconds)
+void tx_paint_burst(TxCanvas *canvas, TxPlacement event, double low_hz, double high_hz,
+                    double seconds)
 {
     const Brush brush = brush_for(canvas, event);
     const size_t top = canvas->burst_size / 2;
@@ -197,14 +200,14 @@ void paint_burst(Canvas *canvas, Event event, double low_hz, double high_hz, dou
     }
 }
 
-void paint_crack(Canvas *canvas, Event event, double hz, double q, double decay_s)
+void tx_paint_crack(TxCanvas *canvas, TxPlacement event, double hz, double q, double decay_s)
 {
     const Brush brush = brush_for(canvas, event);
     const Filter filter = tune(hz, q, canvas->mix->rate_hz);
     const float fall = (float)exp(-1 / (decay_s * canvas->mix->rate_hz));
     const double ringing_s = 2 * q / (M_PI * hz);
     const TxFrames frames = room_for(&brush, DECAYS_HEARD * fmax(decay_s, ringing_s));
-    FilterState states[2] = {{0, 0}, {0, 0}};
+    TxBandPassState states[2] = {{0, 0}, {0, 0}};
     float envelope = filter.gain;
     for (TxFrames i = 0; i < frames; i++) {
         dab(&brush, i, pass(filter, states, envelope * noise(&canvas->random)));
@@ -212,7 +215,7 @@ void paint_crack(Canvas *canvas, Event event, double hz, double q, double decay_
     }
 }
 
-void paint_bubble(Canvas *canvas, Event event, double hz)
+void tx_paint_bubble(TxCanvas *canvas, TxPlacement event, double hz)
 {
     const Brush brush = brush_for(canvas, event);
     const int rate_hz = canvas->mix->rate_hz;
@@ -229,7 +232,8 @@ void paint_bubble(Canvas *canvas, Event event, double hz)
     }
 }
 
-void paint_chirp(Canvas *canvas, Event event, double from_hz, double to_hz, double seconds)
+void tx_paint_chirp(TxCanvas *canvas, TxPlacement event, double from_hz, double to_hz,
+                    double seconds)
 {
     const Brush brush = brush_for(canvas, event);
     const int rate_hz = canvas->mix->rate_hz;
