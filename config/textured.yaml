@@ -16,6 +16,9 @@ server:
   # allow: [192.168.1.0/24]   # of other hosts, hear only these
   # media: [/srv/sounds]      # where sounds are looked for; all that other hosts may read
   # record-dir: /var/lib/textured/recordings
+  # upload-dir: /var/lib/textured/uploads
+  # upload-size: 2000         # MB, of one file
+  # allow-transfers: false    # true lets other hosts upload, listen and download too
   # outputs: 2
   # inputs: 2
   # connect: [system:playback_3, system:playback_4]

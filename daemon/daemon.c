@@ -34,13 +34,18 @@ static TxStatus configure(Daemon *daemon, Options *options, TxError *error)
 
 static TxStatus set_limits(TxServer *server, const Options *options, TxError *error)
 {
+    TxAccess *folders = options_media(options);
+    if (!folders)
+        return tx_no_memory(error);
     const TxServerLimits limits = {
-        .media = (const char *const *)options->media.items,
-        .media_count = options->media.count,
+        .media = (const char *const *)folders->media,
+        .media_count = folders->count,
         .memory_bytes = (size_t)TX_MIN((uint64_t)options->memory_mb << 20, SIZE_MAX),
         .cache_bytes = (uint64_t)options->cache_size_mb << 20,
     };
-    return tx_server_configure(server, &limits, error);
+    const TxStatus status = tx_server_configure(server, &limits, error);
+    free(folders);
+    return status;
 }
 
 static TxStatus make_server(Daemon *daemon, TxError *error)

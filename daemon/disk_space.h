@@ -1,5 +1,5 @@
-/* Keeps what peers may write, recordings and captures, from filling a disk that the saved state and
- * the system's log may need too. */
+/* Keeps what peers may write, recordings, captures and uploads, from filling a disk that the saved
+ * state and the system's log may need too. */
 #ifndef DAEMON_DISK_SPACE_H
 #define DAEMON_DISK_SPACE_H
 

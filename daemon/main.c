@@ -3,6 +3,7 @@
 #include "daemon/audio/audio.h"
 #include "daemon/config/config.h"
 #include "daemon/daemon.h"
+#include "daemon/http/transfer/monitor.h"
 #include "daemon/log.h"
 #include "daemon/osc/peer.h"
 #include "daemon/osc/reference.h"
@@ -41,6 +42,7 @@ static const Service *const services[] = {
     &audio_service,
     &jackd_service,
     &recorder_service,
+    &monitor_service,
     &state_service,
     &capture_service,
     /* The command line has the last word. */

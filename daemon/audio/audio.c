@@ -112,14 +112,14 @@ static void follow_rate(Audio *audio)
     process_release(process);
 }
 
-/* Glides, scores and timed bundles go on while nothing can be heard. */
+/* Glides, scores and timed bundles go on without JACK. */
 static void pass_time(Audio *audio, double now_s, double step_s)
 {
     Process *process = audio->process;
     if (!process_take(process))
         return;
     const int rate_hz = process->server_rate_hz;
-    tx_server_process(process->server, NULL, NULL, (size_t)tx_frames(step_s, rate_hz));
+    process_by_hand(process, (size_t)tx_frames(step_s, rate_hz));
     audio->origin_s = now_s - tx_seconds(tx_server_clock(process->server), rate_hz);
     process->gain = 0;
     process_release(process);
@@ -185,8 +185,9 @@ static void look(void *context)
     publish_load(audio, state, now_s);
     publish_device(audio);
     const bool cycles_awaited = state.open && !audio->running;
+    const bool sounds_by_hand = !audio->running && (process->monitor || process->tap);
     loop_between(audio->daemon->loop, audio->running ? LOOK_EVERY_S : PACE_EVERY_S,
-                 cycles_awaited ? PACE_EVERY_S : REST_S, look, audio);
+                 cycles_awaited || sounds_by_hand ? PACE_EVERY_S : REST_S, look, audio);
 }
 
 static void turn(void *self, Daemon *daemon)

@@ -7,7 +7,7 @@
 
 /* How far a freewheeling JACK may run ahead of the control thread's last update. */
 static const double FREEWHEEL_LEAD_S = 0.1;
-enum { FREEWHEEL_NAP_US = 200 };
+enum { FREEWHEEL_NAP_US = 200, BY_HAND_FRAMES = 256 };
 
 /* A status byte from here on is no channel's: clock, SysEx and the like. */
 enum { MIDI_SYSTEM = 0xF0 };
@@ -48,6 +48,33 @@ static void copy_to_tap(Process *process, const float *const *outputs, size_t fr
             return;
         }
         usleep(FREEWHEEL_NAP_US);
+    }
+}
+
+static void copy_to_monitor(Process *process, const float *const *outputs, size_t frames)
+{
+    TxRing *monitor = process->monitor;
+    if (monitor)
+        tx_ring_write(monitor, outputs, frames);
+}
+
+void process_by_hand(Process *process, size_t frames)
+{
+    if (!process->monitor && !process->tap) {
+        tx_server_process(process->server, NULL, NULL, frames);
+        return;
+    }
+    float samples[TX_MAX_CHANNELS][BY_HAND_FRAMES];
+    float *outputs[TX_MAX_CHANNELS];
+    for (int i = 0; i < TX_MAX_CHANNELS; i++)
+        outputs[i] = samples[i];
+    for (size_t done = 0; done < frames; done += BY_HAND_FRAMES) {
+        const size_t count = TX_MIN(frames - done, BY_HAND_FRAMES);
+        tx_server_process(process->server, NULL, outputs, count);
+        TxRing *tap = process->tap;
+        if (tap && !tx_ring_write(tap, (const float *const *)outputs, count))
+            process->tap_lost_frames += (unsigned)count;
+        copy_to_monitor(process, (const float *const *)outputs, count);
     }
 }
 
@@ -112,6 +139,7 @@ static bool play(Process *process, float *const *buffers, size_t frames)
     tx_server_process(process->server, process->input_count ? inputs : NULL, buffers, frames);
     copy_to_tap(process, (const float *const *)buffers, frames);
     fade(process, buffers, frames, rate_hz);
+    copy_to_monitor(process, (const float *const *)buffers, frames);
     return true;
 }
 

@@ -32,6 +32,7 @@ typedef struct {
     atomic_bool leaving;
     _Atomic TxFrames updated_at; /* the clock, at the server's last update */
     TxRing *_Atomic tap;         /* takes a copy of the outputs, or is NULL */
+    TxRing *_Atomic monitor;     /* the same for listeners, but nothing ever waits for it */
 
     /* Whoever sets this may run the server's clock and use `gain`. A frozen JACK can thaw at any
      * moment, so the control thread takes it too, even when there seems to be no callback. */
@@ -69,6 +70,10 @@ static inline void process_release(Process *process)
 {
     atomic_store(&process->taken, false);
 }
+
+/* For the control thread, once it has taken the process, while JACK does not call: moves the clock
+ * on, and makes the sound too if it is being recorded or listened to. */
+void process_by_hand(Process *process, size_t frames);
 
 /* A JackProcessCallback whose context is a Process. */
 int process_cycle(jack_nframes_t frames, void *context);

@@ -52,6 +52,8 @@ static const TxOption option_table[] = {
     {"allow", "NETWORK", TX_OPTION_LIST, AT(allow),
      .help = "of other hosts, hear only these, such as 10.0.0.0/24", .flags = OPTION_RELOADS,
      .check = check_network},
+    {"allow-transfers", "", TX_OPTION_SWITCH, AT(allow_transfers),
+     .help = "let other hosts upload, listen and download too", .flags = OPTION_RELOADS},
     {"ignore-time-tags", "", TX_OPTION_SWITCH, AT(ignore_time_tags),
      .help = "apply each bundle as it arrives", .flags = OPTION_RELOADS},
     {"media", "DIR", TX_OPTION_LIST, AT(media),
@@ -59,6 +61,11 @@ static const TxOption option_table[] = {
      .flags = OPTION_PATH | OPTION_RELOADS},
     {"record-dir", "DIR", TX_OPTION_TEXT, AT(record_dir), .help = "put recordings here",
      .flags = OPTION_PATH | OPTION_RELOADS},
+    {"upload-dir", "DIR", TX_OPTION_TEXT, AT(upload_dir),
+     .help = "put the page's uploads here; it counts as the last --media",
+     .flags = OPTION_PATH | OPTION_RELOADS},
+    {"upload-size", "MB", TX_OPTION_INTEGER, AT(upload_size_mb), 1, INT32_MAX,
+     .help = "the largest file that may be uploaded (2000)", .flags = OPTION_RELOADS},
     {"state-dir", "DIR", TX_OPTION_TEXT, AT(state_dir), .help = "keep the saved state here",
      .flags = OPTION_PATH},
     {"no-state", "", TX_OPTION_SWITCH, AT(no_state), .help = "neither restore nor save the state"},
@@ -147,7 +154,8 @@ static TxStatus set_default(Options *options, const char *name, const char *word
 
 static TxStatus set_defaults(Options *options, TxError *error)
 {
-    *options = (Options){.port = 7770, .http_port = 7771, .outputs = 2, .inputs = 2};
+    *options = (Options){
+        .port = 7770, .http_port = 7771, .outputs = 2, .inputs = 2, .upload_size_mb = 2000};
     char path[PATH_MAX + sizeof "/recordings"];
     TxStatus status = set_default(options, "name", "textured", error);
     if (status == TX_OK && tx_default_cache_dir(path))
@@ -157,8 +165,12 @@ static TxStatus set_defaults(Options *options, TxError *error)
         status = set_default(options, "state-dir", path, error);
     if (status == TX_OK &&
         tx_path_default("STATE_DIRECTORY", "XDG_DATA_HOME", ".local/share", path)) {
-        memcpy(path + strlen(path), "/recordings", sizeof "/recordings");
+        char *end = path + strlen(path);
+        memcpy(end, "/recordings", sizeof "/recordings");
         status = set_default(options, "record-dir", path, error);
+        memcpy(end, "/uploads", sizeof "/uploads");
+        if (status == TX_OK)
+            status = set_default(options, "upload-dir", path, error);
     }
     return status;
 }
@@ -250,6 +262,20 @@ bool options_has(const Options *options, const char *name)
 {
     const TxOption *option = find_option(&(TxNearest){.word = name}, 0);
     return option && (options->given & bit_of(option));
+}
+
+TxAccess *options_media(const Options *options)
+{
+    const size_t count = options->media.count;
+    const char **folders = calloc(count + 1, sizeof *folders);
+    if (!folders)
+        return NULL;
+    for (size_t i = 0; i < count; i++)
+        folders[i] = options->media.items[i];
+    folders[count] = options->upload_dir;
+    TxAccess *access = tx_access_new(folders, count + (options->upload_dir != NULL), true);
+    free(folders);
+    return access;
 }
 
 static const size_t field_sizes[] = {

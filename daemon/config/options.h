@@ -4,6 +4,7 @@
 #define DAEMON_CONFIG_OPTIONS_H
 
 #include "base/option.h"
+#include "os/path.h"
 
 /* Paths are absolute. Text that has no value and no default is NULL. */
 typedef struct {
@@ -15,6 +16,8 @@ typedef struct {
     TxStrings allow;
     TxStrings media;
     char *record_dir;
+    char *upload_dir;
+    int upload_size_mb;
     char *state_dir;
     char *cache_dir;
     int cache_size_mb; /* 0 for the library's default, as is the next */
@@ -28,6 +31,7 @@ typedef struct {
     TxStrings sources; /* as they were typed */
 
     bool check;
+    bool allow_transfers;
     bool ignore_time_tags;
     bool no_state;
     bool no_connect;
@@ -60,6 +64,8 @@ TxStatus options_set(Options *options, const TxOption *option, const char *word,
                      TxError *error);
 /* Whether the command line or the config has set it. */
 bool options_has(const Options *options, const char *name);
+/* The media directories and then that of the uploads, as tx_access_new() gives them, confined. */
+TxAccess *options_media(const Options *options);
 /* Swaps in what can change while the daemon runs, and logs any other change as needing a restart.
  */
 void options_adopt(Options *options, Options *fresh);

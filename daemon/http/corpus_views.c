@@ -35,12 +35,11 @@ static void destroy_view(void *context)
     free(view);
 }
 
-/* Those whose sound has no place in the corpus. */
-static json_t *computing_engines(void)
+static json_t *engines_with(unsigned flags, unsigned without)
 {
     json_t *names = json_array();
     for (size_t n = 0; tx_engine_at(n); n++) {
-        if (!(tx_engine_at(n)->flags & TX_SEEKABLE))
+        if ((tx_engine_at(n)->flags & (flags | without)) == flags)
             json_array_append_new(names, json_string(tx_engine_at(n)->name));
     }
     return names;
@@ -61,9 +60,10 @@ static Response make_summary(void *context, const TxTask *task)
                               json_pack("{so sf}", "name", json_plain(basename(file->path)),
                                         "start", tx_seconds(file->span.start, corpus->rate_hz)));
     }
-    return response_json(json_pack("{sf so so so}", "duration",
-                                   tx_seconds(corpus->frames, corpus->rate_hz), "features",
-                                   features, "files", files, "computing", computing_engines()));
+    return response_json(
+        json_pack("{sf so so so so}", "duration", tx_seconds(corpus->frames, corpus->rate_hz),
+                  "features", features, "files", files, "computing", engines_with(0, TX_SEEKABLE),
+                  "steerable", engines_with(TX_SEEKABLE | TX_STEERABLE, 0)));
 }
 
 static void measure_point(const TxCorpus *corpus, const TxCorpusGrain *grain, size_t part,
@@ -168,9 +168,9 @@ static const Maker *maker_of(const char *leaf)
     static const struct {
         const char *leaf;
         Maker maker;
-    } views[] = {{"", {false, make_summary, destroy_view}},
-                 {"/points", {false, make_points, destroy_view}},
-                 {"/levels", {false, make_levels, destroy_view}}};
+    } views[] = {{"", {MAKER_COMPUTES, make_summary, destroy_view}},
+                 {"/points", {MAKER_COMPUTES, make_points, destroy_view}},
+                 {"/levels", {MAKER_COMPUTES, make_levels, destroy_view}}};
     for (size_t i = 0; i < TX_COUNT(views); i++) {
         if (strcmp(leaf, views[i].leaf) == 0)
             return &views[i].maker;

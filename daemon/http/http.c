@@ -16,6 +16,7 @@ enum {
     /* Requests wait while responses hold this much, for other hosts and for this one apart. */
     MAX_HELD_BYTES = 32 << 20,
     PRESUMED_BYTES = 4 << 20, /* of a response that is still being made */
+    MAX_TRANSFERS = 8,        /* of files; further ones wait */
 };
 
 /* While anyone is connected, this often the library checks its time-outs and the tree is surveyed.
@@ -35,7 +36,7 @@ typedef struct {
     Daemon *daemon;
     TcpListener server_socket;
     LwsPoll poller;
-    TxWorkerPool *pool;
+    Workers workers;
     TX_ARRAY(Connection *) connections; /* oldest first */
     WebSockets clients;
     Owners owners; /* as the WebSocket clients know them */
@@ -105,7 +106,7 @@ static void forget(Http *http, size_t index)
     Connection *connection = http->connections.items[index];
     TX_REMOVE(http->connections, index, 1);
     websocket_close(connection->client);
-    response_clear(&connection->exchange.response);
+    exchange_clear(&connection->exchange);
     free(connection);
 }
 
@@ -121,6 +122,8 @@ static bool handle(Http *http, size_t index, enum lws_callback_reasons reason, v
             return false;
         exchange_begin(&connection->exchange, socket, bytes);
         return true;
+    case LWS_CALLBACK_HTTP_BODY:
+        return exchange_receive(&connection->exchange, socket, bytes, size);
     case LWS_CALLBACK_HTTP_WRITEABLE:
         return exchange_write(&connection->exchange, socket);
     case LWS_CALLBACK_HTTP_CONFIRM_UPGRADE:
@@ -215,8 +218,9 @@ static TxStatus open_port(Http *http, TxError *error)
     if (status != TX_OK)
         return status;
     /* A pool of its own, so that a long load or bake never keeps the page waiting. */
-    http->pool = tx_worker_pool_new(1, true, loop_wake, daemon->loop);
-    if (!http->pool)
+    http->workers = (Workers){tx_worker_pool_new(1, true, loop_wake, daemon->loop),
+                              tx_worker_pool_new(MAX_TRANSFERS, true, loop_wake, daemon->loop)};
+    if (!http->workers.quick || !http->workers.waiting)
         return tx_no_memory(error);
     json_object_seed(0); /* before two threads use the library */
     return poller_open(&http->poller, daemon->loop, MAX_CONNECTIONS, on_event, http, error);
@@ -247,8 +251,9 @@ static bool may_route(const Http *http, const Connection *asking)
     for (size_t i = 0; i < http->connections.count; i++) {
         const Connection *other = http->connections.items[i];
         const Response *response = &other->exchange.response;
-        if (net_is_loopback(&other->address) == net_is_loopback(&asking->address))
-            held_bytes += response->task ? PRESUMED_BYTES : response->size;
+        const bool is_piped = response->sink.is_open || response->source.is_open;
+        if (!is_piped && net_is_loopback(&other->address) == net_is_loopback(&asking->address))
+            held_bytes += response->task ? PRESUMED_BYTES : (size_t)response->size;
     }
     return held_bytes < MAX_HELD_BYTES;
 }
@@ -261,13 +266,12 @@ static void advance_exchanges(Http *http)
         Connection *connection = http->connections.items[i];
         if (connection->exchange.stage == EXCHANGE_ASKED && !routed &&
             may_route(http, connection)) {
-            exchange_route(&connection->exchange, http->daemon, http->pool, &connection->address);
+            exchange_route(&connection->exchange, http->daemon, http->workers,
+                           &connection->address);
             routed = true;
         }
-        if (exchange_poll(&connection->exchange)) {
-            lws_callback_on_writable(connection->socket);
+        if (exchange_poll(&connection->exchange, connection->socket))
             poller_wake(&http->poller);
-        }
     }
     if (routed)
         loop_wake(http->daemon->loop);
@@ -287,8 +291,10 @@ static void stop(void *self, Daemon *daemon)
     while (http->connections.count > 0)
         forget(http, 0);
     loop_cancel(daemon->loop, tick, http);
-    if (http->pool)
-        tx_worker_pool_free(http->pool);
+    if (http->workers.quick)
+        tx_worker_pool_free(http->workers.quick);
+    if (http->workers.waiting)
+        tx_worker_pool_free(http->workers.waiting);
     free(http->connections.items);
     owners_clear(&http->owners);
 }

@@ -13,12 +13,24 @@ textured_SOURCES += \
     daemon/http/oscquery_node.c \
     daemon/http/oscquery_node.h \
     daemon/http/page.h \
+    daemon/http/pipe.c \
+    daemon/http/pipe.h \
     daemon/http/request.c \
     daemon/http/request.h \
     daemon/http/response.c \
     daemon/http/response.h \
     daemon/http/routes.c \
     daemon/http/routes.h \
+    daemon/http/transfer/event_views.c \
+    daemon/http/transfer/event_views.h \
+    daemon/http/transfer/monitor.c \
+    daemon/http/transfer/monitor.h \
+    daemon/http/transfer/recordings.c \
+    daemon/http/transfer/recordings.h \
+    daemon/http/transfer/uploads.c \
+    daemon/http/transfer/uploads.h \
+    daemon/http/transfer/wav.c \
+    daemon/http/transfer/wav.h \
     daemon/http/tree_changes.c \
     daemon/http/tree_changes.h \
     daemon/http/websocket.c \

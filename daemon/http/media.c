@@ -2,25 +2,10 @@
 
 #include "io/folder_search.h"
 
-#include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 enum { MAX_FILES = 50000 };
-
-/* A file's name is any bytes, and JSON holds only Unicode. So all but plain ASCII is written as in
- * a URL, from which a client gets the very bytes to ask for. */
-static json_t *json_path(const char *path)
-{
-    char escaped[3 * PATH_MAX];
-    char *end = escaped;
-    for (const unsigned char *byte = (const unsigned char *)path; *byte; byte++) {
-        if (*byte < ' ' || *byte > '~' || *byte == '%')
-            end += snprintf(end, sizeof "%FF", "%%%02X", *byte);
-        else
-            *end++ = (char)*byte;
-    }
-    return json_stringn(escaped, (size_t)(end - escaped));
-}
 
 typedef struct {
     json_t *files;
@@ -45,12 +30,11 @@ static void pass_over(void *context, const char *reason)
     (void)reason;
 }
 
-static Response make_list(void *context, const TxTask *task)
+static Response list_folders(const TxAccess *access, size_t count, const TxTask *task)
 {
-    const TxAccess *access = context;
     json_t *folders = json_array();
     Listing listing = {0};
-    for (size_t i = 0; i < access->count; i++) {
+    for (size_t i = 0; i < count; i++) {
         const char *folder = access->media[i];
         listing.files = json_array();
         listing.folder_length = strlen(folder);
@@ -64,10 +48,25 @@ static Response make_list(void *context, const TxTask *task)
     return response_json(json_pack("{so}", "folders", folders));
 }
 
+static Response make_list(void *context, const TxTask *task)
+{
+    const TxAccess *folders = context;
+    return list_folders(folders, folders->count, task);
+}
+
+/* The last folder is that of the uploads, which is made with the first of them. */
+static Response make_list_with_uploads(void *context, const TxTask *task)
+{
+    const TxAccess *folders = context;
+    const bool unused = access(folders->media[folders->count - 1], F_OK) != 0;
+    return list_folders(folders, folders->count - unused, task);
+}
+
 Response media_list(const Request *request)
 {
-    static const Maker maker = {true, make_list, free};
-    const TxStrings *media = &request->daemon->options.media;
-    return response_later(request, &maker,
-                          tx_access_new((const char *const *)media->items, media->count, true));
+    static const Maker plain = {MAKER_READS_DISK, make_list, free};
+    static const Maker with_uploads = {MAKER_READS_DISK, make_list_with_uploads, free};
+    const Options *options = &request->daemon->options;
+    return response_later(request, options->upload_dir ? &with_uploads : &plain,
+                          options_media(options));
 }

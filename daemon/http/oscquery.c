@@ -158,7 +158,7 @@ static Response not_found(TxServer *server, const char *path)
 
 static Response respond_with_node(const Request *request, const char *attribute)
 {
-    static const Maker maker = {false, make_answer, destroy_snapshot};
+    static const Maker maker = {MAKER_COMPUTES, make_answer, destroy_snapshot};
     TxServer *server = request->daemon->server;
     const char *path = request->path;
     if (tx_is_pattern(path) || tx_pattern_check(path, NULL) != TX_OK)

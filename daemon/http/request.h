@@ -15,19 +15,26 @@ typedef enum {
     EXCHANGE_MAKING,
     EXCHANGE_HEAD,
     EXCHANGE_BODY,
+    EXCHANGE_STARVED, /* the response's source has nothing yet */
 } ExchangeStage;
 
-/* It starts zeroed. Clear its `response` at the end. */
+/* It starts zeroed. Clear it at the end. */
 typedef struct {
     ExchangeStage stage;
     char path[MAX_TARGET_SIZE];
     char query[MAX_TARGET_SIZE];
     bool wants_html;
     bool wants_body;
-    KeyId key; /* that its query holds */
+    bool is_put;
+    int64_t body_size;
+    TX_ARRAY(char) received; /* of the request's body, and not yet passed on */
+    bool is_paused;          /* no more of it is read for now */
+    KeyId key;               /* that its query holds */
     Response response;
-    size_t sent;
+    uint64_t sent;
 } Exchange;
+
+void exchange_clear(Exchange *exchange);
 
 /* Whether the headers that have come are those of a request that may be served. If not, this has
  * logged and sent the refusal, and the connection is to be closed. */
@@ -38,10 +45,12 @@ bool exchange_admit_upgrade(Exchange *exchange, struct lws *socket, Daemon *daem
 
 /* Notes the request, whose path the library has decoded. */
 void exchange_begin(Exchange *exchange, struct lws *socket, const char *path);
+/* Takes a piece of the request's body. False when out of memory. */
+bool exchange_receive(Exchange *exchange, struct lws *socket, const void *bytes, size_t size);
 /* Makes the response to an EXCHANGE_ASKED, or has a worker start on it. */
-void exchange_route(Exchange *exchange, Daemon *daemon, TxWorkerPool *pool, const NetAddress *from);
-/* True once, when the response has become ready to be written. */
-bool exchange_poll(Exchange *exchange);
+void exchange_route(Exchange *exchange, Daemon *daemon, Workers workers, const NetAddress *from);
+/* Moves it on, after each turn of the loop. True if that has given the library work. */
+bool exchange_poll(Exchange *exchange, struct lws *socket);
 /* For when the socket is writable. False when it is to be closed. */
 bool exchange_write(Exchange *exchange, struct lws *socket);
 

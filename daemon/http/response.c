@@ -3,12 +3,15 @@
 #include "base/text.h"
 
 #include <endian.h>
+#include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 /* Enough for the 32-bit floats of OSC, without the noise of their conversion to decimal. */
 enum { SIGNIFICANT_DIGITS = 7 };
+enum { PUMPED_BYTES = 32 << 10 };
 
 Response response_of(const char *type, void *body, size_t size)
 {
@@ -55,7 +58,54 @@ typedef struct {
     const Maker *maker;
     void *input;
     Response response;
+    TxWorkerPool *pumps;
+    Loop *loop;
 } Job;
+
+typedef struct {
+    PipeEnd file;
+    PipeEnd pipe;
+    Loop *loop;
+} Pump;
+
+static TxStatus run_pump(void *context, TxTask *task, TxError *error)
+{
+    (void)task;
+    (void)error;
+    Pump *pump = context;
+    char chunk[PUMPED_BYTES];
+    for (ssize_t size = 0; (size = read(pump->file.descriptor, chunk, sizeof chunk)) > 0 &&
+                           pipe_write(pump->pipe, chunk, (size_t)size, true) == size;)
+        loop_wake(pump->loop);
+    pipe_close(&pump->pipe);
+    return TX_OK;
+}
+
+static void destroy_pump(void *context)
+{
+    Pump *pump = context;
+    pipe_close(&pump->file);
+    pipe_close(&pump->pipe);
+    free(pump);
+}
+
+static void start_pump(Response *response, const Job *job)
+{
+    static const TxWork pumping = {TX_WORK_LOAD, run_pump, destroy_pump};
+    Pump *pump = malloc(sizeof *pump);
+    if (pump && pipe_open(&pump->pipe, &response->source)) {
+        pump->file = response->file;
+        pump->loop = job->loop;
+        response->file.is_open = false;
+        response->pump = tx_task_start(job->pumps, &pumping, pump);
+    } else {
+        free(pump);
+    }
+    if (!response->pump) {
+        response_clear(response);
+        response->status = HTTP_UNAVAILABLE;
+    }
+}
 
 static TxStatus run_job(void *context, TxTask *task, TxError *error)
 {
@@ -69,7 +119,7 @@ static void destroy_job(void *context)
 {
     Job *job = context;
     job->maker->destroy(job->input);
-    free(job->response.body);
+    response_clear(&job->response);
     free(job);
 }
 
@@ -80,9 +130,10 @@ Response response_later(const Request *request, const Maker *maker, void *input)
     Response response = {.status = HTTP_UNAVAILABLE};
     Job *job = input ? malloc(sizeof *job) : NULL;
     if (job) {
-        *job = (Job){maker, input, response};
+        *job = (Job){maker, input, response, request->workers.waiting, request->daemon->loop};
         response.task =
-            tx_task_start(request->pool, maker->reads_disk ? &reading : &computing, job);
+            tx_task_start(maker->kind == MAKER_WAITS ? job->pumps : request->workers.quick,
+                          maker->kind == MAKER_COMPUTES ? &computing : &reading, job);
     } else if (input) {
         maker->destroy(input);
     }
@@ -97,15 +148,22 @@ bool response_poll(Response *response)
     if (tx_task_status(task, NULL) == TX_PENDING)
         return false;
     Job *job = tx_task_job(task);
+    pipe_close(&response->sink);
     *response = job->response;
-    job->response.body = NULL;
+    job->response = (Response){0};
+    if (response->file.is_open)
+        start_pump(response, job);
     tx_task_release(task);
     return true;
 }
 
 void response_clear(Response *response)
 {
+    pipe_close(&response->sink);
+    pipe_close(&response->source);
+    pipe_close(&response->file);
     tx_task_release(response->task);
+    tx_task_release(response->pump);
     free(response->body);
     *response = (Response){0};
 }
@@ -119,4 +177,17 @@ json_t *json_plain(const char *text)
     json_t *string = json_string(copy);
     free(copy);
     return string;
+}
+
+json_t *json_path(const char *path)
+{
+    char escaped[3 * PATH_MAX];
+    char *end = escaped;
+    for (const unsigned char *byte = (const unsigned char *)path; *byte; byte++) {
+        if (*byte < ' ' || *byte > '~' || *byte == '%')
+            end += snprintf(end, sizeof "%FF", "%%%02X", *byte);
+        else
+            *end++ = (char)*byte;
+    }
+    return json_stringn(escaped, (size_t)(end - escaped));
 }

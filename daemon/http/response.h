@@ -3,6 +3,7 @@
 #define DAEMON_HTTP_RESPONSE_H
 
 #include "daemon/access.h"
+#include "daemon/http/pipe.h"
 #include "os/worker_pool.h"
 
 #include <jansson.h>
@@ -14,25 +15,40 @@ typedef enum {
     HTTP_FORBIDDEN = 403,
     HTTP_NOT_FOUND = 404,
     HTTP_BAD_METHOD = 405,
+    HTTP_TOO_LARGE = 413,
+    HTTP_BAD_TYPE = 415,
     HTTP_TOO_MANY_REQUESTS = 429,
     HTTP_UNAVAILABLE = 503,
+    HTTP_NO_STORAGE = 507,
 } HttpStatus;
 
 typedef struct {
+    TxWorkerPool *quick;
+    TxWorkerPool *waiting; /* has a thread for each of several transfers */
+} Workers;
+
+typedef struct {
     Daemon *daemon;
-    TxWorkerPool *pool;
+    Workers workers;
     const char *path;  /* decoded */
     const char *query; /* decoded, without its '?'; may be empty */
     bool wants_html;
     Rights rights;
+    bool is_put;
+    int64_t body_size;
 } Request;
 
 typedef struct {
     HttpStatus status;
     const char *type; /* static; NULL without a body */
     char *body;
-    size_t size;
-    TxTask *task; /* if not NULL, the rest is still to come: see response_poll() */
+    uint64_t size;
+    TxTask *task;   /* if not NULL, the rest is still to come: see response_poll() */
+    PipeEnd sink;   /* takes the request's body to that task */
+    PipeEnd source; /* gives the body, in place of `body` */
+    bool endless;   /* the source has no size, and is to be passed on as it comes */
+    PipeEnd file;   /* from a worker: an open file, which response_poll() turns into a source */
+    TxTask *pump;   /* copies that file */
 } Response;
 
 /* Out of memory, each of these gives HTTP_UNAVAILABLE. */
@@ -45,9 +61,15 @@ Response response_json(json_t *json);
 /* Takes over `floats`, and sends them little-endian. */
 Response response_floats(float *floats, size_t count);
 
+typedef enum {
+    MAKER_COMPUTES,
+    MAKER_READS_DISK, /* such work has a thread of its own, as it may hang */
+    MAKER_WAITS,      /* on a peer, or on other work */
+} MakerKind;
+
 /* How a worker makes a response from `input`. */
 typedef struct {
-    bool reads_disk; /* such work has a thread of its own, as it may hang */
+    MakerKind kind;
     Response (*make)(void *input, const TxTask *task);
     void (*destroy)(void *input);
 } Maker;
@@ -60,5 +82,8 @@ void response_clear(Response *response);
 
 /* A JSON string of any bytes, with '?' for what is not plain text. */
 json_t *json_plain(const char *text);
+/* A file's name is any bytes, and JSON holds only Unicode. So all but plain ASCII is written as in
+ * a URL, from which a client gets the very bytes to ask for. */
+json_t *json_path(const char *path);
 
 #endif

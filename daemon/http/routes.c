@@ -4,6 +4,10 @@
 #include "daemon/http/media.h"
 #include "daemon/http/oscquery.h"
 #include "daemon/http/page.h"
+#include "daemon/http/transfer/event_views.h"
+#include "daemon/http/transfer/monitor.h"
+#include "daemon/http/transfer/recordings.h"
+#include "daemon/http/transfer/uploads.h"
 
 #include <stdlib.h>
 
@@ -70,6 +74,38 @@ static Rights rights_needed(const char *path)
     return for_staff ? RIGHTS_STAFF : RIGHTS_REMOTE;
 }
 
+/* Whatever carries sound itself to or from this machine. */
+static bool is_transfer(const char *path)
+{
+    return after(path, "/_uploads") || after(path, "/_recordings") || after(path, "/_listen") ||
+           after(path, "/_event/");
+}
+
+static Response route_put(const Request *request)
+{
+    if (after(request->path, "/_uploads/"))
+        return upload_receive(request, after(request->path, "/_uploads/"));
+    if (after(request->path, "/_generated/"))
+        return upload_generate(request, after(request->path, "/_generated/"));
+    return response_text(HTTP_BAD_METHOD, BAD_METHOD);
+}
+
+static Response route_transfer(const Request *request)
+{
+    const char *path = request->path;
+    if (strcmp(path, "/_uploads") == 0)
+        return upload_limit(request);
+    if (strcmp(path, "/_listen") == 0)
+        return monitor_listen(request);
+    if (strcmp(path, "/_recordings") == 0)
+        return recordings_list(request);
+    if (after(path, "/_recordings/"))
+        return recording_download(request, after(path, "/_recordings/"));
+    if (after(path, "/_event/"))
+        return event_sound(request, after(path, "/_event/"));
+    return response_text(HTTP_NOT_FOUND, "%s: there is no such route", path);
+}
+
 Response route(const Request *request)
 {
     const char *path = request->path;
@@ -77,6 +113,15 @@ Response route(const Request *request)
     if (request->rights < needed)
         return response_text(HTTP_FORBIDDEN, "%s",
                              request->rights == RIGHTS_STAFF ? STAFF_ONLY : NOT_TRUSTED);
+    if (is_transfer(path) && request->rights < RIGHTS_LOCAL &&
+        !request->daemon->options.allow_transfers)
+        return response_text(
+            HTTP_FORBIDDEN,
+            "other hosts may upload, listen and download only if the daemon has --allow-transfers");
+    if (request->is_put)
+        return route_put(request);
+    if (is_transfer(path))
+        return route_transfer(request);
     if (needed == RIGHTS_STAFF)
         return strcmp(path, STAFF_PAGE "/controls") == 0 ? staff_controls(request->daemon)
                                                          : page_file("staff/index.html");
@@ -87,6 +132,8 @@ Response route(const Request *request)
         return page_file("index.html");
     if (after(path, "/_corpus/"))
         return corpus_view(request, after(path, "/_corpus/"));
+    if (after(path, "/_events/"))
+        return events_list(request, after(path, "/_events/"));
     if (strcmp(path, "/_media") == 0)
         return media_list(request);
     return query_respond(request);

@@ -4,6 +4,10 @@
 
 #include "daemon/http/response.h"
 
+#define BAD_METHOD                                                                                 \
+    "only GET and HEAD are served, and PUT for uploads; to change anything else, send OSC to the " \
+    "OSC port or over a WebSocket"
+
 Response route(const Request *request);
 
 #endif

@@ -28,3 +28,14 @@ def assert_unbroken(sound, rate, gaps_allowed=False):
 def onset(sound):
     """The first frame that is not silent."""
     return np.flatnonzero(np.abs(sound.reshape(len(sound), -1)[:, 0]) > 1e-6)[0]
+
+
+def write_beeps_in_noise(path, beeps, seconds=8, rate=48000):
+    """`beeps` gives the frequency of each by its start. They last 0.3 s."""
+    sound = 0.02 * np.random.default_rng(1).standard_normal(seconds * rate)
+    time = np.arange(int(0.3 * rate)) / rate
+    for start, hz in beeps.items():
+        sound[start * rate:][:len(time)] += (0.2 * np.sin(2 * np.pi * hz * time)
+                                             * np.sin(np.pi * time / 0.3))
+    soundfile.write(path, sound, rate, subtype="FLOAT")
+    return path

@@ -10,12 +10,12 @@ import osc
 from osc import PATIENCE_S
 
 
-def fetch(daemon, target, method="GET", host="127.0.0.1", source=None, **headers):
+def fetch(daemon, target, method="GET", host="127.0.0.1", source=None, body=None, **headers):
     """The response, with its body as `body`."""
     connection = http.client.HTTPConnection(host, daemon.http_port, PATIENCE_S,
                                             source and (source, 0))
     try:
-        connection.request(method, target, headers=headers)
+        connection.request(method, target, body, headers)
         response = connection.getresponse()
         response.body = response.read()
         return response
