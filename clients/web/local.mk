@@ -16,12 +16,15 @@ PAGE_FILES = \
     clients/web/panels.css \
     clients/web/panels/inspector.js \
     clients/web/panels/library.js \
+    clients/web/panels/listen.js \
     clients/web/panels/master.js \
     clients/web/panels/messages.js \
     clients/web/panels/morph.js \
+    clients/web/panels/recordings.js \
     clients/web/panels/scenes.js \
     clients/web/panels/shell.js \
     clients/web/panels/strips.js \
+    clients/web/panels/uploads.js \
     clients/web/sheets.css \
     clients/web/small.css \
     clients/web/staff/index.html \
@@ -34,8 +37,11 @@ PAGE_FILES = \
     clients/web/state/osc.js \
     clients/web/state/playheads.js \
     clients/web/state/selection.js \
+    clients/web/state/transfers.js \
     clients/web/state/tree.js \
+    clients/web/waveform/cloud.js \
     clients/web/waveform/curve_editor.js \
+    clients/web/waveform/events.js \
     clients/web/waveform/regions.js \
     clients/web/waveform/timeline.js \
     clients/web/waveform/waveform.js \
@@ -43,7 +49,9 @@ PAGE_FILES = \
     clients/web/widgets/colours.js \
     clients/web/widgets/controls.js \
     clients/web/widgets/fader.js \
-    clients/web/widgets/taper.js
+    clients/web/widgets/taper.js \
+    clients/web/widgets/trigger_pad.js \
+    clients/web/widgets/wander.js
 
 nodist_textured_SOURCES = daemon/http/page_files.c
 CLEANFILES += daemon/http/page_files.c

@@ -6,21 +6,27 @@ import { showInspector } from "./panels/inspector.js";
 import { showLane } from "./waveform/curve_editor.js";
 import { showLibrary } from "./panels/library.js";
 import { connect } from "./state/connection.js";
+import { offerListen } from "./panels/listen.js";
 import { showMap } from "./map/map.js";
 import { showMaster } from "./panels/master.js";
 import { showMessages } from "./panels/messages.js";
 import { showMorph } from "./panels/morph.js";
 import { followGrains } from "./state/playheads.js";
+import { showRecordings } from "./panels/recordings.js";
 import { showRegions } from "./waveform/regions.js";
 import { showScenes } from "./panels/scenes.js";
 import { runShell } from "./panels/shell.js";
 import { showStrips } from "./panels/strips.js";
+import { followRights } from "./state/transfers.js";
 import { mirrorDaemon } from "./state/tree.js";
+import { offerUploads } from "./panels/uploads.js";
+import { offerWander } from "./widgets/wander.js";
 import { showWaveform } from "./waveform/waveform.js";
 
 mirrorDaemon();
 followCorpus();
 followGrains();
+followRights();
 
 showMaster();
 showScenes();
@@ -33,6 +39,10 @@ showRegions();
 showLane();
 showInspector();
 showLibrary();
+offerUploads();
+offerListen();
+showRecordings();
+offerWander();
 showMessages();
 runShell();
 

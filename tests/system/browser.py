@@ -97,3 +97,14 @@ class Browser:
                 actions.pointer_action.pointer_down()
         actions.pointer_action.pointer_up()
         actions.perform()
+
+    def choose(self, selector, path):
+        """Answers a file input, as its dialog would."""
+        self.driver.find_element(By.CSS_SELECTOR, selector).send_keys(str(path))
+
+    def drop(self, *paths):
+        """Drags files or folders in from outside."""
+        data = {"items": [], "files": [str(path) for path in paths], "dragOperationsMask": 1}
+        for step in "dragEnter", "dragOver", "drop":
+            self.driver.execute_cdp_cmd("Input.dispatchDragEvent",
+                                        {"type": step, "x": 200, "y": 300, "data": data})

@@ -1,11 +1,16 @@
 """The page in headless Chromium, worked as a person would. The daemon confirms each step."""
 
 import os
+import shutil
+import subprocess
 
+import numpy as np
 import pytest
+import soundfile
 
-from live import wait_until, write_noise, write_tone
+from live import strongest_hz, wait_until, write_noise, write_tone
 from programs import build_preload
+from sound import write_beeps_in_noise
 from web import query
 
 chromium = pytest.importorskip("browser", reason="selenium is not installed")
@@ -54,6 +59,10 @@ def value_at(daemon, address):
 def confirm(daemon, address, expected, margin=None):
     wanted = expected if margin is None else pytest.approx(expected, abs=margin)
     wait_until(lambda: value_at(daemon, address) == wanted, f"{address} to be {expected}")
+
+
+def await_no_sheet(page):
+    wait_until(lambda: not page.texts("dialog[open]"), "the sheet to close")
 
 
 def watch_grains(daemon, voice):
@@ -136,7 +145,9 @@ def test_the_map_says_when_the_engine_does_not_play_from_it(page, playing):
     page.find("#map-hint")
     assert query(playing, "/_corpus/main")["computing"] == ["statistical", "ri"]
     playing.osc.send("/voice/main/engine", "statistical")
-    page.find("#computed-hint")
+    page.find("#computed-hint", "granular, markov, layered")
+    playing.osc.send("/voice/main/engine", "loop")
+    page.find("#map-hint:has(#drag-hint[hidden])")
 
 
 def test_regions_are_named_zoomed_into_reshaped_spotted_and_dropped(page, playing):
@@ -220,14 +231,14 @@ def test_names_show_as_text_and_errors_in_words(page, start_daemon, media):
     (media / os.fsdecode(b"caf\xe9.wav")).write_bytes(sound)
     daemon = start_daemon("--media", media)
     page.open(daemon.http_port)
-    page.find("#alarm", "JACK")
+    page.find("#alarm", "textured --start-jack")
 
     page.click("#veil button")
     page.click("#listing li", f"broken{tag}.wav", inner=".primary")
     page.find(".toast", f"broken{tag}.wav")
-    page.click("#veil button")
     page.click("#listing li", "caf\ufffd.wav", inner=".primary")
     confirm(daemon, "/corpus/caf/status", "ready")
+    await_no_sheet(page)
     page.click("#add-sound")
     page.find("#search").send_keys("ONERROR")
     wait_until(lambda: page.texts("#listing .name") == [f"{tag}.wav", f"broken{tag}.wav"], "both")
@@ -248,3 +259,154 @@ def test_it_follows_others_and_comes_back_after_a_restart(page, start_daemon):
     assert page.texts(".strip strong") == ["after"]
     page.click(".play")
     confirm(daemon, "/voice/after/play", 1)
+
+
+NOTE_WHAT_IS_PLAYED = """
+    window.played = [];
+    const { start } = AudioBufferSourceNode.prototype;
+    AudioBufferSourceNode.prototype.start = function (when) {
+        played.push([0, 1].map((side) => [...this.buffer.getChannelData(side)]));
+        start.call(this, when);
+    };"""
+
+
+def test_from_an_m4a_to_a_downloaded_recording(page, jack, start_daemon, tmp_path):
+    if not shutil.which("ffmpeg"):
+        pytest.skip("ffmpeg is not installed")
+    memo = tmp_path / "<img src=x class=injected> memo.m4a"
+    subprocess.run(["ffmpeg", "-v", "error", "-i", write_noise(tmp_path / "a.wav", channels=2),
+                    memo], check=True)
+    daemon = start_daemon("--upload-dir", tmp_path / "uploads")
+    page.open(daemon.http_port)
+    page.find("#veil button", "Upload")
+    page.choose("#pick-files", memo)
+    page.find(".strip small", "playing")
+    assert (tmp_path / "uploads" / memo.name).read_bytes() == memo.read_bytes()
+
+    page.click("#record")
+    page.find("#record[aria-pressed=true]")
+    page.driver.execute_script(NOTE_WHAT_IS_PLAYED)
+    page.click("#listen")
+    wait_until(lambda: page.driver.execute_script("return played.length") >= 20, "sound")
+    page.click("#listen[aria-pressed=true]")
+    page.find("#listen[aria-pressed=false]")
+    page.click("#record")
+    page.driver.execute_cdp_cmd("Browser.setDownloadBehavior", {
+        "behavior": "allow", "downloadPath": str(tmp_path / "downloads")})
+    page.click("#open-recordings")
+    page.click("#recording-list a")
+    [take] = daemon.record_dir.iterdir()
+    download = tmp_path / "downloads" / take.name
+    wait_until(lambda: download.exists() and download.read_bytes() == take.read_bytes(), "the file")
+
+    outputs = np.rint(32768 * soundfile.read(download)[0]).astype("<i2").tobytes()
+    pieces = [np.rint(32768 * np.transpose(piece)).astype("<i2")
+              for piece in page.driver.execute_script("return played.slice(0, 20)")]
+    assert np.concatenate(pieces).std() > 300
+    assert all(piece.tobytes() in outputs for piece in pieces)
+    page.click("#recordings [data-closes]")
+    page.click("#add-sound")
+    page.find("#listing .name", memo.name)
+    assert page.texts(".injected") == []
+
+
+def test_folders_are_picked_and_files_dropped(page, start_daemon, media, tmp_path):
+    uploads = tmp_path / "uploads"
+    (media / "tones/notes.txt").write_text("No sound.")
+    daemon = start_daemon("--upload-dir", uploads, "--upload-size", 1)
+    page.open(daemon.http_port)
+    page.find("#veil button", "Upload")
+    for name in "tones", "tones-2":
+        page.choose("#pick-folder", media / "tones")
+        confirm(daemon, "/voice/tones/corpus", name)
+        confirm(daemon, f"/corpus/{name}/files", 2)
+        page.find(".strip")
+    assert any("Left out 1 file" in line for line in page.texts("#log li"))
+    page.drop(write_noise(tmp_path / "large.wav", seconds=6))
+    page.find(".toast", "over the limit of 1 MB")
+    page.find("#map-panel:has(#loading[hidden])")
+    page.drop(media)
+    confirm(daemon, "/corpus/media/files", 2)
+    assert sorted(path.name for path in uploads.iterdir()) == ["media", "tones", "tones-2"]
+
+
+def test_the_empty_page_plays_a_generated_sound_at_one_tap(page, start_daemon, tmp_path):
+    daemon = start_daemon("--upload-dir", tmp_path / "uploads")
+    page.open(daemon.http_port, chromium.PHONE)
+    page.click("#veil .generated button", "Birds")
+    confirm(daemon, "/voice/birds/play", 1)
+    confirm(daemon, "/corpus/birds/duration", 30, margin=0.1)
+
+
+def test_typed_paths_may_be_quoted_or_urls_and_a_wrong_one_keeps_the_sheet(page, lone, tmp_path):
+    page.open(lone.http_port)
+    page.click("#veil button")
+    page.find("#path").send_keys("/no/such.wav", Keys.ENTER)
+    page.find("dialog[open] .toast", "/no/such.wav")
+    for name, spell in ("a é", lambda path: f'"{path}"'), ("b é", lambda path: path.as_uri()):
+        page.find("#path").clear()
+        page.find("#path").send_keys(spell(write_noise(tmp_path / f"{name}.wav", 1)), Keys.ENTER)
+        confirm(lone, f"/corpus/{name[0]}-e/status", "ready")
+        await_no_sheet(page)
+        page.click("#add-sound")
+
+
+def test_an_event_is_heard_banned_and_allowed_and_a_pad_triggers(page, daemon, tmp_path):
+    daemon.osc.ask("/voice/main/scatter/free-run", 0)
+    daemon.osc.ask("/voice/main/scatter/rare", 0)
+    daemon.osc.ask("/corpus/main/load",
+                   write_beeps_in_noise(tmp_path / "a.wav", {2: 900, 4: 1500, 6: 2500}))
+    daemon.osc.ask("/voice/main/engine", "scatter")
+    daemon.osc.ask("/voice/main/play", 1)
+    page.open(daemon.http_port)
+    page.click("#show-events")
+    page.find("#event-caption", "3 events")
+    page.driver.execute_script(NOTE_WHAT_IS_PLAYED)
+    page.stroke("#waveform", (4.15 / 8, 0.5))
+    [sound] = wait_until(lambda: page.driver.execute_script("return played"), "the event")
+    rate = page.driver.execute_script("return new AudioContext().sampleRate")
+    assert strongest_hz(np.transpose(sound), rate) == pytest.approx(1500, abs=5)
+    page.click("#ban-event", "Ban")
+    confirm(daemon, "/voice/main/constraint/banned", -1)
+    watcher = watch_grains(daemon, "main")
+    starts = set()
+    for _ in range(5):
+        page.click(".trigger")
+        starts.add(round(watcher.expect("/voice/main/grain")[1]))
+    assert starts == {2, 6}
+    page.click("#ban-event", "Allow")
+    confirm(daemon, "/corpus/main/region/banned", None)
+
+
+def test_a_fader_is_set_to_wander_and_stopped(page, playing):
+    fader = "[data-address='/voice/main/pan']"
+    page.open(playing.http_port)
+    page.click(f"{fader} .wander")
+    page.find("#wander-seconds").send_keys(Keys.CONTROL, "a", Keys.NULL, "0,5", Keys.ENTER)
+    confirm(playing, "/voice/main/pan/wander", [-0.2, 0.2, 0.5], margin=1e-6)
+    page.find(f"{fader}.wandering:not([aria-valuenow='0'])").send_keys("w")
+    assert page.find("#wander-seconds").get_property("value") == "0.5"
+    page.click("#wander-stop")
+    confirm(playing, "/voice/main/pan/wander", None)
+    page.find(f"{fader}:not(.wandering)")
+    playing.osc.ask("/voice/main/pan/lfo", -1, 1, 1)
+    page.find(f"{fader}.wandering")
+
+
+def test_a_cloud_is_placed_by_a_tap_and_drawn_where_it_plays(page, playing):
+    for leaf, value in ("engine", "cloud"), ("cloud/spray", 0.8), ("cloud/length", 0.05):
+        playing.osc.ask(f"/voice/main/{leaf}", value)
+    page.open(playing.http_port)
+    page.find("#corpus-name", "main")
+    page.find(".strip small", "cloud")
+    page.stroke("#waveform", (0.75, 0.5))
+    confirm(playing, "/voice/main/cloud/position", 0.75, margin=0.005)
+    script = """const canvas = document.querySelector("#waveform canvas:last-child");
+        const { width, height } = canvas;
+        const { data } = canvas.getContext("2d").getImageData(0, 0, width, height);
+        const alphas = Array.from({ length: width }, (_, x) => Math.max(...Array.from(
+            { length: height }, (_, y) => data[4 * (y * width + x) + 3])));
+        return [alphas.findIndex(Boolean) / width, alphas.findLastIndex(Boolean) / width,
+                alphas.filter((alpha) => alpha > 100).length > 20];"""
+    wait_until(lambda: page.driver.execute_script(script) == pytest.approx(
+        [0.65, 0.85, True], abs=0.015), "the spray, and grains within it")

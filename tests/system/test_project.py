@@ -14,8 +14,8 @@ import soundfile
 
 from programs import BUILD, SOURCE
 
-LAYERS = ["base", "os", "dsp", "yaml", "io", "generate", "analysis", "corpus", "mix", "runtime", "steering",
-          "concat", "blocks", "engines", "control", "config"]
+LAYERS = ["base", "os", "dsp", "yaml", "io", "generate", "analysis", "corpus", "mix", "runtime",
+          "steering", "concat", "blocks", "engines", "control", "config"]
 PRODUCT = ["lib", "daemon", "clients/texture", "clients/texturectl"]
 PAGE = "clients/web"
 LINUX_ONLY = re.compile(

@@ -42,6 +42,12 @@ export function clock(seconds, decimals = 0) {
     : `${Math.floor(minutes / 60)}:${String(minutes % 60).padStart(2, "0")}:${rest}`;
 }
 
+/** @param {number} bytes */
+export function fileSize(bytes) {
+  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1000)) / 3), 3);
+  return `${Number((bytes / 1000 ** power).toPrecision(3))} ${"kMG"[power - 1]}B`;
+}
+
 /** @param {string} text */
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 

@@ -2,6 +2,7 @@
 
 import { corpus, isLoading } from "../state/corpus.js";
 import { find, showWhile } from "../base/dom.js";
+import { fetching } from "../state/loading.js";
 import { computes } from "../state/playheads.js";
 import { derived, effect } from "../base/reactive.js";
 import { corpusName, voice } from "../state/selection.js";
@@ -35,19 +36,50 @@ function describeCorpus() {
   ].filter(Boolean).join(" · ");
 }
 
+/** Only what the voice's engine can do is hinted at. */
+function showHints() {
+  const steers = () => {
+    const engine = textAt(`/voice/${voice.get()}/playing`);
+    return ["", "nothing", ...corpus.get()?.steerable ?? []].includes(engine);
+  };
+  showWhile(find("map-hint"), () => !computes(voice.get()));
+  showWhile(find("drag-hint"), steers);
+  showWhile(find("lane-hint"), steers);
+  showWhile(find("computed-hint"), () => computes(voice.get()));
+  effect(() => {
+    const names = corpus.get()?.steerable ?? [];
+    find("map-engines").textContent = `${names.slice(0, -1).join(", ")} or ${names.at(-1)}`;
+  });
+}
+
+/** What is on its way, or nothing. */
+function progress() {
+  const name = childrenOf("/corpus").find(isLoading);
+  return fetching.get() ?? (name === undefined ? null
+    : { text: `Loading ${name}`, share: numberAt(`/corpus/${name}/progress`), stops: false });
+}
+
+/** @param {HTMLElement} box  Holds a text, a bar and a button. */
+function showProgress(box) {
+  const [text, bar, stop] = /** @type {Iterable<HTMLElement>} */ (box.children);
+  effect(() => {
+    const now = progress();
+    box.hidden = !now;
+    text.textContent = now?.text ?? "";
+    bar.setAttribute("value", String(now?.share ?? 0));
+    stop.hidden = !now?.stops;
+  });
+}
+
 export function showCaptions() {
-  const loading = derived(() => childrenOf("/corpus").find(isLoading));
+  const loading = derived(() => progress() !== null);
   const words = derived(() => (loading.get() ? [] : explain()));
   showWhile(find("veil"), () => words.get().length > 0);
-  showWhile(find("map-hint"), () => !computes(voice.get()));
-  showWhile(find("computed-hint"), () => computes(voice.get()));
-  showWhile(find("loading"), () => loading.get());
+  showHints();
+  showProgress(find("loading"));
+  showProgress(find("library-loading"));
   effect(() => {
     [find("veil-title").textContent, find("veil-text").textContent] = words.get();
-  });
-  effect(() => {
-    find("loading-name").textContent = `Loading ${loading.get()}`;
-    find("progress", HTMLProgressElement).value = numberAt(`/corpus/${loading.get()}/progress`);
   });
   effect(() => {
     find("corpus-name").textContent = corpus.get()?.name ?? "Map";

@@ -22,8 +22,11 @@ function sections(name) {
   const section = (child, open) =>
     group(child, open, () => controlsUnder(`${path}/${child}`, ON_THE_MAP));
 
-  const inUse = derived(() => containers.filter((child) =>
-    child === textAt(`${path}/engine`) || child === textAt(`${path}/playing`)));
+  const inUse = derived(() => {
+    const chosen = [textAt(`${path}/engine`), textAt(`${path}/playing`)];
+    const parts = chosen.includes("layered") ? ["scatter", textAt(`${path}/layered/engine`)] : [];
+    return [...new Set([...chosen, ...parts])].filter((child) => containers.includes(child));
+  });
   const engineSections = element("div");
   effect(() => engineSections.replaceChildren(...inUse.get().map((child) => section(child, true))));
   return [

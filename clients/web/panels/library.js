@@ -3,7 +3,7 @@
 import { control } from "../widgets/controls.js";
 import { isLoading } from "../state/corpus.js";
 import { button, element, find, icon, onSubmit, showWhile } from "../base/dom.js";
-import { playCapture, playCorpus, playSource } from "../state/loading.js";
+import { pathOf, playCapture, playCorpus, playSource } from "../state/loading.js";
 import { Media, bytesOf } from "../state/media.js";
 import { Cell, effect } from "../base/reactive.js";
 import { voice } from "../state/selection.js";
@@ -21,21 +21,25 @@ const media = new Cell(/** @type {Media | string} */ ("Looking for sounds…"));
 const trail = new Cell(/** @type {Item[]} */ ([]));
 const sought = new Cell("");
 
-const close = () => find("library", HTMLDialogElement).close();
+export const closeLibrary = () => find("library", HTMLDialogElement).close();
+
+export async function refreshLibrary() {
+  media.set(await Media.fetch().catch(() => "The daemon did not answer."));
+}
+
+/** @param {Promise<boolean>} playing  After a failure the sheet stays, for another try. */
+const closeOnce = async (playing) => await playing && closeLibrary();
 
 /** @param {string} text */
 const note = (text) => element("p", { class: "note" }, text);
 
 /**
  * Buttons to play something on the chosen voice, and on a new one.
- * @param {(layered: boolean) => void} play
+ * @param {(layered: boolean) => Promise<boolean>} play
  */
 function playButtons(play) {
   /** @param {boolean} layered */
-  const press = (layered) => () => {
-    close();
-    play(layered);
-  };
+  const press = (layered) => () => closeOnce(play(layered));
   const layer = button({ title: "Plays it on a new voice" }, press(true), "Layer");
   showWhile(layer, () => voice.get());
   const title = "Plays it on the chosen voice";
@@ -96,18 +100,11 @@ function corpusRow(name) {
 export function showLibrary() {
   const search = find("search", HTMLInputElement);
   const path = find("path", HTMLInputElement);
-  find("library").addEventListener("opened", async () => {
-    media.set(await Media.fetch().catch(() => "The daemon did not answer."));
-  });
+  find("library").addEventListener("opened", refreshLibrary);
   search.addEventListener("input", () => sought.set(search.value.trim()));
-  onSubmit(find("path-form", HTMLFormElement), () => {
-    close();
-    playSource(path.value.trim(), false);
-  });
-  find("capture").addEventListener("click", () => {
-    close();
-    playCapture(CAPTURE_S);
-  });
+  onSubmit(find("path-form", HTMLFormElement), () =>
+    closeOnce(playSource(pathOf(path.value), false)));
+  find("capture").addEventListener("click", () => closeOnce(playCapture(CAPTURE_S)));
   showWhile(find("capture"), () => numberAt("/status/inputs") > 0);
   showWhile(find("loaded"), () => childrenOf("/corpus").length > 0);
   effect(() => find("listing").replaceChildren(...listing()));

@@ -4,6 +4,7 @@ import { control, controlsUnder, group, toggle } from "../widgets/controls.js";
 import { find, icon, keepAttribute } from "../base/dom.js";
 import { online } from "../state/connection.js";
 import { effect } from "../base/reactive.js";
+import { mayTransfer } from "../state/transfers.js";
 import { childrenOf, command, known, numberAt, specOf, textAt } from "../state/tree.js";
 import { counted } from "../base/format.js";
 
@@ -24,7 +25,8 @@ function health() {
     return {
       state: "bad",
       words: "no audio",
-      alarm: "There is no sound, because JACK is not running. Start it, and textured will join.",
+      alarm: "No loudspeaker plays, because JACK is not running. Start the daemon as "
+        + `“textured --start-jack”${mayTransfer() ? ", or press Listen to hear it here" : ""}.`,
     };
   }
   const load = numberAt("/status/load");

@@ -29,7 +29,9 @@ function popUp(kind, subject, text) {
   const toast = button({ class: `toast ${kind}` }, () => toast.remove(),
     element("strong", {}, subject), element("span", {}, text));
   // An open sheet lies above all else.
-  (document.querySelector("dialog[open]") ?? document.body).append(toasts);
+  const sheet = document.querySelector("dialog[open]");
+  sheet?.addEventListener("close", () => document.body.append(toasts), { once: true });
+  (sheet ?? document.body).append(toasts);
   toasts.append(toast);
   [...toasts.children].slice(0, -MOST_SHOWN).forEach((old) => old.remove());
   setTimeout(() => toast.remove(), SHOWN_MS);
@@ -42,6 +44,17 @@ function log(text) {
     lines.prepend(element("li", {}, element("time", {}, new Date().toLocaleTimeString()), text));
     lines.children[MOST_LOGGED]?.remove();
   }
+}
+
+/**
+ * For what fails on the page's own side.
+ * @param {string} subject
+ * @param {unknown} cause  An error, or a sentence.
+ */
+export function complain(subject, cause) {
+  const text = cause instanceof Error ? cause.message : String(cause);
+  popUp("failure", subject, text);
+  log(`${subject}: ${text}`);
 }
 
 export function showMessages() {

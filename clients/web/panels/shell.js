@@ -2,6 +2,8 @@
 
 import { find } from "../base/dom.js";
 import { recallScene } from "./scenes.js";
+import { takesTriggers } from "./strips.js";
+import { send } from "../state/connection.js";
 import { voice, wantedVoice } from "../state/selection.js";
 import { childrenOf, flip } from "../state/tree.js";
 
@@ -18,15 +20,15 @@ function chooseNeighbour(step) {
   wantedVoice.set(voices.at((voices.indexOf(voice.peek()) + step) % voices.length) ?? "");
 }
 
-/** @type {Map<string, () => unknown>} */
-const KEYS = new Map([
+const KEYS = new Map(/** @type {[string, () => unknown][]} */ ([
   [" ", () => voice.peek() && flip(`/voice/${voice.peek()}/play`)],
+  ["t", () => takesTriggers(voice.peek()) && send(`/voice/${voice.peek()}/scatter/trigger`)],
   ["m", () => flip("/master/mute")],
   ["o", () => openSheet("library")],
   ["?", () => openSheet("help")],
   ["[", () => chooseNeighbour(-1)],
   ["]", () => chooseNeighbour(1)],
-]);
+]));
 
 /** @param {KeyboardEvent} event */
 function press(event) {

@@ -2,7 +2,8 @@
 
 import { voiceColour } from "../widgets/colours.js";
 import { control, menu, toggle } from "../widgets/controls.js";
-import { button, element, find, icon, keepAttribute } from "../base/dom.js";
+import { triggerPad } from "../widgets/trigger_pad.js";
+import { button, element, find, icon, keepAttribute, showWhile } from "../base/dom.js";
 import { effect } from "../base/reactive.js";
 import { clamp } from "../base/scale.js";
 import { voice, wantedVoice } from "../state/selection.js";
@@ -15,6 +16,10 @@ export const IN_STRIP = [
 
 const METER_FLOOR_DB = -66;
 const CALM_STATES = ["stopped", "playing", "preparing", "waiting for its corpus"];
+
+/** @param {string} name  Of a voice. */
+export const takesTriggers = (name) =>
+  ["scatter", "layered"].includes(textAt(`/voice/${name}/playing`));
 
 /** @param {string} path */
 function meter(path) {
@@ -38,10 +43,13 @@ function strip(name) {
   keepAttribute(title, "data-trouble", () => !CALM_STATES.includes(status()));
   const play = toggle(`${path}/play`, { "class": "play", "aria-label": `Play ${name}` },
     icon("play"), icon("stop"));
+  const pad = triggerPad(`${path}/scatter/trigger`);
+  showWhile(pad, () => takesTriggers(name));
   const made = element("section", { "class": "strip", "aria-label": `Voice ${name}` },
     element("header", {}, play, title),
     meter(path),
     control(`${path}/gain`),
+    pad,
     element("div", { class: "pair" }, control(`${path}/pan`), control(`${path}/pitch`)),
     element("div", { class: "pair menus" },
       menu(`${path}/corpus`, "sound", () => childrenOf("/corpus")), control(`${path}/engine`)));

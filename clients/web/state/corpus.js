@@ -4,6 +4,7 @@ import { online } from "./connection.js";
 import { Cell, derived, effect } from "../base/reactive.js";
 import { countUpTo } from "../base/scale.js";
 import { corpusName } from "./selection.js";
+import { request } from "./transfers.js";
 import { numberAt, textAt } from "./tree.js";
 import { quantity } from "../base/format.js";
 
@@ -13,6 +14,7 @@ import { quantity } from "../base/format.js";
  * @property {{name: string, unit: string}[]} features
  * @property {{name: string, start: number}[]} files
  * @property {string[]} computing  The engines that make new sound.
+ * @property {string[]} steerable  Those that follow a drag on the map.
  */
 
 const RETRY_MS = 2000;
@@ -60,6 +62,7 @@ export class Corpus {
     this.features = summary.features;
     this.files = summary.files;
     this.computing = summary.computing;
+    this.steerable = summary.steerable;
     this.#points = points;
     this.starts = this.#column(0);
   }
@@ -87,13 +90,7 @@ export class Corpus {
 }
 
 /** @param {string} path  Under /_corpus/. */
-async function get(path) {
-  const response = await fetch(`/_corpus/${path}`);
-  if (!response.ok) {
-    throw new Error(await response.text());
-  }
-  return response;
-}
+const get = (path) => request(`/_corpus/${path}`);
 
 /** @param {string} path  Under /_corpus/. */
 export const getFloats = async (path) => new Float32Array(await (await get(path)).arrayBuffer());

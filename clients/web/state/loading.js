@@ -1,11 +1,28 @@
 // Bringing a sound in: loading or capturing a corpus, and then having a voice play it.
 
+import { Cell } from "../base/reactive.js";
+import { bytesOf } from "./media.js";
 import { voice, wantedVoice } from "./selection.js";
 import { childrenOf, command, set, valuesAt } from "./tree.js";
 import { freeName, nextName } from "../base/format.js";
 
+/** The upload or the like that is under way; `stops` if the user can end it. */
+export const fetching =
+  new Cell(/** @type {{text: string, share: number, stops: boolean} | null} */ (null));
+
 /**
- * The voice goes on with what it has until the corpus is ready, and also if it never is.
+ * A path as file managers and terminals copy it: perhaps in quotes, or as a file:// URL.
+ * @param {string} typed
+ */
+export function pathOf(typed) {
+  const text = typed.trim().replace(/^["'“”„‘’](.*)["'“”‘’]$/, "$1");
+  const escaped = /^file:\/\/[^/]*(\/.*)/i.exec(text)?.[1];
+  return escaped ? bytesOf(escaped.replace(/[^ -~]+/g, encodeURIComponent)) : text;
+}
+
+/**
+ * The voice goes on with what it has until the corpus is ready, and also if it never is. These
+ * functions tell whether it was.
  * @param {string} name  Of the corpus.
  * @param {Promise<boolean>} ready
  * @param {boolean} layered  On a new voice, beside the others.
@@ -18,6 +35,7 @@ export async function playCorpus(name, ready, layered) {
     set(`/voice/${player}/play`, 1);
     wantedVoice.set(player);
   }
+  return ready;
 }
 
 /**

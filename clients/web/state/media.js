@@ -9,7 +9,8 @@
 
 /** @param {string} escaped */
 export function bytesOf(escaped) {
-  const binary = escaped.replace(/%(..)/g, (_, hex) => String.fromCharCode(parseInt(hex, 16)));
+  const binary = escaped.replace(/%([\da-f]{2})/gi,
+    (_, hex) => String.fromCharCode(parseInt(hex, 16)));
   return Uint8Array.from(binary, (letter) => letter.charCodeAt(0));
 }
 

@@ -3,9 +3,17 @@
 import { corpus } from "./corpus.js";
 import { onMessage, online } from "./connection.js";
 import { Cell } from "../base/reactive.js";
+import { isCloud } from "./selection.js";
 import { childrenOf, nowSeconds, numberAt, textAt } from "./tree.js";
 
-/** @typedef {{beganS: number, positionS: number, durationS: number, pace: number}} Grain */
+/**
+ * @typedef {object} Grain
+ * @property {number} beganS
+ * @property {number} positionS
+ * @property {number} durationS
+ * @property {number} pace
+ * @property {number} scatter  From 0 to 1 at random, to draw overlapping grains apart.
+ */
 
 export const TRAIL_S = 4;
 const LATE_S = 0.25; // how long after its end a grain may still be waiting for news of the next
@@ -36,8 +44,26 @@ export function followGrains() {
     const recent = historyOf(voice).peek()
       .filter((grain) => grain.beganS + grain.durationS > beganS - TRAIL_S);
     historyOf(voice).set([...(computes(voice) ? [] : recent),
-      { beganS, positionS, durationS, pace }]);
+      { beganS, positionS, durationS, pace, scatter: Math.random() }]);
   });
+}
+
+/** @param {string} corpusName */
+const voicesOn = (corpusName) => childrenOf("/voice").filter((voice) =>
+  online.get() && textAt(`/voice/${voice}/corpus`) === corpusName
+  && numberAt(`/voice/${voice}/play`) && !computes(voice));
+
+/**
+ * The latest grains of each cloud. Of a dense one the daemon tells only some.
+ * @param {string} corpusName
+ */
+export function cloudsOn(corpusName) {
+  const now = nowSeconds();
+  return voicesOn(corpusName).filter(isCloud).map((voice) => ({
+    voice,
+    grains: historyOf(voice).get().map((grain) => ({ ...grain, ageS: now - grain.beganS }))
+      .filter(({ ageS, durationS }) => ageS < durationS + TRAIL_S),
+  }));
 }
 
 /**
@@ -46,9 +72,7 @@ export function followGrains() {
  */
 export function playheads(corpusName) {
   const now = nowSeconds();
-  return childrenOf("/voice")
-    .filter((voice) => online.get() && textAt(`/voice/${voice}/corpus`) === corpusName
-      && numberAt(`/voice/${voice}/play`) && !computes(voice))
+  return voicesOn(corpusName)
     .map((voice) => ({
       voice,
       stretches: historyOf(voice).get().map((grain, index, all) => {

@@ -3,7 +3,7 @@
 import { send } from "./connection.js";
 import { Cell, derived } from "../base/reactive.js";
 import { inPairs } from "../base/scale.js";
-import { childrenOf, numberAt, set, textAt, valuesAt } from "./tree.js";
+import { childrenOf, isUnset, numberAt, set, textAt, valuesAt } from "./tree.js";
 
 export const wantedVoice = new Cell("");
 export const wantedRegion = new Cell("");
@@ -57,5 +57,19 @@ export function perform(act) {
   }
 }
 
-/** @param {number} seconds  Has the voice go on from there. */
-export const seed = (seconds) => perform((path) => send(`${path}/seed/time`, seconds));
+/** @param {string} name  Of a voice. */
+export const isCloud = (name) =>
+  ["engine", "playing"].some((leaf) => textAt(`/voice/${name}/${leaf}`) === "cloud");
+
+/**
+ * Has the voice go on from there. A cloud that has a position moves there instead.
+ * @param {number} seconds
+ * @param {boolean} placing  Gives a cloud a position if it has none.
+ */
+export const seed = (seconds, placing = false) => perform((path) => {
+  if (isCloud(voice.peek()) && (placing || !isUnset(`${path}/cloud/position`))) {
+    set(`${path}/cloud/position`, seconds / numberAt(`/corpus/${corpusName.peek()}/duration`));
+  } else {
+    send(`${path}/seed/time`, seconds);
+  }
+});

@@ -17,6 +17,7 @@ import { Cell, effect } from "../base/reactive.js";
  * @property {string[]} [UNIT]
  * @property {Value[]} [VALUE]
  * @property {Value[]} [DEFAULT]
+ * @property {object[]} [OVERLOADS]  There if it can glide, and so wander.
  * @property {number[]} [CURVE]
  */
 
@@ -30,6 +31,7 @@ class Entry {
   children = new Cell(/** @type {string[]} */ ([]));
   values = new Cell(/** @type {Value[]} */ ([]));
   unset = new Cell(false);
+  wandering = new Cell(false);
   curve = new Cell(/** @type {number[]} */ ([]));
   changedAtMs = -1;
   restTimer = 0;
@@ -60,6 +62,8 @@ export const numberAt = (address, otherwise = 0) => Number(valuesAt(address)[0] 
 export const textAt = (address) => String(valuesAt(address)[0] ?? "");
 /** @param {string} address  Of an optional setting: whether it is off, or left to the engine. */
 export const isUnset = (address) => entryAt(address).unset.get();
+/** @param {string} address  Whether a wander or an LFO moves it. */
+export const isWandering = (address) => entryAt(address).wandering.get();
 /** @param {string} address  Pairs of a time on the page's clock, in seconds, and a value. */
 export const curveAt = (address) => entryAt(address).curve.get();
 
@@ -85,6 +89,7 @@ function adopt(address, spec, askedAtMs) {
   entry.spec = spec;
   entry.children.set([...contents.keys()]);
   entry.unset.set(hasTag(spec, "unset"));
+  entry.wandering.set(hasTag(spec, "wander") || hasTag(spec, "lfo"));
   entry.curve.set((spec?.CURVE ?? []).map((number, i) => number + (i % 2 ? 0 : askedAtMs / 1000)));
   if (!spec || entry.changedAtMs < askedAtMs) {
     entry.values.set(spec?.VALUE ?? []);
@@ -157,6 +162,7 @@ export function set(address, ...values) {
     send(address, ...values);
     change(entryAt(address), values);
     entryAt(address).unset.set(false);
+    entryAt(address).wandering.set(false);
   }
 }
 
@@ -201,8 +207,11 @@ function hear({ address, values }) {
   }
   const entry = entryAt(address);
   change(entry, values);
-  if (hasTag(entry.spec, "optional")) {
-    // A value does not tell whether it was set or chosen. Guess, and ask once it has come to rest.
+  if (/\/(wander|lfo)$/.test(address)) {
+    refresh(address.replace(/\/\w+$/, ""));
+  } else if (hasTag(entry.spec, "optional") || entry.wandering.peek()) {
+    // A value does not tell whether it was set, chosen or wandered to. Guess, and ask once it has
+    // come to rest.
     entry.unset.set(values.length === 0);
     clearTimeout(entry.restTimer);
     entry.restTimer = setTimeout(refresh, AT_REST_MS, address);

@@ -1,13 +1,15 @@
 // The waveform. A tap makes the voice seek, and a drag marks a region or moves the edge of one.
 
 import { INK, voiceColour } from "../widgets/colours.js";
+import { paintClouds } from "./cloud.js";
+import { offerEvents, paintEvents, tapEvent } from "./events.js";
 import { corpus } from "../state/corpus.js";
 import { find, showWhile } from "../base/dom.js";
 import { TRAIL_S, playheads } from "../state/playheads.js";
 import { Cell, effect } from "../base/reactive.js";
 import { markRegion, reshapeRegion } from "./regions.js";
 import { clamp } from "../base/scale.js";
-import { isUsers, region, regions, seed, stretchesOf } from "../state/selection.js";
+import { isCloud, isUsers, region, regions, seed, stretchesOf } from "../state/selection.js";
 import { ARROWS, Surface } from "../widgets/canvas.js";
 import { NAME_ROOM_PX, RULER_PX, Timeline, paintTag } from "./timeline.js";
 
@@ -66,7 +68,7 @@ function paintRegions(pen, timeline) {
  */
 function paintPlaying(pen, timeline) {
   const height = timeline.surface.height - RULER_PX;
-  const playing = playheads(corpus.get()?.name ?? "");
+  const playing = playheads(corpus.get()?.name ?? "").filter(({ voice }) => !isCloud(voice));
   for (const { voice, stretches } of playing) {
     pen.fillStyle = voiceColour(voice);
     stretches.forEach(({ fromS, toS, ageS }, index) => {
@@ -93,10 +95,20 @@ function edgeAt(timeline, x) {
   return index < 0 ? null : { stretch: index >> 1, otherEndS: edges[index ^ 1] };
 }
 
+/**
+ * @param {Timeline} timeline
+ * @param {number} seconds
+ */
+function tap(timeline, seconds) {
+  if (corpus.peek() && !tapEvent(timeline, seconds)) {
+    seed(seconds, true);
+  }
+}
+
 /** @param {Timeline} timeline */
 function listenToPointer(timeline) {
   const { surface } = timeline;
-  surface.onGesture(({ x }) => corpus.peek() && seed(timeline.timeAt(x)), (start, { shiftKey }) => {
+  surface.onGesture(({ x }) => tap(timeline, timeline.timeAt(x)), (start, { shiftKey }) => {
     const edge = edgeAt(timeline, start.x);
     const anchorS = edge?.otherEndS ?? timeline.timeAt(start.x);
     return corpus.peek() && {
@@ -143,8 +155,8 @@ function listenToKeys(timeline) {
     } else if (key === "Enter" && anchorS !== cursorS) {
       markRegion(marked());
       marking.set([cursorS, cursorS]);
-    } else if (key === "Enter" && corpus.peek()) {
-      seed(cursorS);
+    } else if (key === "Enter") {
+      tap(timeline, cursorS);
     } else {
       return false;
     }
@@ -174,6 +186,7 @@ export function showWaveform() {
     if (corpus.get()) {
       timeline.paintRuler(pen);
       timeline.paintLevels(pen);
+      paintEvents(pen, timeline);
       paintRegions(pen, timeline);
       timeline.paintFiles(pen);
     }
@@ -182,9 +195,11 @@ export function showWaveform() {
     if (marked().length > 0) {
       paintStretch(pen, timeline, marked(), true);
     }
-    return paintPlaying(pen, timeline);
+    return [paintPlaying(pen, timeline), paintClouds(pen, timeline, corpus.get()?.name ?? "")]
+      .includes(true);
   });
   listenToPointer(timeline);
   listenToKeys(timeline);
   offerZoom(timeline);
+  offerEvents();
 }

@@ -1,15 +1,17 @@
 // A fader for one number. It moves by as much as the finger does and never jumps to it, so a stray
 // touch cannot send a gain to the top.
 
-import { element } from "../base/dom.js";
+import { element, icon } from "../base/dom.js";
 import { Cell, effect } from "../base/reactive.js";
 import { clamp } from "../base/scale.js";
 import { taperFor } from "./taper.js";
-import { hasTag, isUnset, reset, set, setTyped, valuesAt } from "../state/tree.js";
-import { quantity, readValues } from "../base/format.js";
+import { openWander } from "./wander.js";
+import { hasTag, isUnset, isWandering, reset, set, setTyped, valuesAt } from "../state/tree.js";
+import { capital, quantity, readValues } from "../base/format.js";
 
 const SLACK_PX = 3;
 const FINE = 0.1;
+const WANDER_TRAVEL = 0.2; // the range that is offered
 const KEY_STEPS = new Map([
   ["ArrowRight", 0.01], ["ArrowUp", 0.01], ["ArrowLeft", -0.01], ["ArrowDown", -0.01],
   ["PageUp", 0.1], ["PageDown", -0.1], ["Home", -1],
@@ -33,10 +35,13 @@ export class Fader {
     this.taper = taperFor(MIN, MAX, this.usual, this.unit === "time.second");
     this.origin = MIN === -MAX ? 0.5 : 0;
     this.reading = element("span", { class: "reading" });
+    this.label = label;
+    this.wanderMark = spec.OVERLOADS
+      && element("span", { class: "wander", title: "Wander (W)" }, icon("wander"));
     this.element = element("div", {
       "class": "fader", "role": "slider", "tabindex": "0", "aria-label": label,
       "aria-valuemin": String(MIN), "aria-valuemax": String(MAX),
-    }, element("span", { class: "label" }, label), this.reading);
+    }, element("span", { class: "label" }, label), this.wanderMark ?? "", this.reading);
     this.element.addEventListener("pointerdown", (event) => this.#grab(event));
     this.element.addEventListener("keydown", (event) => this.#press(event));
     this.element.addEventListener("dblclick", () => reset(this.address));
@@ -63,6 +68,7 @@ export class Fader {
     const travel = value === undefined ? this.origin : this.#travel();
     this.reading.textContent = text;
     this.element.classList.toggle("unset", unset);
+    this.element.classList.toggle("wandering", isWandering(this.address));
     this.element.setAttribute("aria-valuenow", String(value ?? 0));
     this.element.setAttribute("aria-valuetext", text);
     this.element.style.setProperty("--from", String(Math.min(travel, this.origin)));
@@ -93,6 +99,9 @@ export class Fader {
       this.#held.set(this.#valueAt(travel));
       set(this.address, this.#valueAt(travel));
     };
+    // The mark is no button, so that a drag may begin on it too.
+    const onMark = this.wanderMark?.contains(/** @type {Node} */ (down.target));
+    this.element.onclick = () => onMark && lastX === down.clientX && this.#offerWander();
     this.element.onlostpointercapture = () => {
       this.element.onpointermove = null;
       this.#held.set(null);
@@ -113,10 +122,20 @@ export class Fader {
       reset(this.address);
     } else if (event.key === "Enter") {
       this.#type();
+    } else if (event.key === "w" && this.wanderMark) {
+      this.#offerWander();
     } else {
       return;
     }
     event.preventDefault();
+  }
+
+  /** Around its value; but a gain only goes down from there. */
+  #offerWander() {
+    const top = this.#travel() + (this.unit === "gain.db" ? 0 : WANDER_TRAVEL / 2);
+    const unit = quantity(0, this.unit).split(" ")[1];
+    openWander(this.address, `${capital(this.label)}${unit ? `, in ${unit}` : ""}`,
+      [top - WANDER_TRAVEL, top].map((travel) => this.#valueAt(travel)));
   }
 
   /** Takes a value from the keyboard, and after it a glide time if the setting has one. */
