@@ -359,7 +359,8 @@ static double progress_of(const TxServer *server, const TxNamedCorpus *named)
 static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
 {
     const TxNamedCorpus *named = tx_corpora_named(call->server, call->names[0]);
-    if (!named || (call->index == CLASS && (!named->corpus || named->corpus->model)))
+    if (!named || call->param->kind != TX_REPORT ||
+        (call->index == CLASS && (!named->corpus || named->corpus->model)))
         return 0;
     const TxCorpus *corpus = named->corpus ? named->corpus : &(TxCorpus){0};
     const TxValue all[COUNT] = {
