@@ -8,6 +8,7 @@ import pytest
 from live import wait_until, write_noise, write_tone
 from midi import Device, build_device
 from programs import build_preload
+from web import connect
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +41,9 @@ def test_the_callback_never_allocates_locks_or_calls_the_system(
         daemon.osc.ask("/master/gain", 0.0)
         desk.until("b0077f")
         desk.unplug()
+        listener = connect(daemon)
+        listener.sendall(b"GET /_listen HTTP/1.1\r\n\r\n")
+        daemon.clients.append(listener)
         for message in [
             ("/record/start", "take.wav"), ("/voice/main/pitch", 3.0, 0.2), ("/master/gain", 24.0),
             ("/voice/main/outputs", 1, 2, 3, 4), ("/voice/*/pan/curve", 0.0, -1.0, 0.3, 1.0),
