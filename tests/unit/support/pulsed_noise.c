@@ -36,7 +36,7 @@ TxModel *model_of(TxBuffer *sound)
 {
     TxModel *model = malloc(sizeof *model);
     const TxModelSource source = {
-        sound->rate_hz, sound->channels > 1, {0, sound->frames}, read_buffer, sound};
+        sound->rate_hz, sound->channels > 1, {0, sound->frames}, read_buffer, sound, {0}};
     require(model && tx_model_estimate(&source, TX_FULL_TOP_HZ, NULL, model, NULL) == TX_OK);
     tx_buffer_unref(sound);
     return model;

@@ -99,9 +99,15 @@ static TxStatus make_model(const TxCorpus *corpus, double top_hz, bool preview, 
     const TxStatus status = tx_corpus_model_check(corpus, error);
     if (status != TX_OK)
         return status;
-    const TxModelSource source = {corpus->rate_hz, corpus->channels > 1 && !mono,
+    const TxFrames fade_in = preview ? 0 : corpus->files[0].body.start;
+    const TxFrames fade_out =
+        preview ? 0 : corpus->frames - corpus->files[corpus->file_count - 1].body.end;
+    const TxModelSource source = {corpus->rate_hz,
+                                  corpus->channels > 1 && !mono,
                                   preview ? typical_span(corpus) : (TxSpan){0, corpus->frames},
-                                  read_pairs, corpus};
+                                  read_pairs,
+                                  corpus,
+                                  {fade_in, fade_out}};
     return tx_model_estimate(&source, top_hz, task, model, error);
 }
 

@@ -288,12 +288,22 @@ static bool measure_segments(const Estimator *estimator, TxModel *model)
     return true;
 }
 
+/* A fade would come back as a gap in each round, so it is left out unless too little remains. */
 static bool measure_passages(const Estimator *estimator, TxModel *model)
 {
+    const TxModelSource *source = estimator->source;
+    TxEnvelopes body = estimator->envelopes[MID];
+    const size_t fade_in = (size_t)(source->fades[0] * TX_ENVELOPE_RATE_HZ / source->rate_hz);
+    const size_t fade_out = (size_t)(source->fades[1] * TX_ENVELOPE_RATE_HZ / source->rate_hz);
+    if (fade_in + fade_out + FRAME <= body.length) {
+        body = tx_envelopes_part(body, fade_in, body.length - fade_in - fade_out);
+        model->start_s = (double)fade_in / TX_ENVELOPE_RATE_HZ;
+    }
+    model->seconds = (double)body.length / TX_ENVELOPE_RATE_HZ;
     double scales[TX_MAX_BANDS];
     for (int band = 0; band < estimator->bank->bands; band++)
         scales[band] = power_scale(estimator, band);
-    return tx_passages_measure(&estimator->envelopes[MID], scales, model);
+    return tx_passages_measure(&body, scales, model);
 }
 
 static TxStatus conclude(Estimator *estimator, TxModel *model, TxError *error)
@@ -343,7 +353,6 @@ TxStatus tx_model_estimate(const TxModelSource *source, double top_hz, TxTask *t
         close_estimator(&estimator);
         estimator = (Estimator){.source = source, .inverted = true};
     }
-    model->seconds = (double)length / TX_ENVELOPE_RATE_HZ;
     model->texture.top_hz = top_hz;
     model->texture.stereo = source->stereo;
     model->texture.inverted = estimator.inverted;

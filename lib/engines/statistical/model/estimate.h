@@ -12,6 +12,7 @@ typedef struct {
     /* Fills `pairs` with left and right in turn. */
     TxStatus (*read)(const void *context, TxSpan span, float *pairs, TxError *error);
     const void *context;
+    TxFrames fades[2]; /* at the start and at the end of the span */
 } TxModelSource;
 
 /* Refuses silence, and less than a second. `task` may be NULL. */

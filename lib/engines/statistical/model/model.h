@@ -93,7 +93,8 @@ typedef struct {
     TxStatistics segments[TX_MAX_SEGMENTS]; /* TX_SEGMENT_CLASSES, in the order of the source */
 
     /* A file of version 1 has none of the rest. All are in the order of the source. */
-    double seconds; /* that were measured */
+    double start_s; /* of the body, without the fades at the source's ends */
+    double seconds; /* that it lasts */
     int passage_count;
     int click_count;
     int partial_count;

@@ -245,7 +245,8 @@ static void all_rows(Pen *pen, TxModel *model)
         statistics_rows(pen, &model->segments[i], TX_SEGMENT_CLASSES, 1);
     }
     if (version >= 2) {
-        heading(pen, "seconds");
+        heading(pen, "body");
+        model->start_s = number(pen, model->start_s, (Range){0, TX_MODEL_SECONDS, 7, false});
         model->seconds = number(pen, model->seconds, (Range){1, TX_MODEL_SECONDS, 7, false});
         passage_rows(pen, model);
         detail_rows(pen, model);

@@ -1,5 +1,7 @@
 #include "engines/statistical/model/passages.h"
 
+#include "base/array.h"
+
 #include <stdlib.h>
 
 /* A passage is about as many envelope samples as a long block. */
@@ -8,17 +10,18 @@ enum { USUAL_LENGTH = 2048, STEPS = TX_PASSAGE_POINTS - 1 };
 /* The trend stays within 40 dB of the band's mean, so that digital silence is not raised. */
 static const double LEAST_TREND = 0.25;
 
-/* The mean under a triangle. */
+/* The lower tercile, which follows the background and a swell but not an event. Events come at
+ * other times in a block than in the source, so a contour that followed them would pump. */
 static double level_around(const float *envelope, size_t length, size_t centre, size_t reach)
 {
-    double sum = 0;
-    double total = 0;
-    for (size_t t = centre - TX_MIN(centre, reach); t < TX_MIN(centre + reach, length); t++) {
-        const double weight = (double)reach - fabs((double)t - (double)centre);
-        sum += weight * envelope[t];
-        total += weight;
-    }
-    return sum / total;
+    enum { SAMPLES = 255 };
+    const size_t first = centre - TX_MIN(centre, reach);
+    const size_t count = TX_MIN(centre + reach, length) - first;
+    float samples[SAMPLES];
+    for (size_t i = 0; i < SAMPLES; i++)
+        samples[i] = envelope[first + i * count / SAMPLES];
+    tx_sort_floats(samples, SAMPLES);
+    return samples[SAMPLES / 3];
 }
 
 static double between_points(const TxPassage *passage, int band, double place)
@@ -36,9 +39,10 @@ static void take_out_trend(const TxEnvelopes *whole, int band, size_t start, dou
     float *flat = tx_envelope(level, band);
     const size_t length = level->length;
     for (int point = 0; point <= STEPS; point++)
-        passage->contour[point][band] = fmax(
-            level_around(envelope, whole->length, start + length * point / STEPS, length / STEPS),
-            LEAST_TREND * mean + 1e-12);
+        passage->contour[point][band] =
+            fmax(level_around(envelope, whole->length, start + length * point / STEPS,
+                              length / STEPS * 3 / 4),
+                 LEAST_TREND * mean + 1e-12);
     for (size_t t = 0; t < length; t++)
         flat[t] = envelope[start + t] / between_points(passage, band, (double)t / length);
     const double gain = pow((tx_expanded_power(envelope + start, length) + 1e-60) /

@@ -137,26 +137,34 @@ double tx_passage_share(double drift)
     return fmin(2 * drift, 1);
 }
 
+/* Levels are mixed by the envelopes' means. Mixed by power, a few loud events would raise the
+ * background of every passage that has none. */
+static TxStatistics towards_passage(const TxModel *model, int passage, double drift)
+{
+    const TxStatistics *usual = &model->texture.statistics;
+    const TxStatistics *own = &model->passages[passage].statistics;
+    TxStatistics mixed = *usual;
+    mix_statistics(&mixed, own, TX_SEGMENT_CLASSES, tx_passage_share(drift));
+    for (int i = 0; i < mixed.bands; i++) {
+        const double mean = between(usual->band[i].mean, own->band[i].mean, drift);
+        mixed.band[i].power *= pow(mean / fmax(mixed.band[i].mean, 1e-12), 2 / TX_COMPRESSION);
+        mixed.band[i].mean = mean;
+    }
+    return mixed;
+}
+
 void tx_texture_follow(const TxModel *model, int passage, double drift, TxTexture *texture)
 {
     *texture = model->texture;
-    TxStatistics *statistics = &texture->statistics;
-    const TxStatistics *own = &model->passages[passage].statistics;
-    mix_statistics(statistics, own, TX_SEGMENT_CLASSES, tx_passage_share(drift));
     double mean_power = 0;
-    for (int i = 0; i < statistics->bands; i++) {
-        const double usual = model->texture.statistics.band[i].power;
-        TxBandStatistics *band = &statistics->band[i];
-        const double power = mix_powers(usual, own->band[i].power, drift);
-        band->mean *= compressed(power / fmax(band->power, 1e-30));
-        band->power = power;
-        for (int other = 0; other < model->passage_count; other++)
-            mean_power +=
-                mix_powers(usual, model->passages[other].statistics.band[i].power, drift) /
-                model->passage_count;
+    for (int i = 0; i < model->passage_count; i++) {
+        const TxStatistics mixed = towards_passage(model, i, drift);
+        mean_power += tx_statistics_power(&mixed) / model->passage_count;
+        if (i == passage)
+            texture->statistics = mixed;
     }
-    tx_statistics_amplify(statistics, tx_statistics_power(&model->texture.statistics) /
-                                          fmax(mean_power, 1e-30));
+    tx_statistics_amplify(&texture->statistics, tx_statistics_power(&model->texture.statistics) /
+                                                    fmax(mean_power, 1e-30));
 }
 
 /* Saulnier (2013, section 5.1) mixes the statistics as they are, and gets both rates at once. */

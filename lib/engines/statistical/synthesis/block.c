@@ -198,6 +198,7 @@ static TxDetailSource details_of(const Builder *builder, int end, TxRandom *rand
     const double kept = 1 + THINNING * fmin(controls->density, 0);
     TxDetailSource source = {
         .model = model,
+        .start_s = model->start_s,
         .length_s = model->seconds,
         .speed = controls->rate * pow(builder->rhythm_ratio, weight_of(builder, 1) - end),
         .share = weight_of(builder, end) * kept,
@@ -208,7 +209,7 @@ static TxDetailSource details_of(const Builder *builder, int end, TxRandom *rand
     if (follows_passages(builder, model) &&
         tx_random_unit(random) < tx_passage_share(controls->drift)) {
         source.length_s /= model->passage_count;
-        source.start_s = source.length_s * place_at(builder, model, builder->spec->step);
+        source.start_s += source.length_s * place_at(builder, model, builder->spec->step);
     }
     return source;
 }

@@ -112,7 +112,7 @@ static void damage_is_named_with_its_line(void **state)
 {
     (void)state;
     assert_refused("textured-model 1", "textured-model 3", "version 3");
-    assert_refused("textured-model 1", "textured-model 2", "where \"seconds\" should be");
+    assert_refused("textured-model 1", "textured-model 2", "where \"body\" should be");
     assert_refused("\nclicks ", "\nclicks 999", "from 0 to 4800");
     assert_refused("\nclick ", "\nclick 50", "where a whole number from 5.0");
     assert_refused("channels 2", "channels 3", "line 3 has \"3\" where a whole number from 1 to 2");
