@@ -21,6 +21,8 @@ enum {
 
 /* Steady noise passes this less than once a second. */
 static const float LEAST_EVIDENCE = 12;
+/* And this much lies outside its two strongest bands. */
+static const float LEAST_BROAD_EVIDENCE = 4;
 /* A tail ends with the first step that has less. */
 static const float LEAST_TAIL_EVIDENCE = 3;
 /* The background counts as no lower than this share of its band's mean power: -50 dB. */
@@ -113,14 +115,29 @@ static float power_before(const Finder *finder, int band, int onset)
 }
 
 /* That the cells from `start` on are louder than those before the onset. */
+static float band_evidence(const Finder *finder, int band, int onset, int start, int count)
+{
+    return finder->widths[band] * (float)(count * BEFORE) / (float)(count + BEFORE) *
+           tx_evidence_of(power_in(finder, band, start, count) / power_before(finder, band, onset));
+}
+
 static float evidence_in(const Finder *finder, int onset, int start, int count)
 {
     float sum = 0;
     for (int band = 0; band < TX_CLICK_BANDS; band++)
-        sum += finder->widths[band] * (float)(count * BEFORE) / (float)(count + BEFORE) *
-               tx_evidence_of(power_in(finder, band, start, count) /
-                              power_before(finder, band, onset));
+        sum += band_evidence(finder, band, onset, start, count);
     return sum;
+}
+
+/* What lies within two neighbouring bands may be as narrow as a bubble, which the statistics make
+ * well and a burst of these wide bands would not. */
+static bool is_broad(const Finder *finder, int cell)
+{
+    float most = 0;
+    for (int band = 0; band + 1 < TX_CLICK_BANDS; band++)
+        most = fmaxf(most, band_evidence(finder, band, cell, cell, HEAD) +
+                               band_evidence(finder, band + 1, cell, cell, HEAD));
+    return finder->evidence[cell] - most > LEAST_BROAD_EVIDENCE;
 }
 
 /* A short click may lie anywhere in the cells that gave the evidence. */
@@ -149,7 +166,7 @@ static size_t find_candidates(const Finder *finder)
         bool is_peak = finder->evidence[cell] > LEAST_EVIDENCE;
         for (int other = cell - APART; is_peak && other <= cell + APART; other++)
             is_peak = finder->evidence[other] <= finder->evidence[cell];
-        if (!is_peak)
+        if (!is_peak || !is_broad(finder, cell))
             continue;
         finder->candidates[count++] =
             (TxCandidate){finder->evidence[cell], find_onset(finder, cell), 0};

@@ -244,13 +244,13 @@ static TxStatus try_block(Builder *builder, TxSynthesis *synthesis, int attempt,
         tx_texture_scale_rate(&builder->texture, spec->controls.rate, &builder->events);
     builder->waveform.gain = sqrt(normalise(&builder->texture));
     synthesis->classes = classes_of(spec);
-    const bool helped = spec->controls.additions && builder->models[0]->seconds > 0;
-    const TxEffort *efforts = helped ? LESSER_EFFORTS : EFFORTS;
-    synthesis->effort = attempt + 1 < TRIES ? efforts[spec->size] : (TxEffort){0};
     synthesis->random = (TxRandom){tx_seed_branch(spec->seed, attempt)};
     for (int end = 0; end < TX_DETAIL_SOURCES; end++)
         synthesis->details[end] =
             attempt ? (TxDetailSource){0} : details_of(builder, end, &synthesis->random);
+    const bool helped = synthesis->details[0].model || builder->waveform.has_contour;
+    const TxEffort *efforts = helped ? LESSER_EFFORTS : EFFORTS;
+    synthesis->effort = attempt + 1 < TRIES ? efforts[spec->size] : (TxEffort){0};
     float complex *side = synthesis->side;
     synthesis->side = builder->texture.stereo && !spec->mono ? side : NULL;
     synthesis->channel = tx_fit_channel_new(synthesis->bank);
