@@ -12,6 +12,7 @@ import pytest
 from cards import (HDMI, JACK_SOCKET, USB, Cards, add_pipewire_sink, await_device, children_of,
                    drop_out)
 from live import end, spawn, wait_until, write_noise
+from midi import Device, build_device
 from programs import SOURCE, links_with
 
 
@@ -40,14 +41,16 @@ def test_under_the_system_units_the_sound_returns_too(start_daemon, tmp_path, no
     cards = Cards(tmp_path, USB)
     service = unit("textured-jackd")["Service"]
     assert service["Restart"] == "always"
+    text = (SOURCE / "systemd/system/textured-jackd.service.in").read_text()
+    options = text.split('"JACKD_OPTIONS=')[1].split('"')[0].split()
     ending, servers = threading.Event(), []
 
     def supervise():
         while not ending.is_set():
             if not servers or servers[-1].poll() is not None:
                 ending.wait(float(service["RestartSec"]) if servers else 0)
-                servers.append(spawn("jackd", *"-d alsa -d hw:0 -r 48000 -p 512 -n 3".split(),
-                                     env=os.environ | cards.env, stdout=subprocess.DEVNULL))
+                servers.append(spawn("jackd", *options, env=os.environ | cards.env,
+                                     stdout=subprocess.DEVNULL))
             ending.wait(0.05)
         end(servers[-1], patience=1)
 
@@ -189,4 +192,17 @@ def test_under_pipewire_the_card_may_come_late(start_pipewire, start_daemon, fir
     pipewire.await_sound_on(first)
     pipewire.plug("usb")
     pipewire.await_sound_on("usb")
+    daemon.stop()
+
+
+def test_midi_comes_and_goes_through_pipewire(start_pipewire, start_daemon, tmp_path):
+    start_pipewire().plug("speakers")
+    daemon = start_daemon()
+    daemon.await_audio()
+    desk = Device(build_device(tmp_path), daemon.jack, wrapper=["pw-jack"])
+    daemon.osc.ask("/learn", "/master/gain")
+    wait_until(lambda: desk.send("b00700") or daemon.osc.get("/master/gain") == -60, "the fader")
+    daemon.osc.ask("/master/gain", 0.0)
+    desk.until("b0077f")
+    desk.unplug()
     daemon.stop()
