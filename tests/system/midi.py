@@ -22,7 +22,7 @@ class Device:
     def __init__(self, program, jack, name="desk", kind="physical", wrapper=()):
         self.jack, self.name = jack, name
         self.process = spawn(*wrapper, program, name, kind, stdin=subprocess.PIPE,
-                             stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, bufsize=0)
+                             stdout=subprocess.PIPE, bufsize=0)
         # No jack_lsp meanwhile: a client that leaves while another joins can stall jackd.
         self.next("ready")
 
