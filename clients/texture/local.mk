@@ -1,5 +1,5 @@
 bin_PROGRAMS += texture
-texture_LDADD = lib/libcore.la $(JANSSON_LIBS) $(CAIRO_LIBS)
+texture_LDADD = lib/libcore.la $(JANSSON_LIBS) $(CAIRO_LIBS) $(SNDFILE_LIBS)
 texture_SOURCES = \
     clients/texture/analyze/analyze.c \
     clients/texture/analyze/compare.c \
@@ -12,6 +12,17 @@ texture_SOURCES = \
     clients/texture/bake.c \
     clients/texture/command.c \
     clients/texture/command.h \
+    clients/texture/edit/fill.c \
+    clients/texture/edit/fit.c \
+    clients/texture/edit/fit.h \
+    clients/texture/edit/loop.c \
+    clients/texture/edit/loop.h \
+    clients/texture/edit/octaves.c \
+    clients/texture/edit/octaves.h \
+    clients/texture/edit/patch_file.c \
+    clients/texture/edit/patch_file.h \
+    clients/texture/edit/splice.c \
+    clients/texture/edit/splice.h \
     clients/texture/generate.c \
     clients/texture/main.c \
     clients/texture/model.c \
@@ -25,6 +36,8 @@ texture_SOURCES = \
     clients/texture/plot/spectrogram.h \
     clients/texture/render/config.c \
     clients/texture/render/config.h \
+    clients/texture/render/playing.c \
+    clients/texture/render/playing.h \
     clients/texture/render/render.c \
     clients/texture/render/set_option.c \
     clients/texture/render/set_option.h \

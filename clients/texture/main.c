@@ -10,14 +10,15 @@
 extern const Command render_command;
 extern const Command analyze_command;
 extern const Command split_command;
+extern const Command fill_command;
 extern const Command compare_command;
 extern const Command model_command;
 extern const Command bake_command;
 extern const Command generate_command;
 
-static const Command *const commands[] = {&render_command,  &analyze_command, &split_command,
-                                          &compare_command, &model_command,   &bake_command,
-                                          &generate_command};
+static const Command *const commands[] = {&render_command, &analyze_command, &split_command,
+                                          &fill_command,   &compare_command, &model_command,
+                                          &bake_command,   &generate_command};
 
 static int show_help(void)
 {

@@ -17,8 +17,10 @@ typedef enum {
     OPTION_ENGINE,
     OPTION_EVENT_THRESHOLD,
     OPTION_EVENTS,
+    OPTION_FROM,
     OPTION_JOBS,
     OPTION_JSON,
+    OPTION_LOOP,
     OPTION_MEMORY,
     OPTION_NO_STATISTICS,
     OPTION_OUTPUT,
@@ -31,6 +33,7 @@ typedef enum {
     OPTION_SET,
     OPTION_START,
     OPTION_STATISTICS,
+    OPTION_TO,
     OPTION_TRACE,
     OPTION_VOICE,
     OPTION_WIDE_RANDOM_SEED,
@@ -65,6 +68,8 @@ typedef struct {
     double target_lufs; /* no option, but what a render's settings ask of its sources */
     double density;     /* NaN */
     double periodicity; /* NaN */
+    double from_s;      /* NaN */
+    double to_s;        /* NaN */
     int64_t random_seed;
     int channels;
     int jobs;
@@ -74,6 +79,7 @@ typedef struct {
     bool has_random_seed;
     bool csv;
     bool json;
+    bool loop;
     bool no_statistics;
     bool statistics;
 } Options;

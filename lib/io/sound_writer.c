@@ -102,6 +102,14 @@ TxStatus tx_writer_check(const char *path, int channels, int rate_hz, TxError *e
     return TX_OK;
 }
 
+bool tx_writer_is_lossy(const char *path)
+{
+    const Format *format = format_of(path);
+    const int coding = format ? format->code & SF_FORMAT_SUBMASK : 0;
+    return coding == SF_FORMAT_VORBIS || coding == SF_FORMAT_OPUS ||
+           coding == SF_FORMAT_MPEG_LAYER_III;
+}
+
 int tx_writer_rate_for(const char *path, int rate_hz)
 {
     const Format *format = format_of(path);

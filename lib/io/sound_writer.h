@@ -12,6 +12,7 @@ typedef struct TxWriter TxWriter;
 
 /* Whether a file of that name can hold such sound. Does not look at the disk. */
 TxStatus tx_writer_check(const char *path, int channels, int rate_hz, TxError *error);
+bool tx_writer_is_lossy(const char *path);
 /* The lowest rate from `rate_hz` up that such a file can have, or else its highest. */
 int tx_writer_rate_for(const char *path, int rate_hz);
 

@@ -252,3 +252,10 @@ def test_a_real_remark_in_fire_is_one_event_that_the_background_lacks(tmp_path):
     assert np.abs(octave_levels(background[under]) - octave_levels(fire))[1:6].max() < 4
     assert [round(event["start"]) for event in events_in(tmp_path / "mix.wav")
             if event["one-off"]] == [14]
+
+
+def test_a_dropout_does_not_turn_the_rest_into_events(tmp_path):
+    noise = band_noise(14, 50, 12000, FLOOR)
+    noise[5 * RATE:9 * RATE] = 0
+    background, _ = split(tmp_path, noise)
+    assert db(background.var() / noise.var()) > -1

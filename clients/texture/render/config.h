@@ -2,13 +2,14 @@
 #ifndef TEXTURE_RENDER_CONFIG_H
 #define TEXTURE_RENDER_CONFIG_H
 
+#include "base/option.h"
 #include "config/config.h"
 
 /* Starts zeroed. What the config does not give stays zero. */
 typedef struct {
     TxConfig file;
     int outputs;
-    TX_ARRAY(char *) media;
+    TxStrings media;
     const TxNode *random_seed;
 } RenderConfig;
 

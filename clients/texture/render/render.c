@@ -2,7 +2,9 @@
 #include "base/quantity.h"
 #include "base/value.h"
 #include "clients/texture/command.h"
+#include "clients/texture/edit/loop.h"
 #include "clients/texture/render/config.h"
+#include "clients/texture/render/playing.h"
 #include "clients/texture/render/set_option.h"
 #include "clients/texture/render/start_option.h"
 #include "clients/texture/render/trace.h"
@@ -18,7 +20,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { BLOCK_FRAMES = 8192, DEFAULT_DURATION_S = 60 };
+enum { DEFAULT_DURATION_S = 60 };
 
 typedef struct {
     const Options *options;
@@ -27,18 +29,12 @@ typedef struct {
     RenderConfig config;
     TxCorpus *corpus;
     TxServer *server;
-    TxBuffer *block;
+    TxBuffer *sound; /* one block, or a whole loop */
     TxWriter *writer;
     Trace *trace;
     double start_unix_s;
     bool has_sounded;
 } Render;
-
-static void tell_notice(void *context, const char *text)
-{
-    (void)context;
-    say("%s", text);
-}
 
 static void choose_format(Render *render)
 {
@@ -60,25 +56,12 @@ static TxStatus make_server(Render *render, TxError *error)
     const Options *options = render->options;
     choose_format(render);
     TxStatus status = tx_writer_check(options->output, render->channels, render->rate_hz, error);
-    if (status != TX_OK)
-        return status;
-    render->server = tx_server_new(&(TxOptions){.size = sizeof(TxOptions),
-                                                .rate_hz = render->rate_hz,
-                                                .outputs = render->channels,
-                                                .jobs = options->jobs,
-                                                .cache_dir = options->cache.directory},
-                                   error);
-    if (!render->server)
-        return TX_INVALID;
-    const TxServerLimits limits = {.media = (const char *const *)render->config.media.items,
-                                   .media_count = render->config.media.count,
-                                   .memory_bytes = options->memory_bytes};
-    status = tx_server_configure(render->server, &limits, error);
+    if (status == TX_OK)
+        status = open_server(options, render->rate_hz, render->channels, &render->config.media,
+                             &render->server, error);
     if (status == TX_OK && options->trace)
         status = trace_open(options->trace, render->server, &render->trace, error);
-    if (status != TX_OK)
-        return status;
-    return tx_server_listen(render->server, &(TxListener){.notice = tell_notice}, error);
+    return status;
 }
 
 static TxStatus send_option(TxServer *server, const char *option, const char *address,
@@ -86,15 +69,6 @@ static TxStatus send_option(TxServer *server, const char *option, const char *ad
 {
     const TxStatus status = tx_server_send(server, TX_MESSAGE(address, tx_word(word)), error);
     return status == TX_OK ? TX_OK : tx_fail(error, status, "%s: %s", option, error->text);
-}
-
-static TxStatus wait_for(const Render *render, size_t frames, TxError *error)
-{
-    TxStatus status = TX_PENDING;
-    while (status == TX_PENDING)
-        status = interrupted() ? tx_fail(error, TX_CANCELLED, "interrupted; nothing was written")
-                               : tx_server_prepare(render->server, frames, 0.1, error);
-    return status;
 }
 
 static void start_schedule(const Render *render)
@@ -115,19 +89,10 @@ static TxStatus send_options(Render *render, TxError *error)
     TxServer *server = render->server;
     start_schedule(render);
     TxStatus status = apply_render_config(&render->config, server, render->corpus != NULL, error);
-    if (status == TX_OK && render->corpus && render->corpus->target_lufs != 0)
-        status = tx_server_send(
-            server, TX_MESSAGE("/corpus/main/normalize", tx_float(render->corpus->target_lufs)),
-            error);
     if (status == TX_OK && render->corpus)
-        status = tx_corpora_adopt(server, "main", render->corpus, error);
-    if (status == TX_OK && render->corpus)
-        status = tx_server_tell(server, "/voice/main/corpus main", error);
-    if (status == TX_OK && render->corpus)
-        status = tx_server_tell(server, "/voice/main/play 1", error);
-    if (status == TX_OK && options->has_random_seed)
-        status =
-            tx_server_send(server, TX_MESSAGE("/random-seed", tx_int(options->random_seed)), error);
+        status = play_corpus(server, render->corpus, error);
+    if (status == TX_OK)
+        status = send_random_seed(server, options, error);
     if (status == TX_OK && options->engine)
         status = send_option(server, "-e", "/voice/main/engine", options->engine, error);
     if (status == TX_OK)
@@ -151,13 +116,20 @@ static void note_score(void *length_s, const TxCall *call)
     *(double *)length_s = values[0].number;
 }
 
-static TxFrames frames_to_render(const Render *render)
+/* The length of the guide, or else of the score, or else 0. */
+static double timed_seconds(const Render *render)
 {
-    double seconds = render->options->duration_s;
-    if (seconds == 0)
-        tx_table_walk(render->server, "/voice/*/play", note_guide, &seconds);
+    double seconds = 0;
+    tx_table_walk(render->server, "/voice/*/play", note_guide, &seconds);
     if (seconds == 0)
         tx_table_walk(render->server, "/score/length", note_score, &seconds);
+    return seconds;
+}
+
+static TxFrames frames_to_render(const Render *render)
+{
+    const double asked_s = render->options->duration_s;
+    const double seconds = asked_s > 0 ? asked_s : timed_seconds(render);
     return tx_frames(seconds > 0 ? seconds : DEFAULT_DURATION_S, render->rate_hz);
 }
 
@@ -204,33 +176,59 @@ static TxStatus check_outputs(const Render *render, TxError *error)
     return status == TX_OK ? check_not_read(render, render->options->trace, error) : status;
 }
 
-static bool is_silent(const TxBuffer *block, size_t frames)
+static bool is_silent(const TxBuffer *sound, TxFrames at, TxFrames frames)
 {
-    for (int channel = 0; channel < block->channels; channel++)
-        for (size_t i = 0; i < frames; i++)
-            if (tx_buffer_channel(block, channel)[i] != 0)
+    for (int channel = 0; channel < sound->channels; channel++)
+        for (TxFrames i = at; i < at + frames; i++)
+            if (tx_buffer_channel(sound, channel)[i] != 0)
                 return false;
     return true;
 }
 
-static TxStatus write_blocks(Render *render, TxFrames frames, TxError *error)
+static TxStatus write_frames(const Render *render, TxFrames frames, TxError *error)
 {
-    float *channels[TX_MAX_CHANNELS];
-    tx_buffer_outputs(render->block, 0, channels);
-    TxStatus status = TX_OK;
-    for (TxFrames done = 0; status == TX_OK && done < frames; done += BLOCK_FRAMES) {
-        const size_t count = (size_t)TX_MIN(frames - done, BLOCK_FRAMES);
+    const float *channels[TX_MAX_CHANNELS];
+    tx_buffer_channels(render->sound, 0, channels);
+    return tx_writer_write(render->writer, channels, (size_t)frames, error);
+}
+
+/* A loop is held whole, and anything else is written block by block. */
+static TxStatus play(Render *render, TxFrames frames, TxError *error)
+{
+    const bool held = render->options->loop;
+    TxStatus status = new_sound(render->options, render->channels, held ? frames : RENDER_FRAMES,
+                                render->rate_hz, &render->sound, error);
+    for (TxFrames done = 0; status == TX_OK && done < frames; done += RENDER_FRAMES) {
+        const TxFrames count = TX_MIN(frames - done, RENDER_FRAMES);
+        const TxFrames at = held ? done : 0;
         show_progress("rendering", (double)done / (double)frames);
-        status = wait_for(render, count, error);
-        if (status == TX_OK)
-            status = tx_server_render(render->server, channels, count, error);
-        if (status == TX_OK)
-            status = tx_writer_write(render->writer, (const float *const *)channels, count, error);
-        render->has_sounded = render->has_sounded || !is_silent(render->block, count);
+        status = render_block(render->server, render->sound, at, count, error);
+        if (status == TX_OK && !held)
+            status = write_frames(render, count, error);
+        render->has_sounded = render->has_sounded || !is_silent(render->sound, at, count);
         trace_flush(render->trace);
     }
     show_progress("rendering", 1);
     return status;
+}
+
+static TxStatus play_loop(Render *render, TxFrames frames, TxError *error)
+{
+    const double seconds = tx_seconds(frames, render->rate_hz);
+    if (seconds < SHORTEST_LOOP_S)
+        return tx_fail(error, TX_INVALID, "a loop lasts %g s at least", SHORTEST_LOOP_S);
+    const TxFrames overrun = loop_overrun(frames, render->rate_hz, timed_seconds(render) > 0);
+    const TxStatus status = play(render, frames + overrun, error);
+    if (status != TX_OK)
+        return status;
+    if (!close_loop(render->sound, frames))
+        return tx_no_memory(error);
+    const TxNamedCorpus *named = tx_corpora_named(render->server, "main");
+    check_beats(seconds, named && named->corpus ? named->corpus->beat_s : 0);
+    if (tx_writer_is_lossy(render->options->output))
+        say("%s is lossy, which can put a click at a loop's seam; .wav and .flac cannot",
+            render->options->output);
+    return write_frames(render, frames, error);
 }
 
 /* That of the widest source, or what it has been folded to. */
@@ -252,12 +250,10 @@ static void set_layout(const Render *render)
 
 static TxStatus write_sound(Render *render, TxError *error)
 {
-    render->block = tx_buffer_new(render->channels, BLOCK_FRAMES, render->rate_hz);
-    TxStatus status = render->block ? tx_writer_open(render->options->output, render->channels,
-                                                     render->rate_hz, &render->writer, error)
-                                    : tx_no_memory(error);
+    TxStatus status = tx_writer_open(render->options->output, render->channels, render->rate_hz,
+                                     &render->writer, error);
     if (status == TX_OK)
-        status = wait_for(render, 0, error);
+        status = wait_for(render->server, 0, error);
     if (status == TX_OK)
         status = check_outputs(render, error);
     const TxFrames frames = frames_to_render(render);
@@ -266,7 +262,7 @@ static TxStatus write_sound(Render *render, TxError *error)
     if (status == TX_OK && render->channels > 2)
         set_layout(render);
     if (status == TX_OK)
-        status = write_blocks(render, frames, error);
+        status = (render->options->loop ? play_loop : play)(render, frames, error);
     /* A score may have loaded more since. */
     if (status == TX_OK)
         status = check_outputs(render, error);
@@ -327,13 +323,14 @@ static int run(const Options *options)
     tx_server_free(render.server);
     trace_free(render.trace);
     clear_render_config(&render.config);
-    tx_buffer_unref(render.block);
+    tx_buffer_unref(render.sound);
     return status == TX_OK ? EXIT_SUCCESS : fail_with(&error);
 }
 
 static const OptionUse uses[] = {
     {OPTION_OUTPUT, NULL},
     {OPTION_DURATION, "default: as long as the guide, or else the score, or else 60"},
+    {OPTION_LOOP, NULL},
     {OPTION_ENGINE, NULL},
     {OPTION_SET, NULL},
     {OPTION_SCORE, NULL},

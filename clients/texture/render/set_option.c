@@ -73,3 +73,10 @@ TxStatus send_settings(TxServer *server, const Options *options, TxError *error)
         status = send_setting(server, options->voice, options->settings.items[i], error);
     return status;
 }
+
+TxStatus send_random_seed(TxServer *server, const Options *options, TxError *error)
+{
+    if (!options->has_random_seed)
+        return TX_OK;
+    return tx_server_send(server, TX_MESSAGE("/random-seed", tx_int(options->random_seed)), error);
+}

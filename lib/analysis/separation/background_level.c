@@ -122,6 +122,16 @@ static void run_percentile(const Track *track)
     }
 }
 
+/* What never comes back is an event only if the sound was calm for longer; or else the calm was a
+ * pause, or a dropout. */
+static bool is_outlasted(const Track *track, float calm_db, long rows)
+{
+    long calm = 0;
+    for (size_t row = 0; row < track->rows; row++)
+        calm += track->running_db[row] < calm_db + LEAP_DB;
+    return calm > 2 * rows;
+}
+
 /* Lowers the floor under each leap that it meets, going forwards or backwards. */
 static void hold_leaps(const Track *track, long step)
 {
@@ -142,7 +152,7 @@ static void hold_leaps(const Track *track, long step)
         while (end < rows && end - calm < longest &&
                running[end * step] > from + HELD_DB_A_SECOND * row_s * (float)(end - calm))
             end++;
-        if (end - calm < longest) {
+        if (end - calm < longest && (end < rows || is_outlasted(track, from, end - calm))) {
             for (long held = calm; held < end; held++)
                 floor[held * step] = fminf(floor[held * step],
                                            from + HELD_DB_A_SECOND * row_s * (float)(held - calm));
