@@ -20,8 +20,8 @@ lib_LTLIBRARIES = lib/libtextured.la
 lib_libtextured_la_SOURCES =
 lib_libtextured_la_LIBADD = lib/libcore.la
 # It is never unloaded, since FFTW keeps pointers to the planner's lock for all users in a process.
-lib_libtextured_la_LDFLAGS = $(AM_LDFLAGS) -Wl,-z,nodelete -version-info 0:0:0 -export-symbols-regex \
-    '^tx_(version|server_(new|free|now|send|send_at|tell|render|update|process))$$'
+lib_libtextured_la_LDFLAGS = $(AM_LDFLAGS) -Wl,-z,nodelete -version-info 1:0:1 -export-symbols-regex \
+    '^tx_(version|server_(new|free|now|latency|set_rate|send|send_at|tell|save|restore|load_config|render|update|process))$$'
 include_HEADERS = lib/textured.h
 pkgconfig_DATA = lib/textured.pc
 

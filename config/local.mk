@@ -3,7 +3,8 @@ examplesdir = $(docdir)/examples
 forestdir = $(examplesdir)/forest
 gardendir = $(examplesdir)/garden
 hearthdir = $(examplesdir)/hearth
-dist_examples_DATA = config/textured.yaml config/figure-1.score docs/examples/embed.c
+dist_examples_DATA = config/textured.yaml config/figure-1.score docs/examples/embed.c \
+    docs/examples/live.c
 dist_examples_SCRIPTS = config/examples/make-sounds
 dist_forest_DATA = config/examples/forest/textured.yaml
 dist_garden_DATA = config/examples/garden/textured.yaml config/examples/garden/weather.score

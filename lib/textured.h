@@ -59,11 +59,14 @@ typedef struct {
     bool live;             /* time goes on while sounds load or bake */
     int jobs;              /* threads for each kind of background work; default one a core */
     const char *cache_dir; /* where analysis and baked blocks are kept; default none */
-    void *context;         /* passed to the two functions below */
+    void *context;         /* passed to the functions below */
     /* Receives /done, /fail and the answers to /get, on the control thread. */
     void (*reply)(void *context, const TxMessage *message);
     /* Asks, from any thread, for tx_server_update() to be called soon. */
     void (*wake)(void *context);
+    /* Hears each new value of a setting or a report, whoever caused it, on the control thread. A
+     * glide comes in steps, and a removal as its /free or /reset. It must send no message. */
+    void (*change)(void *context, const TxMessage *message);
 } TxOptions;
 
 typedef struct TxServer TxServer;
@@ -77,6 +80,12 @@ void tx_server_free(TxServer *server);
 
 /* The first frame that a message can still change. */
 TxFrames tx_server_now(const TxServer *server);
+/* By how many frames the mix runs ahead of the outputs, for its limiter. An untimed message sounds
+ * so much after the start of the next buffer, and a timed one at its frame. */
+TxFrames tx_server_latency(const TxServer *server);
+/* Goes on at another rate: sounds keep their pitch, and curves and scores their place. The audio
+ * thread must be out of tx_server_process(). On failure nothing changes. */
+TxStatus tx_server_set_rate(TxServer *server, int rate_hz, TxError *error);
 
 /* Applies a message now. A refused message changes nothing. Work that goes on in the background,
  * such as a load, returns TX_OK here and ends with a reply. */
@@ -86,6 +95,15 @@ TxStatus tx_server_send_at(TxServer *server, TxFrames frame, const TxMessage *me
                            size_t count, TxError *error);
 /* Applies a message written as text: an address and its values, with quotes around spaces. */
 TxStatus tx_server_tell(TxServer *server, const char *line, TxError *error);
+
+/* All settings and scenes, as the text of the daemon's saved state. Sounds are saved as their
+ * paths. Free the text with free(). */
+TxStatus tx_server_save(TxServer *server, char **text, TxError *error);
+/* Each makes the voices, corpora and all else as the text or the file has them, and leaves playing
+ * what is so already. Other scenes stay. What cannot be read changes nothing. The second waits on
+ * the disk, and passes over the sections that are the daemon's own, such as `server` and `map`. */
+TxStatus tx_server_restore(TxServer *server, const char *text, TxError *error);
+TxStatus tx_server_load_config(TxServer *server, const char *path, TxError *error);
 
 /* Offline: fills one array of `frames` samples for each output, and waits for whatever must load
  * or bake first. Fails if a sound cannot be loaded or a voice cannot play. */

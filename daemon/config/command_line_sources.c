@@ -75,8 +75,9 @@ static TxStatus revert(const TxCall *call, TxError *error)
     TxSnapshot ceiling = {0};
     if (call->sender.confined && !tx_snapshot_take(&ceiling, daemon->server, "/master/ceiling"))
         return tx_no_memory(error);
-    const TxStatus status = tx_config_revert(config_schema(daemon), config_in_force(daemon),
-                                             "/{learnt,learnt-from,learnt-mode}", error);
+    const TxStatus status =
+        tx_config_revert(config_schema(daemon), TX_NOBODY, config_in_force(daemon),
+                         "/{learnt,learnt-from,learnt-mode}", error);
     if (ceiling.count > 0)
         tx_entry_send(daemon->server, (TxSender){.id = TX_NOBODY}, ceiling.items, 0, NULL);
     tx_snapshot_clear(&ceiling);

@@ -202,8 +202,8 @@ static void free_strangers(TxServer *server, const TxSnapshot *present, const Tx
     }
 }
 
-TxStatus tx_config_revert(const TxSchema *schema, const TxConfig *config, const char *spared,
-                          TxError *error)
+TxStatus tx_config_revert(const TxSchema *schema, uint64_t sender, const TxConfig *config,
+                          const char *spared, TxError *error)
 {
     TxServer *server = schema->server;
     tx_server_unset(server, (TxSender){.id = TX_NOBODY}, "/score/play", 0, NULL);
@@ -219,7 +219,7 @@ TxStatus tx_config_revert(const TxSchema *schema, const TxConfig *config, const 
     }
     if (status == TX_OK) {
         free_strangers(server, entries, config);
-        status = tx_config_apply(schema, TX_NOBODY, &present, config, error);
+        status = tx_config_apply(schema, sender, &present, config, error);
         tx_schedule_catch_up(server);
     }
     tx_snapshot_clear(entries);

@@ -20,8 +20,8 @@ TxStatus tx_config_interpret(TxConfig *config, const TxSchema *schema, unsigned 
 /* Makes the voices, corpora and all else as a start from `config` would, and leaves alone what is
  * so already. Scenes that it does not define stay, and so do the addresses that `spared` matches.
  */
-TxStatus tx_config_revert(const TxSchema *schema, const TxConfig *config, const char *spared,
-                          TxError *error);
+TxStatus tx_config_revert(const TxSchema *schema, uint64_t sender, const TxConfig *config,
+                          const char *spared, TxError *error);
 
 /* Sends what differs between two configs, as a patient sender with this id. What `config` no
  * longer has goes back to its default, or is freed. It goes on past a refusal, and returns the

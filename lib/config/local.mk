@@ -2,6 +2,8 @@ lib_libcore_la_SOURCES += \
     lib/config/apply.c \
     lib/config/config.c \
     lib/config/config.h \
+    lib/config/hosted.c \
+    lib/config/hosted.h \
     lib/config/keys.c \
     lib/config/keys.h \
     lib/config/names.c \

@@ -194,19 +194,31 @@ static void replay_curves(TxServer *server, TxSnapshot *saved, const TxConfig *c
     }
 }
 
+/* The voices are saved too, and may have been changed after the morph. While it has no scenes, its
+ * position leaves them alone. */
+static void place_morph(TxServer *server, TxSnapshot *saved)
+{
+    const TxEntry *position = tx_snapshot_find(saved, "/morph/position");
+    if (position && position->message->count == 1) {
+        tx_entry_send(server, (TxSender){TX_NOBODY, .patient = true}, position, 0, NULL);
+        tx_snapshot_drop(saved, "/morph/position");
+    }
+}
+
+TxStatus tx_saved_state_revert(const TxSchema *schema, TxSavedState *state, TxError *error)
+{
+    const bool has_position = tx_snapshot_find(&state->settings.entries, "/morph/position") != NULL;
+    place_morph(schema->server, &state->settings.entries);
+    return tx_config_revert(schema, 0, &state->settings, has_position ? "/morph/position" : "",
+                            error);
+}
+
 void tx_saved_state_restore(const TxSchema *schema, TxSavedState *state, const TxConfig *config)
 {
     TxSnapshot *saved = &state->settings.entries;
     drop_overruled(state, config);
     replay_curves(schema->server, saved, config);
-
-    /* The voices are saved too, and may have been changed after the morph. While it has no scenes,
-     * its position leaves them alone. */
-    const TxEntry *position = tx_snapshot_find(saved, "/morph/position");
-    if (position && position->message->count == 1) {
-        tx_entry_send(schema->server, (TxSender){TX_NOBODY, .patient = true}, position, 0, NULL);
-        tx_snapshot_drop(saved, "/morph/position");
-    }
+    place_morph(schema->server, saved);
     tx_config_apply(schema, TX_NOBODY, &(TxConfig){0}, &state->settings, NULL);
     tx_config_apply(schema, TX_NOBODY, &state->config, config, NULL);
 }

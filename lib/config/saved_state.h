@@ -28,6 +28,9 @@ TxStatus tx_saved_state_parse(char *text, const char *path, TxServer *server, Tx
  * Whatever is refused becomes a notice. */
 void tx_saved_state_restore(const TxSchema *schema, TxSavedState *state, const TxConfig *config);
 
+/* Puts the state in force on any server, as tx_config_revert() does a config. */
+TxStatus tx_saved_state_revert(const TxSchema *schema, TxSavedState *state, TxError *error);
+
 /* How many of its config's settings a state that was just taken has otherwise, leaving aside those
  * that the schedule sets. `*first` then points
  * to the address of one, in the state. */

@@ -17,6 +17,7 @@
 #include "control/steering/addresses.h"
 #include "control/voice/addresses.h"
 #include "control/voice/voices.h"
+#include "mix/limiter.h"
 #include "os/system.h"
 
 #include <stdlib.h>
@@ -111,6 +112,12 @@ static TxStatus add_parts(TxServer *server, TxError *error)
     return status;
 }
 
+static void tell_host(void *options, const TxChange *change)
+{
+    const TxOptions *host = options;
+    host->change(host->context, &change->message);
+}
+
 static TxStatus set_up(TxServer *server, TxError *error)
 {
     TxOptions *options = &server->options;
@@ -136,7 +143,11 @@ static TxStatus set_up(TxServer *server, TxError *error)
         status = tx_path_absolute(NULL, options->cache_dir, runtime->cache.directory, error);
     if (status == TX_OK)
         status = make_audio(server, options->rate_hz ? options->rate_hz : 48000, error);
-    return status == TX_OK ? add_parts(server, error) : status;
+    if (status == TX_OK)
+        status = add_parts(server, error);
+    if (status == TX_OK && options->change)
+        status = tx_server_listen(server, &(TxListener){options, .change = tell_host}, error);
+    return status;
 }
 
 TxServer *tx_server_new(const TxOptions *options, TxError *error)
@@ -176,6 +187,12 @@ void tx_server_free(TxServer *server)
     free(server->glides.items);
     free(server->timers.items);
     free(server);
+}
+
+TxFrames tx_server_latency(const TxServer *server)
+{
+    (void)server;
+    return TX_LOOK_AHEAD;
 }
 
 size_t tx_default_memory(void)

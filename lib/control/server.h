@@ -34,9 +34,6 @@ void tx_server_keep_up(TxServer *server);
  * after about `seconds`, and TX_OK once `frames` more can be rendered without waiting. */
 TxStatus tx_server_prepare(TxServer *server, size_t frames, double seconds, TxError *error);
 
-/* Goes on at another rate: sounds keep their pitch, and curves and scores their place. The audio
- * thread must be out of tx_server_process(). */
-TxStatus tx_server_set_rate(TxServer *server, int rate_hz, TxError *error);
 /* Has the clock of a new server start at `frame`. */
 void tx_server_start_at(TxServer *server, TxFrames frame);
 /* The frame that tx_server_process() will put out next. Any thread, the audio thread too. */

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from live import wait_until
 from programs import BUILD, SOURCE
 
 LAYERS = ["base", "os", "dsp", "yaml", "io", "generate", "analysis", "corpus", "mix", "runtime",
@@ -136,7 +137,7 @@ def test_the_library_never_prints_or_exits():
     assert not {"printf", "puts", "perror", "stdout", "stderr", "exit", "abort"} & set(symbols)
 
 
-def test_a_program_builds_and_runs_against_the_installed_library(tmp_path):
+def test_programs_build_and_run_against_the_installed_library(jack, tmp_path):
     output_of("make", "-s", "-C", BUILD, "install", f"DESTDIR={tmp_path}")
     libraries = next(tmp_path.rglob("libtextured.so")).parent
     environment = os.environ | {
@@ -152,6 +153,16 @@ def test_a_program_builds_and_runs_against_the_installed_library(tmp_path):
     samples = np.frombuffer(played, np.float32)
     assert len(samples) == 60 * 48000
     assert samples.std() == pytest.approx(0.1, rel=0.02)
+
+    output_of("cc", "-Wall", "-Werror", SOURCE / "docs/examples/live.c", *flags, "-ljack",
+              "-o", tmp_path / "live")
+    with subprocess.Popen([tmp_path / "live", tmp_path / "noise.wav"], env=environment, text=True,
+                          stdin=subprocess.PIPE) as live:
+        wait_until(lambda: "live:out" in jack.ports(), "the example's port")
+        wait_until(lambda: jack.glimpse("live:out").std() > 0.08, "its sound")
+        print("/voice/main/gain -20", file=live.stdin, flush=True)
+        wait_until(lambda: 0.008 < jack.glimpse("live:out").std() < 0.012, "a lower gain")
+    assert live.returncode == 0
 
     exported = output_of("nm", "-D", "--defined-only", libraries / "libtextured.so", text=True)
     declared = re.findall(r"^\w.*\b(tx_\w+)\(", (SOURCE / "lib/textured.h").read_text(), re.M)

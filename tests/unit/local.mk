@@ -11,6 +11,7 @@ check_PROGRAMS = \
     tests/unit/concat/test_walk \
     tests/unit/config/test_config \
     tests/unit/config/test_forest \
+    tests/unit/config/test_hosted \
     tests/unit/config/test_saved_state \
     tests/unit/config/test_schedule \
     tests/unit/control/test_addresses \

@@ -2,7 +2,7 @@
 
 #include "base/buffer.h"
 #include "base/value.h"
-#include "config/schedule_section.h"
+#include "config/hosted.h"
 #include "os/path.h"
 
 #include <stdlib.h>
@@ -64,20 +64,9 @@ static TxStatus send_seed(const RenderConfig *config, TxServer *server, TxError 
 TxStatus apply_render_config(RenderConfig *config, TxServer *server, bool has_sources,
                              TxError *error)
 {
-    /* Those without functions are the daemon's alone. */
-    TxSection sections[] = {{.key = "server"}, {.key = "map"},         {.key = "feedback"},
-                            {.key = "learnt"}, {.key = "learnt-from"}, {.key = "learnt-mode"},
-                            {.key = "record"}, {.key = "access"},      tx_schedule_section(server)};
-    const TxSchema schema = {server, .sections = {sections, TX_COUNT(sections), 0}};
-    TxStatus status = tx_config_interpret(&config->file, &schema,
-                                          config->media.count ? TX_CONFIG_HAS_MEDIA : 0, error);
-    if (has_sources)
-        tx_snapshot_drop(&config->file.entries, "/corpus/main/load");
-    if (status == TX_OK)
-        status = tx_config_apply(&schema, 0, &(TxConfig){0}, &config->file, error);
-    if (status == TX_OK)
-        status = tx_config_blame(&config->file,
-                                 tx_schedule_check_scenes(server, &config->file, error), error);
+    const TxStatus status =
+        tx_config_host(server, &config->file, config->media.count ? TX_CONFIG_HAS_MEDIA : 0,
+                       has_sources ? "/corpus/main/load" : NULL, error);
     return status == TX_OK ? send_seed(config, server, error) : status;
 }
 
