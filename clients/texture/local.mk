@@ -12,7 +12,6 @@ texture_SOURCES = \
     clients/texture/bake.c \
     clients/texture/command.c \
     clients/texture/command.h \
-    clients/texture/edit/fill.c \
     clients/texture/edit/fit.c \
     clients/texture/edit/fit.h \
     clients/texture/edit/loop.c \
@@ -23,6 +22,7 @@ texture_SOURCES = \
     clients/texture/edit/patch_file.h \
     clients/texture/edit/splice.c \
     clients/texture/edit/splice.h \
+    clients/texture/fill.c \
     clients/texture/generate.c \
     clients/texture/main.c \
     clients/texture/model.c \
