@@ -1,4 +1,4 @@
-/* The time that the audio callback takes with 256 voices, as a share of its period.
+/* The time that the audio callback takes with 256 voices or a cloud, as a share of its period.
  *
  * A thread's CPU time includes the interrupts that it suffers and, on a virtual machine, whatever
  * the host does meanwhile. So the very same periods are played several times over, and the least
@@ -38,11 +38,19 @@ static void measure_machine(void)
     print_shares(shares, TX_COUNT(shares), "a fixed sum, for comparison", NULL);
 }
 
-static void play(const char *path, double detune, double shares[PERIODS])
+typedef void Setup(Rig *rig, double detune);
+
+static void start_cloud(Rig *rig, double detune)
 {
-    Rig *rig = rig_with((TxOptions){.rate_hz = RATE, .live = true});
-    rig_tell(rig, "/random-seed 1");
-    rig_tell(rig, "/corpus/main/load %s", path);
+    rig_tell(rig, "/voice/main/engine cloud");
+    rig_tell(rig, "/voice/main/cloud/density 4000");
+    rig_tell(rig, "/voice/main/cloud/length 0.25");
+    rig_tell(rig, "/voice/main/cloud/detune %f", detune);
+    rig_tell(rig, "/voice/main/play 1");
+}
+
+static void start_voices(Rig *rig, double detune)
+{
     TxRandom random = {1};
     for (int v = 0; v < VOICES; v++) {
         rig_tell(rig, "/voice/v%d/gain -30", v);
@@ -50,6 +58,14 @@ static void play(const char *path, double detune, double shares[PERIODS])
         rig_tell(rig, "/voice/v%d/pitch %f", v, detune * tx_random_between(&random, -1, 1));
         rig_tell(rig, "/voice/v%d/play 1", v);
     }
+}
+
+static void play(const char *path, Setup *start, double detune, double shares[PERIODS])
+{
+    Rig *rig = rig_with((TxOptions){.rate_hz = RATE, .live = true});
+    rig_tell(rig, "/random-seed 1");
+    rig_tell(rig, "/corpus/main/load %s", path);
+    start(rig, detune);
     rig_settle(rig);
     rig_skip(rig, 3);
 
@@ -65,7 +81,7 @@ static void play(const char *path, double detune, double shares[PERIODS])
     rig_free(rig);
 }
 
-static void measure(int channels, double detune, const char *name, const char *goal)
+static void measure(int channels, Setup *start, double detune, const char *name, const char *goal)
 {
     TxBuffer *noise = make_noise(channels, 0.1, 45, RATE, 1);
     const char *path = write_sound("noise.wav", noise);
@@ -74,7 +90,7 @@ static void measure(int channels, double detune, const char *name, const char *g
     static double least[PERIODS];
     for (size_t pass = 0; pass < PASSES; pass++) {
         double *own = shares + pass * PERIODS;
-        play(path, detune, own);
+        play(path, start, detune, own);
         for (size_t i = 0; i < PERIODS; i++)
             least[i] = pass ? fmin(least[i], own[i]) : own[i];
     }
@@ -85,8 +101,9 @@ static void measure(int channels, double detune, const char *name, const char *g
 int main(void)
 {
     measure_machine();
-    measure(1, 0, "callback, 256 mono voices", "under 15");
-    measure(2, 0, "callback, 256 stereo voices", "under 15");
-    measure(1, 1, "callback, 256 detuned mono voices", NULL);
+    measure(1, start_voices, 0, "callback, 256 mono voices", "under 15");
+    measure(2, start_voices, 0, "callback, 256 stereo voices", "under 15");
+    measure(1, start_voices, 1, "callback, 256 detuned mono voices", NULL);
+    measure(1, start_cloud, 1, "callback, 1,000 detuned mono grains", NULL);
     return 0;
 }

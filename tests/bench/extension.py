@@ -1,5 +1,6 @@
 #!/usr/bin/python3
-"""How well each recording in TEXTURED_RECORDINGS is extended to four times its length.
+"""How well each recording in TEXTURED_RECORDINGS is extended to four times its length by
+the granular engine.
 
 usage: extension.py [OPTION OF texture render]...
 
@@ -84,7 +85,7 @@ def measure(source: Path, scratch: Path) -> dict[str, Optional[float]]:
     output, trace = scratch / "output.wav", scratch / "trace.csv"
     seconds = json.loads(texture("analyze", source, "--json"))["duration"]
     texture("render", source, "-o", output, "-d", TIMES * seconds, "--trace", trace,
-            "--random-seed", 1, *sys.argv[1:])
+            "--random-seed", 1, "-e", "granular", *sys.argv[1:])
     compared = json.loads(texture("compare", source, output, "--json", "--no-statistics"))
     theirs, ours = compared["period_s"]
     return {"level": compared["level_db"], "spectrum": compared["spectrum_db"],

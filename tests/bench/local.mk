@@ -11,6 +11,7 @@ PYTHON_BENCHES = \
     tests/bench/daemon.py \
     tests/bench/extension.py \
     tests/bench/large_corpus.py \
+    tests/bench/layers.py \
     tests/bench/loading.py \
     tests/bench/page.py \
     tests/bench/render.py \
