@@ -10,11 +10,14 @@ dist_doc_DATA = \
     docs/engines.md \
     docs/getting-started.md \
     docs/installation.md \
+    docs/layers.md \
     docs/limits.md \
+    docs/loop-and-ours.png \
     docs/osc.md \
     docs/papers.md \
     docs/performance.md \
     docs/performing.md \
+    docs/recipes.md \
     docs/ri.md \
     docs/room.md \
     docs/sounds.md \
