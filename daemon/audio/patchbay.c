@@ -176,21 +176,22 @@ static bool try_to_make(const Patchbay *patchbay, Link *link, const jack_port_t 
         return false;
     }
     const bool is_output = process_port_is_output(process, link->wire.port);
-    /* jackd stalls for seconds if a client is made to feed another just as it is activating. */
-    const bool is_urgent = is_awaited(link) && is_output;
     if (!(process->lib->jack_port_flags(other) &
           (is_output ? JackPortIsInput : JackPortIsOutput))) {
         log_error("%s cannot be connected to %s, which is an %s too", own, link->wire.other,
                   is_output ? "output" : "input");
         link->state = link->asked ? DECLINED : FORGOTTEN;
-    } else if (link->state == WANTED && !is_urgent && !patchbay->first_survey) {
-        enter(link, SIGHTED);
-    } else if (patch(process, &link->wire, process->lib->jack_connect)) {
+        return true;
+    }
+    /* jackd stalls for seconds if a client is made to feed another just as it is activating. */
+    const bool is_urgent = is_awaited(link) && is_output;
+    const bool settles = link->state == WANTED && !is_urgent && !patchbay->first_survey;
+    if (!settles && patch(process, &link->wire, process->lib->jack_connect)) {
         if (link->missed)
             log_info("connected %s to %s", own, link->wire.other);
         link->missed = link->port_went = false;
         link->state = MADE;
-    } else if (!is_output) {
+    } else if (settles || !is_output) {
         enter(link, SIGHTED);
     }
     return true;
