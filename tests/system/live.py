@@ -26,8 +26,8 @@ from programs import BUILD, run
 
 LIBC = ctypes.CDLL(None, use_errno=True)
 CLONE_NEWNS, MS_REC_PRIVATE, PR_SET_PDEATHSIG = 0x20000, 0x44000, 1
-# Below those that the kernel hands to clients.
-PORTS = iter(random.SystemRandom().sample(range(10000, 32000), 22000))
+# Above 10080, which browsers refuse, and below those that the kernel hands to clients.
+PORTS = iter(random.SystemRandom().sample(range(11000, 32000), 21000))
 
 
 def wait_until(condition, what="the condition", timeout=PATIENCE_S, every=0.03):
