@@ -12,11 +12,12 @@ import statistics
 import time
 from pathlib import Path
 
-from daemon import PLAY_S, Daemon, main
+from daemon import PLAY_S, Daemon, main, texture
 
 ENGINES = {"/voice/v0": "statistical", "/voice/v1": "ri", "/voice/v2": "layered"}
 ALLOWED_PEAK_GROWTH = 1.25
 peaks: list[float] = []
+engines_played: set[object] = set()
 
 
 def random_command(rng: random.Random, sources: list[Path]) -> tuple:
@@ -51,6 +52,8 @@ def peek(daemon: Daemon, address: str) -> object:
 
 
 def play_round(daemon: Daemon, rng: random.Random, sources: list[Path]) -> None:
+    for source in [] if peaks else sources:  # so that ri plays even while no core is idle
+        texture("bake", source, "-d", 3, "--cache-dir", source.parent / "cache")
     for number, (voice, engine) in enumerate(ENGINES.items()):
         daemon.osc.send(f"/corpus/c{number}/load", rng.choice(sources))
         for name, value in ("engine", engine), ("corpus", f"c{number}"), ("play", 1):
@@ -68,12 +71,14 @@ def play_round(daemon: Daemon, rng: random.Random, sources: list[Path]) -> None:
             else:
                 assert voice not in heard, f"{ENGINES[voice]} fell silent"
     assert heard == set(ENGINES), f"only {heard} sounded"
+    engines_played.update(played)
     peaks.append(max(memory))
     print(f"played {', '.join(sorted(played))} in up to {peaks[-1]:.0f} MB;", end=" ")
 
 
 if __name__ == "__main__":
     main(play_round, 60)
+    assert engines_played >= set(ENGINES.values()), f"only {engines_played} played"
     half = len(peaks) // 2
     early, late = statistics.median(peaks[:half]), statistics.median(peaks[half:])
     print(f"memory while playing: {early:.0f} MB in the first half, {late:.0f} in the second")
