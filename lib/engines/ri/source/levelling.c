@@ -62,8 +62,9 @@ static void gains_at(const Tilt *tilts, size_t count, TxFrames frame, float *gai
 
 static bool apply_tilts(const Tilt *tilts, size_t count, TxBuffer *loop)
 {
-    const int window = WINDOW_TICKS * tx_ri_tick_frames(loop->rate_hz);
-    const int bins = window / 2 + 1;
+    const int hop = WINDOW_TICKS / 2 * tx_ri_tick_frames(loop->rate_hz);
+    const int window = 2 * hop;
+    const int bins = hop + 1;
     TxRiStft stft;
     float complex *spectrum = tx_fft_allocate(bins, sizeof *spectrum);
     float *places = calloc(bins, sizeof *places);
@@ -77,9 +78,9 @@ static bool apply_tilts(const Tilt *tilts, size_t count, TxBuffer *loop)
         float *samples = tx_buffer_channel(loop, channel);
         memcpy(before, samples, loop->frames * sizeof *samples);
         memset(samples, 0, loop->frames * sizeof *samples);
-        for (int column = 0; column < loop->frames / (window / 2); column++) {
+        for (int column = 0; column * hop < loop->frames; column++) {
             float gains[TX_BAND_COUNT + 1];
-            gains_at(tilts, count, (column + 1) * (window / 2) - 1, gains);
+            gains_at(tilts, count, (column + 1) * hop - 1, gains);
             tx_ri_stft_read(&stft, before, column, (float *)spectrum);
             for (int bin = 0; bin < bins; bin++) {
                 const int below = (int)places[bin];

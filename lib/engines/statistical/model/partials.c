@@ -184,7 +184,7 @@ bool tx_partials_find(const TxModelFrame *frame, TxModel *model)
                                                  finder.candidates.count, TX_PARTIALS_A_SECOND)
                                : 0;
     const double kept_s = frame->start_s + (double)frame->kept.start / TX_ENVELOPE_RATE_HZ;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; found && i < count; i++) {
         TxPartial *partial = &model->partials[model->partial_count++];
         *partial = finder.partials.items[found[i].index];
         partial->time_s = kept_s + (double)found[i].start / HOP_RATE_HZ;

@@ -15,6 +15,8 @@ static const double LONGEST_RUN_S = 1.3;
 static const double VARIATION = 1.6;
 /* The partials of a run are transposed together, each by no more than it glides, and this. */
 static const double MOST_TRANSPOSITION = 0.05;
+/* Any higher, and one would wrap round to the bottom of the spectrum. */
+static const double HIGHEST_PARTIAL_HZ = 0.98 * TX_PARTIAL_TOP_HZ;
 static const double PARTIAL_FADE_S = 0.012;
 static const double BURST_DECAYS = 5; /* a burst ends 22 dB down */
 
@@ -28,7 +30,7 @@ typedef struct {
     double length_s;
 } Run;
 
-/* With their times in the block. */
+/* With their times in the block. Only a model file that was edited can fill these. */
 typedef struct {
     const TxFilterBank *bank;
     TxRandom *random;
@@ -93,7 +95,7 @@ static bool place_clicks(Details *details, const TxDetailSource *source, Run run
     for (int i = 0; source->clicks && i < source->model->click_count; i++) {
         const double time_s = time_in_run(source, run.start_s, source->model->clicks[i].time_s);
         const float gain = time_s < run.length_s ? draw_gain(source, details->random) : 0;
-        if (gain == 0)
+        if (gain == 0 || details->clicks.count == TX_MAX_CLICKS)
             continue;
         TxClick click = source->model->clicks[i];
         click.time_s = at_s + time_s / source->speed;
@@ -114,14 +116,15 @@ static bool place_partials(Details *details, const TxDetailSource *source, Run r
     for (int i = 0; source->partials && i < source->model->partial_count; i++) {
         const double time_s = time_in_run(source, run.start_s, source->model->partials[i].time_s);
         const float gain = time_s < run.length_s ? draw_gain(source, details->random) : 0;
-        if (gain == 0)
+        if (gain == 0 || details->partials.count == TX_MAX_PARTIALS)
             continue;
         TxPartial partial = source->model->partials[i];
         partial.time_s = at_s + time_s / source->speed;
         partial.length_s /= source->speed;
         const double glide = fabsf(logf(partial.hz[TX_PARTIAL_POINTS - 1] / partial.hz[0]));
         for (int point = 0; point < TX_PARTIAL_POINTS; point++) {
-            partial.hz[point] *= exp(direction * fmin(glide, MOST_TRANSPOSITION));
+            const double hz = partial.hz[point] * exp(direction * fmin(glide, MOST_TRANSPOSITION));
+            partial.hz[point] = fmin(hz, HIGHEST_PARTIAL_HZ);
             partial.power_hz[point] *= gain;
         }
         if (!TX_PUSH(details->partials, partial))
