@@ -92,7 +92,8 @@ def our_cloud(folder, source):
     return [BUILD / "texture", "render", source, "-e", "cloud", "-d", CLOUD_SECONDS,
             "--rate", 48000, "--channels", 2, "-o", folder / "ours.wav",
             "--cache-dir", folder / "cache", "--set", f"cloud/density={CLOUD_DENSITY}",
-            "--set", f"cloud/length={CLOUD_S}", "--set", "cloud/detune=1", "--set", "cloud/spread=1"]
+            "--set", f"cloud/length={CLOUD_S}", "--set", "cloud/detune=1",
+            "--set", "cloud/spread=1"]
 
 
 def compare(folder, source, detuned, cloud=False):

@@ -127,8 +127,9 @@ def test_programs_include_neither_one_another_nor_the_servers_insides():
     for program in ("daemon", "clients/texture", "clients/texturectl"):
         for file, header in includes(program):
             assert header[0] == "lib" or "/".join(header).startswith(program + "/"), (file, header)
-            assert header[-2:] not in {("control", "server_internal.h"),
-                                       ("mix", "audio_state.h")}, file
+            assert not re.search(r"_internal|(server|audio)_state", header[-1]), (file, header)
+            assert header[1] not in ("steering", "concat", "blocks"), (file, header)
+            assert header[1] != "engines" or header[-1] == "offline.h", (file, header)
 
 
 def test_the_library_never_prints_or_exits():

@@ -47,7 +47,8 @@ def test_a_loop(tmp_path):
 
 
 def test_taking_a_voice_out(tmp_path):
-    clean = cook("Taking a voice out of an ambience", tmp_path, room(40, (12.5, 0.1 * call(200, 2))))
+    street = room(40, (12.5, 0.1 * call(200, 2)))
+    clean = cook("Taking a voice out of an ambience", tmp_path, street)
     assert np.abs(levels(clean)).max() < 1
 
 

@@ -1,4 +1,4 @@
-"""Targets win: in any corpus of unlike files, with every engine that can be steered, and at once."""
+"""Targets win at once: in any corpus of unlike files, with every engine that can be steered."""
 
 import numpy as np
 import pytest
