@@ -28,16 +28,25 @@ typedef enum {
 /* In place of an output. */
 enum { TX_MASTER = -1 };
 
-/* The first controls are parameters of every voice, in this order, and go to its lanes as they are. */
-#define TX_LANE_PARAM_ROWS \
-    {"gain", TX_CONTINUOUS, 0, TX_SILENT_DB, 24, 0, "dB", \
-                     .help = "Its gain, or volume; the lowest is silence"}, \
-    {"pan", TX_CONTINUOUS, 0, -1, 1, 0, .help = "Its place across its outputs"}, \
-    {"highpass", TX_CONTINUOUS, TX_OPTIONAL, 10, 20000, 10, "Hz", \
-                         .help = "Filters out what lies below, at 12 dB an octave; until set, off"}, \
-    {"lowpass", TX_CONTINUOUS, TX_OPTIONAL, 10, 20000, 20000, "Hz", \
-                        .help = "Filters out what lies above, at 12 dB an octave; until set, off"}, \
-    {"resonance", TX_CONTINUOUS, 0, 0, 1, 0, \
-                          .help = "Raises both filters at their cutoff, from -3 dB to 21 dB"}
+/* The first controls are parameters of every voice, in this order, and go to its lanes as they are.
+ */
+#define TX_LANE_PARAM_ROWS                                                                        \
+    {"gain", TX_CONTINUOUS,                                                                       \
+     0,      TX_SILENT_DB,                                                                        \
+     24,     0,                                                                                   \
+     "dB",   .help = "Its gain, or volume; the lowest is silence"},                               \
+        {"pan", TX_CONTINUOUS, 0, -1, 1, 0, .help = "Its place across its outputs"},              \
+        {"highpass",  TX_CONTINUOUS,                                                              \
+         TX_OPTIONAL, 10,                                                                         \
+         20000,       10,                                                                         \
+         "Hz",        .help = "Filters out what lies below, at 12 dB an octave; until set, off"}, \
+        {"lowpass",   TX_CONTINUOUS,                                                              \
+         TX_OPTIONAL, 10,                                                                         \
+         20000,       20000,                                                                      \
+         "Hz",        .help = "Filters out what lies above, at 12 dB an octave; until set, off"}, \
+    {                                                                                             \
+        "resonance", TX_CONTINUOUS, 0, 0, 1, 0,                                                   \
+            .help = "Raises both filters at their cutoff, from -3 dB to 21 dB"                    \
+    }
 
 #endif

@@ -53,7 +53,7 @@ const TxParam tx_voice_params[TX_VOICE_PARAMS] = {
 bool tx_voice_settings_open(TxVoiceSettings *settings)
 {
     *settings = (TxVoiceSettings){tx_settings_new((TxParams){tx_voice_params, TX_VOICE_PARAMS}),
-                                  
+
                                   .steering = tx_steering_settings_new()};
     bool complete = settings->own && settings->steering;
     for (size_t n = 0; complete && n < TX_ENGINE_COUNT; n++)

@@ -33,7 +33,7 @@ typedef enum {
 extern const TxParam tx_voice_params[TX_VOICE_PARAMS];
 
 typedef struct {
-    TxSetting *own;  /* for tx_voice_params */
+    TxSetting *own; /* for tx_voice_params */
     TxSetting *engines[TX_ENGINE_COUNT];
     TxSteeringSettings *steering;
 } TxVoiceSettings;

@@ -123,7 +123,8 @@ TxGranularSettings tx_granular_settings_draw(const TxWalk *walk, TxAutoSettings 
         .fade_is_free = !settings[FADE].is_set,
         .restless = auto_settings.restless,
         .align = tx_setting_at(&settings[ALIGN], now) != 0,
-        .smoothness = (float)tx_setting_at(&settings[SMOOTHNESS], now) * (auto_settings.restless ? RESTLESS_SMOOTHNESS : 1),
+        .smoothness = (float)tx_setting_at(&settings[SMOOTHNESS], now) *
+                      (auto_settings.restless ? RESTLESS_SMOOTHNESS : 1),
         .evenness = (float)tx_setting_at(&settings[EVENNESS], now),
         .offset = tx_frames(in_force(settings, auto_settings, OFFSET, now), rate_hz),
         .neighbours = (size_t)tx_setting_at(&settings[NEIGHBOURS], now),
