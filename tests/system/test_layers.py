@@ -149,6 +149,15 @@ def test_a_one_off_is_named_and_rationed_and_a_lone_thunderclap_is_not(tmp_path)
     assert len(grains) - len(remarks) == pytest.approx(20, abs=3)
 
 
+def test_a_trigger_sounds_even_if_all_that_there_is_is_a_one_off(tmp_path):
+    source = write(tmp_path / "word.wav",
+                   band_noise(20, 50, 12000, FLOOR) + laid_out(20, (5, 0.1 * call(200, 0.4))))
+    assert [event["one-off"] for event in events_in(source)] == [True]
+    score = "".join(f"{time_s} /voice/main/scatter/trigger 1\n" for time_s in (1, 2, 3))
+    grains = play(tmp_path, source, "scatter/free-run=0", engine="scatter", score=score, seconds=5)
+    assert list(grains[1][:, 0]) == [1, 2, 3]
+
+
 def test_chimes_keep_their_pitches(tmp_path):
     pitches = np.array([523.25, 659.26, 783.99])
     chimes = laid_out(16, *[(0.5 + 1.7 * n + 0.5 * (n % 2), 0.1 * strike(pitches[n % 3]))

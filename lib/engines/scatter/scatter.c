@@ -230,13 +230,23 @@ static TxRandom random_for(const Scatter *scatter, const State *state)
         tx_seed_branch(tx_seed_named(scatter->setup.seed, "turn"), (uint64_t)state->turn)};
 }
 
+/* A trigger is answered even if that takes a one-off before its time. */
+static TxNextSound draw_sound(TxDraw *draw, const TxRequest *request, TxRandom *random)
+{
+    const TxNextSound next = tx_next_sound(draw, random);
+    if (next.index != SIZE_MAX || request->trigger == 0)
+        return next;
+    draw->rationed_since = TX_NEVER;
+    return tx_next_sound(draw, random);
+}
+
 /* Has the sound ready that a trigger would get. */
 static void prepare_for_trigger(Scatter *scatter, const State *state, TxRequest request)
 {
     request.trigger = 1;
     TxRandom random = random_for(scatter, state);
-    const TxDraw draw = draw_for(scatter, state, &request);
-    const TxNextSound next = tx_next_sound(&draw, &random);
+    TxDraw draw = draw_for(scatter, state, &request);
+    const TxNextSound next = draw_sound(&draw, &request, &random);
     if (next.index != SIZE_MAX)
         rendition_of(scatter, &draw, next, request.frame, &random);
 }
@@ -315,7 +325,7 @@ static TxStatus sound_next(Scatter *scatter, const TxRequest *request, bool ente
     draw.entering = entering;
     TxNextSound next = state->sought >= 0 && request->trigger == 0
                            ? tx_sound_from(&draw, state->sought)
-                           : tx_next_sound(&draw, &random);
+                           : draw_sound(&draw, request, &random);
     if (state->sought >= 0)
         state->slot = (next.index + scatter->sounds.count - 1) % scatter->sounds.count;
     state->sought = -1;
