@@ -33,7 +33,7 @@ static Range natural_range(const TxParam *param)
 {
     if (param->kind == TX_CHOICE) {
         size_t last = 0;
-        while (param->choices[last + 1])
+        while (param->choices[last + 1] && last + 1 != param->fader_choices)
             last++;
         return (Range){0, (double)last};
     }

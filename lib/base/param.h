@@ -40,6 +40,8 @@ typedef struct {
     const char *signature;
     const char *usage; /* the values in words, such as "START END ..." */
     const char *help;  /* one line */
+    /* If choices have been added: how many a fader spans by default, so that old maps hold. */
+    size_t fader_choices;
 } TxParam;
 
 /* What each form but the plain one adds to an address, and the values that it takes. */

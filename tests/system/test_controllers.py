@@ -55,7 +55,7 @@ def test_controls_move_their_targets_over_range_and_taper(mapped):
         ("/1/fader1", 0.75, "/voice/bed/gain", -15),
         ("/1/fader1", 7.0, "/voice/bed/gain", 0),
         ("/1/knob", 63.5, "/voice/bed/fade", 1),
-        ("/1/menu", 0.13, "/voice/bed/engine", "granular"),
+        ("/1/menu", 0.21, "/voice/bed/engine", "granular"),
         ("/1/loop", 0.0, "/voice/bed/engine", "granular"),
         ("/1/loop", 1.0, "/voice/bed/engine", "loop"),
         ("/1/both", 0.25, "/voice/bed/pan", -0.5),
@@ -74,7 +74,7 @@ def test_faders_follow_changes_but_get_no_echo(mapped, tablet):
     mapped.osc.ask("/voice/bed/fade", 1.0)
     mapped.osc.ask("/voice/bed/engine", "loop")
     assert player.sync() == [("/1/fader1", 0.75), ("/1/knob", 63.5),
-                             ("/1/menu", 0.25), ("/1/loop", 1)]
+                             ("/1/menu", pytest.approx(0.4)), ("/1/loop", 1)]
     while next_on(tablet, "/1/fader1") != 0.75:
         pass
     assert next_on(tablet, "/voice/bed/gain") == -15

@@ -9,7 +9,7 @@ const TxParam tx_voice_params[TX_VOICE_PARAMS] = {
                          .help = "The corpus that it plays; until set, the one named as the voice "
                                  "is, or else main"},
     [TX_VOICE_ENGINE] = {"engine", TX_CHOICE, .choices = tx_engine_choices,
-                         .help = "How it makes its sound"},
+                         .fader_choices = TX_ENGINE_ri + 2, .help = "How it makes its sound"},
     [TX_VOICE_PLAY] = {"play", TX_SWITCH, .maximum = 1,
                        .help =
                            "Plays or stops; a voice whose corpus is not ready starts when it is"},
