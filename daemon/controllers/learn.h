@@ -2,7 +2,7 @@
 #ifndef DAEMON_CONTROLLERS_LEARN_H
 #define DAEMON_CONTROLLERS_LEARN_H
 
-#include "daemon/controllers/movement.h"
+#include "daemon/controllers/moving_control.h"
 #include "daemon/midi/codec.h"
 
 /* Starts zeroed. */

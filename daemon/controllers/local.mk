@@ -10,5 +10,5 @@ textured_SOURCES += \
     daemon/controllers/mapping.h \
     daemon/controllers/midi_ports.c \
     daemon/controllers/midi_ports.h \
-    daemon/controllers/movement.c \
-    daemon/controllers/movement.h
+    daemon/controllers/moving_control.c \
+    daemon/controllers/moving_control.h

@@ -1,6 +1,4 @@
 lib_libcore_la_SOURCES += \
-    lib/io/cells.c \
-    lib/io/cells.h \
     lib/io/channel_map.c \
     lib/io/channel_map.h \
     lib/io/chunks.c \
@@ -38,5 +36,7 @@ lib_libcore_la_SOURCES += \
     lib/io/sound_writer.h \
     lib/io/source_search.c \
     lib/io/source_search.h \
+    lib/io/table_rows.c \
+    lib/io/table_rows.h \
     lib/io/transliterate.c \
     lib/io/transliterate.h

@@ -5,7 +5,7 @@ FUZZ_FLAGS = -std=c11 -O1 -g -pthread -fsanitize=address,undefined -fno-sanitize
 fuzz_targets = config framing labels model packet pattern score sound
 fuzz_sources = \
     daemon/osc/framing.c daemon/osc/packet.c \
-    lib/io/cells.c lib/base/name.c lib/base/quantity.c lib/base/text.c lib/base/value.c \
+    lib/io/table_rows.c lib/base/name.c lib/base/quantity.c lib/base/text.c lib/base/value.c \
     lib/config/apply.c lib/config/config.c lib/config/keys.c lib/config/names.c \
     lib/config/saved_state.c lib/config/values.c \
     lib/control/address/arguments.c lib/control/address/text_message.c lib/control/address/pattern.c \

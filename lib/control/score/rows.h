@@ -3,7 +3,7 @@
 #define TX_CONTROL_SCORE_ROWS_H
 
 #include "control/address/text_message.h"
-#include "io/cells.h"
+#include "io/table_rows.h"
 
 typedef struct {
     char separator;      /* of cells; 0 if spaces part the words */

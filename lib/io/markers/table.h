@@ -2,8 +2,8 @@
 #ifndef TX_IO_MARKERS_TABLE_H
 #define TX_IO_MARKERS_TABLE_H
 
-#include "io/cells.h"
 #include "io/marker_list.h"
+#include "io/table_rows.h"
 
 enum {
     TX_COLUMN_START,

@@ -1,6 +1,6 @@
 /* Rows of a table, as spreadsheets and editors export them. */
-#ifndef TX_IO_CELLS_H
-#define TX_IO_CELLS_H
+#ifndef TX_IO_TABLE_ROWS_H
+#define TX_IO_TABLE_ROWS_H
 
 #include "base/array.h"
 

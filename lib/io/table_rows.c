@@ -1,4 +1,4 @@
-#include "io/cells.h"
+#include "io/table_rows.h"
 
 #include "base/text.h"
 

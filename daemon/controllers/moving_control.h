@@ -1,6 +1,6 @@
 /* Tells a control that moves from a heartbeat, and guesses its ends from what it sends. */
-#ifndef DAEMON_CONTROLLERS_MOVEMENT_H
-#define DAEMON_CONTROLLERS_MOVEMENT_H
+#ifndef DAEMON_CONTROLLERS_MOVING_CONTROL_H
+#define DAEMON_CONTROLLERS_MOVING_CONTROL_H
 
 #include "daemon/controllers/mapping.h"
 

@@ -1,4 +1,4 @@
-#include "daemon/controllers/movement.h"
+#include "daemon/controllers/moving_control.h"
 
 #include "base/random.h"
 #include "os/clock.h"
