@@ -5,6 +5,7 @@
  * that each one took shows what is the callback's own.
  */
 #include "base/array.h"
+#include "base/random.h"
 #include "tests/bench/figures.h"
 #include "tests/unit/support/server_rig.h"
 

@@ -245,7 +245,7 @@ static TxFrames play_piece(const TxInterpolator *interpolator, const Piece *piec
         const float from = fade_at(piece, travelled);
         const float slope = (fade_at(piece, travelled + speed * count) - from) / (float)count;
         for (int c = 0; c < output->channels; c++) {
-            float resampled[CHUNK];
+            float resampled[CHUNK] = {0};
             const float *samples = tx_buffer_channel(piece->sound, c % piece->sound->channels) +
                                    piece->span.start + (TxFrames)travelled;
             if (speed != 1)

@@ -105,7 +105,7 @@ size_t tx_sound_at(const TxSounds *sounds, TxFrames position)
         else
             end = middle;
     }
-    size_t found = next % sounds->count;
+    size_t found = next < sounds->count ? next : 0;
     TxFrames longest = 0;
     for (size_t i = next - TX_MIN(next, LOOKED_BACK); i < next; i++) {
         const TxSpan span = sounds->items[i].span;
