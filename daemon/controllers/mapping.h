@@ -4,7 +4,7 @@
 
 #include "base/array.h"
 #include "control/server.h"
-#include "daemon/midi/mode.h"
+#include "daemon/midi/takeover_modes.h"
 
 enum { MAX_MAPPINGS = 1024 };
 

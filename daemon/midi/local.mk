@@ -5,6 +5,6 @@ daemon_libmidi_la_SOURCES = \
     daemon/midi/address.h \
     daemon/midi/codec.c \
     daemon/midi/codec.h \
-    daemon/midi/mode.c \
-    daemon/midi/mode.h \
-    daemon/midi/queue.h
+    daemon/midi/queue.h \
+    daemon/midi/takeover_modes.c \
+    daemon/midi/takeover_modes.h

@@ -2,7 +2,7 @@
 
 #include "base/random.h"
 #include "daemon/midi/codec.h"
-#include "daemon/midi/mode.h"
+#include "daemon/midi/takeover_modes.h"
 
 #include <string.h>
 

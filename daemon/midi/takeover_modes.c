@@ -1,4 +1,4 @@
-#include "daemon/midi/mode.h"
+#include "daemon/midi/takeover_modes.h"
 
 #include "base/common.h"
 

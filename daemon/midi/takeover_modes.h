@@ -1,6 +1,6 @@
 /* How a control's value moves its target: directly, by soft take-over, or as an endless encoder. */
-#ifndef DAEMON_MIDI_MODE_H
-#define DAEMON_MIDI_MODE_H
+#ifndef DAEMON_MIDI_TAKEOVER_MODES_H
+#define DAEMON_MIDI_TAKEOVER_MODES_H
 
 #include <stdbool.h>
 
