@@ -97,7 +97,7 @@ def test_a_score_sets_the_length_and_acts_on_time(tmp_path, noise):
     (["-e", "diesel"], 1, "auto, granular"),
     (["-d", "long"], 2, "-d takes a number"),
     (["--rate", "44.1"], 2, "a whole number of Hz from 8000 to 384000"),
-    (["--loud"], 2, "no option --loud\nTry 'texture render --help'"),
+    (["--wobbly"], 2, "no option --wobbly\nTry 'texture render --help'"),
     (["--seed=3"], 2, "the nearest is --random-seed"),
     (["--chanels", "2"], 2, "the nearest is --channels"),
     (["--set", "gain/curve=0", "-40", "5", "0"], 2, "several values need quotes"),
