@@ -123,9 +123,9 @@ TxStatus tx_async_add(const TxCall *call, const TxAsyncKind *kind, const void *s
     command->call.values = values;
     if (follows_files(call))
         note_request(command);
+    keep_request(&command->call);
     if (call->sender.patient)
         drop_retries(server, call->address);
-    keep_request(&command->call);
     return TX_PENDING;
 }
 
