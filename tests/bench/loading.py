@@ -15,8 +15,10 @@ RUNS = 3
 
 
 def analyse_afresh(source: Path, *options: object) -> tuple[float, float, float]:
+    """By a short render, since `texture analyze` also finds the events."""
     with tempfile.TemporaryDirectory() as cache:
-        return cost_of("analyze", source, "--cache-dir", cache, *options)
+        return cost_of("render", source, "-e", "loop", "-d", 0.01, "-o", Path(cache, "start.wav"),
+                       "--cache-dir", cache, *options)
 
 
 def beside_aubio(folder: Path, minute: np.ndarray) -> None:
@@ -54,9 +56,12 @@ def in_step_with_length(folder: Path, minute: np.ndarray) -> None:
 
 
 def first_sound(folder: Path, minute: np.ndarray) -> None:
-    for rate, what in ((48000, "10 minutes of WAV"), (44100, "the same from 44.1 kHz")):
+    for rate, engine, what in ((48000, "granular", "10 minutes of WAV"),
+                               (44100, "granular", "the same from 44.1 kHz"),
+                               (48000, "layered", "layered")):
         sound = write_long(folder / "ten.wav", minute, 10, rate)
-        command = ["render", sound, "-d", 0.1, "--rate", 48000, "-o", folder / "first.wav"]
+        command = ["render", sound, "-e", engine, "-d", 0.1, "--rate", 48000,
+                   "-o", folder / "first.wav"]
         runs = [cost_of(*command, "--cache-dir", folder / "cache") for _ in range(1 + RUNS)][1:]
         print_figure(f"first sound, analysis cached: {what}", min(run[0] for run in runs), "CPU s")
         print_figure("  on the clock", min(run[1] for run in runs), "s", "0.5")
