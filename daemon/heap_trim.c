@@ -56,8 +56,8 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
 {
     Heap *heap = self;
     heap->daemon = daemon;
-    heap_configure();
     heap->locked = memory_lock();
+    heap_configure(heap->locked);
     heap->least_spare_mb = -INFINITY;
     return loop_after(daemon->loop, TRIM_EVERY_S, start_trimming, heap) ? TX_OK
                                                                         : tx_no_memory(error);

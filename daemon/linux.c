@@ -17,6 +17,8 @@ enum {
     EDGES_AT_ONCE = 64,
     /* Each thread's heap keeps this much free at its end, where malloc_trim() does not reach. */
     SPARE_BYTES_A_THREAD = 256 << 10,
+    LOCKED_MAPPING_BYTES = 32 << 10,
+    LOCKED_MAPPINGS = 16384, /* a quarter of what Linux allows a process */
 };
 
 int wakeup_open(void)
@@ -91,11 +93,17 @@ bool thread_join_within(pthread_t thread, int seconds)
     return pthread_timedjoin_np(thread, NULL, &deadline) == 0;
 }
 
-void heap_configure(void)
+void heap_configure(bool locked)
 {
     tx_heap_fix_thresholds(SPARE_BYTES_A_THREAD);
     /* A small block that is kept apart for reuse would hold a heap's end back, however far. */
     mallopt(M_MXFAST, 0);
+    if (!locked)
+        return;
+    /* glibc shortens a thread's heap by madvise(), which fails on locked pages, and then forgets
+     * them. So all but small blocks get a mapping of their own, which munmap() does hand back. */
+    mallopt(M_MMAP_THRESHOLD, LOCKED_MAPPING_BYTES);
+    mallopt(M_MMAP_MAX, LOCKED_MAPPINGS);
 }
 
 void heap_trim(void)

@@ -33,7 +33,7 @@ void thread_set_name(const char *name);
 bool thread_join_within(pthread_t thread, int seconds);
 
 /* The first keeps the heaps able to shrink; the second hands their free memory back. */
-void heap_configure(void);
+void heap_configure(bool locked);
 void heap_trim(void);
 /* What malloc() has given out. */
 double heap_used_megabytes(void);

@@ -105,10 +105,30 @@ def test_the_dummy_driver_of_another_jackd_is_named_too(daemon):
     await_device(daemon, "the dummy driver, which makes no sound")
 
 
-def test_the_audio_threads_memory_stays_out_of_swap(daemon, noise):
+@pytest.fixture
+def may_lock_memory():
     capabilities = Path("/proc/self/status").read_text().split("CapEff:")[1].split()[0]
     if not int(capabilities, 16) >> 14 & 1 or links_with("san.so"):
         pytest.skip("this needs CAP_IPC_LOCK, and no sanitizer")
+
+
+def test_locked_memory_is_handed_back_when_its_voices_have_gone(may_lock_memory, start_daemon,
+                                                                noise):
+    daemon = start_daemon("--inputs", 0)
+    daemon.play(noise)
+    before = daemon.resources()["memory"]
+    for voice in "abc":
+        for name, value in ("engine", "statistical"), ("corpus", "main"), ("play", 1):
+            daemon.osc.send(f"/voice/{voice}/{name}", value)
+        wait_until(lambda: daemon.osc.get(f"/voice/{voice}/level") > -60, "the voice to sound")
+    taken = daemon.resources()["memory"] - before
+    assert taken > 10
+    for voice in "abc":
+        daemon.osc.send(f"/voice/{voice}/free")
+    wait_until(lambda: daemon.resources()["memory"] - before < taken / 3, "the memory to return")
+
+
+def test_the_audio_threads_memory_stays_out_of_swap(may_lock_memory, daemon, noise):
     daemon.play(noise)
 
     def unlocked():
