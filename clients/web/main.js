@@ -3,7 +3,7 @@
 import { showCaptions } from "./map/captions.js";
 import { followCorpus } from "./state/corpus.js";
 import { showInspector } from "./panels/inspector.js";
-import { showLane } from "./waveform/curve_editor.js";
+import { showCurveEditor } from "./waveform/curve_editor.js";
 import { showLibrary } from "./panels/library.js";
 import { connect } from "./state/connection.js";
 import { offerListen } from "./panels/listen.js";
@@ -36,7 +36,7 @@ showMap();
 showCaptions();
 showWaveform();
 showRegions();
-showLane();
+showCurveEditor();
 showInspector();
 showLibrary();
 offerUploads();

@@ -99,13 +99,13 @@ def test_a_newcomer_loads_plays_seeds_steers_draws_and_recalls(page, jack, start
 
     page.stroke("#waveform", (0.25, 0.5), (0.3, 0.5), (0.5, 0.5))
     confirm(daemon, "/corpus/tones/region/region-1", [2, 4], margin=0.03)
-    page.find("#lane-region", "region-1")
-    page.stroke("#lane", (0.01, 0.99), (0.3, 0.99), (0.6, 0.01))
+    page.find("#curve-region", "region-1")
+    page.stroke("#curve", (0.01, 0.99), (0.3, 0.99), (0.6, 0.01))
     confirm(daemon, "/voice/tones/constraint/region-1", -1)
     curve = query(daemon, "/voice/tones/constraint/region-1")["CURVE"]
     assert curve[1::2] == [-1, -1, 1, 1]
     assert [time - curve[0] for time in curve[::2]] == pytest.approx([0, 8, 17.5, 30], abs=1)
-    page.click("#lane-clear")
+    page.click("#curve-clear")
     confirm(daemon, "/voice/tones/constraint/region-1", 0)
 
     page.click("#store-scene")
@@ -158,7 +158,7 @@ def test_regions_are_named_zoomed_into_reshaped_spotted_and_dropped(page, playin
     page.click("#zoom-in")
     page.stroke("#waveform", (0.1, 0.5), (0.2, 0.5), (0.25, 0.5))
     confirm(playing, region, [2.4, 3], margin=0.02)
-    page.find("#lane-region", "Low-hum")
+    page.find("#curve-region", "Low-hum")
     page.stroke("#waveform", (0.25, 0.5), (0.3, 0.5), (0.4, 0.5))
     confirm(playing, region, [2.4, 3.6], margin=0.02)
     page.click("#region-actions button", "Find alike")
@@ -212,8 +212,8 @@ def test_it_works_by_keyboard(page, playing):
     page.find("#waveform").send_keys(Keys.RIGHT * 5, Keys.SHIFT, Keys.RIGHT * 10, Keys.NULL,
                                      Keys.ENTER)
     confirm(playing, "/corpus/main/region/region-1", [0.8, 2.4], margin=1e-3)
-    page.find("#lane-region", "region-1")
-    page.find("#lane").send_keys(Keys.UP, Keys.UP, Keys.ENTER)
+    page.find("#curve-region", "region-1")
+    page.find("#curve").send_keys(Keys.UP, Keys.UP, Keys.ENTER)
     confirm(playing, "/voice/main/constraint/region-1", 0.5)
 
     pitch = page.find("[data-address='/voice/main/pitch']")

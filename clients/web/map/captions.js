@@ -44,7 +44,7 @@ function showHints() {
   };
   showWhile(find("map-hint"), () => !computes(voice.get()));
   showWhile(find("drag-hint"), steers);
-  showWhile(find("lane-hint"), steers);
+  showWhile(find("curve-hint"), steers);
   showWhile(find("computed-hint"), () => computes(voice.get()));
   effect(() => {
     const names = corpus.get()?.steerable ?? [];

@@ -1,5 +1,7 @@
 // The sounds in the media directories, as folders to walk through and names to search.
 
+import { request } from "./transfers.js";
+
 /**
  * @typedef {object} Item  A file, or a folder with sounds somewhere in it.
  * @property {string} path  Escaped as the daemon lists it.
@@ -28,7 +30,7 @@ export class Media {
   }
 
   static async fetch() {
-    return new Media((await (await fetch("/_media")).json()).folders);
+    return new Media((await (await request("/_media")).json()).folders);
   }
 
   /**

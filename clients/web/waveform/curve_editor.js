@@ -66,7 +66,7 @@ function constrain(leaf, numbers) {
   });
 }
 
-/** Plays what the lane shows, from now. */
+/** Plays what the editor shows, from now. */
 const play = () => constrain("/curve", withoutIdlePoints(shownCurve()).flat());
 
 /** @param {number} step */
@@ -89,7 +89,7 @@ function drawLine(from, to) {
   sketch.set(weights);
 }
 
-class Lane extends Surface {
+class CurveEditor extends Surface {
   /**
    * @param {number} seconds
    * @param {number} weight
@@ -171,21 +171,21 @@ class Lane extends Surface {
   }
 }
 
-/** @param {Lane} lane */
-function listen(lane) {
+/** @param {CurveEditor} editor */
+function listen(editor) {
   /** @param {Spot} spot  Holds that weight from now on. */
-  const hold = (spot) => region.peek() && constrain("", [lane.pointAt(spot)[1]]);
-  lane.onGesture(hold, (start) => {
-    let latest = lane.pointAt(start);
+  const hold = (spot) => region.peek() && constrain("", [editor.pointAt(spot)[1]]);
+  editor.onGesture(hold, (start) => {
+    let latest = editor.pointAt(start);
     /** @param {Spot} spot */
     const move = (spot) => {
-      drawLine(latest, lane.pointAt(spot));
-      latest = lane.pointAt(spot);
+      drawLine(latest, editor.pointAt(spot));
+      latest = editor.pointAt(spot);
       cursor.set(latest[0]);
     };
     return region.peek() ? { move, end: play, cancel: () => sketch.set([]) } : null;
   });
-  lane.onKey(({ key }) => {
+  editor.onKey(({ key }) => {
     const arrow = ARROWS.get(key);
     if (arrow && region.peek()) {
       const from = sketch.peek().length > 0 ? cursor.peek() : 0;
@@ -201,19 +201,19 @@ function listen(lane) {
     }
     return true;
   });
-  lane.host.addEventListener("blur", () => sketch.set([]));
+  editor.host.addEventListener("blur", () => sketch.set([]));
 }
 
-export function showLane() {
-  const lane = new Lane(find("lane"));
-  lane.addLayer((pen) => {
-    lane.paintGrid(pen);
+export function showCurveEditor() {
+  const editor = new CurveEditor(find("curve"));
+  editor.addLayer((pen) => {
+    editor.paintGrid(pen);
     if (region.get()) {
-      lane.paintCurve(pen);
+      editor.paintCurve(pen);
     }
   });
-  lane.addLayer((pen) => lane.paintProgress(pen));
-  listen(lane);
+  editor.addLayer((pen) => editor.paintProgress(pen));
+  listen(editor);
 
   const weight = derived(() => numberAt(address()));
   effect(() => {
@@ -225,18 +225,18 @@ export function showLane() {
     }
   });
   effect(() => {
-    find("lane-region").textContent = region.get() || "Curve";
-    find("lane-hint").textContent = region.get()
+    find("curve-region").textContent = region.get() || "Curve";
+    find("curve-hint").textContent = region.get()
       ? "Draw how much it plays, or tap to hold a level"
       : "Mark or choose a region above, then draw here how much it plays";
   });
-  const span = find("lane-span", HTMLSelectElement);
+  const span = find("curve-span", HTMLSelectElement);
   span.addEventListener("change", () => chosenSpanS.set(Number(span.value)));
-  find("lane-again").addEventListener("click", play);
-  find("lane-clear").addEventListener("click", () => {
+  find("curve-again").addEventListener("click", play);
+  find("curve-clear").addEventListener("click", () => {
     reset(address());
     refresh(address());
   });
-  showWhile(find("lane-again"), () => inForce().lengthS > 0);
-  showWhile(find("lane-clear"), () => inForce().curve.some(([, level]) => level !== 0));
+  showWhile(find("curve-again"), () => inForce().lengthS > 0);
+  showWhile(find("curve-clear"), () => inForce().curve.some(([, level]) => level !== 0));
 }

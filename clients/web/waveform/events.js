@@ -4,6 +4,7 @@
 import { find, keepAttribute, showWhile } from "../base/dom.js";
 import { clock, counted } from "../base/format.js";
 import { Cell, effect } from "../base/reactive.js";
+import { complain } from "../panels/messages.js";
 import { send } from "../state/connection.js";
 import { corpus } from "../state/corpus.js";
 import { regionPath, stretchesOf } from "../state/selection.js";
@@ -86,7 +87,7 @@ async function hearChosen() {
       sounding.start();
     }
   } catch (error) {
-    events.set(String(error));
+    complain("Event", error);
   }
 }
 
