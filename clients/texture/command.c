@@ -33,6 +33,12 @@ void say(const char *format, ...)
     va_end(arguments);
 }
 
+void say_notice(void *context, const char *text)
+{
+    (void)context;
+    say("%s", text);
+}
+
 int fail_with(const TxError *error)
 {
     say("%s", error->text);

@@ -21,6 +21,9 @@ void say(const char *format, ...) __attribute__((format(printf, 1, 2)));
 int fail_with(const TxError *error);
 int fail_usage(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
+/* As say(), for the library to call. */
+void say_notice(void *context, const char *text);
+
 /* Draws a line that rewrites itself, if standard error is a terminal. A share of 1 clears it. */
 void show_progress(const char *what, double share);
 

@@ -11,7 +11,6 @@
 
 typedef struct {
     TxLoad load;
-    char **paths;
     TxCorpus *corpus;
 } Job;
 
@@ -21,17 +20,12 @@ static void tell_skipped(void *context, const char *reason)
     say("left out %s", reason);
 }
 
-static void tell_warning(void *context, const char *text)
-{
-    (void)context;
-    say("%s", text);
-}
-
 static TxStatus run(void *argument, TxTask *task, TxError *error)
 {
     Job *job = argument;
     const TxStatus status = tx_corpus_load(&job->load, task, &job->corpus, error);
-    return status == TX_OK ? tx_engine_check_model(job->corpus, job->paths[0], error) : status;
+    return status == TX_OK ? tx_engine_check_model(job->corpus, job->load.sources[0], error)
+                           : status;
 }
 
 /* The job lives on the caller's stack, and outlasts the pool. */
@@ -59,15 +53,15 @@ static TxStatus run_with_progress(Job *job, TxError *error)
 TxStatus load_sources(char *const *sources, size_t count, const Options *options, TxCorpus **corpus,
                       TxError *error)
 {
-    Job job = {.paths = calloc(count, sizeof(char *))};
-    TxStatus status = job.paths ? TX_OK : tx_no_memory(error);
+    TxStrings paths = {0};
+    TxStatus status = TX_OK;
     for (size_t i = 0; status == TX_OK && i < count; i++) {
         char found[PATH_MAX];
         status = tx_source_find(NULL, sources[i], found, error);
-        if (status == TX_OK && !(job.paths[i] = strdup(found)))
+        if (status == TX_OK && !tx_strings_add(&paths, found))
             status = tx_no_memory(error);
     }
-    job.load = (TxLoad){.sources = (const char *const *)job.paths,
+    Job job = {.load = {.sources = (const char *const *)paths.items,
                         .source_count = count,
                         .rate_hz = options->rate_hz,
                         .memory_bytes = options->memory_bytes,
@@ -75,15 +69,13 @@ TxStatus load_sources(char *const *sources, size_t count, const Options *options
                         .threads = options->jobs,
                         .target_lufs = options->target_lufs,
                         .skipped = tell_skipped,
-                        .warned = tell_warning};
+                        .warned = say_notice}};
     if (status == TX_OK)
         status = run_with_progress(&job, error);
 
     *corpus = status == TX_OK ? tx_corpus_ref(job.corpus) : NULL;
     tx_corpus_unref(job.corpus);
-    for (size_t i = 0; job.paths && i < count; i++)
-        free(job.paths[i]);
-    free(job.paths);
+    tx_strings_clear(&paths);
     return status;
 }
 

@@ -37,6 +37,7 @@ static TxStatus split(TxCorpus *corpus, const Options *options, TxError *error)
         say("%s", tx_corpus_is_silent(corpus) ? "the sound is silent, and so are both layers"
                                               : "nothing stands out, so there are no events, and "
                                                 "the background is the recording");
+    catch_interrupts();
     for (TxLayer layer = 0; status == TX_OK && layer < TX_LAYERS; layer++)
         if (paths[layer])
             status = write_layer(layers->corpora[layer], paths[layer], error);

@@ -52,7 +52,7 @@ static Audio *audio_of(const Daemon *daemon)
     return daemon_service(daemon, &audio_service);
 }
 
-static JackStatus news_of(const Audio *audio)
+static JackStatus jack_status_of(const Audio *audio)
 {
     return audio->jack ? client_status(audio->jack) : (JackStatus){0};
 }
@@ -64,19 +64,20 @@ bool audio_running(const Daemon *daemon)
 
 bool audio_server_absent(const Daemon *daemon)
 {
-    return news_of(audio_of(daemon)).absent;
+    return jack_status_of(audio_of(daemon)).absent;
 }
 
 bool audio_server_stalled(const Daemon *daemon)
 {
     const Audio *audio = audio_of(daemon);
-    return !audio->running && fmax(audio->silent_s, news_of(audio).busy_s) > STALLED_AFTER_S;
+    return !audio->running && fmax(audio->silent_s, jack_status_of(audio).busy_s) > STALLED_AFTER_S;
 }
 
 const char *audio_fault(const Daemon *daemon)
 {
-    return news_of(audio_of(daemon)).busy_s > STUCK_AFTER_S ? "a call to JACK does not return"
-                                                            : NULL;
+    return jack_status_of(audio_of(daemon)).busy_s > STUCK_AFTER_S
+               ? "a call to JACK does not return"
+               : NULL;
 }
 
 Process *audio_process(const Daemon *daemon)
@@ -87,8 +88,9 @@ Process *audio_process(const Daemon *daemon)
 TxFrames audio_frame_at(const Daemon *daemon, double time_s)
 {
     const Audio *audio = audio_of(daemon);
-    const double origin_s =
-        audio->running ? audio->process->origin_s + news_of(audio).clock_offset_s : audio->origin_s;
+    const double origin_s = audio->running
+                                ? audio->process->origin_s + jack_status_of(audio).clock_offset_s
+                                : audio->origin_s;
     return tx_frames(time_s - origin_s, audio->process->server_rate_hz);
 }
 
@@ -161,7 +163,7 @@ static void look(void *context)
 {
     Audio *audio = context;
     const Process *process = audio->process;
-    const JackStatus state = news_of(audio);
+    const JackStatus state = jack_status_of(audio);
     const double now_s = tx_monotonic_s();
     const double step_s = fmin(now_s - audio->looked_s, LONGEST_STEP_S);
     const bool in_step = process->jack_rate_hz == process->server_rate_hz;
@@ -194,7 +196,7 @@ static void turn(void *self, Daemon *daemon)
 {
     Audio *audio = self;
     audio->process->updated_at = tx_server_clock(daemon->server);
-    if (news_of(audio).open != audio->open)
+    if (jack_status_of(audio).open != audio->open)
         loop_after(daemon->loop, 0, look, audio);
     else if (audio->process->freewheeling)
         loop_after(daemon->loop, FREEWHEEL_TURN_S, look, audio);
@@ -243,9 +245,9 @@ static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
     else if (call->index == DEVICE)
         values[0] = tx_string(audio->device);
     else if (call->index == LOAD)
-        values[0] = tx_float(news_of(audio).load);
+        values[0] = tx_float(jack_status_of(audio).load);
     else
-        values[0] = tx_int(news_of(audio).xruns);
+        values[0] = tx_int(jack_status_of(audio).xruns);
     return 1;
 }
 
@@ -298,9 +300,9 @@ static TxStatus start(void *self, Daemon *daemon, TxError *error)
     /* So that the ports exist by the first answer, and sounds are loaded at the right rate. */
     audio->looked_s = tx_monotonic_s();
     const double end_s = audio->looked_s + FIRST_ATTEMPT_PATIENCE_S;
-    while (!news_of(audio).tried && tx_monotonic_s() < end_s)
+    while (!jack_status_of(audio).tried && tx_monotonic_s() < end_s)
         usleep(1000);
-    if (news_of(audio).open)
+    if (jack_status_of(audio).open)
         audio_await(daemon, FIRST_ATTEMPT_PATIENCE_S);
     return TX_OK;
 }

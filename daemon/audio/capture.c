@@ -31,14 +31,6 @@ typedef struct {
     TxCorpus *corpus;
 } Capture;
 
-static bool is_silent(const float *samples, TxFrames count)
-{
-    for (TxFrames i = 0; i < count; i++)
-        if (samples[i] != 0)
-            return false;
-    return true;
-}
-
 static TxStatus copy_inputs(const TxInputHistory *inputs, double seconds, TxBuffer **sound,
                             TxError *error)
 {
@@ -51,9 +43,8 @@ static TxStatus copy_inputs(const TxInputHistory *inputs, double seconds, TxBuff
         return tx_no_memory(error);
     int kept = 0;
     for (int c = 0; c < inputs->channels; c++) {
-        float *samples = tx_buffer_channel(*sound, kept);
-        tx_input_history_read(inputs, c, span, samples);
-        kept += !is_silent(samples, (*sound)->frames);
+        tx_input_history_read(inputs, c, span, tx_buffer_channel(*sound, kept));
+        kept += !tx_buffer_is_silent(*sound, kept, (TxSpan){0, (*sound)->frames});
     }
     (*sound)->channels = kept;
     if (kept == 0)

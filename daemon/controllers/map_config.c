@@ -15,6 +15,15 @@ static bool is_number(const TxNode *node)
     return node->kind == TX_NODE_WORD && tx_node_value(node).type != 's';
 }
 
+/* Its place in a list that ends with NULL, or -1. */
+static int find_word(const TxNode *node, const char *const *words)
+{
+    for (int i = 0; node->kind == TX_NODE_WORD && words[i]; i++)
+        if (strcasecmp(node->text, words[i]) == 0)
+            return i;
+    return -1;
+}
+
 /* Each of these leaves the mapping alone if the node is NULL. */
 
 static TxStatus read_range(const TxNode *node, Range *range, TxError *error)
@@ -34,16 +43,14 @@ static TxStatus read_taper(const TxNode *node, Mapping *mapping, TxError *error)
 {
     if (!node)
         return TX_OK;
-    for (Taper taper = 0; node->kind == TX_NODE_WORD && taper_names[taper]; taper++) {
-        if (strcasecmp(node->text, taper_names[taper]) != 0)
-            continue;
-        mapping->taper = taper;
-        TxError cause;
-        return mapping_check_range(mapping, &cause) == TX_OK
-                   ? TX_OK
-                   : tx_fail_at(error, node->place, "%s", cause.text);
-    }
-    return tx_fail_at(error, node->place, "a taper is linear or exponential");
+    const int taper = find_word(node, taper_names);
+    if (taper < 0)
+        return tx_fail_at(error, node->place, "a taper is linear or exponential");
+    mapping->taper = (Taper)taper;
+    TxError cause;
+    return mapping_check_range(mapping, &cause) == TX_OK
+               ? TX_OK
+               : tx_fail_at(error, node->place, "%s", cause.text);
 }
 
 static TxStatus read_glide(const TxNode *node, Mapping *mapping, TxError *error)
@@ -88,9 +95,9 @@ static TxStatus read_when(const TxNode *node, Mapping *mapping, TxError *error)
 {
     if (!node)
         return TX_OK;
-    const char *word = node->kind == TX_NODE_WORD ? node->text : "";
-    mapping->on_release = strcasecmp(word, "release") == 0;
-    if (!mapping->on_release && strcasecmp(word, "press") != 0)
+    const int when = find_word(node, (const char *const[]){"press", "release", NULL});
+    mapping->on_release = when == 1;
+    if (when < 0)
         return tx_fail_at(error, node->place, "when is press or release");
     if (!mapping_is_button(mapping))
         return tx_fail_at(error, node->key_place, "say what to send then, as in values: [0]");
@@ -101,17 +108,16 @@ static TxStatus read_mode(const TxNode *node, Mapping *mapping, TxError *error)
 {
     if (!node)
         return TX_OK;
-    for (ControlMode mode = 0; node->kind == TX_NODE_WORD && mode_names[mode]; mode++) {
-        if (strcasecmp(node->text, mode_names[mode]) != 0)
-            continue;
-        mapping->mode = mode;
-        TxError cause;
-        return mapping_check_mode(mapping, mode, &cause) == TX_OK
-                   ? TX_OK
-                   : tx_fail_at(error, node->place, "%s", cause.text);
-    }
-    return tx_fail_at(error, node->place,
-                      "a mode is absolute, pickup, relative, relative-offset or relative-signed");
+    const int mode = find_word(node, mode_names);
+    if (mode < 0)
+        return tx_fail_at(
+            error, node->place,
+            "a mode is absolute, pickup, relative, relative-offset or relative-signed");
+    mapping->mode = (ControlMode)mode;
+    TxError cause;
+    return mapping_check_mode(mapping, mapping->mode, &cause) == TX_OK
+               ? TX_OK
+               : tx_fail_at(error, node->place, "%s", cause.text);
 }
 
 /* The node is a target alone, or a map of `keys`. */

@@ -82,7 +82,7 @@ bool mapping_is_foreign(TxServer *server, const char *address)
     if (mapping_check_control(server, address, NULL) != TX_OK)
         return false;
     char first[TX_ADDRESS_SIZE];
-    snprintf(first, sizeof first, "%.*s", (int)strcspn(address + 1, "/") + 1, address);
+    tx_address_stem(address, 1, first);
     return !tx_table_has_branch(server, first);
 }
 

@@ -11,8 +11,6 @@
 #include <unistd.h>
 
 enum {
-    MAX_CONNECTIONS = 128,
-    MAX_CONNECTIONS_OF_OTHER_HOSTS = 96, /* so that they cannot lock this machine's users out */
     /* Requests wait while responses hold this much, for other hosts and for this one apart. */
     MAX_HELD_BYTES = 32 << 20,
     PRESUMED_BYTES = 4 << 20, /* of a response that is still being made */
@@ -39,7 +37,7 @@ typedef struct {
     Workers workers;
     TX_ARRAY(Connection *) connections; /* oldest first */
     WebSockets clients;
-    Owners owners; /* as the WebSocket clients know them */
+    TxStrings owners; /* as the WebSocket clients know them */
     bool tick_is_soon;
 } Http;
 
@@ -296,7 +294,7 @@ static void stop(void *self, Daemon *daemon)
     if (http->workers.waiting)
         tx_worker_pool_free(http->workers.waiting);
     free(http->connections.items);
-    owners_clear(&http->owners);
+    tx_strings_clear(&http->owners);
 }
 
 const Service http_service = {

@@ -1,5 +1,6 @@
 #include "daemon/http/origin.h"
 
+#include "base/common.h"
 #include "daemon/osc/network.h"
 
 #include <ctype.h>
@@ -44,7 +45,7 @@ static bool is_ours(const char *host, const char *machine, const TxStrings *alia
 static bool is_page_of(const char *origin, const char *host)
 {
     static const char *const schemes[] = {"http://", "https://"};
-    for (size_t i = 0; *host && i < sizeof schemes / sizeof *schemes; i++) {
+    for (size_t i = 0; *host && i < TX_COUNT(schemes); i++) {
         const size_t length = strlen(schemes[i]);
         if (strncasecmp(origin, schemes[i], length) == 0 && strcasecmp(origin + length, host) == 0)
             return true;

@@ -34,37 +34,37 @@ typedef struct {
     char path[TX_ADDRESS_SIZE]; /* without a slash at the end, and so empty for the root */
     const char *attribute;      /* or NULL for all */
     TX_ARRAY(Method) methods;
-    Owners containers; /* such as "/voice", which are there even when they are empty */
+    TxStrings containers; /* such as "/voice", which are there even when they are empty */
     bool out_of_memory;
     size_t listed; /* of the same line of the table as the latest method */
-} Snapshot;
+} Query;
 
-static void destroy_snapshot(void *context)
+static void destroy_query(void *context)
 {
-    Snapshot *snapshot = context;
-    for (size_t i = 0; i < snapshot->methods.count; i++)
-        method_clear(&snapshot->methods.items[i]);
-    free(snapshot->methods.items);
-    owners_clear(&snapshot->containers);
-    free(snapshot);
+    Query *query = context;
+    for (size_t i = 0; i < query->methods.count; i++)
+        method_clear(&query->methods.items[i]);
+    free(query->methods.items);
+    tx_strings_clear(&query->containers);
+    free(query);
 }
 
 static void copy_method(void *context, const TxCall *call)
 {
-    Snapshot *snapshot = context;
-    const size_t count = snapshot->methods.count;
-    if (count == 0 || snapshot->methods.items[count - 1].param != call->param)
-        snapshot->listed = 0;
-    if (snapshot->listed++ >= MAX_LISTED)
+    Query *query = context;
+    const size_t count = query->methods.count;
+    if (count == 0 || query->methods.items[count - 1].param != call->param)
+        query->listed = 0;
+    if (query->listed++ >= MAX_LISTED)
         return;
     Method method;
-    if (!method_copy(&method, call) || !TX_PUSH(snapshot->methods, method)) {
+    if (!method_copy(&method, call) || !TX_PUSH(query->methods, method)) {
         method_clear(&method);
-        snapshot->out_of_memory = true;
+        query->out_of_memory = true;
     }
 }
 
-static void list_containers(Snapshot *snapshot, const TxServer *server, const char *pattern)
+static void list_containers(Query *query, const TxServer *server, const char *pattern)
 {
     const TxGroup *group = NULL;
     for (size_t n = 0; (group = tx_table_group(server, n)); n++) {
@@ -74,13 +74,8 @@ static void list_containers(Snapshot *snapshot, const TxServer *server, const ch
         if (!name)
             continue;
         *name = '\0';
-        if (!tx_pattern_covers(pattern, stem))
-            continue;
-        char *copy = strdup(stem);
-        if (!copy || !TX_PUSH(snapshot->containers, copy)) {
-            free(copy);
-            snapshot->out_of_memory = true;
-        }
+        if (tx_pattern_covers(pattern, stem))
+            query->out_of_memory |= !tx_strings_add(&query->containers, stem);
     }
 }
 
@@ -114,18 +109,18 @@ static json_t *descend(json_t *node, const char *address, size_t top_length)
     return node;
 }
 
-static json_t *build_tree(const Snapshot *snapshot, const TxTask *task)
+static json_t *build_tree(const Query *query, const TxTask *task)
 {
-    const size_t top_length = strlen(snapshot->path);
-    json_t *top = new_node(snapshot->path, top_length);
+    const size_t top_length = strlen(query->path);
+    json_t *top = new_node(query->path, top_length);
     bool whole = top != NULL;
-    for (size_t i = 0; whole && i < snapshot->methods.count; i++) {
-        const Method *method = &snapshot->methods.items[i];
+    for (size_t i = 0; whole && i < query->methods.count; i++) {
+        const Method *method = &query->methods.items[i];
         json_t *node = descend(top, method->message->address, top_length);
         whole = node && method_describe(method, node) && !tx_task_cancelled(task);
     }
-    for (size_t i = 0; whole && i < snapshot->containers.count; i++)
-        whole = contents_of(descend(top, snapshot->containers.items[i], top_length)) != NULL;
+    for (size_t i = 0; whole && i < query->containers.count; i++)
+        whole = contents_of(descend(top, query->containers.items[i], top_length)) != NULL;
     if (whole)
         return top;
     json_decref(top);
@@ -134,15 +129,15 @@ static json_t *build_tree(const Snapshot *snapshot, const TxTask *task)
 
 static Response make_answer(void *context, const TxTask *task)
 {
-    const Snapshot *snapshot = context;
-    json_t *node = build_tree(snapshot, task);
-    if (!node || !snapshot->attribute)
+    const Query *query = context;
+    json_t *node = build_tree(query, task);
+    if (!node || !query->attribute)
         return response_json(node);
     const bool readable = json_integer_value(json_object_get(node, "ACCESS")) & READABLE;
     Response response = {.status = HTTP_NO_CONTENT};
-    if (readable || strcmp(snapshot->attribute, "VALUE") != 0)
+    if (readable || strcmp(query->attribute, "VALUE") != 0)
         response = response_json(
-            json_pack("{sO*}", snapshot->attribute, json_object_get(node, snapshot->attribute)));
+            json_pack("{sO*}", query->attribute, json_object_get(node, query->attribute)));
     json_decref(node);
     return response;
 }
@@ -158,24 +153,24 @@ static Response not_found(TxServer *server, const char *path)
 
 static Response respond_with_node(const Request *request, const char *attribute)
 {
-    static const Maker maker = {MAKER_COMPUTES, make_answer, destroy_snapshot};
+    static const Maker maker = {MAKER_COMPUTES, make_answer, destroy_query};
     TxServer *server = request->daemon->server;
     const char *path = request->path;
     if (tx_is_pattern(path) || tx_pattern_check(path, NULL) != TX_OK)
         return response_text(HTTP_NOT_FOUND, "%s: this is not a plain OSC address", path);
-    Snapshot *snapshot = calloc(1, sizeof *snapshot);
-    if (!snapshot)
+    Query *query = calloc(1, sizeof *query);
+    if (!query)
         return (Response){.status = HTTP_UNAVAILABLE};
     const size_t length = strlen(path);
-    memcpy(snapshot->path, path, length - (path[length - 1] == '/'));
-    snapshot->attribute = attribute;
-    tx_table_walk(server, path, copy_method, snapshot);
-    list_containers(snapshot, server, path);
+    memcpy(query->path, path, length - (path[length - 1] == '/'));
+    query->attribute = attribute;
+    tx_table_walk(server, path, copy_method, query);
+    list_containers(query, server, path);
 
-    const bool whole = !snapshot->out_of_memory;
-    if (whole && snapshot->methods.count + snapshot->containers.count > 0)
-        return response_later(request, &maker, snapshot);
-    destroy_snapshot(snapshot);
+    const bool whole = !query->out_of_memory;
+    if (whole && query->methods.count + query->containers.count > 0)
+        return response_later(request, &maker, query);
+    destroy_query(query);
     return whole ? not_found(server, path) : (Response){.status = HTTP_UNAVAILABLE};
 }
 

@@ -23,17 +23,8 @@ static int count_parts(const char *path, const char *end)
     return count;
 }
 
-/* The length of the first `parts` parts of a path. */
-static size_t length_of_parts(const char *path, int parts)
-{
-    const char *end = path;
-    for (int i = 0; i < parts && *end; i++)
-        end = strchrnul(end + 1, '/');
-    return (size_t)(end - path);
-}
-
 typedef struct {
-    Owners owners;
+    TxStrings owners;
     bool out_of_memory;
     const TxGroup *group; /* whose first parameter stands for it */
     int parts;            /* of its addresses, up to the last name */
@@ -45,11 +36,9 @@ static void note_owner(void *context, const TxCall *call)
     Listing *listing = context;
     if (call->group != listing->group || call->index != 0 || listing->listed++ >= MAX_LISTED)
         return;
-    char *path = strndup(call->address, length_of_parts(call->address, listing->parts));
-    if (!path || !TX_PUSH(listing->owners, path)) {
-        listing->out_of_memory = true;
-        free(path);
-    }
+    char path[TX_ADDRESS_SIZE];
+    tx_address_stem(call->address, listing->parts, path);
+    listing->out_of_memory |= !tx_strings_add(&listing->owners, path);
 }
 
 static void count_group(Listing *listing, TxServer *server, const TxGroup *group)
@@ -77,7 +66,7 @@ static int compare_paths(const void *a, const void *b)
     return (*left == '/' ? 1 : *left) - (*right == '/' ? 1 : *right);
 }
 
-static void sort_once_each(Owners *owners)
+static void sort_once_each(TxStrings *owners)
 {
     if (owners->count == 0)
         return;
@@ -99,29 +88,21 @@ typedef struct {
     char common[TX_ADDRESS_SIZE]; /* a container that holds them all, and still exists */
 } News;
 
-static bool lies_under(const char *path, const char *container)
-{
-    const size_t length = strlen(container);
-    return strncmp(path, container, length) == 0 && path[length] == '/';
-}
-
 /* Notes each of `these` that `those` lack, but not what lies under it. */
-static void note_missing(News *news, const char *command, const Owners *these, const Owners *those)
+static void note_missing(News *news, const char *command, const TxStrings *these,
+                         const TxStrings *those)
 {
     const char *latest = NULL;
     for (size_t i = 0; i < these->count; i++) {
         const char *path = these->items[i];
-        if ((latest && lies_under(path, latest)) ||
+        if ((latest && tx_address_is_under(path, latest)) ||
             (those->count > 0 &&
              bsearch(&path, those->items, those->count, sizeof path, compare_paths)))
             continue;
         latest = path;
-        if (news->count == 0) {
-            const int parts = count_parts(path, strchr(path, '\0')) > 2 ? 2 : 1;
-            snprintf(news->common, TX_ADDRESS_SIZE, "%.*s", (int)length_of_parts(path, parts),
-                     path);
-        }
-        while (!lies_under(path, news->common))
+        if (news->count == 0)
+            tx_address_stem(path, count_parts(path, strchr(path, '\0')) > 2 ? 2 : 1, news->common);
+        while (!tx_address_is_under(path, news->common))
             *strrchr(news->common, '/') = '\0';
         if (news->count < MAX_TOLD_SINGLY) {
             news->commands[news->count] = command;
@@ -131,7 +112,7 @@ static void note_missing(News *news, const char *command, const Owners *these, c
     }
 }
 
-void owners_survey(Owners *known, TxServer *server, PathNews *tell, void *context)
+void owners_survey(TxStrings *known, TxServer *server, PathNews *tell, void *context)
 {
     Listing listing = {0};
     const TxGroup *group = NULL;
@@ -140,7 +121,7 @@ void owners_survey(Owners *known, TxServer *server, PathNews *tell, void *contex
             count_group(&listing, server, group);
     }
     if (listing.out_of_memory) {
-        owners_clear(&listing.owners);
+        tx_strings_clear(&listing.owners);
         return;
     }
     sort_once_each(&listing.owners);
@@ -152,14 +133,6 @@ void owners_survey(Owners *known, TxServer *server, PathNews *tell, void *contex
         tell(context, news.commands[i], news.paths[i]);
     if (news.count > 0)
         tell(context, "PATH_CHANGED", *news.common ? news.common : "/");
-    owners_clear(known);
+    tx_strings_clear(known);
     *known = listing.owners;
-}
-
-void owners_clear(Owners *owners)
-{
-    for (size_t i = 0; i < owners->count; i++)
-        free(owners->items[i]);
-    free(owners->items);
-    *owners = (Owners){0};
 }

@@ -10,15 +10,11 @@
  * of very many files come to more, and those can still be asked for one by one. */
 enum { MAX_LISTED = 2048 };
 
-/* Paths such as "/voice/bed", in order. It starts zeroed. */
-typedef TX_ARRAY(char *) Owners;
-
 typedef void PathNews(void *context, const char *command, const char *path);
 
-/* Brings `known` up to date. If it was not, tells of each PATH_REMOVED and PATH_ADDED, unless they
- * are very many, and then of one PATH_CHANGED that covers them all. */
-void owners_survey(Owners *known, TxServer *server, PathNews *tell, void *context);
-void owners_clear(Owners *owners);
+/* Brings `known`, the owners' paths in order, up to date. If it was not, tells of each PATH_REMOVED
+ * and PATH_ADDED, unless they are very many, and then of one PATH_CHANGED that covers them all. */
+void owners_survey(TxStrings *known, TxServer *server, PathNews *tell, void *context);
 
 /* Where in an address of the table, such as "/voice/V/gain", the slash before the first name lies
  * at or after `from`; or NULL. */

@@ -20,7 +20,7 @@ typedef struct {
     size_t taken;            /* of `bytes`, by the peer */
 } SendQueue;
 
-/* Room for `size` bytes at the end, or NULL if that is too much. backlog_add() keeps some. */
+/* Room for `size` bytes at the end, or NULL if that is too much. queue_add() keeps some. */
 uint8_t *queue_reserve(SendQueue *queue, size_t size);
 void queue_add(SendQueue *queue, size_t size);
 

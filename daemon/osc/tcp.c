@@ -13,8 +13,6 @@
 #include <unistd.h>
 
 enum {
-    MAX_CONNECTIONS = 128,
-    MAX_CONNECTIONS_OF_OTHER_HOSTS = 96, /* so that they cannot lock this machine's users out */
     MAX_REPLY_BYTES = 1 << 20,
     READ_BYTES = 4096, /* in one turn of the loop, so that a flood holds up no one */
 };

@@ -5,6 +5,12 @@
 #include "daemon/daemon.h"
 #include "daemon/osc/network.h"
 
+/* To one port. */
+enum {
+    MAX_CONNECTIONS = 128,
+    MAX_CONNECTIONS_OF_OTHER_HOSTS = 96, /* so that they cannot lock this machine's users out */
+};
+
 /* Takes over the descriptor, which never blocks and finds out by itself if its peer has died. */
 typedef void Accepted(void *context, int descriptor, const NetAddress *address);
 

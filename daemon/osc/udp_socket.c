@@ -12,7 +12,7 @@ enum {
 typedef union {
     struct cmsghdr aligned;
     char bytes[CMSG_SPACE(sizeof(struct in6_pktinfo))];
-} Control;
+} Ancillary;
 
 void datagram_prepare(int descriptor, int family)
 {
@@ -44,7 +44,7 @@ static NetAddress local_address(struct msghdr *header)
 ssize_t datagram_receive(int descriptor, void *bytes, size_t room, Route *route)
 {
     *route = (Route){.descriptor = descriptor};
-    Control control;
+    Ancillary control;
     struct msghdr header = {
         .msg_name = &route->remote,
         .msg_namelen = sizeof route->remote,
@@ -59,10 +59,10 @@ ssize_t datagram_receive(int descriptor, void *bytes, size_t room, Route *route)
     return size;
 }
 
-static void attach(struct msghdr *header, Control *control, int level, int type, const void *data,
+static void attach(struct msghdr *header, Ancillary *control, int level, int type, const void *data,
                    size_t size)
 {
-    *control = (Control){.bytes = {0}};
+    *control = (Ancillary){.bytes = {0}};
     control->aligned.cmsg_len = CMSG_LEN(size);
     control->aligned.cmsg_level = level;
     control->aligned.cmsg_type = type;
@@ -79,7 +79,7 @@ void datagram_send(const Route *route, const void *bytes, size_t size)
         .msg_iov = &(struct iovec){(void *)bytes, size},
         .msg_iovlen = 1,
     };
-    Control control;
+    Ancillary control;
     if (route->local.any.sa_family == AF_INET) {
         const struct in_pktinfo info = {.ipi_spec_dst = route->local.v4.sin_addr};
         attach(&header, &control, IPPROTO_IP, IP_PKTINFO, &info, sizeof info);

@@ -4,10 +4,8 @@
 #include "daemon/log.h"
 #include "os/file.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <fnmatch.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/file.h>
@@ -36,20 +34,6 @@ static TxStatus take_lock(StateFiles *files, TxError *error)
     if (files->lock < 0 || flock(files->lock, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK)
         return TX_OK;
     return tx_fail(error, TX_DENIED, "another daemon holds %s; give this one its own --name", path);
-}
-
-/* A daemon that is killed while it writes leaves a temporary file behind; see os/file.h. */
-static void remove_temporary_files(const char *directory, const char *name)
-{
-    char pattern[NAME_MAX];
-    snprintf(pattern, sizeof pattern, ".%s.*.part", name);
-    DIR *listing = opendir(directory);
-    if (!listing)
-        return;
-    for (const struct dirent *entry = NULL; (entry = readdir(listing));)
-        if (fnmatch(pattern, entry->d_name, 0) == 0)
-            unlinkat(dirfd(listing), entry->d_name, 0);
-    closedir(listing);
 }
 
 /* The state is left empty unless it could be read. */
@@ -153,7 +137,7 @@ TxStatus state_files_open(StateFiles *files, const char *directory, const char *
     TxStatus status = take_lock(files, error);
     if (status != TX_OK)
         return status;
-    remove_temporary_files(directory, name);
+    tx_atomic_files_sweep(directory, name, 0);
     Condition condition = MISSING;
     status = read_pair(files, server, state, &condition, error);
     return status == TX_OK && condition == NEWER ? step_aside(files, server, state, error) : status;

@@ -28,6 +28,23 @@ void tx_array_remove(void *items, size_t *count, size_t index, size_t number, si
     memmove(first, first + number * item_size, (*count - index) * item_size);
 }
 
+char *tx_strings_add(TxStrings *strings, const char *text)
+{
+    char *copy = strdup(text);
+    if (copy && TX_PUSH(*strings, copy))
+        return copy;
+    free(copy);
+    return NULL;
+}
+
+void tx_strings_clear(TxStrings *strings)
+{
+    for (size_t i = 0; i < strings->count; i++)
+        free(strings->items[i]);
+    free(strings->items);
+    *strings = (TxStrings){0};
+}
+
 static int compare_floats(const void *a, const void *b)
 {
     const float x = *(const float *)a;

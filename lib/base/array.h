@@ -29,6 +29,13 @@
 bool tx_array_reserve(void *items, size_t *room, size_t wanted, size_t item_size);
 void tx_array_remove(void *items, size_t *count, size_t index, size_t number, size_t item_size);
 
+/* Strings that the array owns. */
+typedef TX_ARRAY(char *) TxStrings;
+
+/* Adds a copy, and returns it; or NULL when out of memory. */
+char *tx_strings_add(TxStrings *strings, const char *text);
+void tx_strings_clear(TxStrings *strings);
+
 /* Smallest first. */
 void tx_sort_floats(float *values, size_t count);
 void tx_sort_doubles(double *values, size_t count);

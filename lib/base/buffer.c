@@ -42,3 +42,11 @@ bool tx_buffer_is_finite(const TxBuffer *buffer)
     }
     return true;
 }
+
+bool tx_buffer_is_silent(const TxBuffer *buffer, int channel, TxSpan span)
+{
+    for (TxFrames i = span.start; i < span.end; i++)
+        if (tx_buffer_channel(buffer, channel)[i] != 0)
+            return false;
+    return true;
+}

@@ -34,6 +34,7 @@ TxBuffer *tx_buffer_ref(TxBuffer *buffer);
 void tx_buffer_unref(TxBuffer *buffer);
 
 bool tx_buffer_is_finite(const TxBuffer *buffer);
+bool tx_buffer_is_silent(const TxBuffer *buffer, int channel, TxSpan span);
 
 static inline float *tx_buffer_channel(const TxBuffer *buffer, int channel)
 {

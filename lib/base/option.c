@@ -39,13 +39,6 @@ static TxStatus store_text(char **field, const char *text, TxError *error)
     return *field ? TX_OK : tx_no_memory(error);
 }
 
-static TxStatus add_word(TxStrings *words, const char *word, TxError *error)
-{
-    if (!TX_PUSH(*words, NULL))
-        return tx_no_memory(error);
-    return store_text(&words->items[words->count - 1], word, error);
-}
-
 TxStatus tx_option_store(const TxOption *option, void *fields, const char *word, TxError *error)
 {
     void *field = (char *)fields + option->offset;
@@ -54,7 +47,7 @@ TxStatus tx_option_store(const TxOption *option, void *fields, const char *word,
     if (option->type == TX_OPTION_TEXT)
         return store_text(field, word, error);
     if (option->type == TX_OPTION_LIST)
-        return add_word(field, word, error);
+        return tx_strings_add(field, word) ? TX_OK : tx_no_memory(error);
     const bool whole = option->type == TX_OPTION_INTEGER;
     double number = 0;
     TxError refusal;
@@ -73,10 +66,6 @@ void tx_option_free(const TxOption *option, void *fields)
     void *field = (char *)fields + option->offset;
     if (option->type == TX_OPTION_TEXT)
         free(*(char **)field);
-    if (option->type == TX_OPTION_LIST) {
-        const TxStrings *words = field;
-        for (size_t i = 0; i < words->count; i++)
-            free(words->items[i]);
-        free(words->items);
-    }
+    if (option->type == TX_OPTION_LIST)
+        tx_strings_clear(field);
 }

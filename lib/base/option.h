@@ -5,8 +5,6 @@
 #include "base/array.h"
 #include "base/error.h"
 
-typedef TX_ARRAY(char *) TxStrings;
-
 typedef enum {
     TX_OPTION_SWITCH,  /* bool */
     TX_OPTION_INTEGER, /* int */

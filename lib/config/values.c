@@ -21,7 +21,7 @@ typedef struct {
     TxNodes words;
     TX_ARRAY(TxValue) values;
     TxValue *meant; /* holds the texts of `values`, if they had to be parted or joined */
-    TX_ARRAY(char *) paths;
+    TxStrings paths;
 } Item;
 
 static TxStatus append(const Item *item, const TxValue *values, size_t count, TxError *error)
@@ -43,11 +43,9 @@ static TxStatus locate(Item *item, const TxNode *word, TxValue *value, TxError *
     const TxStatus status = tx_path_absolute(reading->config->folder, word->text, absolute, error);
     if (status != TX_OK)
         return status;
-    char *copy = strdup(absolute);
-    if (!copy || !TX_PUSH(item->paths, copy)) {
-        free(copy);
+    const char *copy = tx_strings_add(&item->paths, absolute);
+    if (!copy)
         return tx_no_memory(error);
-    }
     *value = tx_string(copy);
     return TX_OK;
 }
@@ -203,9 +201,7 @@ TxStatus tx_config_add_entry(const TxReading *reading, const TxKey *key, const T
     TxStatus status = tx_node_words(node, &item.words, error);
     if (status == TX_OK && add_item(&item, &cause) != TX_OK)
         status = tx_fail_at(error, node->place, "%s: %s", key->path, cause.text);
-    for (size_t i = 0; i < item.paths.count; i++)
-        free(item.paths.items[i]);
-    free(item.paths.items);
+    tx_strings_clear(&item.paths);
     free(item.meant);
     free(item.values.items);
     free(item.words.items);

@@ -3,14 +3,17 @@
 #include "base/text.h"
 #include "os/system.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <libgen.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
+#include <time.h>
 #include <unistd.h>
 
 static TxStatus check_regular(const char *path, const struct stat *facts, TxError *error)
@@ -156,6 +159,22 @@ void tx_atomic_file_abandon(TxAtomicFile *file)
     close(file->descriptor);
     unlink(file->temporary_path);
     file->descriptor = -1;
+}
+
+void tx_atomic_files_sweep(const char *folder, const char *pattern, int age_s)
+{
+    char temporary[NAME_MAX];
+    snprintf(temporary, sizeof temporary, ".%s.*.part", pattern);
+    DIR *listing = opendir(folder);
+    if (!listing)
+        return;
+    struct stat facts;
+    for (const struct dirent *entry = NULL; (entry = readdir(listing));)
+        if (fnmatch(temporary, entry->d_name, 0) == 0 &&
+            fstatat(dirfd(listing), entry->d_name, &facts, 0) == 0 &&
+            llabs(time(NULL) - facts.st_mtime) >= age_s)
+            unlinkat(dirfd(listing), entry->d_name, 0);
+    closedir(listing);
 }
 
 TxStatus tx_file_write(const char *path, const void *bytes, size_t size, bool durable,

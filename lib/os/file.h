@@ -39,6 +39,10 @@ TxStatus tx_atomic_file_commit(TxAtomicFile *file, bool durable, TxError *error)
 /* Removes the file unless it was committed. */
 void tx_atomic_file_abandon(TxAtomicFile *file);
 
+/* Removes what a process that was killed has left of such files in a folder: those whose final
+ * names match the shell pattern, and that have not been written to for `age_s`. */
+void tx_atomic_files_sweep(const char *folder, const char *pattern, int age_s);
+
 /* Opens, writes and commits in one call. */
 TxStatus tx_file_write(const char *path, const void *bytes, size_t size, bool durable,
                        TxError *error);

@@ -40,28 +40,29 @@ static void print_ratio(const char *name, double ratio)
         printf("%-9s%7.2f times\n", name, ratio);
 }
 
-static void print_text(json_t *scores, const Contrast *contrast)
+static void print_text(json_t *scores, const Differences *differences)
 {
     const char *name = NULL;
     json_t *snr = NULL;
     json_object_foreach(scores, name, snr) printf("%-9s%7.2f dB\n", name, json_real_value(snr));
     /* Adding 0 turns -0 into 0. */
     printf("%s%-9s%+7.2f dB\n", json_object_size(scores) ? "\n" : "", "level",
-           round(100 * contrast->level_db) / 100 + 0.0);
-    printf("%-9s%7.2f dB apart\n", "spectrum", contrast->spectrum_db);
-    print_ratio("onsets", contrast->onset_ratio);
-    print_ratio("jumps", contrast->jump_ratio);
+           round(100 * differences->level_db) / 100 + 0.0);
+    printf("%-9s%7.2f dB apart\n", "spectrum", differences->spectrum_db);
+    print_ratio("onsets", differences->onset_ratio);
+    print_ratio("jumps", differences->jump_ratio);
 }
 
-static TxStatus print_json(json_t *scores, const Contrast *contrast, TxCorpus *const *sounds,
+static TxStatus print_json(json_t *scores, const Differences *differences, TxCorpus *const *sounds,
                            TxError *error)
 {
-    json_t *figures = json_pack(
-        "{sO*sososososo}", "snr_db", json_object_size(scores) ? scores : NULL, "level_db",
-        number_or_null(contrast->level_db), "spectrum_db", number_or_null(contrast->spectrum_db),
-        "onset_ratio", number_or_null(contrast->onset_ratio), "jump_ratio",
-        number_or_null(contrast->jump_ratio), "period_s",
-        json_pack("[ff]", sounds[0]->beat_s, sounds[1]->beat_s));
+    json_t *figures =
+        json_pack("{sO*sososososo}", "snr_db", json_object_size(scores) ? scores : NULL, "level_db",
+                  number_or_null(differences->level_db), "spectrum_db",
+                  number_or_null(differences->spectrum_db), "onset_ratio",
+                  number_or_null(differences->onset_ratio), "jump_ratio",
+                  number_or_null(differences->jump_ratio), "period_s",
+                  json_pack("[ff]", sounds[0]->beat_s, sounds[1]->beat_s));
     if (!figures)
         return tx_no_memory(error);
     json_dumpf(figures, stdout, JSON_INDENT(1) | JSON_REAL_PRECISION(6));
@@ -72,17 +73,18 @@ static TxStatus print_json(json_t *scores, const Contrast *contrast, TxCorpus *c
 
 static TxStatus report(const Options *options, TxCorpus *const *sounds, TxError *error)
 {
-    Contrast contrast;
+    Differences differences;
     json_t *scores = json_object();
-    TxStatus status = contrast_of(sounds[0], sounds[1], &contrast) ? TX_OK : tx_no_memory(error);
+    TxStatus status =
+        differences_of(sounds[0], sounds[1], &differences) ? TX_OK : tx_no_memory(error);
     if (status == TX_OK && !options->no_statistics)
         status = add_scores(options, sounds, scores, error);
     if (status == TX_OK && options->plot)
         status = plot_comparison(sounds[0], sounds[1], options->plot, error);
     if (status == TX_OK && options->json)
-        status = print_json(scores, &contrast, sounds, error);
+        status = print_json(scores, &differences, sounds, error);
     else if (status == TX_OK)
-        print_text(scores, &contrast);
+        print_text(scores, &differences);
     json_decref(scores);
     return status;
 }

@@ -107,14 +107,14 @@ static bool find_jump(const TxCorpus *corpus, const Summary *summary, double *ju
     return whole;
 }
 
-bool contrast_of(const TxCorpus *a, const TxCorpus *b, Contrast *contrast)
+bool differences_of(const TxCorpus *a, const TxCorpus *b, Differences *differences)
 {
     const Summary of_a = summarise(a);
     const Summary of_b = summarise(b);
     double jumps[2];
     if (!find_jump(a, &of_a, &jumps[0]) || !find_jump(b, &of_b, &jumps[1]))
         return false;
-    *contrast = (Contrast){
+    *differences = (Differences){
         .level_db = tx_power_to_db(of_b.power) - tx_power_to_db(of_a.power),
         .spectrum_db = spectrum_distance(&of_a, &of_b),
         .onset_ratio = of_a.onsets < LEAST_ONSETS

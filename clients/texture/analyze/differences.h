@@ -10,9 +10,9 @@ typedef struct {
     double spectrum_db; /* RMS distance of the long-term band spectra, with the level taken out */
     double onset_ratio; /* of plain onsets a second */
     double jump_ratio; /* of the larger changes of timbre, from one third of a second to the next */
-} Contrast;
+} Differences;
 
 /* Returns false when out of memory. */
-bool contrast_of(const TxCorpus *a, const TxCorpus *b, Contrast *contrast);
+bool differences_of(const TxCorpus *a, const TxCorpus *b, Differences *differences);
 
 #endif

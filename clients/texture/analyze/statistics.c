@@ -1,9 +1,9 @@
 #include "clients/texture/analyze/statistics.h"
 
 #include "clients/texture/command.h"
+#include "os/system.h"
 
 #include <stdlib.h>
-#include <unistd.h>
 
 /* The model transforms the whole sound at once, so memory grows with its length. */
 static const double LONGEST_S = 300;
@@ -11,8 +11,8 @@ enum { MOST_THREADS = 4 };
 
 static int thread_count(void)
 {
-    const long cores = sysconf(_SC_NPROCESSORS_ONLN);
-    return (int)TX_CLAMP(cores, 1, MOST_THREADS);
+    const int cores = tx_core_count();
+    return TX_MIN(cores, MOST_THREADS);
 }
 
 static TxStatus read_mono(const TxCorpus *corpus, TxSpan span, float *mono, TxError *error)

@@ -27,8 +27,7 @@ static TxStatus read_media(const TxNode *node, RenderConfig *config, TxError *er
         char path[PATH_MAX];
         if (tx_path_absolute(config->file.folder, words.items[i]->text, path, NULL) != TX_OK)
             status = tx_fail_at(error, words.items[i]->place, "the path is too long");
-        else if (!TX_PUSH(config->media, NULL) ||
-                 !(config->media.items[config->media.count - 1] = strdup(path)))
+        else if (!tx_strings_add(&config->media, path))
             status = tx_no_memory(error);
     }
     free(words.items);
@@ -73,7 +72,5 @@ TxStatus apply_render_config(RenderConfig *config, TxServer *server, bool has_so
 void clear_render_config(RenderConfig *config)
 {
     tx_config_clear(&config->file);
-    for (size_t i = 0; i < config->media.count; i++)
-        free(config->media.items[i]);
-    free(config->media.items);
+    tx_strings_clear(&config->media);
 }

@@ -5,12 +5,6 @@
 #include "control/corpus/corpora.h"
 #include "control/server.h"
 
-static void tell_notice(void *context, const char *text)
-{
-    (void)context;
-    say("%s", text);
-}
-
 TxStatus open_server(const Options *options, int rate_hz, int channels, const TxStrings *media,
                      TxServer **server, TxError *error)
 {
@@ -26,7 +20,7 @@ TxStatus open_server(const Options *options, int rate_hz, int channels, const Tx
                                    .media_count = media ? media->count : 0,
                                    .memory_bytes = options->memory_bytes};
     const TxStatus status = tx_server_configure(*server, &limits, error);
-    return status == TX_OK ? tx_server_listen(*server, &(TxListener){.notice = tell_notice}, error)
+    return status == TX_OK ? tx_server_listen(*server, &(TxListener){.notice = say_notice}, error)
                            : status;
 }
 

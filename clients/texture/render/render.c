@@ -176,15 +176,6 @@ static TxStatus check_outputs(const Render *render, TxError *error)
     return status == TX_OK ? check_not_read(render, render->options->trace, error) : status;
 }
 
-static bool is_silent(const TxBuffer *sound, TxFrames at, TxFrames frames)
-{
-    for (int channel = 0; channel < sound->channels; channel++)
-        for (TxFrames i = at; i < at + frames; i++)
-            if (tx_buffer_channel(sound, channel)[i] != 0)
-                return false;
-    return true;
-}
-
 static TxStatus write_frames(const Render *render, TxFrames frames, TxError *error)
 {
     const float *channels[TX_MAX_CHANNELS];
@@ -205,7 +196,8 @@ static TxStatus play(Render *render, TxFrames frames, TxError *error)
         status = render_block(render->server, render->sound, at, count, error);
         if (status == TX_OK && !held)
             status = write_frames(render, count, error);
-        render->has_sounded = render->has_sounded || !is_silent(render->sound, at, count);
+        for (int c = 0; c < render->channels && !render->has_sounded; c++)
+            render->has_sounded = !tx_buffer_is_silent(render->sound, c, (TxSpan){at, at + count});
         trace_flush(render->trace);
     }
     show_progress("rendering", 1);

@@ -7,15 +7,11 @@
 #include "io/folder_search.h"
 #include "os/file.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <fnmatch.h>
 #include <libgen.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/stat.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -69,21 +65,6 @@ static TxStatus place(Upload *upload, const char *name, TxError *error)
     return TX_OK;
 }
 
-/* What a daemon leaves that is killed in the middle of an upload; see os/file.h. */
-static void remove_abandoned(const char *folder)
-{
-    DIR *listing = opendir(folder);
-    if (!listing)
-        return;
-    struct stat facts;
-    for (const struct dirent *entry = NULL; (entry = readdir(listing));)
-        if (fnmatch("..upload.*.part", entry->d_name, 0) == 0 &&
-            fstatat(dirfd(listing), entry->d_name, &facts, 0) == 0 &&
-            time(NULL) - facts.st_mtime > ABANDONED_AFTER_S)
-            unlinkat(dirfd(listing), entry->d_name, 0);
-    closedir(listing);
-}
-
 static TxStatus copy_body(const Upload *upload, TxAtomicFile *file, TxError *error)
 {
     char chunk[CHUNK_BYTES];
@@ -130,7 +111,7 @@ static TxStatus store(Upload *upload, TxError *error)
 {
     char hidden[PATH_MAX + sizeof "/.upload"];
     snprintf(hidden, sizeof hidden, "%s/.upload", upload->folder);
-    remove_abandoned(upload->folder);
+    tx_atomic_files_sweep(upload->folder, ".upload", ABANDONED_AFTER_S);
     TxAtomicFile file;
     TxStatus status = tx_atomic_file_open(&file, hidden, error);
     if (status == TX_OK)

@@ -12,7 +12,7 @@
 typedef struct {
     const TxParam *param;
     TxWords values;
-    TX_ARRAY(char *) texts; /* that the values point into */
+    TxStrings texts; /* that the values point into */
 } Regrouping;
 
 static char letter_at(const TxParam *param, size_t index)
@@ -170,9 +170,7 @@ TxStatus tx_typed_values_read(const TxParam *param, TxForm form, TxMessage *mess
         *block = tx_values_copy(regrouping.values.items, regrouping.values.count);
     if (*block)
         *message = (TxMessage){message->address, *block, regrouping.values.count};
-    for (size_t i = 0; i < regrouping.texts.count; i++)
-        free(regrouping.texts.items[i]);
-    free(regrouping.texts.items);
+    tx_strings_clear(&regrouping.texts);
     free(regrouping.values.items);
     TxStatus status = *block ? TX_OK : tx_no_memory(error);
     for (size_t i = 0; status == TX_OK && i < message->count; i++)

@@ -53,9 +53,7 @@ static TxStatus run(void *argument, TxTask *task, TxError *error)
 static void destroy(void *argument)
 {
     TxLoadJob *job = argument;
-    for (size_t i = 0; i < job->paths.count; i++)
-        free(job->paths.items[i]);
-    free(job->paths.items);
+    tx_strings_clear(&job->paths);
     free(job->warnings.items);
     free(job->access);
     tx_corpus_unref((TxCorpus *)job->load.base);
@@ -65,13 +63,9 @@ static void destroy(void *argument)
 
 static bool add_paths(TxLoadJob *job, const TxValue *values, size_t count)
 {
-    for (size_t i = 0; i < count; i++) {
-        char *path = strdup(values[i].text);
-        if (!path || !TX_PUSH(job->paths, path)) {
-            free(path);
+    for (size_t i = 0; i < count; i++)
+        if (!tx_strings_add(&job->paths, values[i].text))
             return false;
-        }
-    }
     return true;
 }
 

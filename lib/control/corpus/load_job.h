@@ -11,7 +11,7 @@ enum { TX_MAX_WARNINGS = 32 };
 typedef struct {
     TxAccess *access;
     TxLoad load;                /* holds a reference to its `base` */
-    TX_ARRAY(char *) paths;     /* as asked for, and afterwards as found */
+    TxStrings paths;            /* as asked for, and afterwards as found */
     size_t first_new;           /* the paths before it are in `base` already */
     TxCorpus *corpus;           /* the result */
     TX_ARRAY(TxError) warnings; /* the first of them */
