@@ -16,6 +16,12 @@ typedef struct TxFft TxFft;
 
 /* Returns NULL when out of memory. Planning takes a lock that all threads share. */
 TxFft *tx_fft_new(TxFftKind kind, size_t size);
+/* A real transform, of a multiple of 16 points, by a complex one of half as many. For a few
+ * thousand points that is nearly twice as quick as what FFTW plans without a clock. */
+TxFft *tx_fft_new_packed(TxFftKind kind, size_t size);
+/* One complex transform down each of `columns`, in arrays of `size` rows with these strides. */
+TxFft *tx_fft_new_columns(TxFftKind kind, size_t size, size_t columns, size_t input_stride,
+                          size_t output_stride);
 void tx_fft_free(TxFft *fft);
 
 /* Not normalised. Threads may share a plan. The arrays differ, and are aligned as

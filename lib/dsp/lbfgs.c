@@ -4,13 +4,13 @@
 
 #include "base/common.h"
 #include "dsp/vector.h"
+#include "os/system.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    HISTORY = 10,
-    VECTORS = 2 * HISTORY + 4,
+    HISTORY = TX_LBFGS_HISTORY,
     CHUNK = 2048, /* floats that stay in the first cache, and that a float sums well */
     ALIGNED_FLOATS = 16,
     MAX_BACKTRACKS = 12,
@@ -38,23 +38,65 @@ struct TxLbfgs {
     float *trial;
     float *trial_gradient;
     Pair pairs[HISTORY]; /* newest first; the tables are indexed by difference of age */
+    int history;
     int count;
     double scale; /* of the first guess at the inverse Hessian */
 };
 
-TX_KERNEL(two_products,
-          (const float *a, const float *b, const float *c, size_t count, double *sums),
-          (a, b, c, count, sums))
+/* Adds to `sums` the products of a pair's step with `a` and `b`, and then of its change. */
+TX_KERNEL(four_products,
+          (const float *step, const float *change, const float *a, const float *b, size_t count,
+           double *sums),
+          (step, change, a, b, count, sums))
 {
-    float with_b = 0;
-    float with_c = 0;
-#pragma omp simd reduction(+ : with_b, with_c) simdlen(16)
+    float step_a = 0;
+    float step_b = 0;
+    float change_a = 0;
+    float change_b = 0;
+#pragma omp simd reduction(+ : step_a, step_b, change_a, change_b) simdlen(16)
     for (size_t i = 0; i < count; i++) {
-        with_b += a[i] * b[i];
-        with_c += a[i] * c[i];
+        step_a += step[i] * a[i];
+        step_b += step[i] * b[i];
+        change_a += change[i] * a[i];
+        change_b += change[i] * b[i];
     }
-    sums[0] += with_b;
-    sums[1] += with_c;
+    sums[0] += step_a;
+    sums[1] += step_b;
+    sums[2] += change_a;
+    sums[3] += change_b;
+}
+
+TX_KERNEL(add_product, (const float *a, const float *b, size_t count, double *sum),
+          (a, b, count, sum))
+{
+    *sum += tx_dot(a, b, count);
+}
+
+TX_KERNEL(add_pair,
+          (float *sum, const float *step, float of_step, const float *change, float of_change,
+           size_t count),
+          (sum, step, of_step, change, of_change, count))
+{
+#pragma omp simd
+    for (size_t i = 0; i < count; i++)
+        sum[i] = sum[i] + of_step * step[i] + of_change * change[i];
+}
+
+/* Fills a pair from the points and gradients before and after a step, and moves `x` on. */
+TX_KERNEL(record_step, (const TxLbfgs *lbfgs, float *x, size_t start, size_t end),
+          (lbfgs, x, start, end))
+{
+    float *step = lbfgs->pairs[0].step;
+    float *change = lbfgs->pairs[0].change;
+    const float *trial = lbfgs->trial;
+    const float *before = lbfgs->gradient;
+    const float *after = lbfgs->trial_gradient;
+#pragma omp simd
+    for (size_t i = start; i < end; i++) {
+        step[i] = trial[i] - x[i];
+        change[i] = after[i] - before[i];
+        x[i] = trial[i];
+    }
 }
 
 /* sum = a + gain * b, where `sum` may be `a` or `b`. */
@@ -71,34 +113,41 @@ static size_t stride_of(size_t size)
     return (size / ALIGNED_FLOATS + 1) * ALIGNED_FLOATS;
 }
 
-size_t tx_lbfgs_bytes(size_t size)
+size_t tx_lbfgs_bytes(size_t size, int history)
 {
-    return VECTORS * stride_of(size) * sizeof(float);
+    return (4 + 2 * (size_t)history) * stride_of(size) * sizeof(float);
 }
 
-TxLbfgs *tx_lbfgs_new(size_t size)
+TxLbfgs *tx_lbfgs_new(size_t size, int history)
 {
-    const size_t stride = stride_of(size);
     TxLbfgs *lbfgs = calloc(1, sizeof *lbfgs);
-    /* The history is left untouched, so that a short descent takes only the pages it needs. */
-    float *memory = aligned_alloc(ALIGNED_FLOATS * sizeof(float), tx_lbfgs_bytes(size));
+    /* Left untouched, so that a short descent takes only the pages it needs. */
+    float *memory = aligned_alloc(ALIGNED_FLOATS * sizeof(float), tx_lbfgs_bytes(size, history));
     if (!lbfgs || !memory) {
         free(lbfgs);
         free(memory);
         return NULL;
     }
-    lbfgs->size = size;
     lbfgs->path = tx_vector_path();
-    lbfgs->memory = memset(memory, 0, 4 * stride * sizeof(float));
-    lbfgs->direction = memory;
-    lbfgs->gradient = memory + stride;
-    lbfgs->trial = memory + 2 * stride;
-    lbfgs->trial_gradient = memory + 3 * stride;
-    for (size_t i = 0; i < HISTORY; i++) {
-        lbfgs->pairs[i].step = memory + (4 + 2 * i) * stride;
-        lbfgs->pairs[i].change = memory + (5 + 2 * i) * stride;
-    }
+    tx_prefer_huge_pages(memory, tx_lbfgs_bytes(size, history));
+    lbfgs->memory = memory;
+    lbfgs->history = history;
+    tx_lbfgs_resize(lbfgs, size);
     return lbfgs;
+}
+
+void tx_lbfgs_resize(TxLbfgs *lbfgs, size_t size)
+{
+    const size_t stride = stride_of(size);
+    lbfgs->size = size;
+    lbfgs->gradient = memset(lbfgs->memory, 0, 2 * stride * sizeof(float));
+    lbfgs->trial_gradient = lbfgs->memory + stride;
+    lbfgs->direction = lbfgs->memory + 2 * stride;
+    lbfgs->trial = lbfgs->memory + 3 * stride;
+    for (int i = 0; i < lbfgs->history; i++) {
+        lbfgs->pairs[i].step = lbfgs->memory + (4 + 2 * i) * stride;
+        lbfgs->pairs[i].change = lbfgs->pairs[i].step + stride;
+    }
 }
 
 void tx_lbfgs_free(TxLbfgs *lbfgs)
@@ -110,10 +159,10 @@ void tx_lbfgs_free(TxLbfgs *lbfgs)
 
 static double product(const TxLbfgs *lbfgs, const float *a, const float *b)
 {
-    double sums[2] = {0};
+    double sum = 0;
     for (size_t at = 0; at < lbfgs->size; at += CHUNK)
-        two_products[lbfgs->path](a + at, b + at, b + at, TX_MIN(CHUNK, lbfgs->size - at), sums);
-    return sums[0];
+        add_product[lbfgs->path](a + at, b + at, TX_MIN(CHUNK, lbfgs->size - at), &sum);
+    return sum;
 }
 
 /* The direction is -scale * gradient plus these multiples of the steps and changes. */
@@ -144,7 +193,7 @@ static double choose_direction(TxLbfgs *lbfgs)
     double of_step[HISTORY] = {0};
     double of_change[HISTORY] = {0};
     two_loops(lbfgs, of_step, of_change);
-    double slope[2] = {0};
+    double slope = 0;
     for (size_t at = 0; at < lbfgs->size; at += CHUNK) {
         const size_t count = TX_MIN(CHUNK, lbfgs->size - at);
         const float *gradient = lbfgs->gradient + at;
@@ -152,35 +201,31 @@ static double choose_direction(TxLbfgs *lbfgs)
         add_scaled[lbfgs->path](sum, sum, gradient, (float)-lbfgs->scale, count);
         for (int i = 0; i < lbfgs->count; i++) {
             const Pair *pair = &lbfgs->pairs[i];
-            add_scaled[lbfgs->path](sum, sum, pair->step + at, (float)of_step[i], count);
-            add_scaled[lbfgs->path](sum, sum, pair->change + at, (float)of_change[i], count);
+            add_pair[lbfgs->path](sum, pair->step + at, (float)of_step[i], pair->change + at,
+                                  (float)of_change[i], count);
         }
-        two_products[lbfgs->path](sum, gradient, gradient, count, slope);
+        add_product[lbfgs->path](sum, gradient, count, &slope);
     }
-    return slope[0];
+    return slope;
 }
 
 /* Moves `x` to the trial point, and makes that step the newest pair. */
 static void take_step(TxLbfgs *lbfgs, float *x)
 {
     Pair *pairs = lbfgs->pairs;
-    const Pair oldest = pairs[HISTORY - 1];
-    memmove(pairs + 1, pairs, (HISTORY - 1) * sizeof *pairs);
+    const Pair oldest = pairs[lbfgs->history - 1];
+    memmove(pairs + 1, pairs, (lbfgs->history - 1) * sizeof *pairs);
     pairs[0] = oldest;
-    lbfgs->count = TX_MIN(lbfgs->count + 1, HISTORY);
+    lbfgs->count = TX_MIN(lbfgs->count + 1, lbfgs->history);
 
     double sums[HISTORY][4] = {0};
     for (size_t at = 0; at < lbfgs->size; at += CHUNK) {
         const size_t count = TX_MIN(CHUNK, lbfgs->size - at);
-        const float *gradient = lbfgs->trial_gradient + at;
-        float *change = pairs[0].change + at;
-        add_scaled[lbfgs->path](pairs[0].step + at, lbfgs->trial + at, x + at, -1, count);
-        add_scaled[lbfgs->path](change, gradient, lbfgs->gradient + at, -1, count);
-        memcpy(x + at, lbfgs->trial + at, count * sizeof *x);
-        for (int i = 0; i < lbfgs->count; i++) {
-            two_products[lbfgs->path](pairs[i].step + at, gradient, change, count, sums[i]);
-            two_products[lbfgs->path](pairs[i].change + at, gradient, change, count, sums[i] + 2);
-        }
+        record_step[lbfgs->path](lbfgs, x, at, at + count);
+        for (int i = 0; i < lbfgs->count; i++)
+            four_products[lbfgs->path](pairs[i].step + at, pairs[i].change + at,
+                                       lbfgs->trial_gradient + at, pairs[0].change + at, count,
+                                       sums[i]);
     }
     for (int i = 0; i < lbfgs->count; i++) {
         pairs[i].step_gradient = sums[i][0];
@@ -243,9 +288,10 @@ TxDescentResult tx_lbfgs_minimise(TxLbfgs *lbfgs, const TxDescent *descent, floa
     lbfgs->count = 0;
     lbfgs->scale =
         (descent->first_step > 0 ? descent->first_step : fabs(first_loss) / steepness) / steepness;
+    double length = 0;
     while (may_evaluate(descent, &result)) {
         const double slope = choose_direction(lbfgs);
-        const double length = slope < 0 ? search_line(lbfgs, descent, x, slope, &result) : 0;
+        length = slope < 0 ? search_line(lbfgs, descent, x, slope, &result) : 0;
         if (length > 0) {
             take_step(lbfgs, x);
             learn_curvature(lbfgs, length);
@@ -255,5 +301,7 @@ TxDescentResult tx_lbfgs_minimise(TxLbfgs *lbfgs, const TxDescent *descent, floa
             break;
         }
     }
+    if (descent->extrapolates && length == 1 && lbfgs->count > 0 && choose_direction(lbfgs) < 0)
+        add_scaled[lbfgs->path](x, x, lbfgs->direction, 1, lbfgs->size);
     return result;
 }

@@ -1,5 +1,7 @@
 lib_libcore_la_SOURCES += \
     lib/dsp/bessel.h \
+    lib/dsp/complex_vector.c \
+    lib/dsp/complex_vector.h \
     lib/dsp/dct.h \
     lib/dsp/fft.c \
     lib/dsp/fft.h \
@@ -16,6 +18,8 @@ lib_libcore_la_SOURCES += \
     lib/dsp/oversampling.c \
     lib/dsp/oversampling.h \
     lib/dsp/peak.h \
+    lib/dsp/polyphase_fft.c \
+    lib/dsp/polyphase_fft.h \
     lib/dsp/resample.c \
     lib/dsp/resample.h \
     lib/dsp/stft.c \

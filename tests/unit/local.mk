@@ -33,6 +33,7 @@ check_PROGRAMS = \
     tests/unit/corpus/test_load \
     tests/unit/corpus/test_markers \
     tests/unit/corpus/test_spans \
+    tests/unit/dsp/test_fft \
     tests/unit/dsp/test_interpolator \
     tests/unit/dsp/test_kdtree \
     tests/unit/dsp/test_lbfgs \

@@ -33,7 +33,7 @@ static TxDescentResult descend(TxDescent descent, float *x)
     descent.context = &calls;
     for (int i = 0; i < SIZE; i++)
         x[i] = i % 2 ? 1 : -1.2F;
-    TxLbfgs *lbfgs = tx_lbfgs_new(SIZE);
+    TxLbfgs *lbfgs = tx_lbfgs_new(SIZE, TX_LBFGS_HISTORY);
     assert_non_null(lbfgs);
     const TxDescentResult result = tx_lbfgs_minimise(lbfgs, &descent, x);
     tx_lbfgs_free(lbfgs);
@@ -86,6 +86,35 @@ static void two_runs_give_the_same_bits(void **state)
     assert_memory_equal(x[0], x[1], sizeof x[0]);
 }
 
+static void an_extrapolated_step_is_the_one_that_would_have_come_next(void **state)
+{
+    (void)state;
+    int matches = 0;
+    for (int budget = 2; budget < 30; budget++) {
+        float checked[SIZE];
+        float x[SIZE];
+        descend((TxDescent){.loss = valley, .max_evaluations = budget + 1}, checked);
+        descend((TxDescent){.loss = valley, .max_evaluations = budget, .extrapolates = true}, x);
+        matches += x[0] == checked[0] && x[SIZE - 1] == checked[SIZE - 1];
+    }
+    assert_in_range(matches, 15, 28);
+}
+
+static void a_short_history_serves_one_descent_after_another(void **state)
+{
+    (void)state;
+    TxLbfgs *lbfgs = tx_lbfgs_new(2 * (size_t)SIZE, 3);
+    assert_non_null(lbfgs);
+    for (int run = 0; run < 2; run++) {
+        float x[SIZE] = {0};
+        tx_lbfgs_resize(lbfgs, SIZE);
+        const TxDescent descent = {.loss = valley, .context = &(int){0}, .max_evaluations = 200};
+        tx_lbfgs_minimise(lbfgs, &descent, x);
+        assert_float_equal(x[0], 1, 1e-3);
+    }
+    tx_lbfgs_free(lbfgs);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -93,6 +122,8 @@ int main(void)
         cmocka_unit_test(any_budget_is_kept_and_hands_back_the_best_point),
         cmocka_unit_test(it_backs_away_from_a_loss_that_is_not_a_number),
         cmocka_unit_test(two_runs_give_the_same_bits),
+        cmocka_unit_test(an_extrapolated_step_is_the_one_that_would_have_come_next),
+        cmocka_unit_test(a_short_history_serves_one_descent_after_another),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

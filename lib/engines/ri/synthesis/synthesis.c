@@ -46,7 +46,8 @@ size_t tx_ri_synthesis_bytes(const TxRiModel *model, int threads)
 {
     /* The source, the sound, and as much again for whitening and its transforms. */
     const size_t size = (size_t)model->layout.channels * (size_t)model->layout.frames;
-    return 5 * size * sizeof(float) + tx_lbfgs_bytes(size) + tx_ri_loss_bytes(model, threads);
+    return 5 * size * sizeof(float) + tx_lbfgs_bytes(size, TX_LBFGS_HISTORY) +
+           tx_ri_loss_bytes(model, threads);
 }
 
 static double gentle_step(const Pair *pair)
@@ -96,7 +97,7 @@ static void take_rounds(Pair *pair, TxLbfgs *lbfgs, double first_step)
 
 static bool descend(Pair *pair, double first_step)
 {
-    TxLbfgs *lbfgs = tx_lbfgs_new(pair->size);
+    TxLbfgs *lbfgs = tx_lbfgs_new(pair->size, TX_LBFGS_HISTORY);
     pair->loss = tx_ri_loss_new(&pair->setup, pair->source);
     const bool ready = lbfgs && pair->loss;
     if (ready)

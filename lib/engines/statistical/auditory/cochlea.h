@@ -7,6 +7,7 @@
 #ifndef TX_ENGINES_STATISTICAL_AUDITORY_COCHLEA_H
 #define TX_ENGINES_STATISTICAL_AUDITORY_COCHLEA_H
 
+#include "dsp/vector.h"
 #include "engines/statistical/auditory/filter_shapes.h"
 
 #include <complex.h>
@@ -24,14 +25,23 @@ typedef struct {
     double step_hz;
     size_t bins; /* of the block */
     int bands;
+    TxVectorPath path;
     float *positions; /* of each bin, on the scale of the bands */
     TxBandFilter filters[TX_MAX_BANDS];
 } TxFilterBank;
 
-/* `length` is a power of two, at least 256. Returns NULL when out of memory. */
+/* `length` is a power of two, at least 512. Returns NULL when out of memory. */
 TxFilterBank *tx_filter_bank_new(size_t length, double top_hz);
 void tx_filter_bank_free(TxFilterBank *bank);
-double tx_band_power(const TxFilterBank *bank, int band, const float complex *block);
+/* The mean product of two blocks' sounds in a band. */
+double tx_band_product(const TxFilterBank *bank, int band, const float complex *a,
+                       const float complex *b);
+
+static inline double tx_band_power(const TxFilterBank *bank, int band, const float complex *block)
+{
+    return tx_band_product(bank, band, block, block);
+}
+
 /* Adds the gradient of the band's power, times `derivative`. */
 void tx_band_power_gradient(const TxFilterBank *bank, int band, const float complex *block,
                             float derivative, float complex *gradient);
@@ -48,13 +58,15 @@ float tx_cochlea_floor(double band_power);
 void tx_cochlea_forward(TxCochlea *cochlea, int band, const float complex *block, float floor,
                         float complex *envelope);
 /* Adds to `gradient` what follows from the envelope's, at the block that this band last took
- * forward. Once for each forward pass. */
+ * forward. */
 void tx_cochlea_backward(TxCochlea *cochlea, int band, const float complex *envelope_gradient,
                          float complex *gradient);
 
-/* Adds the band to `result`, with its compressed envelope multiplied by the envelope `ratio`. With
- * ratios of 1, all the bands add up to the block. */
-void tx_cochlea_modulate(TxCochlea *cochlea, int band, const float complex *block,
-                         const float complex *ratio, float complex *result);
+/* Only the first step forward, which is all that tx_cochlea_modulate() needs. */
+void tx_cochlea_filter(TxCochlea *cochlea, int band, const float complex *block);
+/* Adds the band that was last taken forward to `result`, with its compressed envelope multiplied by
+ * the envelope `ratio`. With ratios of 1, all the bands add up to the block. */
+void tx_cochlea_modulate(TxCochlea *cochlea, int band, const float complex *ratio,
+                         float complex *result);
 
 #endif

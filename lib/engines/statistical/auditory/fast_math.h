@@ -2,14 +2,14 @@
 #ifndef TX_ENGINES_STATISTICAL_AUDITORY_FAST_MATH_H
 #define TX_ENGINES_STATISTICAL_AUDITORY_FAST_MATH_H
 
+#include "dsp/complex_vector.h"
 #include "dsp/vector.h"
 
-#include <complex.h>
 #include <stdint.h>
 #include <string.h>
 
-/* The polynomials are Chebyshev fits, written in pairs of terms so that a processor need not wait
- * for one product before it starts the next. */
+/* The polynomials are written in pairs of terms, so that a processor need not wait for one product
+ * before it starts the next. Those for powers are Chebyshev fits. */
 
 enum { TX_MANTISSA_BITS = 23 };
 
@@ -60,9 +60,12 @@ TX_INLINE float tx_compression_ratio(float x)
             uu * (0.78300474F - u * 0.76709317F + uu * (0.81387445F - u * 0.58334007F)));
 }
 
-static inline float tx_squared(float complex z)
+/* cos(x pi / 2) for x from -1 to 1, by Taylor's series, within a millionth. */
+TX_INLINE float tx_cosine_lobe(float x)
 {
-    return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);
+    const float u = x * x;
+    return 1 - u * 1.23370055F +
+           u * u * (0.25366951F - u * 0.02086348F + u * u * (0.00091926F - u * 0.00002520F));
 }
 
 #endif

@@ -18,6 +18,9 @@ typedef struct {
     size_t length;
     size_t size; /* of the transforms */
     size_t bins;
+    size_t ends[FILTERS]; /* of the bins that each passes */
+    bool tapered;
+    TxVectorPath path;
     TxFft *forward;
     TxFft *inverse;
     float *window;
@@ -63,6 +66,7 @@ static void fill_gains(Meter *meter)
                                            : tx_octave_gain(octave, bin * step_hz);
             meter->gains[filter * meter->bins + bin] =
                 (2 * bin == meter->size ? gain : 2 * gain) / meter->size;
+            meter->ends[filter] = bin + 1;
         }
     }
 }
@@ -75,6 +79,8 @@ static bool open_meter(Meter *meter, size_t length, TxMeasuring how)
         .length = length,
         .size = size,
         .bins = size / 2 + 1,
+        .tapered = how.tapered,
+        .path = tx_vector_path(),
         .forward = tx_fft_new(TX_FFT_FORWARD, size),
         .inverse = tx_fft_new(TX_FFT_INVERSE, size),
         .window = calloc(length, sizeof(float)),
@@ -126,14 +132,24 @@ static Spread plain_spread(const float *x, size_t length)
     return (Spread){x[0] + mean, sqrt(fmax(squares / length - mean * mean, 0)) + TINY};
 }
 
+TX_KERNEL(covary,
+          (const Meter *meter, const float *a, double a_mean, const float *b, double b_mean,
+           double *result),
+          (meter, a, a_mean, b, b_mean, result))
+{
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t t = 0; t < meter->length; t++)
+        sum += meter->window[t] * (a[t] - a_mean) * (b[t] - b_mean);
+    *result = sum;
+}
+
 /* Only the product is windowed, as in the authors' toolbox, so the result may pass 1. */
 static double correlate(const Meter *meter, const float *a, Spread of_a, const float *b,
                         Spread of_b)
 {
     double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t t = 0; t < meter->length; t++)
-        sum += meter->window[t] * (a[t] - of_a.mean) * (b[t] - of_b.mean);
+    covary[meter->path](meter, a, of_a.mean, b, of_b.mean, &sum);
     return sum / (of_a.deviation * of_b.deviation);
 }
 
@@ -204,20 +220,56 @@ static void transform(Meter *meter, const float *envelope, const TxBandStatistic
 static const float complex *filter_into(Meter *meter, int filter, float complex *signal)
 {
     const float *gains = meter->gains + filter * meter->bins;
-    for (size_t bin = 0; bin < meter->bins; bin++)
-        meter->filtered[bin] = gains[bin] * meter->spectrum[bin];
+    tx_complex_scale(meter->path, meter->filtered, meter->spectrum, gains, meter->bins);
     tx_fft_run(meter->inverse, meter->filtered, signal);
     return signal;
 }
 
-static double real_power(const Meter *meter, const float complex *signal)
+/* Of a signal's real parts, or one float further on, of its imaginary ones. */
+static double part_power(const Meter *meter, const float *parts)
 {
-    const float *parts = (const float *)signal;
     double power = 0;
 #pragma omp simd reduction(+ : power)
     for (size_t t = 0; t < meter->length; t++)
         power += meter->window[t] * parts[2 * t] * parts[2 * t];
     return power;
+}
+
+/* Where all samples count alike, the power is the spectrum's. */
+static double spectral_power(const Meter *meter, int filter)
+{
+    const float *gains = meter->gains + filter * meter->bins;
+    const double sum =
+        tx_complex_scaled_dot(meter->path, meter->spectrum, meter->spectrum, gains, meter->bins);
+    const size_t last = meter->bins - 1;
+    const double nyquist =
+        2 * last == meter->size ? tx_squared(gains[last] * meter->spectrum[last]) : 0;
+    return (sum + nyquist) / 2;
+}
+
+/* Two filters share a transform, as its real and imaginary parts. */
+static void measure_two_powers(Meter *meter, int filter, float powers[2])
+{
+    const float *first = meter->gains + filter * meter->bins;
+    const float *second = first + meter->bins;
+    float complex *both = memset(meter->signals[1], 0, meter->size * sizeof *both);
+    for (size_t bin = 1; bin < meter->ends[filter + 1]; bin++) {
+        const float complex a = 0.5F * first[bin] * meter->spectrum[bin];
+        const float complex b = 0.5F * second[bin] * meter->spectrum[bin];
+        both[bin] += a + CMPLXF(-cimagf(b), crealf(b));
+        both[meter->size - bin] += conjf(a) + CMPLXF(cimagf(b), crealf(b));
+    }
+    tx_fft_run(meter->inverse, both, meter->signals[0]);
+    for (int part = 0; part < 2; part++)
+        powers[part] = part_power(meter, (const float *)meter->signals[0] + part);
+}
+
+static void measure_modpower(Meter *meter, float *modpower)
+{
+    for (int i = 0; !meter->tapered && i < TX_MODULATION_BANDS; i++)
+        modpower[i] = spectral_power(meter, i);
+    for (int i = 0; meter->tapered && i < TX_MODULATION_BANDS; i += 2)
+        measure_two_powers(meter, i, modpower + i);
 }
 
 /* C2: the slow band's phase is doubled, and set against the fast band's. */
@@ -238,7 +290,7 @@ static void couple(const Meter *meter, const float complex *slow, const float co
         real += meter->window[t] * doubled * b[2 * t];
         imaginary += meter->window[t] * doubled * b[2 * t + 1];
     }
-    const double scale = sqrt(power * real_power(meter, fast)) + TINY;
+    const double scale = sqrt(power * part_power(meter, b)) + TINY;
     c2[0] = real / scale;
     c2[1] = imaginary / scale;
 }
@@ -281,8 +333,8 @@ static void measure_band(Meter *meter, const float *envelope, unsigned classes, 
     measure_moments(meter, envelope, result);
     if (classes >> TX_STAT_MODPOWER)
         transform(meter, envelope, result);
-    for (int i = 0; tx_stat_in(classes, TX_STAT_MODPOWER) && i < TX_MODULATION_BANDS; i++)
-        result->modpower[i] = real_power(meter, filter_into(meter, i, meter->signals[0]));
+    if (tx_stat_in(classes, TX_STAT_MODPOWER))
+        measure_modpower(meter, result->modpower);
     if (tx_stat_in(classes, TX_STAT_C1) || tx_stat_in(classes, TX_STAT_C2))
         measure_octaves(meter, band, statistics);
 }

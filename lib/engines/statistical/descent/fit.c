@@ -1,5 +1,6 @@
 #include "engines/statistical/descent/fit.h"
 
+#include "dsp/complex_vector.h"
 #include "dsp/fft.h"
 
 #include <stdlib.h>
@@ -7,6 +8,8 @@
 
 /* Beside the weights of objective.c. */
 static const float SHARED_WEIGHT = 2;
+/* Over so few steps, a longer history gains less than it costs to read. */
+enum { HISTORY = 4 };
 
 TxFitChannel *tx_fit_channel_new(const TxFilterBank *bank)
 {
@@ -103,14 +106,8 @@ static size_t count_bins(const TxFit *fit)
 
 static void move(const TxFit *fit, const float *x, float complex *moved)
 {
-    const float *from = (const float *)fit->moving;
-    float *to = (float *)moved;
-    const size_t bins = count_bins(fit);
-#pragma omp simd
-    for (size_t bin = 0; bin < bins; bin++) {
-        to[2 * bin] = from[2 * bin] + fit->scales[bin] * x[2 * bin];
-        to[2 * bin + 1] = from[2 * bin + 1] + fit->scales[bin] * x[2 * bin + 1];
-    }
+    tx_complex_add_scaled(fit->bank->path, moved, fit->moving, (const float complex *)x,
+                          fit->scales, count_bins(fit));
 }
 
 static void place_channels(const TxFit *fit)
@@ -150,37 +147,42 @@ double tx_fit_loss(void *context, const float *x, float *gradient)
             gradient[i] = -gradient[i];
     }
     sum += channel_backward(fit->channels[0], fit->bank, (float complex *)gradient);
-#pragma omp simd
-    for (size_t bin = 0; bin < bins; bin++) {
-        gradient[2 * bin] *= fit->scales[bin];
-        gradient[2 * bin + 1] *= fit->scales[bin];
-    }
+    tx_complex_scale(fit->bank->path, (float complex *)gradient, (float complex *)gradient,
+                     fit->scales, bins);
     return sum;
 }
 
-TxStatus tx_descend(TxDescent descent, size_t size, float **x)
+bool tx_descender_open(TxDescender *descender, const TxFilterBank *bank, const TxTask *task)
 {
-    TxLbfgs *lbfgs = tx_lbfgs_new(size);
-    *x = tx_fft_allocate(size, sizeof **x);
-    TxStatus status = TX_NO_MEMORY;
-    if (lbfgs && *x) {
-        const TxDescentResult result = tx_lbfgs_minimise(lbfgs, &descent, *x);
-        status = result.cancelled ? TX_CANCELLED : isfinite(result.loss) ? TX_OK : TX_INVALID;
-    }
-    tx_lbfgs_free(lbfgs);
-    return status;
+    const size_t size = 2 * TX_MAX(bank->bins, bank->bands * bank->stride);
+    *descender =
+        (TxDescender){tx_lbfgs_new(size, HISTORY), tx_fft_allocate(size, sizeof(float)), task};
+    return descender->lbfgs && descender->x;
 }
 
-TxStatus tx_fit_run(TxFit *fit, int evaluations, const TxTask *task)
+void tx_descender_close(TxDescender *descender)
+{
+    tx_lbfgs_free(descender->lbfgs);
+    free(descender->x);
+}
+
+TxStatus tx_descend(const TxDescender *descender, TxDescent descent, size_t size)
+{
+    descent.task = descender->task;
+    descent.extrapolates = true;
+    tx_lbfgs_resize(descender->lbfgs, size);
+    memset(descender->x, 0, size * sizeof *descender->x);
+    const TxDescentResult result = tx_lbfgs_minimise(descender->lbfgs, &descent, descender->x);
+    return result.cancelled ? TX_CANCELLED : isfinite(result.loss) ? TX_OK : TX_INVALID;
+}
+
+TxStatus tx_fit_run(TxFit *fit, int evaluations)
 {
     if (evaluations < 2)
         return TX_OK;
-    const TxDescent descent = {
-        .loss = tx_fit_loss, .context = fit, .max_evaluations = evaluations, .task = task};
-    float *x = NULL;
-    const TxStatus status = tx_descend(descent, 2 * count_bins(fit), &x);
+    const TxDescent descent = {.loss = tx_fit_loss, .context = fit, .max_evaluations = evaluations};
+    const TxStatus status = tx_descend(fit->descender, descent, 2 * count_bins(fit));
     if (status == TX_OK)
-        move(fit, x, fit->moving);
-    free(x);
+        move(fit, fit->descender->x, fit->moving);
     return status;
 }

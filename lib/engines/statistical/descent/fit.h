@@ -22,6 +22,20 @@ void tx_fit_channel_free(TxFitChannel *channel);
 /* Fills its envelopes from its block, for the bands of its objective. */
 void tx_fit_channel_forward(TxFitChannel *channel, const TxFilterBank *bank);
 
+/* The memory of a block's descents, which take turns with it. */
+typedef struct {
+    TxLbfgs *lbfgs;
+    float *x;
+    const TxTask *task;
+} TxDescender;
+
+/* Returns false when out of memory. Close it either way. */
+bool tx_descender_open(TxDescender *descender, const TxFilterBank *bank, const TxTask *task);
+void tx_descender_close(TxDescender *descender);
+/* Moves `size` variables from zero, and leaves them in `x`. Returns TX_INVALID if the loss is not a
+ * number. */
+TxStatus tx_descend(const TxDescender *descender, TxDescent descent, size_t size);
+
 /* With one channel, that is `moving`. With two, they are `fixed` plus and minus it. */
 typedef struct {
     const TxFilterBank *bank;
@@ -30,14 +44,12 @@ typedef struct {
     float complex *moving;
     const float *scales;        /* how far one unit of a variable moves each bin */
     float shared[TX_MAX_BANDS]; /* how two channels' envelopes should correlate */
+    const TxDescender *descender;
 } TxFit;
 
 /* The loss of the TxFit `context` when `moving` is moved by `x`, as a TxDescent wants it. */
 double tx_fit_loss(void *context, const float *x, float *gradient);
-/* Moves `moving`. Returns TX_INVALID if the loss is not a number. */
-TxStatus tx_fit_run(TxFit *fit, int evaluations, const TxTask *task);
-
-/* The same for any loss, from variables at zero. Free `*x` with free(). */
-TxStatus tx_descend(TxDescent descent, size_t size, float **x);
+/* Moves `moving`, by tx_descend(). */
+TxStatus tx_fit_run(TxFit *fit, int evaluations);
 
 #endif

@@ -2,8 +2,8 @@
  * gradients are summed there, and carried back through the standardising once. */
 #include "engines/statistical/descent/loss.h"
 
+#include "dsp/complex_vector.h"
 #include "dsp/fft.h"
-#include "dsp/vector.h"
 #include "engines/statistical/descent/modulation_loss.h"
 
 #include <stdlib.h>
@@ -27,13 +27,21 @@ struct TxLoss {
     size_t seam_bins;
     float seam[MOST_SEAM_BINS]; /* the spectrum of the window */
     TxStatistics measured;
+    float c_derivatives[TX_MAX_BANDS][TX_C_NEIGHBOURS];
 };
 
 /* The mean product of two envelopes without means. */
 TX_KERNEL(product, (const float complex *a, const float complex *b, size_t length, float *result),
           (a, b, length, result))
 {
-    *result = 2 * tx_dot((const float *)a, (const float *)b, length);
+    TxEight sums[4] = {0};
+    for (size_t bin = 0; bin < length / 2; bin += 16)
+#pragma GCC unroll 4
+        for (size_t i = 0; i < 4; i++)
+            sums[i] += TX_AT(a + bin + 4 * i) * TX_AT(b + bin + 4 * i);
+    const TxEight eight = sums[0] + sums[1] + sums[2] + sums[3];
+    const TxFour four = TX_HALVE(eight);
+    *result = 2 * (four[0] + four[1] + four[2] + four[3]);
 }
 
 /* sum = keep * sum + gain * other */
@@ -46,6 +54,24 @@ TX_KERNEL(mix,
 #pragma omp simd
     for (size_t i = 0; i < length; i++)
         x[i] = keep * x[i] + gain * y[i];
+}
+
+/* A band's envelope, and a factor on it. */
+typedef struct {
+    const float *envelope;
+    float gain;
+} Term;
+
+TX_KERNEL(add_terms, (float *sum, const Term *terms, size_t length), (sum, terms, length))
+{
+    const Term a = terms[0];
+    const Term b = terms[1];
+    const Term c = terms[2];
+    const Term d = terms[3];
+#pragma omp simd
+    for (size_t i = 0; i < length; i++)
+        sum[i] += a.gain * a.envelope[i] + b.gain * b.envelope[i] + c.gain * c.envelope[i] +
+                  d.gain * d.envelope[i];
 }
 
 TX_KERNEL(tails, (const float *z, size_t length, TxBandStatistics *band), (z, length, band))
@@ -76,13 +102,13 @@ TxLoss *tx_loss_new(const TxFilterBank *bank)
         return NULL;
     loss->length = bank->length;
     loss->stride = bank->stride;
-    loss->path = tx_vector_path();
+    loss->path = bank->path;
     loss->seam_bins = TX_MIN((size_t)(SEAM_HZ / bank->step_hz), MOST_SEAM_BINS);
     for (size_t bin = 0; bin < loss->seam_bins; bin++)
         loss->seam[bin] = 0.5 + 0.5 * cos(M_PI * bin / loss->seam_bins);
     loss->modulation = tx_modulation_new(bank);
-    loss->forward = tx_fft_new(TX_FFT_REAL_FORWARD, bank->length);
-    loss->inverse = tx_fft_new(TX_FFT_REAL_INVERSE, bank->length);
+    loss->forward = tx_fft_new_packed(TX_FFT_REAL_FORWARD, bank->length);
+    loss->inverse = tx_fft_new_packed(TX_FFT_REAL_INVERSE, bank->length);
     loss->standard = tx_fft_allocate(bank->bands * bank->stride, sizeof(float complex));
     loss->spectrum = tx_fft_allocate(bank->stride, sizeof(float complex));
     loss->samples = tx_fft_allocate(bank->length, sizeof(float));
@@ -153,23 +179,33 @@ static double impose_tails(TxLoss *loss, const TxObjective *objective, int band,
     return sum;
 }
 
+/* The bands below this one have had their turn. Their envelopes are added to its gradient four at
+ * a time, along with those of the bands above. */
 static double impose_c(TxLoss *loss, const TxObjective *objective, int band,
-                       float complex *gradients)
+                       float complex *gradient)
 {
+    const float complex *own = loss->standard + band * loss->stride;
+    Term terms[2 * TX_C_NEIGHBOURS];
+    size_t count = 0;
     double sum = 0;
     for (int i = 0; i < TX_C_NEIGHBOURS; i++) {
-        const int other = band + tx_neighbour_distances[i];
-        if (other >= objective->target.bands)
-            break;
-        const float complex *a = loss->standard + band * loss->stride;
-        const float complex *b = loss->standard + other * loss->stride;
+        const int distance = tx_neighbour_distances[i];
+        if (band >= distance)
+            terms[count++] = (Term){(const float *)(own - distance * loss->stride),
+                                    loss->c_derivatives[band - distance][i]};
+        if (band + distance >= objective->target.bands)
+            continue;
+        const float complex *above = own + distance * loss->stride;
         float *c = &loss->measured.band[band].c[i];
-        product[loss->path](a, b, loss->length, c);
-        const float derivative = charge(&sum, objective->weights.band[band].c[i],
-                                        *c - objective->target.band[band].c[i]);
-        mix[loss->path](gradients + band * loss->stride, 1, b, derivative, loss->length);
-        mix[loss->path](gradients + other * loss->stride, 1, a, derivative, loss->length);
+        product[loss->path](own, above, loss->length, c);
+        loss->c_derivatives[band][i] = charge(&sum, objective->weights.band[band].c[i],
+                                              *c - objective->target.band[band].c[i]);
+        terms[count++] = (Term){(const float *)above, loss->c_derivatives[band][i]};
     }
+    while (count % 4)
+        terms[count++] = (Term){(const float *)own, 0};
+    for (size_t i = 0; i < count; i += 4)
+        add_terms[loss->path]((float *)gradient, terms + i, loss->length);
     return sum;
 }
 
@@ -235,7 +271,7 @@ double tx_loss_evaluate(TxLoss *loss, const TxObjective *objective, const float 
         tx_modulation_loss(loss->modulation, objective, loss->standard, &loss->measured, gradients);
     for (int band = 0; band < bands; band++) {
         if (tx_stat_in(objective->classes, TX_STAT_C))
-            sum += impose_c(loss, objective, band, gradients);
+            sum += impose_c(loss, objective, band, gradients + band * loss->stride);
         sum += impose_seam(loss, objective, band, gradients + band * loss->stride);
         sum += impose_spread(loss, objective, band, gradients + band * loss->stride);
     }

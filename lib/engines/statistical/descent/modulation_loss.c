@@ -1,7 +1,7 @@
 #include "engines/statistical/descent/modulation_loss.h"
 
+#include "dsp/complex_vector.h"
 #include "dsp/fft.h"
-#include "dsp/vector.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -9,7 +9,9 @@
 /* Keeps a ratio finite where a filter passes nothing. */
 static const float TINY = 1e-12F;
 
-/* A filter's squared gain, twice for each bin, so that it meets a spectrum float by float. */
+/* A filter's squared gain, twice for each bin, so that it meets a spectrum float by float. Zeros
+ * pad it to whole pieces. */
+enum { PIECE = 16 };
 typedef struct {
     size_t first; /* float */
     size_t count;
@@ -27,7 +29,7 @@ struct TxModulation {
     TxFft *forward[TX_OCTAVE_PAIRS];
     TxFft *inverse[TX_OCTAVE_PAIRS];
     float *spectrum;
-    float *signals[2];
+    float complex *signals[2];
     float powers[TX_MAX_BANDS][TX_OCTAVE_BANDS];
     float power_derivatives[TX_MAX_BANDS][TX_OCTAVE_BANDS];
 };
@@ -39,19 +41,23 @@ TX_KERNEL(product, (const Filter *filter, const float *a, const float *b, float 
     const float *squares = filter->squares;
     a += filter->first;
     b += filter->first;
-    float sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t i = 0; i < filter->count; i++)
-        sum += squares[i] * a[i] * b[i];
-    *result = 2 * sum;
+    TxEight low = {0};
+    TxEight high = {0};
+    for (size_t i = 0; i < filter->count; i += PIECE) {
+        low += TX_AT(squares + i) * TX_AT(a + i) * TX_AT(b + i);
+        high += TX_AT(squares + i + 8) * TX_AT(a + i + 8) * TX_AT(b + i + 8);
+    }
+    const TxFour four = TX_HALVE(low) + TX_HALVE(high);
+    *result = 2 * (four[0] + four[1] + four[2] + four[3]);
 }
 
 TX_KERNEL(add_product, (float *sum, float scale, const float *a, const float *b, size_t count),
           (sum, scale, a, b, count))
 {
-#pragma omp simd
-    for (size_t i = 0; i < count; i++)
-        sum[i] += scale * a[i] * b[i];
+    for (size_t i = 0; i < count; i += PIECE) {
+        TX_AT(sum + i) += scale * TX_AT(a + i) * TX_AT(b + i);
+        TX_AT(sum + i + 8) += scale * TX_AT(a + i + 8) * TX_AT(b + i + 8);
+    }
 }
 
 /* Adds the gradient of product() for one envelope, given the other. */
@@ -62,43 +68,61 @@ static void product_backward(const TxModulation *modulation, const Filter *filte
                                   other + filter->first, filter->count);
 }
 
-/* The sum of conj(a^2 / |a|) b. */
-TX_KERNEL(couple, (const float *a, const float *b, size_t count, float *sum), (a, b, count, sum))
+/* The sum of conj(a^2 / |a|) b. Fills `scales` with 1 / |a|, in the order of TX_REALS(). */
+TX_KERNEL(couple,
+          (const float complex *a, const float complex *b, float *scales, size_t count, float *sum),
+          (a, b, scales, count, sum))
 {
-    float real = 0;
-    float imaginary = 0;
-#pragma omp simd reduction(+ : real, imaginary)
-    for (size_t t = 0; t < count; t++) {
-        const float x = a[2 * t];
-        const float y = a[2 * t + 1];
-        const float scale = 1 / sqrtf(x * x + y * y + TINY);
-        const float doubled_x = (x * x - y * y) * scale;
-        const float doubled_y = 2 * x * y * scale;
-        real += doubled_x * b[2 * t] + doubled_y * b[2 * t + 1];
-        imaginary += doubled_x * b[2 * t + 1] - doubled_y * b[2 * t];
+    for (size_t t = 0; t < count; t += 8) {
+        const TxEight first = TX_AT(a + t) * TX_AT(a + t);
+        const TxEight last = TX_AT(a + t + 4) * TX_AT(a + t + 4);
+        TX_AT(scales + t) = TX_REALS(first, last) + TX_IMAGINARIES(first, last);
     }
-    sum[0] = real;
-    sum[1] = imaginary;
+#pragma omp simd
+    for (size_t t = 0; t < count; t++)
+        scales[t] = 1 / sqrtf(scales[t] + TINY);
+    TxEight real = {0};
+    TxEight imaginary = {0};
+    for (size_t t = 0; t < count; t += 8) {
+        const TxEight x = TX_REALS(TX_AT(a + t), TX_AT(a + t + 4));
+        const TxEight y = TX_IMAGINARIES(TX_AT(a + t), TX_AT(a + t + 4));
+        const TxEight b_x = TX_REALS(TX_AT(b + t), TX_AT(b + t + 4));
+        const TxEight b_y = TX_IMAGINARIES(TX_AT(b + t), TX_AT(b + t + 4));
+        const TxEight doubled_x = (x * x - y * y) * TX_AT(scales + t);
+        const TxEight doubled_y = 2 * x * y * TX_AT(scales + t);
+        real += doubled_x * b_x + doubled_y * b_y;
+        imaginary += doubled_x * b_y - doubled_y * b_x;
+    }
+    const TxFour totals = tx_totals(TX_HALVE(real), TX_HALVE(imaginary), (TxFour){0}, (TxFour){0});
+    sum[0] = totals[0];
+    sum[1] = totals[1];
 }
 
 /* Replaces `a` and `b` by the gradients of Re(conj(d) sum). */
-TX_KERNEL(coupling_backward, (float *a, float *b, size_t count, float d_real, float d_imaginary),
-          (a, b, count, d_real, d_imaginary))
+TX_KERNEL(coupling_backward,
+          (float complex *a, float complex *b, const float *scales, size_t count, float complex d),
+          (a, b, scales, count, d))
 {
-#pragma omp simd
-    for (size_t t = 0; t < count; t++) {
-        const float scale = 1 / sqrtf(a[2 * t] * a[2 * t] + a[2 * t + 1] * a[2 * t + 1] + TINY);
-        const float x = a[2 * t] * scale;
-        const float y = a[2 * t + 1] * scale;
-        const float doubled_x = x * a[2 * t] - y * a[2 * t + 1];
-        const float doubled_y = 2 * x * a[2 * t + 1];
-        const float turned_x = d_real * b[2 * t] + d_imaginary * b[2 * t + 1];
-        const float turned_y = d_real * b[2 * t + 1] - d_imaginary * b[2 * t];
-        const float along = (x * x - y * y) * turned_x + 2 * x * y * turned_y;
-        a[2 * t] = 2 * (x * turned_x + y * turned_y) - along * x;
-        a[2 * t + 1] = 2 * (x * turned_y - y * turned_x) - along * y;
-        b[2 * t] = d_real * doubled_x - d_imaginary * doubled_y;
-        b[2 * t + 1] = d_real * doubled_y + d_imaginary * doubled_x;
+    for (size_t t = 0; t < count; t += 8) {
+        const TxEight a_x = TX_REALS(TX_AT(a + t), TX_AT(a + t + 4));
+        const TxEight a_y = TX_IMAGINARIES(TX_AT(a + t), TX_AT(a + t + 4));
+        const TxEight b_x = TX_REALS(TX_AT(b + t), TX_AT(b + t + 4));
+        const TxEight b_y = TX_IMAGINARIES(TX_AT(b + t), TX_AT(b + t + 4));
+        const TxEight x = a_x * TX_AT(scales + t);
+        const TxEight y = a_y * TX_AT(scales + t);
+        const TxEight doubled_x = x * a_x - y * a_y;
+        const TxEight doubled_y = 2 * x * a_y;
+        const TxEight turned_x = crealf(d) * b_x + cimagf(d) * b_y;
+        const TxEight turned_y = crealf(d) * b_y - cimagf(d) * b_x;
+        const TxEight along = (x * x - y * y) * turned_x + 2 * x * y * turned_y;
+        const TxEight for_a_x = 2 * (x * turned_x + y * turned_y) - along * x;
+        const TxEight for_a_y = 2 * (x * turned_y - y * turned_x) - along * y;
+        const TxEight for_b_x = crealf(d) * doubled_x - cimagf(d) * doubled_y;
+        const TxEight for_b_y = crealf(d) * doubled_y + cimagf(d) * doubled_x;
+        TX_AT(a + t) = TX_FIRST_FOUR(for_a_x, for_a_y);
+        TX_AT(a + t + 4) = TX_LAST_FOUR(for_a_x, for_a_y);
+        TX_AT(b + t) = TX_FIRST_FOUR(for_b_x, for_b_y);
+        TX_AT(b + t + 4) = TX_LAST_FOUR(for_b_x, for_b_y);
     }
 }
 
@@ -111,16 +135,17 @@ static size_t pair_size(const TxModulation *modulation, int pair)
 static Filter lay_filter(const TxFilterBank *bank, double (*gain)(int, double), int index,
                          double scale, float **memory)
 {
-    Filter filter = {.squares = *memory};
-    for (size_t bin = 1; bin < bank->length / 2; bin++) {
+    size_t bin = 1;
+    while (bin < bank->length / 2 && gain(index, bin * bank->step_hz) <= 0)
+        bin++;
+    Filter filter = {.first = 2 * bin / PIECE * PIECE, .squares = *memory};
+    for (; bin < bank->length / 2; bin++) {
         const double value = scale * gain(index, bin * bank->step_hz);
-        if (value <= 0 && filter.count > 0)
-            break;
         if (value <= 0)
-            continue;
-        filter.first = 2 * bin - filter.count;
-        filter.squares[filter.count++] = value * value;
-        filter.squares[filter.count++] = value * value;
+            break;
+        const size_t at = 2 * bin - filter.first;
+        filter.squares[at] = filter.squares[at + 1] = value * value;
+        filter.count = (at / PIECE + 1) * PIECE;
     }
     *memory += filter.count;
     return filter;
@@ -143,14 +168,18 @@ static void lay_filters(TxModulation *modulation, const TxFilterBank *bank)
 
 TxModulation *tx_modulation_new(const TxFilterBank *bank)
 {
-    enum { MOST_FILTERS_A_BIN = 4 + 2 + 2 };
+    enum {
+        MOST_FILTERS_A_BIN = 4 + 2 + 2,
+        MOST_PADDING = 2 * PIECE * (TX_MODULATION_BANDS + 2 * TX_OCTAVE_BANDS)
+    };
     TxModulation *modulation = calloc(1, sizeof *modulation);
     if (!modulation)
         return NULL;
     modulation->length = bank->length;
     modulation->stride = 2 * bank->stride;
-    modulation->path = tx_vector_path();
-    modulation->memory = calloc(MOST_FILTERS_A_BIN * bank->length, sizeof(float));
+    modulation->path = bank->path;
+    modulation->memory =
+        tx_fft_allocate(MOST_FILTERS_A_BIN * bank->length + MOST_PADDING, sizeof(float));
     modulation->spectrum = tx_fft_allocate(bank->length, sizeof(float));
     modulation->signals[0] = tx_fft_allocate(bank->length, sizeof(float));
     modulation->signals[1] = tx_fft_allocate(bank->length, sizeof(float));
@@ -258,7 +287,7 @@ static void impose_c2(Pass *pass, int band, int pair)
     const float *powers = &modulation->powers[band][pair];
     const float scale = 2 / (size * sqrtf(powers[0] * powers[1]));
     float *c2 = pass->measured->band[band].c2[pair];
-    couple[modulation->path](modulation->signals[0], modulation->signals[1], size, c2);
+    couple[modulation->path](modulation->signals[0], modulation->signals[1], spectrum, size, c2);
     float derivatives[2];
     for (int part = 0; part < 2; part++) {
         c2[part] *= scale;
@@ -266,8 +295,8 @@ static void impose_c2(Pass *pass, int band, int pair)
         derivatives[part] = 2 * pass->objective->weights.band[band].c2[pair][part] * error;
         pass->loss += derivatives[part] * error / 2;
     }
-    coupling_backward[modulation->path](modulation->signals[0], modulation->signals[1], size,
-                                        derivatives[0] * scale, derivatives[1] * scale);
+    coupling_backward[modulation->path](modulation->signals[0], modulation->signals[1], spectrum,
+                                        size, scale * CMPLXF(derivatives[0], derivatives[1]));
     for (int i = 0; i < 2; i++) {
         const Filter *filter = &modulation->octaves[pair + i];
         tx_fft_run(modulation->forward[pair], modulation->signals[i], spectrum);

@@ -51,7 +51,7 @@ static bool open_estimator(Estimator *estimator, double top_hz, size_t length)
     estimator->cochlea = tx_cochlea_new(bank);
     estimator->fine = tx_fine_spectrum_new(bank, fmin((double)length / HOP, 1));
     estimator->forward = tx_fft_new(TX_FFT_FORWARD, estimator->size);
-    estimator->envelope_inverse = tx_fft_new(TX_FFT_REAL_INVERSE, FRAME);
+    estimator->envelope_inverse = tx_fft_new_packed(TX_FFT_REAL_INVERSE, FRAME);
     estimator->pairs = tx_fft_allocate(estimator->size, sizeof(float complex));
     estimator->transformed = tx_fft_allocate(estimator->size, sizeof(float complex));
     estimator->envelope = tx_fft_allocate(bank->stride, sizeof(float complex));

@@ -117,8 +117,8 @@ static inline double tx_spectrum_cell_at(double position)
 /* The sum of `values` from one place to another, where value i covers i to i + 1. */
 static inline double tx_sum_between(const float *values, size_t count, double from, double to)
 {
-    from = fmax(from, 0);
-    to = fmin(to, (double)count);
+    from = TX_MAX(from, 0.0);
+    to = TX_MIN(to, (double)count);
     double sum = 0;
     for (size_t i = (size_t)from; from < to && (double)i < to; i++)
         sum += values[i] * (TX_MIN(i + 1.0, to) - TX_MAX((double)i, from));

@@ -11,17 +11,16 @@
 enum { QUICK_LENGTH = 512, TRIES = 3 }; /* envelope samples: 1.28 s */
 
 static const TxEffort EFFORTS[] = {
-    [TX_BLOCK_QUICK] = {.envelope_rounds = {12, 6}, .all_bands = 6},
-    [TX_BLOCK_MEDIUM] = {.envelope_rounds = {12, 8}, .all_bands = 8, .paper_bands = 6, .side = 6},
-    [TX_BLOCK_LONG] = {.envelope_rounds = {12, 8}, .all_bands = 8, .paper_bands = 9, .side = 8},
+    [TX_BLOCK_QUICK] = {.envelope_rounds = {11, 5}, .all_bands = 5},
+    [TX_BLOCK_MEDIUM] = {.envelope_rounds = {11, 7}, .all_bands = 7, .paper_bands = 6, .side = 5},
+    [TX_BLOCK_LONG] = {.envelope_rounds = {12, 8}, .all_bands = 8, .paper_bands = 9, .side = 7},
 };
 
-/* With the additions the start is nearer, and the slow changes that are hardest to meet are gone.
- */
+/* With the additions the start is nearer, and the slow changes, the hardest to meet, are gone. */
 static const TxEffort LESSER_EFFORTS[] = {
-    [TX_BLOCK_QUICK] = {.envelope_rounds = {12, 6}, .all_bands = 6},
-    [TX_BLOCK_MEDIUM] = {.envelope_rounds = {10, 6}, .all_bands = 5, .paper_bands = 6, .side = 5},
-    [TX_BLOCK_LONG] = {.envelope_rounds = {10, 6}, .all_bands = 5, .paper_bands = 9, .side = 4},
+    [TX_BLOCK_QUICK] = {.envelope_rounds = {11, 5}, .all_bands = 5},
+    [TX_BLOCK_MEDIUM] = {.envelope_rounds = {9, 5}, .all_bands = 4, .paper_bands = 5, .side = 4},
+    [TX_BLOCK_LONG] = {.envelope_rounds = {9, 5}, .all_bands = 4, .paper_bands = 9, .side = 3},
 };
 
 static const double JOIN_S = 0.03;
@@ -271,18 +270,19 @@ static TxStatus make(Builder *builder, const TxFilterBank *bank, const TxTask *t
         .bank = bank,
         .texture = &builder->texture,
         .density = builder->spec->controls.density,
-        .task = task,
         .mid = calloc(bank->bins, sizeof(float complex)),
         .side = calloc(bank->bins, sizeof(float complex)),
         .deviations = calloc(bank->bins, sizeof(float)),
         .scratch = calloc(bank->bins, sizeof(float)),
         .events = &builder->events,
     };
-    const bool ready = synthesis.mid && synthesis.side && synthesis.deviations && synthesis.scratch;
+    const bool ready = tx_descender_open(&synthesis.descender, bank, task) && synthesis.mid &&
+                       synthesis.side && synthesis.deviations && synthesis.scratch;
     TxStatus status = ready ? TX_INVALID : TX_NO_MEMORY;
     find_meetings(builder);
     for (int attempt = 0; attempt < TRIES && status == TX_INVALID; attempt++)
         status = try_block(builder, &synthesis, attempt, block);
+    tx_descender_close(&synthesis.descender);
     free(synthesis.mid);
     free(synthesis.side);
     free(synthesis.deviations);

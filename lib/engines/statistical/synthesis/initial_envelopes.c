@@ -26,23 +26,33 @@ typedef struct {
     float *samples[2];
 } Descent;
 
-static void move(const Descent *state, const float *x)
+TX_KERNEL(move, (const Descent *state, const float *x), (state, x))
 {
+    const float *start = state->start;
+    const float *scales = state->scales;
+    float *moved = state->moved;
 #pragma omp simd
     for (size_t i = 0; i < state->count; i++)
-        state->moved[i] = state->start[i] + state->scales[i] * x[i];
+        moved[i] = start[i] + scales[i] * x[i];
+}
+
+TX_KERNEL(move_backward, (const float *scales, float *gradient, size_t count),
+          (scales, gradient, count))
+{
+#pragma omp simd
+    for (size_t i = 0; i < count; i++)
+        gradient[i] *= 2 * scales[i];
 }
 
 static double envelope_loss(void *context, const float *x, float *gradient)
 {
     const Descent *state = context;
+    const TxVectorPath path = state->setup->bank->path;
     TxFitChannel *channel = state->setup->channel;
-    move(state, x);
+    move[path](state, x);
     const double sum = tx_loss_evaluate(channel->loss, &channel->objective,
                                         (float complex *)state->moved, (float complex *)gradient);
-#pragma omp simd
-    for (size_t i = 0; i < state->count; i++)
-        gradient[i] *= 2 * state->scales[i];
+    move_backward[path](state->scales, gradient, state->count);
     return sum;
 }
 
@@ -109,7 +119,7 @@ static void draw_start(Descent *state)
             if (eventful)
                 start[bin] += own->mean * sqrtf(missing * powers[bin] / 4) *
                               next_event(setup->random, kept, bin, &events[bin]);
-            const float prominence = fminf(bins * powers[bin] / variance, MOST_PROMINENCE);
+            const float prominence = TX_MIN(bins * powers[bin] / variance, MOST_PROMINENCE);
             scales[2 * bin] = scales[2 * bin + 1] =
                 own->mean * own->variance * sqrtf(sqrtf(LEAST_PROMINENCE + prominence));
         }
@@ -121,6 +131,7 @@ static void lay_envelopes(Descent *state, float complex *block)
 {
     const TxFilterBank *bank = state->setup->bank;
     TxFitChannel *channel = state->setup->channel;
+    const float length = (float)bank->length;
     memset(block, 0, bank->bins * sizeof *block);
     for (int band = 0; band < bank->bands; band++) {
         float complex *old = channel->envelopes + band * bank->stride;
@@ -129,11 +140,13 @@ static void lay_envelopes(Descent *state, float complex *block)
         const float least_new = LEAST_NEW * crealf(new[0]);
         tx_fft_run(state->inverse, old, state->samples[0]);
         tx_fft_run(state->inverse, new, state->samples[1]);
+        const float *before = state->samples[0];
+        float *after = state->samples[1];
+#pragma omp simd
         for (size_t t = 0; t < bank->length; t++)
-            state->samples[1][t] = TX_MAX(state->samples[1][t], least_new) /
-                                   (bank->length * TX_MAX(state->samples[0][t], least_old));
+            after[t] = TX_MAX(after[t], least_new) / (length * TX_MAX(before[t], least_old));
         tx_fft_run(state->forward, state->samples[1], new);
-        tx_cochlea_modulate(channel->cochlea, band, channel->block, new, block);
+        tx_cochlea_modulate(channel->cochlea, band, new, block);
     }
 }
 
@@ -147,27 +160,23 @@ TxStatus tx_initial_envelopes(const TxEnvelopeFit *setup, float complex *block)
         .start = tx_fft_allocate(count, sizeof(float)),
         .scales = tx_fft_allocate(count, sizeof(float)),
         .moved = tx_fft_allocate(count, sizeof(float)),
-        .forward = tx_fft_new(TX_FFT_REAL_FORWARD, bank->length),
-        .inverse = tx_fft_new(TX_FFT_REAL_INVERSE, bank->length),
+        .forward = tx_fft_new_packed(TX_FFT_REAL_FORWARD, bank->length),
+        .inverse = tx_fft_new_packed(TX_FFT_REAL_INVERSE, bank->length),
         .samples = {tx_fft_allocate(bank->length, sizeof(float)),
                     tx_fft_allocate(bank->length, sizeof(float))},
     };
-    float *x = NULL;
     TxStatus status = TX_NO_MEMORY;
     if (state.start && state.scales && state.moved && state.forward && state.inverse &&
         state.samples[0] && state.samples[1]) {
         draw_start(&state);
-        const TxDescent descent = {.loss = envelope_loss,
-                                   .context = &state,
-                                   .max_evaluations = setup->evaluations,
-                                   .task = setup->task};
-        status = tx_descend(descent, count, &x);
+        const TxDescent descent = {
+            .loss = envelope_loss, .context = &state, .max_evaluations = setup->evaluations};
+        status = tx_descend(setup->descender, descent, count);
     }
     if (status == TX_OK) {
-        move(&state, x);
+        move[bank->path](&state, setup->descender->x);
         lay_envelopes(&state, block);
     }
-    free(x);
     free(state.start);
     free(state.scales);
     free(state.moved);

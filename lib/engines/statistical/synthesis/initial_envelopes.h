@@ -18,7 +18,7 @@ typedef struct {
     const TxModulationShares *missing; /* of those, what the noise does not have yet */
     TxRandom *random; /* for fresh events, or NULL to go on from those that the block has */
     int evaluations;
-    const TxTask *task;
+    const TxDescender *descender;
 } TxEnvelopeFit;
 
 /* Fills `block`. Returns TX_INVALID if the loss is not a number. */

@@ -32,8 +32,10 @@ void tx_spread_gains(const TxFilterBank *bank, const float *of_bands, float *of_
         const float ratio = TX_CLAMP(of_bands[band + 1], 1e-18F, 1e18F) / low;
 #pragma omp simd
         for (TxFrames bin = bins.start; bin < bins.end; bin++)
-            of_bins[bin] =
-                low * tx_power_of(ratio, TX_CLAMP(bank->positions[bin] - band, 0.0F, 1.0F));
+            of_bins[bin] = TX_CLAMP(bank->positions[bin] - band, 0.0F, 1.0F);
+#pragma omp simd
+        for (TxFrames bin = bins.start; bin < bins.end; bin++)
+            of_bins[bin] = low * tx_power_of(ratio, of_bins[bin]);
     }
 }
 
@@ -41,8 +43,7 @@ void tx_apply_gains(const TxFilterBank *bank, const float *of_bands, float compl
                     float *scratch)
 {
     tx_spread_gains(bank, of_bands, scratch);
-    for (size_t bin = 0; bin < bank->bins; bin++)
-        block[bin] *= scratch[bin];
+    tx_complex_scale(bank->path, block, block, scratch, bank->bins);
 }
 
 void tx_equalise(const TxFilterBank *bank, const float *powers, float complex *block,
@@ -54,16 +55,20 @@ void tx_equalise(const TxFilterBank *bank, const float *powers, float complex *b
     tx_apply_gains(bank, gains, block, scratch);
 }
 
-/* The sum of four even numbers is near enough to Gaussian, as each band adds up hundreds. */
+static int sum_of_even_bytes(uint64_t bits)
+{
+    return (int)((bits & 0x00ff00ff00ff00ffU) * 0x0001000100010001U >> 48);
+}
+
+/* The sum of four uniform numbers is near enough to Gaussian, as each band adds up hundreds. */
 float complex tx_random_phasor(TxRandom *random)
 {
     static const float MEAN = 4 * 127.5F;
     static const float DEVIATION = 147.8F;
     const uint64_t bits = tx_random_bits(random);
-    int sums[2] = {0};
-    for (int byte = 0; byte < 8; byte++)
-        sums[byte % 2] += (int)(bits >> 8 * byte & 0xff);
-    return CMPLXF(sums[0] - MEAN, sums[1] - MEAN) * (1 / DEVIATION);
+    const float real = (float)sum_of_even_bytes(bits);
+    const float imaginary = (float)sum_of_even_bytes(bits >> 8);
+    return CMPLXF(real - MEAN, imaginary - MEAN) * (1 / DEVIATION);
 }
 
 void tx_noise_shape(const TxFilterBank *bank, const TxTexture *texture, float *deviations)

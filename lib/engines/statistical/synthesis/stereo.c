@@ -78,16 +78,16 @@ static void place_events(const Panning *panning)
     }
 }
 
-/* Adds a band of `block` to the side, under the compressed envelope in `samples`. */
-static void add_band(const Panning *panning, int band, const float complex *block, float gain)
+/* Adds the band that the cochlea holds to the side, under the compressed envelope in `samples`. */
+static void add_band(const Panning *panning, int band, float gain)
 {
     const TxSynthesis *synthesis = panning->synthesis;
     const float scale = powf(gain, TX_COMPRESSION) / synthesis->bank->length;
+#pragma omp simd
     for (size_t t = 0; t < synthesis->bank->length; t++)
         panning->samples[t] *= scale;
     tx_fft_run(panning->forward, panning->samples, panning->spectrum);
-    tx_cochlea_modulate(synthesis->channel->cochlea, band, block, panning->spectrum,
-                        synthesis->side);
+    tx_cochlea_modulate(synthesis->channel->cochlea, band, panning->spectrum, synthesis->side);
 }
 
 static void add_noise(const Panning *panning, int band, float whole)
@@ -98,22 +98,27 @@ static void add_noise(const Panning *panning, int band, float whole)
     const float mean = crealf(envelope[0]);
     const float depth = sqrt(event_share(synthesis, band));
     tx_fft_run(panning->inverse, envelope, panning->samples);
+#pragma omp simd
     for (size_t t = 0; t < bank->length; t++)
         panning->samples[t] = TX_MAX(1 + depth * (panning->samples[t] / mean - 1), 0);
     const double power = tx_expanded_power(panning->samples, bank->length);
+#pragma omp simd
     for (size_t t = 0; t < bank->length; t++)
         panning->samples[t] *= tx_power_of(
             1.0001F - whole * panning->places[t] * panning->places[t], TX_COMPRESSION / 2);
-    add_band(panning, band, synthesis->channel->block, 1 / sqrt(power));
+    tx_cochlea_filter(synthesis->channel->cochlea, band, synthesis->channel->block);
+    add_band(panning, band, 1 / sqrt(power));
 }
 
-/* An envelope cannot be negative, so this adds the mid once too often. */
+/* While the cochlea holds the mid. An envelope cannot be negative, so this adds it once too often.
+ */
 static void add_events(const Panning *panning, int band, float whole)
 {
     const float reach = sqrtf(whole);
+#pragma omp simd
     for (size_t t = 0; t < panning->synthesis->bank->length; t++)
         panning->samples[t] = tx_power_of(1.0001F + reach * panning->places[t], TX_COMPRESSION);
-    add_band(panning, band, panning->synthesis->mid, 1);
+    add_band(panning, band, 1);
 }
 
 /* A first side, with about the mid's power and none of the mid itself: noise that follows the mid's
@@ -124,8 +129,8 @@ static TxStatus start_side(TxSynthesis *synthesis)
     const TxFilterBank *bank = synthesis->bank;
     const Panning panning = {
         synthesis,
-        tx_fft_new(TX_FFT_REAL_FORWARD, bank->length),
-        tx_fft_new(TX_FFT_REAL_INVERSE, bank->length),
+        tx_fft_new_packed(TX_FFT_REAL_FORWARD, bank->length),
+        tx_fft_new_packed(TX_FFT_REAL_INVERSE, bank->length),
         tx_fft_allocate(bank->stride, sizeof(float complex)),
         tx_fft_allocate(bank->length, sizeof(float)),
         tx_fft_allocate(bank->length, sizeof(float)),
@@ -141,8 +146,8 @@ static TxStatus start_side(TxSynthesis *synthesis)
             synthesis->side[bin] = -synthesis->mid[bin];
         }
         for (int band = 0; band < bank->bands; band++) {
-            add_noise(&panning, band, unshared(synthesis, band));
             add_events(&panning, band, unshared(synthesis, band));
+            add_noise(&panning, band, unshared(synthesis, band));
         }
     }
     tx_fft_free(panning.forward);
@@ -156,22 +161,14 @@ static TxStatus start_side(TxSynthesis *synthesis)
 static void add_mid(const TxSynthesis *synthesis, const float complex *mid, const float *shares)
 {
     tx_spread_evenly(synthesis->bank, shares, synthesis->scratch);
-    for (size_t bin = 0; bin < synthesis->bank->bins; bin++)
-        synthesis->side[bin] += synthesis->scratch[bin] * mid[bin];
+    tx_complex_add_scaled(synthesis->bank->path, synthesis->side, synthesis->side, mid,
+                          synthesis->scratch, synthesis->bank->bins);
 }
 
 static float balance_of(const TxFilterBank *bank, int band, const float complex *mid,
                         const float complex *side)
 {
-    const TxBandFilter *filter = &bank->filters[band];
-    const float *m = (const float *)(mid + filter->first);
-    const float *s = (const float *)(side + filter->first);
-    float product = 0;
-#pragma omp simd reduction(+ : product)
-    for (size_t i = 0; i < filter->count; i++)
-        product += filter->gains[i] * filter->gains[i] *
-                   (m[2 * i] * s[2 * i] + m[2 * i + 1] * s[2 * i + 1]);
-    return product / (2 * tx_band_power(bank, band, mid) + 1e-30);
+    return tx_band_product(bank, band, mid, side) / (tx_band_power(bank, band, mid) + 1e-30);
 }
 
 /* Gives each band exactly its balance and width, and each tone its own place. */
@@ -230,7 +227,7 @@ static TxStatus fit_side(TxSynthesis *synthesis)
 {
     TxFit fit = {synthesis->bank,    {synthesis->channel, tx_fit_channel_new(synthesis->bank)},
                  synthesis->mid,     synthesis->side,
-                 synthesis->scratch, {0}};
+                 synthesis->scratch, .descender = &synthesis->descender};
     if (!fit.channels[1])
         return TX_NO_MEMORY;
     float gains[TX_MAX_BANDS];
@@ -242,7 +239,7 @@ static TxStatus fit_side(TxSynthesis *synthesis)
     set_channel_objective(synthesis, 0, fit.channels[0]);
     set_channel_objective(synthesis, 1, fit.channels[1]);
     tx_synthesis_scales(synthesis, gains);
-    const TxStatus status = tx_fit_run(&fit, synthesis->effort.side, synthesis->task);
+    const TxStatus status = tx_fit_run(&fit, synthesis->effort.side);
     tx_fit_channel_free(fit.channels[1]);
     return status;
 }

@@ -150,7 +150,7 @@ static TxStatus start_envelopes(TxSynthesis *synthesis, const TxModulationShares
                                      left,
                                      round ? NULL : &synthesis->random,
                                      effort->envelope_rounds[round],
-                                     synthesis->task};
+                                     &synthesis->descender};
         const TxStatus status = tx_initial_envelopes(&setup, synthesis->mid);
         if (status != TX_OK)
             return status;
@@ -189,16 +189,17 @@ static TxStatus fit_mid(TxSynthesis *synthesis)
     TxFit fit = {synthesis->bank,
                  {synthesis->channel},
                  .moving = synthesis->mid,
-                 .scales = synthesis->scratch};
+                 .scales = synthesis->scratch,
+                 .descender = &synthesis->descender};
     tx_synthesis_scales(synthesis, NULL);
     const TxEffort *effort = &synthesis->effort;
     int *bands = &synthesis->channel->objective.target.bands;
     if (*bands <= TX_PAPER_BANDS)
-        return tx_fit_run(&fit, effort->all_bands + effort->paper_bands, synthesis->task);
-    TxStatus status = tx_fit_run(&fit, effort->all_bands, synthesis->task);
+        return tx_fit_run(&fit, effort->all_bands + effort->paper_bands);
+    TxStatus status = tx_fit_run(&fit, effort->all_bands);
     *bands = TX_PAPER_BANDS;
     if (status == TX_OK)
-        status = tx_fit_run(&fit, effort->paper_bands, synthesis->task);
+        status = tx_fit_run(&fit, effort->paper_bands);
     *bands = synthesis->bank->bands;
     return status;
 }

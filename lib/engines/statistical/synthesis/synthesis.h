@@ -22,7 +22,7 @@ typedef struct {
     TxDetailSource details[TX_DETAIL_SOURCES];
     TxEffort effort;
     TxRandom random;
-    const TxTask *task;
+    TxDescender descender;
 
     /* A value for each bin, which the caller provides. */
     float complex *mid;

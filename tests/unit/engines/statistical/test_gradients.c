@@ -151,9 +151,10 @@ static void a_steady_ratio_amplifies_the_block_by_its_power_on_every_path(void *
         Bench bench = open_bench();
         const TxFitChannel *channel = bench.fit.channels[0];
         channel->envelopes[0] = 1.5F;
-        for (int band = 0; band < bench.bank->bands; band++)
-            tx_cochlea_modulate(channel->cochlea, band, bench.noises[0], channel->envelopes,
-                                channel->block);
+        for (int band = 0; band < bench.bank->bands; band++) {
+            tx_cochlea_filter(channel->cochlea, band, bench.noises[0]);
+            tx_cochlea_modulate(channel->cochlea, band, channel->envelopes, channel->block);
+        }
         const float gain = pow(1.5, 1 / TX_COMPRESSION);
         for (size_t bin = 0; bin < bench.bank->bins; bin++)
             assert_near(cabsf(channel->block[bin] - gain * bench.noises[0][bin]), 0, 1e-5);
