@@ -2,12 +2,21 @@
  * impulsiveness. The measures and their bounds are ours. */
 #include "analysis/classify.h"
 
-enum { PATCH_HOPS = TX_HOPS_PER_SECOND / 4, STRIKE_HOPS = 3 };
+enum {
+    PATCH_HOPS = TX_HOPS_PER_SECOND / 4,
+    STRIKE_HOPS = 3,
+    /* A beat this quick may be a trill within calls, and is looked for in so many single seconds.
+     */
+    TRILL_HOPS = TX_HOPS_PER_SECOND / 3,
+    TRILL_LOOKS = 64,
+};
 
 /* A sound is repetitive if its beat is strong and likely, or else beyond doubt. */
 static const float STRONG_BEAT = 0.35f;
 static const float LIKELY_BEAT = 3.5f;
 static const float CERTAIN_BEAT = 6.5f;
+/* A second has the beat if its beats correlate by this much. Noise gives 0, give or take 0.04. */
+static const float PRESENT_BEAT = 0.15f;
 /* It is impulsive if its leaps, beyond what a splash in a stream makes, add up to enough each
  * second: one of 8 dB does, or one of 24 dB in five seconds. */
 static const float SMALL_LEAP_DB = 4.0f;
@@ -73,10 +82,61 @@ static bool is_impulsive(const TxLevels *levels, TxSpan body, const TxOnsets *on
     return sum_db >= IMPULSIVE_DB_A_SECOND * (end_s - start_s);
 }
 
+/* The levels of one beat, each band about its own mean and in units of its wavering. */
+static void read_beat(const TxLevels *levels, TxFrames first, int hops,
+                      float beat[TRILL_HOPS][TX_BAND_COUNT])
+{
+    float means[TX_BAND_COUNT] = {0};
+    for (int hop = 0; hop < hops; hop++) {
+        tx_levels_at(levels, (size_t)(first + hop), beat[hop]);
+        for (int band = 0; band < TX_BAND_COUNT; band++)
+            means[band] += beat[hop][band] / (float)hops;
+    }
+    for (int hop = 0; hop < hops; hop++)
+        for (int band = 0; band < TX_BAND_COUNT; band++)
+            beat[hop][band] =
+                (beat[hop][band] - means[band]) * levels->shares[band] / levels->wavering_db[band];
+}
+
+static bool second_has_beat(const TxLevels *levels, TxFrames first, int beat_hops)
+{
+    float beats[2][TRILL_HOPS][TX_BAND_COUNT];
+    float products = 0;
+    float squares = 0;
+    read_beat(levels, first, beat_hops, beats[0]);
+    for (int n = 1; n < TX_HOPS_PER_SECOND / beat_hops; n++) {
+        read_beat(levels, first + (TxFrames)n * beat_hops, beat_hops, beats[n % 2]);
+        for (int hop = 0; hop < beat_hops; hop++) {
+            for (int band = 0; band < TX_BAND_COUNT; band++) {
+                const float a = beats[0][hop][band];
+                const float b = beats[1][hop][band];
+                products += a * b;
+                squares += (a * a + b * b) / 2;
+            }
+        }
+    }
+    return products > PRESENT_BEAT * squares;
+}
+
+/* A few loud trills outweigh all the rest of a recording, though over a quarter of it has no beat.
+ */
+static bool is_trill(const TxLevels *levels, TxSpan body, TxBeat beat)
+{
+    const int beat_hops = (int)lround(beat.beat_s * TX_HOPS_PER_SECOND);
+    const TxFrames room = tx_span_length(body) - TX_HOPS_PER_SECOND;
+    if (beat_hops > TRILL_HOPS || room < 0)
+        return false;
+    int present = 0;
+    for (int look = 0; look < TRILL_LOOKS; look++)
+        present += second_has_beat(levels, body.start + room * look / (TRILL_LOOKS - 1), beat_hops);
+    return 4 * present < 3 * TRILL_LOOKS;
+}
+
 TxClass tx_classify(const TxLevels *levels, TxSpan body, const TxOnsets *onsets, TxBeat beat)
 {
     const bool impulsive = is_impulsive(levels, body, onsets);
-    if (beat.certainty >= (beat.strength >= STRONG_BEAT ? LIKELY_BEAT : CERTAIN_BEAT))
+    if (beat.certainty >= (beat.strength >= STRONG_BEAT ? LIKELY_BEAT : CERTAIN_BEAT) &&
+        !is_trill(levels, body, beat))
         return impulsive ? TX_REPETITIVE_IMPULSIVE : TX_REPETITIVE_SMOOTH;
     if (impulsive)
         return TX_VARYING_IMPULSIVE;

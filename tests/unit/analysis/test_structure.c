@@ -136,6 +136,29 @@ static void throbbing_noise_is_repetitive_and_smooth(void **state)
     tx_analysis_unref(analysis);
 }
 
+static double trill(double time_s)
+{
+    return 0.02 + pow(sin(M_PI * time_s / 0.11), 4);
+}
+
+static double trilling_calls(double time_s)
+{
+    return sin(0.3 * time_s * time_s) > 0.6 ? trill(time_s) : 0.02;
+}
+
+static void a_trill_is_a_firm_beat_only_if_it_goes_on(void **state)
+{
+    (void)state;
+    for (int calls = 0; calls < 2; calls++) {
+        TxAnalysis *analysis = analysis_of(shaped_noise(10, calls ? trilling_calls : trill));
+        assert_near(analysis->beat_s, 0.11, 0.002);
+        assert_int_equal(analysis->texture_class == TX_REPETITIVE_SMOOTH ||
+                             analysis->texture_class == TX_REPETITIVE_IMPULSIVE,
+                         !calls);
+        tx_analysis_unref(analysis);
+    }
+}
+
 static void random_clicks_are_varying_and_impulsive(void **state)
 {
     (void)state;
@@ -203,6 +226,7 @@ int main(void)
         cmocka_unit_test(a_beat_is_good_to_a_millisecond_over_the_whole_sound),
         cmocka_unit_test(an_uneven_pattern_repeats_as_a_whole),
         cmocka_unit_test(the_beat_of_a_subdivided_bar_is_a_whole_number_of_its_parts),
+        cmocka_unit_test(a_trill_is_a_firm_beat_only_if_it_goes_on),
         cmocka_unit_test(throbbing_noise_is_repetitive_and_smooth),
         cmocka_unit_test(random_clicks_are_varying_and_impulsive),
         cmocka_unit_test(gusts_are_varying_and_smooth_and_keep_their_lulls),
