@@ -24,6 +24,8 @@ enum {
 static const double WATCHFUL_FOR_S = 0.4;
 /* Between the eager round and the usual one, each is this share of the time waited so far. */
 static const double BACK_OFF = 0.25;
+/* A jackd that is still starting refuses clients too. */
+static const double JACKD_START_S = 3.0;
 /* A jackd that is restarting must not find that PipeWire has taken its card for us. */
 static const double JACKD_RETURN_S = 5.0;
 
@@ -38,6 +40,7 @@ struct JackClient {
     int old_semaphores;    /* any that outlasted the last client, and do no harm */
     double watchful_until_s;
     double waiting_since_s;
+    double absent_at_s;     /* the last look that found no server */
     double pipewire_from_s; /* when it may be joined */
     bool unsettled;         /* the patchbay wants another look */
     pthread_mutex_t lock;   /* guards the next two */
@@ -236,9 +239,12 @@ static const char *join_server(JackClient *jack, jack_status_t *status)
     if (offered && pipewire_libjack())
         found = try_library(jack, pipewire_libjack(), status);
     jack->absent = !found;
+    if (found && tx_monotonic_s() - jack->absent_at_s < JACKD_START_S)
+        return jack->complaint;
     if (found)
         return "it refuses new clients, as jackd does once its sound card has been unplugged; "
                "restart it";
+    jack->absent_at_s = tx_monotonic_s();
     if (offered && !pipewire_libjack())
         return "PipeWire runs, but the package pipewire-jack is not installed";
     return jack->starts_jackd ? "it is not running yet"

@@ -103,7 +103,7 @@ static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
     const MidiPorts *ports = call->group->context;
     values[0] = tx_string(ports->address);
     values[1] = tx_float(ports->value);
-    return *ports->address ? 2 : 0;
+    return 2;
 }
 
 TxStatus midi_ports_declare(MidiPorts *ports, Daemon *daemon, MidiHandler handler, TxError *error)
@@ -111,7 +111,8 @@ TxStatus midi_ports_declare(MidiPorts *ports, Daemon *daemon, MidiHandler handle
     static const TxParam param = {
         "midi", TX_REPORT, .signature = "sf", .usage = "CONTROL VALUE",
         .help = "The MIDI control that moved last, as map and /learn know it: /midi/CHANNEL/cc/N, "
-                "/note/N, /program/N, /bend or /pressure"};
+                "/note/N, /program/N, /bend or /pressure; "
+                "empty text until one has"};
     ports->daemon = daemon;
     ports->handler = handler;
     const TxGroup group = {"/status", {&param, 1}, ports, .report = report};

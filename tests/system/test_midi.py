@@ -77,6 +77,7 @@ def rig(stopped_jack, start_daemon, plug, tmp_path):
 
 def test_a_fader_is_learnt_moves_its_target_and_follows_it(daemon, plug):
     desk, osc = plug().await_daemon(), daemon.osc
+    assert osc.get("/status/midi") == ["", 0]
     osc.ask("/learn", "/master/gain")
     desk.send("f8", "80407f", "90687f", "b21500")  # clock, a note's end and a touch come first
     wait_until(lambda: osc.get("/master/gain") == -60, "the fader")
