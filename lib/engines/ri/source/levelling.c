@@ -2,11 +2,14 @@
 
 #include "engines/ri/loss/stft.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* A greater step is between unlike sounds, and is only lessened. */
 static const float MOST_TILT_DB = 12;
+/* How fast a segment changes is measured over about this long. */
+static const double CHANGE_S = 0.5;
 enum { WINDOW_TICKS = 32 };
 
 /* Gains in dB, which run straight from the start of a span of the loop to its end. */
@@ -23,26 +26,51 @@ static TxRiTimbre towards(TxRiTimbre from, TxRiTimbre to, float share)
     return from;
 }
 
-/* One for each piece, and then that of the whole. */
+/* The mean speed at which the trend of a span moves, in dB a frame. */
+static double speed_of_change(const TxCorpus *corpus, TxSpan span)
+{
+    const TxFrames frames = tx_span_length(span);
+    const long count = TX_MAX(lround(tx_seconds(frames, corpus->rate_hz) / CHANGE_S), 1);
+    TxRiTimbre before = tx_ri_trend(corpus, span.start);
+    double sum_db = 0;
+    for (long i = 1; i <= count; i++) {
+        const TxRiTimbre after = tx_ri_trend(corpus, span.start + frames * i / count - 1);
+        sum_db += tx_ri_distance_db(&before, &after);
+        before = after;
+    }
+    return sum_db / (double)frames;
+}
+
+/* A tilt with `gains` at a join, and none where it ends, on the way to `limit`. It is half as steep
+ * as the recording, if there is room: long in a steady sound, where a quick one would be heard, and
+ * short in a lively one, where a long one would raise or lower whole events. */
+static Tilt tilt_from(TxFrames join, TxFrames limit, TxRiTimbre gains, double speed)
+{
+    const double wanted = 2 * tx_ri_distance_db(&gains, &(TxRiTimbre){0}) / fmax(speed, DBL_MIN);
+    const TxFrames frames = (TxFrames)TX_CLAMP(wanted, 1, (double)llabs(limit - join));
+    return limit > join ? (Tilt){{join, join + frames}, .ends[0] = gains}
+                        : (Tilt){{join - frames, join}, .ends[1] = gains};
+}
+
+/* Two for each piece: one from its start and one from its end. */
 static void find_tilts(const TxCorpus *corpus, const TxRiSegment *segment,
                        const TxRiCollage *collage, Tilt *tilts)
 {
-    const TxRiPart *pieces = collage->pieces;
-    TxFrames place = 0;
+    const double speed = speed_of_change(corpus, segment->span);
+    const TxFrames end = collage->loop->frames;
+    TxRiTimbre tail = segment->entry;
+    TxFrames join = 0;
     for (size_t i = 0; i < collage->count; i++) {
-        tilts[i].span = (TxSpan){place, place + tx_span_length(pieces[i].span)};
-        place = tilts[i].span.end;
-        if (i == 0)
-            continue;
-        const TxRiTimbre tail = tx_ri_trend(corpus, pieces[i - 1].span.end - 1);
-        const TxRiTimbre head = tx_ri_trend(corpus, pieces[i].span.start);
-        tilts[i - 1].ends[1] = towards(tail, head, 0.5F);
-        tilts[i].ends[0] = towards(head, tail, 0.5F);
+        const TxSpan span = collage->pieces[i].span;
+        const TxRiTimbre head = tx_ri_trend(corpus, span.start);
+        if (i > 0)
+            *tilts++ = tilt_from(join, 0, towards(tail, head, 0.5F), speed);
+        /* The segment's entry and exit are halfway to its neighbours already. */
+        *tilts++ = tilt_from(join, end, towards(head, tail, i > 0 ? 0.5F : 1), speed);
+        tail = tx_ri_trend(corpus, span.end - 1);
+        join += tx_span_length(span);
     }
-    tilts[collage->count] = (Tilt){
-        {0, place},
-        {towards(tx_ri_trend(corpus, pieces[0].span.start), segment->entry, 1),
-         towards(tx_ri_trend(corpus, pieces[collage->count - 1].span.end - 1), segment->exit, 1)}};
+    *tilts = tilt_from(end, 0, towards(tail, segment->exit, 1), speed);
 }
 
 /* The last band's gain is given twice. */
@@ -99,11 +127,11 @@ static bool apply_tilts(const Tilt *tilts, size_t count, TxBuffer *loop)
 
 bool tx_ri_level(const TxCorpus *corpus, const TxRiSegment *segment, const TxRiCollage *collage)
 {
-    Tilt *tilts = calloc(collage->count + 1, sizeof *tilts);
+    Tilt *tilts = calloc(2 * collage->count, sizeof *tilts);
     if (!tilts)
         return false;
     find_tilts(corpus, segment, collage, tilts);
-    const bool done = apply_tilts(tilts, collage->count + 1, collage->loop);
+    const bool done = apply_tilts(tilts, 2 * collage->count, collage->loop);
     free(tilts);
     return done;
 }

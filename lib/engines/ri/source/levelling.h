@@ -1,5 +1,5 @@
-/* Takes the steps out of a collage. Each piece is tilted, band by band, to meet its neighbours
- * halfway, and the whole to meet the blocks before and after it. */
+/* Takes the steps out of a collage. At each join, and where it meets the blocks before and after
+ * it, both sides are tilted, band by band, to meet halfway. */
 #ifndef TX_ENGINES_RI_SOURCE_LEVELLING_H
 #define TX_ENGINES_RI_SOURCE_LEVELLING_H
 

@@ -8,12 +8,7 @@ static double join_cost_db(const TxRiPart *from, const TxRiPart *to)
 {
     if (from->span.end == to->span.start || from->span.start == to->span.start)
         return FORBIDDEN_DB;
-    float sum = 0;
-    for (int band = 0; band < TX_BAND_COUNT; band++) {
-        const float step = to->head.bands[band] - from->tail.bands[band];
-        sum += step * step;
-    }
-    return sqrtf(sum / TX_BAND_COUNT);
+    return tx_ri_distance_db(&from->tail, &to->head);
 }
 
 /* Of the joins around two places, where `first` is less than `second`. */

@@ -65,6 +65,16 @@ TxRiTimbre tx_ri_background(const TxCorpus *corpus)
     return median_of(samples);
 }
 
+float tx_ri_distance_db(const TxRiTimbre *from, const TxRiTimbre *to)
+{
+    float sum = 0;
+    for (int band = 0; band < TX_BAND_COUNT; band++) {
+        const float step = to->bands[band] - from->bands[band];
+        sum += step * step;
+    }
+    return sqrtf(sum / TX_BAND_COUNT);
+}
+
 bool tx_ri_stands_out(const TxRiTimbre *timbre, const TxRiTimbre *background)
 {
     double sum = 0;

@@ -15,6 +15,8 @@ TxRiTimbre tx_ri_timbre_at(const TxCorpusFile *file, double position, int rate_h
 TxRiTimbre tx_ri_trend(const TxCorpus *corpus, TxFrames position);
 /* The median over the whole corpus. */
 TxRiTimbre tx_ri_background(const TxCorpus *corpus);
+/* The RMS of the differences in the bands. */
+float tx_ri_distance_db(const TxRiTimbre *from, const TxRiTimbre *to);
 /* Whether these levels are those of an event, which should not be cut. */
 bool tx_ri_stands_out(const TxRiTimbre *timbre, const TxRiTimbre *background);
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 /* Raise the version whenever the descent changes. */
-static const TxCacheKind kind = {"ri-unfinished", 1};
+static const TxCacheKind kind = {"ri-unfinished", 2};
 
 typedef struct {
     int32_t steps;

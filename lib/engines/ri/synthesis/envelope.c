@@ -11,6 +11,9 @@
 static const float LEAST_POWER = 1e-9F;
 /* A direction in the stereo field that is 40 dB weaker than the other is not raised. */
 static const float LEAST_SHARE = 1e-4F;
+/* The weight of the bins on either side in a patch: the square of theirs in a Hann window's
+ * transform. Equal weights would fill the gaps between partials, and leave each bin to chance. */
+static const float SIDE_WEIGHT = 0.25F;
 
 /* The symmetric matrix [left both; both right], for each bin. */
 typedef struct {
@@ -41,7 +44,7 @@ TX_KERNEL(multiply_out, (const float *left, const float *right, Covariances out,
 
 TX_INLINE float over_patch(const float *values, int bin)
 {
-    return values[bin - 1] + values[bin] + values[bin + 1];
+    return values[bin] + SIDE_WEIGHT * (values[bin - 1] + values[bin + 1]);
 }
 
 /* The square root of a covariance C is (C + s I) / sqrt(trace + 2 s), where s² is its determinant,

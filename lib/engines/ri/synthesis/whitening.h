@@ -1,5 +1,8 @@
 /* Takes the long-term spectrum out of a loop and puts it back. The paper's loss weighs each bin by
- * its power, and so without this sees the rumble of a fire and not its crackles. */
+ * its power, and so without this sees the rumble of a fire and not its crackles.
+ *
+ * The filter has minimum phase, so a resonance rings after each attack, as in the recording, and
+ * never before it. */
 #ifndef TX_ENGINES_RI_SYNTHESIS_WHITENING_H
 #define TX_ENGINES_RI_SYNTHESIS_WHITENING_H
 

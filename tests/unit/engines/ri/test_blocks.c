@@ -83,6 +83,44 @@ static void a_click_stays_within_two_milliseconds_and_the_descent_sharpens_it(vo
     tx_corpus_unref(corpus);
 }
 
+static void a_resonance_rings_after_its_attack_and_not_before(void **state)
+{
+    (void)state;
+    enum { MS = RATE_HZ / 1000, STRUCK = 5000 };
+    TxBuffer *sound = make_noise(1, 0.001, 1.5, RATE_HZ, 1);
+    for (TxFrames t = 0; t < 200 * (TxFrames)MS; t++)
+        sound->samples[STRUCK + t] += 0.5 * exp(-t / (20.0 * MS)) * sin(2 * M_PI * t / MS);
+    TxCorpus *corpus = corpus_of_sound("struck.wav", sound);
+    for (uint64_t seed = 0; seed < 4; seed++) {
+        TxBuffer *block = bake(corpus, usual, seed, 1);
+        const TxFrames peak = loudest_frame(block, 0);
+        const double before = energy_around(block, 0, peak - 40 * (TxFrames)MS, 15 * (TxFrames)MS);
+        const double after = energy_around(block, 0, peak + 15 * (TxFrames)MS, 15 * (TxFrames)MS);
+        assert_between(tx_power_to_db(before / after), -60, -35);
+        tx_buffer_unref(block);
+    }
+    tx_corpus_unref(corpus);
+}
+
+/* Its partials are three bins apart, as those of a low voice are in a window of 32 ms. */
+static void the_envelope_of_a_periodic_sound_gives_noise_its_pitch(void **state)
+{
+    (void)state;
+    enum { PERIOD = 64, WINDOW = 3 * PERIOD, FRAMES = 40 * WINDOW };
+    const TxRiLayout layout = tx_ri_layout(1, FRAMES, WINDOW, true, 1);
+    float guide[FRAMES];
+    float sound[FRAMES];
+    TxRandom random = {1};
+    for (int i = 0; i < FRAMES; i++) {
+        guide[i] = i < PERIOD ? (float)tx_random_normal(&random) : guide[i - PERIOD];
+        sound[i] = (float)tx_random_normal(&random);
+    }
+    for (int pass = 0; pass < 4; pass++)
+        require(tx_ri_envelope_impose(&layout, WINDOW, guide, sound, tx_vector_path()));
+    assert_between(tx_dot(sound, sound + PERIOD, FRAMES - PERIOD) / tx_dot(sound, sound, FRAMES),
+                   0.5, 1);
+}
+
 static void each_event_keeps_its_place_between_the_speakers(void **state)
 {
     (void)state;
@@ -121,7 +159,9 @@ static void every_vector_path_imposes_the_envelope_that_the_portable_one_does(vo
             guide[i] = (float)(tx_random_normal(&random) * (i < FRAMES ? 1 : 0.2));
             sounds[path][i] = (float)tx_random_normal(&random);
         }
-        require(tx_ri_envelope_impose(&layout, WINDOW, guide, sounds[path], path));
+        /* Overlapping windows partly cancel in the first pass, so a block always gets several. */
+        for (int pass = 0; pass < 2; pass++)
+            require(tx_ri_envelope_impose(&layout, WINDOW, guide, sounds[path], path));
         assert_near(rms_of(sounds[path] + FRAMES, FRAMES), 0.2, 0.03);
         for (int i = 0; i < SIZE; i++)
             assert_near(sounds[path][i], sounds[TX_PORTABLE][i], 1e-4);
@@ -422,6 +462,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_click_stays_within_two_milliseconds_and_the_descent_sharpens_it),
+        cmocka_unit_test(a_resonance_rings_after_its_attack_and_not_before),
+        cmocka_unit_test(the_envelope_of_a_periodic_sound_gives_noise_its_pitch),
         cmocka_unit_test(each_event_keeps_its_place_between_the_speakers),
         cmocka_unit_test(every_vector_path_imposes_the_envelope_that_the_portable_one_does),
         cmocka_unit_test(equal_channels_stay_equal_and_silent_ones_silent),

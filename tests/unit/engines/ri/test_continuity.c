@@ -1,5 +1,6 @@
 /* What lasts from piece to piece and from block to block: a level, a beat, a hum, a long event. */
 #include "engines/ri/bake/block.h"
+#include "engines/ri/source/levelling.h"
 #include "tests/unit/support/known_sounds.h"
 #include "tests/unit/support/support.h"
 
@@ -47,6 +48,30 @@ static void a_slow_rise_comes_out_with_no_step(void **state)
     for (TxFrames t = QUARTER; t + 2 * (TxFrames)QUARTER < sound->frames; t += QUARTER / 2)
         assert_near(level_db(sound, t + QUARTER, QUARTER), level_db(sound, t, QUARTER), 1.5);
     tx_buffer_unref(sound);
+}
+
+static void a_step_is_levelled_at_half_the_speed_at_which_the_recording_changes(void **state)
+{
+    (void)state;
+    enum { FULL_RATE_HZ = 48000, TENTH = FULL_RATE_HZ / 10, STEP_DB = 4 };
+    for (int db_a_second = 4; db_a_second <= 8; db_a_second *= 2) {
+        TxBuffer *source = make_noise(1, 0.2, 5, FULL_RATE_HZ, 1);
+        for (TxFrames t = 0; t < source->frames; t++)
+            source->samples[t] *= tx_db_to_gain(db_a_second * (tx_seconds(t, FULL_RATE_HZ) - 5));
+        TxCorpus *corpus = corpus_of_sound("rise.wav", source);
+        TxBuffer *loop = make_sine(1000, M_SQRT2, 3.072, FULL_RATE_HZ);
+        TxRiPart piece = {.span = {14 * (TxFrames)TENTH, 14 * (TxFrames)TENTH + loop->frames}};
+        TxRiSegment segment = {piece.span, tx_ri_trend(corpus, piece.span.start),
+                               .exit = tx_ri_trend(corpus, piece.span.end - 1)};
+        for (int band = 0; band < TX_BAND_COUNT; band++)
+            segment.entry.bands[band] += STEP_DB;
+        require(tx_ri_level(corpus, &segment, &(TxRiCollage){loop, 1, &piece}));
+        for (TxFrames t = TENTH; t + TENTH < loop->frames; t += TENTH)
+            assert_near(level_db(loop, t - TENTH / 2, TENTH),
+                        fmax(STEP_DB - db_a_second * tx_seconds(t, FULL_RATE_HZ) / 2, 0), 0.5);
+        tx_buffer_unref(loop);
+        tx_corpus_unref(corpus);
+    }
 }
 
 static void a_beat_goes_on_through_every_join(void **state)
@@ -107,6 +132,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_slow_rise_comes_out_with_no_step),
+        cmocka_unit_test(a_step_is_levelled_at_half_the_speed_at_which_the_recording_changes),
         cmocka_unit_test(a_beat_goes_on_through_every_join),
         cmocka_unit_test(a_hum_that_wanders_a_little_stays_one_steady_tone),
         cmocka_unit_test(an_event_that_is_longer_than_a_block_dies_away_in_one_piece),
