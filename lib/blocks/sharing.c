@@ -2,15 +2,18 @@
 
 #include <stdlib.h>
 
-enum { TRIES = 48, RECENT = 2 };
+enum { TRIES = 48, RECENT_BLOCKS = 2 };
 
+/* Of a grain. */
 static const double SHORTEST_S = 0.7;
 static const double LONGEST_S = 1.4;
 static const double FADE_S = 0.1;
+static const double DETUNE_SEMITONES = 1.5; /* either way */
+/* The search ends at a place that is this far from all others. */
 static const double ROOMY_S = 0.6;
-static const double SEMITONES = 1.5;
 
-/* The stream's own latest grain counts too, or it would stutter. */
+/* The distance to the nearest stream in the same block. The stream's own latest grain counts too,
+ * or it would stutter. */
 static TxFrames room_at(const TxRequest *request, const TxBuffer *buffer, TxFrames offset)
 {
     const TxCompany *company = request->company;
@@ -23,12 +26,12 @@ static TxFrames room_at(const TxRequest *request, const TxBuffer *buffer, TxFram
     return room;
 }
 
-/* Older blocks spread sharp sounds more thinly, and the latest keep the room's slow change
- * together. */
+/* Sharp sounds come from all blocks, so that each returns less often. Others come from the latest,
+ * so that a slow change reaches all loudspeakers together. */
 void tx_share_block(TxRequest *request, bool detuned, TxChoice *choice)
 {
     const TxCompany *company = request->company;
-    const size_t blocks = detuned ? company->led_count : TX_MIN(company->led_count, RECENT);
+    const size_t blocks = detuned ? company->led_count : TX_MIN(company->led_count, RECENT_BLOCKS);
     const int rate_hz = company->led[0]->buffer->rate_hz;
     TxFrames best = -1;
     for (int n = 0; n < TRIES && best < tx_frames(ROOMY_S, rate_hz); n++) {
@@ -55,5 +58,6 @@ void tx_share_block(TxRequest *request, bool detuned, TxChoice *choice)
     }
     tx_buffer_ref(choice->buffer);
     if (detuned)
-        choice->speed = exp2(tx_random_between(&request->random, -SEMITONES, SEMITONES) / 12);
+        choice->speed =
+            exp2(tx_random_between(&request->random, -DETUNE_SEMITONES, DETUNE_SEMITONES) / 12);
 }

@@ -16,8 +16,7 @@ typedef struct {
 TxBeatMatch tx_beat_match(const TxTimbreIndex *timbre_index, TxFrames exit, TxFrames entry,
                           TxSpan bounds);
 
-/* The same from the walk's exit, going by what it has played and not by what lies before the exit.
- */
+/* The same from the walk's exit, going by what it has played and not by what precedes the exit. */
 TxBeatMatch tx_beat_follow(const TxWalk *walk, TxFrames entry, TxSpan bounds);
 
 #endif

@@ -161,17 +161,17 @@ static TxStatus take_tiled(const Joining *joining, TxChoice *choice, TxError *er
         tx_corpus_fetch(joining->walk->setup.corpus, &joining->walk->reader, span, &excerpt, error);
     if (status != TX_OK)
         return status;
-    const TxFrames beat = tx_span_length(span);
-    const TxFrames length = (frames_of(joining, TILED_S) / beat + 1) * beat;
+    const TxFrames file_frames = tx_span_length(span);
+    const TxFrames length = (frames_of(joining, TILED_S) / file_frames + 1) * file_frames;
     const TxFrames fade = frames_of(joining, TX_LEAST_FADE_S);
     TxBuffer *tiled = tx_buffer_new(excerpt.buffer->channels, length + fade, joining->rate_hz);
     if (tiled)
         tiled->layout = excerpt.buffer->layout;
     for (int channel = 0; tiled && channel < tiled->channels; channel++) {
         const float *from = tx_buffer_channel(excerpt.buffer, channel) + span.start - excerpt.start;
-        for (TxFrames at = 0; at < tiled->frames; at += beat)
+        for (TxFrames at = 0; at < tiled->frames; at += file_frames)
             memcpy(tx_buffer_channel(tiled, channel) + at, from,
-                   (size_t)TX_MIN(beat, tiled->frames - at) * sizeof *from);
+                   (size_t)TX_MIN(file_frames, tiled->frames - at) * sizeof *from);
     }
     tx_buffer_unref(excerpt.buffer);
     if (!tiled)

@@ -185,7 +185,7 @@ TxPlayHistory *tx_play_history_new(const TxTimbreIndex *timbre_index, uint64_t s
     if (!history)
         return NULL;
     history->timbre_index = timbre_index;
-    history->seed = tx_seed_named(seed, "ledger");
+    history->seed = tx_seed_named(seed, "ledger"); /* another name would change every render */
     do
         history->cell_count = ((timbre_index->count - 1) >> ++history->cell_bits) + 1;
     while (history->cell_count > MAX_CELLS);

@@ -6,8 +6,10 @@
 
 /* In the units of the engines' own costs, where a usual join costs 1. */
 static const float CROWDED_COST = 12;
-static const double ROOMY_S = 1;
 static const float UNLIKE_LEADER_COST = 0.7F; /* for each unit of drift, beyond the first */
+
+/* Streams that play this far apart in the corpus do not crowd each other. */
+static const double ROOMY_S = 1;
 
 typedef struct {
     TxCorpus *corpus;

@@ -2,9 +2,7 @@
  *
  * For each request an engine calls tx_walk_begin(), weighs its candidates with the help of the
  * timbre index and the play history, and hands the winner to tx_walk_take(). The play history goes
- * back by itself when a request repeats an earlier serial number, so such an engine has no need of
- * `retract`.
- */
+ * back by itself when a request repeats a serial number, so such an engine needs no `retract`. */
 #ifndef TX_CONCAT_WALK_H
 #define TX_CONCAT_WALK_H
 
@@ -15,8 +13,8 @@
 typedef struct {
     TxEngineSetup setup;
     TxTask *task; /* builds and holds the timbre index */
-    const TxTimbreIndex
-        *timbre_index; /* these two are NULL until tx_walk_poll() says TX_ENGINE_READY */
+    /* These two are NULL until tx_walk_poll() says TX_ENGINE_READY. */
+    const TxTimbreIndex *timbre_index;
     TxPlayHistory *history;
     TxReader reader;
     TxAim aim;                /* of the request in hand */
@@ -57,8 +55,7 @@ void tx_walk_begin(TxWalk *walk, const TxRequest *request);
 /* In a diffuse voice: the cost of a span that is near what another stream plays, or that sounds
  * unlike what the leader does, so that a gust passes through all loudspeakers. Never negative. */
 float tx_walk_company_cost(const TxWalk *walk, TxSpan span);
-/* The start within `starts` that is nearest to `start` and TX_APART_S from all others, if any is.
- */
+/* The nearest start within `starts` that is TX_APART_S from all other streams; or else `start`. */
 TxFrames tx_walk_keep_apart(const TxWalk *walk, TxFrames start, TxSpan starts);
 
 /* As much of `room` from `start` on as the constraints allow. */

@@ -48,18 +48,20 @@ static const TxParam params[COUNT] = {
 };
 
 /* What one choice hands to the next. Waits are in mean intervals. */
-enum { WAIT, PACE, SCANNED };
+enum { WAIT, GRAINS_PER_FRAME, SCANNED };
 enum { MOST_SOUNDING = 1024, CANDIDATES = 3 };
 
 static const double WINDOW_POWER = 13.0 / 35; /* the mean square of a grain's envelope */
 static const double SHORTEST_EDGE_S = 0.001;
 static const double LONGEST_REST_S = 0.05; /* so that a gliding density is followed */
+/* The user is told that it thins out only if it has not done so for this long. */
+static const double NOTICE_GAP_S = 10;
 
 typedef struct {
     TxEngineSetup setup;
     TxTask *oversampled;
     TxReader reader;
-    TxFrames told_at; /* when the user last heard that it thins out */
+    TxFrames thinned_at; /* when it last thinned out */
 } Cloud;
 
 /* One request, with the settings as they are then. */
@@ -73,7 +75,7 @@ static void *create(const TxEngineSetup *setup)
 {
     Cloud *cloud = malloc(sizeof *cloud);
     if (cloud)
-        *cloud = (Cloud){*setup, .reader.pool = setup->runtime->pool, .told_at = -TX_NEVER};
+        *cloud = (Cloud){*setup, .reader.pool = setup->runtime->pool, .thinned_at = -TX_NEVER};
     return cloud;
 }
 
@@ -114,11 +116,12 @@ static void thin_out(Cloud *cloud, Moment *moment)
         return;
     moment->at[DENSITY] = most / moment->at[LENGTH];
     const TxRuntime *runtime = cloud->setup.runtime;
-    const bool is_news = moment->request->frame - cloud->told_at > 10 * (TxFrames)runtime->rate_hz;
-    cloud->told_at = moment->request->frame;
-    TxError notice;
+    const bool is_news =
+        moment->request->frame - cloud->thinned_at > tx_frames(NOTICE_GAP_S, runtime->rate_hz);
+    cloud->thinned_at = moment->request->frame;
     if (!is_news)
         return;
+    TxError notice;
     tx_error_set(&notice,
                  "the cloud thins out to %.0f grains a second, since at most %.0f can sound at "
                  "once; it keeps its level",
@@ -234,18 +237,19 @@ static TxStatus make_grain(Cloud *cloud, const Moment *moment, double scanned, T
                            TxError *error)
 {
     TxRequest *request = moment->request;
-    const double pace = request->pace * cloud->setup.runtime->rate_hz;
+    const double frames_per_s = request->pace * cloud->setup.runtime->rate_hz;
     choice->speed =
         fmin(exp2(moment->at[DETUNE] * either_way(moment) / 12), TX_MAX_SPEED / request->pace);
-    TxSpan span =
-        choose_span(moment, scanned, TX_MAX(llround(moment->at[LENGTH] * pace * choice->speed), 2));
+    TxSpan span = choose_span(
+        moment, scanned, TX_MAX(llround(moment->at[LENGTH] * frames_per_s * choice->speed), 2));
     if (tx_span_length(span) < 2)
         return TX_OK;
     const TxStatus status = fetch(cloud, moment, &span, choice, error);
     if (status != TX_OK)
         return status;
     const TxFrames length = tx_span_length(span);
-    const TxFrames edge = TX_CLAMP(llround(SHORTEST_EDGE_S * pace * choice->speed), 1, length / 2);
+    const TxFrames edge =
+        TX_CLAMP(llround(SHORTEST_EDGE_S * frames_per_s * choice->speed), 1, length / 2);
     choice->length = choice->fade_in =
         TX_CLAMP(llround(moment->at[SHAPE] * (double)length), edge, length - edge);
     choice->fade_out = length - choice->length;
@@ -285,21 +289,21 @@ static TxStatus choose(void *engine, TxRequest *request, TxChoice *choice, TxErr
     for (int i = 0; i < COUNT; i++)
         moment.at[i] = tx_setting_at(&cloud->setup.settings[i], request->frame);
     thin_out(cloud, &moment);
-    const double pace = moment.at[DENSITY] / rate_hz;
+    const double grains_per_frame = moment.at[DENSITY] / rate_hz;
     const double *before = request->previous ? request->previous->memory : (double[]){0, 0};
-    double wait = fmax(before[WAIT] - (double)request->elapsed * before[PACE], -1);
+    double wait = fmax(before[WAIT] - (double)request->elapsed * before[GRAINS_PER_FRAME], -1);
     const double scanned = scan(&moment);
     choice->position = -1;
-    if (wait < pace / 2 || request->seek >= 0) {
+    if (wait < grains_per_frame / 2 || request->seek >= 0) {
         const TxStatus status = make_grain(cloud, &moment, scanned, choice, error);
         if (status != TX_OK)
             return status;
-        wait = fmin(wait, pace / 2) + 1 +
+        wait = fmin(wait, grains_per_frame / 2) + 1 +
                moment.at[IRREGULARITY] * (-log(tx_random_unit(&request->random)) - 1);
     }
-    choice->advance = llround(fmin(wait / pace, LONGEST_REST_S * rate_hz));
+    choice->advance = llround(fmin(wait / grains_per_frame, LONGEST_REST_S * rate_hz));
     choice->memory[WAIT] = wait;
-    choice->memory[PACE] = pace;
+    choice->memory[GRAINS_PER_FRAME] = grains_per_frame;
     choice->memory[SCANNED] = scanned;
     return TX_OK;
 }

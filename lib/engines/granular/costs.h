@@ -34,8 +34,7 @@ float tx_cost_of_jumping(const TxCosts *costs, TxBeatMatch entry);
 float tx_cost_of_staying(const TxCosts *costs);
 /* what it costs to hear the span now, however it is joined, */
 float tx_cost_of_hearing(const TxCosts *costs, TxSpan span);
-/* and to end it there. `run` is how long the walk has gone without a new jump, or 0 if this is one.
- */
+/* and to end it there. `run` is the time since the last new jump, or 0 if this is one. */
 float tx_cost_of_ending(const TxCosts *costs, TxSpan span, TxFrames fade, TxFrames run);
 
 /* Whether steering would rather lose the beat than have the entry moved from `start` to `entry`. */

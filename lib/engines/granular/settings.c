@@ -51,9 +51,9 @@ const TxParam tx_granular_params[TX_GRANULAR_PARAM_COUNT] = {
     [ALIGN] = {"align", TX_SWITCH, 0, 0, 1, 1,
                .help = "Join grains in phase and clear of onsets; 0 is a plain equal-power fade"},
     [SMOOTHNESS] = {"smoothness", TX_CONTINUOUS, 0, 0, 10, 1,
-                    .help = "How much flow minds a change of timbre at a join"},
+                    .help = "The weight, in flow, of a change of timbre at a join"},
     [EVENNESS] = {"evenness", TX_CONTINUOUS, 0, 0, 10, 1,
-                  .help = "How much flow minds that all of the corpus is heard equally often"},
+                  .help = "The weight, in flow, of hearing all of the corpus equally often"},
     [OFFSET] = {"offset", TX_CONTINUOUS, TX_OPTIONAL, 0, 4, 0.2, "s",
                 .help = "How far a start moves at random; unset, 0.2 in descriptors and mfcc, "
                         "and 0 in edges"},

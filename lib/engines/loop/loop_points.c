@@ -62,7 +62,6 @@ TxStep tx_loop_points(const TxTimbreIndex *timbre_index, TxSpan bounds, TxFrames
                       bool fixed_start, bool fixed_end)
 {
     const int rate_hz = timbre_index->corpus->rate_hz;
-
     fade = TX_MIN(fade, tx_span_length(bounds) / 4);
     const TxSpan outer = {bounds.start, bounds.end - fade};
     const TxFrames reach =

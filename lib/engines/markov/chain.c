@@ -7,8 +7,8 @@
 enum { BALANCING_ROUNDS = 40 };
 
 /* However small sigma is, the way on and the best few ways out stay open: a link costs at most this
- * much more than the cheapest, times its place in the row. */
-static const float COST_A_PLACE = 3;
+ * much more than the cheapest, times its rank in the row. */
+static const float COST_PER_RANK = 3;
 static const float MOST_LIFT = 6; /* that balancing may add to, or take from, a clip's cost */
 
 typedef struct {
@@ -49,7 +49,7 @@ static void cost_links(const TxChain *chain, const TxTransitions *links, TxOdds 
         least = fminf(least, odds->costs[n]);
     }
     for (size_t n = 0; n < links->count; n++)
-        odds->costs[n] = fminf(odds->costs[n] - least, COST_A_PLACE * (float)(n + 1));
+        odds->costs[n] = fminf(odds->costs[n] - least, COST_PER_RANK * (float)(n + 1));
 }
 
 /* How often each clip is entered if every clip is left once. */

@@ -10,14 +10,14 @@ static const double LEAST_GRAIN_S = 0.05;
 static const double LEAST_REST_S = 0.2; /* of a clip entered in the middle; or it takes the next */
 
 /* The costs of repeat avoidance. */
-static const float HEARD_LATELY = 10;
-static const float MOST_PLAYS = 2; /* that count, or a small region would be fled from */
-static const float A_PASS_AHEAD = 2.5F;
-static const float SAME_JUMP = 4;
-static const float A_SECOND_UNCHANGED = 1; /* for following the recording beyond FREE_RUN_S */
+static const float RECENCY_COST = 10;
+static const float MAX_RECENCY = 2;  /* a small region must repeat, many times over */
+static const float LEAD_COST = 2.5F; /* for each pass ahead of its turn */
+static const float SAME_JUMP_COST = 4;
+static const float RUN_COST = 1; /* for each second without a jump, beyond FREE_RUN_S */
 static const double FREE_RUN_S = 1.5;
-static const float LOST_BEAT = 6; /* steering that would lose more than this overrules a beat */
-/* What is left of the chain's say, and of repeat avoidance, under the firmest steering. */
+static const float BEAT_COST = 6; /* steering that would lose more than this overrules a beat */
+/* What is left of the chain's costs, and of repeat avoidance, under the firmest steering. */
 static const float CHAIN_WHEN_STEERED = 0.15F;
 static const float AVOIDANCE_WHEN_STEERED = 0.3F;
 
@@ -45,16 +45,14 @@ static float when_steered(const Draw *draw, float left)
 static float avoidance(const Draw *draw, TxSpan span)
 {
     const TxWalk *walk = draw->play->walk;
-    float cost =
-        HEARD_LATELY * fminf(tx_play_history_recency(walk->history, span), MOST_PLAYS) +
-        A_PASS_AHEAD * (1 - walk->aim.strength) * tx_play_history_lead(walk->history, span);
+    float cost = RECENCY_COST * fminf(tx_play_history_recency(walk->history, span), MAX_RECENCY) +
+                 LEAD_COST * (1 - walk->aim.strength) * tx_play_history_lead(walk->history, span);
     if (span.start == walk->exit) {
         const TxFrames run = tx_play_history_run(walk->history) + tx_span_length(span);
-        cost +=
-            A_SECOND_UNCHANGED * (float)fmax(tx_seconds(run, draw->clips->rate_hz) - FREE_RUN_S, 0);
+        cost += RUN_COST * (float)fmax(tx_seconds(run, draw->clips->rate_hz) - FREE_RUN_S, 0);
     } else if (walk->exit >= 0 &&
                tx_play_history_has_jumped(walk->history, walk->exit, span.start)) {
-        cost += SAME_JUMP;
+        cost += SAME_JUMP_COST;
     }
     return draw->play->avoid * when_steered(draw, AVOIDANCE_WHEN_STEERED) * cost;
 }
@@ -188,7 +186,7 @@ static TxStep keep_beat(const Draw *draw, TxStep step)
          tx_span_length(moved) > walk->aim.longest ||
          tx_steering_cost(draw->steering, moved) >
              tx_steering_cost(draw->steering, step.span) +
-                 LOST_BEAT * when_steered(draw, CHAIN_WHEN_STEERED)))
+                 BEAT_COST * when_steered(draw, CHAIN_WHEN_STEERED)))
         return step;
     step.span = moved;
     step.join = match.join;

@@ -1,5 +1,4 @@
-/* Monte-Carlo play: draws the next clip from the chain, as steering and repeat avoidance bend it.
- */
+/* Draws the next clip from the chain, with the costs of steering and repeat avoidance added. */
 #ifndef TX_ENGINES_MARKOV_NEXT_CLIP_H
 #define TX_ENGINES_MARKOV_NEXT_CLIP_H
 

@@ -5,7 +5,6 @@
 #include <stdlib.h>
 
 enum {
-
     /* Offline, a block is kept after its choice only in case that is taken back. */
     OFFLINE_POOL = 2,
     PROGRESS_STEPS = 100,

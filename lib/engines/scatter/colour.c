@@ -53,8 +53,7 @@ static void claim_attack(const TxGrid *grid, Filter *filter, const float *powers
     }
 }
 
-/* Where another event has taken a band over, the band is turned down to what this one would leave.
- */
+/* A band that another event has taken over is turned down to what this one would leave. */
 static void mask_event(const TxColouring *colouring, Filter *filter, TxFrames centre,
                        const float *powers, float *gains)
 {

@@ -109,8 +109,7 @@ static void consider(const TxDraw *draw, size_t index, TxRandom *random, TxNextS
     }
 }
 
-/* A target on the quiet stretches of a recording wants few events, and one on its loud ones many.
- */
+/* A target on the quiet parts of a recording wants few events, and one on its loud parts many. */
 static void heed_target(const TxDraw *draw, const TxFrames *proposals, size_t count,
                         TxRandom *random, TxNextSound *next)
 {

@@ -12,8 +12,8 @@ static const double DRIFT_HZ = 0.45;
 static const double PIECE_DB = 2;
 static const double TIMING = 0.25;
 static const double MOST_MOVED_S = 0.15;
-static const double REORDERED =
-    0.12; /* the chance that a piece is left out; and that it comes twice */
+/* The chance that a piece is left out, and also that it comes twice. */
+static const double REORDERED = 0.12;
 static const double LONGEST_REORDERED_S = 0.4;
 
 static const double STEP_S = 0.005; /* of an envelope */
@@ -35,6 +35,7 @@ typedef struct {
     TxFrames fade_in;
     TxFrames fade_out; /* beyond the span */
     TxFrames at;
+    float end_power; /* in the valley where it was cut, over that of its peak */
 } Piece;
 
 typedef TX_ARRAY(Piece) Pieces;
@@ -76,7 +77,6 @@ static double either_way(TxRandom *random)
     return tx_random_between(random, -1, 1);
 }
 
-/* Cuts in each valley. A piece's `gain` is for now the power at its end, of that around it. */
 static bool cut_at_valleys(const TxBuffer *sound, Pieces *pieces)
 {
     const Envelope envelope = envelope_of(sound);
@@ -91,7 +91,7 @@ static bool cut_at_valleys(const TxBuffer *sound, Pieces *pieces)
         if (lowest < VALLEY * fminf(peak, power) && valley - start >= shortest) {
             done = TX_PUSH(*pieces, (Piece){sound,
                                             {start * envelope.step, valley * envelope.step},
-                                            .gain = lowest / peak});
+                                            .end_power = lowest / peak});
             start = valley;
             peak = 0;
         }
@@ -125,8 +125,8 @@ static bool list_pieces(const TxRetiming *retiming, TxRandom *random, Pieces *pi
     const size_t others = pieces->count - own;
     size_t head = 1 + tx_random_below(random, own - 1);
     size_t skipped = TX_CLAMP(head * others / own, 1, others);
-    if (skipped == others ||
-        fmaxf(pieces->items[head - 1].gain, pieces->items[own + skipped - 1].gain) > QUIET) {
+    if (skipped == others || fmaxf(pieces->items[head - 1].end_power,
+                                   pieces->items[own + skipped - 1].end_power) > QUIET) {
         head = own;
         skipped = others;
     }
@@ -152,7 +152,7 @@ static bool arrange_phrase(const TxRetiming *retiming, double semitones, TxRando
                 : INFINITY;
         for (int times = lot < 1 ? 0 : lot < 2 ? 2 : 1; done && times > 0; times--) {
             Piece piece = pieces.items[i];
-            const bool quiet = piece.gain < QUIET;
+            const bool quiet = piece.end_power < QUIET;
             piece.semitones =
                 semitones + PIECE_SHARE * SEMITONES[retiming->kind] * amount * either_way(random);
             piece.gain =
@@ -229,8 +229,7 @@ static float fade_at(const Piece *piece, double travelled)
                : piece->gain * sinf((float)(M_PI_2 * in)) * sinf((float)(M_PI_2 * out));
 }
 
-/* The speed drifts by `drift` semitones, and is back on time at the piece's end. Returns that end.
- */
+/* The speed drifts by `drift` semitones, and is back on time at the end, which it returns. */
 static TxFrames play_piece(const TxInterpolator *interpolator, const Piece *piece, double drift,
                            TxBuffer *output)
 {

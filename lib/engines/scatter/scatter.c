@@ -45,8 +45,8 @@ static const double SIBLING_CHANCE = 0.6; /* at full variation */
 /* As one choice leaves it. Waits are in mean intervals. */
 typedef struct {
     double wait;
-    double pace; /* the wait that passes in an output frame */
-    double strayed;
+    double wait_per_frame; /* that passes in an output frame */
+    double strayed;        /* how far the last sound lay off the grid */
     int64_t turn;
     size_t last;
     size_t slot;
@@ -260,8 +260,7 @@ static void take_turn(Scatter *scatter, TxNextSound next, TxFrames frame, State 
     sound->due = TX_CLAMP(sound->due, state->turn - round, state->turn + round) + round;
     sound->last_turn = state->turn++;
     sound->played_at = next.silent ? sound->played_at : frame;
-    /* A silent turn must not let the same sound be heard twice running, unless it is the only one.
-     */
+    /* A silent turn must not let a sound come twice running, unless it is the only one. */
     state->last = next.silent && scatter->unrationed > 1 ? state->last : next.index;
 }
 
@@ -354,10 +353,11 @@ static bool pass_time(const Scatter *scatter, const TxRequest *request, State *s
 {
     const TxEngineSetup *setup = &scatter->setup;
     const TxSetting *interval = &setup->settings[INTERVAL];
-    state->wait = fmax(state->wait - (double)request->elapsed * state->pace, -state->pace);
-    state->pace = interval->is_set
-                      ? 1 / (tx_setting_at(interval, request->frame) * setup->runtime->rate_hz)
-                      : request->pace / own_interval(scatter);
+    state->wait = fmax(state->wait - (double)request->elapsed * state->wait_per_frame,
+                       -state->wait_per_frame);
+    state->wait_per_frame =
+        interval->is_set ? 1 / (tx_setting_at(interval, request->frame) * setup->runtime->rate_hz)
+                         : request->pace / own_interval(scatter);
     state->sought = request->seek >= 0 ? request->seek : state->sought;
     if (interval->is_set) {
         state->wait = fmin(state->wait, 1 + 2 * STRAYING);
@@ -397,13 +397,13 @@ static TxStatus choose(void *engine, TxRequest *request, TxChoice *choice, TxErr
         state.changed = SIZE_MAX;
         const bool entering = pass_time(scatter, request, &state);
         const bool free_runs = tx_setting_at(&setup->settings[FREE_RUN], request->frame) != 0;
-        if (request->trigger > 0 || (free_runs && state.wait < state.pace / 2)) {
+        if (request->trigger > 0 || (free_runs && state.wait < state.wait_per_frame / 2)) {
             const TxStatus status = sound_next(scatter, request, entering, &state, choice, error);
             if (status != TX_OK)
                 return status;
         }
         if (free_runs)
-            advance = fmin(advance, state.wait / state.pace);
+            advance = fmin(advance, state.wait / state.wait_per_frame);
         if (setup->runtime->live && (!free_runs || setup->settings[INTERVAL].is_set))
             prepare_for_trigger(scatter, &state, *request);
     }

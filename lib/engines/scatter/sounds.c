@@ -28,8 +28,7 @@ static bool add_files(TxSounds *sounds, const TxCorpus *corpus)
     return true;
 }
 
-/* Each stretch of a region is a sound. Every file is a region too, but does not count as one here.
- */
+/* Each stretch of a region is a sound, but for the region that each file has to its name. */
 static bool add_regions(TxSounds *sounds, const TxCorpus *corpus, const TxRegions *regions)
 {
     TxSpans spans = {0};

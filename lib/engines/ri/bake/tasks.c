@@ -66,11 +66,13 @@ static TxStatus read_block(void *argument, TxTask *task, TxError *error)
 
 static bool is_worth_storing(const Job *job)
 {
+    if (!job->cache.directory[0])
+        return false;
     if (!job->live)
-        return job->cache.directory[0];
+        return true;
     const TxCacheKeys keys = tx_ri_cache_list(&job->cache, &job->batch, !job->seeded);
     free(keys.items);
-    return job->cache.directory[0] && keys.count < MOST_STORED_LIVE;
+    return keys.count < MOST_STORED_LIVE;
 }
 
 static TxStatus bake_block(void *argument, TxTask *task, TxError *error)

@@ -59,47 +59,48 @@ size_t tx_ri_fft_convolution_maps_size(const TxRiShape *shape, const TxRiLayout 
     return (layout->bins - 1 + ROWS_AHEAD) * tx_ri_fft_convolution_row_step(shape, layout);
 }
 
-static float complex *sequence(const TxRiFftConvolution *spectral, int index)
+static float complex *sequence(const TxRiFftConvolution *convolution, int index)
 {
-    return spectral->tile + index * (spectral->size + LINE);
+    return convolution->tile + index * (convolution->size + LINE);
 }
 
 /* Writes the complex product with each harmonic of a pair of filters as a real 2 by 2 matrix. */
-static void transform_pair(TxRiFftConvolution *spectral, const TxRiShape *shape,
+static void transform_pair(TxRiFftConvolution *convolution, const TxRiShape *shape,
                            const float *weights, int column, int plane, int filter)
 {
-    const int planes = spectral->layout.planes;
-    float complex *taps = sequence(spectral, 0);
-    float complex *harmonics = sequence(spectral, 1);
-    memset(taps, 0, sizeof *taps * spectral->size);
+    const int planes = convolution->layout.planes;
+    float complex *taps = sequence(convolution, 0);
+    float complex *harmonics = sequence(convolution, 1);
+    memset(taps, 0, sizeof *taps * convolution->size);
     for (int bin = 0; bin < shape->height; bin++)
         memcpy(&taps[bin],
                weights + ((column * shape->height + bin) * planes + plane) * shape->filters +
                    filter,
                sizeof *taps);
     /* A network correlates rather than convolves, hence the inverse transform. */
-    tx_fft_run(spectral->inverse, taps, harmonics);
+    tx_fft_run(convolution->inverse, taps, harmonics);
 
-    float *real_tap = spectral->weights + 2 * (column * planes + plane) * shape->filters + filter;
-    for (int harmonic = 0; harmonic < spectral->size; harmonic++) {
-        const float complex weight = harmonics[harmonic] / (float)spectral->size;
+    float *real_tap =
+        convolution->weights + 2 * (column * planes + plane) * shape->filters + filter;
+    for (int harmonic = 0; harmonic < convolution->size; harmonic++) {
+        const float complex weight = harmonics[harmonic] / (float)convolution->size;
         float *imaginary_tap = real_tap + shape->filters;
         real_tap[0] = imaginary_tap[1] = crealf(weight);
         real_tap[1] = cimagf(weight);
         imaginary_tap[0] = -cimagf(weight);
-        real_tap += tx_ri_convolution_size(&spectral->bank);
+        real_tap += tx_ri_convolution_size(&convolution->bank);
     }
 }
 
 TxRiFftConvolution *tx_ri_fft_convolution_new(const TxRiShape *shape, const TxRiLayout *layout,
                                               const float *weights, TxVectorPath path)
 {
-    TxRiFftConvolution *spectral = malloc(sizeof *spectral);
-    if (!spectral)
+    TxRiFftConvolution *convolution = malloc(sizeof *convolution);
+    if (!convolution)
         return NULL;
     const int size = layout->bins - 1;
     const TxRiConvolution bank = bank_for(shape, layout, path);
-    *spectral = (TxRiFftConvolution){
+    *convolution = (TxRiFftConvolution){
         .layout = *layout,
         .size = size,
         .rows = tx_ri_rows(shape, layout) - 1,
@@ -111,43 +112,43 @@ TxRiFftConvolution *tx_ri_fft_convolution_new(const TxRiShape *shape, const TxRi
         .inverse = tx_fft_new(TX_FFT_INVERSE, size),
         .tile = tx_fft_allocate((TILE_LINES * LINE + 1) * (size + LINE), sizeof(float complex)),
     };
-    if (!spectral->weights || !spectral->strips || !spectral->forward || !spectral->inverse ||
-        !spectral->tile) {
-        tx_ri_fft_convolution_free(spectral);
+    if (!convolution->weights || !convolution->strips || !convolution->forward ||
+        !convolution->inverse || !convolution->tile) {
+        tx_ri_fft_convolution_free(convolution);
         return NULL;
     }
     for (int column = 0; column < shape->width; column++)
         for (int plane = 0; plane < layout->planes; plane++)
             for (int filter = 0; filter < shape->filters; filter += 2)
-                transform_pair(spectral, shape, weights, column, plane, filter);
+                transform_pair(convolution, shape, weights, column, plane, filter);
     for (int harmonic = 0; harmonic < size; harmonic++)
-        tx_ri_convolution_transpose(&bank,
-                                    spectral->weights + harmonic * tx_ri_convolution_size(&bank));
-    return spectral;
+        tx_ri_convolution_transpose(&bank, convolution->weights +
+                                               harmonic * tx_ri_convolution_size(&bank));
+    return convolution;
 }
 
-void tx_ri_fft_convolution_free(TxRiFftConvolution *spectral)
+void tx_ri_fft_convolution_free(TxRiFftConvolution *convolution)
 {
-    if (!spectral)
+    if (!convolution)
         return;
-    free(spectral->weights);
-    free(spectral->strips);
-    tx_fft_free(spectral->forward);
-    tx_fft_free(spectral->inverse);
-    free(spectral->tile);
-    free(spectral);
+    free(convolution->weights);
+    free(convolution->strips);
+    tx_fft_free(convolution->forward);
+    tx_fft_free(convolution->inverse);
+    free(convolution->tile);
+    free(convolution);
 }
 
 /* Transforms `count` complex sequences that lie side by side, each running down the rows. Rows from
  * `rows_in` on read as zeros, and those from `rows_out` on are not written. */
-static void transform_tile(const TxRiFftConvolution *spectral, const TxFft *fft,
+static void transform_tile(const TxRiFftConvolution *convolution, const TxFft *fft,
                            float complex *first, int count, int rows_in, int rows_out)
 {
-    const size_t row_step = spectral->row_step / 2;
-    const ptrdiff_t step = spectral->size + LINE;
+    const size_t row_step = convolution->row_step / 2;
+    const ptrdiff_t step = convolution->size + LINE;
     for (int row = 0; row < rows_in; row++) {
         const float complex *from = first + row * row_step;
-        float complex *to = sequence(spectral, 1) + row;
+        float complex *to = sequence(convolution, 1) + row;
         for (int line = 0; line < count; line += LINE) {
             __builtin_prefetch(from + ROWS_AHEAD * row_step + line);
 #pragma GCC unroll 8
@@ -156,11 +157,12 @@ static void transform_tile(const TxRiFftConvolution *spectral, const TxFft *fft,
         }
     }
     for (int i = 0; i < count; i++) {
-        memset(sequence(spectral, i + 1) + rows_in, 0, sizeof *first * (spectral->size - rows_in));
-        tx_fft_run(fft, sequence(spectral, i + 1), sequence(spectral, i));
+        memset(sequence(convolution, i + 1) + rows_in, 0,
+               sizeof *first * (convolution->size - rows_in));
+        tx_fft_run(fft, sequence(convolution, i + 1), sequence(convolution, i));
     }
     for (int row = 0; row < rows_out; row++) {
-        const float complex *from = sequence(spectral, 0) + row;
+        const float complex *from = sequence(convolution, 0) + row;
         float complex *to = first + row * row_step;
 #pragma GCC unroll 8
         for (int i = 0; i < count; i++)
@@ -168,63 +170,65 @@ static void transform_tile(const TxRiFftConvolution *spectral, const TxFft *fft,
     }
 }
 
-static void transform_maps(const TxRiFftConvolution *spectral, const TxFft *fft, float *maps,
+static void transform_maps(const TxRiFftConvolution *convolution, const TxFft *fft, float *maps,
                            int rows_in, int rows_out)
 {
-    const int count = spectral->bank.places * spectral->bank.filters / 2;
+    const int count = convolution->bank.places * convolution->bank.filters / 2;
     const int most = TILE_LINES * LINE;
     for (int done = 0; done < count; done += most)
-        transform_tile(spectral, fft, (float complex *)maps + done,
+        transform_tile(convolution, fft, (float complex *)maps + done,
                        count - done < most ? count - done : most, rows_in, rows_out);
 }
 
 /* Where the transform of one plane of a column starts among the strips. */
-static float complex *in_strips(const TxRiFftConvolution *spectral, int column, int plane)
+static float complex *in_strips(const TxRiFftConvolution *convolution, int column, int plane)
 {
-    return (float complex *)spectral->strips + column * spectral->layout.planes + plane;
+    return (float complex *)convolution->strips + column * convolution->layout.planes + plane;
 }
 
-void tx_ri_fft_convolution_apply(TxRiFftConvolution *spectral, const float *image, float *maps)
+void tx_ri_fft_convolution_apply(TxRiFftConvolution *convolution, const float *image, float *maps)
 {
-    const TxRiLayout *layout = &spectral->layout;
+    const TxRiLayout *layout = &convolution->layout;
     const size_t step = strip_step(layout);
-    float complex *pixels = sequence(spectral, 0);
-    float complex *harmonics = sequence(spectral, 1);
+    float complex *pixels = sequence(convolution, 0);
+    float complex *harmonics = sequence(convolution, 1);
     for (int column = 0; column < layout->columns; column++)
         for (int plane = 0; plane < layout->planes; plane++) {
-            for (int bin = 0; bin < spectral->size; bin++)
+            for (int bin = 0; bin < convolution->size; bin++)
                 pixels[bin] = image[column * layout->column_step + bin * layout->planes + plane];
-            tx_fft_run(spectral->forward, pixels, harmonics);
-            for (int harmonic = 0; harmonic < spectral->size; harmonic++)
-                in_strips(spectral, column, plane)[harmonic * step / 2] = harmonics[harmonic];
+            tx_fft_run(convolution->forward, pixels, harmonics);
+            for (int harmonic = 0; harmonic < convolution->size; harmonic++)
+                in_strips(convolution, column, plane)[harmonic * step / 2] = harmonics[harmonic];
         }
-    for (int harmonic = 0; harmonic < spectral->size; harmonic++)
+    for (int harmonic = 0; harmonic < convolution->size; harmonic++)
         tx_ri_convolution_apply(
-            &spectral->bank, spectral->weights + harmonic * tx_ri_convolution_size(&spectral->bank),
-            spectral->strips + harmonic * step, maps + harmonic * spectral->row_step);
-    transform_maps(spectral, spectral->inverse, maps, spectral->size, spectral->rows);
+            &convolution->bank,
+            convolution->weights + harmonic * tx_ri_convolution_size(&convolution->bank),
+            convolution->strips + harmonic * step, maps + harmonic * convolution->row_step);
+    transform_maps(convolution, convolution->inverse, maps, convolution->size, convolution->rows);
 }
 
-void tx_ri_fft_convolution_backward(TxRiFftConvolution *spectral, float *maps,
+void tx_ri_fft_convolution_backward(TxRiFftConvolution *convolution, float *maps,
                                     float *image_gradient)
 {
-    const TxRiLayout *layout = &spectral->layout;
+    const TxRiLayout *layout = &convolution->layout;
     const size_t step = strip_step(layout);
-    transform_maps(spectral, spectral->forward, maps, spectral->rows, spectral->size);
-    memset(spectral->strips, 0, sizeof(float) * spectral->size * step);
-    for (int harmonic = 0; harmonic < spectral->size; harmonic++)
+    transform_maps(convolution, convolution->forward, maps, convolution->rows, convolution->size);
+    memset(convolution->strips, 0, sizeof(float) * convolution->size * step);
+    for (int harmonic = 0; harmonic < convolution->size; harmonic++)
         tx_ri_convolution_backward(
-            &spectral->bank, spectral->weights + harmonic * tx_ri_convolution_size(&spectral->bank),
-            maps + harmonic * spectral->row_step, spectral->strips + harmonic * step);
+            &convolution->bank,
+            convolution->weights + harmonic * tx_ri_convolution_size(&convolution->bank),
+            maps + harmonic * convolution->row_step, convolution->strips + harmonic * step);
 
-    float complex *harmonics = sequence(spectral, 0);
-    float complex *pixels = sequence(spectral, 1);
+    float complex *harmonics = sequence(convolution, 0);
+    float complex *pixels = sequence(convolution, 1);
     for (int column = 0; column < layout->columns; column++)
         for (int plane = 0; plane < layout->planes; plane++) {
-            for (int harmonic = 0; harmonic < spectral->size; harmonic++)
-                harmonics[harmonic] = in_strips(spectral, column, plane)[harmonic * step / 2];
-            tx_fft_run(spectral->inverse, harmonics, pixels);
-            for (int bin = 0; bin < spectral->size; bin++)
+            for (int harmonic = 0; harmonic < convolution->size; harmonic++)
+                harmonics[harmonic] = in_strips(convolution, column, plane)[harmonic * step / 2];
+            tx_fft_run(convolution->inverse, harmonics, pixels);
+            for (int bin = 0; bin < convolution->size; bin++)
                 image_gradient[column * layout->column_step + bin * layout->planes + plane] +=
                     crealf(pixels[bin]);
         }

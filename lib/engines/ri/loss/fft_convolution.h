@@ -12,7 +12,7 @@ typedef struct TxRiFftConvolution TxRiFftConvolution;
 /* `weights` are in the order [column][bin][plane][filter]. Returns NULL when out of memory. */
 TxRiFftConvolution *tx_ri_fft_convolution_new(const TxRiShape *shape, const TxRiLayout *layout,
                                               const float *weights, TxVectorPath path);
-void tx_ri_fft_convolution_free(TxRiFftConvolution *spectral);
+void tx_ri_fft_convolution_free(TxRiFftConvolution *convolution);
 
 /* In floats: what the object holds, the maps, and the step from one of their rows to the next. */
 size_t tx_ri_fft_convolution_size(const TxRiShape *shape, const TxRiLayout *layout);
@@ -20,9 +20,9 @@ size_t tx_ri_fft_convolution_maps_size(const TxRiShape *shape, const TxRiLayout 
 size_t tx_ri_fft_convolution_row_step(const TxRiShape *shape, const TxRiLayout *layout);
 
 /* Writes the maps, each row in the order [place][filter]. */
-void tx_ri_fft_convolution_apply(TxRiFftConvolution *spectral, const float *image, float *maps);
+void tx_ri_fft_convolution_apply(TxRiFftConvolution *convolution, const float *image, float *maps);
 /* Adds the image's gradient, given that of the maps, which it destroys. */
-void tx_ri_fft_convolution_backward(TxRiFftConvolution *spectral, float *maps,
+void tx_ri_fft_convolution_backward(TxRiFftConvolution *convolution, float *maps,
                                     float *image_gradient);
 
 #endif

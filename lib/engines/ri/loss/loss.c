@@ -20,8 +20,8 @@ typedef struct {
     TxRiGram gram;
     int rows;
     float *weights;
-    TxRiFftConvolution *spectral; /* or NULL */
-    float *targets;               /* a Gram matrix for each row */
+    TxRiFftConvolution *fft_convolution; /* or NULL */
+    float *targets;                      /* a Gram matrix for each row */
     double target_norm;
     /* The gradient of a norm has the norm as its divisor, which is known only after the last row.
      * Dividing afterwards lets each row go there and back while it is in the cache. */
@@ -81,7 +81,7 @@ static void network_free(Network *network)
     if (!network)
         return;
     free(network->weights);
-    tx_ri_fft_convolution_free(network->spectral);
+    tx_ri_fft_convolution_free(network->fft_convolution);
     free(network->targets);
     free(network->gradient);
     free(network);
@@ -109,8 +109,9 @@ static Network *network_new(const TxRiShape *shape, const TxRiLayout *layout, ui
     if (network->weights && network->targets && network->gradient) {
         draw_weights(network, seed);
         if (shape->by_fft)
-            network->spectral = tx_ri_fft_convolution_new(shape, layout, network->weights, path);
-        if (!shape->by_fft || network->spectral)
+            network->fft_convolution =
+                tx_ri_fft_convolution_new(shape, layout, network->weights, path);
+        if (!shape->by_fft || network->fft_convolution)
             return network;
     }
     network_free(network);
@@ -119,7 +120,7 @@ static Network *network_new(const TxRiShape *shape, const TxRiLayout *layout, ui
 
 static bool is_direct(const Network *network, int row)
 {
-    return !network->spectral || row == network->rows - 1;
+    return !network->fft_convolution || row == network->rows - 1;
 }
 
 static ptrdiff_t strip_start(const Network *network, int row)
@@ -138,7 +139,7 @@ static float *features_of(Network *network, const float *image, int row, float *
     }
     float *maps = scratch + maps_start(&network->shape, &network->layout);
     if (row == 0)
-        tx_ri_fft_convolution_apply(network->spectral, image, maps);
+        tx_ri_fft_convolution_apply(network->fft_convolution, image, maps);
     return maps + row * tx_ri_fft_convolution_row_step(&network->shape, &network->layout);
 }
 
@@ -176,8 +177,8 @@ static double network_compare(Network *network, const float *image, float *scrat
             tx_ri_convolution_backward(&network->bank, network->weights, features,
                                        network->gradient + strip_start(network, row));
     }
-    if (network->spectral)
-        tx_ri_fft_convolution_backward(network->spectral,
+    if (network->fft_convolution)
+        tx_ri_fft_convolution_backward(network->fft_convolution,
                                        scratch + maps_start(&network->shape, &network->layout),
                                        network->gradient);
     const double distance = sqrt(energy);

@@ -1,6 +1,5 @@
 /* Decides where a fast block's events shall be: cuts its segment into pieces at quiet moments or on
- * its beat, and joins them in a new order into a loop. The loop is only measured, and never heard.
- */
+ * its beat, and joins them in a new order into a loop. The loop is measured, and never heard. */
 #ifndef TX_ENGINES_RI_SOURCE_COLLAGE_H
 #define TX_ENGINES_RI_SOURCE_COLLAGE_H
 

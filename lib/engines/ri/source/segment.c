@@ -8,8 +8,9 @@
 /* How far a border moves either way from pass to pass, as a share of a segment. */
 static const double JITTER = 0.15;
 
-/* A step between segments is spread over two whole blocks, so their order can be loose. A strict
- * one would gather all the calm of a recording in one place, and all the storm in another. */
+/* A step between segments is levelled over seconds if need be, so their order can be loose. A
+ * strict one would gather all the calm of a recording in one place, and all the storm in another.
+ */
 static const double TOLERANCE_DB = 3;
 
 /* The most segments that one event holds together. */
@@ -161,7 +162,7 @@ static void group_events(Sequence *sequence)
     sequence->group_count = count;
 }
 
-/* Each pass begins at a group drawn by lot, so that the pass before can lead up to it. */
+/* Each pass begins at a group drawn at random, so that the pass before can lead up to it. */
 static size_t first_of_pass(const Sequence *sequence, uint64_t pass)
 {
     TxRandom random = {tx_seed_branch(tx_seed_named(sequence->seed, "first"), pass)};

@@ -35,8 +35,7 @@ typedef struct {
 
 TxRiPass tx_ri_pass(const TxCorpus *corpus, const TxRiSettings *settings);
 
-/* How many beats a segment of `frames` has for its block, or 0 if the block is not cut to a beat.
- */
+/* How many beats a segment of `frames` gives its block, or 0 if that is not cut to a beat. */
 int tx_ri_beats_in(const TxCorpus *corpus, const TxRiSettings *settings, TxFrames frames);
 
 /* For a corpus that has segments. Returns false when out of memory. */

@@ -12,8 +12,7 @@ typedef struct {
     bool *chosen; /* for each piece; free it with free() */
 } TxRiAttacks;
 
-/* How many of a loop's frames would be chosen. Both are a whole number of half the longest window.
- */
+/* How many of a loop's frames are chosen. Both are multiples of half the longest window. */
 int tx_ri_attack_frames(int frames, int tick_frames);
 
 /* For whitened sound. `chosen` is NULL when out of memory. */
