@@ -1,6 +1,7 @@
 """The units, and what the daemon tells systemd, heard on a socket of the test's own."""
 
 import os
+import shlex
 import shutil
 import signal
 import socket
@@ -91,3 +92,14 @@ def test_the_system_units_verify_and_are_hardened(tmp_path):
 def test_the_user_unit_verifies(tmp_path):
     analyze("--user", "verify", "--man=no", "--recursive-errors=no",
             *install_units(tmp_path, "user"), env=os.environ | {"XDG_RUNTIME_DIR": str(tmp_path)})
+
+
+@pytest.mark.parametrize("kind", ["system", "user"])
+def test_a_reload_needs_no_program_but_the_shell(kind):
+    unit = (BUILD / "systemd" / kind / "textured.service").read_text()
+    shell, *arguments = shlex.split(unit.split("ExecReload=")[1].splitlines()[0])
+    assert shell == "/bin/sh"
+    with subprocess.Popen(["sleep", str(PATIENCE_S)]) as service:
+        subprocess.run([shell, *arguments], env={"PATH": "/none", "MAINPID": str(service.pid)},
+                       check=True)
+    assert service.returncode == -signal.SIGHUP
