@@ -113,6 +113,5 @@ TxStatus tx_child_run(const TxChild *child, TxError *complaint, TxError *error)
     for (int i = 0; i < PIPES; i++)
         if (pipes[i].fd >= 0)
             close(pipes[i].fd);
-    complaint->text[strcspn(complaint->text, "\r\n")] = '\0';
     return status;
 }

@@ -14,7 +14,7 @@ typedef struct {
     void *context;
 } TxChild;
 
-/* Waits for the program, which is gone when this returns. `complaint` gets the first line of its
+/* Waits for the program, which is gone when this returns. `complaint` gets the beginning of its
  * standard error. TX_NOT_FOUND: there is no such program. TX_INVALID: it failed, crashed or took
  * too long. */
 TxStatus tx_child_run(const TxChild *child, TxError *complaint, TxError *error);

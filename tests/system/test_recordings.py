@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import struct
 import subprocess
 
@@ -56,6 +57,16 @@ def test_a_phones_recording_is_converted_once(tmp_path, name, options):
     for script, cause in (None, "install ffmpeg"), ("kill -SEGV $$", "ended by signal 11"):
         assert cause in texture("analyze", "in", env=with_ffmpeg_as(tmp_path, script),
                                 status=1).stderr
+
+
+def test_only_ffmpegs_own_errors_make_a_file_damaged(tmp_path):
+    ffmpeg("-movflags", "faststart", "in/memo.m4a")
+    chatty = f'echo "Warning: using insecure memory!" >&2; exec {shutil.which("ffmpeg")} "$@"'
+    assert analyze("in", env=with_ffmpeg_as(tmp_path, chatty))[1] == ""
+    memo = tmp_path / "in/memo.m4a"
+    os.truncate(memo, memo.stat().st_size // 2)
+    said = analyze("in", env=with_ffmpeg_as(tmp_path, chatty))[1]
+    assert "it is damaged" in said and "insecure" not in said and "[error]" not in said
 
 
 def test_a_file_that_names_another_is_refused(tmp_path):

@@ -38,6 +38,18 @@ static TxStatus store(void *context, const void *bytes, size_t size, TxError *er
     return tx_atomic_file_write(file, bytes, size, error);
 }
 
+/* ffmpeg marks its own errors. Any other line is from a library, and matters only to a failure. */
+static void keep_first_error(TxError *complaint, const char *input, TxStatus status)
+{
+    const char *marked = strstr(complaint->text, "[error] ");
+    if (!marked)
+        marked = strstr(complaint->text, "[fatal] ");
+    const char *said = marked ? strchr(marked, ' ') + 1 : status == TX_OK ? "" : complaint->text;
+    if (strncmp(said, input, strlen(input)) == 0)
+        said += strlen(input) + strspn(said + strlen(input), ": ");
+    tx_error_set(complaint, "%.*s", (int)strcspn(said, "\r\n"), said);
+}
+
 static TxStatus run_ffmpeg(const char *path, const TxTask *task, TxAtomicFile *file,
                            TxError *complaint, TxError *error)
 {
@@ -46,7 +58,7 @@ static TxStatus run_ffmpeg(const char *path, const TxTask *task, TxAtomicFile *f
     const char *const arguments[] = {"ffmpeg",
                                      "-nostdin",
                                      "-loglevel",
-                                     "error",
+                                     "level+error",
                                      "-max_alloc",
                                      "268435456",
                                      "-threads",
@@ -73,13 +85,7 @@ static TxStatus run_ffmpeg(const char *path, const TxTask *task, TxAtomicFile *f
                                      NULL};
     const TxChild child = {arguments, STALL_S, LIMIT_S, task, store, file};
     const TxStatus status = tx_child_run(&child, complaint, error);
-    /* Its lines begin with "[part @ address] ", or with the input. */
-    const char *said = complaint->text;
-    if (*said == '[' && strstr(said, "] "))
-        said = strstr(said, "] ") + 2;
-    else if (strncmp(said, input, strlen(input)) == 0)
-        said += strlen(input) + strspn(said + strlen(input), ": ");
-    tx_error_set(complaint, "%s", said);
+    keep_first_error(complaint, input, status);
     return status;
 }
 
