@@ -56,7 +56,8 @@ def play_round(daemon: Daemon, rng: random.Random, sources: list[Path]) -> None:
         texture("bake", source, "-d", 3, "--cache-dir", source.parent / "cache")
     for number, (voice, engine) in enumerate(ENGINES.items()):
         daemon.osc.send(f"/corpus/c{number}/load", rng.choice(sources))
-        for name, value in ("engine", engine), ("corpus", f"c{number}"), ("play", 1):
+        # The corpus first: a model made of "main" would be kept with it, as if it had leaked.
+        for name, value in ("corpus", f"c{number}"), ("engine", engine), ("play", 1):
             daemon.osc.send(f"{voice}/{name}", value)
     heard, played, memory = set(), set(), []
     end = time.monotonic() + PLAY_S
