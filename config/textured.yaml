@@ -40,7 +40,7 @@ voice:
   # bed:
   #   corpus: rain
   #   play: true
-  #   engine: auto            # or granular, loop, markov, statistical, ri
+  #   engine: auto            # or layered, granular, scatter, cloud and others
   #   outputs: [1, 2]
   #   gain/curve: [0, -60, 5, -6]   # seconds and dB: a fade-in at each start
   #   constraint: {thunder: -0.5}   # less of that region

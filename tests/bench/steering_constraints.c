@@ -1,5 +1,5 @@
 /* How a region's share answers to its weight, and what anticipation does for the entry to a
- * guarantee. On wind.flac from TEXTURED_RECORDINGS, or else on generated gusts. */
+ * hard constraint. On wind.flac from TEXTURED_RECORDINGS, or else on generated gusts. */
 #include "tests/bench/figures.h"
 #include "tests/unit/support/known_sounds.h"
 #include "tests/unit/support/steering_measures.h"
@@ -30,7 +30,7 @@ static void measure_anticipation(const char *path, const char *engine)
     Rig *rig = rig_steered(path, engine, SOUNDS_RATE_HZ);
     rig_tell(rig, "/corpus/main/region/goal 30 33");
     char what[80];
-    snprintf(what, sizeof what, "%s: timbre step at a guarantee, %d seeds", engine, SEEDS);
+    snprintf(what, sizeof what, "%s: timbre step at a hard constraint, %d seeds", engine, SEEDS);
     print_figure(what, mean_entry_distance_db(rig, engine, 0, SEEDS), "dB", NULL);
     print_figure("  with anticipation", mean_entry_distance_db(rig, engine, 0.3, SEEDS), "dB",
                  "less");

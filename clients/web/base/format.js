@@ -32,6 +32,14 @@ export function quantity(number, unit = "", whole = false) {
   return `${digits.replace("-", "−")} ${label}`.trim();
 }
 
+/**
+ * For a field that holds a bare number.
+ * @param {string} label
+ * @param {string} unit  As for quantity().
+ */
+export const withUnit = (label, unit = "") =>
+  [label, UNITS.get(unit) ?? unit].filter(Boolean).join(", in ");
+
 /** @param {number} seconds  As 0:07, 12:30 or 1:02:03. */
 export function clock(seconds, decimals = 0) {
   const rounded = Number(seconds.toFixed(decimals));

@@ -7,7 +7,7 @@ import {
   childrenOf, command, flip, hasTag, isUnset, numberAt, reset, set, setTyped, specOf, textAt,
   valuesAt,
 } from "../state/tree.js";
-import { capital, quantity, readValues, spell } from "../base/format.js";
+import { capital, quantity, readValues, spell, withUnit } from "../base/format.js";
 
 /** @typedef {import("../state/tree.js").Spec} Spec */
 
@@ -114,7 +114,9 @@ function make(spec, label) {
   if (VALS) {
     return menu(address, label, () => VALS);
   }
-  return MAX - MIN <= WIDEST_FADER ? new Fader(spec, label).element : field(spec, label);
+  return MAX - MIN <= WIDEST_FADER
+    ? new Fader(spec, label).element
+    : field(spec, withUnit(label, spec.UNIT?.[0]));
 }
 
 /**

@@ -7,7 +7,7 @@ import { clamp } from "../base/scale.js";
 import { taperFor } from "./taper.js";
 import { openWander } from "./wander.js";
 import { hasTag, isUnset, isWandering, reset, set, setTyped, valuesAt } from "../state/tree.js";
-import { capital, quantity, readValues } from "../base/format.js";
+import { capital, quantity, readValues, withUnit } from "../base/format.js";
 
 const SLACK_PX = 3;
 const FINE = 0.1;
@@ -133,8 +133,7 @@ export class Fader {
   /** Around its value; but a gain only goes down from there. */
   #offerWander() {
     const top = this.#travel() + (this.unit === "gain.db" ? 0 : WANDER_TRAVEL / 2);
-    const unit = quantity(0, this.unit).split(" ")[1];
-    openWander(this.address, `${capital(this.label)}${unit ? `, in ${unit}` : ""}`,
+    openWander(this.address, withUnit(capital(this.label), this.unit),
       [top - WANDER_TRAVEL, top].map((travel) => this.#valueAt(travel)));
   }
 
