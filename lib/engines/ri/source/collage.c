@@ -1,5 +1,7 @@
 #include "engines/ri/source/collage.h"
 
+#include "engines/ri/source/beat_phase.h"
+
 #include <stdlib.h>
 
 /* About the size of what the paper's filters keep together (its section 2.4). */
@@ -15,6 +17,8 @@ static const double END_S = 0.15;
 /* Steady sounds differ by less than this from join to join, and are shuffled freely; a gust differs
  * by much more, and keeps its shape. */
 static const double TOLERANCE_DB = 0.5;
+/* How far a beat may lie from its even place, as a share of a beat, and still be cut there. */
+static const double BEAT_SLACK = 0.125;
 
 enum { FEWEST_PIECES = 5, CUTS_TRIED = 5 };
 
@@ -82,17 +86,34 @@ static size_t cut_quietly(const TxCorpus *corpus, TxSpan whole, TxRiPart *pieces
     return count + 1;
 }
 
+static bool beat_begins_at(const TxCorpus *corpus, const TxRiSegment *segment, TxFrames cut)
+{
+    const double beat = corpus->beat_s * corpus->rate_hz;
+    const TxFrames reach = (TxFrames)fmax(beat, PIECE_S * corpus->rate_hz) / 2 + 1;
+    const TxSpan around = {TX_MAX(cut - reach, segment->span.start), cut + reach};
+    const double late = remainder(tx_ri_beat_start(corpus, around, beat) - (double)cut, beat);
+    return fabs(late) <= BEAT_SLACK * beat;
+}
+
+static TxFrames after_beats(const TxCorpus *corpus, const TxRiSegment *segment, size_t beats)
+{
+    return segment->span.start + tx_frames(beats * corpus->beat_s, corpus->rate_hz);
+}
+
+/* Returns how many pieces there are. Where a loose beat has strayed there is no cut, which would
+ * halve an event there, or put two side by side. */
 static size_t cut_on_beats(const TxCorpus *corpus, const TxRiSegment *segment, TxRiPart *pieces,
                            size_t most)
 {
-    const size_t count = TX_MIN(most, (size_t)segment->beats);
+    const size_t shares = TX_MIN(most, (size_t)segment->beats);
     TxFrames start = segment->span.start;
-    for (size_t i = 0; i < count; i++) {
-        const size_t beats = segment->beats * (i + 1) / count;
-        const TxFrames end =
-            segment->span.start + tx_frames(beats * corpus->beat_s, corpus->rate_hz);
-        pieces[i] = piece_of(corpus, (TxSpan){start, end});
-        start = end;
+    size_t count = 0;
+    for (size_t i = 1; i <= shares; i++) {
+        const TxFrames cut = after_beats(corpus, segment, segment->beats * i / shares);
+        if (i < shares && !beat_begins_at(corpus, segment, cut))
+            continue;
+        pieces[count++] = piece_of(corpus, (TxSpan){start, cut});
+        start = cut;
     }
     return count;
 }

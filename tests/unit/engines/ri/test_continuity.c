@@ -4,6 +4,8 @@
 #include "tests/unit/support/known_sounds.h"
 #include "tests/unit/support/support.h"
 
+#include <stdlib.h>
+
 enum { RATE_HZ = 8000, SOURCE_S = 12 };
 
 /* So many blocks of about 2 s, joined as a voice joins them. Drops the source's reference. */
@@ -97,6 +99,33 @@ static void a_beat_goes_on_through_every_join(void **state)
     tx_buffer_unref(sound);
 }
 
+static void a_loose_beat_is_cut_only_where_it_is_on_time(void **state)
+{
+    (void)state;
+    enum { BEAT = RATE_HZ / 2, SWING_DB = 12 };
+    /* It is quietest at each whole beat, but for the fourth to the sixth, where it is loudest. */
+    const TxSpan strayed = {7 * BEAT / 2, 13 * BEAT / 2};
+    TxBuffer *source = make_noise(1, 0.03, SOURCE_S, RATE_HZ, 1);
+    for (TxFrames t = 0; t < source->frames; t++)
+        source->samples[t] *= tx_db_to_gain(SWING_DB * cos(2 * M_PI * t / BEAT) *
+                                            (t >= strayed.start && t < strayed.end ? 1 : -1));
+    const TxExcerpt excerpt = {tx_buffer_ref(source), 0};
+    TxCorpus *corpus = corpus_of_sound("loose.wav", source);
+    corpus->beat_s = tx_seconds(BEAT, RATE_HZ);
+    const TxRiSegment segment = {.span = {BEAT, 19 * BEAT / 2}, .beats = 8};
+    TxRiCollage collage;
+    require(tx_ri_collage(corpus, &segment, &excerpt, &(TxRandom){1}, &collage));
+    assert_int_equal(collage.count, 8 - 3);
+    for (size_t i = 0; i < collage.count; i++) {
+        const TxFrames cut = collage.pieces[i].span.start;
+        assert_true(cut % BEAT == 0 && (cut < strayed.start || cut > strayed.end));
+    }
+    free(collage.pieces);
+    tx_buffer_unref(collage.loop);
+    tx_buffer_unref(excerpt.buffer);
+    tx_corpus_unref(corpus);
+}
+
 static void a_hum_that_wanders_a_little_stays_one_steady_tone(void **state)
 {
     (void)state;
@@ -134,6 +163,7 @@ int main(void)
         cmocka_unit_test(a_slow_rise_comes_out_with_no_step),
         cmocka_unit_test(a_step_is_levelled_at_half_the_speed_at_which_the_recording_changes),
         cmocka_unit_test(a_beat_goes_on_through_every_join),
+        cmocka_unit_test(a_loose_beat_is_cut_only_where_it_is_on_time),
         cmocka_unit_test(a_hum_that_wanders_a_little_stays_one_steady_tone),
         cmocka_unit_test(an_event_that_is_longer_than_a_block_dies_away_in_one_piece),
     };
