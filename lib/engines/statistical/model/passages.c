@@ -9,6 +9,8 @@ enum { USUAL_LENGTH = 2048, STEPS = TX_PASSAGE_POINTS - 1 };
 
 /* The trend stays within 40 dB of the band's mean, so that digital silence is not raised. */
 static const double LEAST_TREND = 0.25;
+/* A point more than 6 dB above both its neighbours is a long event, such as a bird's song. */
+static const double MOST_PROMINENCE = 1.23;
 
 /* The lower tercile, which follows the background and a swell but not an event. Events come at
  * other times in a block than in the source, so a contour that followed them would pump. */
@@ -22,6 +24,25 @@ static double level_around(const float *envelope, size_t length, size_t centre, 
         samples[i] = envelope[first + i * count / SAMPLES];
     tx_sort_floats(samples, SAMPLES);
     return samples[SAMPLES / 3];
+}
+
+static void find_trend(const TxEnvelopes *whole, int band, TxSpan span, double mean,
+                       TxPassage *passage)
+{
+    const TxFrames length = tx_span_length(span);
+    double levels[TX_PASSAGE_POINTS + 2];
+    for (int point = -1; point <= STEPS + 1; point++) {
+        const TxFrames centre =
+            TX_CLAMP(span.start + length * point / STEPS, 0, (TxFrames)whole->length);
+        levels[point + 1] =
+            level_around(tx_envelope(whole, band), whole->length, centre, length / STEPS * 3 / 4);
+    }
+    for (int point = 0; point <= STEPS; point++) {
+        const double level = levels[point + 1];
+        const double beside = fmax(levels[point], levels[point + 2]);
+        passage->contour[point][band] =
+            fmax(level > MOST_PROMINENCE * beside ? beside : level, LEAST_TREND * mean + 1e-12);
+    }
 }
 
 static double between_points(const TxPassage *passage, int band, double place)
@@ -38,11 +59,7 @@ static void take_out_trend(const TxEnvelopes *whole, int band, size_t start, dou
     const float *envelope = tx_envelope(whole, band);
     float *flat = tx_envelope(level, band);
     const size_t length = level->length;
-    for (int point = 0; point <= STEPS; point++)
-        passage->contour[point][band] =
-            fmax(level_around(envelope, whole->length, start + length * point / STEPS,
-                              length / STEPS * 3 / 4),
-                 LEAST_TREND * mean + 1e-12);
+    find_trend(whole, band, (TxSpan){(TxFrames)start, (TxFrames)(start + length)}, mean, passage);
     for (size_t t = 0; t < length; t++)
         flat[t] = envelope[start + t] / between_points(passage, band, (double)t / length);
     const double gain = pow((tx_expanded_power(envelope + start, length) + 1e-60) /

@@ -1,7 +1,7 @@
 #include "engines/statistical/synthesis/details.h"
 
 #include "base/array.h"
-#include "dsp/stft.h"
+#include "dsp/fft.h"
 #include "engines/statistical/auditory/fast_math.h"
 #include "engines/statistical/model/clicks.h"
 
@@ -13,6 +13,13 @@ static const double SHORTEST_RUN_S = 0.2;
 static const double LONGEST_RUN_S = 1.3;
 /* Each detail's power is varied by up to this factor either way: 2 dB. */
 static const double VARIATION = 1.6;
+/* The descent builds the peaks that it needs on the clicks that it is given, which about doubles
+ * the energy of faint ones, as in rain or a stream. So a click starts with this much less in its
+ * strongest band, but no less than half. */
+static const float CLICK_GROWTH_S = 0.05F;
+/* It wears partials down instead. Started at their own power, most are found again 2 or 3 dB
+ * weaker, and a third not at all. */
+static const float PARTIAL_GAIN = 2;
 /* The partials of a run are transposed together, each by no more than it glides, and this. */
 static const double MOST_TRANSPOSITION = 0.05;
 /* Any higher, and one would wrap round to the bottom of the spectrum. */
@@ -30,7 +37,8 @@ typedef struct {
     double length_s;
 } Run;
 
-/* With their times in the block. Only a model file that was edited can fill these. */
+/* Those that a block has, with their times in it. It takes no more of them than a model can hold.
+ */
 typedef struct {
     const TxFilterBank *bank;
     TxRandom *random;
@@ -90,6 +98,14 @@ static float draw_gain(const TxDetailSource *source, TxRandom *random)
     return tx_random_unit(random) < source->share ? (float)gain : 0;
 }
 
+static float starting_share(const TxClick *click)
+{
+    float most_s = 2 * CLICK_GROWTH_S;
+    for (int band = 0; band < TX_CLICK_BANDS; band++)
+        most_s = fmaxf(most_s, click->energy_s[0][band] + click->energy_s[1][band]);
+    return 1 - CLICK_GROWTH_S / most_s;
+}
+
 static bool place_clicks(Details *details, const TxDetailSource *source, Run run, double at_s)
 {
     for (int i = 0; source->clicks && i < source->model->click_count; i++) {
@@ -98,11 +114,12 @@ static bool place_clicks(Details *details, const TxDetailSource *source, Run run
         if (gain == 0 || details->clicks.count == TX_MAX_CLICKS)
             continue;
         TxClick click = source->model->clicks[i];
+        const float share = starting_share(&click);
         click.time_s = at_s + time_s / source->speed;
         click.decay_s[1] /= fmax(source->speed, 1);
         for (int band = 0; band < TX_CLICK_BANDS; band++) {
-            click.energy_s[0][band] *= gain;
-            click.energy_s[1][band] *= gain / fmax(source->speed, 1);
+            click.energy_s[0][band] *= share * gain;
+            click.energy_s[1][band] *= share * gain / fmax(source->speed, 1);
         }
         if (!TX_PUSH(details->clicks, click))
             return false;
@@ -125,7 +142,7 @@ static bool place_partials(Details *details, const TxDetailSource *source, Run r
         for (int point = 0; point < TX_PARTIAL_POINTS; point++) {
             const double hz = partial.hz[point] * exp(direction * fmin(glide, MOST_TRANSPOSITION));
             partial.hz[point] = fmin(hz, HIGHEST_PARTIAL_HZ);
-            partial.power_hz[point] *= gain;
+            partial.power_hz[point] *= PARTIAL_GAIN * gain;
         }
         if (!TX_PUSH(details->partials, partial))
             return false;

@@ -194,6 +194,21 @@ static void a_slow_swell_goes_on_from_block_to_block_with_no_step(void **state)
     free(model);
 }
 
+static void an_event_of_under_two_seconds_hardly_lifts_the_contour(void **state)
+{
+    (void)state;
+    enum { LOW_RATE = 4000 };
+    TxBuffer *sound = make_noise(1, 0.01, 2 * 5.12, LOW_RATE, 1);
+    for (TxFrames t = tx_frames(1.7, LOW_RATE); t < tx_frames(3.4, LOW_RATE); t++)
+        sound->samples[t] *= 10;
+    TxModel *model = model_of(sound);
+    const TxPassage *passage = &model->passages[0];
+    /* The event itself doubles the compressed envelope. */
+    for (int band = 1; band < passage->statistics.bands; band++)
+        assert_between(passage->contour[2][band] / passage->contour[0][band], 0.8, 1.3);
+    free(model);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -202,6 +217,7 @@ int main(void)
         cmocka_unit_test(a_chirp_is_found_with_its_glide_and_a_hum_is_no_partial),
         cmocka_unit_test(chirps_still_glide_with_partials_and_not_without),
         cmocka_unit_test(a_slow_swell_goes_on_from_block_to_block_with_no_step),
+        cmocka_unit_test(an_event_of_under_two_seconds_hardly_lifts_the_contour),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
