@@ -29,6 +29,13 @@ static inline float tx_squared(float complex z)
     return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);
 }
 
+/* The plain product; C's own also looks for infinities, slowly. */
+static inline float complex tx_times(float complex a, float complex b)
+{
+    return CMPLXF(crealf(a) * crealf(b) - cimagf(a) * cimagf(b),
+                  crealf(a) * cimagf(b) + cimagf(a) * crealf(b));
+}
+
 /* product = gains z */
 void tx_complex_scale(TxVectorPath path, float complex *product, const float complex *z,
                       const float *gains, size_t count);

@@ -245,9 +245,9 @@ TX_KERNEL(measure_leaf,
     float sums[LEAF] = {0};
     for (ptrdiff_t i = 0; i < dimensions; i++) {
 #pragma GCC unroll 32
-        for (ptrdiff_t point_id = 0; point_id < LEAF; point_id++) {
-            const float difference = coordinates[i * LEAF + point_id] - point[i];
-            sums[point_id] += weights[i] * difference * difference;
+        for (ptrdiff_t place = 0; place < LEAF; place++) {
+            const float difference = coordinates[i * LEAF + place] - point[i];
+            sums[place] += weights[i] * difference * difference;
         }
     }
     memcpy(distances, sums, sizeof sums);
@@ -279,11 +279,10 @@ static void scan_leaf(Search *search, size_t leaf)
     float distances[LEAF];
     measure_leaf[tree->path](tree->coordinates + leaf * LEAF * (size_t)tree->dimensions,
                              search->query->point, search->weights, tree->dimensions, distances);
-    const size_t point_ids = TX_MIN((size_t)LEAF, tree->count - leaf * LEAF);
-    for (size_t point_id = 0; point_id < point_ids; point_id++)
-        if (distances[point_id] <= search->reach)
-            offer(search,
-                  (TxNeighbour){tree->indices[leaf * LEAF + point_id], distances[point_id]});
+    const size_t filled = TX_MIN((size_t)LEAF, tree->count - leaf * LEAF);
+    for (size_t place = 0; place < filled; place++)
+        if (distances[place] <= search->reach)
+            offer(search, (TxNeighbour){tree->indices[leaf * LEAF + place], distances[place]});
     search->leaves++;
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/buffer.h"
 #include "base/common.h"
+#include "dsp/complex_vector.h"
 #include "dsp/fft.h"
 
 enum { TX_STFT_OVERLAP = 4 };
@@ -40,13 +41,6 @@ void tx_stft_power(const TxStftFrame *frame, float *power);
 
 /* Frames with random phases add up to less than they held; this makes up for it. */
 #define TX_STFT_NOISE_GAIN 2.0F
-
-/* The plain product; C's own also looks for infinities, slowly. */
-static inline float complex tx_times(float complex a, float complex b)
-{
-    return CMPLXF(crealf(a) * crealf(b) - cimagf(a) * cimagf(b),
-                  crealf(a) * cimagf(b) + cimagf(a) * crealf(b));
-}
 
 /* One of eight directions, chosen by the low three bits. */
 static inline float complex tx_phasor(uint64_t bits)

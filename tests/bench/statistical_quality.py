@@ -55,18 +55,18 @@ def score(source: Path, folder: Path) -> float:
                           "statistical", "--set", "statistical/drift=0", "--jobs", 1,
                           "--cache-dir", folder)
     figures = compare(source, output)
-    print_figure(f"{source.name}: average SNR", figures["snr_db"]["average"], "dB", "20")
+    print_figure(f"{source.name}: average SNR", figures["snr_db"]["average"], "dB")
     sound, rate = soundfile.read(source, dtype="float32")
     changed = folder / "changed.wav"
     if abs(sound.mean()) > LARGE_OFFSET * sound.std():
         soundfile.write(changed, sound - sound.mean(axis=0), rate, "FLOAT")
         print_figure("  against the source without its DC offset",
                      compare(changed, output)["snr_db"]["average"], "dB")
-    print_figure("  level", figures["level_db"], "dB", "within 1.5")
+    print_figure("  level", figures["level_db"], "dB")
     print_figure("  speed, with loading and measuring", SECONDS / seconds, "x real time")
     if os.environ.get("TEXTURED_JUDGE"):
         share = traced(source, output)
-        print_figure("  traced to the source", share, "", "under 0.1 without a tone")
+        print_figure("  traced to the source", share, "")
         if share >= 0.1:
             soundfile.write(changed, sound[::-1], rate, "FLOAT")
             print_figure("  by chance: the source backwards", traced(source, changed), "")
@@ -76,7 +76,7 @@ def score(source: Path, folder: Path) -> float:
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scores = [score(source, Path(name)) for source in sources(Path(name))]
-    print_figure(f"median of {len(scores)} sources", statistics.median(scores), "dB", "27")
+    print_figure(f"median of {len(scores)} sources", statistics.median(scores), "dB")
 
 
 if __name__ == "__main__":

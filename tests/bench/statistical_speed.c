@@ -71,7 +71,7 @@ static double least_block_seconds(const TxModel *model, TxBlockSpec spec)
     return least;
 }
 
-static void time_blocks(const char *name, int channels, double top_hz, const char *goal)
+static void time_blocks(const char *name, int channels, double top_hz)
 {
     TxModel *model = model_of(make_source(channels, 5, 8));
     TxBlockSpec spec = plain_spec();
@@ -85,7 +85,7 @@ static void time_blocks(const char *name, int channels, double top_hz, const cha
     free(spare_output);
     spare_output = NULL;
     print_figure(name, tx_seconds(tx_block_period(spec.size, RATE), RATE) / seconds, "x real time",
-                 goal);
+                 NULL);
     print_figure("  its time over that of its transforms alone", seconds / transforms, "x", NULL);
     free(model);
 }
@@ -102,7 +102,7 @@ static void time_message(Rig *rig, const char *what, const char *message)
         rig_skip(rig, tx_seconds(due - done, RATE));
         done = due;
     }
-    print_figure(what, seconds_on(CLOCK_MONOTONIC) - start, "s", "0.5 when idle");
+    print_figure(what, seconds_on(CLOCK_MONOTONIC) - start, "s", NULL);
 }
 
 static void play_for(Rig *rig, double seconds)
@@ -145,8 +145,8 @@ static void time_live_voice(void)
     time_message(rig, "live, a moved morph (wall)", "/voice/v/statistical/morph 0.5");
     play_for(rig, 10);
     const char *starved = rig_get(rig, "/status/starved") + strlen("/status/starved");
-    print_figure("live, blocks replayed meanwhile", strtod(starved, NULL), "", "0 when idle");
-    print_figure("live, peak memory of the voice", peak_memory_mb() - memory_mb, "MB", "100");
+    print_figure("live, blocks replayed meanwhile", strtod(starved, NULL), "", NULL);
+    print_figure("live, peak memory of the voice", peak_memory_mb() - memory_mb, "MB", NULL);
     rig_free(rig);
 }
 
@@ -155,7 +155,7 @@ int main(void)
     /* As in the daemon, large allocations go back to the system when they are freed. */
     mallopt(M_MMAP_THRESHOLD, 1 << 20);
     time_live_voice();
-    time_blocks("band=paper, mono", 1, TX_PAPER_TOP_HZ, "10");
-    time_blocks("band=full, stereo at 48 kHz", 2, TX_FULL_TOP_HZ, "3");
+    time_blocks("band=paper, mono", 1, TX_PAPER_TOP_HZ);
+    time_blocks("band=full, stereo at 48 kHz", 2, TX_FULL_TOP_HZ);
     return 0;
 }

@@ -72,7 +72,7 @@ static void *create(const TxEngineSetup *setup)
     if (!scheduler)
         return NULL;
     scheduler->setup = *setup;
-    scheduler->schedule = (TxSchedule){setup->settings, setup->runtime->rate_hz, .pace = 1};
+    scheduler->schedule = (TxStatSchedule){setup->settings, setup->runtime->rate_hz, .pace = 1};
     return scheduler;
 }
 
@@ -164,16 +164,16 @@ static TxStatus choose(void *engine, TxRequest *request, TxChoice *choice, TxErr
     scheduler->schedule.pace = pace_of(scheduler, request);
     scheduler->next_start = request->frame;
     const TxBlockSlot *before = tx_slot_before(scheduler, request->serial);
-    TxBlockSlot slot = tx_schedule_next(&scheduler->schedule, before, request->frame);
+    TxBlockSlot slot = tx_stat_schedule_next(&scheduler->schedule, before, request->frame);
     const bool resumes = request->interrupted && before &&
                          tx_slot_target_distance(&before->target, &slot.target) == 0;
     if (resumes)
-        slot = tx_schedule_rest(&scheduler->schedule, before, request->frame);
+        slot = tx_stat_schedule_rest(&scheduler->schedule, before, request->frame);
     const bool plays_on = request->previous && (resumes || slot.kind == TX_SLOT_TAIL);
     const bool live = scheduler->setup.runtime->live;
     TxBlock *block = plays_on ? NULL
                      : live   ? tx_stat_scheduler_find(scheduler, &slot)
-                              : tx_stat_scheduler_want(scheduler, &slot);
+                              : tx_stat_scheduler_order(scheduler, &slot);
     const bool late = !plays_on && !(block && block->sound);
     if (plays_on)
         play_on(scheduler, request, &slot, choice);

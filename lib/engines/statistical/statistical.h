@@ -1,5 +1,5 @@
 /* Makes new sound with the auditory statistics of a recording (McDermott and Simoncelli 2011), with
- * the mendings and controls that Saulnier (2013) calls for.
+ * the extensions and controls that Saulnier (2013) calls for.
  *
  *     auditory/    the paper's auditory model and statistics
  *     model/       all that is known of one sound: measuring, storing and transforming it

@@ -66,6 +66,12 @@ static inline bool tx_stat_in(unsigned classes, TxStatClass which)
     return classes >> which & 1;
 }
 
+/* The variance that a modulation filter passes, over the square of the envelope's mean. */
+static inline float tx_band_modulation(const TxBandStatistics *band, int filter)
+{
+    return band->modpower[filter] * band->variance * band->variance;
+}
+
 /* The other band that a class's value is about; `band` itself if there is none. */
 int tx_stat_partner(TxStatClass which, int band, int index);
 

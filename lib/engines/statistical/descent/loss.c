@@ -138,7 +138,7 @@ const TxStatistics *tx_loss_measured(const TxLoss *loss)
 }
 
 /* Adds a weighted, squared error to the sum, and returns its derivative. */
-static float charge(double *sum, float weight, float error)
+static float add_error(double *sum, float weight, float error)
 {
     *sum += weight * error * error;
     return 2 * weight * error;
@@ -170,9 +170,9 @@ static double impose_tails(TxLoss *loss, const TxObjective *objective, int band,
 
     double sum = 0;
     const float root = sqrtf(measured->kurtosis + 1e-12F);
-    const float skew = charge(&sum, weights->skew, measured->skew - target->skew);
+    const float skew = add_error(&sum, weights->skew, measured->skew - target->skew);
     const float kurtosis =
-        charge(&sum, weights->kurtosis, root - sqrtf(target->kurtosis)) / (2 * root);
+        add_error(&sum, weights->kurtosis, root - sqrtf(target->kurtosis)) / (2 * root);
     tails_backward[loss->path](loss->samples, loss->length, skew / loss->length,
                                kurtosis / loss->length);
     tx_fft_run(loss->forward, loss->samples, gradient);
@@ -198,8 +198,8 @@ static double impose_c(TxLoss *loss, const TxObjective *objective, int band,
         const float complex *above = own + distance * loss->stride;
         float *c = &loss->measured.band[band].c[i];
         product[loss->path](own, above, loss->length, c);
-        loss->c_derivatives[band][i] = charge(&sum, objective->weights.band[band].c[i],
-                                              *c - objective->target.band[band].c[i]);
+        loss->c_derivatives[band][i] = add_error(&sum, objective->weights.band[band].c[i],
+                                                 *c - objective->target.band[band].c[i]);
         terms[count++] = (Term){(const float *)above, loss->c_derivatives[band][i]};
     }
     while (count % 4)
@@ -221,10 +221,10 @@ static double impose_seam(TxLoss *loss, const TxObjective *objective, int band,
         slope += 2 * loss->seam[bin] * bin / loss->seam_bins * cimagf(standard[bin]);
     }
     double sum = 0;
-    level = charge(&sum, objective->seam_weights[band] / loss->seam_bins,
-                   level - objective->seam_levels[band]);
+    level = add_error(&sum, objective->seam_weights[band] / loss->seam_bins,
+                      level - objective->seam_levels[band]);
     slope =
-        charge(&sum, SEAM_SLOPE_FACTOR * objective->seam_weights[band] / loss->seam_bins, slope);
+        add_error(&sum, SEAM_SLOPE_FACTOR * objective->seam_weights[band] / loss->seam_bins, slope);
     for (size_t bin = 1; bin < loss->seam_bins; bin++)
         gradient[bin] += loss->seam[bin] * CMPLXF(level, slope * bin / loss->seam_bins);
     return sum;
@@ -238,8 +238,9 @@ static double impose_spread(TxLoss *loss, const TxObjective *objective, int band
     const TxBandStatistics *target = &objective->target.band[band];
     const TxBandStatistics *weights = &objective->weights.band[band];
     double sum = 0;
-    const float mean = charge(&sum, weights->mean, measured->mean - target->mean);
-    const float variance = charge(&sum, weights->variance, measured->variance - target->variance);
+    const float mean = add_error(&sum, weights->mean, measured->mean - target->mean);
+    const float variance =
+        add_error(&sum, weights->variance, measured->variance - target->variance);
 
     const float complex *standard = loss->standard + band * loss->stride;
     const float deviation = measured->variance * measured->mean;

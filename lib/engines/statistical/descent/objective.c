@@ -68,9 +68,9 @@ void tx_objective_set(TxObjective *objective, const TxStatistics *target, unsign
 {
     *objective =
         (TxObjective){.target = *target, .weights.bands = target->bands, .classes = classes};
-    float care[TX_MAX_BANDS];
+    float emphasis[TX_MAX_BANDS];
     for (int band = 0; band < target->bands; band++)
-        care[band] = tx_band_is_strong(target, band) ? 1 : WEAK_FACTOR;
+        emphasis[band] = tx_band_is_strong(target, band) ? 1 : WEAK_FACTOR;
     for (int band = 0; band < target->bands; band++) {
         const TxBandStatistics *own = &target->band[band];
         TxBandStatistics *weights = &objective->weights.band[band];
@@ -81,11 +81,12 @@ void tx_objective_set(TxObjective *objective, const TxStatistics *target, unsign
             const float factor = tx_stat_in(classes, which) ? FACTORS[which] : 0;
             for (int i = 0; i < layout->count; i++) {
                 const int partner = TX_MIN(tx_stat_partner(which, band, i), target->bands - 1);
-                weights->values[layout->first + i] *= factor * (care[band] + care[partner]) / 2;
+                weights->values[layout->first + i] *=
+                    factor * (emphasis[band] + emphasis[partner]) / 2;
             }
         }
         /* The median, for a slight skew and for a great one: between the events. */
         objective->seam_levels[band] = -own->skew / (6 + own->skew * own->skew);
-        objective->seam_weights[band] = SEAM_FACTOR * care[band];
+        objective->seam_weights[band] = SEAM_FACTOR * emphasis[band];
     }
 }

@@ -39,59 +39,59 @@ typedef struct {
     TX_ARRAY(char) text;
     TxStatus status;
     TxError *error;
-} Pen;
+} Serialiser;
 
-static void put(Pen *pen, const char *words)
+static void put(Serialiser *io, const char *words)
 {
-    for (; *words && pen->status == TX_OK; words++)
-        if (!TX_PUSH(pen->text, *words))
-            pen->status = TX_NO_MEMORY;
+    for (; *words && io->status == TX_OK; words++)
+        if (!TX_PUSH(io->text, *words))
+            io->status = TX_NO_MEMORY;
 }
 
 /* An empty word is the end of the text. */
-static void take_word(Pen *pen, char word[WORD_SIZE])
+static void take_word(Serialiser *io, char word[WORD_SIZE])
 {
-    while (*pen->rest && strchr(SPACES "#", *pen->rest)) {
-        pen->line += *pen->rest == '\n';
-        pen->rest += *pen->rest == '#' ? strcspn(pen->rest, "\n") : 1;
+    while (*io->rest && strchr(SPACES "#", *io->rest)) {
+        io->line += *io->rest == '\n';
+        io->rest += *io->rest == '#' ? strcspn(io->rest, "\n") : 1;
     }
-    const size_t length = strcspn(pen->rest, SPACES "#");
-    snprintf(word, WORD_SIZE, "%.*s", (int)TX_MIN(length, (size_t)WORD_SIZE - 1), pen->rest);
+    const size_t length = strcspn(io->rest, SPACES "#");
+    snprintf(word, WORD_SIZE, "%.*s", (int)TX_MIN(length, (size_t)WORD_SIZE - 1), io->rest);
     if (length >= WORD_SIZE)
         memcpy(word + WORD_SIZE - 4, "...", 4);
-    pen->rest += length;
+    io->rest += length;
 }
 
-static void refuse(Pen *pen, const char *word, const char *expected)
+static void refuse(Serialiser *io, const char *word, const char *expected)
 {
     if (*word)
-        tx_error_set(pen->error, "the model is damaged: line %d has \"%s\" where %s should be",
-                     pen->line, word, expected);
+        tx_error_set(io->error, "the model is damaged: line %d has \"%s\" where %s should be",
+                     io->line, word, expected);
     else
-        tx_error_set(pen->error, "the model is damaged: it is cut short where %s should be",
+        tx_error_set(io->error, "the model is damaged: it is cut short where %s should be",
                      expected);
-    pen->status = TX_INVALID;
+    io->status = TX_INVALID;
 }
 
-static void heading(Pen *pen, const char *name)
+static void heading(Serialiser *io, const char *name)
 {
     char word[WORD_SIZE];
-    if (pen->status != TX_OK)
+    if (io->status != TX_OK)
         return;
-    if (!pen->rest) {
-        put(pen, pen->text.count ? "\n" : "");
-        put(pen, name);
+    if (!io->rest) {
+        put(io, io->text.count ? "\n" : "");
+        put(io, name);
         return;
     }
-    take_word(pen, word);
+    take_word(io, word);
     if (strcasecmp(word, name) != 0) {
         char quoted[WORD_SIZE];
         snprintf(quoted, sizeof quoted, "\"%s\"", name);
-        refuse(pen, word, quoted);
+        refuse(io, word, quoted);
     }
 }
 
-static void write_number(Pen *pen, double value, Range range)
+static void write_number(Serialiser *io, double value, Range range)
 {
     char word[WORD_SIZE];
     value = range.in_decibels ? 10 * log10(value) : value;
@@ -99,17 +99,17 @@ static void write_number(Pen *pen, double value, Range range)
     char *comma = strchr(word, ','); /* from the locale */
     if (comma)
         *comma = '.';
-    put(pen, word);
+    put(io, word);
 }
 
-static double number(Pen *pen, double value, Range range)
+static double number(Serialiser *io, double value, Range range)
 {
     char word[WORD_SIZE];
-    if (pen->status == TX_OK && !pen->rest)
-        write_number(pen, value, range);
-    if (pen->status != TX_OK || !pen->rest)
+    if (io->status == TX_OK && !io->rest)
+        write_number(io, value, range);
+    if (io->status != TX_OK || !io->rest)
         return value;
-    take_word(pen, word);
+    take_word(io, word);
     const bool whole = range.digits == WHOLE_DIGITS;
     double read = 0;
     if (tx_parse_number(word, &read) && read >= range.least && read <= range.most &&
@@ -118,24 +118,25 @@ static double number(Pen *pen, double value, Range range)
     char expected[80];
     snprintf(expected, sizeof expected, "a %snumber from %g to %g", whole ? "whole " : "",
              range.least, range.most);
-    refuse(pen, word, expected);
+    refuse(io, word, expected);
     return value;
 }
 
-static void numbers(Pen *pen, float *values, int count, Range range)
+static void numbers(Serialiser *io, float *values, int count, Range range)
 {
     for (int i = 0; i < count; i++)
-        values[i] = number(pen, values[i], range);
+        values[i] = number(io, values[i], range);
 }
 
-static int count_row(Pen *pen, const char *name, int value, int least, int most)
+static int count_row(Serialiser *io, const char *name, int value, int least, int most)
 {
-    heading(pen, name);
-    return (int)number(pen, value, (Range){least, most, WHOLE_DIGITS, false});
+    heading(io, name);
+    return (int)number(io, value, (Range){least, most, WHOLE_DIGITS, false});
 }
 
 /* A class with one value a band takes one row, and the others a row for each band. */
-static void statistics_rows(Pen *pen, TxStatistics *statistics, unsigned classes, int fewer_digits)
+static void statistics_rows(Serialiser *io, TxStatistics *statistics, unsigned classes,
+                            int fewer_digits)
 {
     for (TxStatClass which = 0; which <= TX_STAT_POWER; which++) {
         const TxStatLayout *layout = &tx_stat_layouts[which];
@@ -143,115 +144,115 @@ static void statistics_rows(Pen *pen, TxStatistics *statistics, unsigned classes
         range.digits -= fewer_digits;
         for (int band = 0; band < statistics->bands && tx_stat_in(classes, which); band++) {
             if (band == 0 || layout->count > 1)
-                heading(pen, layout->name);
-            numbers(pen, statistics->band[band].values + layout->first, layout->count, range);
+                heading(io, layout->name);
+            numbers(io, statistics->band[band].values + layout->first, layout->count, range);
         }
     }
 }
 
-static void fine_rows(Pen *pen, TxTexture *texture)
+static void fine_rows(Serialiser *io, TxTexture *texture)
 {
     for (int cell = 0; cell < TX_SPECTRUM_CELLS; cell += TX_CELLS_A_BAND) {
-        heading(pen, "spectrum");
-        numbers(pen, texture->spectrum + cell, TX_CELLS_A_BAND, (Range){-300, 100, 4, true});
+        heading(io, "spectrum");
+        numbers(io, texture->spectrum + cell, TX_CELLS_A_BAND, (Range){-300, 100, 4, true});
     }
     for (int cell = 0; cell < TX_RHYTHM_CELLS; cell += TX_CELLS_AN_OCTAVE) {
-        heading(pen, "rhythm");
-        numbers(pen, texture->rhythm + cell, TX_CELLS_AN_OCTAVE, (Range){0, 1, 3, false});
+        heading(io, "rhythm");
+        numbers(io, texture->rhythm + cell, TX_CELLS_AN_OCTAVE, (Range){0, 1, 3, false});
     }
-    texture->tone_count = count_row(pen, "tones", texture->tone_count, 0, TX_MAX_TONES);
+    texture->tone_count = count_row(io, "tones", texture->tone_count, 0, TX_MAX_TONES);
     for (int i = 0; i < texture->tone_count; i++) {
-        heading(pen, "tone");
-        numbers(pen, &texture->tones[i].hz, 1, (Range){0, TX_FULL_TOP_HZ, 7, false});
-        numbers(pen, &texture->tones[i].power, 1, POWER);
-        numbers(pen, texture->tones[i].side, 2, (Range){-1e3, 1e3, 3, false});
+        heading(io, "tone");
+        numbers(io, &texture->tones[i].hz, 1, (Range){0, TX_FULL_TOP_HZ, 7, false});
+        numbers(io, &texture->tones[i].power, 1, POWER);
+        numbers(io, texture->tones[i].side, 2, (Range){-1e3, 1e3, 3, false});
     }
     for (int band = 0; band < texture->statistics.bands; band++) {
         TxImage *image = &texture->images[band];
-        heading(pen, "image");
-        numbers(pen, &image->balance, 1, (Range){-1e2, 1e2, 4, false});
-        numbers(pen, &image->width, 1, (Range){0, 1e3, 3, false});
-        numbers(pen, &image->shared, 1, (Range){-1, 1, 3, false});
-        numbers(pen, image->mean, 2, (Range){0.1, 10, 3, false});
-        numbers(pen, image->variance, 2, (Range){0.1, 10, 3, false});
+        heading(io, "image");
+        numbers(io, &image->balance, 1, (Range){-1e2, 1e2, 4, false});
+        numbers(io, &image->width, 1, (Range){0, 1e3, 3, false});
+        numbers(io, &image->shared, 1, (Range){-1, 1, 3, false});
+        numbers(io, image->mean, 2, (Range){0.1, 10, 3, false});
+        numbers(io, image->variance, 2, (Range){0.1, 10, 3, false});
     }
 }
 
-static void passage_rows(Pen *pen, TxModel *model)
+static void passage_rows(Serialiser *io, TxModel *model)
 {
     const int bands = model->texture.statistics.bands;
-    model->passage_count = count_row(pen, "passages", model->passage_count, 0, TX_MAX_PASSAGES);
+    model->passage_count = count_row(io, "passages", model->passage_count, 0, TX_MAX_PASSAGES);
     for (int i = 0; i < model->passage_count; i++) {
         TxPassage *passage = &model->passages[i];
-        count_row(pen, "passage", i + 1, i + 1, i + 1);
+        count_row(io, "passage", i + 1, i + 1, i + 1);
         passage->statistics.bands = bands;
-        statistics_rows(pen, &passage->statistics, TX_SEGMENT_CLASSES, 1);
+        statistics_rows(io, &passage->statistics, TX_SEGMENT_CLASSES, 1);
         for (int point = 0; point < TX_PASSAGE_POINTS; point++) {
-            heading(pen, "contour");
-            numbers(pen, passage->contour[point], bands, (Range){0.01, 100, 3, false});
+            heading(io, "contour");
+            numbers(io, passage->contour[point], bands, (Range){0.01, 100, 3, false});
         }
     }
 }
 
 /* Times are whole microseconds, and never go back. */
-static void time_row(Pen *pen, const char *name, float *time_s, double *earliest_us)
+static void time_row(Serialiser *io, const char *name, float *time_s, double *earliest_us)
 {
-    heading(pen, name);
+    heading(io, name);
     const Range range = {*earliest_us, 1e6 * TX_MODEL_SECONDS, WHOLE_DIGITS, false};
-    *earliest_us = number(pen, TIME_STEP_US * round(*time_s * 1e6 / TIME_STEP_US), range);
+    *earliest_us = number(io, TIME_STEP_US * round(*time_s * 1e6 / TIME_STEP_US), range);
     *time_s = *earliest_us / 1e6;
 }
 
-static void detail_rows(Pen *pen, TxModel *model)
+static void detail_rows(Serialiser *io, TxModel *model)
 {
     double earliest_us = 0;
-    model->click_count = count_row(pen, "clicks", model->click_count, 0, TX_MAX_CLICKS);
+    model->click_count = count_row(io, "clicks", model->click_count, 0, TX_MAX_CLICKS);
     for (TxClick *click = model->clicks; click < model->clicks + model->click_count; click++) {
-        time_row(pen, "click", &click->time_s, &earliest_us);
-        numbers(pen, click->decay_s, 2, (Range){1e-4, 0.2, 2, false});
+        time_row(io, "click", &click->time_s, &earliest_us);
+        numbers(io, click->decay_s, 2, (Range){1e-4, 0.2, 2, false});
         for (int part = 0; part < 2; part++)
-            numbers(pen, click->energy_s[part], TX_CLICK_BANDS, (Range){-60, 60, 2, true});
+            numbers(io, click->energy_s[part], TX_CLICK_BANDS, (Range){-60, 60, 2, true});
     }
     earliest_us = 0;
-    model->partial_count = count_row(pen, "partials", model->partial_count, 0, TX_MAX_PARTIALS);
+    model->partial_count = count_row(io, "partials", model->partial_count, 0, TX_MAX_PARTIALS);
     for (TxPartial *line = model->partials; line < model->partials + model->partial_count; line++) {
-        time_row(pen, "partial", &line->time_s, &earliest_us);
-        numbers(pen, &line->length_s, 1, (Range){0.01, 2, 3, false});
-        numbers(pen, line->hz, TX_PARTIAL_POINTS, (Range){1, TX_PARTIAL_TOP_HZ, 4, false});
-        numbers(pen, line->power_hz, TX_PARTIAL_POINTS, (Range){-10, 70, 2, true});
+        time_row(io, "partial", &line->time_s, &earliest_us);
+        numbers(io, &line->length_s, 1, (Range){0.01, 2, 3, false});
+        numbers(io, line->hz, TX_PARTIAL_POINTS, (Range){1, TX_PARTIAL_TOP_HZ, 4, false});
+        numbers(io, line->power_hz, TX_PARTIAL_POINTS, (Range){-10, 70, 2, true});
     }
 }
 
-static void all_rows(Pen *pen, TxModel *model)
+static void all_rows(Serialiser *io, TxModel *model)
 {
     TxTexture *texture = &model->texture;
-    const int version = count_row(pen, MAGIC, FORMAT_VERSION, 1, 1000000);
+    const int version = count_row(io, MAGIC, FORMAT_VERSION, 1, 1000000);
     if (version > FORMAT_VERSION)
-        pen->status = tx_fail(pen->error, TX_INVALID,
-                              "the model is of version %d, and this textured reads up to %d; "
-                              "upgrade it, or make the model again",
-                              version, FORMAT_VERSION);
-    heading(pen, "top");
-    texture->top_hz = number(pen, texture->top_hz, (Range){LEAST_TOP_HZ, TX_FULL_TOP_HZ, 7, false});
+        io->status = tx_fail(io->error, TX_INVALID,
+                             "the model is of version %d, and this textured reads up to %d; "
+                             "upgrade it, or make the model again",
+                             version, FORMAT_VERSION);
+    heading(io, "top");
+    texture->top_hz = number(io, texture->top_hz, (Range){LEAST_TOP_HZ, TX_FULL_TOP_HZ, 7, false});
     texture->statistics.bands = tx_band_count(fmax(texture->top_hz, LEAST_TOP_HZ));
-    texture->stereo = count_row(pen, "channels", 1 + texture->stereo, 1, 2) == 2;
-    texture->inverted = count_row(pen, "inverted", texture->inverted, 0, 1);
-    statistics_rows(pen, &texture->statistics, TX_STAT_ALL, 0);
-    fine_rows(pen, texture);
-    model->segment_count = count_row(pen, "segments", model->segment_count, 0, TX_MAX_SEGMENTS);
+    texture->stereo = count_row(io, "channels", 1 + texture->stereo, 1, 2) == 2;
+    texture->inverted = count_row(io, "inverted", texture->inverted, 0, 1);
+    statistics_rows(io, &texture->statistics, TX_STAT_ALL, 0);
+    fine_rows(io, texture);
+    model->segment_count = count_row(io, "segments", model->segment_count, 0, TX_MAX_SEGMENTS);
     for (int i = 0; i < model->segment_count; i++) {
-        count_row(pen, "segment", i + 1, i + 1, i + 1);
+        count_row(io, "segment", i + 1, i + 1, i + 1);
         model->segments[i].bands = texture->statistics.bands;
-        statistics_rows(pen, &model->segments[i], TX_SEGMENT_CLASSES, 1);
+        statistics_rows(io, &model->segments[i], TX_SEGMENT_CLASSES, 1);
     }
     if (version >= 2) {
-        heading(pen, "body");
-        model->start_s = number(pen, model->start_s, (Range){0, TX_MODEL_SECONDS, 7, false});
-        model->seconds = number(pen, model->seconds, (Range){1, TX_MODEL_SECONDS, 7, false});
-        passage_rows(pen, model);
-        detail_rows(pen, model);
+        heading(io, "body");
+        model->start_s = number(io, model->start_s, (Range){0, TX_MODEL_SECONDS, 7, false});
+        model->seconds = number(io, model->seconds, (Range){1, TX_MODEL_SECONDS, 7, false});
+        passage_rows(io, model);
+        detail_rows(io, model);
     }
-    heading(pen, "end");
+    heading(io, "end");
 }
 
 char *tx_model_write(const TxModel *model)
@@ -259,27 +260,27 @@ char *tx_model_write(const TxModel *model)
     TxModel *copy = malloc(sizeof *copy);
     if (!copy)
         return NULL;
-    Pen pen = {0};
-    all_rows(&pen, memcpy(copy, model, sizeof *copy));
+    Serialiser io = {0};
+    all_rows(&io, memcpy(copy, model, sizeof *copy));
     free(copy);
-    put(&pen, "\n");
-    if (pen.status == TX_OK && TX_PUSH(pen.text, '\0'))
-        return pen.text.items;
-    free(pen.text.items);
+    put(&io, "\n");
+    if (io.status == TX_OK && TX_PUSH(io.text, '\0'))
+        return io.text.items;
+    free(io.text.items);
     return NULL;
 }
 
 TxStatus tx_model_read(const char *text, TxModel *model, TxError *error)
 {
     memset(model, 0, sizeof *model);
-    Pen pen = {.rest = text, .line = 1, .error = error};
-    all_rows(&pen, model);
+    Serialiser io = {.rest = text, .line = 1, .error = error};
+    all_rows(&io, model);
     char word[WORD_SIZE] = "";
-    if (pen.status == TX_OK)
-        take_word(&pen, word);
+    if (io.status == TX_OK)
+        take_word(&io, word);
     if (*word)
-        refuse(&pen, word, "nothing more");
-    if (pen.status == TX_OK && tx_statistics_power(&model->texture.statistics) < TX_SILENT_POWER)
+        refuse(&io, word, "nothing more");
+    if (io.status == TX_OK && tx_statistics_power(&model->texture.statistics) < TX_SILENT_POWER)
         return tx_fail(error, TX_INVALID, "the model is of silence");
-    return pen.status;
+    return io.status;
 }

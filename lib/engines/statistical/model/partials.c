@@ -2,6 +2,7 @@
 
 #include "base/array.h"
 #include "dsp/fft.h"
+#include "dsp/peak.h"
 #include "engines/statistical/auditory/fast_math.h"
 
 #include <stdlib.h>
@@ -25,8 +26,7 @@ static const float LEAST_PROMINENCE = 3;
 static const float LEAST_EVIDENCE = 24;
 /* From one column to the next a line moves by two bins, and this share of its frequency. */
 static const double FASTEST_GLIDE = 0.02;
-/* Euler's constant, by which the mean logarithm of a noise's power is less than that of its mean.
- */
+/* Euler's constant: a noise's mean log power is this far below the log of its mean power. */
 static const float LOG_BIAS = 0.5772F;
 /* The width of noise that a bin holds under a Hann window. */
 static const float NOISE_WIDTH_HZ = 1.5F * BIN_HZ;
@@ -131,16 +131,13 @@ static TxPartial describe(const Finder *finder, int start, const int *bins, int 
         float sum = 1e-9F;
         float moment = sum * (float)bins[first];
         for (int i = first; i < end; i++) {
-            const float *level = &finder->levels[start + i][bins[i]];
-            const float shift =
-                (level[1] - level[-1]) / (2 * (2 * level[0] - level[1] - level[-1]));
-            const float top = level[0] + shift * (level[1] - level[-1]) / 4;
+            const TxPeak peak = tx_peak_between(&finder->levels[start + i][bins[i]]);
             const float background = finder->background[bins[i]];
             const float excess =
-                expf(top - background) - expf(finder->steady[bins[i]] - background);
+                expf(peak.height - background) - expf(finder->steady[bins[i]] - background);
             const float ratio = TX_CLAMP(excess, 0, MOST_RATIO);
             sum += ratio;
-            moment += ratio * ((float)bins[i] + shift);
+            moment += ratio * ((float)bins[i] + peak.offset);
         }
         partial.hz[point] = moment / sum * BIN_HZ;
         partial.power_hz[point] = sum / (float)(end - first) * NOISE_WIDTH_HZ;

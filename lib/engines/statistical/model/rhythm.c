@@ -65,11 +65,6 @@ static void fill_filters(float filters[FILTERS][CELLS])
             filters[i][cell] = pow(tx_modulation_gain(i, tx_rhythm_cell_hz(cell + 0.5)) / norm, 2);
 }
 
-static float modulation_of(const TxBandStatistics *band, int filter)
-{
-    return band->modpower[filter] * band->variance * band->variance;
-}
-
 /* The noise's part of a band's variance. A tone has less than a noise, and an uneven sound more. */
 static void find_noise(const TxStatistics *statistics, int band, float filters[FILTERS][CELLS],
                        float *noise)
@@ -78,7 +73,7 @@ static void find_noise(const TxStatistics *statistics, int band, float filters[F
     noise_cells(band, noise);
     float share = 1 + own->variance * own->variance;
     for (int i = FIRST_FAST_FILTER; i < FILTERS - 2; i++)
-        share = fminf(share, 1.2F * modulation_of(own, i) / dot(filters[i], noise));
+        share = fminf(share, 1.2F * tx_band_modulation(own, i) / dot(filters[i], noise));
     for (int cell = 0; cell < CELLS; cell++)
         noise[cell] *= share;
 }
@@ -150,7 +145,7 @@ void tx_events_find(const TxTexture *texture, TxEvents *events)
         find_noise(&texture->statistics, band, events->filters, noise);
         float wanted[FILTERS];
         for (int i = 0; i < FILTERS; i++)
-            wanted[i] = fmaxf(modulation_of(own, i) - dot(events->filters[i], noise), 0);
+            wanted[i] = fmaxf(tx_band_modulation(own, i) - dot(events->filters[i], noise), 0);
         float *cells = events->cells[band];
         for (int cell = 0; cell < CELLS; cell++)
             cells[cell] = texture->rhythm[cell] + LEAST_RHYTHM;
@@ -208,7 +203,7 @@ void tx_texture_scale_rate(TxTexture *texture, double factor, TxEvents *scratch)
             tx_sum_between(cells, CELLS, CELLS - octaves * TX_CELLS_AN_OCTAVE, CELLS);
         const float left = fmaxf(variance - too_fast, 0.1F * variance);
         for (int i = 0; i < FILTERS; i++) {
-            const float still = fminf(modulation_of(own, i), dot(scratch->filters[i], noise));
+            const float still = fminf(tx_band_modulation(own, i), dot(scratch->filters[i], noise));
             own->modpower[i] = (still + dot(scratch->filters[i], shifted)) / left;
         }
         own->variance = sqrtf(left);

@@ -12,9 +12,8 @@ void tx_texture_limit(TxTexture *texture, double top_hz);
  * is the model's own. */
 void tx_texture_drift(const TxModel *model, int segment, double drift, TxTexture *texture);
 
-/* The same towards a passage, but only its level goes `drift` of the way. Its character comes
- * sooner, by tx_passage_share(), since the average's holds the slow changes that a contour makes.
- */
+/* The same towards a passage. Its level goes `drift` of the way, and its other statistics
+ * tx_passage_share() of it: further, as the average's include what the contour already makes. */
 void tx_texture_follow(const TxModel *model, int passage, double drift, TxTexture *texture);
 double tx_passage_share(double drift);
 

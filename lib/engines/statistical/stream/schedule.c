@@ -5,23 +5,23 @@
 /* A head is this share of a quick block, 0.32 s, which is how finely a glide is followed. */
 enum { HEADS_A_BLOCK = 4 };
 
-static bool is_paper(const TxSchedule *schedule)
+static bool is_paper(const TxStatSchedule *schedule)
 {
     return tx_setting_final(&schedule->settings[TX_STATISTICAL_BAND]) == TX_BAND_PAPER;
 }
 
-double tx_schedule_top_hz(const TxSchedule *schedule)
+double tx_stat_schedule_top_hz(const TxStatSchedule *schedule)
 {
     return fmin(schedule->rate_hz / 2.0, is_paper(schedule) ? TX_PAPER_TOP_HZ : TX_FULL_TOP_HZ);
 }
 
-TxSlotTarget tx_schedule_target(const TxSchedule *schedule, TxFrames frame)
+TxSlotTarget tx_stat_schedule_target(const TxStatSchedule *schedule, TxFrames frame)
 {
     const TxSetting *settings = schedule->settings;
     const double morph =
         schedule->morph_hash ? tx_setting_at(&settings[TX_STATISTICAL_MORPH], frame) : 0;
     TxSlotTarget target = {
-        .controls = {.top_hz = tx_schedule_top_hz(schedule),
+        .controls = {.top_hz = tx_stat_schedule_top_hz(schedule),
                      .drift = tx_setting_at(&settings[TX_STATISTICAL_DRIFT], frame),
                      .morph = morph,
                      .rate = tx_setting_at(&settings[TX_STATISTICAL_RATE], frame),
@@ -37,7 +37,7 @@ TxSlotTarget tx_schedule_target(const TxSchedule *schedule, TxFrames frame)
     return target;
 }
 
-static TxFrames level_until(TxCurve curve, TxFrames frame)
+static TxFrames constant_until(TxCurve curve, TxFrames frame)
 {
     if (curve.count == 0)
         return TX_NEVER;
@@ -50,11 +50,11 @@ static TxFrames level_until(TxCurve curve, TxFrames frame)
     return TX_NEVER;
 }
 
-TxFrames tx_schedule_steady_until(const TxSchedule *schedule, TxFrames frame)
+TxFrames tx_stat_schedule_steady_until(const TxStatSchedule *schedule, TxFrames frame)
 {
     TxFrames until = TX_NEVER;
     for (int which = 0; which < TX_STATISTICAL_IMPOSE; which++) {
-        const TxFrames own = level_until(schedule->settings[which].curve, frame);
+        const TxFrames own = constant_until(schedule->settings[which].curve, frame);
         if (which != TX_STATISTICAL_MORPH || schedule->morph_hash)
             until = TX_MIN(until, own);
     }
@@ -74,7 +74,7 @@ static void set_length(TxBlockSlot *slot, TxFrames length, double pace)
     slot->end = slot->start + llround(length / pace);
 }
 
-void tx_slot_set_kind(TxBlockSlot *slot, TxSlotKind kind, const TxSchedule *schedule)
+void tx_slot_set_kind(TxBlockSlot *slot, TxSlotKind kind, const TxStatSchedule *schedule)
 {
     slot->kind = kind;
     const TxFrames period = tx_block_period(block_size_of(slot), schedule->rate_hz);
@@ -88,9 +88,9 @@ void tx_slot_set_kind(TxBlockSlot *slot, TxSlotKind kind, const TxSchedule *sche
 
 /* A head stays one, unless its target outlasts it. It then becomes of `kind`, while the target
  * holds. */
-static void lengthen(const TxSchedule *schedule, TxBlockSlot *head, TxSlotKind kind)
+static void lengthen(const TxStatSchedule *schedule, TxBlockSlot *head, TxSlotKind kind)
 {
-    const TxFrames steady_until = tx_schedule_steady_until(schedule, head->start);
+    const TxFrames steady_until = tx_stat_schedule_steady_until(schedule, head->start);
     if (steady_until < head->end)
         return;
     tx_slot_set_kind(head, kind, schedule);
@@ -100,7 +100,8 @@ static void lengthen(const TxSchedule *schedule, TxBlockSlot *head, TxSlotKind k
     }
 }
 
-TxBlockSlot tx_schedule_rest(const TxSchedule *schedule, const TxBlockSlot *before, TxFrames start)
+TxBlockSlot tx_stat_schedule_rest(const TxStatSchedule *schedule, const TxBlockSlot *before,
+                                  TxFrames start)
 {
     TxBlockSlot slot = *before;
     slot.start = start;
@@ -109,9 +110,10 @@ TxBlockSlot tx_schedule_rest(const TxSchedule *schedule, const TxBlockSlot *befo
     return slot;
 }
 
-TxBlockSlot tx_schedule_next(const TxSchedule *schedule, const TxBlockSlot *before, TxFrames start)
+TxBlockSlot tx_stat_schedule_next(const TxStatSchedule *schedule, const TxBlockSlot *before,
+                                  TxFrames start)
 {
-    TxBlockSlot slot = {.target = tx_schedule_target(schedule, start), .start = start};
+    TxBlockSlot slot = {.target = tx_stat_schedule_target(schedule, start), .start = start};
     tx_slot_set_kind(&slot, TX_SLOT_HEAD, schedule);
     if (!before || tx_slot_target_distance(&before->target, &slot.target) == 0)
         lengthen(schedule, &slot, before ? TX_MIN(before->kind + 1, TX_SLOT_LONG) : TX_SLOT_LONG);

@@ -30,7 +30,7 @@ typedef struct {
     int rate_hz;         /* of the output, and of the blocks */
     uint64_t morph_hash; /* names the corpus to morph to; 0 while there is none */
     double pace;         /* frames of a block an output frame */
-} TxSchedule;
+} TxStatSchedule;
 
 /* What the settings ask for at one frame. */
 typedef struct {
@@ -51,17 +51,19 @@ typedef struct {
     TxFrames length; /* frames of the block */
 } TxBlockSlot;
 
-double tx_schedule_top_hz(const TxSchedule *schedule);
-TxSlotTarget tx_schedule_target(const TxSchedule *schedule, TxFrames frame);
+double tx_stat_schedule_top_hz(const TxStatSchedule *schedule);
+TxSlotTarget tx_stat_schedule_target(const TxStatSchedule *schedule, TxFrames frame);
 /* The last frame up to which the target stays what it is at `frame`, or TX_NEVER. */
-TxFrames tx_schedule_steady_until(const TxSchedule *schedule, TxFrames frame);
+TxFrames tx_stat_schedule_steady_until(const TxStatSchedule *schedule, TxFrames frame);
 /* `before` is NULL at first. */
-TxBlockSlot tx_schedule_next(const TxSchedule *schedule, const TxBlockSlot *before, TxFrames start);
+TxBlockSlot tx_stat_schedule_next(const TxStatSchedule *schedule, const TxBlockSlot *before,
+                                  TxFrames start);
 /* What is left to `before`, cut off at `start` while its target still holds: its block plays on for
  * as long as that lasts, or for a head's length. */
-TxBlockSlot tx_schedule_rest(const TxSchedule *schedule, const TxBlockSlot *before, TxFrames start);
+TxBlockSlot tx_stat_schedule_rest(const TxStatSchedule *schedule, const TxBlockSlot *before,
+                                  TxFrames start);
 /* Makes it a slot of that kind, as long as such a slot can be. */
-void tx_slot_set_kind(TxBlockSlot *slot, TxSlotKind kind, const TxSchedule *schedule);
+void tx_slot_set_kind(TxBlockSlot *slot, TxSlotKind kind, const TxStatSchedule *schedule);
 
 /* 0 for equal targets, and about 1 for each control that is far off. */
 double tx_slot_target_distance(const TxSlotTarget *a, const TxSlotTarget *b);

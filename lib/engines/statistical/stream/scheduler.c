@@ -8,7 +8,6 @@ static const double LEAD_S = 7;
 static const double PROVISIONAL_LEAD_S = 3;
 
 enum {
-
     BLOCKS_TO_REPLAY = 3,
     BYTES_A_WORKER = 48 << 20, /* for a long block in stereo at 48 kHz */
 };
@@ -22,7 +21,7 @@ static TxStatus follow_morph(TxStatScheduler *scheduler, TxFrames now, TxError *
     TxCorpus *corpus = *name && runtime->find_corpus ? runtime->find_corpus(runtime, name) : NULL;
     TxError cause = {"no such corpus is loaded yet"};
     const TxStatus status = tx_corpus_model_follow(
-        &scheduler->to, runtime, corpus, tx_schedule_top_hz(&scheduler->schedule), &cause);
+        &scheduler->to, runtime, corpus, tx_stat_schedule_top_hz(&scheduler->schedule), &cause);
     const bool usable = corpus && (status == TX_OK || status == TX_PENDING);
     scheduler->schedule.morph_hash = usable ? corpus->content_hash | 1 : 0;
     if (usable || !*name || (!corpus && tx_setting_at(&settings[TX_STATISTICAL_MORPH], now) == 0))
@@ -39,7 +38,7 @@ static TxStatus follow_models(TxStatScheduler *scheduler, TxFrames now, TxError 
 {
     const TxStatus from =
         tx_corpus_model_follow(&scheduler->from, scheduler->setup.runtime, scheduler->setup.corpus,
-                               tx_schedule_top_hz(&scheduler->schedule), error);
+                               tx_stat_schedule_top_hz(&scheduler->schedule), error);
     if (from != TX_OK && from != TX_PENDING)
         return from;
     const TxStatus to = follow_morph(scheduler, now, error);
@@ -53,8 +52,8 @@ static bool notice_change(TxStatScheduler *scheduler, TxFrames now)
     TxSeenSettings seen = {0};
     for (int which = 0; which < TX_STATISTICAL_PARAMS; which++)
         seen.changed_at = TX_MAX(seen.changed_at, scheduler->setup.settings[which].changed_at);
-    seen.steady_until = tx_schedule_steady_until(&scheduler->schedule, seen.changed_at);
-    seen.target = tx_schedule_target(&scheduler->schedule, seen.changed_at);
+    seen.steady_until = tx_stat_schedule_steady_until(&scheduler->schedule, seen.changed_at);
+    seen.target = tx_stat_schedule_target(&scheduler->schedule, seen.changed_at);
     seen.morph_hash = scheduler->schedule.morph_hash;
     const TxSeenSettings old = scheduler->seen;
     scheduler->seen = seen;
@@ -100,7 +99,7 @@ TxBlock *tx_stat_scheduler_find(const TxStatScheduler *scheduler, const TxBlockS
     return NULL;
 }
 
-TxBlock *tx_stat_scheduler_want(TxStatScheduler *scheduler, const TxBlockSlot *slot)
+TxBlock *tx_stat_scheduler_order(TxStatScheduler *scheduler, const TxBlockSlot *slot)
 {
     /* A quick block has threads apart, so that it never queues behind any voice's long ones. */
     static const TxWork quick = {TX_WORK_PREPARE, run_job, destroy_job};
@@ -142,7 +141,7 @@ TxBlock *tx_stat_scheduler_nearest(const TxStatScheduler *scheduler, const TxSlo
 
 /* A fader moves on before any block is done. So the quick block in hand is finished all the same,
  * and nothing else is begun until it is. Returns whether there is such a block. */
-static bool follow_fader(TxStatScheduler *scheduler, const TxBlockSlot *slot, uint64_t serial)
+static bool finish_quick_block(TxStatScheduler *scheduler, const TxBlockSlot *slot, uint64_t serial)
 {
     TxBlock *nearest = tx_stat_scheduler_nearest(scheduler, &slot->target,
                                                  tx_slot_before(scheduler, serial), serial);
@@ -179,18 +178,18 @@ static void prefetch(TxStatScheduler *scheduler, uint64_t serial, TxFrames start
 {
     const bool live = scheduler->setup.runtime->live;
     TxBlockSlot slot =
-        tx_schedule_next(&scheduler->schedule, tx_slot_before(scheduler, serial), start);
-    if (live && follow_fader(scheduler, &slot, serial))
+        tx_stat_schedule_next(&scheduler->schedule, tx_slot_before(scheduler, serial), start);
+    if (live && finish_quick_block(scheduler, &slot, serial))
         return;
     for (int left = most_prefetched(scheduler->setup.runtime);
          left > 0 && is_due(scheduler, &slot, now);) {
         const TxBlock *block =
-            slot.kind == TX_SLOT_TAIL ? NULL : tx_stat_scheduler_want(scheduler, &slot);
+            slot.kind == TX_SLOT_TAIL ? NULL : tx_stat_scheduler_order(scheduler, &slot);
         left -= slot.kind != TX_SLOT_TAIL;
         /* The cores are left to the sound that is waited for. */
         if (live && slot.kind == TX_SLOT_HEAD && slot.start <= now && !(block && block->sound))
             break;
-        slot = tx_schedule_next(&scheduler->schedule, &slot, slot.end);
+        slot = tx_stat_schedule_next(&scheduler->schedule, &slot, slot.end);
     }
 }
 
@@ -198,11 +197,11 @@ static void prefetch(TxStatScheduler *scheduler, uint64_t serial, TxFrames start
 static TxEngineState prepare_first(TxStatScheduler *scheduler, TxFrames now, bool playing)
 {
     const bool live = scheduler->setup.runtime->live;
-    TxBlockSlot slot = tx_schedule_next(&scheduler->schedule, NULL, now);
+    TxBlockSlot slot = tx_stat_schedule_next(&scheduler->schedule, NULL, now);
     if (!live && playing)
         prefetch(scheduler, 0, now, now);
     const bool needed = !live || (!playing && !scheduler->provisional);
-    TxBlock *block = needed ? tx_stat_scheduler_want(scheduler, &slot)
+    TxBlock *block = needed ? tx_stat_scheduler_order(scheduler, &slot)
                             : tx_stat_scheduler_find(scheduler, &slot);
     if (block && block->sound) {
         block->wanted = true;
@@ -211,8 +210,8 @@ static TxEngineState prepare_first(TxStatScheduler *scheduler, TxFrames now, boo
     if (!live)
         return TX_ENGINE_PREPARING;
     tx_slot_set_kind(&slot, TX_SLOT_HEAD, &scheduler->schedule);
-    if (!follow_fader(scheduler, &slot, 0))
-        tx_stat_scheduler_want(scheduler, &slot);
+    if (!finish_quick_block(scheduler, &slot, 0))
+        tx_stat_scheduler_order(scheduler, &slot);
     return tx_stat_scheduler_nearest(scheduler, &slot.target, NULL, 0) ? TX_ENGINE_CATCHING_UP
                                                                        : TX_ENGINE_PREPARING;
 }
@@ -230,7 +229,7 @@ static uint64_t count_begun(const TxStatScheduler *scheduler, TxFrames frame)
 /* A head is so short that it is never cut. */
 static bool is_outdated(const TxStatScheduler *scheduler, const TxBlockSlot *slot, TxFrames now)
 {
-    const TxSlotTarget target = tx_schedule_target(&scheduler->schedule, now);
+    const TxSlotTarget target = tx_stat_schedule_target(&scheduler->schedule, now);
     return slot && slot->kind != TX_SLOT_HEAD &&
            tx_slot_target_distance(&slot->target, &target) != 0;
 }
@@ -240,7 +239,7 @@ static bool may_outlast_target(const TxStatScheduler *scheduler, const TxBlockSl
                                TxFrames now)
 {
     return slot && slot->kind != TX_SLOT_HEAD &&
-           tx_schedule_steady_until(&scheduler->schedule, now) < TX_NEVER;
+           tx_stat_schedule_steady_until(&scheduler->schedule, now) < TX_NEVER;
 }
 
 static TxEngineState cut_in(TxStatScheduler *scheduler, TxFrames now)
@@ -269,7 +268,7 @@ static TxEngineState look_ahead_live(TxStatScheduler *scheduler, TxFrames now, b
     uint64_t serial = count_begun(scheduler, now + 1);
     const TxBlockSlot *sounding = tx_slot_before(scheduler, serial);
     if (is_outdated(scheduler, sounding, now)) {
-        const TxSlotTarget target = tx_schedule_target(&scheduler->schedule, now);
+        const TxSlotTarget target = tx_stat_schedule_target(&scheduler->schedule, now);
         if (tx_stat_scheduler_nearest(scheduler, &target, sounding, serial))
             return cut_in(scheduler, now);
         prefetch(scheduler, serial, now, now);
@@ -282,11 +281,12 @@ static TxEngineState look_ahead_live(TxStatScheduler *scheduler, TxFrames now, b
     while (serial < scheduler->pool.standing &&
            !tx_block_pool_played(&scheduler->pool, serial)->substitute)
         serial++;
-    const bool makeshift = serial < scheduler->pool.standing;
-    if (arrived && makeshift)
+    const bool substituted = serial < scheduler->pool.standing;
+    if (arrived && substituted)
         return TX_ENGINE_REVISED;
     prefetch(scheduler, serial,
-             makeshift ? tx_slot_before(scheduler, serial + 1)->start : scheduler->next_start, now);
+             substituted ? tx_slot_before(scheduler, serial + 1)->start : scheduler->next_start,
+             now);
     return TX_ENGINE_READY;
 }
 

@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
     TxEngineSetup setup;
-    TxSchedule schedule;
+    TxStatSchedule schedule;
     TxCorpusModel from;
     TxCorpusModel to;
     bool provisional; /* a preview stands in for a model */
@@ -44,7 +44,7 @@ static inline const TxBlockSlot *tx_slot_of(const TxBlock *block)
 /* The unplayed block for that slot, or NULL. */
 TxBlock *tx_stat_scheduler_find(const TxStatScheduler *scheduler, const TxBlockSlot *slot);
 /* The block for that slot, which is ordered if it is new. NULL while the models are missing. */
-TxBlock *tx_stat_scheduler_want(TxStatScheduler *scheduler, const TxBlockSlot *slot);
+TxBlock *tx_stat_scheduler_order(TxStatScheduler *scheduler, const TxBlockSlot *slot);
 /* The finished quick block nearest to `target`, if it is nearer than `before` and no choice before
  * `serial` plays it; or NULL. */
 TxBlock *tx_stat_scheduler_nearest(const TxStatScheduler *scheduler, const TxSlotTarget *target,

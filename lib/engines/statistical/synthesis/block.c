@@ -17,7 +17,7 @@ static const TxEffort EFFORTS[] = {
 };
 
 /* With the additions the start is nearer, and the slow changes, the hardest to meet, are gone. */
-static const TxEffort LESSER_EFFORTS[] = {
+static const TxEffort EFFORTS_WITH_ADDITIONS[] = {
     [TX_BLOCK_QUICK] = {.envelope_rounds = {11, 5}, .all_bands = 5},
     [TX_BLOCK_MEDIUM] = {.envelope_rounds = {9, 5}, .all_bands = 4, .paper_bands = 5, .side = 4},
     [TX_BLOCK_LONG] = {.envelope_rounds = {9, 5}, .all_bands = 4, .paper_bands = 9, .side = 3},
@@ -185,7 +185,7 @@ static void find_meetings(Builder *builder)
 }
 
 /* Details come from the passage whose statistics the block has. Those statistics must be whole:
- * a class that is switched off should be heard to be missing. */
+ * details would bring back what a class that is switched off should lack. */
 static TxDetailSource details_of(const Builder *builder, int end, TxRandom *random)
 {
     const TxControls *controls = &builder->spec->controls;
@@ -248,7 +248,7 @@ static TxStatus try_block(Builder *builder, TxSynthesis *synthesis, int attempt,
         synthesis->details[end] =
             attempt ? (TxDetailSource){0} : details_of(builder, end, &synthesis->random);
     const bool helped = synthesis->details[0].model || builder->waveform.has_contour;
-    const TxEffort *efforts = helped ? LESSER_EFFORTS : EFFORTS;
+    const TxEffort *efforts = helped ? EFFORTS_WITH_ADDITIONS : EFFORTS;
     synthesis->effort = attempt + 1 < TRIES ? efforts[spec->size] : (TxEffort){0};
     float complex *side = synthesis->side;
     synthesis->side = builder->texture.stereo && !spec->mono ? side : NULL;

@@ -7,7 +7,7 @@
 
 /* A block whose bands must be turned up or down by more than this, 20 dB, has gone astray. */
 static const double MOST_POWER_ERROR = 100;
-/* A period of this many envelope samples holds the slowest filter, and all else is left to it. */
+/* Envelope samples in the shortest period that holds the slowest modulation filter. */
 enum { FULL_LENGTH = 2048 };
 
 static void band_powers(const TxStatistics *statistics, float *powers)
@@ -78,8 +78,8 @@ static void leave_out_slow(TxSynthesis *synthesis, const TxStatistics *noise)
     }
 }
 
-/* Density heads for the statistics of the very noise that this block starts from. */
-static void settle_target(TxSynthesis *synthesis)
+/* Applies density, which at 1 asks for the statistics of the noise that this block starts from. */
+static void set_target(TxSynthesis *synthesis)
 {
     TxTexture *texture = synthesis->texture;
     TxFitChannel *channel = synthesis->channel;
@@ -105,12 +105,6 @@ static void settle_target(TxSynthesis *synthesis)
                      synthesis->bank);
 }
 
-static float modulation_of(const TxStatistics *statistics, int band, int filter)
-{
-    const TxBandStatistics *own = &statistics->band[band];
-    return own->modpower[filter] * own->variance * own->variance;
-}
-
 /* Adds the details to the noise, and finds what share of the target's modulation they leave. */
 static TxStatus add_details(TxSynthesis *synthesis, TxModulationShares *left)
 {
@@ -128,9 +122,11 @@ static TxStatus add_details(TxSynthesis *synthesis, TxModulationShares *left)
     }
     for (int band = 0; band < noise.bands; band++) {
         for (int i = 0; i < TX_MODULATION_BANDS; i++) {
-            const float plain = modulation_of(&noise, band, i);
-            const float wanted = modulation_of(&channel->objective.target, band, i) - plain;
-            const float given = (modulation_of(measured, band, i) - plain) / fmaxf(wanted, 1e-9F);
+            const float plain = tx_band_modulation(&noise.band[band], i);
+            const float wanted =
+                tx_band_modulation(&channel->objective.target.band[band], i) - plain;
+            const float given =
+                (tx_band_modulation(&measured->band[band], i) - plain) / fmaxf(wanted, 1e-9F);
             left->of[band][i] = added ? 1 - TX_CLAMP(given, 0, 1) : 1;
         }
     }
@@ -224,7 +220,7 @@ static TxStatus set_level(TxSynthesis *synthesis)
 TxStatus tx_synthesise(TxSynthesis *synthesis)
 {
     start_from_noise(synthesis);
-    settle_target(synthesis);
+    set_target(synthesis);
     TxModulationShares left;
     TxStatus status = add_details(synthesis, &left);
     if (status == TX_OK)
