@@ -86,22 +86,24 @@ size_t tx_printable_length(const char *text)
     return code >= least[length] && code != 0x7F && code <= 0x10FFFF && !surrogate ? length : 0;
 }
 
-/* UTF-8 with a few damaged bytes gets a '?' for each. Returns NULL if they are not few. */
-static char *mend_utf8(const char *bytes, size_t size)
+/* UTF-8 to which an older editor has added a few characters of Windows-1252. Returns NULL if they
+ * are not few. */
+static char *convert_mixed(const char *bytes, size_t size)
 {
-    char *text = strndup(bytes, size);
+    char *mixed = memchr(bytes, 0, size) ? NULL : strndup(bytes, size);
+    char *text = mixed ? calloc(3 * size + 1, 1) : NULL;
+    char *out = text;
     long balance = 0;
-    for (char *at = text; at && *at; at++) {
-        if ((unsigned char)*at < 0x80)
-            continue;
-        const size_t length = tx_printable_length(at);
-        balance += length ? 1 : -1;
-        if (length)
-            at += length - 1;
-        else
-            *at = '?';
+    for (const char *in = mixed; out && *in;) {
+        const size_t length = (unsigned char)*in < 0x80 ? 1 : tx_printable_length(in);
+        char *stray = length ? NULL : convert("WINDOWS-1252", (const unsigned char *)in, 1);
+        out = length ? mempcpy(out, in, length) : stray ? stpcpy(out, stray) : NULL;
+        balance += (length > 1) - (length == 0);
+        in += TX_MAX(length, 1);
+        free(stray);
     }
-    if (balance > 0 && strlen(text) == size)
+    free(mixed);
+    if (out && balance >= 0)
         return text;
     free(text);
     return NULL;
@@ -131,7 +133,7 @@ TxStatus tx_text_decode(const void *bytes, size_t size, char **text, TxError *er
     const char *wide = wide_encoding(bytes, size);
     *text = convert(wide ? wide : "UTF-8", bytes, size);
     if (!*text && !wide)
-        *text = mend_utf8(bytes, size);
+        *text = convert_mixed(bytes, size);
     if (!*text && !wide) {
         const int line = memchr(bytes, 0, size) ? 0 : line_in_other_code_page(bytes, size);
         if (line)
@@ -219,6 +221,18 @@ bool tx_text_unquote(char *text)
         return false;
     *last = '\0';
     memmove(text, text + opening, strlen(text + opening) + 1);
+    return true;
+}
+
+bool tx_is_comment(const char *text)
+{
+    static const char *const errors[] = {"#DIV/0!", "#N/A",  "#NAME?", "#NULL!",
+                                         "#NUM!",   "#REF!", "#VALUE!"};
+    if (*text != '#')
+        return false;
+    for (size_t i = 0; i < TX_COUNT(errors); i++)
+        if (starts_with(text, errors[i]))
+            return false;
     return true;
 }
 

@@ -13,8 +13,8 @@ typedef struct {
 } TxTextPlace;
 
 /* Turns UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else Windows-1252 (which
- * holds Latin-1), into UTF-8 in which each line ends with LF. Other code pages are refused where
- * they show. Free `*text` with free(). */
+ * holds Latin-1), or a mix of that and UTF-8, into UTF-8 in which each line ends with LF. Other
+ * code pages are refused where they show. Free `*text` with free(). */
 TxStatus tx_text_decode(const void *bytes, size_t size, char **text, TxError *error);
 
 /* Reads the UTF-8 character at `text`, which ends at a NUL or after `size` bytes. Returns its
@@ -39,6 +39,9 @@ size_t tx_closing_quote_length(const char *text, const char *opening);
 char *tx_text_trim(char *text);
 /* Drops a pair of quotes around the whole text, in place, and tells whether there was one. */
 bool tx_text_unquote(char *text);
+/* Whether a comment begins here: a #, unless it begins a spreadsheet's error such as #VALUE!. */
+bool tx_is_comment(const char *text);
+
 /* Turns each %XX into its byte, in place. */
 void tx_percent_decode(char *text);
 

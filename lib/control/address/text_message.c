@@ -29,19 +29,6 @@ static char *end_plain(char *text)
     return text + space;
 }
 
-/* A spreadsheet's faults begin with # too, and must not hide the rest of their line. */
-bool tx_is_comment(const char *text)
-{
-    static const char *const faults[] = {"#DIV/0!", "#N/A",  "#NAME?", "#NULL!",
-                                         "#NUM!",   "#REF!", "#VALUE!"};
-    if (*text != '#')
-        return false;
-    for (size_t i = 0; i < TX_COUNT(faults); i++)
-        if (strncmp(text, faults[i], strlen(faults[i])) == 0)
-            return false;
-    return true;
-}
-
 TxStatus tx_line_split(char *line, TxWords *words, TxError *error)
 {
     words->count = 0;

@@ -12,7 +12,4 @@ typedef TX_ARRAY(TxValue) TxWords;
  * double quotes, a backslash escapes a quote or a backslash. */
 TxStatus tx_line_split(char *line, TxWords *words, TxError *error);
 
-/* Whether a comment begins here. */
-bool tx_is_comment(const char *text);
-
 #endif

@@ -1,5 +1,6 @@
 #include "control/score/rows.h"
 
+#include "base/text.h"
 #include "base/value.h"
 
 #include <ctype.h>

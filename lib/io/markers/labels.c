@@ -81,10 +81,9 @@ static bool is_tabular(Line line)
     return false;
 }
 
-/* A spreadsheet's "#VALUE!" is none. */
 static bool is_comment(Line line)
 {
-    return *line.at == '#' && !memchr(line.at, '\t', (size_t)(line.end - line.at));
+    return tx_is_comment(line.at) && !memchr(line.at, '\t', (size_t)(line.end - line.at));
 }
 
 static bool has_clock_time(Line line)
@@ -100,7 +99,7 @@ static bool has_clock_time(Line line)
 static bool has_nine_decimals(const char *field)
 {
     const char *point = strpbrk(field, ".,");
-    return point && strlen(point + 1) == 9;
+    return point && strspn(point + 1, "0123456789") == 9 && !point[10];
 }
 
 /* The first time, which may be in brackets, end with a colon, or have a dash and the second. */
@@ -129,6 +128,7 @@ typedef struct {
     int rate_hz;
     TxMarkerList *marks;
     TxMarkerTable table;
+    bool is_flush;    /* some line has a time in its first cell */
     bool has_lengths; /* its rows are TIME VALUE DURATION LABEL */
     bool has_labels;
     size_t lines;
@@ -148,7 +148,7 @@ static bool is_point(const Reading *reading, Line whole, const char *start, cons
                               reading->marks->items[reading->marks->count - 1].marker.end_s));
 }
 
-static TxStatus read_label(Reading *reading, Line line, TxError *error)
+static TxStatus read_label(Reading *reading, Line line, bool lacks_first_cell, TxError *error)
 {
     char fields[3][FIELD_SIZE];
     line.separators = separators_of(line);
@@ -167,6 +167,10 @@ static TxStatus read_label(Reading *reading, Line line, TxError *error)
     if (tx_marker_time(fields[1], &times[1], error) != TX_OK) {
         if (!is_point(reading, whole, fields[0], fields[1]))
             return TX_INVALID;
+        reading->has_labels = true;
+        if (lacks_first_cell)
+            return tx_fail(error, TX_INVALID,
+                           "the first cell is empty; it needs the label's start");
         times[1] = times[0];
     } else {
         const bool is_value = has_nine_decimals(fields[0]) && !has_nine_decimals(fields[1]);
@@ -209,14 +213,22 @@ static TxStatus read_line(Reading *reading, Line line, TxError *error)
     reading->timed_lines +=
         is_parted ? 2 * (is_tabular(line) || has_clock_time(line)) : has_clock_time(line);
     if (!table->separator || !memchr(begin, table->separator, length))
-        return read_label(reading, line, error);
+        return read_label(reading, line, reading->is_flush && is_one_of(*begin, "\t;,|"), error);
     reading->has_labels = true;
     return tx_marker_table_read(table, begin, length, reading->rate_hz, reading->marks, error);
 }
 
+static bool begins_any_line_with_digit(const char *text)
+{
+    for (const char *at = text; *at; at++)
+        if ((at == text || at[-1] == '\n') && isdigit((unsigned char)at[*at == '"']))
+            return true;
+    return false;
+}
+
 TxStatus tx_labels_parse(const char *text, int rate_hz, TxMarkerList *marks, TxError *error)
 {
-    Reading reading = {.rate_hz = rate_hz, .marks = marks};
+    Reading reading = {rate_hz, marks, .is_flush = begins_any_line_with_digit(text)};
     TxStatus status = TX_OK;
     for (size_t number = 1; *text; number++) {
         const Line line = {text, strchrnul(text, '\n'), NULL};

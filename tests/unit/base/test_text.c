@@ -93,10 +93,12 @@ static void the_nearest_word_is_the_fewest_edits_away(void **state)
     assert_int_equal(nearest.edits, 1);
 }
 
-static void a_stray_byte_spoils_only_itself_and_other_code_pages_are_refused(void **state)
+static void a_stray_byte_is_windows_1252_and_other_code_pages_are_refused(void **state)
 {
     (void)state;
-    EXPECT_DECODED("\xC3\xA9t\xC3\xA9 \xFF", "\u00E9t\u00E9 ?");
+    EXPECT_DECODED("\xC3\xA9t\xC3\xA9 No\xEBl", "\u00E9t\u00E9 No\u00EBl");
+    EXPECT_DECODED("\xC3\xA9 \x80", "\u00E9 \u20AC");
+    assert_int_equal(tx_text_decode("\xC3\xA9\x81", 3, &(char *){NULL}, NULL), TX_INVALID);
     EXPECT_DECODED("1 \xAB\xC9t\xE9\xBB \xB7\xB7\xB7\xB7",
                    "1 \u00AB\u00C9t\u00E9\u00BB \u00B7\u00B7\u00B7\u00B7");
     EXPECT_DECODED("1 # \xE4\xEE\xE6\xE4\xFC", "1 # \u00E4\u00EE\u00E6\u00E4\u00FC");
@@ -119,7 +121,7 @@ int main(void)
         cmocka_unit_test(plain_text_keeps_accents_and_loses_control_codes),
         cmocka_unit_test(a_long_error_is_cut_between_characters),
         cmocka_unit_test(the_nearest_word_is_the_fewest_edits_away),
-        cmocka_unit_test(a_stray_byte_spoils_only_itself_and_other_code_pages_are_refused),
+        cmocka_unit_test(a_stray_byte_is_windows_1252_and_other_code_pages_are_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
