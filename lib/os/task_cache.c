@@ -49,8 +49,13 @@ TxTask *tx_task_cache_find(TxTaskCache *task_cache, TxTaskKey key)
 {
     for (size_t i = 0; i < task_cache->items.count; i++) {
         const Item *item = &task_cache->items.items[i];
-        if (same_question(item->key, key) && item->key.variant == key.variant)
+        if (!same_question(item->key, key) || item->key.variant != key.variant)
+            continue;
+        const TxStatus status = tx_task_status(item->task, NULL);
+        if (status == TX_OK || status == TX_PENDING)
             return tx_task_ref(item->task);
+        drop(task_cache, i);
+        break;
     }
     return NULL;
 }

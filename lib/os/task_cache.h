@@ -16,7 +16,8 @@ typedef struct {
 TxTaskCache *tx_task_cache_new(TxWorkerPool *pool);
 void tx_task_cache_free(TxTaskCache *task_cache);
 
-/* A new reference to the task under `key`, or NULL if there is none. */
+/* A new reference to the task under `key`, or NULL if there is none. One that has failed is
+ * forgotten, since the disk or the memory that it lacked may be there by now. */
 TxTask *tx_task_cache_find(TxTaskCache *task_cache, TxTaskKey key);
 /* As tx_task_start(), and keeps the task. A subject keeps its latest few variants of each work. */
 TxTask *tx_task_cache_start(TxTaskCache *task_cache, TxTaskKey key, void *job);

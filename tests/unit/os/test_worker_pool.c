@@ -133,6 +133,22 @@ static void work_needs_no_destructor(void **state)
     tx_worker_pool_free(pool);
 }
 
+static void a_task_that_has_failed_is_not_shared(void **state)
+{
+    (void)state;
+    TxWorkerPool *pool = tx_worker_pool_new(1, false, NULL, NULL);
+    TxTaskCache *task_cache = tx_task_cache_new(pool);
+    Job job = {0};
+    const TxTaskKey key = {&failing, &job, 0};
+    TxTask *task = tx_task_cache_start(task_cache, key, &job);
+    while (tx_task_status(task, NULL) == TX_PENDING)
+        tx_worker_pool_wait(pool, 0.01);
+    assert_null(tx_task_cache_find(task_cache, key));
+    tx_task_release(task);
+    tx_task_cache_free(task_cache);
+    tx_worker_pool_free(pool);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -140,6 +156,7 @@ int main(void)
         cmocka_unit_test(a_cache_shares_a_task_until_its_subject_is_forgotten),
         cmocka_unit_test(a_ring_passes_every_frame_in_order_between_threads),
         cmocka_unit_test(work_needs_no_destructor),
+        cmocka_unit_test(a_task_that_has_failed_is_not_shared),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
