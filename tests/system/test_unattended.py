@@ -110,7 +110,8 @@ def test_what_a_stopped_score_has_set_stays(start_with, tmp_path):
     assert daemon.osc.get("/master/gain") == -9
 
 
-@pytest.mark.parametrize("source", ["in/late.wav", "in"], ids=["file", "folder"])
+@pytest.mark.parametrize("source", ["in/late.wav", "in", "in/*.wav"],
+                         ids=["file", "folder", "pattern"])
 def test_a_sound_that_is_being_copied_in_ends_up_whole(start_with, tmp_path, source):
     data = write_noise(tmp_path / "whole.wav", seconds=10, rate=16000).read_bytes()
     (tmp_path / "in").mkdir()
@@ -134,3 +135,13 @@ def test_sighup_reads_again_the_sounds_that_have_changed_and_no_others(lone, tmp
     assert lone.osc.get("/corpus/b/region/r") == [0.25, 0.5]
     assert lone.osc.get("/corpus/a/files") == 2
     assert "/corpus/b/load" in lone.log() and "/corpus/a/load" not in lone.log()
+
+
+@pytest.mark.parametrize("source", ["*.wav", "all.m3u"])
+def test_sighup_looks_at_the_sounds_of_a_pattern_or_playlist(lone, tmp_path, source):
+    write_noise(tmp_path / "a.wav", seconds=1)
+    (tmp_path / "all.m3u").write_text("a.wav\n")
+    lone.osc.ask("/corpus/a/load", tmp_path / source)
+    write_noise(tmp_path / "a.wav", seconds=2)
+    lone.process.send_signal(signal.SIGHUP)
+    await_value(lone, "/corpus/a/duration", 2)

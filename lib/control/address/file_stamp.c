@@ -1,8 +1,9 @@
 #include "control/address/file_stamp.h"
 
+#include "base/common.h"
 #include "base/random.h"
 #include "base/value.h"
-#include "io/folder_search.h"
+#include "io/source_search.h"
 
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -21,7 +22,7 @@ static TxStatus add_file(void *context, const char *path, TxError *error)
     struct stat facts = {0};
     stat(path, &facts);
     const int64_t parts[] = {facts.st_size, facts.st_mtim.tv_sec, facts.st_mtim.tv_nsec};
-    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
+    for (size_t i = 0; i < TX_COUNT(parts); i++)
         stamping->hash = tx_seed_branch(stamping->hash, (uint64_t)parts[i]);
     return TX_OK;
 }
@@ -39,12 +40,10 @@ static TxStatus run(void *job, TxTask *task, TxError *error)
     TxStatus status = TX_OK;
     for (size_t i = 0; status == TX_OK && i < stamping->count; i++) {
         char path[PATH_MAX];
-        struct stat facts;
-        status = tx_path_find(stamping->access, stamping->paths[i].text, path, error);
+        status = tx_source_find(stamping->access, stamping->paths[i].text, path, error);
         if (status == TX_OK)
-            status = stat(path, &facts) == 0 && S_ISDIR(facts.st_mode)
-                         ? tx_folder_search(&search, path, error)
-                         : add_file(stamping, path, error);
+            status = tx_source_is_collection(path) ? tx_source_search(&search, path, error)
+                                                   : add_file(stamping, path, error);
     }
     stamping->hash = status == TX_OK ? stamping->hash : 0;
     return TX_OK;

@@ -5,7 +5,7 @@
 #include "os/path.h"
 #include "os/worker_pool.h"
 
-/* Takes over `access`, and copies the paths of files and folders. NULL when out of memory. */
+/* Takes over `access`, and copies the paths of the sources. NULL when out of memory. */
 TxTask *tx_file_stamp_start(TxWorkerPool *pool, TxAccess *access, const TxValue *paths,
                             size_t count);
 /* Of a finished task: a hash of the files' sizes and times, or 0 if a path leads nowhere. */
