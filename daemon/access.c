@@ -2,6 +2,7 @@
 
 #include "base/random.h"
 #include "base/value.h"
+#include "config/daemon_keys.h"
 #include "daemon/config/config.h"
 #include "daemon/log.h"
 #include "daemon/rate_limiter.h"
@@ -18,8 +19,6 @@
  * addresses hash alike share a limiter, which bounds the guesses of a whole network. */
 enum { GUESS_LIMITERS = 1024 };
 static const Rate GUESSES = {.burst = 5, .per_second = 0.2};
-
-static const char section_key[] = "access";
 
 /* What the config's section says. It starts zeroed, which is no section. */
 typedef struct {
@@ -163,8 +162,8 @@ static void follow_config(void *self, Daemon *daemon)
     StaffKey key = {""};
     TxError error;
     clear_rules(&access->rules);
-    TxStatus status =
-        read_rules(daemon->server, tx_node_find(config->root, section_key), &access->rules, &error);
+    TxStatus status = read_rules(daemon->server, tx_node_find(config->root, TX_ACCESS_KEY),
+                                 &access->rules, &error);
     if (status == TX_OK && access->rules.key_file)
         status = staff_key_load(access->rules.key_file, config->folder, daemon->options.state_dir,
                                 &key, &error);
@@ -259,7 +258,7 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
     const TxStatus status = tx_table_add(daemon->server, &group, error);
     if (status != TX_OK)
         return status;
-    return config_claim(daemon, &(TxSection){section_key, self, .check = check_section}, error);
+    return config_claim(daemon, &(TxSection){TX_ACCESS_KEY, self, .check = check_section}, error);
 }
 
 static void destroy(void *self)

@@ -100,8 +100,8 @@ TxStatus tx_server_tell(TxServer *server, const char *line, TxError *error);
  * paths. Free the text with free(). */
 TxStatus tx_server_save(TxServer *server, char **text, TxError *error);
 /* Each makes the voices, corpora and all else as the text or the file has them, and leaves playing
- * what is so already. Other scenes stay. What cannot be read changes nothing. The second waits on
- * the disk, and passes over the sections that are the daemon's own, such as `server` and `map`. */
+ * what is so already. Other scenes stay. What cannot be read changes nothing. Both pass over
+ * what is the daemon's own, such as `server` and `map`. The second waits on the disk. */
 TxStatus tx_server_restore(TxServer *server, const char *text, TxError *error);
 TxStatus tx_server_load_config(TxServer *server, const char *path, TxError *error);
 

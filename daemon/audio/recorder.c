@@ -1,5 +1,6 @@
 /* /record: the outputs, written to a file by a thread of its own. */
 #include "base/value.h"
+#include "config/daemon_keys.h"
 #include "control/server.h"
 #include "daemon/audio/audio.h"
 #include "daemon/audio/recording_file.h"
@@ -160,8 +161,11 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
     recorder->pool = tx_worker_pool_new(1, false, loop_wake, daemon->loop);
     if (!recorder->pool)
         return tx_no_memory(error);
-    const TxGroup group = {
-        .address = "/record", {params, TX_COUNT(params)}, self, .run = run, .report = report};
+    const TxGroup group = {.address = "/" TX_RECORD_KEY,
+                           {params, TX_COUNT(params)},
+                           self,
+                           .run = run,
+                           .report = report};
     return tx_table_add(daemon->server, &group, error);
 }
 

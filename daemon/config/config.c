@@ -1,5 +1,6 @@
 #include "daemon/config/config.h"
 
+#include "config/daemon_keys.h"
 #include "config/schedule_section.h"
 #include "daemon/config/check.h"
 #include "daemon/log.h"
@@ -19,8 +20,6 @@ typedef struct {
     TxTask *reading; /* after SIGHUP */
     DryRun dry_run;
 } Config;
-
-static const char server_key[] = "server";
 
 TxStatus config_claim(Daemon *daemon, const TxSection *section, TxError *error)
 {
@@ -73,7 +72,7 @@ static TxStatus set_option(const TxConfig *config, const TxNode *node, Options *
 
 static TxStatus set_options(const TxConfig *config, Options *options, TxError *error)
 {
-    const TxNode *server = tx_node_find(config->root, server_key);
+    const TxNode *server = tx_node_find(config->root, TX_SERVER_KEY);
     TxStatus status = tx_node_check_map(server, NULL, error);
     for (size_t i = 0; status == TX_OK && server && i < server->children.count; i++)
         status = set_option(config, server->children.items[i], options, error);
@@ -151,7 +150,7 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
     config->schema.server = daemon->server;
     config->schema.yield = tx_server_keep_up;
     const TxSection schedule = tx_schedule_section(daemon->server);
-    const TxStatus status = config_claim(daemon, &(TxSection){.key = server_key}, error);
+    const TxStatus status = config_claim(daemon, &(TxSection){.key = TX_SERVER_KEY}, error);
     return status == TX_OK ? config_claim(daemon, &schedule, error) : status;
 }
 

@@ -1,6 +1,7 @@
 /* Controllers with addresses of their own: takes their moves to the mapped addresses, and feeds
  * changes back so that their faders follow. */
 #include "base/value.h"
+#include "config/daemon_keys.h"
 #include "daemon/config/config.h"
 #include "daemon/controllers/feedback.h"
 #include "daemon/controllers/learn.h"
@@ -238,7 +239,7 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
         status = midi_ports_declare(&controllers->midi, daemon,
                                     (MidiHandler){self, is_mapped, follow_midi}, error);
     if (status == TX_OK)
-        status = config_claim(daemon, &(TxSection){"map", self, check_map, apply_map}, error);
+        status = config_claim(daemon, &(TxSection){TX_MAP_KEY, self, check_map, apply_map}, error);
     if (status != TX_OK)
         return status;
     return tx_server_listen(daemon->server, &(TxListener){self, .change = feed_back}, error);

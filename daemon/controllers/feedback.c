@@ -1,6 +1,7 @@
 #include "daemon/controllers/feedback.h"
 
 #include "base/value.h"
+#include "config/daemon_keys.h"
 #include "control/server.h"
 
 #include <netdb.h>
@@ -8,7 +9,7 @@
 #include <stdlib.h>
 
 static const TxParam param = {
-    "feedback",
+    TX_FEEDBACK_KEY,
     TX_COMMAND,
     TX_KEPT | TX_TRUSTED | TX_GUARDED,
     .signature = "|s",

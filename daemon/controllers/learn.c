@@ -1,6 +1,7 @@
 #include "daemon/controllers/learn.h"
 
 #include "base/value.h"
+#include "config/daemon_keys.h"
 #include "control/server.h"
 
 #include <stdio.h>
@@ -30,13 +31,13 @@ static const TxParam params[COUNT] = {
                  .help = "Forgets what was learnt for a control, or for its target"},
     [LEARNING] = {"learning", TX_REPORT, .signature = "s", .usage = "ADDRESS",
                   .help = "The address that waits for a control, or empty text"},
-    [LEARNT] = {"learnt", TX_LIST, TX_OPTIONAL, .choices = taper_names, .signature = "|ssffc",
+    [LEARNT] = {TX_LEARNT_KEY, TX_LIST, TX_OPTIONAL, .choices = taper_names, .signature = "|ssffc",
                 .usage = "CONTROL ADDRESS LOW HIGH TAPER ...",
                 .help = "All that has been learnt; it wins over the config's map"},
-    [TRAVELS] = {"learnt-from", TX_LIST, TX_OPTIONAL, .signature = "|sff",
+    [TRAVELS] = {TX_LEARNT_FROM_KEY, TX_LIST, TX_OPTIONAL, .signature = "|sff",
                  .usage = "CONTROL LOW HIGH ...",
                  .help = "The ends of the learnt controls that do not run from 0 to 1"},
-    [MODES] = {"learnt-mode", TX_LIST, TX_OPTIONAL, .choices = mode_names, .signature = "|sc",
+    [MODES] = {TX_LEARNT_MODE_KEY, TX_LIST, TX_OPTIONAL, .choices = mode_names, .signature = "|sc",
                .usage = "CONTROL MODE ...",
                .help = "The learnt controls that take over softly, or are endless encoders"},
 };

@@ -47,7 +47,7 @@ static Condition read_file(StateFiles *files, const char *path, TxServer *server
         return MISSING;
     char *copy = status == TX_OK ? strdup(text) : NULL;
     if (status == TX_OK)
-        status = tx_saved_state_parse(text, path, server, state, &error);
+        status = tx_saved_state_parse(text, path, &(TxSchema){.server = server}, state, &error);
     free(text);
     const Condition condition = state->is_newer ? NEWER : status == TX_OK ? GOOD : DAMAGED;
     if (status != TX_OK) {

@@ -1,16 +1,17 @@
 #include "config/hosted.h"
 
+#include "config/daemon_keys.h"
 #include "config/saved_state.h"
 #include "config/schedule_section.h"
 
 #include <stdlib.h>
 
+#define PASSED_OVER(name) {.key = (name)},
+
 TxStatus tx_config_host(TxServer *server, TxConfig *config, unsigned flags, const char *left_out,
                         TxError *error)
 {
-    TxSection sections[] = {tx_schedule_section(server), {.key = "server"}, {.key = "map"},
-                            {.key = "feedback"},         {.key = "learnt"}, {.key = "learnt-from"},
-                            {.key = "learnt-mode"},      {.key = "record"}, {.key = "access"}};
+    TxSection sections[] = {tx_schedule_section(server), TX_DAEMON_KEYS(PASSED_OVER)};
     const TxSchema schema = {server, .sections = {sections, TX_COUNT(sections), 0}};
     TxStatus status = tx_config_interpret(config, &schema, flags, error);
     if (status != TX_OK)
@@ -50,12 +51,14 @@ TxStatus tx_server_restore(TxServer *server, const char *text, TxError *error)
 {
     TxError ignored;
     error = error ? error : &ignored;
+    TxSection sections[] = {TX_DAEMON_KEYS(PASSED_OVER)};
+    const TxSchema schema = {server, .sections = {sections, TX_COUNT(sections), 0}};
     TxSavedState state = {0};
     char *copy = strdup(text);
-    TxStatus status =
-        copy ? tx_saved_state_parse(copy, "the state", server, &state, error) : tx_no_memory(error);
+    TxStatus status = copy ? tx_saved_state_parse(copy, "the state", &schema, &state, error)
+                           : tx_no_memory(error);
     if (status == TX_OK)
-        status = tx_saved_state_revert(&(TxSchema){.server = server}, &state, error);
+        status = tx_saved_state_revert(&schema, &state, error);
     tx_saved_state_clear(&state);
     free(copy);
     return status;

@@ -2,6 +2,7 @@ lib_libcore_la_SOURCES += \
     lib/config/apply.c \
     lib/config/config.c \
     lib/config/config.h \
+    lib/config/daemon_keys.h \
     lib/config/hosted.c \
     lib/config/hosted.h \
     lib/config/keys.c \

@@ -142,8 +142,8 @@ static TxNode *detach(TxNode *map, const char *key)
     return child;
 }
 
-TxStatus tx_saved_state_parse(char *text, const char *path, TxServer *server, TxSavedState *state,
-                              TxError *error)
+TxStatus tx_saved_state_parse(char *text, const char *path, const TxSchema *schema,
+                              TxSavedState *state, TxError *error)
 {
     char version[16];
     snprintf(version, sizeof version, "%d", TX_CONFIG_VERSION);
@@ -160,7 +160,7 @@ TxStatus tx_saved_state_parse(char *text, const char *path, TxServer *server, Tx
     state->config = (TxConfig){strdup(path), .root = detach(state->settings.root, config_key)};
     if (!state->config.path)
         return tx_no_memory(error);
-    const TxSchema *schema = &(TxSchema){.server = server};
+
     status = tx_config_interpret(&state->settings, schema, TX_CONFIG_SAVED, error);
     return status == TX_OK ? tx_config_interpret(&state->config, schema, TX_CONFIG_SAVED, error)
                            : status;

@@ -22,8 +22,8 @@ TxStatus tx_saved_state_take(TxServer *server, const TxConfig *config, TxSavedSt
 TxStatus tx_saved_state_write(const TxSavedState *state, char **text, TxError *error);
 
 /* Reads text, which it changes, and refuses one that has been cut short. */
-TxStatus tx_saved_state_parse(char *text, const char *path, TxServer *server, TxSavedState *state,
-                              TxError *error);
+TxStatus tx_saved_state_parse(char *text, const char *path, const TxSchema *schema,
+                              TxSavedState *state, TxError *error);
 /* Puts the state in force on a new server, and over it what has been edited in `config` since.
  * Whatever is refused becomes a notice. */
 void tx_saved_state_restore(const TxSchema *schema, TxSavedState *state, const TxConfig *config);

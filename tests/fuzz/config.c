@@ -23,7 +23,8 @@ static void check_saving(TxServer *server, const TxConfig *config)
     must(tx_saved_state_write(&taken, &text, NULL) == TX_OK);
     char *on_disk = decoded((const uint8_t *)text, strlen(text));
     TxError error = {""};
-    if (!on_disk || tx_saved_state_parse(on_disk, "/state", server, &read, &error) != TX_OK)
+    if (!on_disk || tx_saved_state_parse(on_disk, "/state", &(TxSchema){.server = server}, &read,
+                                         &error) != TX_OK)
         fprintf(stderr, "%s\n%s", error.text, text);
     must(on_disk && !*error.text && !read.is_newer);
     check_same(&taken.settings.entries, &read.settings.entries);

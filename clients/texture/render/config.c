@@ -2,6 +2,7 @@
 
 #include "base/buffer.h"
 #include "base/value.h"
+#include "config/daemon_keys.h"
 #include "config/hosted.h"
 #include "os/path.h"
 
@@ -39,7 +40,7 @@ TxStatus read_render_config(const char *path, RenderConfig *config, TxError *err
     TxStatus status = path ? tx_config_read(path, &config->file, error) : TX_OK;
     if (status != TX_OK)
         return status;
-    const TxNode *server = tx_node_find(config->file.root, "server");
+    const TxNode *server = tx_node_find(config->file.root, TX_SERVER_KEY);
     config->random_seed = tx_node_find(server, "random-seed");
     status = tx_node_check_map(server, NULL, error);
     if (status == TX_OK)

@@ -72,7 +72,8 @@ static void power_on(Forest *forest, char *saved)
         tx_config_read(source_path("config/examples/forest/textured.yaml"), &forest->config,
                        &error) != TX_OK ||
         tx_config_interpret(&forest->config, &schema, TX_CONFIG_HAS_MEDIA, &error) != TX_OK ||
-        (saved && tx_saved_state_parse(saved, "state", server, &state, &error) != TX_OK))
+        (saved && tx_saved_state_parse(saved, "state", &(TxSchema){.server = server}, &state,
+                                       &error) != TX_OK))
         fail_msg("%s", error.text);
     tx_schedule_set_clock(server, MONDAY + forest->time_s);
     tx_saved_state_restore(&schema, &state, &forest->config);

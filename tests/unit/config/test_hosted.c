@@ -127,6 +127,24 @@ static void a_daemons_config_plays_and_a_wrong_one_changes_nothing(void **state)
     tx_server_free(server);
 }
 
+static void a_daemons_state_comes_back_without_its_controllers(void **state)
+{
+    (void)state;
+    TxServer *server = playing_a_tone(NULL, 0);
+    render(server, NULL);
+    char *own = NULL;
+    char text[2 * PATH_MAX];
+    require(tx_server_save(server, &own, NULL) == TX_OK);
+    snprintf(text, sizeof text,
+             "feedback: 'localhost:9000'\nlearnt: [/1, /master/gain, -60, 0, linear]\nmaster: "
+             "{gain: -6}\n%s",
+             own);
+    assert_int_equal(tx_server_restore(server, text, NULL), TX_OK);
+    assert_near(render(server, NULL), -6, 0.1);
+    free(own);
+    tx_server_free(server);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -134,6 +152,7 @@ int main(void)
         cmocka_unit_test(a_tone_keeps_its_pitch_at_another_rate_and_a_change_is_as_late_as_said),
         cmocka_unit_test(a_saved_state_comes_back_on_a_new_server_and_on_a_used_one),
         cmocka_unit_test(a_daemons_config_plays_and_a_wrong_one_changes_nothing),
+        cmocka_unit_test(a_daemons_state_comes_back_without_its_controllers),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -25,7 +25,8 @@ static TxStatus parse(Rig *rig, const char *text, size_t length, TxSavedState *s
 {
     char *decoded = NULL;
     require(tx_text_decode(text, length, &decoded, NULL) == TX_OK);
-    const TxStatus status = tx_saved_state_parse(decoded, "state", rig->server, state, error);
+    const TxStatus status =
+        tx_saved_state_parse(decoded, "state", &(TxSchema){.server = rig->server}, state, error);
     free(decoded);
     return status;
 }

@@ -222,7 +222,8 @@ static void the_saved_state_holds_the_description_and_not_the_steps(void **state
     }
     assert_string_equal(texts[0], texts[1]);
     Rig *next = rig_new(1, RATE);
-    require(tx_saved_state_parse(texts[0], "state", next->server, &saved, NULL) == TX_OK);
+    require(tx_saved_state_parse(texts[0], "state", &(TxSchema){.server = next->server}, &saved,
+                                 NULL) == TX_OK);
     tx_saved_state_restore(&(TxSchema){.server = next->server}, &saved, &(TxConfig){0});
     assert_string_equal(rig_get(next, "/voice/a/gain/wander"), "/voice/a/gain/wander -20 -10 3\n");
     assert_string_equal(rig_get(next, "/voice/a/pan/lfo"), "/voice/a/pan/lfo -1 1 5 saw\n");
