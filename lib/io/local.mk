@@ -1,10 +1,10 @@
 lib_libcore_la_SOURCES += \
+    lib/io/byte_range.c \
+    lib/io/byte_range.h \
     lib/io/channel_map.c \
     lib/io/channel_map.h \
     lib/io/chunks.c \
     lib/io/chunks.h \
-    lib/io/decode/byte_range.c \
-    lib/io/decode/byte_range.h \
     lib/io/decode/decoder.h \
     lib/io/decode/mpeg_decoder.c \
     lib/io/decode/sndfile_decoder.c \

@@ -3,12 +3,13 @@
 #define TX_IO_SNDFILE_OPEN_H
 
 #include "base/error.h"
+#include "io/byte_range.h"
 
 #include <sndfile.h>
 
 /* Both return NULL on failure, with the library's own words in `cause`. */
 SNDFILE *tx_sndfile_read(const char *path, SF_INFO *info, TxError *cause);
-SNDFILE *tx_sndfile_virtual(SF_VIRTUAL_IO *io, int mode, void *context, SF_INFO *info,
-                            TxError *cause);
+/* The range outlives the file. Look at its `failure`, which encoders do not pass on. */
+SNDFILE *tx_sndfile_range(TxByteRange *range, int mode, SF_INFO *info, TxError *cause);
 
 #endif

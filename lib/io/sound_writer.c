@@ -47,13 +47,9 @@ static const Format formats[] = {
 /* libvorbis has no settings beyond these, and libsndfile crashes rather than say so. */
 enum { VORBIS_LOWEST_HZ = 8000, VORBIS_HIGHEST_HZ = 192000 };
 
-/* libsndfile writes through us, because its encoders do not pass on a failure to write. */
 struct TxWriter {
     TxAtomicFile temporary; /* holds only the path if the file is attached */
-    int descriptor;
-    int64_t position;
-    int64_t size;
-    int failure; /* the errno of the first write that failed */
+    TxByteRange bytes;
     SNDFILE *file;
     SF_INFO info;
     TxChannelMap map;
@@ -121,44 +117,6 @@ int tx_writer_rate_for(const char *path, int rate_hz)
     return rate ? *rate : rate_hz;
 }
 
-static sf_count_t io_size(void *context)
-{
-    return ((TxWriter *)context)->size;
-}
-
-static sf_count_t io_tell(void *context)
-{
-    return ((TxWriter *)context)->position;
-}
-
-static sf_count_t io_seek(sf_count_t offset, int whence, void *context)
-{
-    TxWriter *writer = context;
-    const int64_t from = whence == SEEK_SET   ? 0
-                         : whence == SEEK_CUR ? writer->position
-                                              : writer->size;
-    return writer->position = from + offset;
-}
-
-static sf_count_t io_write(const void *bytes, sf_count_t count, void *context)
-{
-    TxWriter *writer = context;
-    sf_count_t done = 0;
-    while (done < count) {
-        const ssize_t written =
-            TEMP_FAILURE_RETRY(pwrite(writer->descriptor, (const char *)bytes + done,
-                                      (size_t)(count - done), writer->position));
-        if (written <= 0) {
-            writer->failure = writer->failure ? writer->failure : written < 0 ? errno : ENOSPC;
-            break;
-        }
-        done += written;
-        writer->position += written;
-        writer->size = TX_MAX(writer->size, writer->position);
-    }
-    return done;
-}
-
 static int container_of(const TxWriter *writer)
 {
     return writer->info.format & SF_FORMAT_TYPEMASK;
@@ -166,16 +124,16 @@ static int container_of(const TxWriter *writer)
 
 static TxStatus check_disk(const TxWriter *writer, TxError *error)
 {
-    errno = writer->failure;
-    return writer->failure ? tx_fail_errno(error, writer->temporary.path) : TX_OK;
+    errno = writer->bytes.failure;
+    return writer->bytes.failure ? tx_fail_errno(error, writer->temporary.path) : TX_OK;
 }
 
 static TxStatus begin(TxWriter *writer, TxError *error)
 {
-    SF_VIRTUAL_IO io = {io_size, io_seek, NULL, io_write, io_tell};
+
     TxError cause;
-    writer->file = tx_sndfile_virtual(&io, SFM_WRITE, writer, &writer->info, &cause);
-    if (writer->failure)
+    writer->file = tx_sndfile_range(&writer->bytes, SFM_WRITE, &writer->info, &cause);
+    if (writer->bytes.failure)
         return check_disk(writer, error);
     if (!writer->file)
         return tx_fail(error, TX_INVALID, "%s: cannot write %d channels at %d Hz: %s",
@@ -207,7 +165,7 @@ static TxStatus make_writer(int descriptor, const char *path, int channels, int 
     snprintf(made->temporary.path, sizeof made->temporary.path, "%s", path);
     if (descriptor < 0)
         status = tx_atomic_file_open(&made->temporary, path, error);
-    made->descriptor = descriptor < 0 ? made->temporary.descriptor : descriptor;
+    made->bytes.descriptor = descriptor < 0 ? made->temporary.descriptor : descriptor;
     if (status == TX_OK)
         status = begin(made, error);
     if (status == TX_OK)
@@ -256,8 +214,7 @@ const char *tx_writer_set_layout(TxWriter *writer, TxLayout layout)
     writer->has_layout = true;
     if (container_of(writer) == SF_FORMAT_OGG && implied & ~layout & TX_LOW_FREQUENCY)
         return "this format takes the fourth channel for a subwoofer's, and may keep only its "
-               "bass; "
-               "use .wav or .flac";
+               "bass; use .wav or .flac";
     if (implied && layout && !tx_layout_is_ambisonic(layout) &&
         (implied ^ layout) & ~(TxLayout)TX_SURROUNDS)
         return "this format cannot say which loudspeakers these channels are for; use .wav";
@@ -273,10 +230,10 @@ static void write_mask(TxWriter *writer)
     TxChunks chunks;
     TxChunk format;
     if (writer->has_layout && container_of(writer) == SF_FORMAT_RF64 &&
-        tx_chunks_begin(writer->descriptor, 0, &chunks) &&
+        tx_chunks_begin(writer->bytes.descriptor, 0, &chunks) &&
         tx_chunks_find(chunks, "fmt ", &format)) {
-        writer->position = format.start + MASK_AT;
-        io_write(&mask, sizeof mask, writer);
+        writer->bytes.position = format.start + MASK_AT;
+        tx_byte_range_write(&writer->bytes, &mask, sizeof mask);
     }
 }
 
@@ -297,11 +254,11 @@ static TxStatus flush(TxWriter *writer, TxError *error)
 {
     const sf_count_t frames = (sf_count_t)writer->filled;
     writer->filled = 0;
-    if (writer->failure)
+    if (writer->bytes.failure)
         return check_disk(writer, error);
-    if (container_of(writer) == SF_FORMAT_AIFF && writer->size > AIFF_LIMIT_BYTES)
+    if (container_of(writer) == SF_FORMAT_AIFF && writer->bytes.end > AIFF_LIMIT_BYTES)
         return too_large_for_aiff(writer, error);
-    if (sf_writef_float(writer->file, writer->chunk, frames) != frames && !writer->failure)
+    if (sf_writef_float(writer->file, writer->chunk, frames) != frames && !writer->bytes.failure)
         return tx_fail(error, TX_IO, "%s: %s", writer->temporary.path, sf_strerror(writer->file));
     keep_header_true(writer, frames);
     return check_disk(writer, error);
@@ -360,7 +317,7 @@ TxStatus tx_writer_finish(TxWriter *writer, TxError *error)
     const TxStatus status = close_file(writer, error);
     if (status != TX_OK || writer->temporary.descriptor < 0)
         return status;
-    if (container_of(writer) == SF_FORMAT_OGG && !tx_ogg_settle_serial(writer->descriptor))
+    if (container_of(writer) == SF_FORMAT_OGG && !tx_ogg_settle_serial(writer->bytes.descriptor))
         return tx_fail_errno(error, writer->temporary.path);
     return tx_atomic_file_commit(&writer->temporary, false, error);
 }
@@ -381,6 +338,8 @@ TxStatus tx_sound_write(const char *path, const TxBuffer *sound, TxError *error)
     tx_buffer_channels(sound, 0, channels);
     TxWriter *writer = NULL;
     TxStatus status = tx_writer_open(path, sound->channels, sound->rate_hz, &writer, error);
+    if (status == TX_OK && sound->channels > 2)
+        tx_writer_set_layout(writer, sound->layout);
     if (status == TX_OK)
         status = tx_writer_write(writer, channels, (size_t)sound->frames, error);
     if (status == TX_OK)

@@ -12,7 +12,7 @@ fuzz_sources = \
     lib/control/address/typed_values.c lib/control/score/rows.c \
     lib/control/scene/snapshot.c lib/control/score/score.c lib/control/address/table.c \
     lib/io/channel_map.c lib/io/chunks.c lib/io/marker_list.c lib/io/source_search.c \
-    lib/io/decode/byte_range.c lib/io/decode/sndfile_decoder.c lib/io/decode/stream_chain.c \
+    lib/io/byte_range.c lib/io/decode/sndfile_decoder.c lib/io/decode/stream_chain.c \
     lib/io/markers/cue_sheet.c lib/io/markers/embedded.c lib/io/markers/labels.c \
     lib/io/markers/table.c \
     lib/yaml/fixups.c lib/yaml/node.c lib/yaml/parse.c lib/yaml/write.c \

@@ -1,5 +1,9 @@
 """Finished sound for editors: loops with no seam, and holes filled."""
 
+import resource
+import signal
+import struct
+
 import numpy as np
 import pytest
 import soundfile
@@ -182,3 +186,28 @@ def test_a_hole_of_four_seconds_in_a_real_recording(name, tmp_path):
     soundfile.write(tmp_path / "holed.wav", with_hole(whole, rate, start, start + 4), rate, "FLOAT")
     fill(tmp_path / "holed.wav", tmp_path / "filled.wav", start, start + 4)
     assert_filled(whole, read(tmp_path / "filled.wav"), rate, start, start + 4)
+
+
+def test_a_fill_keeps_each_channel_of_a_file_that_has_its_own_order(tmp_path):
+    """Core Audio's MPEG_5_1_C is L C R Ls Rs LFE."""
+    source, gains = tmp_path / "a.caf", 0.5 ** np.arange(6)
+    whole = band_noise(8, 100, 8000, 0.1, channels=6) * gains
+    soundfile.write(source, with_hole(whole, RATE, 3, 4), RATE, "PCM_24")
+    data = source.read_bytes()
+    layout = b"chan" + struct.pack(">qIII", 12, 123 << 16 | 6, 0, 0)
+    source.write_bytes(data[:52] + layout + data[52:])
+    fill(source, tmp_path / "b.caf", 3, 4)
+    filled = read(tmp_path / "b.caf")
+    assert filled[3 * RATE:4 * RATE].std(0) == pytest.approx(0.1 * gains, rel=0.2)
+    assert np.abs(filled - whole)[round(2.3 * RATE):round(2.7 * RATE)].max() < 1e-6
+
+
+def test_a_fill_that_cannot_be_written_says_why_and_leaves_nothing(tmp_path):
+    def limit_files():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))
+
+    soundfile.write(tmp_path / "a.flac", band_noise(8, 100, 8000, 0.1), RATE)
+    assert "File too large" in fill(tmp_path / "a.flac", tmp_path / "b.flac", 3, 4, status=1,
+                                    preexec_fn=limit_files, restore_signals=False).stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["a.flac"]

@@ -130,6 +130,14 @@ def test_tracks_without_a_mask_are_not_surround_in_or_out():
     assert render("again.wav", "--channels", 2)[0].any(0).tolist() == [True, False]
 
 
+@pytest.mark.parametrize("name, channels", [("ambix.wav", 4), ("tracks.wav", 6)])
+def test_a_split_keeps_what_the_channels_are_for(name, channels):
+    soundfile.write(name, noise(channels=channels) * np.arange(1, channels + 1) / 4, RATE)
+    texture("split", name, "--background", "bed.wav")
+    folds = [render(source, "--channels", 2, "-e", "loop")[0] for source in (name, "bed.wav")]
+    assert folds[1].std(0) == pytest.approx(folds[0].std(0), rel=0.02)
+
+
 def test_surround_keeps_each_channel_in_ogg():
     ffmpeg("-af", "pan=5.1|BR=c0", "a.wav")
     render("a.wav", out="b.ogg")

@@ -1,10 +1,10 @@
 #include "clients/texture/edit/patch_file.h"
 
 #include "clients/texture/command.h"
+#include "io/sndfile_open.h"
 #include "io/sound_writer.h"
 #include "os/file.h"
 
-#include <sndfile.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -15,9 +15,10 @@ enum { BLOCK_FRAMES = 256, FLAC_HEADER = 4, FLAC_START = 42, FLAC_LAST = 0x80, F
 typedef enum { DECODED, IN_PLACE, AS_FLAC } Method;
 
 typedef struct {
-    int descriptor;
+    TxByteRange bytes;
     SNDFILE *file;
     SF_INFO info;
+    TxChannelMap map;
     Method method;
 } Source;
 
@@ -48,32 +49,38 @@ static Method method_for(int format)
     return type == SF_FORMAT_FLAC ? AS_FLAC : plain_file && plain_samples ? IN_PLACE : DECODED;
 }
 
-static Source open_source(const Patching *patching)
+static void open_source(const Patching *patching, Source *source)
 {
-    Source source = {.descriptor = -1};
+    const char *path = patching->source.paths[0];
+    TxByteRange *bytes = &source->bytes;
     char start[FLAC_HEADER] = "";
-    if (strcasecmp(extension_of(patching->source.paths[0]), extension_of(patching->output)) == 0 &&
-        tx_file_open(patching->source.paths[0], &source.descriptor, NULL) == TX_OK &&
-        pread(source.descriptor, start, sizeof start, 0) > 0)
-        source.file = sf_open_fd(dup(source.descriptor), SFM_READ, &source.info, SF_TRUE);
-    if (source.file && source.info.frames == patching->source.shape.frames)
-        source.method = method_for(source.info.format);
-    if (source.method == AS_FLAC && memcmp(start, "fLaC", sizeof start) != 0)
-        source.method = DECODED;
-    return source;
+    *source = (Source){.bytes.descriptor = -1};
+    if (strcasecmp(extension_of(path), extension_of(patching->output)) != 0 ||
+        tx_file_open(path, &bytes->descriptor, NULL) != TX_OK ||
+        pread(bytes->descriptor, start, sizeof start, 0) <= 0)
+        return;
+    bytes->end = lseek(bytes->descriptor, 0, SEEK_END);
+    source->file = tx_sndfile_range(bytes, SFM_READ, &source->info, NULL);
+    if (!source->file || source->info.frames != patching->source.shape.frames)
+        return;
+    source->map = tx_channel_map_read(source->file, &source->info, bytes->descriptor, 0);
+    source->method = method_for(source->info.format);
+    if (source->method == AS_FLAC && memcmp(start, "fLaC", sizeof start) != 0)
+        source->method = DECODED;
 }
 
 static void close_source(const Source *source)
 {
     if (source->file)
         sf_close(source->file);
-    if (source->descriptor >= 0)
-        close(source->descriptor);
+    if (source->bytes.descriptor >= 0)
+        close(source->bytes.descriptor);
 }
 
 TxStatus check_patching(const Patching *patching, TxError *error)
 {
-    const Source source = open_source(patching);
+    Source source;
+    open_source(patching, &source);
     close_source(&source);
     if (source.method != DECODED)
         return TX_OK;
@@ -128,8 +135,11 @@ static TxStatus write_decoded(const Patching *patching, Pass pass)
     const TxSoundShape *shape = &patching->source.shape;
     TxStatus status =
         tx_writer_open(patching->output, shape->channels, shape->rate_hz, &pass.writer, pass.error);
-    if (status == TX_OK && shape->channels > 2)
-        tx_writer_set_layout(pass.writer, shape->layout);
+    const char *caveat = status == TX_OK && shape->channels > 2
+                             ? tx_writer_set_layout(pass.writer, shape->layout)
+                             : NULL;
+    if (caveat)
+        say("%s: %s", patching->output, caveat);
     if (status == TX_OK)
         status = make_pass(patching, pass);
     if (status == TX_OK)
@@ -141,11 +151,12 @@ static TxStatus write_decoded(const Patching *patching, Pass pass)
 }
 
 /* Writes those frames of the source, patched, in `format`. Doubles hold every sample exactly. */
-static bool encode(const Source *source, TxSpan span, const Pass *patch, int format, int descriptor)
+static bool encode(const Source *source, TxSpan span, const Pass *patch, int format,
+                   TxByteRange *bytes)
 {
     const int channels = source->info.channels;
     SF_INFO info = {.samplerate = source->info.samplerate, .channels = channels, .format = format};
-    SNDFILE *file = sf_open_fd(dup(descriptor), SFM_WRITE, &info, SF_TRUE);
+    SNDFILE *file = tx_sndfile_range(bytes, SFM_WRITE, &info, NULL);
     if (!file)
         return false;
     sf_command(file, SFC_SET_CLIPPING, NULL, SF_TRUE);
@@ -157,11 +168,11 @@ static bool encode(const Source *source, TxSpan span, const Pass *patch, int for
         const TxFrames end = TX_MIN(first + count, patch->at + patch->frames->frames);
         for (TxFrames i = TX_MAX(first, patch->at); i < end; i++)
             for (int c = 0; c < channels; c++)
-                block[(i - first) * channels + c] =
+                block[(i - first) * channels + source->map.places[c]] =
                     tx_buffer_channel(patch->frames, c)[i - patch->at];
         good = good && sf_writef_double(file, block, count) == count;
     }
-    return sf_close(file) == 0 && good;
+    return sf_close(file) == 0 && good && !bytes->failure;
 }
 
 /* Up to `end`, or the end of the file. */
@@ -179,16 +190,17 @@ static TxStatus copy_bytes(int from, int64_t start, int64_t end, TxAtomicFile *t
 }
 
 /* The bytes of the patch take the place of as many in the source. */
-static TxStatus assemble_in_place(const Source *source, TxFrames at, int encoded,
+static TxStatus assemble_in_place(const Source *source, TxFrames at, TxByteRange encoded,
                                   TxAtomicFile *output, TxError *error)
 {
     sf_seek(source->file, at, SEEK_SET);
-    const int64_t start = lseek(source->descriptor, 0, SEEK_CUR);
-    const int64_t end = start + lseek(encoded, 0, SEEK_END);
-    TxStatus status = copy_bytes(source->descriptor, 0, start, output, error);
+    const int64_t start = source->bytes.position;
+    const int64_t end = start + encoded.end;
+    TxStatus status = copy_bytes(source->bytes.descriptor, 0, start, output, error);
     if (status == TX_OK)
-        status = copy_bytes(encoded, 0, INT64_MAX, output, error);
-    return status == TX_OK ? copy_bytes(source->descriptor, end, INT64_MAX, output, error) : status;
+        status = copy_bytes(encoded.descriptor, 0, INT64_MAX, output, error);
+    return status == TX_OK ? copy_bytes(source->bytes.descriptor, end, INT64_MAX, output, error)
+                           : status;
 }
 
 /* Steps over the block of metadata at `*at`, if there is one. */
@@ -241,28 +253,31 @@ static TxStatus write_alike(const Source *source, const char *path, const Pass *
     TxAtomicFile output;
     TxStatus status = tx_atomic_file_open(&output, path, error);
     /* Without a name, on the output's disk. */
-    const int encoded = status == TX_OK ? dup(output.descriptor) : -1;
+    TxByteRange encoded = {.descriptor = status == TX_OK ? dup(output.descriptor) : -1};
     tx_atomic_file_abandon(&output);
     if (status == TX_OK &&
-        !encode(source, span, patch, flac ? source->info.format : raw_format(source), encoded))
+        !encode(source, span, patch, flac ? source->info.format : raw_format(source), &encoded))
         status = tx_fail(error, TX_IO, "%s was not written: %s", path,
-                         interrupted() ? "interrupted" : "the source is damaged, or the disk full");
+                         interrupted()     ? "interrupted"
+                         : encoded.failure ? strerror(encoded.failure)
+                                           : "the source is damaged");
     if (status == TX_OK)
         status = tx_atomic_file_open(&output, path, error);
     if (status == TX_OK)
-        status = flac ? assemble_flac(source->descriptor, encoded, &output, error)
+        status = flac ? assemble_flac(source->bytes.descriptor, encoded.descriptor, &output, error)
                       : assemble_in_place(source, patch->at, encoded, &output, error);
     if (status == TX_OK)
         status = tx_atomic_file_commit(&output, false, error);
     tx_atomic_file_abandon(&output);
-    if (encoded >= 0)
-        close(encoded);
+    if (encoded.descriptor >= 0)
+        close(encoded.descriptor);
     return status;
 }
 
 TxStatus write_patched(const Patching *patching, TxFrames at, const TxBuffer *patch, TxError *error)
 {
-    const Source source = open_source(patching);
+    Source source;
+    open_source(patching, &source);
     const Pass pass = {patch, at, .error = error};
     const TxStatus status = source.method == DECODED
                                 ? write_decoded(patching, pass)

@@ -1,6 +1,6 @@
 /* MP3, through libmpg123. libsndfile uses it too, but stops at a guess of the length, and lets it
  * write to the terminal. */
-#include "io/decode/byte_range.h"
+#include "io/byte_range.h"
 #include "io/decode/decoder.h"
 
 #include <errno.h>
@@ -17,12 +17,12 @@ typedef struct {
 
 static ssize_t read_bytes(void *range, void *bytes, size_t count)
 {
-    return (ssize_t)tx_range_read(range, bytes, (int64_t)count);
+    return (ssize_t)tx_byte_range_read(range, bytes, (int64_t)count);
 }
 
 static off_t seek_bytes(void *range, off_t offset, int whence)
 {
-    return tx_range_seek(range, offset, whence);
+    return tx_byte_range_seek(range, offset, whence);
 }
 
 static TxFrames read_frames(TxDecoder *decoder, float *samples, TxFrames frames)

@@ -1,5 +1,5 @@
 /* All that libsndfile reads. It believes a header, so it is shown one that tells the truth. */
-#include "io/decode/byte_range.h"
+#include "io/byte_range.h"
 #include "io/decode/decoder.h"
 #include "io/sndfile_open.h"
 
@@ -31,31 +31,11 @@ typedef struct {
     bool low_aligned; /* 24-bit samples in the low bytes of 32, as ALSA's recorder writes them */
 } Sndfile;
 
-static sf_count_t io_size(void *range)
-{
-    return ((TxByteRange *)range)->end - ((TxByteRange *)range)->start;
-}
-
-static sf_count_t io_seek(sf_count_t offset, int whence, void *range)
-{
-    return tx_range_seek(range, offset, whence);
-}
-
-static sf_count_t io_read(void *bytes, sf_count_t count, void *range)
-{
-    return tx_range_read(range, bytes, count);
-}
-
-static sf_count_t io_tell(void *range)
-{
-    return ((TxByteRange *)range)->position;
-}
-
 static void open_range(Sndfile *self, TxError *complaint)
 {
-    SF_VIRTUAL_IO io = {io_size, io_seek, io_read, NULL, io_tell};
+
     self->range.position = 0;
-    self->file = tx_sndfile_virtual(&io, SFM_READ, &self->range, &self->info, complaint);
+    self->file = tx_sndfile_range(&self->range, SFM_READ, &self->info, complaint);
 }
 
 static TxFrames read_frames(TxDecoder *decoder, float *samples, TxFrames frames)
@@ -84,7 +64,8 @@ static bool holds(TxByteRange range, int64_t at, const char *text)
     char bytes[8];
     const int64_t size = (int64_t)strlen(text);
     range.position = at - range.start;
-    return tx_range_read(&range, bytes, size) == size && memcmp(bytes, text, (size_t)size) == 0;
+    return tx_byte_range_read(&range, bytes, size) == size &&
+           memcmp(bytes, text, (size_t)size) == 0;
 }
 
 static bool is_chunk_at(TxChunks chunks, int64_t at)
@@ -104,7 +85,7 @@ static bool is_blank(TxByteRange range, int64_t from)
     static const char zeros[LEAST_UNCLAIMED_BYTES];
     char bytes[LEAST_UNCLAIMED_BYTES];
     range.position = from - range.start;
-    for (int64_t got = 0; (got = tx_range_read(&range, bytes, sizeof bytes)) > 0;)
+    for (int64_t got = 0; (got = tx_byte_range_read(&range, bytes, sizeof bytes)) > 0;)
         if (memcmp(bytes, zeros, (size_t)got) != 0)
             return false;
     return true;
@@ -159,9 +140,10 @@ static void find_joined_stream(TxByteRange *range)
     static const char ogg[14] = "OggS\0\2";
     static const char flac[8] = "fLaC\0\0\0\x22";
     if (holds(*range, range->start, "OggS"))
-        range->end = tx_range_search(*range, range->start + OGG_OPENING_BYTES, ogg, sizeof ogg);
+        range->end =
+            tx_byte_range_search(*range, range->start + OGG_OPENING_BYTES, ogg, sizeof ogg);
     else if (holds(*range, range->start, "fLaC"))
-        range->end = tx_range_search(*range, range->start + 1, flac, sizeof flac);
+        range->end = tx_byte_range_search(*range, range->start + 1, flac, sizeof flac);
 }
 
 /* The standard leaves the low byte empty. Writers that break it leave the high one empty, or
