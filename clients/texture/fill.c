@@ -81,9 +81,7 @@ static double find_material(const Fill *fill, double gap_s, TxValue values[4], s
  * case. */
 static TxStatus cut_small(const Fill *fill, TxServer *server, TxError *error)
 {
-    /* A hole that is much of the recording could pass for its background. */
-    const bool apart =
-        tx_has_landmarks(fill->corpus) && 4 * tx_span_length(fill->hole) < fill->corpus->frames;
+    const bool apart = tx_has_landmarks(fill->corpus);
     const TxMessage *const messages[] = {
         TX_MESSAGE("/voice/main/layer", tx_word(apart ? "background" : "all")),
         TX_MESSAGE("/voice/main/granular/select", tx_word("mfcc")),

@@ -25,6 +25,8 @@ lib_libcore_la_SOURCES += \
     lib/analysis/pitch.h \
     lib/analysis/separation/background_level.c \
     lib/analysis/separation/background_level.h \
+    lib/analysis/separation/dropouts.c \
+    lib/analysis/separation/dropouts.h \
     lib/analysis/separation/event_kind.c \
     lib/analysis/separation/event_kind.h \
     lib/analysis/separation/event_map.c \

@@ -1,6 +1,7 @@
 #include "base/buffer.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 TxBuffer *tx_buffer_new(int channels, TxFrames frames, int rate_hz)
 {
@@ -17,6 +18,18 @@ TxBuffer *tx_buffer_new(int channels, TxFrames frames, int rate_hz)
     buffer->samples = (float *)(buffer + 1) + TX_BUFFER_MARGIN;
     atomic_init(&buffer->references, 1);
     return buffer;
+}
+
+TxBuffer *tx_buffer_copy(const TxBuffer *buffer)
+{
+    TxBuffer *copy = tx_buffer_new(buffer->channels, buffer->frames, buffer->rate_hz);
+    if (!copy)
+        return NULL;
+    copy->layout = buffer->layout;
+    for (int channel = 0; channel < buffer->channels; channel++)
+        memcpy(tx_buffer_channel(copy, channel), tx_buffer_channel(buffer, channel),
+               (size_t)buffer->frames * sizeof(float));
+    return copy;
 }
 
 TxBuffer *tx_buffer_ref(TxBuffer *buffer)

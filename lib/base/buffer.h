@@ -29,6 +29,9 @@ typedef struct {
 
 /* Silence, with one reference. Returns NULL when out of memory. */
 TxBuffer *tx_buffer_new(int channels, TxFrames frames, int rate_hz);
+/* Likewise, with the same samples and layout. */
+TxBuffer *tx_buffer_copy(const TxBuffer *buffer);
+
 /* Any thread but the audio thread may take and drop references. Both accept NULL. */
 TxBuffer *tx_buffer_ref(TxBuffer *buffer);
 void tx_buffer_unref(TxBuffer *buffer);

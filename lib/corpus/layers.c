@@ -1,6 +1,7 @@
 #include "corpus/layers.h"
 
 #include "analysis/builder.h"
+#include "analysis/separation/dropouts.h"
 #include "analysis/separation/event_kind.h"
 #include "analysis/separation/grouping.h"
 #include "analysis/separation/one_offs.h"
@@ -17,7 +18,7 @@
 const char *const tx_layer_names[TX_LAYERS + 1] = {"all", "background", "events", NULL};
 
 /* An entry is the floor, the labels and the events, as they lie in memory. */
-static const TxCacheKind MAP_KIND = {"events", 1};
+static const TxCacheKind MAP_KIND = {"events", 2};
 
 typedef struct {
     const TxSeparation *separation;
@@ -109,6 +110,19 @@ static bool separate_sound(const Work *work, size_t index, const TxBuffer *sound
            tx_split_layers(sound, map, &work->sounds[2 * index], &work->sounds[2 * index + 1]);
 }
 
+static bool separate_around_dropouts(const Work *work, size_t index, TxBuffer *sound)
+{
+    TxDropouts dropouts = {0};
+    TxBuffer *bridged = tx_dropouts_bridge(sound, &dropouts);
+    const bool separated = bridged && separate_sound(work, index, bridged);
+    if (separated)
+        tx_dropouts_restore(&dropouts, sound, &work->layers->maps[index], work->sounds[2 * index],
+                            work->sounds[2 * index + 1]);
+    tx_buffer_unref(bridged);
+    free(dropouts.items);
+    return separated;
+}
+
 static bool has_stopped(const Work *work)
 {
     return atomic_load(&work->status) != TX_OK || tx_task_cancelled(work->task);
@@ -131,7 +145,7 @@ static void separate_file(void *context, size_t index, int thread)
     TxExcerpt excerpt = {0};
     TxError error;
     TxStatus status = tx_corpus_read(corpus, corpus->files[index].span, &excerpt, &error);
-    if (status == TX_OK && !separate_sound(work, index, excerpt.buffer))
+    if (status == TX_OK && !separate_around_dropouts(work, index, excerpt.buffer))
         status = tx_no_memory(&error);
     tx_buffer_unref(excerpt.buffer);
     note_failure(work, status, &error);

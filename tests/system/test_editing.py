@@ -130,6 +130,14 @@ def test_a_hole_at_an_end_is_filled_to_that_end(start, end, tmp_path):
     assert np.abs(levels(read(tmp_path / "filled.wav")) - db(0.05 ** 2)).max() < 2
 
 
+@pytest.mark.parametrize("start, end", [(2.5, 17), (0, 12), (5, 20)])
+def test_a_hole_that_is_most_of_the_file_is_filled_with_background(start, end, tmp_path):
+    fill(write(tmp_path / "holed.wav", with_hole(calls_over_noise(), RATE, start, end)),
+         tmp_path / "filled.wav", start, end)
+    inside = read(tmp_path / "filled.wav")[round(start * RATE):end * RATE]
+    assert np.abs(levels(inside, seconds=0.2) - db(0.05 ** 2)).max() < 2.5
+
+
 def test_a_fill_keeps_the_beat(tmp_path):
     whole = band_noise(30, 100, 8000, 0.002) + laid_out(30, *[
         (0.1 + n / 2, 0.1 * burst(0.05, n)) for n in range(59)])

@@ -39,6 +39,23 @@ def events_in(path):
 
 
 @pytest.mark.sanitized
+@pytest.mark.parametrize("start, end", [(5, 12.5), (0, 12.5), (5, 20), (1.7, 15.5)])
+@pytest.mark.parametrize("dc", [0, 0.05])
+def test_a_dropout_is_not_taken_for_the_background(start, end, dc, tmp_path):
+    noise = band_noise(20, 50, 12000, FLOOR)
+    sound = noise + calls()
+    sound[round(start * RATE):round(end * RATE)] = 0
+    background, events = split(tmp_path, sound + dc)
+    kept = [time_s for time_s in CALL_TIMES if not start <= time_s < end]
+    assert [event["start"] for event in events_in(tmp_path / "mix.wav")] == pytest.approx(
+        kept, abs=0.1)
+    hole = slice(round(start * RATE), round(end * RATE))
+    assert np.abs(background[hole]).max() < 1e-3 and not events[hole].any()
+    left = np.delete(background, hole, 0).reshape(-1, RATE // 20)
+    assert np.abs(db(left.var(1) / FLOOR ** 2)).max() < 2
+
+
+@pytest.mark.sanitized
 @pytest.mark.parametrize("kind", ["calls", "strikes", "bursts"])
 def test_known_parts_come_apart(kind, tmp_path):
     parts = {"strikes": lambda n: strike(500 + 90 * n), "bursts": lambda n: burst(0.4, n)}

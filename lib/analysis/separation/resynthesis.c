@@ -268,9 +268,7 @@ static void split_frame(Splitter *splitter)
 static void split(Splitter *splitter, TxBuffer *background, TxBuffer *events)
 {
     const TxBuffer *sound = splitter->sound;
-    for (int c = 0; c < sound->channels; c++)
-        memcpy(tx_buffer_channel(background, c), tx_buffer_channel(sound, c),
-               (size_t)sound->frames * sizeof(float));
+
     bool within = false;
     for (TxFrames centre = -splitter->step; centre < sound->frames + 2 * splitter->step;
          centre += splitter->step) {
@@ -307,7 +305,7 @@ bool tx_split_layers(const TxBuffer *sound, const TxEventMap *map, TxBuffer **ba
                            .bins = calloc((size_t)stft->bins, sizeof(Bin)),
                            calloc(values * DONORS, sizeof(float complex)),
                            calloc(values, sizeof(float complex))};
-    *background = tx_buffer_new(sound->channels, sound->frames, sound->rate_hz);
+    *background = tx_buffer_copy(sound);
     *events = tx_buffer_new(sound->channels, sound->frames, sound->rate_hz);
     const bool ready = splitter->bins && splitter->donors && splitter->tones && *background &&
                        *events && tx_stft_frame_open(&splitter->frame, stft, sound->channels) &&
