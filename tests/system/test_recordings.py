@@ -10,7 +10,9 @@ import numpy as np
 import pytest
 import soundfile
 
+from live import wait_until
 from programs import texture
+from sound import assert_unbroken, write_hum
 
 RATE = 48000
 
@@ -67,6 +69,24 @@ def test_only_ffmpegs_own_errors_make_a_file_damaged(tmp_path):
     os.truncate(memo, memo.stat().st_size // 2)
     said = analyze("in", env=with_ffmpeg_as(tmp_path, chatty))[1]
     assert "it is damaged" in said and "insecure" not in said and "[error]" not in said
+
+
+def test_the_sound_goes_on_while_ffmpeg_crashes_and_stalls(jack, start_daemon, tmp_path):
+    script = ('case "$*" in *crash.m4a*) kill -SEGV $$;; esac\n'
+              f'echo $$ >{tmp_path}/new; /bin/mv {tmp_path}/new {tmp_path}/pid; exec /bin/sleep 60')
+    daemon = start_daemon(env=with_ffmpeg_as(tmp_path, script))
+    daemon.await_audio()
+    daemon.play(write_hum(tmp_path / "hum.wav"))
+    for name in "crash.m4a", "stall.m4a":
+        (tmp_path / name).write_text(name)
+    finish = daemon.start_recording(1.5)
+    assert "ended by signal 11" in daemon.osc.refusal("/corpus/main/load", tmp_path / "crash.m4a")
+    daemon.client().send("/corpus/main/load", tmp_path / "stall.m4a")
+    wait_until((tmp_path / "pid").exists, "ffmpeg to start")
+    assert_unbroken(*finish())
+    daemon.osc.ask("/corpus/main/free")
+    process = f"/proc/{int((tmp_path / 'pid').read_text())}"
+    wait_until(lambda: not os.path.exists(process), "ffmpeg to be ended")
 
 
 def test_a_file_that_names_another_is_refused(tmp_path):
