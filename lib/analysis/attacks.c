@@ -80,7 +80,7 @@ static bool close_hop(TxAttacks *attacks)
     attacks->past = past;
     memcpy(attacks->powers, attacks->powers + TICKS_A_HOP, TICKS_AHEAD * sizeof(float));
     attacks->held = TICKS_AHEAD;
-    const float leap_db = (float)(10 / M_LN10) * logf(highest);
+    const float leap_db = tx_power_to_level(highest);
     return TX_PUSH(attacks->hops, (Attack){(uint8_t)best, (uint8_t)TX_MIN(leap_db, UINT8_MAX)});
 }
 

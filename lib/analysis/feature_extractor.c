@@ -249,7 +249,7 @@ TX_KERNEL(take_moments, (const float *power, const float *a_weights, int bins, M
 
 static float to_db(float power)
 {
-    return (float)(10 / M_LN10) * logf(TX_MAX(power, SILENT_POWER));
+    return tx_power_to_level(TX_MAX(power, SILENT_POWER));
 }
 
 /* Fills `power`, the energy, and the crossings, in which a louder channel counts more. */

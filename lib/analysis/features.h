@@ -50,6 +50,12 @@ static inline float tx_level_to_power(float db)
     return expf(db * (float)(M_LN10 / 10));
 }
 
+/* The inverse, with no floor. */
+static inline float tx_power_to_level(float power)
+{
+    return (float)(10 / M_LN10) * logf(power);
+}
+
 /* The centre of a band. A fraction lies between two. */
 double tx_band_hz(double band);
 /* The inverse of tx_band_hz(). */

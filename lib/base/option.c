@@ -2,9 +2,9 @@
 
 #include "base/common.h"
 #include "base/quantity.h"
+#include "base/text.h"
 
 #include <stdlib.h>
-#include <strings.h>
 
 TxStatus tx_option_number(const TxOption *option, const char *word, double *number, TxError *error)
 {
@@ -22,14 +22,11 @@ TxStatus tx_option_number(const TxOption *option, const char *word, double *numb
 
 static TxStatus store_switch(bool *field, const char *word, TxError *error)
 {
-    static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
-    for (size_t i = 0; i < TX_COUNT(words); i++) {
-        if (strcasecmp(word, words[i]) == 0) {
-            *field = i % 2;
-            return TX_OK;
-        }
-    }
-    return tx_fail(error, TX_INVALID, "give true or false, not \"%s\"", word);
+    if (strcmp(word, "0") == 0 || strcmp(word, "1") == 0)
+        word = *word == '1' ? "true" : "false";
+    return tx_parse_truth(word, field)
+               ? TX_OK
+               : tx_fail(error, TX_INVALID, "give true or false, not \"%s\"", word);
 }
 
 static TxStatus store_text(char **field, const char *text, TxError *error)

@@ -281,6 +281,18 @@ bool tx_parse_number(const char *word, double *number)
     return *end == '\0' && isfinite(*number);
 }
 
+bool tx_parse_truth(const char *word, bool *truth)
+{
+    static const char *const words[] = {"false", "true", "no", "yes", "off", "on"};
+    for (size_t i = 0; i < TX_COUNT(words); i++) {
+        if (strcasecmp(word, words[i]) == 0) {
+            *truth = i % 2;
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool same_letter(char a, char b)
 {
     return tolower((unsigned char)a) == tolower((unsigned char)b);

@@ -48,8 +48,12 @@ void tx_percent_decode(char *text);
 /* Reads a whole word as a finite decimal number, whatever the locale. A comma serves as the
  * decimal point, except in a word such as "1,000", which could mean two things. */
 bool tx_parse_number(const char *word, double *number);
+
 /* Whether the word is such a number with two meanings. */
 bool tx_number_is_ambiguous(const char *word);
+
+/* Reads true or false, yes or no, on or off, in any letter case. */
+bool tx_parse_truth(const char *word, bool *truth);
 
 /* Keeps the candidate that is the fewest edits from a mistyped word. */
 typedef struct {

@@ -21,17 +21,12 @@ static size_t part_length(const char *slash)
     return strcspn(slash + 1, "/");
 }
 
-static bool stands_for_name(const char *slash)
-{
-    return part_length(slash) == 1 && slash[1] >= 'A' && slash[1] <= 'Z';
-}
-
 /* Moves both past the parts that they share, and returns whether one of them has ended. */
 static bool skip_shared(const char **template, const char **path)
 {
     while (**template && **path) {
         const size_t length = part_length(*path);
-        if (!stands_for_name(*template) &&
+        if (!tx_stands_for_name(*template) &&
             (part_length(*template) != length || strncmp(*template, *path, length + 1) != 0))
             return false;
         *template += part_length(*template) + 1;
@@ -68,7 +63,7 @@ static void offer(Search *search, const char *rest, const TxParam *param)
     }
     char candidate[TX_NAME_SIZE];
     *(char *)mempcpy(candidate, rest + 1, TX_MIN(part_length(rest), TX_NAME_SIZE - 1)) = '\0';
-    const bool is_name = stands_for_name(rest);
+    const bool is_name = tx_stands_for_name(rest);
     if (is_name)
         snprintf(search->spelling, sizeof search->spelling, "%s", search->part);
     else if (!is_wanted(search, candidate, param))
@@ -93,7 +88,7 @@ static bool suits_a_scene(const char *template)
 /* Spares the search a whole group, by the rest of its address. */
 static bool leads_elsewhere(const char *rest, const Search *search)
 {
-    return *rest && !search->nearest && !stands_for_name(rest) &&
+    return *rest && !search->nearest && !tx_stands_for_name(rest) &&
            strncasecmp(rest + 1, search->part, part_length(rest)) != 0;
 }
 

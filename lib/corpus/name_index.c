@@ -2,6 +2,7 @@
 
 #include "corpus/source/takes.h"
 #include "io/transliterate.h"
+#include "os/path.h"
 
 #include <search.h>
 #include <stdio.h>
@@ -24,12 +25,6 @@ static int compare_labels(const void *a, const void *b)
     if (x->file != y->file)
         return x->file < y->file ? -1 : 1;
     return !x->marker - !y->marker;
-}
-
-static const char *last_part(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
 }
 
 static TxLabels sorted(TxLabel *first, const TxLabel *end)
@@ -58,10 +53,10 @@ TxNameIndex *tx_name_index_new(const TxCorpus *corpus)
     TxLabel *const paths = next;
     for (const TxCorpusFile *file = corpus->files; file < end; file++) {
         *next++ = (TxLabel){file->path, file, NULL};
-        *next++ = (TxLabel){last_part(file->path), file, NULL};
+        *next++ = (TxLabel){tx_path_name(file->path), file, NULL};
         for (char *const *path = file->other_paths; *path; path++) {
             *next++ = (TxLabel){*path, file, NULL};
-            *next++ = (TxLabel){last_part(*path), file, NULL};
+            *next++ = (TxLabel){tx_path_name(*path), file, NULL};
         }
     }
     name_index->paths = sorted(paths, next);
@@ -119,7 +114,7 @@ const TxCorpusFile *tx_corpus_file_for(const TxCorpus *corpus, const char *path)
         return NULL;
     TxLabels alike = those_named(corpus->name_index->paths, path);
     if (alike.count == 0)
-        alike = those_named(corpus->name_index->paths, last_part(path));
+        alike = those_named(corpus->name_index->paths, tx_path_name(path));
     const TxCorpusFile *best = NULL;
     int most = 0;
     for (size_t i = 0; i < alike.count; i++) {
@@ -139,7 +134,7 @@ const TxCorpusFile *tx_corpus_file_for(const TxCorpus *corpus, const char *path)
 
 static void name_from_path(TxCorpusFile *file)
 {
-    const char *base = last_part(file->path);
+    const char *base = tx_path_name(file->path);
     const size_t length = tx_path_stem_length(base, file->other_paths[0]);
     tx_name_from_text(base, length ? length : strlen(base), "sound", file->name);
 }

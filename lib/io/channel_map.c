@@ -1,6 +1,7 @@
 #include "io/channel_map.h"
 
 #include "io/chunks.h"
+#include "os/path.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -110,10 +111,10 @@ static TxLayout b_format_in(const char *text, int channels)
 
 TxLayout tx_layout_declared(const char *path, int channels)
 {
-    const char *name = strrchr(path, '/') ? strrchr(path, '/') : path;
-    const char *dot = strrchr(name, '.');
-    const TxLayout named = b_format_in(name, channels);
-    return !named && channels > 2 && dot && strcasecmp(dot, ".amb") == 0 ? TX_FUMA : named;
+
+    const TxLayout named = b_format_in(tx_path_name(path), channels);
+    return !named && channels > 2 && strcasecmp(tx_path_extension(path), "amb") == 0 ? TX_FUMA
+                                                                                     : named;
 }
 
 /* Tags lie among binary fields, whose zeros would end a search. */

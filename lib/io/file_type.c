@@ -2,6 +2,7 @@
 
 #include "base/common.h"
 #include "base/text.h"
+#include "os/path.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -169,12 +170,12 @@ bool tx_looks_like_mpeg(const char *path, int descriptor)
     const unsigned char *bytes = content.bytes;
     if (bytes[0] == 0xFF && bytes[1] >= 0xE0 && bytes[1] & 6 && bytes[2] < 0xF0)
         return !tx_looks_like_model(descriptor);
-    const char *dot = strrchr(path, '.');
+
     char room[64];
     const bool is_other = foreign_format(descriptor, &content, room, sizeof room) ||
                           (!holds(&content, 0, "ID3") &&
                            recognise(&content, readable_formats, TX_COUNT(readable_formats)));
-    return !is_other && (after_tag(&head) > 0 || (dot && strcasecmp(dot, ".mp3") == 0));
+    return !is_other && (after_tag(&head) > 0 || strcasecmp(tx_path_extension(path), "mp3") == 0);
 }
 
 bool tx_looks_like_model(int descriptor)

@@ -62,10 +62,9 @@ static bool begins_as_sound(const char *path)
 
 bool tx_counts_as_sound(const char *path)
 {
-    const char *dot = strrchr(path, '.');
-    return dot && !strchr(dot, '/')
-               ? is_among(dot + 1, sound_extensions, TX_COUNT(sound_extensions))
-               : begins_as_sound(path);
+    const char *extension = tx_path_extension(path);
+    return *extension ? is_among(extension, sound_extensions, TX_COUNT(sound_extensions))
+                      : begins_as_sound(path);
 }
 
 static TxStatus enter(Walk *walk, const char *folder, int depth, TxError *error);

@@ -5,6 +5,7 @@
 #include "io/ogg_serial.h"
 #include "io/sndfile_open.h"
 #include "os/file.h"
+#include "os/path.h"
 
 #include <endian.h>
 #include <errno.h>
@@ -61,9 +62,9 @@ struct TxWriter {
 
 static const Format *format_of(const char *path)
 {
-    const char *dot = strrchr(path, '.');
-    for (size_t i = 0; dot && i < TX_COUNT(formats); i++)
-        if (strcasecmp(dot + 1, formats[i].extension) == 0)
+
+    for (size_t i = 0; i < TX_COUNT(formats); i++)
+        if (strcasecmp(tx_path_extension(path), formats[i].extension) == 0)
             return &formats[i];
     return NULL;
 }

@@ -24,8 +24,8 @@ static bool is_folder(const char *path)
 
 static bool is_playlist(const char *path)
 {
-    const char *dot = strrchr(path, '.');
-    return dot && (strcasecmp(dot, ".m3u") == 0 || strcasecmp(dot, ".m3u8") == 0);
+    const char *extension = tx_path_extension(path);
+    return strcasecmp(extension, "m3u") == 0 || strcasecmp(extension, "m3u8") == 0;
 }
 
 static int by_name(const void *a, const void *b)

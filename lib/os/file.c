@@ -1,6 +1,7 @@
 #include "os/file.h"
 
 #include "base/text.h"
+#include "os/path.h"
 #include "os/system.h"
 
 #include <dirent.h>
@@ -104,8 +105,7 @@ TxStatus tx_atomic_file_open(TxAtomicFile *file, const char *path, TxError *erro
     const TxStatus status = stat(path, &facts) == 0 ? check_regular(path, &facts, error) : TX_OK;
     if (status != TX_OK)
         return status;
-    const char *slash = strrchr(path, '/');
-    const int folder_length = slash ? (int)(slash + 1 - path) : 0;
+    const int folder_length = (int)(tx_path_name(path) - path);
     if (snprintf(file->path, PATH_MAX, "%s", path) >= PATH_MAX ||
         snprintf(file->temporary_path, PATH_MAX, "%.*s.%.200s.%d.part", folder_length, path,
                  path + folder_length, tx_thread_id()) >= PATH_MAX)

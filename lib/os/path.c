@@ -7,6 +7,18 @@
 #include <unistd.h>
 #include <utf8proc.h>
 
+const char *tx_path_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+const char *tx_path_extension(const char *path)
+{
+    const char *dot = strrchr(tx_path_name(path), '.');
+    return dot ? dot + 1 : path + strlen(path);
+}
+
 TxAccess *tx_access_new(const char *const *media, size_t count, bool confined)
 {
     size_t size = sizeof(TxAccess) + count * sizeof(char *);

@@ -6,6 +6,11 @@
 
 #include <limits.h>
 
+/* What follows the last slash. */
+const char *tx_path_name(const char *path);
+/* What follows the last dot of that; without one, the end of the path. */
+const char *tx_path_extension(const char *path);
+
 /* The media directories, and whether a sender is confined to them. */
 typedef struct {
     bool confined;

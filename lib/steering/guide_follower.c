@@ -43,7 +43,7 @@ static void read_weights(const TxGuideFollower *follower, float weights[TX_FEATU
 
 void tx_guide_follower_needs(const TxGuideFollower *follower, bool needed[TX_TRACK_KINDS])
 {
-    if (!follower->settings->file_guide && !tx_steering_settings_listening(follower->settings))
+    if (!tx_steering_settings_guided(follower->settings))
         return;
     float weights[TX_FEATURE_COUNT];
     read_weights(follower, weights);

@@ -132,6 +132,11 @@ bool tx_steering_settings_any(const TxSteeringSettings *settings)
     for (size_t i = 0; i < settings->constraints.count; i++)
         if (tx_constraint_binds(settings->constraints.items[i].weight))
             return true;
+    return tx_steering_settings_guided(settings);
+}
+
+bool tx_steering_settings_guided(const TxSteeringSettings *settings)
+{
     return settings->file_guide || tx_steering_settings_listening(settings);
 }
 

@@ -53,7 +53,8 @@ void tx_steering_settings_free(TxSteeringSettings *settings);
 
 /* Whether a target, a constraint or a guide is set. */
 bool tx_steering_settings_any(const TxSteeringSettings *settings);
-/* Whether a live input guides. */
+/* Whether a file or a live input guides; and whether the latter does. */
+bool tx_steering_settings_guided(const TxSteeringSettings *settings);
 bool tx_steering_settings_listening(const TxSteeringSettings *settings);
 /* How long the file guide lasts, once through; 0 if there is none. */
 double tx_steering_settings_guide_seconds(const TxSteeringSettings *settings);

@@ -144,8 +144,8 @@ static bool guide_is_newer(const TxSteeringSettings *settings, TxFrames started)
 static bool following_is_newer(const TxSteeringSettings *settings, const TxChoice *sounding,
                                TxFrames started)
 {
-    const bool guided = settings->file_guide || tx_steering_settings_listening(settings);
-    return sounding->contour.count > 0 && !guided &&
+
+    return sounding->contour.count > 0 && !tx_steering_settings_guided(settings) &&
            TX_MAX(settings->guide[TX_GUIDE_FILE].changed_at,
                   settings->guide[TX_GUIDE_INPUT].changed_at) > started;
 }

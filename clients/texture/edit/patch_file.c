@@ -4,6 +4,7 @@
 #include "io/sndfile_open.h"
 #include "io/sound_writer.h"
 #include "os/file.h"
+#include "os/path.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -31,12 +32,6 @@ typedef struct {
     TxError *error;
 } Pass;
 
-static const char *extension_of(const char *path)
-{
-    const char *dot = strrchr(path, '.');
-    return dot ? dot : "";
-}
-
 static Method method_for(int format)
 {
     const int type = format & SF_FORMAT_TYPEMASK;
@@ -55,7 +50,7 @@ static void open_source(const Patching *patching, Source *source)
     TxByteRange *bytes = &source->bytes;
     char start[FLAC_HEADER] = "";
     *source = (Source){.bytes.descriptor = -1};
-    if (strcasecmp(extension_of(path), extension_of(patching->output)) != 0 ||
+    if (strcasecmp(tx_path_extension(path), tx_path_extension(patching->output)) != 0 ||
         tx_file_open(path, &bytes->descriptor, NULL) != TX_OK ||
         pread(bytes->descriptor, start, sizeof start, 0) <= 0)
         return;

@@ -3,6 +3,8 @@
  */
 #include "analysis/separation/background_level.h"
 
+#include "analysis/features.h"
+
 #include <stdlib.h>
 
 /* A cell is smoothed over about so many independent values. Gaussian noise then passes 6.5 dB above
@@ -101,8 +103,7 @@ static void smooth_levels(const Track *track, const float *powers, int band, flo
         float sum = 0;
         for (long near = column - reach; near <= column + reach; near++)
             sum += powers[TX_CLAMP(near, 0, columns - 1) * grid->bands + band];
-        track->levels_db[column] =
-            (float)(10 / M_LN10) * logf(sum / (float)(2 * reach + 1) + least);
+        track->levels_db[column] = tx_power_to_level(sum / (float)(2 * reach + 1) + least);
     }
 }
 
@@ -249,8 +250,8 @@ static void refine_band(TxEventMap *map, TxExcess *excess, size_t band, Clean *o
         Clean *row = &own[(column + TX_FLOOR_COLUMNS / 2) / TX_FLOOR_COLUMNS];
         if (map->labels[column * bands + band])
             continue;
-        row->power += expf((floor_of(floor_db, bands, column) + excess->db[column * bands + band]) *
-                           (float)(M_LN10 / 10));
+        row->power += tx_level_to_power(floor_of(floor_db, bands, column) +
+                                        excess->db[column * bands + band]);
         row->count++;
     }
     const double kept = exp(-(double)TX_FLOOR_COLUMNS / tx_grid_columns(map->grid, CLEAN_REACH_S));

@@ -2,6 +2,8 @@
  * sides, and tuned if its strongest peak also stays where it is while it dies away. */
 #include "analysis/separation/event_kind.h"
 
+#include "analysis/features.h"
+
 #include <stdlib.h>
 
 enum { MOST_LOOKS = 16, NEAREST_BINS = 2, LEAST_REACH_BINS = 8, REACH_SHARE = 5 };
@@ -37,7 +39,7 @@ static void focus(Lens *lens, TxFrames centre)
 
 static float db_of(float power)
 {
-    return (float)(10 / M_LN10) * logf(power + 1e-20F);
+    return tx_power_to_level(power + 1e-20F);
 }
 
 static bool is_peak(const Lens *lens, int bin)
@@ -73,7 +75,7 @@ static void weigh_bins(const TxGrid *grid, const TxEventMap *map, uint32_t label
     }
     for (int band = 0; band < grid->bands; band++)
         shares[band] = tx_grid_width(grid, band) *
-                       (map ? shares[band] * expf(-floor_db[band] * (float)(M_LN10 / 10)) : 1);
+                       (map ? shares[band] * tx_level_to_power(-floor_db[band]) : 1);
     tx_grid_spread(grid, shares, weights);
 }
 

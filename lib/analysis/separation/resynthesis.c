@@ -6,6 +6,7 @@
  * share. A steady tone is carried across instead. */
 #include "analysis/separation/resynthesis.h"
 
+#include "analysis/features.h"
 #include "base/random.h"
 
 #include <limits.h>
@@ -143,8 +144,7 @@ static void survey(Splitter *splitter)
         for (size_t row = 0; row < rows; row++)
             sum += splitter->map->floor_db[row * (size_t)grid->bands + (size_t)band];
         splitter->mean_db[band] = (float)(sum / (double)rows);
-        per_bin[band] =
-            expf(splitter->mean_db[band] * (float)(M_LN10 / 10)) / tx_grid_width(grid, band);
+        per_bin[band] = tx_level_to_power(splitter->mean_db[band]) / tx_grid_width(grid, band);
     }
     const TxFrames frames = splitter->sound->frames;
     for (TxFrames centre = grid->hop; centre + grid->hop <= frames;

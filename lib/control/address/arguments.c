@@ -54,25 +54,17 @@ static TxStatus refuse_word(const TxParam *param, const char *word, const char *
     return refuse(param, text, error);
 }
 
-static bool read_truth(const char *word, double *number)
-{
-    static const char *const words[] = {"false", "true", "no", "yes", "off", "on"};
-    for (size_t i = 0; i < TX_COUNT(words); i++) {
-        if (strcasecmp(word, words[i]) == 0) {
-            *number = (double)(i % 2);
-            return true;
-        }
-    }
-    return false;
-}
-
 static TxStatus read_number(const TxParam *param, TxValue value, double *number, TxError *error)
 {
     *number = value.number;
     if (value.type != 's')
         return isfinite(*number) ? TX_OK : refuse(param, "NaN and infinity are not allowed", error);
-    if (tx_parse_number(value.text, number) ||
-        (param->kind == TX_SWITCH && read_truth(value.text, number)))
+    bool truth = false;
+    if (param->kind == TX_SWITCH && tx_parse_truth(value.text, &truth)) {
+        *number = truth;
+        return TX_OK;
+    }
+    if (tx_parse_number(value.text, number))
         return TX_OK;
     return refuse_word(param, value.text,
                        tx_number_is_ambiguous(value.text)

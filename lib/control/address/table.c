@@ -117,7 +117,7 @@ static const char *next_part(const char *part)
     return strchrnul(part + 1, '/');
 }
 
-static bool stands_for_name(const char *part)
+bool tx_stands_for_name(const char *part)
 {
     return part[1] >= 'A' && part[1] <= 'Z' && (part[2] == '/' || !part[2]);
 }
@@ -127,7 +127,7 @@ static bool stands_for_name(const char *part)
 static const char *rest_after(const char *template, const char *address)
 {
     while (*template) {
-        if (*template == '/' && *address == '/' && stands_for_name(template)) {
+        if (*template == '/' && *address == '/' && tx_stands_for_name(template)) {
             template = next_part(template);
             address = next_part(address);
         } else if (*template ++ != tolower((unsigned char)*address++)) {
@@ -142,7 +142,7 @@ static void fill_template(const char *template, const char *typed, char filled[T
                           char names[TX_MAX_NAMES][TX_NAME_SIZE + 1])
 {
     for (int count = 0; *template; template = next_part(template)) {
-        const bool is_name = stands_for_name(template) && *typed;
+        const bool is_name = tx_stands_for_name(template) && *typed;
         const char *part = is_name ? typed : template;
         const size_t length = TX_MIN((size_t)(next_part(part) - part), TX_NAME_SIZE + 1);
         if (is_name)
@@ -214,7 +214,7 @@ static TxStatus take_names(const char *template, const char *address, TxCall *ca
     fill_template(template, address, call->address, names);
     int count = 0;
     for (const char *part = template; *part; part = next_part(part)) {
-        if (!stands_for_name(part))
+        if (!tx_stands_for_name(part))
             continue;
         const TxStatus status = tx_name_check(names[count], error);
         if (status != TX_OK)
@@ -251,8 +251,8 @@ static void write_address(TxCall *call, const char *template)
     char *end = call->address;
     int count = 0;
     for (const char *part = template; *part; part = next_part(part))
-        end = stands_for_name(part) ? stpcpy(stpcpy(end, "/"), call->names[count++])
-                                    : mempcpy(end, part, (size_t)(next_part(part) - part));
+        end = tx_stands_for_name(part) ? stpcpy(stpcpy(end, "/"), call->names[count++])
+                                       : mempcpy(end, part, (size_t)(next_part(part) - part));
     *end = '\0';
 }
 
@@ -284,7 +284,7 @@ static bool may_cover(Walk *walk, const char *pattern)
         const bool used_up = !*pattern || (open && !pattern[1]);
         if (used_up && !open)
             return false;
-        if (stands_for_name(part))
+        if (tx_stands_for_name(part))
             walk->name_patterns[walk->name_count++] = used_up ? NULL : pattern + 1;
         else if (!used_up && !tx_pattern_part_matches(pattern + 1, part + 1))
             return false;

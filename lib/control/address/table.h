@@ -91,6 +91,9 @@ const char *tx_table_stem(const TxGroup *group);
 /* A parameter's address with capitals for names, such as "/voice/V/gain". */
 void tx_table_template(const TxGroup *group, size_t index, char address[TX_ADDRESS_SIZE]);
 
+/* Whether the part of such an address that begins at this slash is a capital. */
+bool tx_stands_for_name(const char *part);
+
 /* Copies the first `parts` parts of an address: 2 gives "/voice/bed" of "/voice/bed/gain". */
 void tx_address_stem(const char *address, int parts, char stem[TX_ADDRESS_SIZE]);
 /* Whether the address begins with `stem` and a slash. */

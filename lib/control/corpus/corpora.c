@@ -250,10 +250,9 @@ static TxStatus finish_load(const TxCall *call, void *argument, TxError *error)
     TxServer *server = call->server;
     const TxStatus status = install(server, tx_corpora_named(server, call->names[0]), job->corpus,
                                     job->paths.items, job->paths.count, error);
-    if (status != TX_OK)
-        return status;
-    pass_on_warnings(call, job);
-    return TX_OK;
+    if (status == TX_OK)
+        pass_on_warnings(call, job);
+    return status;
 }
 
 void tx_corpora_async_ended(const TxCall *call, TxStatus status, const TxError *error)

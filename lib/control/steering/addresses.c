@@ -40,6 +40,18 @@ TxStatus tx_call_steering(const TxCall *call, bool create, TxSteeringSettings **
     return status;
 }
 
+TxStatus tx_steering_find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
+{
+    const TxParam *params = call->group->params.items;
+    TxSteeringSettings *steering = NULL;
+    const TxStatus status = tx_call_steering(call, create, &steering, error);
+    if (status == TX_OK)
+        *settings = params == tx_target_params.items  ? steering->target
+                    : params == tx_guide_params.items ? steering->guide
+                                                      : steering->anticipation;
+    return status;
+}
+
 void tx_call_steering_changed(const TxCall *call)
 {
     tx_voices_changed(call, TX_CHANGED_STEERING);

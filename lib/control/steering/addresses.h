@@ -25,6 +25,8 @@ const TxNamedCorpus *tx_call_voices_corpus(const TxCall *call);
  * be. */
 TxStatus tx_call_steering(const TxCall *call, bool create, TxSteeringSettings **steering,
                           TxError *error);
+/* The `find` of its target, its guide and its anticipation. */
+TxStatus tx_steering_find(const TxCall *call, bool create, TxSetting **settings, TxError *error);
 /* Has that voice heed them. */
 void tx_call_steering_changed(const TxCall *call);
 

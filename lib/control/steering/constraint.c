@@ -66,23 +66,13 @@ static void changed(const TxCall *call)
     tx_call_steering_changed(call);
 }
 
-static TxStatus find_anticipation(const TxCall *call, bool create, TxSetting **settings,
-                                  TxError *error)
-{
-    TxSteeringSettings *steering = NULL;
-    const TxStatus status = tx_call_steering(call, create, &steering, error);
-    if (status == TX_OK)
-        *settings = steering->anticipation;
-    return status;
-}
-
 TxStatus tx_constraint_addresses_add(TxServer *server, TxError *error)
 {
     const TxGroup weights = {"/voice/V/constraint/R", tx_constraint_params,
                              .name_at = name_at,      .find = find,
                              .check = check,          .changed = changed};
     const TxGroup anticipation = {"/voice/V/anticipation", tx_anticipation_params,
-                                  .name_at = tx_voices_name_at, .find = find_anticipation,
+                                  .name_at = tx_voices_name_at, .find = tx_steering_find,
                                   .changed = tx_call_steering_changed};
     const TxStatus status = tx_table_add(server, &weights, error);
     return status == TX_OK ? tx_table_add(server, &anticipation, error) : status;

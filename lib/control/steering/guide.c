@@ -83,15 +83,6 @@ static TxStatus finish_reading(const TxCall *call, void *context, TxError *error
     return TX_OK;
 }
 
-static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
-{
-    TxSteeringSettings *steering = NULL;
-    const TxStatus status = tx_call_steering(call, create, &steering, error);
-    if (status == TX_OK)
-        *settings = steering->guide;
-    return status;
-}
-
 static TxStatus check_input(const TxCall *call, int input, TxError *error)
 {
     const TxInputHistory *inputs = tx_server_runtime(call->server)->inputs;
@@ -179,8 +170,12 @@ static TxStatus run(const TxCall *call, TxError *error)
 
 TxStatus tx_guide_addresses_add(TxServer *server, TxError *error)
 {
-    const TxGroup group = {"/voice/V/guide", tx_guide_params, .name_at = tx_voices_name_at,
-                           .find = find,     .check = check,  .changed = changed,
+    const TxGroup group = {"/voice/V/guide",
+                           tx_guide_params,
+                           .name_at = tx_voices_name_at,
+                           .find = tx_steering_find,
+                           .check = check,
+                           .changed = changed,
                            .run = run};
     return tx_table_add(server, &group, error);
 }

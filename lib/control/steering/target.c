@@ -4,15 +4,6 @@
 #include "base/value.h"
 #include "control/voice/voices.h"
 
-static TxStatus find(const TxCall *call, bool create, TxSetting **settings, TxError *error)
-{
-    TxSteeringSettings *steering = NULL;
-    const TxStatus status = tx_call_steering(call, create, &steering, error);
-    if (status == TX_OK)
-        *settings = steering->target;
-    return status;
-}
-
 static TxStatus check(const TxCall *call, const TxSetting *proposed, TxError *error)
 {
     if (!proposed->is_set || call->index == TX_TARGET_STRENGTH)
@@ -55,7 +46,7 @@ static void show_xy(TxSetting *target)
 static void changed(const TxCall *call)
 {
     TxSetting *target = NULL;
-    if (find(call, false, &target, NULL) != TX_OK)
+    if (tx_steering_find(call, false, &target, NULL) != TX_OK)
         return;
     if (call->index == TX_TARGET_XY)
         set_features(call, target);
@@ -66,7 +57,7 @@ static void changed(const TxCall *call)
 static TxStatus clear(const TxCall *call, TxError *error)
 {
     TxSetting *target = NULL;
-    const TxStatus status = find(call, false, &target, error);
+    const TxStatus status = tx_steering_find(call, false, &target, error);
     for (size_t feature = 0; status == TX_OK && feature < TX_SCALAR_COUNT; feature++)
         if (target[feature].is_set)
             tx_call_set_sibling(call, feature, NULL, 0);
@@ -75,8 +66,12 @@ static TxStatus clear(const TxCall *call, TxError *error)
 
 TxStatus tx_target_addresses_add(TxServer *server, TxError *error)
 {
-    const TxGroup group = {"/voice/V/target", tx_target_params, .name_at = tx_voices_name_at,
-                           .find = find,      .check = check,   .changed = changed,
+    const TxGroup group = {"/voice/V/target",
+                           tx_target_params,
+                           .name_at = tx_voices_name_at,
+                           .find = tx_steering_find,
+                           .check = check,
+                           .changed = changed,
                            .run = clear};
     return tx_table_add(server, &group, error);
 }

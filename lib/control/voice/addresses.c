@@ -162,9 +162,7 @@ static bool is_resent(TxVoice *voice, const TxSeek *seek)
 static TxStatus run_seek(const TxCall *call, TxError *error)
 {
     TxVoice *voice = tx_voices_named(call->server, call->names[0]);
-    const TxEngineClass *engine = voice ? tx_settings_engine(&voice->settings) : NULL;
-    if (voice && !engine)
-        engine = tx_voice_source(voice, true).engine;
+    const TxEngineClass *engine = voice ? tx_voice_engine(voice) : NULL;
     if (engine && !(engine->flags & TX_SEEKABLE))
         return tx_fail(error, TX_INVALID,
                        "the %s engine makes new sound, and so has no place in the corpus to go to; "

@@ -66,8 +66,7 @@ void tx_voice_settings_close(TxVoiceSettings *settings)
     for (size_t n = 0; n < TX_ENGINE_COUNT; n++)
         tx_settings_free(settings->engines[n], tx_engine_at(n)->params.count);
     tx_settings_free(settings->own, TX_VOICE_PARAMS);
-    if (settings->steering)
-        tx_steering_settings_free(settings->steering);
+    tx_steering_settings_free(settings->steering);
 }
 
 const TxEngineClass *tx_settings_engine(const TxVoiceSettings *settings)
@@ -97,7 +96,7 @@ static TxRoute route_of(const TxSetting *outputs, const TxRuntime *runtime, cons
     return route;
 }
 
-bool tx_part_plays_events(const TxPart *part, const TxVoiceSettings *settings)
+static bool part_plays_events(const TxPart *part, const TxVoiceSettings *settings)
 {
     const TxEngineClass *engine = tx_engine_named(part->engine);
     return engine->plays_events &&
@@ -133,7 +132,7 @@ void tx_source_set_engine(TxSource *source, const TxEngineClass *engine,
         if (source->layer != TX_LAYER_ALL && parts[i].layer != source->layer)
             continue;
         source->parts[source->part_count++] = parts[i];
-        source->playing_events |= tx_part_plays_events(&parts[i], settings);
+        source->playing_events |= part_plays_events(&parts[i], settings);
         if (parts[i].layer != TX_LAYER_ALL || source->playing_events)
             source->event_threshold_db = tx_event_threshold_db(source->named);
     }
@@ -148,10 +147,10 @@ static const TxEngineClass *choose_engine(const TxVoiceSettings *settings, const
         return tx_engine_for_models();
     const TxAutoChoice choice = tx_auto_choose(source->corpus);
     const TxEngineClass *engine = tx_engine_named(choice.engine);
-    const bool guided =
-        settings->steering->file_guide || tx_steering_settings_listening(settings->steering);
+
     source->auto_settings = choice.auto_settings;
-    const bool layered = engine == tx_engine_at(TX_ENGINE_granular) && !guided &&
+    const bool layered = engine == tx_engine_at(TX_ENGINE_granular) &&
+                         !tx_steering_settings_guided(settings->steering) &&
                          tx_has_landmarks(source->corpus) &&
                          tx_separation_fits(runtime, source->corpus);
     return layered ? tx_engine_at(TX_ENGINE_layered) : engine;

@@ -58,7 +58,6 @@ typedef struct {
     TxPart parts[TX_MAX_PARTS];
 } TxSource;
 
-bool tx_part_plays_events(const TxPart *part, const TxVoiceSettings *settings);
 bool tx_source_equal(const TxSource *a, const TxSource *b);
 /* Has it played by this engine, and so by that engine's parts. */
 void tx_source_set_engine(TxSource *source, const TxEngineClass *engine,

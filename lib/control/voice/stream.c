@@ -113,8 +113,7 @@ void tx_stream_free(TxStream *stream)
     tx_buffer_unref(stream->first_choice.buffer);
     if (stream->engine)
         stream->class->destroy(stream->engine);
-    if (stream->steering)
-        tx_steering_free(stream->steering);
+    tx_steering_free(stream->steering);
     /* A layer may go at any time, and work about it must not outlive it. */
     if (stream->corpus && stream->corpus != stream->setup.source->corpus)
         tx_task_cache_forget(runtime_of(stream)->task_cache, stream->corpus);

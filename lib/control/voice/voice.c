@@ -78,6 +78,12 @@ TxSource tx_voice_source(const TxVoice *voice, bool automatic)
                               automatic);
 }
 
+const TxEngineClass *tx_voice_engine(const TxVoice *voice)
+{
+    const TxEngineClass *engine = tx_settings_engine(&voice->settings);
+    return engine ? engine : tx_voice_source(voice, true).engine;
+}
+
 void tx_voice_change(TxVoice *voice, unsigned changes)
 {
     voice->changes |= changes;

@@ -58,6 +58,9 @@ const char *tx_voice_corpus_name(const TxVoice *voice);
 /* As tx_settings_source(), with that corpus. */
 TxSource tx_voice_source(const TxVoice *voice, bool automatic);
 
+/* The engine that is set, or that `auto` would choose; NULL while `auto` has no corpus. */
+const TxEngineClass *tx_voice_engine(const TxVoice *voice);
+
 /* Notes a change that takes effect at the server's `now`. */
 void tx_voice_change(TxVoice *voice, unsigned changes);
 /* Heeds changes, and plans. Returns whether it waits for a worker to get as far as `firm`. */

@@ -73,8 +73,7 @@ TxStatus tx_voices_check_steerable(const TxCall *call, TxError *error)
     const TxVoice *voice = tx_voices_named(call->server, call->names[0]);
     if (!voice || call->sender.patient)
         return TX_OK;
-    const TxEngineClass *engine = tx_settings_engine(&voice->settings);
-    engine = engine ? engine : tx_voice_source(voice, true).engine;
+    const TxEngineClass *engine = tx_voice_engine(voice);
     if (!engine || engine->flags & TX_STEERABLE)
         return TX_OK;
     return tx_fail(error, TX_INVALID, "the %s engine cannot be steered; set /voice/%s/engine to %s",

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "io/markers/table.h"
+#include "os/path.h"
 
 #include <stdlib.h>
 
@@ -23,7 +24,7 @@ static char *after(char *line, const char *keyword)
 
 static bool names(const char *file_line, const char *sound_path)
 {
-    const char *name = strrchr(sound_path, '/') ? strrchr(sound_path, '/') + 1 : sound_path;
+    const char *name = tx_path_name(sound_path);
     const size_t length = strrchr(name, '.') ? (size_t)(strrchr(name, '.') - name) : strlen(name);
     for (const char *at = file_line; *at; at++)
         if ((at == file_line || strchr("\"/\\", at[-1])) && strncasecmp(at, name, length) == 0 &&
