@@ -61,7 +61,7 @@ TxPackedHop tx_hop_pack(const TxFeatures *features)
     return hop;
 }
 
-size_t tx_block_size(size_t hop_count, size_t onset_count)
+size_t tx_analysis_block_size(size_t hop_count, size_t onset_count)
 {
     const size_t hop_bytes = (hop_count * sizeof(TxPackedHop) + 7) / 8 * 8;
     return sizeof(TxAnalysisHeader) + hop_bytes + onset_count * sizeof(TxOnset);
@@ -70,13 +70,14 @@ size_t tx_block_size(size_t hop_count, size_t onset_count)
 size_t tx_analysis_bytes(double seconds)
 {
     return sizeof(TxAnalysis) + sizeof(TxHops) +
-           tx_block_size((size_t)(seconds * TX_HOPS_PER_SECOND) + 1, 0);
+           tx_analysis_block_size((size_t)(seconds * TX_HOPS_PER_SECOND) + 1, 0);
 }
 
 static bool makes_sense(const TxAnalysisHeader *head, size_t size)
 {
     return size >= sizeof *head && head->hop_count >= 1 && head->hop_count < size &&
-           head->onset_count < size && tx_block_size(head->hop_count, head->onset_count) == size &&
+           head->onset_count < size &&
+           tx_analysis_block_size(head->hop_count, head->onset_count) == size &&
            head->frames >= 0 && head->rate_hz > 0 && head->texture_class >= 0 &&
            head->texture_class < TX_CLASS_COUNT;
 }
@@ -93,7 +94,7 @@ TxAnalysis *tx_analysis_open(void *block, size_t size)
     *analysis = (TxAnalysis){
         .hop_count = head->hop_count,
         .hops = (TxHops *)(analysis + 1),
-        .onsets = (TxOnset *)((char *)block + tx_block_size(head->hop_count, 0)),
+        .onsets = (TxOnset *)((char *)block + tx_analysis_block_size(head->hop_count, 0)),
         .onset_count = head->onset_count,
         .texture_class = (TxClass)head->texture_class,
         .beat_s = head->beat_s,
@@ -111,7 +112,7 @@ TxAnalysis *tx_analysis_open(void *block, size_t size)
 
 const void *tx_analysis_block(const TxAnalysis *analysis, size_t *size)
 {
-    *size = tx_block_size(analysis->hop_count, analysis->onset_count);
+    *size = tx_analysis_block_size(analysis->hop_count, analysis->onset_count);
     return analysis->hops->block;
 }
 

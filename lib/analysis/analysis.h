@@ -80,7 +80,7 @@ typedef struct {
 
 TxPackedHop tx_hop_pack(const TxFeatures *features);
 
-size_t tx_block_size(size_t hop_count, size_t onset_count);
+size_t tx_analysis_block_size(size_t hop_count, size_t onset_count);
 
 /* Takes over `block`, which came from malloc(). Returns NULL if it makes no sense, or when out of
  * memory. The result has one reference. */

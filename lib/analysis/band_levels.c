@@ -35,9 +35,9 @@ static float wavering_of(int band)
     return fmaxf((float)(10 / M_LN10 / sqrt(freedom)), LEAST_WAVERING_DB);
 }
 
-TxLevels tx_levels_of(const TxAnalysis *analysis)
+TxBandLevels tx_band_levels_of(const TxAnalysis *analysis)
 {
-    TxLevels levels = {.analysis = analysis};
+    TxBandLevels levels = {.analysis = analysis};
     float means_db[TX_BAND_COUNT];
     mean_levels(analysis, means_db);
     float common_db = TX_SILENCE_DB;
@@ -53,7 +53,7 @@ TxLevels tx_levels_of(const TxAnalysis *analysis)
     return levels;
 }
 
-void tx_levels_at(const TxLevels *levels, size_t hop, float bands[TX_BAND_COUNT])
+void tx_band_levels_at(const TxBandLevels *levels, size_t hop, float bands[TX_BAND_COUNT])
 {
     tx_analysis_bands(levels->analysis, hop, bands);
 #pragma omp simd

@@ -12,9 +12,9 @@ typedef struct {
     float wavering_db[TX_BAND_COUNT];
     float shares[TX_BAND_COUNT]; /* 1 for a band that the sound reaches into, and otherwise 0 */
     float live_bands;            /* their sum, and at least 1 */
-} TxLevels;
+} TxBandLevels;
 
-TxLevels tx_levels_of(const TxAnalysis *analysis);
-void tx_levels_at(const TxLevels *levels, size_t hop, float bands[TX_BAND_COUNT]);
+TxBandLevels tx_band_levels_of(const TxAnalysis *analysis);
+void tx_band_levels_at(const TxBandLevels *levels, size_t hop, float bands[TX_BAND_COUNT]);
 
 #endif

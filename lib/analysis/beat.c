@@ -60,11 +60,11 @@ static void remove_drift(const float *levels, size_t count, float scale, float *
     }
 }
 
-static void add_excerpt(Work *work, const TxLevels *levels, size_t first)
+static void add_excerpt(Work *work, const TxBandLevels *levels, size_t first)
 {
     for (size_t hop = 0; hop < work->hops; hop++) {
         float bands[TX_BAND_COUNT];
-        tx_levels_at(levels, first + hop, bands);
+        tx_band_levels_at(levels, first + hop, bands);
         for (size_t band = 0; band < TX_BAND_COUNT; band++)
             work->levels[band * work->hops + hop] = bands[band];
     }
@@ -80,7 +80,7 @@ static void add_excerpt(Work *work, const TxLevels *levels, size_t first)
 }
 
 /* Returns false if the levels hardly change. Smoothing lets a parabola fit even a click's peak. */
-static bool correlate(Work *work, const TxLevels *levels, TxSpan hops)
+static bool correlate(Work *work, const TxBandLevels *levels, TxSpan hops)
 {
     const size_t length = (size_t)tx_span_length(hops);
     const size_t excerpts =
@@ -235,7 +235,7 @@ static double refine(const Work *work, size_t lag, const TxOnsets *onsets)
     return best.seconds / best.beats;
 }
 
-bool tx_find_beat(const TxLevels *levels, TxSpan hops, const TxOnsets *onsets, TxBeat *beat)
+bool tx_find_beat(const TxBandLevels *levels, TxSpan hops, const TxOnsets *onsets, TxBeat *beat)
 {
     *beat = (TxBeat){0};
     const size_t count = (size_t)TX_MIN(tx_span_length(hops), EXCERPT_HOPS);

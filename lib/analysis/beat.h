@@ -11,6 +11,6 @@ typedef struct {
 } TxBeat;
 
 /* Looks at a span of hops. Returns false when out of memory. */
-bool tx_find_beat(const TxLevels *levels, TxSpan hops, const TxOnsets *onsets, TxBeat *beat);
+bool tx_find_beat(const TxBandLevels *levels, TxSpan hops, const TxOnsets *onsets, TxBeat *beat);
 
 #endif

@@ -18,8 +18,8 @@ struct TxAnalysisBuilder {
 static void keep_hop(void *context, size_t hop, const TxFeatures *features)
 {
     TxAnalysisBuilder *builder = context;
-    if (!tx_array_reserve(&builder->block.items, &builder->block.room, tx_block_size(hop + 1, 0),
-                          1)) {
+    if (!tx_array_reserve(&builder->block.items, &builder->block.room,
+                          tx_analysis_block_size(hop + 1, 0), 1)) {
         builder->out_of_memory = true;
         return;
     }
@@ -62,7 +62,7 @@ void tx_analysis_abandon(TxAnalysisBuilder *builder)
 static TxAnalysis *seal(char *block, const TxAnalysisHeader *head, const TxOnset *onsets)
 {
     const size_t hops_end = sizeof *head + head->hop_count * sizeof(TxPackedHop);
-    const size_t size = tx_block_size(head->hop_count, head->onset_count);
+    const size_t size = tx_analysis_block_size(head->hop_count, head->onset_count);
     char *fitted = realloc(block, size);
     if (!fitted) {
         free(block);
@@ -70,7 +70,7 @@ static TxAnalysis *seal(char *block, const TxAnalysisHeader *head, const TxOnset
     }
     memcpy(fitted, head, sizeof *head);
     memset(fitted + hops_end, 0, size - hops_end);
-    TxOnset *kept = (TxOnset *)(fitted + tx_block_size(head->hop_count, 0));
+    TxOnset *kept = (TxOnset *)(fitted + tx_analysis_block_size(head->hop_count, 0));
     for (size_t i = 0; onsets && i < head->onset_count; i++) {
         kept[i].time_s = onsets[i].time_s;
         kept[i].strength_db = onsets[i].strength_db;
@@ -82,7 +82,7 @@ static TxAnalysis *seal(char *block, const TxAnalysisHeader *head, const TxOnset
 static bool describe(const TxAnalysis *hops, const TxAttacks *attacks, TxAnalysisHeader *head,
                      TxOnsets *onsets)
 {
-    const TxLevels levels = tx_levels_of(hops);
+    const TxBandLevels levels = tx_band_levels_of(hops);
     const TxSpan body = tx_find_body(hops);
     TxBeat beat;
     if (!tx_find_onsets(&levels, attacks, onsets) || !tx_find_beat(&levels, body, onsets, &beat))

@@ -25,7 +25,7 @@ static const float IMPULSIVE_DB_A_SECOND = 4.0f;
 static const float STATIC_DB = 1.5f;
 
 /* The RMS over the bands of how far their levels over a quarter of a second stray. */
-static float variation_db(const TxLevels *levels, TxSpan body)
+static float variation_db(const TxBandLevels *levels, TxSpan body)
 {
     double sums[TX_BAND_COUNT] = {0};
     double squares[TX_BAND_COUNT] = {0};
@@ -34,7 +34,7 @@ static float variation_db(const TxLevels *levels, TxSpan body)
         float patch[TX_BAND_COUNT] = {0};
         for (TxFrames hop = first; hop < first + PATCH_HOPS; hop++) {
             float bands[TX_BAND_COUNT];
-            tx_levels_at(levels, (size_t)hop, bands);
+            tx_band_levels_at(levels, (size_t)hop, bands);
             for (int band = 0; band < TX_BAND_COUNT; band++)
                 patch[band] += bands[band];
         }
@@ -53,16 +53,16 @@ static float variation_db(const TxLevels *levels, TxSpan body)
 }
 
 /* How far the whole spectrum leaps at an onset. A chirp or a bubble moves only a few bands. */
-static float leap_db(const TxLevels *levels, TxOnset onset)
+static float leap_db(const TxBandLevels *levels, TxOnset onset)
 {
     const size_t hop = (size_t)(onset.time_s * TX_HOPS_PER_SECOND);
     float before[2][TX_BAND_COUNT];
-    tx_levels_at(levels, hop - TX_MIN(hop, 1), before[0]);
-    tx_levels_at(levels, hop - TX_MIN(hop, 3), before[1]);
+    tx_band_levels_at(levels, hop - TX_MIN(hop, 1), before[0]);
+    tx_band_levels_at(levels, hop - TX_MIN(hop, 3), before[1]);
     float highest = 0;
     for (size_t later = hop; later <= hop + STRIKE_HOPS; later++) {
         float bands[TX_BAND_COUNT];
-        tx_levels_at(levels, later, bands);
+        tx_band_levels_at(levels, later, bands);
         float sum = 0;
         for (int band = 0; band < TX_BAND_COUNT; band++)
             sum += levels->shares[band] * (bands[band] - (before[0][band] + before[1][band]) / 2);
@@ -71,7 +71,7 @@ static float leap_db(const TxLevels *levels, TxOnset onset)
     return highest;
 }
 
-static bool is_impulsive(const TxLevels *levels, TxSpan body, const TxOnsets *onsets)
+static bool is_impulsive(const TxBandLevels *levels, TxSpan body, const TxOnsets *onsets)
 {
     const double start_s = (double)body.start / TX_HOPS_PER_SECOND;
     const double end_s = (double)body.end / TX_HOPS_PER_SECOND;
@@ -83,12 +83,12 @@ static bool is_impulsive(const TxLevels *levels, TxSpan body, const TxOnsets *on
 }
 
 /* The levels of one beat, each band about its own mean and in units of its wavering. */
-static void read_beat(const TxLevels *levels, TxFrames first, int hops,
+static void read_beat(const TxBandLevels *levels, TxFrames first, int hops,
                       float beat[TRILL_HOPS][TX_BAND_COUNT])
 {
     float means[TX_BAND_COUNT] = {0};
     for (int hop = 0; hop < hops; hop++) {
-        tx_levels_at(levels, (size_t)(first + hop), beat[hop]);
+        tx_band_levels_at(levels, (size_t)(first + hop), beat[hop]);
         for (int band = 0; band < TX_BAND_COUNT; band++)
             means[band] += beat[hop][band] / (float)hops;
     }
@@ -98,7 +98,7 @@ static void read_beat(const TxLevels *levels, TxFrames first, int hops,
                 (beat[hop][band] - means[band]) * levels->shares[band] / levels->wavering_db[band];
 }
 
-static bool second_has_beat(const TxLevels *levels, TxFrames first, int beat_hops)
+static bool second_has_beat(const TxBandLevels *levels, TxFrames first, int beat_hops)
 {
     float beats[2][TRILL_HOPS][TX_BAND_COUNT];
     float products = 0;
@@ -120,7 +120,7 @@ static bool second_has_beat(const TxLevels *levels, TxFrames first, int beat_hop
 
 /* A few loud trills outweigh all the rest of a recording, though over a quarter of it has no beat.
  */
-static bool is_trill(const TxLevels *levels, TxSpan body, TxBeat beat)
+static bool is_trill(const TxBandLevels *levels, TxSpan body, TxBeat beat)
 {
     const int beat_hops = (int)lround(beat.beat_s * TX_HOPS_PER_SECOND);
     const TxFrames room = tx_span_length(body) - TX_HOPS_PER_SECOND;
@@ -132,7 +132,7 @@ static bool is_trill(const TxLevels *levels, TxSpan body, TxBeat beat)
     return 4 * present < 3 * TRILL_LOOKS;
 }
 
-TxClass tx_classify(const TxLevels *levels, TxSpan body, const TxOnsets *onsets, TxBeat beat)
+TxClass tx_classify(const TxBandLevels *levels, TxSpan body, const TxOnsets *onsets, TxBeat beat)
 {
     const bool impulsive = is_impulsive(levels, body, onsets);
     if (beat.certainty >= (beat.strength >= STRONG_BEAT ? LIKELY_BEAT : CERTAIN_BEAT) &&

@@ -5,6 +5,6 @@
 #include "analysis/beat.h"
 
 /* Judges the hops of `body`. */
-TxClass tx_classify(const TxLevels *levels, TxSpan body, const TxOnsets *onsets, TxBeat beat);
+TxClass tx_classify(const TxBandLevels *levels, TxSpan body, const TxOnsets *onsets, TxBeat beat);
 
 #endif

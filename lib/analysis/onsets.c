@@ -21,7 +21,8 @@ typedef struct {
     float rise_db;  /* and in dB */
 } Rise;
 
-static Rise measure_rise(const TxLevels *levels, float history[HISTORY][TX_BAND_COUNT], size_t hop)
+static Rise measure_rise(const TxBandLevels *levels, float history[HISTORY][TX_BAND_COUNT],
+                         size_t hop)
 {
     float before[TX_BAND_COUNT] = {0};
     for (size_t back = NEAREST_PAST; back <= FURTHEST_PAST; back++)
@@ -51,7 +52,7 @@ static bool add_onset(TxOnsets *onsets, const TxAttacks *attacks, Rise peak)
     return true;
 }
 
-bool tx_find_onsets(const TxLevels *levels, const TxAttacks *attacks, TxOnsets *onsets)
+bool tx_find_onsets(const TxBandLevels *levels, const TxAttacks *attacks, TxOnsets *onsets)
 {
     float history[HISTORY][TX_BAND_COUNT];
     Rise peak = {0};
@@ -62,7 +63,7 @@ bool tx_find_onsets(const TxLevels *levels, const TxAttacks *attacks, TxOnsets *
                 return false;
             peak.surprise = 0;
         }
-        tx_levels_at(levels, hop, history[hop % HISTORY]);
+        tx_band_levels_at(levels, hop, history[hop % HISTORY]);
         const Rise rise = measure_rise(levels, history, hop);
         if (rise.surprise > fmaxf(fmaxf(LEAST_SURPRISE, previous), peak.surprise))
             peak = rise;

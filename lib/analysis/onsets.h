@@ -9,6 +9,6 @@
 typedef TX_ARRAY(TxOnset) TxOnsets;
 
 /* Returns false when out of memory. Free `items` either way. */
-bool tx_find_onsets(const TxLevels *levels, const TxAttacks *attacks, TxOnsets *onsets);
+bool tx_find_onsets(const TxBandLevels *levels, const TxAttacks *attacks, TxOnsets *onsets);
 
 #endif

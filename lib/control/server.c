@@ -80,7 +80,7 @@ static TxStatus add_corpora(TxServer *server, TxError *error)
 
 static TxStatus add_groups(TxServer *server, TxError *error)
 {
-    return tx_groups_add_addresses(server, tx_voices_group_changed, error);
+    return tx_voice_groups_add_addresses(server, tx_voices_group_changed, error);
 }
 
 static TxStatus add_scenes(TxServer *server, TxError *error)
@@ -99,7 +99,7 @@ static TxStatus add_parts(TxServer *server, TxError *error)
         tx_score_add_addresses,
         add_corpora,
         tx_voices_add_addresses,
-        tx_steering_addresses_add,
+        tx_steering_add_addresses,
         add_groups,
         tx_outputs_add_addresses,
         add_scenes,

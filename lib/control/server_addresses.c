@@ -262,7 +262,7 @@ static void reset(const TxCall *call)
     tx_score_reset(server, call->sender);
     tx_bundle_queue_clear(server);
     tx_voices_remove_all(server);
-    tx_groups_clear(server);
+    tx_voice_groups_clear(server);
     tx_corpora_clear(server);
     /* The master holds until the voices are gone, or muted ones would come back to life. */
     tx_master_reset(server, call->sender, tx_voices_at(server, 0) ? RESET_HOLD_S : 0);

@@ -87,7 +87,7 @@ static double time_to_next_update(const TxServer *server, bool at_rest)
     for (size_t n = 0; (voice = tx_voices_at(server, n)); n++) {
         if (voice->current && tx_steering_settings_listening(voice->settings.steering))
             return LISTENING_S;
-        if (tx_voice_set(voice, 0))
+        if (tx_voice_sounding(voice, 0))
             seconds = SOUNDING_S;
     }
     const TxFrames until_due = tx_timers_due(server) - soon_after(server, tx_time_now(server));

@@ -54,8 +54,7 @@ typedef struct {
     double target_lufs;    /* that its files were normalised to, or 0 */
     uint64_t content_hash; /* of the files' contents, in order */
     size_t bytes;          /* memory held */
-    size_t layers_bytes;   /* what its background and events would hold, which never play from the
-                              disk */
+    size_t layers_bytes;   /* what its background and events would hold */
     char *model;           /* the text of a model file, which has no files or frames; or NULL */
     TxPager *pager;        /* NULL unless some file plays from the disk */
     TxNameIndex *name_index;

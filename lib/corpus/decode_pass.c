@@ -18,7 +18,7 @@ TxSoundShape tx_shape_at(TxSoundShape shape, int rate_hz)
 }
 
 /* In small pages, touching the memory of a long sound takes longer than decoding it. */
-TxBuffer *tx_room_for(TxSoundShape shape)
+TxBuffer *tx_buffer_for_shape(TxSoundShape shape)
 {
     TxBuffer *sound = tx_buffer_new(shape.channels, shape.frames, shape.rate_hz);
     if (!sound)
@@ -75,7 +75,8 @@ static TxStatus run(const TxDecodePass *decoding, TxSoundSink *sink, void *conte
 
 TxStatus tx_decode_to_memory(const TxDecodePass *decoding, TxBuffer **sound, TxError *error)
 {
-    TxFilling filling = {.buffer = tx_room_for(tx_shape_at(decoding->shape, decoding->rate_hz))};
+    TxFilling filling = {.buffer =
+                             tx_buffer_for_shape(tx_shape_at(decoding->shape, decoding->rate_hz))};
     if (!filling.buffer)
         return tx_no_memory(error);
     const TxStatus status = run(decoding, tx_fill_buffer, &filling, &filling.buffer->frames, error);

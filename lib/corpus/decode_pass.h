@@ -35,6 +35,6 @@ TxStatus tx_decode_to_cache(const TxDecodePass *decoding, const TxCache *cache, 
 /* The shape of a sound at another rate. */
 TxSoundShape tx_shape_at(TxSoundShape shape, int rate_hz);
 /* Silence to load a sound into, or NULL. */
-TxBuffer *tx_room_for(TxSoundShape shape);
+TxBuffer *tx_buffer_for_shape(TxSoundShape shape);
 
 #endif

@@ -13,8 +13,8 @@ extern const char *const tx_layer_names[TX_LAYERS + 1];
 
 /* It never changes once it is made. */
 typedef struct {
-    TxCorpus *
-        corpora[TX_LAYERS]; /* on one time line; only the first, if the others were not asked for */
+    /* On one time line; only the first, if the others were not asked for. */
+    TxCorpus *corpora[TX_LAYERS];
     TxGrid grid;
     TxEventMap *maps; /* one for each file */
     size_t event_count;

@@ -28,7 +28,7 @@ static const double MEGABYTE = 1048576.0;
 
 typedef struct {
     const TxLoad *load;
-    TX_ARRAY(TxCandidate) candidates;
+    TX_ARRAY(TxListedSound) candidates;
     size_t source; /* the one being listed */
     TxFileLoad file_load;
     size_t paging_bytes;
@@ -59,7 +59,7 @@ static void warn(void *context, const char *text)
 }
 
 /* A file's own fault only leaves it out of its folder. Any other ends the load. */
-static void give_up(Loader *loader, TxCandidate *candidate, TxStatus status, const TxError *error)
+static void give_up(Loader *loader, TxListedSound *candidate, TxStatus status, const TxError *error)
 {
     tx_corpus_file_clear(&candidate->file);
     tx_recording_clear(&candidate->recording);
@@ -85,9 +85,9 @@ static TxStatus add_candidate(Loader *loader, const char *path, bool in_collecti
 {
     if (base_file_count(loader->load) + loader->candidates.count >= TX_MAX_CORPUS_FILES)
         return tx_fail(error, TX_LIMIT, "a corpus can hold at most %d files", TX_MAX_CORPUS_FILES);
-    const TxCandidate candidate = {.recording.paths = {strdup(path)},
-                                   .source = loader->source,
-                                   .in_collection = in_collection};
+    const TxListedSound candidate = {.recording.paths = {strdup(path)},
+                                     .source = loader->source,
+                                     .in_collection = in_collection};
     if (candidate.recording.paths[0] && TX_PUSH(loader->candidates, candidate))
         return TX_OK;
     free(candidate.recording.paths[0]);
@@ -118,7 +118,7 @@ static TxStatus check_every_source_sounds(const Loader *loader, TxError *error)
 {
     size_t next = 0;
     for (size_t i = 0; i < loader->candidates.count; i++) {
-        const TxCandidate *candidate = &loader->candidates.items[i];
+        const TxListedSound *candidate = &loader->candidates.items[i];
         next +=
             (candidate->recording.paths[0] || candidate->is_joined) && candidate->source == next;
     }
@@ -135,7 +135,7 @@ static void measure_candidate(void *context, size_t index, int thread)
 {
     (void)thread;
     Loader *loader = context;
-    TxCandidate *candidate = &loader->candidates.items[index];
+    TxListedSound *candidate = &loader->candidates.items[index];
     if (loader->status != TX_OK)
         return;
     TxError error;
@@ -151,7 +151,7 @@ static void load_candidate(void *context, size_t index, int thread)
 {
     (void)thread;
     Loader *loader = context;
-    TxCandidate *candidate = &loader->candidates.items[index];
+    TxListedSound *candidate = &loader->candidates.items[index];
     if (loader->status != TX_OK || !candidate->recording.paths[0])
         return;
     TxError error;
@@ -193,7 +193,7 @@ static TxStatus plan(Loader *loader, TxError *error)
         base_on_disk |= !tx_samples_whole(samples);
     }
     for (size_t i = 0; i < loader->candidates.count; i++) {
-        const TxCandidate *candidate = &loader->candidates.items[i];
+        const TxListedSound *candidate = &loader->candidates.items[i];
         if (!candidate->recording.paths[0])
             continue;
         if (!file_load->rate_hz)
@@ -255,8 +255,8 @@ static TxStatus load_sounds(const TxLoad *load, TxTask *task, TxCorpus *corpus, 
         status = list_source(&loader, load->sources[loader.source], error);
     if (status == TX_OK)
         status = for_each_candidate(&loader, measure_candidate, error);
-    const TxCandidates all = {loader.candidates.items, loader.candidates.count, skip, warn,
-                              &loader};
+    const TxListedSounds all = {loader.candidates.items, loader.candidates.count, skip, warn,
+                                &loader};
     if (status == TX_OK)
         status = tx_takes_join(&all) ? plan(&loader, error) : tx_no_memory(error);
     if (status == TX_OK)

@@ -61,7 +61,7 @@ static TxBuffer *recall_copy(const TxCache *cache, TxDecodedCopy copy)
     const int descriptor = use_copy(cache, copy);
     if (descriptor < 0)
         return NULL;
-    TxBuffer *sound = tx_room_for(copy.shape);
+    TxBuffer *sound = tx_buffer_for_shape(copy.shape);
     if (sound && !tx_copy_read(descriptor, copy, 0, sound)) {
         tx_buffer_unref(sound);
         sound = NULL;

@@ -217,37 +217,38 @@ static void paint_second(TxCanvas *canvas, const TxRecipe *recipe, TxEventTiming
     soften_peaks(canvas->mix);
 }
 
-static TxStatus paint_all(const TxGeneration *order, TxCanvas *canvas, TxWriter *writer,
+static TxStatus paint_all(const TxGeneration *generation, TxCanvas *canvas, TxWriter *writer,
                           TxError *error)
 {
     const float *channels[TX_MAX_CHANNELS];
     tx_buffer_channels(canvas->mix, 0, channels);
-    const TxFrames frames = tx_frames(order->seconds, order->rate_hz);
+    const TxFrames frames = tx_frames(generation->seconds, generation->rate_hz);
     double next_event_s = 0;
     TxStatus status = TX_OK;
-    for (TxFrames done = 0; status == TX_OK && done < frames; done += order->rate_hz) {
-        if (order->goes_on && !order->goes_on((double)done / (double)frames))
+    for (TxFrames done = 0; status == TX_OK && done < frames; done += generation->rate_hz) {
+        if (generation->goes_on && !generation->goes_on((double)done / (double)frames))
             return tx_fail(error, TX_CANCELLED, "interrupted");
-        paint_second(canvas, order->recipe, order->timing, &next_event_s);
-        status =
-            tx_writer_write(writer, channels, (size_t)TX_MIN(order->rate_hz, frames - done), error);
+        paint_second(canvas, generation->recipe, generation->timing, &next_event_s);
+        status = tx_writer_write(writer, channels,
+                                 (size_t)TX_MIN(generation->rate_hz, frames - done), error);
         tx_canvas_advance(canvas);
     }
     return status;
 }
 
-TxStatus tx_generate(const TxGeneration *order, TxError *error)
+TxStatus tx_generate(const TxGeneration *generation, TxError *error)
 {
     TxWriter *writer = NULL;
-    TxCanvas *canvas =
-        tx_canvas_new(order->channels, order->rate_hz, order->recipe->reach_s, order->seed);
-    TxStatus status =
-        canvas ? tx_writer_open(order->output, order->channels, order->rate_hz, &writer, error)
-               : tx_no_memory(error);
+    TxCanvas *canvas = tx_canvas_new(generation->channels, generation->rate_hz,
+                                     generation->recipe->reach_s, generation->seed);
+    TxStatus status = canvas ? tx_writer_open(generation->output, generation->channels,
+                                              generation->rate_hz, &writer, error)
+                             : tx_no_memory(error);
     if (status == TX_OK)
-        status = tx_writer_check_length(writer, tx_frames(order->seconds, order->rate_hz), error);
+        status = tx_writer_check_length(writer, tx_frames(generation->seconds, generation->rate_hz),
+                                        error);
     if (status == TX_OK)
-        status = paint_all(order, canvas, writer, error);
+        status = paint_all(generation, canvas, writer, error);
     if (status == TX_OK)
         status = tx_writer_finish(writer, error);
     tx_writer_free(writer);

@@ -38,6 +38,6 @@ typedef struct {
 } TxGeneration;
 
 /* Writes the file, whole or not at all. */
-TxStatus tx_generate(const TxGeneration *order, TxError *error);
+TxStatus tx_generate(const TxGeneration *generation, TxError *error);
 
 #endif

@@ -1,5 +1,5 @@
-/* Heads for a guaranteed stretch before it begins: section 3.3 of Cardle, Brooks and Robinson
- * (2003).
+/* Heads for the stretch of a hard constraint before it begins: section 3.3 of Cardle, Brooks and
+ * Robinson (2003).
  *
  * The paper backtracks through its table of transitions, and raises the probability of the clips
  * that it finds by at most alpha (equation 5), too little to change a choice. Since transitions

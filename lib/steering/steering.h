@@ -23,7 +23,7 @@ typedef struct {
 /* Holds for the calls below, until the next call. */
 TxAim tx_steering_aim(TxSteering *steering, const TxRequest *request);
 
-/* Up to `room` places where a grain of about `length` would please. Under a hard constraint there
+/* Up to `room` places where a grain of about `length` would suit. Under a hard constraint there
  * is at least one, and each is allowed. The cost does not grow in step with the corpus. */
 size_t tx_steering_propose(const TxSteering *steering, TxRandom *random, TxFrames length,
                            TxFrames *starts, size_t room);

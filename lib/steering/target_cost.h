@@ -20,10 +20,9 @@ typedef struct {
 } TxTargetTerm;
 
 typedef struct {
-    const TxRanks
-        *grid;       /* any of the ranks that the dimensions belong to; they have the same cells */
-    float tolerance; /* the distance in rank that costs one half */
-    size_t term_count; /* 0 when nothing is wanted */
+    const TxRanks *grid; /* any that a dimension belongs to, as all have the same cells */
+    float tolerance;     /* the distance in rank that costs one half */
+    size_t term_count;   /* 0 when nothing is wanted */
     TxTargetTerm terms[TX_DIMENSIONS];
 } TxTargetCost;
 

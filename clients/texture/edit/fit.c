@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 /* The inside of a long hole is judged at so many places, each the mean of some rows. */
-enum { MOST_LOOKS = 32, ROWS_A_LOOK = 48 };
+enum { MOST_PLACES = 32, ROWS_A_PLACE = 48 };
 
 static const float MOST_RATIO = 1.8F; /* of loudness: 8.5 dB */
 static const float SCALING_WEIGHT = 0.1F;
@@ -70,19 +70,19 @@ static float misfit(const Fitting *fitting, TxFrames row)
     }
     const TxFrames first = fitting->edges[0].count;
     const TxFrames inside = fitting->starts[1] - first;
-    const TxFrames looks = TX_MIN(inside / ROWS_A_LOOK, MOST_LOOKS);
-    for (TxFrames look = 0; look < looks; look++) {
-        const float along = ((float)look + 0.5F) / (float)looks;
+    const TxFrames places = TX_MIN(inside / ROWS_A_PLACE, MOST_PLACES);
+    for (TxFrames place = 0; place < places; place++) {
+        const float along = ((float)place + 0.5F) / (float)places;
         const Loudness wanted = loudness_between(fitting->means, along);
         const Loudness found =
-            scaled(mean_loudness(rows + first + look * inside / looks, ROWS_A_LOOK),
+            scaled(mean_loudness(rows + first + place * inside / places, ROWS_A_PLACE),
                    loudness_between(ratios, along));
-        sum += INSIDE_WEIGHT * loudness_distance(&wanted, &found, 1) / (float)looks;
+        sum += INSIDE_WEIGHT * loudness_distance(&wanted, &found, 1) / (float)places;
     }
     const float around =
         fminf(quietest(rows, first), quietest(rows + fitting->starts[1], fitting->edges[1].count));
     const float dip =
-        fmaxf(around - quietest(rows + first, TX_MIN(inside, MOST_LOOKS * ROWS_A_LOOK)), 0);
+        fmaxf(around - quietest(rows + first, TX_MIN(inside, MOST_PLACES * ROWS_A_PLACE)), 0);
     return sum + dip * dip / OCTAVES;
 }
 

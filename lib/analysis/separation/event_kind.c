@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-enum { MOST_LOOKS = 16, NEAREST_BINS = 2, LEAST_REACH_BINS = 8, REACH_SHARE = 5 };
+enum { MOST_FRAMES = 16, NEAREST_BINS = 2, LEAST_REACH_BINS = 8, REACH_SHARE = 5 };
 
 static const double SHORTEST_PITCHED_S = 0.09;
 static const double HIGHEST_HZ = 10000;
@@ -29,12 +29,12 @@ typedef struct {
     float *power;
     float *db;
     float *sums; /* of `db` below each bin */
-} Lens;
+} Spectrum;
 
-static void focus(Lens *lens, TxFrames centre)
+static void transform_at(Spectrum *spectrum, TxFrames centre)
 {
-    tx_stft_read(&lens->frame, lens->sound, centre);
-    tx_stft_power(&lens->frame, lens->power);
+    tx_stft_read(&spectrum->frame, spectrum->sound, centre);
+    tx_stft_power(&spectrum->frame, spectrum->power);
 }
 
 static float db_of(float power)
@@ -42,21 +42,22 @@ static float db_of(float power)
     return tx_power_to_level(power + 1e-20F);
 }
 
-static bool is_peak(const Lens *lens, int bin)
+static bool is_peak(const Spectrum *spectrum, int bin)
 {
     const int reach = TX_MAX(LEAST_REACH_BINS, bin / REACH_SHARE);
     const int lowest = TX_MAX(bin - reach, 0);
-    const int highest = TX_MIN(bin + reach + 1, lens->bins);
+    const int highest = TX_MIN(bin + reach + 1, spectrum->bins);
     const int below = bin - NEAREST_BINS + 1;
     const int above = bin + NEAREST_BINS;
-    const float sides = fmaxf((lens->sums[below] - lens->sums[lowest]) / (float)(below - lowest),
-                              (lens->sums[highest] - lens->sums[above]) / (float)(highest - above));
-    return lens->db[bin] > sides + PEAK_DB;
+    const float sides =
+        fmaxf((spectrum->sums[below] - spectrum->sums[lowest]) / (float)(below - lowest),
+              (spectrum->sums[highest] - spectrum->sums[above]) / (float)(highest - above));
+    return spectrum->db[bin] > sides + PEAK_DB;
 }
 
-static float place_of_peak(const Lens *lens, int bin)
+static float place_of_peak(const Spectrum *spectrum, int bin)
 {
-    const float *power = lens->power + bin;
+    const float *power = spectrum->power + bin;
     const float before = db_of(power[-1]);
     const float after = db_of(power[1]);
     const float bend = 2 * db_of(power[0]) - before - after;
@@ -85,39 +86,41 @@ typedef struct {
     float ringing;
 } Tally;
 
-static void look(Lens *lens, const float *weights, TxFrames centre, Tally *tally)
+static void tally_frame(Spectrum *spectrum, const float *weights, TxFrames centre, Tally *tally)
 {
-    focus(lens, centre);
-    lens->sums[0] = 0;
-    for (int bin = 0; bin < lens->bins; bin++)
-        lens->sums[bin + 1] = lens->sums[bin] + (lens->db[bin] = db_of(lens->power[bin]));
+    transform_at(spectrum, centre);
+    spectrum->sums[0] = 0;
+    for (int bin = 0; bin < spectrum->bins; bin++)
+        spectrum->sums[bin + 1] =
+            spectrum->sums[bin] + (spectrum->db[bin] = db_of(spectrum->power[bin]));
     float all = 0;
     float in_peaks = 0;
     float strongest = 0;
     int peak = 0;
-    for (int bin = NEAREST_BINS + 1; bin < lens->bins - NEAREST_BINS - 1; bin++) {
-        const float weight = lens->power[bin] * weights[bin / 2];
+    for (int bin = NEAREST_BINS + 1; bin < spectrum->bins - NEAREST_BINS - 1; bin++) {
+        const float weight = spectrum->power[bin] * weights[bin / 2];
         all += weight;
-        if (weight == 0 || !is_peak(lens, bin))
+        if (weight == 0 || !is_peak(spectrum, bin))
             continue;
         in_peaks += weight;
-        if (weight > strongest && lens->db[bin] >= fmaxf(lens->db[bin - 1], lens->db[bin + 1])) {
+        if (weight > strongest &&
+            spectrum->db[bin] >= fmaxf(spectrum->db[bin - 1], spectrum->db[bin + 1])) {
             strongest = weight;
             peak = bin;
         }
     }
     /* The root keeps one loud moment from deciding alone. */
-    const float say = sqrtf(sqrtf(all));
-    tally->weight += say;
+    const float vote = sqrtf(sqrtf(all));
+    tally->weight += vote;
     if (peak == 0)
         return;
-    tally->in_peaks += say * in_peaks / all;
-    const float place = place_of_peak(lens, peak);
-    const float power = lens->power[peak];
-    focus(lens, centre + tx_frames(STEADY_FOR_S, lens->grid->rate_hz));
-    if (lens->power[peak] < power &&
-        fabsf(place_of_peak(lens, peak) - place) < place * STEADY_CENTS * (float)(M_LN2 / 1200))
-        tally->ringing += say;
+    tally->in_peaks += vote * in_peaks / all;
+    const float place = place_of_peak(spectrum, peak);
+    const float power = spectrum->power[peak];
+    transform_at(spectrum, centre + tx_frames(STEADY_FOR_S, spectrum->grid->rate_hz));
+    if (spectrum->power[peak] < power &&
+        fabsf(place_of_peak(spectrum, peak) - place) < place * STEADY_CENTS * (float)(M_LN2 / 1200))
+        tally->ringing += vote;
 }
 
 static bool measure(const TxGrid *grid, const TxBuffer *sound, TxSpan span, const TxEventMap *map,
@@ -131,15 +134,15 @@ static bool measure(const TxGrid *grid, const TxBuffer *sound, TxSpan span, cons
     float *memory = malloc(4 * room * sizeof *memory);
     if (!memory)
         return false;
-    Lens lens = {grid, sound, .bins = bins, memory, memory + room, memory + 2 * room};
-    const bool opened = tx_stft_frame_open(&lens.frame, &grid->fine, sound->channels);
-    const TxFrames looks = TX_CLAMP(tx_span_length(span) / grid->fine.size, 1, MOST_LOOKS);
-    for (TxFrames n = 0; opened && n < looks; n++) {
-        const TxFrames centre = span.start + tx_span_length(span) * (2 * n + 1) / (2 * looks);
+    Spectrum spectrum = {grid, sound, .bins = bins, memory, memory + room, memory + 2 * room};
+    const bool opened = tx_stft_frame_open(&spectrum.frame, &grid->fine, sound->channels);
+    const TxFrames frames = TX_CLAMP(tx_span_length(span) / grid->fine.size, 1, MOST_FRAMES);
+    for (TxFrames n = 0; opened && n < frames; n++) {
+        const TxFrames centre = span.start + tx_span_length(span) * (2 * n + 1) / (2 * frames);
         weigh_bins(grid, map, label, centre, memory + 3 * room);
-        look(&lens, memory + 3 * room, centre, tally);
+        tally_frame(&spectrum, memory + 3 * room, centre, tally);
     }
-    tx_stft_frame_close(&lens.frame);
+    tx_stft_frame_close(&spectrum.frame);
     free(memory);
     return opened;
 }

@@ -1,8 +1,8 @@
 /* Under the mask, the events get what spectral subtraction leaves (Berouti, Schwartz and Makhoul
  * 1979), band by band, since bin by bin it would turn faint noise into chirps. To turn the rest
- * down to the background's level would leave their ghosts, so it is replaced: by the same bins from
- * a clean stretch elsewhere, which keeps the grain of babble or rain; and where there is none by
- * noise, made of clean values of the same bin, each turned by a random phase that all channels
+ * down to the background's level would leave traces of them, so it is replaced: by the same bins
+ * from a clean stretch elsewhere, which keeps the grain of babble or rain; and where there is none
+ * by noise, made of clean values of the same bin, each turned by a random phase that all channels
  * share. A steady tone is carried across instead. */
 #include "analysis/separation/resynthesis.h"
 
@@ -228,7 +228,7 @@ static void subtract(Splitter *splitter)
     tx_grid_spread(grid, gains, splitter->lifted);
 }
 
-/* Likewise. */
+/* As split_tone(), for every bin. */
 static void split_frame(Splitter *splitter)
 {
     const int channels = splitter->sound->channels;

@@ -7,11 +7,11 @@ enum { MOMENT_HOPS = 5, MOMENTS = 5, DB_STEPS = 200 };
 static const float FLUTTER_DB = 3;
 
 /* Mean powers in dB above silence. */
-static void moment_at(const TxLevels *levels, size_t hop, float *db)
+static void moment_at(const TxBandLevels *levels, size_t hop, float *db)
 {
     float powers[TX_BAND_COUNT] = {0};
     for (size_t n = 0; n < MOMENT_HOPS; n++) {
-        tx_levels_at(levels, hop + n, db);
+        tx_band_levels_at(levels, hop + n, db);
         for (int band = 0; band < TX_BAND_COUNT; band++)
             powers[band] += tx_level_to_power(db[band]);
     }
@@ -21,7 +21,7 @@ static void moment_at(const TxLevels *levels, size_t hop, float *db)
 
 float tx_peak_salience(const TxAnalysis *analysis)
 {
-    const TxLevels levels = tx_levels_of(analysis);
+    const TxBandLevels levels = tx_band_levels_of(analysis);
     const size_t first = (size_t)(analysis->body_start_s * TX_HOPS_PER_SECOND);
     const size_t count =
         ((size_t)(analysis->body_end_s * TX_HOPS_PER_SECOND) - first) / MOMENT_HOPS;

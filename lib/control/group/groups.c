@@ -39,7 +39,7 @@ typedef struct {
 
 typedef struct {
     TxServer *server;
-    TxGroupGainChanged *changed;
+    TxVoiceGroupChanged *changed;
     TX_ARRAY(Group) all;
 } Groups;
 
@@ -60,7 +60,7 @@ static bool holds(const Group *group, const char *voice)
     return false;
 }
 
-bool tx_group_holds(const TxServer *server, const char *group, const char *voice)
+bool tx_voice_group_holds(const TxServer *server, const char *group, const char *voice)
 {
     const Group *found = group_named(tx_table_context(server, params), group);
     return found && holds(found, voice);
@@ -75,7 +75,7 @@ static bool add_gain(TxCurve *sum, TxCurve more, TxFrames at)
     return sum->points != NULL;
 }
 
-bool tx_groups_gain(const TxServer *server, const char *voice, TxFrames at, TxCurve *sum)
+bool tx_voice_groups_gain(const TxServer *server, const char *voice, TxFrames at, TxCurve *sum)
 {
     const Groups *groups = tx_table_context(server, params);
     *sum = (TxCurve){0};
@@ -241,7 +241,7 @@ static void remove_all(Groups *groups)
         remove_group(groups, groups->all.count - 1);
 }
 
-void tx_groups_clear(TxServer *server)
+void tx_voice_groups_clear(TxServer *server)
 {
     remove_all(tx_table_context(server, params));
 }
@@ -254,7 +254,8 @@ static void destroy(void *context)
     free(groups);
 }
 
-TxStatus tx_groups_add_addresses(TxServer *server, TxGroupGainChanged *gain_changed, TxError *error)
+TxStatus tx_voice_groups_add_addresses(TxServer *server, TxVoiceGroupChanged *gain_changed,
+                                       TxError *error)
 {
     Groups *groups = malloc(sizeof *groups);
     if (!groups)

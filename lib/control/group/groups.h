@@ -6,16 +6,16 @@
 #include "control/address/table.h"
 
 /* The gain of the group's voices has changed. For NULL, that of any voice may have. */
-typedef void TxGroupGainChanged(TxServer *server, const char *group);
+typedef void TxVoiceGroupChanged(TxServer *server, const char *group);
 
-TxStatus tx_groups_add_addresses(TxServer *server, TxGroupGainChanged *gain_changed,
-                                 TxError *error);
+TxStatus tx_voice_groups_add_addresses(TxServer *server, TxVoiceGroupChanged *gain_changed,
+                                       TxError *error);
 /* Forgets them all, but leaves the gains of what still sounds as they are. */
-void tx_groups_clear(TxServer *server);
+void tx_voice_groups_clear(TxServer *server);
 
-bool tx_group_holds(const TxServer *server, const char *group, const char *voice);
+bool tx_voice_group_holds(const TxServer *server, const char *group, const char *voice);
 /* The sum in dB, from frame `at` on, of the gains and ducks of the voice's groups. It has no points
  * if there are none. False when out of memory; otherwise free the points. */
-bool tx_groups_gain(const TxServer *server, const char *voice, TxFrames at, TxCurve *sum);
+bool tx_voice_groups_gain(const TxServer *server, const char *voice, TxFrames at, TxCurve *sum);
 
 #endif

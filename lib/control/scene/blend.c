@@ -10,7 +10,7 @@ static const TxEntry *entry_at(const TxBlend *blend, int end, const char *addres
     const TxScene *scene = blend->scenes[end];
     const TxEntry *entry = tx_snapshot_find(&scene->content, address);
     if (!entry && !(tx_scene_is_whole(scene) && tx_address_is_under(address, "/voice")))
-        entry = tx_snapshot_find(blend->ground, address);
+        entry = tx_snapshot_find(blend->baseline, address);
     return entry && entry->message->count > 0 ? entry : NULL;
 }
 
@@ -72,8 +72,8 @@ static bool put_end(TxSnapshot *settings, const TxCall *call, const TxEntry *ent
 }
 
 /* Sets both the voice's play and its gain, which neither scene need hold. */
-static bool put_presence(TxServer *server, const TxBlend *blend, const char *play, int end,
-                         TxSnapshot *settings)
+static bool put_voice_fade(TxServer *server, const TxBlend *blend, const char *play, int end,
+                           TxSnapshot *settings)
 {
     const double share = end == 1 ? blend->position : 1 - blend->position;
     char gain[TX_ADDRESS_SIZE];
@@ -97,7 +97,7 @@ static bool put_blended(const TxBlend *blend, const TxCall *call, TxSnapshot *se
     char play[TX_ADDRESS_SIZE];
     sibling_of(call->address, "play", play);
     if (alone >= 0 && strcmp(call->address, play) == 0)
-        return put_presence(call->server, blend, play, alone, settings);
+        return put_voice_fade(call->server, blend, play, alone, settings);
     if (alone >= 0)
         return put_end(settings, call, ends[alone]);
 

@@ -6,9 +6,9 @@
 
 typedef struct {
     const TxScene *scenes[2];
-    const TxSnapshot *ground; /* stands in for what a partial scene lacks */
-    double position;          /* from 0 at the first scene to 1 at the second */
-    int nearer;               /* the scene whose choices hold */
+    const TxSnapshot *baseline; /* stands in for what a partial scene lacks */
+    double position;            /* from 0 at the first scene to 1 at the second */
+    int nearer;                 /* the scene whose choices hold */
 } TxBlend;
 
 /* Puts in an entry for each setting that either scene holds. Continuous values are interpolated.

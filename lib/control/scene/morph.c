@@ -25,8 +25,8 @@ static const TxParam params[COUNT] = {
 typedef struct {
     TxServer *server;
     TxSetting *settings;
-    TxSnapshot ground; /* all settings before the first move */
-    bool has_ground;
+    TxSnapshot baseline; /* all settings before the first move */
+    bool has_baseline;
     int nearer;
     TxFrames due;
 } Morph;
@@ -42,7 +42,7 @@ static TxStatus find_ends(const TxServer *server, const TxSetting *names, const 
 
 static bool blend_at(const Morph *morph, TxFrames frame, TxBlend *blend)
 {
-    *blend = (TxBlend){.ground = &morph->ground,
+    *blend = (TxBlend){.baseline = &morph->baseline,
                        .position = tx_setting_at(&morph->settings[POSITION], frame)};
     const bool undecided = fabs(blend->position - 0.5) < HYSTERESIS;
     blend->nearer = undecided ? morph->nearer : blend->position > 0.5;
@@ -60,9 +60,9 @@ static void follow_position(Morph *morph, uint64_t sender)
         return;
     if (tx_curve_end(position->curve).frame > next)
         morph->due = next;
-    if (!morph->has_ground)
-        tx_snapshot_take(&morph->ground, server, "/");
-    morph->has_ground = true;
+    if (!morph->has_baseline)
+        tx_snapshot_take(&morph->baseline, server, "/");
+    morph->has_baseline = true;
     morph->nearer = blend.nearer;
     TxSnapshot target = {0};
     if (tx_blend_settings(server, &blend, &target))
@@ -126,14 +126,14 @@ static void changed(const TxCall *call)
         return;
     }
     tx_morph_halt(call->server);
-    tx_snapshot_clear(&morph->ground);
-    morph->has_ground = false;
+    tx_snapshot_clear(&morph->baseline);
+    morph->has_baseline = false;
 }
 
 static void destroy(void *context)
 {
     Morph *morph = context;
-    tx_snapshot_clear(&morph->ground);
+    tx_snapshot_clear(&morph->baseline);
     free(morph);
 }
 

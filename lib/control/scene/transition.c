@@ -95,7 +95,7 @@ static Motion motion_of(const TxTransition *transition, const TxVoice *voice,
     if (!voice)
         return (Motion){0};
     const TxSetting *play = &voice->settings.own[TX_VOICE_PLAY];
-    const bool sounds = tx_setting_final(play) != 0 || tx_voice_set(voice, 0);
+    const bool sounds = tx_setting_final(play) != 0 || tx_voice_sounding(voice, 0);
     const bool will_play = final_value(target, play, stem) != 0;
     if (sounds == will_play)
         return (Motion){.seconds = transition->glide_s};

@@ -58,7 +58,7 @@ static bool anything_sounds(const TxServer *server)
 {
     const TxVoice *voice = NULL;
     for (size_t n = 0; (voice = tx_voices_at(server, n)); n++)
-        if (tx_voice_set(voice, 0))
+        if (tx_voice_sounding(voice, 0))
             return true;
     return false;
 }

@@ -67,11 +67,11 @@ void tx_call_set_sibling(const TxCall *call, size_t index, const TxValue *values
         tx_call_unset(sibling, 0, NULL);
 }
 
-TxStatus tx_steering_addresses_add(TxServer *server, TxError *error)
+TxStatus tx_steering_add_addresses(TxServer *server, TxError *error)
 {
     TxStatus (*const groups[])(TxServer *,
-                               TxError *) = {tx_region_addresses_add, tx_target_addresses_add,
-                                             tx_constraint_addresses_add, tx_guide_addresses_add};
+                               TxError *) = {tx_regions_add_addresses, tx_target_add_addresses,
+                                             tx_constraints_add_addresses, tx_guide_add_addresses};
     TxStatus status = TX_OK;
     for (size_t i = 0; status == TX_OK && i < TX_COUNT(groups); i++)
         status = groups[i](server, error);

@@ -5,14 +5,14 @@
 #include "control/corpus/corpora.h"
 #include "steering/settings.h"
 
-TxStatus tx_steering_addresses_add(TxServer *server, TxError *error);
+TxStatus tx_steering_add_addresses(TxServer *server, TxError *error);
 
 /* The rest is for the files that make up those groups. */
 
-TxStatus tx_region_addresses_add(TxServer *server, TxError *error);
-TxStatus tx_target_addresses_add(TxServer *server, TxError *error);
-TxStatus tx_constraint_addresses_add(TxServer *server, TxError *error);
-TxStatus tx_guide_addresses_add(TxServer *server, TxError *error);
+TxStatus tx_regions_add_addresses(TxServer *server, TxError *error);
+TxStatus tx_target_add_addresses(TxServer *server, TxError *error);
+TxStatus tx_constraints_add_addresses(TxServer *server, TxError *error);
+TxStatus tx_guide_add_addresses(TxServer *server, TxError *error);
 
 /* What is loaded under the name; NULL if nothing is, or if it may be about to change. */
 const TxCorpus *tx_settled_corpus(const TxServer *server, const TxNamedCorpus *named);

@@ -66,7 +66,7 @@ static void changed(const TxCall *call)
     tx_call_steering_changed(call);
 }
 
-TxStatus tx_constraint_addresses_add(TxServer *server, TxError *error)
+TxStatus tx_constraints_add_addresses(TxServer *server, TxError *error)
 {
     const TxGroup weights = {"/voice/V/constraint/R", tx_constraint_params,
                              .name_at = name_at,      .find = find,

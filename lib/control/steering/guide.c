@@ -168,7 +168,7 @@ static TxStatus run(const TxCall *call, TxError *error)
     return TX_OK;
 }
 
-TxStatus tx_guide_addresses_add(TxServer *server, TxError *error)
+TxStatus tx_guide_add_addresses(TxServer *server, TxError *error)
 {
     const TxGroup group = {"/voice/V/guide",
                            tx_guide_params,

@@ -56,7 +56,7 @@ typedef struct {
     TxCorpus *corpus;
     float threshold;
     TxSpans examples;
-    TxSpans spans; /* and the finds */
+    TxSpans spans; /* the examples and the finds */
 } Spotting;
 
 static TxStatus run_spotting(void *context, TxTask *task, TxError *error)
@@ -148,7 +148,7 @@ static TxStatus find_threshold(const TxCall *call, bool create, TxSetting **sett
     return status;
 }
 
-TxStatus tx_region_addresses_add(TxServer *server, TxError *error)
+TxStatus tx_regions_add_addresses(TxServer *server, TxError *error)
 {
     const TxGroup all = {"/corpus/C", tx_regions_params, .name_at = tx_corpora_name_at,
                          .find = find_threshold};

@@ -64,7 +64,7 @@ static TxStatus clear(const TxCall *call, TxError *error)
     return status;
 }
 
-TxStatus tx_target_addresses_add(TxServer *server, TxError *error)
+TxStatus tx_target_add_addresses(TxServer *server, TxError *error)
 {
     const TxGroup group = {"/voice/V/target",
                            tx_target_params,

@@ -63,8 +63,8 @@ size_t tx_voice_report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
 /* The one that is preparing has more to tell than the one that plays. */
 static TxStream *stream_of(const TxVoice *voice, const TxEngineClass *engine)
 {
-    TxStream *stream = tx_set_stream_of(voice->next, engine);
-    return stream ? stream : tx_set_stream_of(voice->current, engine);
+    TxStream *stream = tx_stream_set_find(voice->next, engine);
+    return stream ? stream : tx_stream_set_find(voice->current, engine);
 }
 
 size_t tx_voice_engine_report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
@@ -101,8 +101,8 @@ static void announce_engine(const TxVoice *voice, TxStream *stream)
 
 void tx_voice_announce(TxVoice *voice, TxFrames elapsed)
 {
-    for (size_t n = 0; tx_voice_set(voice, n); n++)
-        voice->energy += tx_set_take_energy(tx_voice_set(voice, n));
+    for (size_t n = 0; tx_voice_sounding(voice, n); n++)
+        voice->energy += tx_stream_set_take_energy(tx_voice_sounding(voice, n));
     const double level_db = tx_power_to_db(voice->energy / (double)elapsed);
     voice->energy = 0;
     if (level_db != voice->level_db) {

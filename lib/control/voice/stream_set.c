@@ -39,7 +39,7 @@ static TxStatus add_part(TxStreamSet *set, TxStreamSetup setup, const TxPart *pa
     return TX_OK;
 }
 
-TxStatus tx_set_new(const TxStreamSetup *setup, TxStreamSet **created, TxError *error)
+TxStatus tx_stream_set_new(const TxStreamSetup *setup, TxStreamSet **created, TxError *error)
 {
     TxStreamSet *set = malloc(sizeof *set);
     if (!set)
@@ -53,11 +53,11 @@ TxStatus tx_set_new(const TxStreamSetup *setup, TxStreamSet **created, TxError *
     if (status == TX_OK)
         *created = set;
     else
-        tx_set_free(set);
+        tx_stream_set_free(set);
     return status;
 }
 
-void tx_set_free(TxStreamSet *set)
+void tx_stream_set_free(TxStreamSet *set)
 {
     if (!set)
         return;
@@ -78,7 +78,7 @@ static void revise(TxStreamSet *set, TxFrames at)
         tx_stream_revise(stream, at);
 }
 
-TxStatus tx_set_poll(TxStreamSet *set, TxFrames at, bool playing, TxError *error)
+TxStatus tx_stream_set_poll(TxStreamSet *set, TxFrames at, bool playing, TxError *error)
 {
     set->state = TX_ENGINE_READY;
     FOR_EACH_STREAM (stream, set) {
@@ -116,7 +116,7 @@ static void post_setting(const TxStream *stream, TxMixControl which, TxFrames at
 static void post_group_gain(const TxStreamSet *set, TxFrames at)
 {
     TxCurve gain;
-    if (!tx_groups_gain(set->server, set->streams.items[0]->setup.voice, at, &gain))
+    if (!tx_voice_groups_gain(set->server, set->streams.items[0]->setup.voice, at, &gain))
         return;
     FOR_EACH_STREAM (stream, set)
         tx_lane_set(stream->plan.lane, TX_MIX_GROUP_GAIN, at, gain);
@@ -171,7 +171,8 @@ static TxFrames first_position(const TxStreamSet *set, const TxStream *stream, T
     return body.start + (TxFrames)tx_random_below(&random, (size_t)(tx_span_length(body) - spared));
 }
 
-TxStatus tx_set_start(TxStreamSet *set, TxFrames at, TxFrames fade, TxFrames seek, TxError *error)
+TxStatus tx_stream_set_start(TxStreamSet *set, TxFrames at, TxFrames fade, TxFrames seek,
+                             TxError *error)
 {
     TxStatus status = TX_OK;
     for (size_t i = 0; status == TX_OK && i < set->streams.count; i++) {
@@ -191,7 +192,7 @@ TxStatus tx_set_start(TxStreamSet *set, TxFrames at, TxFrames fade, TxFrames see
     return TX_OK;
 }
 
-void tx_set_stop(TxStreamSet *set, TxFrames at, TxFrames fade)
+void tx_stream_set_stop(TxStreamSet *set, TxFrames at, TxFrames fade)
 {
     const double fade_gain = tx_curve_at((TxCurve){set->fade_gain, 2}, at);
     /* One that is still fading in goes down at the same pace, from where it is. */
@@ -204,7 +205,7 @@ void tx_set_stop(TxStreamSet *set, TxFrames at, TxFrames fade)
     set_fade_gain(set, (TxPoint){at, fade_gain}, (TxPoint){end, 0});
 }
 
-void tx_set_follow(TxStreamSet *set, TxFrames at, unsigned changes)
+void tx_stream_set_follow(TxStreamSet *set, TxFrames at, unsigned changes)
 {
     post_controls(set, at, changes);
     if (changes & (TX_CHANGED_PITCH | TX_CHANGED_CHOICE))
@@ -219,7 +220,7 @@ void tx_set_follow(TxStreamSet *set, TxFrames at, unsigned changes)
     }
 }
 
-void tx_set_resteer(TxStreamSet *set, TxFrames at)
+void tx_stream_set_resteer(TxStreamSet *set, TxFrames at)
 {
     FOR_EACH_STREAM (stream, set) {
         if (!stream->steering)
@@ -229,7 +230,7 @@ void tx_set_resteer(TxStreamSet *set, TxFrames at)
     }
 }
 
-void tx_set_seek(TxStreamSet *set, TxFrames at, TxFrames position)
+void tx_stream_set_seek(TxStreamSet *set, TxFrames at, TxFrames position)
 {
     FOR_EACH_STREAM (stream, set) {
         if (!(stream->class->flags & TX_SEEKABLE))
@@ -239,9 +240,10 @@ void tx_set_seek(TxStreamSet *set, TxFrames at, TxFrames position)
     }
 }
 
-void tx_set_trigger(TxStreamSet *set, const TxEngineClass *engine, TxFrames at, float strength)
+void tx_stream_set_trigger(TxStreamSet *set, const TxEngineClass *engine, TxFrames at,
+                           float strength)
 {
-    TxStream *stream = tx_set_stream_of(set, engine);
+    TxStream *stream = tx_stream_set_find(set, engine);
     if (!stream)
         return;
     tx_stream_revise(stream, at);
@@ -251,7 +253,7 @@ void tx_set_trigger(TxStreamSet *set, const TxEngineClass *engine, TxFrames at, 
 
 /* Grains are chosen in order of time, so that a choice may heed those of other streams that start
  * before it, however far ahead they were planned. Live, a stream that waits is passed over. */
-TxStatus tx_set_plan(TxStreamSet *set, const TxHorizon *horizon, TxError *error)
+TxStatus tx_stream_set_plan(TxStreamSet *set, const TxHorizon *horizon, TxError *error)
 {
     bool waiting[TX_MAX_PARTS * TX_MAX_CHANNELS] = {0};
     for (TxStatus outcome = TX_OK;;) {
@@ -275,7 +277,7 @@ TxStatus tx_set_plan(TxStreamSet *set, const TxHorizon *horizon, TxError *error)
     }
 }
 
-bool tx_set_waits(const TxStreamSet *set, const TxHorizon *horizon)
+bool tx_stream_set_waits(const TxStreamSet *set, const TxHorizon *horizon)
 {
     FOR_EACH_STREAM (stream, set)
         if (tx_plan_end(&stream->plan) < TX_MIN(horizon->firm, set->end) ||
@@ -284,7 +286,7 @@ bool tx_set_waits(const TxStreamSet *set, const TxHorizon *horizon)
     return set->state != TX_ENGINE_READY;
 }
 
-TxStream *tx_set_stream_of(const TxStreamSet *set, const TxEngineClass *engine)
+TxStream *tx_stream_set_find(const TxStreamSet *set, const TxEngineClass *engine)
 {
     for (size_t i = 0; set && i < set->streams.count; i++)
         if (set->streams.items[i]->class == engine)
@@ -292,7 +294,7 @@ TxStream *tx_set_stream_of(const TxStreamSet *set, const TxEngineClass *engine)
     return NULL;
 }
 
-double tx_set_take_energy(const TxStreamSet *set)
+double tx_stream_set_take_energy(const TxStreamSet *set)
 {
     double energy = 0;
     FOR_EACH_STREAM (stream, set)
@@ -301,7 +303,7 @@ double tx_set_take_energy(const TxStreamSet *set)
     return energy;
 }
 
-bool tx_set_is_separating(const TxStreamSet *set)
+bool tx_stream_set_is_separating(const TxStreamSet *set)
 {
     const TxTask *separation = set->streams.items[0]->separation;
     return separation && tx_task_status(separation, NULL) == TX_PENDING;

@@ -24,37 +24,39 @@ typedef struct {
 } TxStreamSet;
 
 /* On standby. `setup` needs no part or route. Fails if an engine could never play the source. */
-TxStatus tx_set_new(const TxStreamSetup *setup, TxStreamSet **created, TxError *error);
+TxStatus tx_stream_set_new(const TxStreamSetup *setup, TxStreamSet **created, TxError *error);
 /* Accepts NULL. */
-void tx_set_free(TxStreamSet *set);
+void tx_stream_set_free(TxStreamSet *set);
 
 /* Lets engines and steering work, and heeds what they ask for, as of frame `at`. */
-TxStatus tx_set_poll(TxStreamSet *set, TxFrames at, bool playing, TxError *error);
+TxStatus tx_stream_set_poll(TxStreamSet *set, TxFrames at, bool playing, TxError *error);
 /* Fades in from `at`, and from a position in the corpus or -1. TX_PENDING leaves it on standby. */
-TxStatus tx_set_start(TxStreamSet *set, TxFrames at, TxFrames fade, TxFrames seek, TxError *error);
+TxStatus tx_stream_set_start(TxStreamSet *set, TxFrames at, TxFrames fade, TxFrames seek,
+                             TxError *error);
 /* Fades out from `at`, or sooner than it was going to. */
-void tx_set_stop(TxStreamSet *set, TxFrames at, TxFrames fade);
+void tx_stream_set_stop(TxStreamSet *set, TxFrames at, TxFrames fade);
 
 /* Heeds changes of the voice's settings, but for those of its source and its steering. */
-void tx_set_follow(TxStreamSet *set, TxFrames at, unsigned changes);
+void tx_stream_set_follow(TxStreamSet *set, TxFrames at, unsigned changes);
 /* Heeds the steering, once it has been polled. */
-void tx_set_resteer(TxStreamSet *set, TxFrames at);
+void tx_stream_set_resteer(TxStreamSet *set, TxFrames at);
 /* Goes on at once from a position in the corpus. */
-void tx_set_seek(TxStreamSet *set, TxFrames at, TxFrames position);
+void tx_stream_set_seek(TxStreamSet *set, TxFrames at, TxFrames position);
 /* Has the streams of that engine answer at once. */
-void tx_set_trigger(TxStreamSet *set, const TxEngineClass *engine, TxFrames at, float strength);
+void tx_stream_set_trigger(TxStreamSet *set, const TxEngineClass *engine, TxFrames at,
+                           float strength);
 
 /* TX_PENDING if it could not plan as far as it was asked to. */
-TxStatus tx_set_plan(TxStreamSet *set, const TxHorizon *horizon, TxError *error);
+TxStatus tx_stream_set_plan(TxStreamSet *set, const TxHorizon *horizon, TxError *error);
 /* Whether it still waits for a worker to get as far as is firm; or, with overlapping grains, as is
  * urgent. */
-bool tx_set_waits(const TxStreamSet *set, const TxHorizon *horizon);
+bool tx_stream_set_waits(const TxStreamSet *set, const TxHorizon *horizon);
 
 /* Its first stream of that engine, or NULL. Accepts NULL. */
-TxStream *tx_set_stream_of(const TxStreamSet *set, const TxEngineClass *engine);
+TxStream *tx_stream_set_find(const TxStreamSet *set, const TxEngineClass *engine);
 /* As tx_lane_take_energy(), for all that sounds. */
-double tx_set_take_energy(const TxStreamSet *set);
+double tx_stream_set_take_energy(const TxStreamSet *set);
 /* Whether it waits for its corpus to be taken apart. */
-bool tx_set_is_separating(const TxStreamSet *set);
+bool tx_stream_set_is_separating(const TxStreamSet *set);
 
 #endif

@@ -34,7 +34,7 @@ TxVoice *tx_voice_new(TxServer *server, const char *name)
 
 static void drop(TxStreamSet **set)
 {
-    tx_set_free(*set);
+    tx_stream_set_free(*set);
     *set = NULL;
 }
 
@@ -44,7 +44,7 @@ void tx_voice_silence(TxVoice *voice)
     drop(&voice->next);
     drop(&voice->stand_in);
     while (voice->fading.count > 0)
-        tx_set_free(voice->fading.items[--voice->fading.count]);
+        tx_stream_set_free(voice->fading.items[--voice->fading.count]);
     voice->changes |= TX_CHANGED_SOURCE;
 }
 
@@ -57,7 +57,7 @@ void tx_voice_free(TxVoice *voice)
     free(voice);
 }
 
-TxStreamSet *tx_voice_set(const TxVoice *voice, size_t n)
+TxStreamSet *tx_voice_sounding(const TxVoice *voice, size_t n)
 {
     if (n < voice->fading.count)
         return voice->fading.items[n];
@@ -112,14 +112,14 @@ static void stop_current(TxVoice *voice, TxFrames at)
 {
     if (!voice->current)
         return;
-    tx_set_stop(voice->current, at, own_fade(voice));
+    tx_stream_set_stop(voice->current, at, own_fade(voice));
     if (!TX_PUSH(voice->fading, voice->current))
-        tx_set_free(voice->current);
+        tx_stream_set_free(voice->current);
     voice->current = NULL;
     /* Quick switches under a long fade must not pile up engines. */
     if (voice->fading.count > TX_MAX_FADING)
-        tx_set_stop(voice->fading.items[voice->fading.count - TX_MAX_FADING - 1], at,
-                    fade_frames(voice, 0));
+        tx_stream_set_stop(voice->fading.items[voice->fading.count - TX_MAX_FADING - 1], at,
+                           fade_frames(voice, 0));
 }
 
 static void report_failure(TxVoice *voice, TxStatus status, const TxError *error)
@@ -139,9 +139,9 @@ static TxStreamSet *new_set(TxVoice *voice, const TxSource *source, uint64_t num
         tx_stream_seed(tx_server_runtime(server)->random_seed, voice->name, number);
     TxStreamSet *set = NULL;
     TxError error;
-    const TxStatus status =
-        tx_set_new(&(TxStreamSetup){server, voice->name, &voice->settings, source, .seed = seed},
-                   &set, &error);
+    const TxStatus status = tx_stream_set_new(
+        &(TxStreamSetup){server, voice->name, &voice->settings, source, .seed = seed}, &set,
+        &error);
     if (status != TX_OK)
         report_failure(voice, status, &error);
     return set;
@@ -164,7 +164,7 @@ static bool wants_stand_in(const TxVoice *voice)
     bool plain = !voice->current && !voice->seek.kind && next->source.layer == TX_LAYER_ALL;
     for (size_t i = 0; i < next->source.part_count; i++)
         plain &= !next->source.parts[i].gain_db->is_set;
-    return plain && tx_set_is_separating(next);
+    return plain && tx_stream_set_is_separating(next);
 }
 
 static void prepare_stand_in(TxVoice *voice)
@@ -196,7 +196,7 @@ static void follow_source(TxVoice *voice, TxFrames at)
     if (!is_playing(voice) || (!source.corpus && !coming))
         stop_current(voice, at);
     for (size_t i = 0; voice->hurried && i < voice->fading.count; i++)
-        tx_set_stop(voice->fading.items[i], at, own_fade(voice));
+        tx_stream_set_stop(voice->fading.items[i], at, own_fade(voice));
     if (!source.corpus || has_source(voice->current, &source)) {
         drop(&voice->next);
         voice->failure.text[0] = '\0';
@@ -225,7 +225,7 @@ static void say_what_auto_chose(const TxVoice *voice, const TxSource *source)
 static TxStatus try_start(TxVoice *voice, TxStreamSet **standby, TxFrames at, TxError *error)
 {
     TxStreamSet *set = *standby;
-    TxStatus status = tx_set_poll(set, at, is_playing(voice), error);
+    TxStatus status = tx_stream_set_poll(set, at, is_playing(voice), error);
     if (status != TX_OK)
         return status;
     if (set->state != TX_ENGINE_READY &&
@@ -234,8 +234,8 @@ static TxStatus try_start(TxVoice *voice, TxStreamSet **standby, TxFrames at, Tx
     if (!is_playing(voice))
         return TX_OK;
 
-    status = tx_set_start(set, at, own_fade(voice),
-                          tx_seek_position(&voice->seek, set->source.corpus), error);
+    status = tx_stream_set_start(set, at, own_fade(voice),
+                                 tx_seek_position(&voice->seek, set->source.corpus), error);
     if (status != TX_OK)
         return status;
     stop_current(voice, at);
@@ -276,13 +276,13 @@ static bool advance_sounding(TxVoice *voice, TxStreamSet *set, TxFrames at, unsi
                              const TxHorizon *horizon)
 {
     TxError error;
-    TxStatus status = tx_set_poll(set, at, true, &error);
+    TxStatus status = tx_stream_set_poll(set, at, true, &error);
     if (status == TX_OK && changes & TX_CHANGED_STEERING)
-        tx_set_resteer(set, at);
+        tx_stream_set_resteer(set, at);
     if (status == TX_OK)
-        status = tx_set_plan(set, horizon, &error);
+        status = tx_stream_set_plan(set, horizon, &error);
     if (status == TX_OK || status == TX_PENDING)
-        return tx_set_waits(set, horizon);
+        return tx_stream_set_waits(set, horizon);
     if (set == voice->current) {
         report_failure(voice, status, &error);
         stop_current(voice, at);
@@ -297,7 +297,7 @@ static void follow_seek(TxVoice *voice, TxFrames at)
     const bool switching = voice->next && !wants_stand_in(voice);
     if (!voice->seek.kind || !set || switching)
         return;
-    tx_set_seek(set, at, tx_seek_position(&voice->seek, set->source.corpus));
+    tx_stream_set_seek(set, at, tx_seek_position(&voice->seek, set->source.corpus));
     voice->seek.kind = 0;
 }
 
@@ -308,8 +308,8 @@ static void follow_triggers(TxVoice *voice, TxFrames at)
     size_t kept = 0;
     for (size_t i = 0; i < voice->triggers.count; i++) {
         const TxTrigger trigger = voice->triggers.items[i];
-        if (tx_set_stream_of(voice->current, trigger.engine))
-            tx_set_trigger(voice->current, trigger.engine, at, trigger.strength);
+        if (tx_stream_set_find(voice->current, trigger.engine))
+            tx_stream_set_trigger(voice->current, trigger.engine, at, trigger.strength);
         else if (at - trigger.frame < tx_server_frames(voice->server, TRIGGER_PATIENCE_S))
             voice->triggers.items[kept++] = trigger;
     }
@@ -340,8 +340,8 @@ bool tx_voice_update(TxVoice *voice, const TxHorizon *horizon)
     const unsigned changes = voice->changes;
     voice->changes = 0;
     TxStreamSet *set = NULL;
-    for (size_t n = 0; changes && (set = tx_voice_set(voice, n)); n++)
-        tx_set_follow(set, at, changes);
+    for (size_t n = 0; changes && (set = tx_voice_sounding(voice, n)); n++)
+        tx_stream_set_follow(set, at, changes);
     if (changes & (TX_CHANGED_SOURCE | TX_CHANGED_CHOICE | TX_CHANGED_STEERING) ||
         (tx_server_runtime(server)->live && at >= voice->retry_at)) {
         voice->retry_at = TX_NEVER;
@@ -355,7 +355,7 @@ bool tx_voice_update(TxVoice *voice, const TxHorizon *horizon)
     voice->guide_held_at = guide_must_wait(voice) ? at : TX_NEVER;
     if (!is_playing(voice) || (voice->current && !voice->next))
         voice->scene_fade_s = -1;
-    for (size_t n = 0; (set = tx_voice_set(voice, n)); n++)
+    for (size_t n = 0; (set = tx_voice_sounding(voice, n)); n++)
         voice->busy |= advance_sounding(voice, set, at, changes, horizon);
     return voice->busy;
 }
@@ -371,14 +371,14 @@ static void note_grain(void *context, const TxGrainReport *grain)
 void tx_voice_settle(TxVoice *voice, TxFrames firm)
 {
     TxStreamSet *set = NULL;
-    for (size_t n = 0; (set = tx_voice_set(voice, n)); n++)
+    for (size_t n = 0; (set = tx_voice_sounding(voice, n)); n++)
         for (size_t i = 0; i < set->streams.count; i++)
             tx_stream_announce(set->streams.items[i], firm, note_grain, voice);
     for (size_t i = voice->fading.count; i-- > 0;) {
         if (voice->fading.items[i]->end > firm)
             continue;
-        voice->energy += tx_set_take_energy(voice->fading.items[i]);
-        tx_set_free(voice->fading.items[i]);
+        voice->energy += tx_stream_set_take_energy(voice->fading.items[i]);
+        tx_stream_set_free(voice->fading.items[i]);
         TX_REMOVE(voice->fading, i, 1);
     }
 }

@@ -71,6 +71,6 @@ void tx_voice_settle(TxVoice *voice, TxFrames firm);
 void tx_voice_silence(TxVoice *voice);
 
 /* Its sets of streams that sound, and then NULL. */
-TxStreamSet *tx_voice_set(const TxVoice *voice, size_t n);
+TxStreamSet *tx_voice_sounding(const TxVoice *voice, size_t n);
 
 #endif

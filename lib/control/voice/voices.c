@@ -90,7 +90,7 @@ void tx_voices_remove(TxServer *server, TxVoice *voice)
     voice->freed = true;
     tx_voice_change(voice, TX_CHANGED_SOURCE);
     voice->hurried = voices->freed.count >= TX_MAX_VOICES;
-    if (!tx_voice_set(voice, 0) || !TX_PUSH(voices->freed, voice))
+    if (!tx_voice_sounding(voice, 0) || !TX_PUSH(voices->freed, voice))
         tx_voice_free(voice);
 }
 
@@ -116,7 +116,7 @@ void tx_voices_group_changed(TxServer *server, const char *group)
 {
     TxVoice *voice = NULL;
     for (size_t n = 0; (voice = tx_voices_at(server, n)); n++)
-        if (!group || tx_group_holds(server, group, voice->name))
+        if (!group || tx_voice_group_holds(server, group, voice->name))
             tx_voice_change(voice, TX_CHANGED_LANE << TX_MIX_GROUP_GAIN);
 }
 
@@ -126,7 +126,7 @@ void tx_voices_regions_changed(TxServer *server, const TxNamedCorpus *named)
     for (size_t i = 0; i < voices->all.count; i++) {
         TxVoice *voice = voices->all.items[i];
         const TxStreamSet *set = NULL;
-        for (size_t n = 0; (set = tx_voice_set(voice, n)); n++)
+        for (size_t n = 0; (set = tx_voice_sounding(voice, n)); n++)
             if (set->source.named == named)
                 tx_voice_change(voice, TX_CHANGED_STEERING);
     }
@@ -155,7 +155,7 @@ void tx_voices_settle(TxServer *server, TxFrames firm)
     for (size_t n = 0; tx_voices_at(server, n); n++)
         tx_voice_settle(tx_voices_at(server, n), firm);
     for (size_t i = voices->freed.count; i-- > 0;) {
-        if (tx_voice_set(voices->freed.items[i], 0))
+        if (tx_voice_sounding(voices->freed.items[i], 0))
             continue;
         tx_voice_free(voices->freed.items[i]);
         TX_REMOVE(voices->freed, i, 1);

@@ -29,7 +29,7 @@ void tx_voices_remove(TxServer *server, TxVoice *voice);
 /* All fade out as fast as they can, and so do those that were removed before. */
 void tx_voices_remove_all(TxServer *server);
 void tx_voices_corpora_changed(TxServer *server);
-/* A TxGroupGainChanged. */
+/* A TxVoiceGroupChanged. */
 void tx_voices_group_changed(TxServer *server, const char *group);
 void tx_voices_regions_changed(TxServer *server, const TxNamedCorpus *named);
 

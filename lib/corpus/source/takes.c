@@ -23,7 +23,7 @@ static const struct {
 
 typedef struct {
     uint64_t key; /* of the path without its suffix */
-    TxCandidate *candidate;
+    TxListedSound *candidate;
 } Member;
 
 size_t tx_path_stem_length(const char *path, bool is_split)
@@ -55,13 +55,13 @@ static int channel_of(const char *path)
     return -1;
 }
 
-static bool is_channel(const TxCandidate *candidate)
+static bool is_channel(const TxListedSound *candidate)
 {
     return candidate->recording.shape.channels == 1 && !candidate->recording.converted &&
            channel_of(candidate->recording.paths[0]) >= 0;
 }
 
-static bool is_track(const TxCandidate *candidate)
+static bool is_track(const TxListedSound *candidate)
 {
     size_t length = 0;
     const char *suffix = suffix_of(candidate->recording.paths[0], &length);
@@ -78,14 +78,14 @@ static int by_key(const void *first, const void *second)
     return (a->candidate > b->candidate) - (a->candidate < b->candidate);
 }
 
-static bool for_each_take(const TxCandidates *all, bool (*belongs)(const TxCandidate *),
-                          void (*visit)(const TxCandidates *, const Member *, size_t))
+static bool for_each_take(const TxListedSounds *all, bool (*belongs)(const TxListedSound *),
+                          void (*visit)(const TxListedSounds *, const Member *, size_t))
 {
     Member *members = calloc(all->count + 1, sizeof *members);
     if (!members)
         return false;
     size_t count = 0;
-    for (TxCandidate *candidate = all->items; candidate < all->items + all->count; candidate++) {
+    for (TxListedSound *candidate = all->items; candidate < all->items + all->count; candidate++) {
         const char *path = candidate->recording.paths[0];
         if (!path || !belongs(candidate))
             continue;
@@ -106,17 +106,17 @@ static bool for_each_take(const TxCandidates *all, bool (*belongs)(const TxCandi
 
 /* Only a dot marks a split file for sure: step_L and step_R may be two feet, unless they are of
  * just the same length. */
-static void join(const TxCandidates *all, const Member *members, size_t count)
+static void join(const TxListedSounds *all, const Member *members, size_t count)
 {
-    TxCandidate *channels[TX_MAX_SPLIT_FILES] = {0};
-    TxCandidate *first = members[0].candidate;
+    TxListedSound *channels[TX_MAX_SPLIT_FILES] = {0};
+    TxListedSound *first = members[0].candidate;
     const char *path = first->recording.paths[0];
     const bool is_sure = path[tx_path_stem_length(path, true)] == '.';
     TxRecording joined = {.shape = {.rate_hz = first->recording.shape.rate_hz}};
     bool fits = true;
     for (size_t i = 0; i < count; i++) {
         const TxRecording *recording = &members[i].candidate->recording;
-        TxCandidate **channel = &channels[channel_of(recording->paths[0])];
+        TxListedSound **channel = &channels[channel_of(recording->paths[0])];
         *channel = *channel ? *channel : members[i].candidate;
         fits &= recording->shape.rate_hz == joined.shape.rate_hz &&
                 (is_sure || recording->shape.frames == first->recording.shape.frames);
@@ -147,12 +147,12 @@ static void join(const TxCandidates *all, const Member *members, size_t count)
         all->warned(all->context, text.text);
 }
 
-bool tx_takes_join(const TxCandidates *candidates)
+bool tx_takes_join(const TxListedSounds *candidates)
 {
     return for_each_take(candidates, is_channel, join);
 }
 
-static void leave_out(const TxCandidates *all, TxCandidate *candidate)
+static void leave_out(const TxListedSounds *all, TxListedSound *candidate)
 {
     TxError reason;
     tx_error_set(&reason, "%s: this track is empty", candidate->file.path);
@@ -161,14 +161,14 @@ static void leave_out(const TxCandidates *all, TxCandidate *candidate)
     tx_recording_clear(&candidate->recording);
 }
 
-static void review_take(const TxCandidates *all, const Member *members, size_t count)
+static void review_take(const TxListedSounds *all, const Member *members, size_t count)
 {
     float loudest = 0;
     for (size_t i = 0; i < count; i++)
         loudest = fmaxf(loudest, members[i].candidate->rms);
     const char *monos[2] = {0};
     for (size_t i = 0; i < count; i++) {
-        TxCandidate *track = members[i].candidate;
+        TxListedSound *track = members[i].candidate;
         if (track->peak < EMPTY_PEAK && track->rms < EMPTY_SHARE * loudest)
             leave_out(all, track);
         else if (track->file.channels == 1 && !monos[1])
@@ -185,13 +185,13 @@ static void review_take(const TxCandidates *all, const Member *members, size_t c
 }
 
 /* Silence that the user named is kept, and so is silence that is all there is. */
-bool tx_takes_review(const TxCandidates *candidates)
+bool tx_takes_review(const TxListedSounds *candidates)
 {
-    TxCandidate *const end = candidates->items + candidates->count;
+    TxListedSound *const end = candidates->items + candidates->count;
     bool any_sounds = false;
-    for (const TxCandidate *candidate = candidates->items; candidate < end; candidate++)
+    for (const TxListedSound *candidate = candidates->items; candidate < end; candidate++)
         any_sounds |= candidate->rms > 0;
-    for (TxCandidate *candidate = candidates->items; candidate < end; candidate++) {
+    for (TxListedSound *candidate = candidates->items; candidate < end; candidate++) {
         if (!candidate->file.path || candidate->rms > 0)
             continue;
         TxError text;

@@ -13,20 +13,20 @@ typedef struct {
     bool is_joined;
     float rms;
     float peak;
-} TxCandidate;
+} TxListedSound;
 
 typedef struct {
-    TxCandidate *items;
+    TxListedSound *items;
     size_t count;
     void (*skipped)(void *context, const char *reason);
     void (*warned)(void *context, const char *text);
     void *context;
-} TxCandidates;
+} TxListedSounds;
 
 /* Makes one sound of rain.L.wav and rain.R.wav. Both return false when out of memory. */
-bool tx_takes_join(const TxCandidates *candidates);
+bool tx_takes_join(const TxListedSounds *candidates);
 /* Once they are loaded: leaves out empty tracks, and tells how the others were taken. */
-bool tx_takes_review(const TxCandidates *candidates);
+bool tx_takes_review(const TxListedSounds *candidates);
 
 /* The length of a path without its extension, and with `is_split` without the ".L" before that. */
 size_t tx_path_stem_length(const char *path, bool is_split);

@@ -187,7 +187,7 @@ static TxFrames read_stream(TxStreamChain *chain, float *samples, TxFrames frame
     return got;
 }
 
-static size_t supply(void *context, soxr_in_t *samples, size_t frames)
+static size_t feed_resampler(void *context, soxr_in_t *samples, size_t frames)
 {
     TxStreamChain *chain = context;
     *samples = chain->to_resample;
@@ -203,7 +203,8 @@ static TxFrames read_resampled(TxStreamChain *chain, float *samples, TxFrames fr
             chain->failure = ENOMEM;
             return 0;
         }
-        soxr_set_input_fn(chain->resampler, supply, chain, CHUNK_SAMPLES / (size_t)chain->channels);
+        soxr_set_input_fn(chain->resampler, feed_resampler, chain,
+                          CHUNK_SAMPLES / (size_t)chain->channels);
     }
     return (TxFrames)soxr_output(chain->resampler, samples, (size_t)frames);
 }
