@@ -83,9 +83,13 @@ static bool describe(const TxAnalysis *hops, const TxAttacks *attacks, TxAnalysi
                      TxOnsets *onsets)
 {
     const TxBandLevels levels = tx_band_levels_of(hops);
-    const TxSpan body = tx_find_body(hops);
+    TxDropouts dropouts = {0};
+    const bool searched = tx_find_dropouts(hops, &dropouts);
+    const TxSpan body = tx_find_body(hops, &dropouts);
+    free(dropouts.list.items);
     TxBeat beat;
-    if (!tx_find_onsets(&levels, attacks, onsets) || !tx_find_beat(&levels, body, onsets, &beat))
+    if (!searched || !tx_find_onsets(&levels, attacks, onsets) ||
+        !tx_find_beat(&levels, body, onsets, &beat))
         return false;
     head->onset_count = onsets->count;
     head->beat_s = beat.beat_s;

@@ -11,6 +11,8 @@ lib_libcore_la_SOURCES += \
     lib/analysis/builder.h \
     lib/analysis/classify.c \
     lib/analysis/classify.h \
+    lib/analysis/dropouts.c \
+    lib/analysis/dropouts.h \
     lib/analysis/feature_extractor.c \
     lib/analysis/feature_extractor.h \
     lib/analysis/features.c \
@@ -25,8 +27,8 @@ lib_libcore_la_SOURCES += \
     lib/analysis/pitch.h \
     lib/analysis/separation/background_level.c \
     lib/analysis/separation/background_level.h \
-    lib/analysis/separation/dropouts.c \
-    lib/analysis/separation/dropouts.h \
+    lib/analysis/separation/bridge.c \
+    lib/analysis/separation/bridge.h \
     lib/analysis/separation/event_kind.c \
     lib/analysis/separation/event_kind.h \
     lib/analysis/separation/event_map.c \

@@ -1,5 +1,5 @@
 /* An end is trimmed only where it is unlike anything inside: a lull or a pause at the end of a
- * sound that has lulls and pauses belongs to it. */
+ * sound that has lulls and pauses belongs to it. A dropout is neither. */
 #include "analysis/trim_silence.h"
 
 enum {
@@ -35,7 +35,16 @@ static float mean_loudness(End end, TxFrames depth, TxFrames count)
     return sum / (float)count;
 }
 
-static TxSpan without_silence(const TxAnalysis *analysis)
+/* How many hops of a span lie in dropouts. */
+static TxFrames dropped_in(const TxDropouts *dropouts, TxSpan span)
+{
+    TxFrames count = 0;
+    for (size_t i = 0; i < dropouts->list.count; i++)
+        count += tx_span_overlap(dropouts->list.items[i].silence, span);
+    return count;
+}
+
+static TxSpan without_silence(const TxAnalysis *analysis, const TxDropouts *dropouts)
 {
     const TxFrames count = (TxFrames)analysis->hop_count;
     float peak_db = TX_SILENCE_DB;
@@ -49,7 +58,9 @@ static TxSpan without_silence(const TxAnalysis *analysis)
             continue;
         if (sounding.start < 0)
             sounding = (TxSpan){hop, hop};
-        longest_pause = TX_MAX(longest_pause, hop - sounding.end);
+        if (hop - sounding.end > longest_pause &&
+            !dropped_in(dropouts, (TxSpan){sounding.end, hop}))
+            longest_pause = hop - sounding.end;
         sounding.end = hop + 1;
     }
     const TxFrames usual = longest_pause + longest_pause / 8;
@@ -57,14 +68,20 @@ static TxSpan without_silence(const TxAnalysis *analysis)
                     count - sounding.end > usual ? sounding.end + longest_pause / 2 : count};
 }
 
-/* Of the middle three fifths. */
-static float quiet_level(const TxAnalysis *analysis, TxSpan span)
+/* Of the middle three fifths of the `length` hops from `first` on that lie in no dropout. */
+static float quiet_level(const TxAnalysis *analysis, const TxDropouts *dropouts, TxFrames first,
+                         TxFrames length)
 {
-    const TxFrames margin = tx_span_length(span) / 5;
+    const TxFrames margin = length / 5;
     size_t counts[LEVEL_STEPS] = {0};
-    for (TxFrames hop = span.start + margin; hop < span.end - margin; hop++)
-        counts[(int)(loudness_at(analysis, hop) - TX_SILENCE_DB) % LEVEL_STEPS]++;
-    double left = QUIET_SHARE * (double)(tx_span_length(span) - 2 * margin);
+    size_t next = 0;
+    for (TxFrames n = 0, hop = first; n < length - margin; n++, hop++) {
+        for (; next < dropouts->list.count && dropouts->list.items[next].silence.start <= hop;
+             next++)
+            hop = TX_MAX(hop, dropouts->list.items[next].silence.end);
+        counts[(int)(loudness_at(analysis, hop) - TX_SILENCE_DB) % LEVEL_STEPS] += n >= margin;
+    }
+    double left = QUIET_SHARE * (double)(length - 2 * margin);
     int step = 0;
     while (step < LEVEL_STEPS - 1 && left >= (double)counts[step])
         left -= (double)counts[step++];
@@ -94,14 +111,15 @@ static TxFrames fade_length(End end, float quiet_db, TxFrames longest)
     return depth;
 }
 
-TxSpan tx_find_body(const TxAnalysis *analysis)
+TxSpan tx_find_body(const TxAnalysis *analysis, const TxDropouts *dropouts)
 {
     const TxSpan whole = {0, (TxFrames)analysis->hop_count};
-    TxSpan body = without_silence(analysis);
+    TxSpan body = without_silence(analysis, dropouts);
     if (tx_span_length(body) < WHILE_HOPS)
         return whole;
-    const float quiet_db = quiet_level(analysis, body);
-    const TxFrames longest = tx_span_length(body) / 3;
+    const TxFrames length = tx_span_length(body) - dropped_in(dropouts, body);
+    const float quiet_db = quiet_level(analysis, dropouts, body.start, length);
+    const TxFrames longest = length / 3;
     body.start += fade_length((End){analysis, body.start, 1}, quiet_db, longest);
     body.end -= fade_length((End){analysis, body.end - 1, -1}, quiet_db, longest);
     return tx_span_length(body) < WHILE_HOPS ? whole : body;

@@ -2,10 +2,9 @@
 #ifndef TX_ANALYSIS_TRIM_SILENCE_H
 #define TX_ANALYSIS_TRIM_SILENCE_H
 
-#include "analysis/analysis.h"
-#include "base/common.h"
+#include "analysis/dropouts.h"
 
 /* In hops. The whole sound, if less than half a second would be left. */
-TxSpan tx_find_body(const TxAnalysis *analysis);
+TxSpan tx_find_body(const TxAnalysis *analysis, const TxDropouts *dropouts);
 
 #endif

@@ -1,7 +1,7 @@
 #include "corpus/layers.h"
 
 #include "analysis/builder.h"
-#include "analysis/separation/dropouts.h"
+#include "analysis/separation/bridge.h"
 #include "analysis/separation/event_kind.h"
 #include "analysis/separation/grouping.h"
 #include "analysis/separation/one_offs.h"
@@ -112,14 +112,15 @@ static bool separate_sound(const Work *work, size_t index, const TxBuffer *sound
 
 static bool separate_around_dropouts(const Work *work, size_t index, TxBuffer *sound)
 {
-    TxDropouts dropouts = {0};
-    TxBuffer *bridged = tx_dropouts_bridge(sound, &dropouts);
+    TxBridges bridges = {0};
+    TxBuffer *bridged =
+        tx_bridge_dropouts(sound, work->separation->corpus->files[index].analysis, &bridges);
     const bool separated = bridged && separate_sound(work, index, bridged);
     if (separated)
-        tx_dropouts_restore(&dropouts, sound, &work->layers->maps[index], work->sounds[2 * index],
-                            work->sounds[2 * index + 1]);
+        tx_remove_bridges(&bridges, sound, &work->layers->maps[index], work->sounds[2 * index],
+                          work->sounds[2 * index + 1]);
     tx_buffer_unref(bridged);
-    free(dropouts.items);
+    free(bridges.items);
     return separated;
 }
 

@@ -55,6 +55,20 @@ def test_a_dropout_is_not_taken_for_the_background(start, end, dc, tmp_path):
     assert np.abs(db(left.var(1) / FLOOR ** 2)).max() < 2
 
 
+def test_a_dropout_does_not_hide_the_fades_at_the_ends(tmp_path):
+    times = np.arange(12 * RATE)[:, None] / RATE
+    sound = band_noise(12, 50, 12000, FLOOR) * np.minimum(np.minimum(times, 12 - times), 1) ** 2
+    sound[3 * RATE:9 * RATE] = 0
+    facts = json.loads(texture("analyze", write(tmp_path / "a.wav", sound), "--json").stdout)
+    assert facts["files"][0]["body"] == pytest.approx([1, 11], abs=0.2)
+
+
+def test_silence_into_which_sounds_die_away_is_their_background(tmp_path):
+    sound = laid_out(20, *[(1 + 6 * n, strike(500 + 90 * n, 3) / 10) for n in range(3)])
+    background, events = split(tmp_path, sound)
+    assert db(np.sum(background ** 2) / np.sum(events ** 2)) < -20
+
+
 @pytest.mark.sanitized
 @pytest.mark.parametrize("kind", ["calls", "strikes", "bursts"])
 def test_known_parts_come_apart(kind, tmp_path):
