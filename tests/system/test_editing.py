@@ -219,3 +219,12 @@ def test_a_fill_that_cannot_be_written_says_why_and_leaves_nothing(tmp_path):
     assert "File too large" in fill(tmp_path / "a.flac", tmp_path / "b.flac", 3, 4, status=1,
                                     preexec_fn=limit_files, restore_signals=False).stderr
     assert [path.name for path in tmp_path.iterdir()] == ["a.flac"]
+
+
+def test_a_fill_has_the_level_of_24_bits_in_the_low_bytes_of_32(tmp_path):
+    data = (with_hole(band_noise(8, 100, 8000, 0.05), RATE, 3, 4) * 2 ** 23).astype("<i4").tobytes()
+    (tmp_path / "a.wav").write_bytes(struct.pack(
+        "<4sI8sIHHIIHH4sI", b"RIFF", 36 + len(data), b"WAVEfmt ", 16, 1, 1, RATE, 4 * RATE, 4, 24,
+        b"data", len(data)) + data)
+    fill(tmp_path / "a.wav", tmp_path / "b.wav", 3, 4)
+    assert np.abs(levels(read(tmp_path / "b.wav")) - db(0.05 ** 2)).max() < 2

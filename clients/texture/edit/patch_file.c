@@ -1,6 +1,7 @@
 #include "clients/texture/edit/patch_file.h"
 
 #include "clients/texture/command.h"
+#include "io/decode/decoder.h"
 #include "io/sndfile_open.h"
 #include "io/sound_writer.h"
 #include "os/file.h"
@@ -58,8 +59,12 @@ static void open_source(const Patching *patching, Source *source)
     source->file = tx_sndfile_range(bytes, SFM_READ, &source->info, NULL);
     if (!source->file || source->info.frames != patching->source.shape.frames)
         return;
-    source->map = tx_channel_map_read(source->file, &source->info, bytes->descriptor, 0);
-    source->method = method_for(source->info.format);
+    TxDecoder *decoder = tx_sndfile_decoder(path, bytes->descriptor, 0, NULL);
+    if (!decoder)
+        return;
+    source->map = decoder->map;
+    source->method = decoder->low_aligned ? DECODED : method_for(source->info.format);
+    decoder->close(decoder);
     if (source->method == AS_FLAC && memcmp(start, "fLaC", sizeof start) != 0)
         source->method = DECODED;
 }

@@ -16,6 +16,8 @@ struct TxDecoder {
     TxFrames promised_frames; /* by its header; 0 if that does not say */
     int64_t end;              /* the byte at which another stream may begin */
     const char *fault;        /* what is wrong with it, although it can be read; or NULL */
+    bool low_aligned; /* 24-bit samples in the low bytes of 32, as ALSA's recorder writes them */
+
     /* Interleaved. Returns 0 at the end, and less if the disk fails, with errno. */
     TxFrames (*read)(TxDecoder *decoder, float *samples, TxFrames frames);
     void (*close)(TxDecoder *decoder);

@@ -28,7 +28,7 @@ typedef struct {
     TxByteRange range;
     SNDFILE *file;
     SF_INFO info;
-    bool low_aligned; /* 24-bit samples in the low bytes of 32, as ALSA's recorder writes them */
+
 } Sndfile;
 
 static void open_range(Sndfile *self, TxError *complaint)
@@ -41,9 +41,9 @@ static void open_range(Sndfile *self, TxError *complaint)
 static TxFrames read_frames(TxDecoder *decoder, float *samples, TxFrames frames)
 {
     const Sndfile *self = (Sndfile *)decoder;
-    const sf_count_t got = self->low_aligned ? sf_readf_int(self->file, (int *)samples, frames)
-                                             : sf_readf_float(self->file, samples, frames);
-    for (sf_count_t i = 0; self->low_aligned && i < got * decoder->channels; i++) {
+    const sf_count_t got = decoder->low_aligned ? sf_readf_int(self->file, (int *)samples, frames)
+                                                : sf_readf_float(self->file, samples, frames);
+    for (sf_count_t i = 0; decoder->low_aligned && i < got * decoder->channels; i++) {
         uint32_t word = 0;
         memcpy(&word, samples + i, sizeof word);
         samples[i] = (float)(int32_t)(word << 8) * 0x1p-31f;
@@ -185,7 +185,7 @@ static void reopen_raw_if_misread(Sndfile *self, TxChunks chunks, TxChunk format
     self->range.start = data.start;
     self->range.end = data.start + data.size;
     open_range(self, complaint);
-    self->low_aligned = self->file && is_padded && is_low_aligned(self);
+    self->decoder.low_aligned = self->file && is_padded && is_low_aligned(self);
 }
 
 static void open_stream(Sndfile *self, const char *path, int64_t file_size, TxError *complaint)
