@@ -93,15 +93,19 @@ static char *convert_mixed(const char *bytes, size_t size)
     char *mixed = memchr(bytes, 0, size) ? NULL : strndup(bytes, size);
     char *text = mixed ? calloc(3 * size + 1, 1) : NULL;
     char *out = text;
+    char *strays[UINT8_MAX + 1] = {0}; /* converted once each */
     long balance = 0;
     for (const char *in = mixed; out && *in;) {
-        const size_t length = (unsigned char)*in < 0x80 ? 1 : tx_printable_length(in);
-        char *stray = length ? NULL : convert("WINDOWS-1252", (const unsigned char *)in, 1);
-        out = length ? mempcpy(out, in, length) : stray ? stpcpy(out, stray) : NULL;
+        const unsigned char byte = (unsigned char)*in;
+        const size_t length = byte < 0x80 ? 1 : tx_printable_length(in);
+        if (length == 0 && !strays[byte])
+            strays[byte] = convert("WINDOWS-1252", &byte, 1);
+        out = length ? mempcpy(out, in, length) : strays[byte] ? stpcpy(out, strays[byte]) : NULL;
         balance += (length > 1) - (length == 0);
         in += TX_MAX(length, 1);
-        free(stray);
     }
+    for (size_t i = 0; i < TX_COUNT(strays); i++)
+        free(strays[i]);
     free(mixed);
     if (out && balance >= 0)
         return text;

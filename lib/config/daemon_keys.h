@@ -12,9 +12,8 @@
 #define TX_LEARNT_MODE_KEY "learnt-mode"
 #define TX_RECORD_KEY "record"
 
-#define TX_DAEMON_KEYS(X)                                                                    \
-    X(TX_SERVER_KEY)                                                                         \
-    X(TX_ACCESS_KEY) X(TX_MAP_KEY) X(TX_FEEDBACK_KEY) X(TX_LEARNT_KEY) X(TX_LEARNT_FROM_KEY) \
-        X(TX_LEARNT_MODE_KEY) X(TX_RECORD_KEY)
+#define TX_DAEMON_KEYS                                                                            \
+    TX_SERVER_KEY, TX_ACCESS_KEY, TX_MAP_KEY, TX_FEEDBACK_KEY, TX_LEARNT_KEY, TX_LEARNT_FROM_KEY, \
+        TX_LEARNT_MODE_KEY, TX_RECORD_KEY
 
 #endif

@@ -6,13 +6,23 @@
 
 #include <stdlib.h>
 
-#define PASSED_OVER(name) {.key = (name)},
+static const char *const daemon_keys[] = {TX_DAEMON_KEYS};
+enum { SECTIONS = 1 + TX_COUNT(daemon_keys) };
+
+/* The schedule comes first. */
+static TxSchema host_schema(TxServer *server, TxSection sections[SECTIONS])
+{
+    sections[0] = tx_schedule_section(server);
+    for (size_t i = 1; i < SECTIONS; i++)
+        sections[i] = (TxSection){.key = daemon_keys[i - 1]};
+    return (TxSchema){server, .sections = {sections, SECTIONS, 0}};
+}
 
 TxStatus tx_config_host(TxServer *server, TxConfig *config, unsigned flags, const char *left_out,
                         TxError *error)
 {
-    TxSection sections[] = {tx_schedule_section(server), TX_DAEMON_KEYS(PASSED_OVER)};
-    const TxSchema schema = {server, .sections = {sections, TX_COUNT(sections), 0}};
+    TxSection sections[SECTIONS];
+    const TxSchema schema = host_schema(server, sections);
     TxStatus status = tx_config_interpret(config, &schema, flags, error);
     if (status != TX_OK)
         return status;
@@ -51,8 +61,8 @@ TxStatus tx_server_restore(TxServer *server, const char *text, TxError *error)
 {
     TxError ignored;
     error = error ? error : &ignored;
-    TxSection sections[] = {TX_DAEMON_KEYS(PASSED_OVER)};
-    const TxSchema schema = {server, .sections = {sections, TX_COUNT(sections), 0}};
+    TxSection sections[SECTIONS];
+    const TxSchema schema = host_schema(server, sections);
     TxSavedState state = {0};
     char *copy = strdup(text);
     TxStatus status = copy ? tx_saved_state_parse(copy, "the state", &schema, &state, error)

@@ -111,7 +111,6 @@ static TxLayout b_format_in(const char *text, int channels)
 
 TxLayout tx_layout_declared(const char *path, int channels)
 {
-
     const TxLayout named = b_format_in(tx_path_name(path), channels);
     return !named && channels > 2 && strcasecmp(tx_path_extension(path), "amb") == 0 ? TX_FUMA
                                                                                      : named;

@@ -62,7 +62,6 @@ struct TxWriter {
 
 static const Format *format_of(const char *path)
 {
-
     for (size_t i = 0; i < TX_COUNT(formats); i++)
         if (strcasecmp(tx_path_extension(path), formats[i].extension) == 0)
             return &formats[i];
@@ -131,7 +130,6 @@ static TxStatus check_disk(const TxWriter *writer, TxError *error)
 
 static TxStatus begin(TxWriter *writer, TxError *error)
 {
-
     TxError cause;
     writer->file = tx_sndfile_range(&writer->bytes, SFM_WRITE, &writer->info, &cause);
     if (writer->bytes.failure)

@@ -144,7 +144,6 @@ static bool guide_is_newer(const TxSteeringSettings *settings, TxFrames started)
 static bool following_is_newer(const TxSteeringSettings *settings, const TxChoice *sounding,
                                TxFrames started)
 {
-
     return sounding->contour.count > 0 && !tx_steering_settings_guided(settings) &&
            TX_MAX(settings->guide[TX_GUIDE_FILE].changed_at,
                   settings->guide[TX_GUIDE_INPUT].changed_at) > started;

@@ -13,7 +13,7 @@ static void mirror(TxBuffer *sound, TxFrames edge, int step, TxFrames length, Tx
 {
     for (int c = 0; c < sound->channels; c++) {
         float *samples = tx_buffer_channel(sound, c) + edge;
-        for (TxFrames i = 0; i < frames; i++)
+        for (TxFrames i = 0; i < frames && length > 0; i++)
             samples[(i + 1) * step] =
                 samples[-step * (i / length % 2 ? length - 1 - i % length : i % length)];
     }
@@ -52,7 +52,7 @@ static TxSpan bridge(TxBuffer *sound, TxDropout dropout, float reach)
     span.end += still_frames(sound, span.end - 1, 1, TX_MIN(whole.end - span.end, most), reach);
     const TxFrames before = span.start - whole.start;
     const TxFrames after = whole.end - span.end;
-    const TxFrames share = tx_span_length(span) * before / (before + after);
+    const TxFrames share = tx_span_length(span) * before / TX_MAX(before + after, 1);
     mirror(sound, span.start - 1, 1, before, share);
     mirror(sound, span.end, -1, after, tx_span_length(span) - share);
     return span;

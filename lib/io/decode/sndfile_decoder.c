@@ -33,7 +33,6 @@ typedef struct {
 
 static void open_range(Sndfile *self, TxError *complaint)
 {
-
     self->range.position = 0;
     self->file = tx_sndfile_range(&self->range, SFM_READ, &self->info, complaint);
 }
