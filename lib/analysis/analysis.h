@@ -59,7 +59,7 @@ size_t tx_analysis_bytes(double seconds);
  * a TxAnalysisHeader, the hops, padding to a multiple of 8 bytes, and the onsets. */
 
 /* Raise this with any change to what is measured or to how it is kept. */
-enum { TX_ANALYSIS_VERSION = 5 };
+enum { TX_ANALYSIS_VERSION = 6 };
 
 typedef struct {
     int64_t frames;
