@@ -70,9 +70,9 @@ TX_KERNEL(find_powers, (float *powers, const float complex *z, float floor, size
           (powers, z, floor, count))
 {
     for (size_t i = 0; i < count; i += 8) {
-        const TxEight x = TX_REALS(TX_AT(z + i), TX_AT(z + i + 4));
-        const TxEight y = TX_IMAGINARIES(TX_AT(z + i), TX_AT(z + i + 4));
-        const TxEight power = x * x + (y * y + floor);
+        const TxEight first = TX_AT(z + i) * TX_AT(z + i);
+        const TxEight last = TX_AT(z + i + 4) * TX_AT(z + i + 4);
+        const TxEight power = TX_REALS(first, last) + TX_IMAGINARIES(first, last) + floor;
         TX_AT(powers + i) = REORDER(power);
     }
 }

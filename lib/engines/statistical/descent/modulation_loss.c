@@ -54,10 +54,9 @@ TX_KERNEL(product, (const Filter *filter, const float *a, const float *b, float 
 TX_KERNEL(add_product, (float *sum, float scale, const float *a, const float *b, size_t count),
           (sum, scale, a, b, count))
 {
-    for (size_t i = 0; i < count; i += PIECE) {
-        TX_AT(sum + i) += scale * TX_AT(a + i) * TX_AT(b + i);
-        TX_AT(sum + i + 8) += scale * TX_AT(a + i + 8) * TX_AT(b + i + 8);
-    }
+#pragma omp simd
+    for (size_t i = 0; i < count; i++)
+        sum[i] += scale * a[i] * b[i];
 }
 
 /* Adds the gradient of product() for one envelope, given the other. */
@@ -68,32 +67,47 @@ static void product_backward(const TxModulation *modulation, const Filter *filte
                                   other + filter->first, filter->count);
 }
 
-/* The sum of conj(a^2 / |a|) b. Fills `scales` with 1 / |a|, in the order of TX_REALS(). */
+/* The parts of four numbers. With eight, the portable path would run out of registers. */
+TX_INLINE TxFour reals(const float complex *z)
+{
+    return __builtin_shufflevector(*(const TxFour *)z, *(const TxFour *)(z + 2), 0, 2, 4, 6);
+}
+
+TX_INLINE TxFour imaginaries(const float complex *z)
+{
+    return __builtin_shufflevector(*(const TxFour *)z, *(const TxFour *)(z + 2), 1, 3, 5, 7);
+}
+
+TX_INLINE void store_parts(float complex *z, TxFour x, TxFour y)
+{
+    *(TxFour *)z = __builtin_shufflevector(x, y, 0, 4, 1, 5);
+    *(TxFour *)(z + 2) = __builtin_shufflevector(x, y, 2, 6, 3, 7);
+}
+
+/* The sum of conj(a^2 / |a|) b. Fills `scales` with 1 / |a|. */
 TX_KERNEL(couple,
           (const float complex *a, const float complex *b, float *scales, size_t count, float *sum),
           (a, b, scales, count, sum))
 {
-    for (size_t t = 0; t < count; t += 8) {
-        const TxEight first = TX_AT(a + t) * TX_AT(a + t);
-        const TxEight last = TX_AT(a + t + 4) * TX_AT(a + t + 4);
-        TX_AT(scales + t) = TX_REALS(first, last) + TX_IMAGINARIES(first, last);
-    }
+    for (size_t t = 0; t < count; t += 4)
+        *(TxFour *)(scales + t) =
+            reals(a + t) * reals(a + t) + imaginaries(a + t) * imaginaries(a + t);
 #pragma omp simd
     for (size_t t = 0; t < count; t++)
         scales[t] = 1 / sqrtf(scales[t] + TINY);
-    TxEight real = {0};
-    TxEight imaginary = {0};
-    for (size_t t = 0; t < count; t += 8) {
-        const TxEight x = TX_REALS(TX_AT(a + t), TX_AT(a + t + 4));
-        const TxEight y = TX_IMAGINARIES(TX_AT(a + t), TX_AT(a + t + 4));
-        const TxEight b_x = TX_REALS(TX_AT(b + t), TX_AT(b + t + 4));
-        const TxEight b_y = TX_IMAGINARIES(TX_AT(b + t), TX_AT(b + t + 4));
-        const TxEight doubled_x = (x * x - y * y) * TX_AT(scales + t);
-        const TxEight doubled_y = 2 * x * y * TX_AT(scales + t);
+    TxFour real = {0};
+    TxFour imaginary = {0};
+    for (size_t t = 0; t < count; t += 4) {
+        const TxFour x = reals(a + t);
+        const TxFour y = imaginaries(a + t);
+        const TxFour b_x = reals(b + t);
+        const TxFour b_y = imaginaries(b + t);
+        const TxFour doubled_x = (x * x - y * y) * *(const TxFour *)(scales + t);
+        const TxFour doubled_y = 2 * x * y * *(const TxFour *)(scales + t);
         real += doubled_x * b_x + doubled_y * b_y;
         imaginary += doubled_x * b_y - doubled_y * b_x;
     }
-    const TxFour totals = tx_totals(TX_HALVE(real), TX_HALVE(imaginary), (TxFour){0}, (TxFour){0});
+    const TxFour totals = tx_totals(real, imaginary, (TxFour){0}, (TxFour){0});
     sum[0] = totals[0];
     sum[1] = totals[1];
 }
@@ -103,26 +117,24 @@ TX_KERNEL(coupling_backward,
           (float complex *a, float complex *b, const float *scales, size_t count, float complex d),
           (a, b, scales, count, d))
 {
-    for (size_t t = 0; t < count; t += 8) {
-        const TxEight a_x = TX_REALS(TX_AT(a + t), TX_AT(a + t + 4));
-        const TxEight a_y = TX_IMAGINARIES(TX_AT(a + t), TX_AT(a + t + 4));
-        const TxEight b_x = TX_REALS(TX_AT(b + t), TX_AT(b + t + 4));
-        const TxEight b_y = TX_IMAGINARIES(TX_AT(b + t), TX_AT(b + t + 4));
-        const TxEight x = a_x * TX_AT(scales + t);
-        const TxEight y = a_y * TX_AT(scales + t);
-        const TxEight doubled_x = x * a_x - y * a_y;
-        const TxEight doubled_y = 2 * x * a_y;
-        const TxEight turned_x = crealf(d) * b_x + cimagf(d) * b_y;
-        const TxEight turned_y = crealf(d) * b_y - cimagf(d) * b_x;
-        const TxEight along = (x * x - y * y) * turned_x + 2 * x * y * turned_y;
-        const TxEight for_a_x = 2 * (x * turned_x + y * turned_y) - along * x;
-        const TxEight for_a_y = 2 * (x * turned_y - y * turned_x) - along * y;
-        const TxEight for_b_x = crealf(d) * doubled_x - cimagf(d) * doubled_y;
-        const TxEight for_b_y = crealf(d) * doubled_y + cimagf(d) * doubled_x;
-        TX_AT(a + t) = TX_FIRST_FOUR(for_a_x, for_a_y);
-        TX_AT(a + t + 4) = TX_LAST_FOUR(for_a_x, for_a_y);
-        TX_AT(b + t) = TX_FIRST_FOUR(for_b_x, for_b_y);
-        TX_AT(b + t + 4) = TX_LAST_FOUR(for_b_x, for_b_y);
+    for (size_t t = 0; t < count; t += 4) {
+        const TxFour a_x = reals(a + t);
+        const TxFour a_y = imaginaries(a + t);
+        const TxFour b_x = reals(b + t);
+        const TxFour b_y = imaginaries(b + t);
+        const TxFour x = a_x * *(const TxFour *)(scales + t);
+        const TxFour y = a_y * *(const TxFour *)(scales + t);
+        const TxFour doubled_x = x * a_x - y * a_y;
+        const TxFour doubled_y = 2 * x * a_y;
+        const TxFour turned_x = crealf(d) * b_x + cimagf(d) * b_y;
+        const TxFour turned_y = crealf(d) * b_y - cimagf(d) * b_x;
+        const TxFour along = (x * x - y * y) * turned_x + 2 * x * y * turned_y;
+        const TxFour for_a_x = 2 * (x * turned_x + y * turned_y) - along * x;
+        const TxFour for_a_y = 2 * (x * turned_y - y * turned_x) - along * y;
+        const TxFour for_b_x = crealf(d) * doubled_x - cimagf(d) * doubled_y;
+        const TxFour for_b_y = crealf(d) * doubled_y + cimagf(d) * doubled_x;
+        store_parts(a + t, for_a_x, for_a_y);
+        store_parts(b + t, for_b_x, for_b_y);
     }
 }
 
