@@ -57,6 +57,20 @@ def test_other_hosts_read_only_the_media_and_cannot_quit(
     daemon.osc.ask("/corpus/b/load", secret)
 
 
+def test_a_reload_for_another_loudness_follows_no_link_that_the_load_might_not(
+        network, start_daemon, tmp_path):
+    media = tmp_path / "media"
+    media.mkdir()
+    write_noise(media / "open.wav", seconds=1)
+    (media / "link.wav").symlink_to(write_noise(tmp_path / "secret.wav", seconds=1))
+    daemon = start_daemon("--bind", "0.0.0.0", "--media", media)
+    for client, files in (from_host(daemon, FRIEND, transport="length"), 1), (daemon.osc, 2):
+        client.ask("/corpus/a/load", media)
+        client.ask("/corpus/a/normalize", -20.0 - files)
+        client.ask("/corpus/a/add", "open.wav")  # which waits for the reload
+        assert client.get("/corpus/a/files") == files + 1
+
+
 def test_replies_come_from_the_address_that_was_asked(network, start_daemon):
     daemon = start_daemon("--bind", "any")
     assert daemon.client(host="10.9.3.3", source=FRIEND).get("/master/gain") == 0

@@ -193,7 +193,7 @@ static TxStatus start_load(const TxCall *call, TxTask **task, TxError *error)
 
 /* `paths` are the sources that would load it again, or NULL for its files. */
 static TxStatus install(TxServer *server, TxNamedCorpus *named, TxCorpus *corpus,
-                        char *const *paths, size_t count, TxError *error)
+                        char *const *paths, size_t count, bool confined, TxError *error)
 {
     if (corpus->bytes > memory_left(server, named))
         return tx_fail(error, TX_LIMIT,
@@ -212,6 +212,7 @@ static TxStatus install(TxServer *server, TxNamedCorpus *named, TxCorpus *corpus
         return tx_no_memory(error);
     replace(server, named, corpus);
     named->wanted = true;
+    named->confined = confined;
     named->failure.text[0] = '\0';
     for (int i = 0; i < COUNT; i++)
         if (i == LOAD || params[i].kind == TX_REPORT)
@@ -224,7 +225,7 @@ TxStatus tx_corpora_install(TxServer *server, const char *name, TxCorpus *corpus
 {
     TxNamedCorpus *named = tx_corpora_named(server, name);
     const TxStatus status = named ? TX_OK : add_corpus(server, name, &named, error);
-    return status == TX_OK ? install(server, named, corpus, NULL, corpus->file_count, error)
+    return status == TX_OK ? install(server, named, corpus, NULL, corpus->file_count, false, error)
                            : status;
 }
 
@@ -248,8 +249,10 @@ static TxStatus finish_load(const TxCall *call, void *argument, TxError *error)
 {
     const TxLoadJob *job = argument;
     TxServer *server = call->server;
-    const TxStatus status = install(server, tx_corpora_named(server, call->names[0]), job->corpus,
-                                    job->paths.items, job->paths.count, error);
+    TxNamedCorpus *named = tx_corpora_named(server, call->names[0]);
+    const bool confined = call->sender.confined || (call->index == ADD && named->confined);
+    const TxStatus status =
+        install(server, named, job->corpus, job->paths.items, job->paths.count, confined, error);
     if (status == TX_OK)
         pass_on_warnings(call, job);
     return status;
@@ -288,8 +291,10 @@ static void reload_if_outdated(TxServer *server, const TxNamedCorpus *named)
     TxCall call;
     char address[TX_ADDRESS_SIZE];
     snprintf(address, sizeof address, "/corpus/%s/add", named->name);
-    if (tx_table_resolve(server, address, &call, NULL) == TX_OK)
-        tx_async_add(&call, &loading, named, NULL);
+    if (tx_table_resolve(server, address, &call, NULL) != TX_OK)
+        return;
+    call.sender.confined = named->confined;
+    tx_async_add(&call, &loading, named, NULL);
 }
 
 void tx_corpora_follow_rate(TxServer *server)

@@ -17,6 +17,7 @@ typedef struct {
     TxSetting *event_settings; /* NULL until they are asked for; only the first holds a value */
     TxError failure;           /* why the latest load failed, or empty */
     bool wanted;               /* something is set on it, so a failed load does not remove it */
+    bool confined;             /* another host named a source, so a reload has its rights */
     int references;            /* sounding engines hold it too, for its regions */
 } TxNamedCorpus;
 
