@@ -139,14 +139,15 @@ static void sync_directory(char *path)
 
 TxStatus tx_atomic_file_commit(TxAtomicFile *file, bool durable, TxError *error)
 {
-    if ((durable && fsync(file->descriptor) != 0) ||
-        rename(file->temporary_path, file->path) != 0) {
+    const bool flushed = !durable || fsync(file->descriptor) == 0;
+    /* A network file system may tell of a failed write only here. */
+    const bool closed = close(file->descriptor) == 0;
+    file->descriptor = -1;
+    if (!flushed || !closed || rename(file->temporary_path, file->path) != 0) {
         const TxStatus status = tx_fail_errno(error, file->path);
-        tx_atomic_file_abandon(file);
+        unlink(file->temporary_path);
         return status;
     }
-    close(file->descriptor);
-    file->descriptor = -1;
     if (durable)
         sync_directory(file->temporary_path);
     return TX_OK;
