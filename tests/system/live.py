@@ -204,6 +204,12 @@ class Daemon:
             self.clients.pop().close()
         return status
 
+    def restart(self, how=signal.SIGKILL):
+        """Once its state is saved."""
+        self.await_saved()
+        self.stop(how)
+        self.start()
+
     def log(self):
         return self.log_path.read_text(errors="replace")
 
@@ -218,6 +224,14 @@ class Daemon:
 
     def await_audio(self, state="running"):
         wait_until(lambda: self.osc.get("/status/audio") == state, f"audio to be {state}")
+
+    def await_value(self, address, expected, margin=None):
+        """None waits for it to be unset or gone."""
+        wanted = expected if margin is None else pytest.approx(expected, abs=margin)
+        wait_until(lambda: self.osc.find(address) == wanted, f"{address} to be {expected}")
+
+    def await_saved(self):
+        self.await_value("/status/state", "saved")
 
     def await_sound(self, voice="main"):
         wait_until(lambda: self.osc.get(f"/voice/{voice}/level") > -70, f"{voice} to sound")

@@ -156,3 +156,9 @@ class Client:
         """The value at one address, or the list of them if it has more or fewer than one."""
         values = self.values(address)[address]
         return values[0] if len(values) == 1 else values
+
+    def find(self, address):
+        """As get(), but None if the address is unset or has no owner yet."""
+        self.send("/get", address)
+        found = [list(reply[1:]) for reply in self.sync() if reply[0] == address]
+        return None if not found else found[0][0] if len(found[0]) == 1 else found[0]

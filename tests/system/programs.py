@@ -1,7 +1,9 @@
 """Where the built programs and the optional real material are, and how to run a program."""
 
+import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -24,6 +26,10 @@ def texture(*arguments, **options):
     return run("texture", *arguments, **options)
 
 
+def analyze(*arguments):
+    return json.loads(texture("analyze", "--json", *arguments).stdout)
+
+
 def links_with(library):
     return library in subprocess.check_output(["ldd", BUILD / "textured"], text=True)
 
@@ -43,3 +49,10 @@ def material(variable):
     if not os.environ.get(variable):
         pytest.skip(f"{variable} is not set")
     return Path(os.environ[variable]).resolve()
+
+
+def judge(name, *arguments):
+    """What one of the measuring scripts in TEXTURED_JUDGE prints."""
+    return subprocess.check_output(
+        [sys.executable, material("TEXTURED_JUDGE") / f"{name}.py", *map(str, arguments)],
+        text=True)

@@ -7,12 +7,16 @@ from scipy.signal import butter, sosfilt
 HUM_RMS = 0.1
 
 
-def write_hum(path, seconds=6, rate=48000, seed=1):
+def hum(seconds, rate, seed=1):
     """Noise between 200 and 800 Hz, so that any energy high above that is a click."""
     spectrum = np.fft.rfft(np.random.default_rng(seed).standard_normal(seconds * rate))
     hz = np.fft.rfftfreq(seconds * rate, 1 / rate)
-    hum = np.fft.irfft(spectrum * ((hz > 200) & (hz < 800)))
-    soundfile.write(path, HUM_RMS * hum / hum.std(), rate, subtype="FLOAT")
+    noise = np.fft.irfft(spectrum * ((hz > 200) & (hz < 800)))
+    return HUM_RMS * noise / noise.std()
+
+
+def write_hum(path, seconds=6, rate=48000, seed=1):
+    soundfile.write(path, hum(seconds, rate, seed), rate, subtype="FLOAT")
     return path
 
 

@@ -9,13 +9,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from programs import material, texture
+from programs import analyze, material, texture
 
 RATE = 16000
-
-
-def analyze(*arguments):
-    return json.loads(texture("analyze", "--json", *arguments).stdout)
 
 
 def write_sine(path, hz=1000, seconds=2.4):

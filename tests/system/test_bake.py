@@ -11,7 +11,7 @@ import soundfile
 from scipy.signal import correlate
 
 from live import end, spawn, wait_until, write_noise
-from programs import BUILD, material, texture
+from programs import BUILD, judge, material, texture
 from sound import assert_unbroken, write_hum
 
 QUICK = ["--set", "ri/steps=3", "--set", "ri/length=1"]
@@ -159,7 +159,5 @@ def test_fire_keeps_its_statistics(tmp_path):
     fire, rate = soundfile.read(material("TEXTURED_RECORDINGS") / "fire.flac")
     soundfile.write(tmp_path / "fire.wav", fire[10 * rate:13 * rate].mean(axis=1), rate, "FLOAT")
     render(tmp_path / "fire.wav", tmp_path / "cache", "-d", 12, "--rate", 16000)
-    scores = subprocess.run(["/usr/bin/python3", material("TEXTURED_JUDGE") / "auditory.py",
-                             tmp_path / "fire.wav", tmp_path / "cache.wav"],
-                            check=True, capture_output=True, text=True).stdout
+    scores = judge("auditory", tmp_path / "fire.wav", tmp_path / "cache.wav")
     assert float(scores.split()[-2]) >= 16

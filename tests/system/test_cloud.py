@@ -53,6 +53,8 @@ def test_a_frozen_tone_keeps_its_pitch_either_way_round_without_aliases(semitone
         if wanted_hz < 0.41 * RATE:
             assert np.average(hz, weights=power) == pytest.approx(wanted_hz, abs=3)
             assert db(power[~near].sum() / power[near].sum()) < -70
+        else:  # the tone itself is filtered away, so the rest is held against the source's power
+            assert db(power[~near].sum() * hz[1] / tone(source_hz).var()) < -70
 
 
 @pytest.mark.parametrize("irregularity", [0, 1])

@@ -4,14 +4,13 @@ import os
 import re
 import shutil
 import signal
-import subprocess
 
 import numpy as np
 import pytest
 import soundfile
 
 from live import wait_until, write_noise, write_tone
-from programs import BUILD, SOURCE, run, texture
+from programs import SOURCE, run, texture
 from sound import assert_unbroken, write_hum
 
 PLAYING = """\
@@ -159,20 +158,12 @@ def test_the_default_config_is_valid_as_it_is_and_with_its_comments_taken_in(tmp
     assert check(tmp_path / "c.yaml") == ""
 
 
-@pytest.fixture(scope="module")
-def sounds(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("example")
-    subprocess.run([SOURCE / "config/examples/make-sounds", folder], check=True,
-                   env=os.environ | {"PATH": f"{BUILD}:{os.environ['PATH']}"})
-    return folder / "sounds"
-
-
 @pytest.mark.parametrize("name, outputs, voice", [("garden", 4, "gutter"), ("hearth", 6, "roof")])
-def test_an_example_installation_runs_as_shipped(jack, start_daemon, tmp_path, sounds, name,
-                                                 outputs, voice):
+def test_an_example_installation_runs_as_shipped(jack, start_daemon, tmp_path, example_sounds,
+                                                 name, outputs, voice):
     shutil.copytree(SOURCE / "config/examples" / name, tmp_path / name)
     os.chmod(tmp_path / name, 0o755)
-    (tmp_path / name / "sounds").symlink_to(sounds)
+    (tmp_path / name / "sounds").symlink_to(example_sounds)
     config = tmp_path / name / "textured.yaml"
     assert check(config) == ""
     sound = render(config, "-d", 6)

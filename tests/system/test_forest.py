@@ -4,32 +4,31 @@ import csv
 import datetime
 import os
 import shutil
-import subprocess
 
 import numpy as np
 import pytest
 import soundfile
 
 from live import wait_until
-from programs import BUILD, SOURCE, run, texture
+from programs import SOURCE, run, texture
 
 RATE = 16000
 TUESDAY = "2031-01-07"
+CENTRAL_EUROPE = {"TZ": "CET-1CEST,M3.5.0,M10.5.0/3"}
 
 
 @pytest.fixture(scope="module")
-def config(tmp_path_factory):
+def config(tmp_path_factory, example_sounds):
     folder = tmp_path_factory.mktemp("forest")
     shutil.copyfile(SOURCE / "config/examples/forest/textured.yaml", folder / "textured.yaml")
-    subprocess.run([SOURCE / "config/examples/make-sounds", folder], check=True,
-                   env=os.environ | {"PATH": f"{BUILD}:{os.environ['PATH']}"})
+    (folder / "sounds").symlink_to(example_sounds)
     return folder / "textured.yaml"
 
 
 def rehearse(config, start, seconds, *options, rate=RATE):
     path = config.with_name("out.wav")
     texture("render", "--config", config, "--start", start, "-d", seconds, "--rate", rate,
-            "-o", path, *options, env=os.environ | {"TZ": "CET-1CEST,M3.5.0,M10.5.0/3"})
+            "-o", path, *options, env=os.environ | CENTRAL_EUROPE)
     return soundfile.read(path, dtype="float32")[0]
 
 
@@ -66,8 +65,7 @@ def test_birds_and_thunder_come_at_their_pace(config):
     ("2031-03-30 02:30", "never show")])
 def test_a_start_that_cannot_be_is_refused(config, start, message):
     assert message in texture("render", "--config", config, "--start", start, "-o", "a.wav",
-                              status=2, cwd=config.parent,
-                              env=os.environ | {"TZ": "CET-1CEST,M3.5.0,M10.5.0/3"}).stderr
+                              status=2, cwd=config.parent, env=os.environ | CENTRAL_EUROPE).stderr
 
 
 def zone_at(hour):

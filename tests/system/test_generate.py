@@ -1,12 +1,10 @@
 """`texture generate`."""
 
-import json
-
 import numpy as np
 import pytest
 import soundfile
 
-from programs import texture
+from programs import analyze, texture
 
 RATE = 24000
 
@@ -34,7 +32,7 @@ def test_each_kind_has_its_class_and_a_sound_level(tmp_path, kind, expected, per
     samples = generate(tmp_path / "out.wav", kind)
     assert len(samples) == 10 * RATE and np.abs(samples).max() < 1
     assert -36 < 20 * np.log10(samples.std()) < -14
-    described = json.loads(texture("analyze", "--json", tmp_path / "out.wav").stdout)
+    described = analyze(tmp_path / "out.wav")
     assert described["class"] == expected
     assert described["period"] == pytest.approx(period, abs=1e-4)
 

@@ -9,7 +9,7 @@ import time
 import pytest
 import soundfile
 
-from cards import add_pipewire_sink
+from cards import add_pipewire_sink, children_of
 from live import end, spawn, strongest_hz, wait_until, write_tone
 from osc import bundle, message
 from sound import assert_unbroken, write_hum
@@ -142,9 +142,8 @@ def test_a_second_daemon_of_one_name_waits_and_says_why(daemon, start_daemon):
 def test_start_jack_keeps_a_server_running_and_ends_it(stopped_jack, start_daemon):
     daemon = start_daemon("--start-jack")
     daemon.await_audio()
-    pid = daemon.process.pid
-    with open(f"/proc/{pid}/task/{pid}/children") as children:
-        os.kill(int(children.read()), signal.SIGKILL)
+    [jackd] = children_of(daemon.process)
+    os.kill(jackd, signal.SIGKILL)
     wait_until(lambda: daemon.log().count("joined JACK") == 2, "a second jackd")
     assert daemon.stop() == 0
     assert stopped_jack.ports() == []

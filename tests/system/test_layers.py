@@ -1,9 +1,5 @@
 """Background and events: taken apart, scattered anew, and layered again."""
 
-import json
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 import soundfile
@@ -11,7 +7,7 @@ from scipy.signal import resample_poly, spectrogram
 
 from mixes import (RATE, band_noise, burst, call, db, laid_out, octave_levels, play, read, strike,
                    write)
-from programs import material, texture
+from programs import analyze, judge, material, texture
 
 FLOOR = 0.02
 TEN_DB = FLOOR * 10 ** 0.5
@@ -35,7 +31,7 @@ def split(folder, sound):
 
 
 def events_in(path):
-    return json.loads(texture("analyze", path, "--json").stdout)["files"][0]["events"]
+    return analyze(path)["files"][0]["events"]
 
 
 @pytest.mark.sanitized
@@ -59,7 +55,7 @@ def test_a_dropout_does_not_hide_the_fades_at_the_ends(tmp_path):
     times = np.arange(12 * RATE)[:, None] / RATE
     sound = band_noise(12, 50, 12000, FLOOR) * np.minimum(np.minimum(times, 12 - times), 1) ** 2
     sound[3 * RATE:9 * RATE] = 0
-    facts = json.loads(texture("analyze", write(tmp_path / "a.wav", sound), "--json").stdout)
+    facts = analyze(write(tmp_path / "a.wav", sound))
     assert facts["files"][0]["body"] == pytest.approx([1, 11], abs=0.2)
 
 
@@ -266,12 +262,6 @@ def test_the_daemon_counts_events_when_asked(start_daemon, birds):
     assert daemon.osc.get("/corpus/main/events") == len(CALL_TIMES)
     daemon.osc.ask("/corpus/main/event-threshold", 50)
     assert daemon.osc.get("/corpus/main/events") == 0
-
-
-def judge(name, *arguments):
-    return subprocess.check_output(
-        [sys.executable, material("TEXTURED_JUDGE") / f"{name}.py", *map(str, arguments)],
-        text=True)
 
 
 @pytest.mark.parametrize("name", ["cafe.ogg", "footsteps.mp3"])

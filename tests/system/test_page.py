@@ -17,21 +17,6 @@ chromium = pytest.importorskip("browser", reason="selenium is not installed")
 Keys = pytest.importorskip("selenium.webdriver").Keys
 
 
-@pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    if not chromium.is_installed():
-        pytest.skip("chromium or its driver is not installed")
-    started = chromium.Browser(tmp_path_factory.mktemp("profile"))
-    yield started
-    started.quit()
-
-
-@pytest.fixture
-def page(browser):
-    yield browser
-    assert browser.leave() == []
-
-
 @pytest.fixture
 def media(tmp_path):
     """The folder "tones" holds four seconds that are dark and soft, and then four bright and loud:
@@ -49,18 +34,6 @@ def playing(jack, start_daemon, media):
     return daemon
 
 
-def value_at(daemon, address):
-    """Its one value, the list of its values, or None."""
-    daemon.osc.send("/get", address)
-    values = [list(reply[1:]) for reply in daemon.osc.sync() if reply[0] == address]
-    return None if not values else values[0][0] if len(values[0]) == 1 else values[0]
-
-
-def confirm(daemon, address, expected, margin=None):
-    wanted = expected if margin is None else pytest.approx(expected, abs=margin)
-    wait_until(lambda: value_at(daemon, address) == wanted, f"{address} to be {expected}")
-
-
 def await_no_sheet(page):
     wait_until(lambda: not page.texts("dialog[open]"), "the sheet to close")
 
@@ -76,45 +49,45 @@ def test_a_newcomer_loads_plays_seeds_steers_draws_and_recalls(page, jack, start
     page.open(daemon.http_port)
     page.click("#veil button")
     page.click("#listing li", "tones", inner=".primary")
-    confirm(daemon, "/corpus/tones/files", 2)
-    confirm(daemon, "/voice/tones/status", "playing")
+    daemon.await_value("/corpus/tones/files", 2)
+    daemon.await_value("/voice/tones/status", "playing")
     page.find("#corpus-name", "tones")
 
     page.find("[data-address$=engine] select").send_keys("granular")
-    confirm(daemon, "/voice/tones/playing", "granular")
+    daemon.await_value("/voice/tones/playing", "granular")
     # A click starts a voice that has stopped, so its first grain must be the one clicked on.
     for place, file in ((0.8, 0.2), 1), ((0.2, 0.8), 0), ((0.7, 0.3), 1):
         page.click(".play[aria-pressed=true]")
-        confirm(daemon, "/voice/tones/playing", "nothing")
-        confirm(daemon, "/voice/tones/level", -120)  # grains still begin while it fades
+        daemon.await_value("/voice/tones/playing", "nothing")
+        daemon.await_value("/voice/tones/level", -120)  # grains still begin while it fades
         watcher = watch_grains(daemon, "tones")
         page.stroke("#map", place)
         assert watcher.expect("/voice/tones/grain")[1] // 4 == file
         daemon.await_sound("tones")
 
     page.stroke("#map", (0.5, 0.5), (0.6, 0.4), (0.75, 0.25))
-    confirm(daemon, "/voice/tones/target/xy", [0.75, 0.75], margin=0.03)
+    daemon.await_value("/voice/tones/target/xy", [0.75, 0.75], margin=0.03)
     page.click("#release:enabled")
-    confirm(daemon, "/voice/tones/target/centroid", None)
+    daemon.await_value("/voice/tones/target/centroid", None)
 
     page.stroke("#waveform", (0.25, 0.5), (0.3, 0.5), (0.5, 0.5))
-    confirm(daemon, "/corpus/tones/region/region-1", [2, 4], margin=0.03)
+    daemon.await_value("/corpus/tones/region/region-1", [2, 4], margin=0.03)
     page.find("#curve-region", "region-1")
     page.stroke("#curve", (0.01, 0.99), (0.3, 0.99), (0.6, 0.01))
-    confirm(daemon, "/voice/tones/constraint/region-1", -1)
+    daemon.await_value("/voice/tones/constraint/region-1", -1)
     curve = query(daemon, "/voice/tones/constraint/region-1")["CURVE"]
     assert curve[1::2] == [-1, -1, 1, 1]
     assert [time - curve[0] for time in curve[::2]] == pytest.approx([0, 8, 17.5, 30], abs=1)
     page.click("#curve-clear")
-    confirm(daemon, "/voice/tones/constraint/region-1", 0)
+    daemon.await_value("/voice/tones/constraint/region-1", 0)
 
     page.click("#store-scene")
     page.find(".pad", "scene-1")
     daemon.osc.ask("/scene/scene-1/fade", 0.1)
     page.stroke("[data-address$='tones/gain']", (0.5, 0.5), (0.4, 0.5), (0.25, 0.5))
-    confirm(daemon, "/voice/tones/gain", -114 / 4, margin=1)
+    daemon.await_value("/voice/tones/gain", -114 / 4, margin=1)
     page.click(".pad", "scene-1")
-    confirm(daemon, "/voice/tones/gain", 0)
+    daemon.await_value("/voice/tones/gain", 0)
     page.find("[data-address$='tones/gain'][aria-valuenow='0']")
 
 
@@ -132,7 +105,7 @@ def test_a_bar_shows_how_far_a_load_has_come(page, start_daemon, media, tmp_path
         page.click("#listing li", "tones", inner=".primary")
         bar = page.find("#loading", "Loading tones").find_element("css selector", "progress")
         wait_until(lambda: 0 < bar.get_property("value") == pytest.approx(
-            value_at(daemon, "/corpus/tones/progress")), "the bar to show the progress")
+            daemon.osc.find("/corpus/tones/progress")), "the bar to show the progress")
         assert bar.get_property("value") < 1
     finally:
         hold.unlink()
@@ -157,15 +130,15 @@ def test_regions_are_named_zoomed_into_reshaped_spotted_and_dropped(page, playin
     page.find("#region-name").send_keys("Löw hum")
     page.click("#zoom-in")
     page.stroke("#waveform", (0.1, 0.5), (0.2, 0.5), (0.25, 0.5))
-    confirm(playing, region, [2.4, 3], margin=0.02)
+    playing.await_value(region, [2.4, 3], margin=0.02)
     page.find("#curve-region", "Low-hum")
     page.stroke("#waveform", (0.25, 0.5), (0.3, 0.5), (0.4, 0.5))
-    confirm(playing, region, [2.4, 3.6], margin=0.02)
+    playing.await_value(region, [2.4, 3.6], margin=0.02)
     page.click("#region-actions button", "Find alike")
-    wait_until(lambda: value_at(playing, region)[0] < 2, "more of the low tone")
+    wait_until(lambda: playing.osc.find(region)[0] < 2, "more of the low tone")
     page.click("#region-actions button", "Drop")
     page.click("#region-actions button", "Sure?")
-    confirm(playing, region, None)
+    playing.await_value(region, None)
 
 
 def test_it_morphs_layers_captures_and_records(page, playing):
@@ -175,18 +148,18 @@ def test_it_morphs_layers_captures_and_records(page, playing):
         playing.osc.ask(f"/scene/{name}/store")
     page.open(playing.http_port)
     page.find("[data-address='/morph/position']").send_keys(Keys.ENTER, "0.5", Keys.ENTER)
-    confirm(playing, "/voice/main/gain", -10, margin=5)
+    playing.await_value("/voice/main/gain", -10, margin=5)
     page.click("#add-sound")
     page.click("#listing button.name", "tones")
     page.click("#listing li", "b.wav", inner="button")
-    confirm(playing, "/voice/b/status", "playing")
-    confirm(playing, "/voice/main/corpus", "main")
+    playing.await_value("/voice/b/status", "playing")
+    playing.await_value("/voice/main/corpus", "main")
     page.click("#add-sound")
     page.click("#capture")
-    confirm(playing, "/voice/capture-1/corpus", "capture-1")
+    playing.await_value("/voice/capture-1/corpus", "capture-1")
     page.click("#record")
     page.click("#record[aria-pressed=true]")
-    confirm(playing, "/record/file", "")
+    playing.await_value("/record/file", "")
     assert len(list(playing.record_dir.glob("*.wav"))) == 1
 
 
@@ -194,34 +167,44 @@ def test_it_works_by_touch_on_a_phone(page, playing):
     page.open(playing.http_port, chromium.PHONE)
     page.find("#axis-x", "flux")
     page.stroke("#map", (0.5, 0.5), (0.4, 0.6), (0.01, 0.99))
-    confirm(playing, "/voice/main/target/xy", [0, 0])
+    playing.await_value("/voice/main/target/xy", [0, 0])
     page.stroke("[data-address='/master/gain']", (0.9, 0.5), (0.7, 0.5), (0.4, 0.5))
-    confirm(playing, "/master/gain", -57, margin=2)
+    playing.await_value("/master/gain", -57, margin=2)
     for view in "shape", "voices", "controls":
         page.click(f"[data-tab={view}]")
         assert page.driver.execute_script("return document.body.scrollWidth") == chromium.PHONE[0]
     page.click("[data-address='/voice/main/granular/align']")
-    confirm(playing, "/voice/main/granular/align", 0)
+    playing.await_value("/voice/main/granular/align", 0)
 
 
 def test_it_works_by_keyboard(page, playing):
     page.open(playing.http_port)
     page.find("#corpus-name", "main")
     page.find("#map").send_keys(Keys.RIGHT, Keys.RIGHT, Keys.DOWN)
-    confirm(playing, "/voice/main/target/xy", [0.6, 0.45], margin=1e-3)
+    playing.await_value("/voice/main/target/xy", [0.6, 0.45], margin=1e-3)
     page.find("#waveform").send_keys(Keys.RIGHT * 5, Keys.SHIFT, Keys.RIGHT * 10, Keys.NULL,
                                      Keys.ENTER)
-    confirm(playing, "/corpus/main/region/region-1", [0.8, 2.4], margin=1e-3)
+    playing.await_value("/corpus/main/region/region-1", [0.8, 2.4], margin=1e-3)
     page.find("#curve-region", "region-1")
     page.find("#curve").send_keys(Keys.UP, Keys.UP, Keys.ENTER)
-    confirm(playing, "/voice/main/constraint/region-1", 0.5)
+    playing.await_value("/voice/main/constraint/region-1", 0.5)
 
     pitch = page.find("[data-address='/voice/main/pitch']")
     pitch.send_keys(Keys.ENTER, "-3,5", Keys.ENTER)
-    confirm(playing, "/voice/main/pitch", -3.5)
+    playing.await_value("/voice/main/pitch", -3.5)
     pitch.send_keys(Keys.DELETE, " m")
     for address, value in ("voice/main/pitch", 0), ("voice/main/play", 0), ("master/mute", 1):
-        confirm(playing, f"/{address}", value)
+        playing.await_value(f"/{address}", value)
+
+
+def test_space_plays_or_stops_whatever_was_clicked_last(page, playing):
+    page.open(playing.http_port)
+    for button, play in ("#store-scene", 0), ("#record", 1):
+        page.click(button)
+        page.driver.switch_to.active_element.send_keys(Keys.SPACE)
+        playing.await_value("/voice/main/play", play)
+    assert len(playing.osc.values("/scene/*/size")) == 1
+    assert playing.osc.get("/record/file")
 
 
 def test_names_show_as_text_and_errors_in_words(page, start_daemon, media):
@@ -237,7 +220,7 @@ def test_names_show_as_text_and_errors_in_words(page, start_daemon, media):
     page.click("#listing li", f"broken{tag}.wav", inner=".primary")
     page.find(".toast", f"broken{tag}.wav")
     page.click("#listing li", "caf\ufffd.wav", inner=".primary")
-    confirm(daemon, "/corpus/caf/status", "ready")
+    daemon.await_value("/corpus/caf/status", "ready")
     await_no_sheet(page)
     page.click("#add-sound")
     page.find("#search").send_keys("ONERROR")
@@ -258,7 +241,7 @@ def test_it_follows_others_and_comes_back_after_a_restart(page, start_daemon):
     page.find("[data-address='/voice/after/gain']", "−9.0 dB")
     assert page.texts(".strip strong") == ["after"]
     page.click(".play")
-    confirm(daemon, "/voice/after/play", 1)
+    daemon.await_value("/voice/after/play", 1)
 
 
 NOTE_WHAT_IS_PLAYED = """
@@ -318,15 +301,15 @@ def test_folders_are_picked_and_files_dropped(page, start_daemon, media, tmp_pat
     page.find("#veil button", "Upload")
     for name in "tones", "tones-2":
         page.choose("#pick-folder", media / "tones")
-        confirm(daemon, "/voice/tones/corpus", name)
-        confirm(daemon, f"/corpus/{name}/files", 2)
+        daemon.await_value("/voice/tones/corpus", name)
+        daemon.await_value(f"/corpus/{name}/files", 2)
         page.find(".strip")
     assert any("Left out 1 file" in line for line in page.texts("#log li"))
     page.drop(write_noise(tmp_path / "large.wav", seconds=6))
     page.find(".toast", "over the limit of 1 MB")
     page.find("#map-panel:has(#loading[hidden])")
     page.drop(media)
-    confirm(daemon, "/corpus/media/files", 2)
+    daemon.await_value("/corpus/media/files", 2)
     assert sorted(path.name for path in uploads.iterdir()) == ["media", "tones", "tones-2"]
 
 
@@ -334,8 +317,8 @@ def test_the_empty_page_plays_a_generated_sound_at_one_tap(page, start_daemon, t
     daemon = start_daemon("--upload-dir", tmp_path / "uploads")
     page.open(daemon.http_port, chromium.PHONE)
     page.click("#veil .generated button", "Birds")
-    confirm(daemon, "/voice/birds/play", 1)
-    confirm(daemon, "/corpus/birds/duration", 30, margin=0.1)
+    daemon.await_value("/voice/birds/play", 1)
+    daemon.await_value("/corpus/birds/duration", 30, margin=0.1)
 
 
 def test_typed_paths_may_be_quoted_or_urls_and_a_wrong_one_keeps_the_sheet(page, lone, tmp_path):
@@ -346,7 +329,7 @@ def test_typed_paths_may_be_quoted_or_urls_and_a_wrong_one_keeps_the_sheet(page,
     for name, spell in ("a é", lambda path: f'"{path}"'), ("b é", lambda path: path.as_uri()):
         page.find("#path").clear()
         page.find("#path").send_keys(spell(write_noise(tmp_path / f"{name}.wav", 1)), Keys.ENTER)
-        confirm(lone, f"/corpus/{name[0]}-e/status", "ready")
+        lone.await_value(f"/corpus/{name[0]}-e/status", "ready")
         await_no_sheet(page)
         page.click("#add-sound")
 
@@ -367,7 +350,7 @@ def test_an_event_is_heard_banned_and_allowed_and_a_pad_triggers(page, daemon, t
     rate = page.driver.execute_script("return new AudioContext().sampleRate")
     assert strongest_hz(np.transpose(sound), rate) == pytest.approx(1500, abs=5)
     page.click("#ban-event", "Ban")
-    confirm(daemon, "/voice/main/constraint/banned", -1)
+    daemon.await_value("/voice/main/constraint/banned", -1)
     watcher = watch_grains(daemon, "main")
     starts = set()
     for _ in range(5):
@@ -375,7 +358,7 @@ def test_an_event_is_heard_banned_and_allowed_and_a_pad_triggers(page, daemon, t
         starts.add(round(watcher.expect("/voice/main/grain")[1]))
     assert starts == {2, 6}
     page.click("#ban-event", "Allow")
-    confirm(daemon, "/corpus/main/region/banned", None)
+    daemon.await_value("/corpus/main/region/banned", None)
 
 
 def test_a_fader_is_set_to_wander_and_stopped(page, playing):
@@ -383,11 +366,11 @@ def test_a_fader_is_set_to_wander_and_stopped(page, playing):
     page.open(playing.http_port)
     page.click(f"{fader} .wander")
     page.find("#wander-seconds").send_keys(Keys.CONTROL, "a", Keys.NULL, "0,5", Keys.ENTER)
-    confirm(playing, "/voice/main/pan/wander", [-0.2, 0.2, 0.5], margin=1e-6)
+    playing.await_value("/voice/main/pan/wander", [-0.2, 0.2, 0.5], margin=1e-6)
     page.find(f"{fader}.wandering:not([aria-valuenow='0'])").send_keys("w")
     assert page.find("#wander-seconds").get_property("value") == "0.5"
     page.click("#wander-stop")
-    confirm(playing, "/voice/main/pan/wander", None)
+    playing.await_value("/voice/main/pan/wander", None)
     page.find(f"{fader}:not(.wandering)")
     playing.osc.ask("/voice/main/pan/lfo", -1, 1, 1)
     page.find(f"{fader}.wandering")
@@ -400,7 +383,7 @@ def test_a_cloud_is_placed_by_a_tap_and_drawn_where_it_plays(page, playing):
     page.find("#corpus-name", "main")
     page.find(".strip small", "cloud")
     page.stroke("#waveform", (0.75, 0.5))
-    confirm(playing, "/voice/main/cloud/position", 0.75, margin=0.005)
+    playing.await_value("/voice/main/cloud/position", 0.75, margin=0.005)
     script = """const canvas = document.querySelector("#waveform canvas:last-child");
         const { width, height } = canvas;
         const { data } = canvas.getContext("2d").getImageData(0, 0, width, height);

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from hosts import OURS, ip
 from live import end, spawn, wait_until, write_noise, write_tone
 from midi import Device, build_device
 from osc import PATIENCE_S
@@ -65,6 +66,10 @@ class Pd:
             self.socket, _ = server.accept()
         self.shows("shown: 1\n")
 
+    def close(self):
+        end(self.process)
+        self.socket.close()
+
     def send(self, *messages):
         self.socket.sendall("".join(f"{message};\n" for message in messages).encode())
 
@@ -75,11 +80,7 @@ class Pd:
         wait_until(lambda: self.log().count(text) >= times, f"Pd to show {text!r}")
 
     def sets(self, address, expected):
-        """Waits until the daemon has that value."""
-        pattern = address[:-1] + f"[{address[-1]}]"
-        wanted = [expected] if isinstance(expected, (str, int, float)) else expected
-        wait_until(lambda: self.daemon.osc.values(pattern).get(address)
-                   == pytest.approx(wanted, abs=0.01), f"{address} to be {expected}")
+        self.daemon.await_value(address, expected, margin=0.01)
 
 
 @pytest.fixture
@@ -101,8 +102,7 @@ def open_patch(start_daemon, tmp_path):
 
     yield start
     for pd in opened:
-        end(pd.process)
-        pd.socket.close()
+        pd.close()
         print(pd.log())
         assert not re.search("error:|couldn't create|connection failed", pd.log())
 
@@ -117,6 +117,24 @@ def test_the_help_patch_shows_replies_and_finds_a_restarted_daemon(open_patch):
     pd.shows("shown: 0\n")
     pd.daemon.start()
     pd.shows("shown: 1\n", 2)
+
+
+def test_the_help_patch_finds_the_daemon_again_after_the_network_was_away(
+        network, start_daemon, tmp_path):
+    daemon = start_daemon("--bind", "any")
+    pd = Pd("textured-help.pd", daemon, tmp_path)
+    try:
+        pd.send(f"to-textured connect {OURS} {daemon.port}", "to-textured /master/gain -1")
+        daemon.await_value("/master/gain", -1)
+        ip("address", "del", f"{OURS}/16", "dev", "lo")
+        pd.shows("unreachable")
+        found = pd.log().count("shown: 1\n")
+        ip("address", "add", f"{OURS}/16", "dev", "lo")
+        pd.shows("shown: 1\n", found + 1)
+        pd.send("to-textured /master/gain -2")
+        daemon.await_value("/master/gain", -2)
+    finally:
+        pd.close()
 
 
 def test_first_sound(open_patch):

@@ -50,7 +50,7 @@ def test_the_source_is_heard_without_gap_or_click_while_another_corpus_loads(
     assert_unbroken(sound, rate)
     hum = soundfile.read(source)[0]
     pieces = sound[:len(sound) // 4800 * 4800, 0].reshape(-1, 4800)
-    # Within a cross-fade two stretches sound at once; a grain is alone for over half its time.
+    # Within a crossfade two stretches sound at once; a grain is alone for over half its time.
     assert np.mean([likeness(piece, hum) > 0.99 for piece in pieces]) > 0.4
     assert daemon.osc.get("/corpus/other/duration") == pytest.approx(60, abs=0.01)
 

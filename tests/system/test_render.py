@@ -133,7 +133,8 @@ def test_what_cannot_have_been_meant_is_rendered_with_a_remark(tmp_path, noise):
         "out.wav is silent", "voice bed: waiting for its corpus"]
 
 
-@pytest.mark.parametrize("command", ["render", "analyze", "compare", "model", "bake", "generate"])
+@pytest.mark.parametrize("command", ["render", "analyze", "compare", "model", "bake", "generate",
+                                     "split", "fill"])
 def test_the_man_page_has_every_option_that_help_lists(command):
     shown = texture("help", command).stdout
     assert shown == texture(command, "--help").stdout

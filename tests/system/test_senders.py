@@ -12,19 +12,13 @@ import numpy as np
 import pytest
 import soundfile
 
-from hosts import OURS
+from hosts import ip
 from live import wait_until, write_noise
 from osc import SECONDS_FROM_1900_TO_1970, bundle, message, string
 from programs import BUILD, links_with, run, texture
-from test_page import Keys, browser, confirm, media, page, playing  # noqa: F401
-from test_pd import Pd
 from web import fetch
 
 DAY_S = 86400
-
-
-def ip(*words):
-    return subprocess.check_output(["ip", *words], text=True)
 
 
 @pytest.mark.parametrize("seconds", [12.5, 40 * DAY_S, 1.7e9], ids=["boot", "weeks", "unix"])
@@ -191,40 +185,11 @@ def test_multicast_and_broadcast_are_heard_on_an_interface_that_comes_late(
                    and daemon.osc.get("/master/gain") == -5, "the message", every=0.2)
 
 
-def test_pd_finds_the_daemon_again_after_the_network_was_away(network, start_daemon, tmp_path):
-    daemon = start_daemon("--bind", "any")
-    pd = Pd("textured-help.pd", daemon, tmp_path)
-    try:
-        pd.send(f"to-textured connect {OURS} {daemon.port}", "to-textured /master/gain -1")
-        pd.sets("/master/gain", -1)
-        ip("address", "del", f"{OURS}/16", "dev", "lo")
-        pd.shows("unreachable")
-        found = pd.log().count("shown: 1\n")
-        ip("address", "add", f"{OURS}/16", "dev", "lo")
-        pd.shows("shown: 1\n", found + 1)
-        pd.send("to-textured /master/gain -2")
-        pd.sets("/master/gain", -2)
-    finally:
-        pd.process.kill()
-        pd.process.wait()
-        pd.socket.close()
-
-
 def test_a_request_to_upgrade_to_http_2_is_answered_in_http_1(lone):
     done = subprocess.run(["curl", "--silent", "--fail", "--noproxy", "*", "--http2",
                            f"http://127.0.0.1:{lone.http_port}/master/gain"], capture_output=True)
     assert json.loads(done.stdout)["VALUE"] == [0]
     assert fetch(lone, "/", Upgrade="h2c", Host="elsewhere.invalid").status == 403
-
-
-def test_space_plays_or_stops_whatever_was_clicked_last(page, playing):  # noqa: F811
-    page.open(playing.http_port)
-    for button, play in ("#store-scene", 0), ("#record", 1):
-        page.click(button)
-        page.driver.switch_to.active_element.send_keys(Keys.SPACE)
-        confirm(playing, "/voice/main/play", play)
-    assert len(playing.osc.values("/scene/*/size")) == 1
-    assert playing.osc.get("/record/file")
 
 
 HOST_WITH_FFTW = """

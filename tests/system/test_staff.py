@@ -5,14 +5,13 @@ import contextlib
 import os
 import re
 import signal
-import subprocess
 import time
 from urllib.parse import urlsplit
 
 import pytest
 
 import osc
-from hosts import CLONE_NEWNET
+from hosts import CLONE_NEWNET, ip
 from live import LIBC, wait_until
 from programs import run
 from web import WebSocketClient, fetch, query
@@ -56,10 +55,6 @@ BEYOND_THE_CONTROLS = [
 
 def at_once(*packets):
     return osc.bundle(osc.AT_ONCE, *packets)
-
-
-def ip(*words):
-    subprocess.run(["ip", *words], check=True)
 
 
 @contextlib.contextmanager
@@ -267,40 +262,34 @@ def test_check_explains_a_mistake_and_makes_no_key(tmp_path, text, message):
     assert os.listdir(tmp_path) == ["c.yaml"]
 
 
-def test_the_staffs_page_on_a_phone(start_daemon, tmp_path):
-    chromium = pytest.importorskip("browser", reason="selenium is not installed")
-    if not chromium.is_installed():
-        pytest.skip("chromium or its driver is not installed")
+def test_the_staffs_page_on_a_phone(page, start_daemon, tmp_path):
+    screen = pytest.importorskip("browser").PHONE
     daemon = start(start_daemon, tmp_path)
     link = daemon.ctl("staff-link").stdout.strip()
     assert urlsplit(link).hostname == "127.0.0.1"
-    with contextlib.ExitStack() as stack:
-        page = chromium.Browser(tmp_path / "profile")
-        stack.callback(page.quit)
-        page.resize(chromium.PHONE)
-        page.driver.get(link)
-        page.find(".slider", "21")
-        page.driver.save_screenshot(tmp_path / "staff.png")
-        assert page.texts("button, .slider span:first-child") == [
-            "Volume", "Rain volume", "Day", "Night", "Silence"]
-        for control in page.driver.find_elements("css selector", "button, input"):
-            box = control.rect
-            assert box["height"] >= 44 and box["x"] + box["width"] <= chromium.PHONE[0]
+    page.resize(screen)
+    page.driver.get(link)
+    page.find(".slider", "21")
+    assert page.texts("button, .slider span:first-child") == [
+        "Volume", "Rain volume", "Day", "Night", "Silence"]
+    for control in page.driver.find_elements("css selector", "button, input"):
+        box = control.rect
+        assert box["height"] >= 44 and box["x"] + box["width"] <= screen[0]
 
-        page.stroke(".slider input", (0.3, 0.5), (0.7, 0.5), (1.05, 0.5))
-        wait_until(lambda: daemon.osc.get("/group/staff/gain") == 0, "the fader's top")
-        page.click("button", "Night")
-        wait_until(lambda: daemon.osc.get("/voice/rain/pan") == -0.5, "the scene")
-        page.click("button", "Silence")
-        page.find("[aria-pressed=true]", "Silence")
-        daemon.osc.ask("/voice/rain/gain", -17.0)
-        page.find(".slider", "17")
+    page.stroke(".slider input", (0.3, 0.5), (0.7, 0.5), (1.05, 0.5))
+    wait_until(lambda: daemon.osc.get("/group/staff/gain") == 0, "the fader's top")
+    page.click("button", "Night")
+    wait_until(lambda: daemon.osc.get("/voice/rain/pan") == -0.5, "the scene")
+    page.click("button", "Silence")
+    page.find("[aria-pressed=true]", "Silence")
+    daemon.osc.ask("/voice/rain/gain", -17.0)
+    page.find(".slider", "17")
 
-        assert daemon.stop() == 0
-        page.find("#status", "No connection")
-        daemon.start()
-        page.find("#status", "Connected")
-        (tmp_path / "staff.key").unlink()
-        daemon.process.send_signal(signal.SIGHUP)
-        page.find("#status", "no longer works")
-        assert page.texts("button") == [] and page.leave() == []
+    assert daemon.stop() == 0
+    page.find("#status", "No connection")
+    daemon.start()
+    page.find("#status", "Connected")
+    (tmp_path / "staff.key").unlink()
+    daemon.process.send_signal(signal.SIGHUP)
+    page.find("#status", "no longer works")
+    assert page.texts("button") == []

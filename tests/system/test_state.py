@@ -17,16 +17,6 @@ from live import wait_until, write_noise
 from sound import assert_unbroken, write_hum
 
 
-def await_saved(daemon):
-    wait_until(lambda: daemon.osc.get("/status/state") == "saved", "the state to be saved")
-
-
-def restart(daemon, how=signal.SIGKILL):
-    await_saved(daemon)
-    daemon.stop(how)
-    daemon.start()
-
-
 def state_file(daemon):
     return daemon.state_dir / f"{daemon.name}.yaml"
 
@@ -53,7 +43,7 @@ def test_corpora_regions_voices_and_scenes_come_back(start_daemon, tmp_path, noi
                     ("/voice/bed/target/xy", 0.25, 0.75), ("/voice/bed/gain", -12.0, 3600)]:
         daemon.osc.ask(*message)
     shutil.copy(noise, folder / "a.wav")
-    restart(daemon)
+    daemon.restart()
     daemon.await_sound("bed")
     assert daemon.osc.get("/corpus/bed/region/r") == [2.5, 3]
     assert daemon.osc.get("/voice/bed/guide/file") == str(noise)
@@ -79,7 +69,7 @@ def test_a_value_edited_in_the_config_since_wins_and_the_command_line_over_both(
     config.write_text(text % -6)
     other = write_noise(tmp_path / "other.wav", seconds=1)
     daemon.arguments = "--config", config, other
-    restart(daemon)
+    daemon.restart()
     daemon.await_sound()
     assert [daemon.osc.get(f"/voice/main/{leaf}") for leaf in ("gain", "pitch")] == [-6, 4]
     assert daemon.osc.get("/corpus/main/load") == str(other)
@@ -93,14 +83,14 @@ def test_a_start_without_the_config_loses_nothing(start_daemon, tmp_path):
     daemon.osc.ask("/voice/a/gain", -9)
     for arguments in (), daemon.arguments:
         daemon.arguments = arguments
-        restart(daemon, signal.SIGTERM)
+        daemon.restart(signal.SIGTERM)
         assert daemon.osc.get("/voice/a/gain") == -9
 
 
 def test_state_is_kept_for_each_name_and_not_at_all_with_no_state(start_daemon):
     first = start_daemon()
     first.osc.ask("/master/gain", -5)
-    await_saved(first)
+    first.await_saved()
     saved = stamp(first)
     for arguments, options, status in [(["--no-state"], {}, "off"), ([], {}, "another daemon"),
                                        ([], {"name": "other"}, "sav")]:
@@ -121,13 +111,13 @@ def test_the_steps_of_glides_and_scores_are_not_written(start_daemon, tmp_path, 
     for message in [("/scene/s/store",), ("/master/gain", -20, 60), ("/score/loop", 1),
                     ("/score/play", score)]:
         daemon.osc.ask(*message)
-    await_saved(daemon)
+    daemon.await_saved()
     saved = stamp(daemon)
     time.sleep(1.5)
     assert stamp(daemon) == saved
 
     daemon.osc.ask("/corpus/c/load", noise)
-    restart(daemon)
+    daemon.restart()
     assert daemon.osc.get("/score/play") == str(score)
     assert daemon.osc.get("/corpus/c/load") == str(noise)
 
@@ -135,7 +125,7 @@ def test_the_steps_of_glides_and_scores_are_not_written(start_daemon, tmp_path, 
 def test_a_fader_that_never_rests_is_written_less_than_twice_a_second(start_daemon):
     began = time.monotonic()
     daemon = start_daemon()
-    await_saved(daemon)
+    daemon.await_saved()
     stamps = set()
     for step in range(150):
         daemon.osc.ask("/master/gain", -step / 10)
@@ -152,10 +142,10 @@ def test_a_configs_score_that_ran_out_plays_at_the_next_start_but_a_stopped_one_
     wait_until(lambda: daemon.osc.get("/master/gain") == -1, "the score to play")
     wait_until(lambda: not daemon.osc.values("/score/play"), "the score to end")
     (tmp_path / "s.score").write_text("0 /master/gain -2\n3600\n")
-    restart(daemon)
+    daemon.restart()
     wait_until(lambda: daemon.osc.get("/master/gain") == -2, "the score to play again")
     daemon.osc.ask("/score/stop")
-    restart(daemon)
+    daemon.restart()
     assert not daemon.osc.values("/score/play")
 
 
@@ -170,7 +160,7 @@ def test_a_missing_file_silences_only_its_voice_stays_and_is_tried_again(start_d
     stick.rename(tmp_path / "unplugged")
     for gain in -1, -2:
         daemon.osc.ask("/master/gain", gain)
-        restart(daemon)
+        daemon.restart()
         daemon.await_sound("inside")
         wait_until(lambda: "noise.wav" in daemon.osc.get("/corpus/outside/status"))
         assert daemon.osc.get("/voice/outside/status") == "waiting for its corpus"
@@ -187,7 +177,7 @@ def test_a_damaged_file_is_set_aside_and_the_last_good_one_used(start_daemon, da
     daemon = start_daemon()
     for gain in -1, -2:
         daemon.osc.ask("/master/gain", gain)
-        await_saved(daemon)
+        daemon.await_saved()
     daemon.stop()
     damaged = damage(state_file(daemon).read_bytes())
     state_file(daemon).write_bytes(damaged)
@@ -207,50 +197,43 @@ def test_a_file_from_a_newer_version_is_never_overwritten(start_daemon, tmp_path
     daemon = start_daemon()
     assert daemon.osc.get("/master/gain") == gain and "newer" in daemon.log()
     daemon.osc.ask("/master/gain", -2)
-    restart(daemon)
+    daemon.restart()
     assert daemon.osc.get("/master/gain") == -2
     daemon.stop()
     assert state_file(daemon).read_text() == newer
 
 
-def test_a_full_disk_loses_no_state_stops_no_sound_and_leaves_a_recording(jack, start_daemon,
-                                                                          tmp_path):
-    disk = tmp_path / "disk"
-    disk.mkdir()
-    if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=800k", "none", disk],
-                      capture_output=True).returncode != 0:
-        pytest.skip("only root can mount a small disk")
-    try:
-        daemon = start_daemon("--state-dir", disk, "--record-dir", disk, "--cache-dir", disk / "c")
-        daemon.state_dir = disk
-        daemon.play(write_hum(tmp_path / "hum.wav"))
-        finish = daemon.start_recording(3)
-        daemon.osc.send("/record/start", "take.wav")
-        assert "No space" in daemon.osc.expect("/fail", "/record/start")[1]
-        assert shutil.disk_usage(disk).free > 200000
-        assert "No space" in daemon.osc.refusal("/record/start", "next.wav")
-        jack.tool("jack_connect", "textured:out_1", "textured:in_1")
-        wait_until(lambda: "No space" in daemon.osc.refusal("/corpus/room/capture", 1), "sound")
-        daemon.osc.ask("/master/gain", -1)
-        await_saved(daemon)
-        earlier = state_file(daemon).read_text()
+def test_a_full_disk_loses_no_state_stops_no_sound_and_leaves_a_recording(
+        jack, start_daemon, mount_disk, tmp_path):
+    disk = mount_disk(tmp_path / "disk", "800k")
+    daemon = start_daemon("--state-dir", disk, "--record-dir", disk, "--cache-dir", disk / "c")
+    daemon.state_dir = disk
+    daemon.play(write_hum(tmp_path / "hum.wav"))
+    finish = daemon.start_recording(3)
+    daemon.osc.send("/record/start", "take.wav")
+    assert "No space" in daemon.osc.expect("/fail", "/record/start")[1]
+    assert shutil.disk_usage(disk).free > 200000
+    assert "No space" in daemon.osc.refusal("/record/start", "next.wav")
+    jack.tool("jack_connect", "textured:out_1", "textured:in_1")
+    wait_until(lambda: "No space" in daemon.osc.refusal("/corpus/room/capture", 1), "sound")
+    daemon.osc.ask("/master/gain", -1)
+    daemon.await_saved()
+    earlier = state_file(daemon).read_text()
 
-        subprocess.run(["dd", "if=/dev/zero", f"of={disk}/rest", "bs=512"], capture_output=True)
-        daemon.osc.ask("/corpus/new/load", write_noise(tmp_path / "noise.wav"))
-        wait_until(lambda: "No space" in daemon.osc.get("/status/state"), "the failed save")
-        assert_unbroken(*finish())
-        assert_unbroken(*soundfile.read(disk / "take.wav"))
-        assert state_file(daemon).read_text() == earlier
+    subprocess.run(["dd", "if=/dev/zero", f"of={disk}/rest", "bs=512"], capture_output=True)
+    daemon.osc.ask("/corpus/new/load", write_noise(tmp_path / "noise.wav"))
+    wait_until(lambda: "No space" in daemon.osc.get("/status/state"), "the failed save")
+    assert_unbroken(*finish())
+    assert_unbroken(*soundfile.read(disk / "take.wav"))
+    assert state_file(daemon).read_text() == earlier
 
-        daemon.stop()
-        daemon.start().await_sound()
-        daemon.osc.ask("/master/gain", -4)
-        wait_until(lambda: "No space" in daemon.osc.get("/status/state"), "the failed save")
-        (disk / "take.wav").unlink()
-        await_saved(daemon)
-        assert yaml.safe_load(state_file(daemon).read_text())["master"] == {"gain": -4}
-    finally:
-        subprocess.run(["umount", "--lazy", disk], check=True)
+    daemon.stop()
+    daemon.start().await_sound()
+    daemon.osc.ask("/master/gain", -4)
+    wait_until(lambda: "No space" in daemon.osc.get("/status/state"), "the failed save")
+    (disk / "take.wav").unlink()
+    daemon.await_saved()
+    assert yaml.safe_load(state_file(daemon).read_text())["master"] == {"gain": -4}
 
 
 class Victim:
@@ -259,7 +242,7 @@ class Victim:
     def __init__(self, daemon, source):
         self.daemon, self.count, self.ages = daemon, 1, {}
         daemon.play(source)
-        await_saved(daemon)
+        daemon.await_saved()
 
     def change(self, chance):
         self.count += 1

@@ -1,8 +1,6 @@
 """The statistical engine and its commands, from outside."""
 
 import json
-import subprocess
-import sys
 import time
 
 import numpy as np
@@ -10,7 +8,7 @@ import pytest
 import soundfile
 
 from live import wait_until, write_noise
-from programs import SOURCE, build_preload, material, texture
+from programs import SOURCE, analyze, build_preload, judge, material, texture
 from sound import assert_unbroken, write_hum
 
 RATE = 8000
@@ -26,7 +24,7 @@ def write_bursts(path, per_second, seconds=6, rate=RATE, seed=1):
 
 
 def statistics(*sources):
-    return json.loads(texture("analyze", "--json", "--statistics", *sources).stdout)["statistics"]
+    return analyze("--statistics", *sources)["statistics"]
 
 
 def compare(a, b):
@@ -105,8 +103,7 @@ def test_the_measurement_agrees_with_the_judge_in_every_class(name, tmp_path):
     sound, rate = soundfile.read(material("TEXTURED_RECORDINGS") / name, frames=300_000)
     source = tmp_path / "start.wav"
     soundfile.write(source, sound, rate, "FLOAT")
-    theirs = json.loads(subprocess.check_output(
-        [sys.executable, material("TEXTURED_JUDGE") / "auditory.py", "--json", source]))
+    theirs = json.loads(judge("auditory", "--json", source))
     ours = statistics(source)["sources"][0]
     for which in (*CLASSES, "power"):
         wanted = np.array(theirs[which])

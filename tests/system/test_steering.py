@@ -21,7 +21,7 @@ def swells(tmp_path):
 
 
 def positions_heard(trace, start_s, end_s):
-    """Where in the source the output is, every 10 ms, from one cross-fade after `start_s` on."""
+    """Where in the source the output is, every 10 ms, from one crossfade after `start_s` on."""
     with open(trace) as file:
         grains = np.array([(row["time"], row["position"]) for row in csv.DictReader(file)], float)
     times = np.arange(start_s + 0.0301, end_s, 0.01)
@@ -126,9 +126,9 @@ def test_steering_outlives_a_restart_with_a_changed_folder_and_a_scene(start_dae
     daemon = start_daemon()
     daemon.osc.ask("/corpus/main/load", folder)
     daemon.osc.ask("/corpus/main/region/gust", 1.0, 2.5)
-    wishes = {"constraint/gust": 1, "target/centroid": 0.25, "guide/file": str(guide),
-              "guide/features": "flux"}
-    for leaf, value in wishes.items():
+    steering = {"constraint/gust": 1, "target/centroid": 0.25, "guide/file": str(guide),
+                "guide/features": "flux"}
+    for leaf, value in steering.items():
         daemon.osc.ask(f"/voice/main/{leaf}", value)
     daemon.osc.ask("/scene/steered/store")
     assert daemon.stop() == 0
@@ -136,12 +136,12 @@ def test_steering_outlives_a_restart_with_a_changed_folder_and_a_scene(start_dae
     write_swells(folder / "a.wav", 2, 3, rate=16000)
     daemon.start()
     wait_until(lambda: daemon.osc.get("/corpus/main/status") == "ready", "the load")
-    assert list(daemon.osc.values("/corpus/main/region/*")["/corpus/main/region/gust"]) == [3, 4.5]
-    assert {leaf: daemon.osc.get(f"/voice/main/{leaf}") for leaf in wishes} == wishes
+    assert daemon.osc.get("/corpus/main/region/gust") == [3, 4.5]
+    assert {leaf: daemon.osc.get(f"/voice/main/{leaf}") for leaf in steering} == steering
 
     daemon.osc.ask("/voice/main/constraint/gust", -1)
     daemon.osc.ask("/voice/main/target/clear")
     daemon.osc.ask("/voice/main/guide/clear")
     daemon.osc.ask("/scene/steered/fade", 0)
     daemon.osc.ask("/scene/steered/recall")
-    assert {leaf: daemon.osc.get(f"/voice/main/{leaf}") for leaf in wishes} == wishes
+    assert {leaf: daemon.osc.get(f"/voice/main/{leaf}") for leaf in steering} == steering

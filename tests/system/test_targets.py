@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mixes import RATE, band_noise, play, write
-from sound import HUM_RMS, assert_unbroken
+from sound import assert_unbroken, hum
 
 STEERABLE = [("auto",), ("granular",), ("granular", "granular/select=mfcc"), ("markov",),
              ("layered",), ("cloud",)]
@@ -50,11 +50,7 @@ def pad_score(ranks):
 
 @pytest.fixture
 def crescendo(tmp_path):
-    spectrum = np.fft.rfft(np.random.default_rng(1).standard_normal(40 * RATE))
-    hz = np.fft.rfftfreq(40 * RATE, 1 / RATE)
-    hum = np.fft.irfft(spectrum * ((hz > 200) & (hz < 800)))
-    return write(tmp_path / "rising.wav",
-                 hum / hum.std() * np.geomspace(HUM_RMS / 8, HUM_RMS, len(hum)))
+    return write(tmp_path / "rising.wav", hum(40, RATE) * np.geomspace(1 / 8, 1, 40 * RATE))
 
 
 @pytest.mark.parametrize("engine", ["granular", "markov", "cloud"])

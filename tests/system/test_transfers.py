@@ -5,7 +5,6 @@ import json
 import os
 import signal
 import socket
-import subprocess
 import time
 from urllib.parse import quote, unquote
 
@@ -103,16 +102,11 @@ def test_bad_uploads_are_refused_and_leave_nothing(host, uploads, tmp_path):
     assert not everything_in(uploads)
 
 
-def test_an_upload_leaves_the_disk_its_margin(jack_name, host, uploads):
-    uploads.mkdir()
-    if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=2m", "tmpfs", uploads]).returncode:
-        pytest.skip("only root may mount a small disk")
-    try:
-        assert status_of(begin(host, "/_uploads/x.wav", 2_000_000)) == 507
-        assert put(host, "x.wav", bytes(1_000_000)).status == 200
-        assert everything_in(uploads) == ["x.wav"]
-    finally:
-        subprocess.run(["umount", "--lazy", uploads], check=True)
+def test_an_upload_leaves_the_disk_its_margin(mount_disk, host, uploads):
+    mount_disk(uploads, "2m")
+    assert status_of(begin(host, "/_uploads/x.wav", 2_000_000)) == 507
+    assert put(host, "x.wav", bytes(1_000_000)).status == 200
+    assert everything_in(uploads) == ["x.wav"]
 
 
 def test_other_hosts_transfer_only_if_the_config_says_so_and_the_staff_never(

@@ -6,7 +6,6 @@ import time
 import pytest
 
 from live import wait_until, write_noise
-from test_state import await_saved, restart
 
 CONFIG = """
 corpus/rain/load: noise.wav
@@ -26,26 +25,21 @@ def start_with(start_daemon, tmp_path):
     return start
 
 
-def await_value(daemon, address, value):
-    pattern = f"{address[:-1]}[{address[-1]}]"
-    wait_until(lambda: daemon.osc.values(pattern).get(address) == [value], f"{address} {value}")
-
-
 def test_a_state_that_hides_the_config_is_warned_of_and_revert_brings_that_back(start_with):
     daemon = start_with(CONFIG)
     daemon.await_sound("bed")
-    restart(daemon)
+    daemon.restart()
     daemon.await_sound("bed")
     assert "/revert" not in daemon.log()
     daemon.osc.ask("/reset")
     wait_until(lambda: daemon.log().count("/revert") == 1, "a warning at the reset")
     daemon.process.send_signal(signal.SIGHUP)
     wait_until(lambda: daemon.log().count("/revert") == 2, "a warning at the reload")
-    restart(daemon)
+    daemon.restart()
     wait_until(lambda: daemon.log().count("/revert") == 3, "a warning at the start")
     daemon.osc.ask("/revert")
     daemon.await_sound("bed")
-    restart(daemon)
+    daemon.restart()
     daemon.await_sound("bed")
     assert daemon.osc.get("/master/gain") == -2 and daemon.log().count("/revert") == 3
 
@@ -60,7 +54,7 @@ def test_revert_undoes_all_but_stored_scenes_and_learnt_controls(start_with, tmp
                    ("/scene/calm/store",), ("/scene/mine/store",), ("/learn", "/master/gain"),
                    ("/fader", 0.5), ("/revert",)]:
         osc.ask(*change)
-    await_value(daemon, "/voice/bed/gain", -6)
+    daemon.await_value("/voice/bed/gain", -6)
     assert [osc.get(a) for a in ("/voice/bed/pitch", "/master/mute", "/master/gain")] == [0, 0, -2]
     assert set(osc.values("/{voice,corpus}/*/status")) == {
         f"/{owner}/status" for owner in ("voice/bed", "voice/main", "corpus/rain", "corpus/main")}
@@ -88,13 +82,13 @@ def test_what_a_score_has_set_is_not_saved_as_the_users(start_with, tmp_path, en
     write_noise(tmp_path / "other.wav", seconds=1)
     (tmp_path / "s.score").write_text(THUNDER + ending)
     daemon = start_with(CONFIG + "voice/spare/pan: 1\nscore/play: s.score")
-    await_value(daemon, "/corpus/rain/load", str(tmp_path / "other.wav"))
+    daemon.await_value("/corpus/rain/load", str(tmp_path / "other.wav"))
     daemon.osc.ask("/master/gain", -4)
     daemon.osc.ask("/voice/bed/pitch", 2)
     daemon.stop()
     (tmp_path / "s.score").write_text("3600")
     osc = daemon.start().osc
-    await_value(daemon, "/voice/bed/gain", -6)
+    daemon.await_value("/voice/bed/gain", -6)
     assert set(osc.values("/voice/*/play")) == {"/voice/bed/play", "/voice/spare/play"}
     assert osc.get("/corpus/rain/load") == str(tmp_path / "noise.wav")
     assert (osc.get("/master/gain"), osc.get("/voice/bed/pitch")) == (-4, 2)
@@ -103,10 +97,10 @@ def test_what_a_score_has_set_is_not_saved_as_the_users(start_with, tmp_path, en
 def test_what_a_stopped_score_has_set_stays(start_with, tmp_path):
     (tmp_path / "s.score").write_text("0 /master/gain -9\n3600")
     daemon = start_with("score/play: s.score")
-    await_value(daemon, "/master/gain", -9)
-    await_saved(daemon)
+    daemon.await_value("/master/gain", -9)
+    daemon.await_saved()
     daemon.osc.ask("/score/stop")
-    restart(daemon)
+    daemon.restart()
     assert daemon.osc.get("/master/gain") == -9
 
 
@@ -121,7 +115,7 @@ def test_a_sound_that_is_being_copied_in_ends_up_whole(start_with, tmp_path, sou
         for start in range(0, len(data), len(data) // 20):
             copy.write(data[start:start + len(data) // 20])
             time.sleep(0.15)
-    await_value(daemon, "/corpus/late/duration", 10)
+    daemon.await_value("/corpus/late/duration", 10)
 
 
 def test_sighup_reads_again_the_sounds_that_have_changed_and_no_others(lone, tmp_path):
@@ -131,7 +125,7 @@ def test_sighup_reads_again_the_sounds_that_have_changed_and_no_others(lone, tmp
     lone.osc.ask("/corpus/b/region/r", 0.25, 0.5)
     write_noise(tmp_path / "b.wav", seconds=3)
     lone.process.send_signal(signal.SIGHUP)
-    await_value(lone, "/corpus/b/duration", 3)
+    lone.await_value("/corpus/b/duration", 3)
     assert lone.osc.get("/corpus/b/region/r") == [0.25, 0.5]
     assert lone.osc.get("/corpus/a/files") == 2
     assert "/corpus/b/load" in lone.log() and "/corpus/a/load" not in lone.log()
@@ -144,4 +138,4 @@ def test_sighup_looks_at_the_sounds_of_a_pattern_or_playlist(lone, tmp_path, sou
     lone.osc.ask("/corpus/a/load", tmp_path / source)
     write_noise(tmp_path / "a.wav", seconds=2)
     lone.process.send_signal(signal.SIGHUP)
-    await_value(lone, "/corpus/a/duration", 2)
+    lone.await_value("/corpus/a/duration", 2)
