@@ -143,12 +143,12 @@ static void neighbours_are_far_nearer_in_timbre_than_places_at_large(void **stat
     double near = 0;
     double anywhere = 0;
     for (size_t place = 0; place < timbre_index->count; place += 10) {
-        uint32_t neighbour_index[8];
-        assert_int_equal(tx_neighbour_index_draw(timbre_index, place, &random, neighbour_index,
-                                                 TX_COUNT(neighbour_index)),
-                         TX_COUNT(neighbour_index));
-        for (size_t i = 0; i < TX_COUNT(neighbour_index); i++) {
-            near += tx_timbre_index_distance(timbre_index, place, neighbour_index[i]);
+        uint32_t neighbours[8];
+        assert_int_equal(
+            tx_neighbour_index_draw(timbre_index, place, &random, neighbours, TX_COUNT(neighbours)),
+            TX_COUNT(neighbours));
+        for (size_t i = 0; i < TX_COUNT(neighbours); i++) {
+            near += tx_timbre_index_distance(timbre_index, place, neighbours[i]);
             anywhere += tx_timbre_index_distance(timbre_index, place,
                                                  tx_random_below(&random, timbre_index->count));
         }

@@ -152,7 +152,7 @@ static void an_edit_sends_only_what_changed(void **state)
     const size_t from = rig->changes.count;
     config_edit(rig, before, "voice/a: {gain: -6.0, pan: -1, play: 1}");
     assert_string_equal(rig->changes.items + from, "/voice/a/pitch 0\n/voice/a/pan -1\n");
-    assert_contains(rig_get(rig, "/voice/a/gain"), "-20");
+    assert_near(rig_number(rig, "/voice/a/gain"), -20, 0);
 }
 
 static void what_a_config_made_goes_with_it_and_what_it_adjusted_stays(void **state)
@@ -179,12 +179,12 @@ static void a_configs_scene_leaves_the_rest_alone(void **state)
     rig_tell(rig, "/scene/s/recall");
     assert_string_equal(rig_get(rig, "/voice/a/{gain,pan,pitch}"),
                         "/voice/a/gain -18\n/voice/a/pan 1\n/voice/a/pitch 0\n");
-    assert_contains(rig_get(rig, "/voice/b/gain"), "-2");
+    assert_near(rig_number(rig, "/voice/b/gain"), -2, 0);
 
     rig_tell(rig, "/scene/s/store");
     config_edit(rig, "scene/s/master/gain: 0", "scene/s: {master/gain: -9, recall: yes}");
-    assert_contains(rig_get(rig, "/master/gain"), "-9");
-    assert_contains(rig_get(rig, "/voice/b/gain"), "-2");
+    assert_near(rig_number(rig, "/master/gain"), -9, 0);
+    assert_near(rig_number(rig, "/voice/b/gain"), -2, 0);
 }
 
 static TxStatus check_colour(void *context, const TxNode *section, TxError *error)

@@ -94,11 +94,6 @@ static char *power_off(Forest *forest)
     return text;
 }
 
-static double number_at(const Forest *forest, const char *address)
-{
-    return strtod(strchr(rig_get(forest->rig, address), ' '), NULL);
-}
-
 /* Plays a second of sound and judges it, and the settings. */
 static void check_room(Forest *forest)
 {
@@ -110,8 +105,8 @@ static void check_room(Forest *forest)
         if (hours == NIGHT ? rms > 1e-9 : rms < 1e-4)
             fail_msg("output %d has an RMS of %g at hour %.2f", c + 1, rms, forest->time_s / HOUR);
     }
-    assert_near(number_at(forest, "/voice/thunder/play"), hours != NIGHT, 0);
-    assert_near(number_at(forest, "/group/hour/gain"), hours == LUNCH ? -8 : 0, 0);
+    assert_near(rig_number(rig, "/voice/thunder/play"), hours != NIGHT, 0);
+    assert_near(rig_number(rig, "/group/hour/gain"), hours == LUNCH ? -8 : 0, 0);
     tx_buffer_unref(sound);
     forest->time_s++;
     rig->replies.count = rig->changes.count = rig->notices.count = 0;
@@ -183,7 +178,7 @@ static void it_is_right_from_the_first_second_after_any_power_cut(void **state)
         starts[forest.hours]++;
     }
     assert_true(starts[NIGHT] > 0 && starts[OPEN] > 0 && starts[LUNCH] > 0);
-    assert_near(number_at(&forest, "/group/staff/gain"), -3, 0);
+    assert_near(rig_number(forest.rig, "/group/staff/gain"), -3, 0);
     free(power_off(&forest));
 }
 

@@ -104,11 +104,11 @@ static void a_glide_is_saved_as_its_end_and_a_configs_curve_plays_again(void **s
     config_edit(rig, "", config);
     rig_tell(rig, "/voice/a/gain -30 3600");
     rig = restart(rig, config, config);
-    assert_contains(rig_get(rig, "/voice/a/gain"), "-30");
-    assert_contains(rig_get(rig, "/master/gain"), "-60");
+    assert_near(rig_number(rig, "/voice/a/gain"), -30, 0);
+    assert_near(rig_number(rig, "/master/gain"), -60, 0);
     rig_tell(rig, "/master/gain -10");
     rig = restart(rig, config, config);
-    assert_contains(rig_get(rig, "/master/gain"), "-10");
+    assert_near(rig_number(rig, "/master/gain"), -10, 0);
     rig_free(rig);
 }
 
@@ -119,10 +119,10 @@ static void a_morph_is_saved_as_its_end_and_does_not_undo_later_changes(void **s
                          "morph: {position: 0.25, scenes: [x, y]}";
     Rig *rig = rig_new(2, RATE_HZ);
     config_edit(rig, "", config);
-    assert_contains(rig_get(rig, "/voice/a/gain"), "-10");
+    assert_near(rig_number(rig, "/voice/a/gain"), -10, 0);
     rig_tell(rig, "/morph/position 0.5 3600");
     rig = restart(rig, config, config);
-    assert_contains(rig_get(rig, "/voice/a/gain"), "-20");
+    assert_near(rig_number(rig, "/voice/a/gain"), -20, 0);
     rig_tell(rig, "/voice/a/free");
     rig = restart(rig, config, config);
     assert_string_equal(rig_get(rig, "/voice/*/gain"), "");

@@ -54,11 +54,6 @@ static void go_to(Rig *rig, double seconds)
     rig_skip(rig, 0.1);
 }
 
-static double number_at(Rig *rig, const char *address)
-{
-    return strtod(strchr(rig_get(rig, address), ' '), NULL);
-}
-
 static void a_start_puts_at_once_what_the_past_entries_have_left(void **state)
 {
     Rig *rig = *state;
@@ -67,8 +62,8 @@ static void a_start_puts_at_once_what_the_past_entries_have_left(void **state)
     rig_skip(rig, 1);
     assert_string_equal(rig_get(rig, "/schedule"), "");
     go_to(rig, 5 * DAY + 13 * HOUR);
-    assert_near(number_at(rig, "/voice/a/play"), 1, 0);
-    assert_near(number_at(rig, "/master/gain"), -10, 0);
+    assert_near(rig_number(rig, "/voice/a/play"), 1, 0);
+    assert_near(rig_number(rig, "/master/gain"), -10, 0);
     assert_string_equal(rig_get(rig, "/schedule"),
                         "/schedule/scene lunch\n/schedule/next saturday 18:00:00 night\n");
 }
@@ -82,13 +77,13 @@ static void an_entry_comes_on_time_with_its_fade_and_only_on_its_days(void **sta
                         "/schedule/scene night\n/schedule/next monday 18:00:00 night\n");
     go_to(rig, 5 * DAY + 12.5 * HOUR);
     rig_skip(rig, 19.9);
-    assert_near(number_at(rig, "/master/gain"), -5, 0.1);
+    assert_near(rig_number(rig, "/master/gain"), -5, 0.1);
 
     rig_tell(rig, "/master/gain -3");
     rig_skip(rig, 5);
     set_schedule(rig, "[{at: '12:00', recall: lunch}, {at: '19:00', recall: night}]");
     rig_skip(rig, 5);
-    assert_near(number_at(rig, "/master/gain"), -3, 0);
+    assert_near(rig_number(rig, "/master/gain"), -3, 0);
 }
 
 static void the_settings_follow_a_clock_that_is_set_back(void **state)
@@ -96,9 +91,9 @@ static void the_settings_follow_a_clock_that_is_set_back(void **state)
     Rig *rig = *state;
     set_schedule(rig, hours);
     go_to(rig, 6 * DAY + 20 * HOUR);
-    assert_near(number_at(rig, "/voice/a/play"), 0, 0);
+    assert_near(rig_number(rig, "/voice/a/play"), 0, 0);
     go_to(rig, 6 * DAY + 13 * HOUR);
-    assert_near(number_at(rig, "/voice/a/play"), 1, 0);
+    assert_near(rig_number(rig, "/voice/a/play"), 1, 0);
     go_to(rig, -MONDAY);
     assert_contains(rig_get(rig, "/schedule/next"), "thursday 09:00:00 day");
 }
@@ -108,16 +103,16 @@ static void an_entry_in_the_hour_that_summer_time_skips_or_repeats_comes_once(vo
     Rig *rig = *state;
     set_schedule(rig, "[{at: '02:30', recall: day}, {at: '23:00', recall: night}]");
     go_to(rig, DAY + 2 * HOUR - 2);
-    assert_near(number_at(rig, "/voice/a/play"), 0, 0);
+    assert_near(rig_number(rig, "/voice/a/play"), 0, 0);
     rig_skip(rig, 2);
-    assert_near(number_at(rig, "/voice/a/play"), 1, 0);
+    assert_near(rig_number(rig, "/voice/a/play"), 1, 0);
 
     /* On Friday it is 02:30 at 01:30 UTC, and again an hour later. */
     go_to(rig, 4 * DAY);
     rig->notices.count = 0;
     for (int minute = 0; minute < 240; minute += 5) {
         go_to(rig, 4 * DAY + 60 * minute);
-        assert_near(number_at(rig, "/voice/a/play"), minute >= 90, 0);
+        assert_near(rig_number(rig, "/voice/a/play"), minute >= 90, 0);
     }
     assert_string_equal(rig->notices.items, "the schedule recalls day\n");
 }
@@ -129,7 +124,7 @@ static void a_whole_scene_undoes_the_voices_of_earlier_ones_alone(void **state)
                       " {at: '2:00', recall: bare}, {at: '3:00', recall: gone}]");
     go_to(rig, 4 * HOUR);
     assert_string_equal(rig_get(rig, "/voice/*/pan"), "/voice/b/pan 1\n");
-    assert_near(number_at(rig, "/master/gain"), -10, 0);
+    assert_near(rig_number(rig, "/master/gain"), -10, 0);
     assert_contains(rig->notices.items, "there is no scene \"gone\"");
 }
 

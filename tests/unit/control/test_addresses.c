@@ -69,28 +69,23 @@ static void values_are_clamped_and_taken_in_any_spelling(void **state)
     assert_string_equal(rig_get(rig, "/voice/007/gain"), "/voice/007/gain 0\n");
 }
 
-static double gain_now(Rig *rig)
-{
-    return strtod(rig_get(rig, "/master/gain") + strlen("/master/gain"), NULL);
-}
-
 static void glides_and_curves_run_in_straight_lines_and_listeners_follow(void **state)
 {
     Rig *rig = *state;
     rig_skip(rig, 1);
     rig_tell(rig, "/master/gain -20 2");
     rig_skip(rig, 0.5);
-    assert_near(gain_now(rig), -5, 1e-5);
+    assert_near(rig_number(rig, "/master/gain"), -5, 1e-5);
     rig_skip(rig, 2);
     assert_contains(rig->changes.items, "/master/gain -10.");
     assert_contains(rig->changes.items, "/master/gain -20\n");
 
     rig_tell(rig, "/master/gain/curve 1 -60 3 0");
-    assert_near(gain_now(rig), -60, 0);
+    assert_near(rig_number(rig, "/master/gain"), -60, 0);
     rig_skip(rig, 2);
-    assert_near(gain_now(rig), -30, 1e-5);
+    assert_near(rig_number(rig, "/master/gain"), -30, 1e-5);
     rig_skip(rig, 5);
-    assert_near(gain_now(rig), 0, 0);
+    assert_near(rig_number(rig, "/master/gain"), 0, 0);
 }
 
 static void a_button_fires_when_pressed_and_not_when_released(void **state)

@@ -274,6 +274,7 @@ static void steered_sound_does_not_depend_on_the_block_size(void **state)
     for (size_t engine = 0; engine < 2; engine++) {
         TxBuffer *small = render_a_busy_score(engine, 61);
         TxBuffer *large = render_a_busy_score(engine, 50000);
+        assert_between(rms_of(small->samples, small->frames), 0.005, 0.2);
         assert_memory_equal(small->samples, large->samples, (size_t)small->frames * sizeof(float));
         tx_buffer_unref(small);
         tx_buffer_unref(large);

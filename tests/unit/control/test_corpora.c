@@ -80,7 +80,7 @@ static void a_patient_load_is_kept_and_tried_until_the_file_comes(void **state)
     for (int tries = 0; rig->grains.count == 0; tries++) {
         require(tries < 5000);
         rig_skip(rig, 0.5);
-        tx_worker_pool_wait(tx_server_runtime(rig->server)->pool, 0.01);
+        tx_worker_pool_wait(rig_pool(rig), 0.01);
     }
     assert_string_equal(rig_get(rig, "/corpus/main/status"), "/corpus/main/status ready\n");
     rig_free(rig);
@@ -94,8 +94,7 @@ static void another_host_loads_from_the_media_directories_alone(void **state)
     write_noise("media/open.wav", 1, 2, 1);
     write_noise("closed.wav", 1, 2, 1);
     write_text("media/sly.score", "0 /corpus/c/load ../closed.wav\n");
-    require(tx_server_configure(rig->server, &(TxServerLimits){&media, .media_count = 1}, NULL) ==
-            TX_OK);
+    rig_limit(rig, (TxServerLimits){&media, .media_count = 1});
     const TxSender other = {.confined = true};
     tx_server_ask(rig->server, other, TX_MESSAGE("/corpus/a/load", tx_string("open.wav")), NULL);
     tx_server_ask(rig->server, other, TX_MESSAGE("/corpus/b/load", tx_string("../closed.wav")),
@@ -105,7 +104,7 @@ static void another_host_loads_from_the_media_directories_alone(void **state)
     for (int tries = 0; !strstr(rig->notices.items, "/corpus/c/load"); tries++) {
         require(tries < 5000);
         tx_server_update(rig->server);
-        tx_worker_pool_wait(tx_server_runtime(rig->server)->pool, 0.01);
+        tx_worker_pool_wait(rig_pool(rig), 0.01);
     }
     assert_contains(rig->notices.items, "not found under the media directories");
     assert_string_equal(rig_get(rig, "/corpus/*/duration"), "/corpus/a/duration 2\n");

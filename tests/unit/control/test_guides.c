@@ -311,7 +311,7 @@ static void a_guide_waits_while_the_voices_sound_loads(void **state)
 {
     (void)state;
     Rig *rig = rig_with((TxOptions){.rate_hz = SOUNDS_RATE_HZ, .outputs = 1, .live = true});
-    TxWorkerPool *pool = tx_server_runtime(rig->server)->pool;
+    TxWorkerPool *pool = rig_pool(rig);
     rig_tell(rig, "/random-seed 1");
     rig_tell(rig, "/voice/main/guide/file \"%s\"", guide_path);
     rig_tell(rig, "/voice/main/guide/follow 1");

@@ -142,8 +142,7 @@ static TxBuffer *perform(const char *source, const char *engine, bool live, doub
     };
     Rig *rig = rig_with((TxOptions){.rate_hz = RATE, .live = live});
     rig->block_frames = live ? 400 : 4096;
-    require(tx_server_configure(rig->server, &(TxServerLimits){.plan_ahead_s = plan_ahead_s},
-                                NULL) == TX_OK);
+    rig_limit(rig, (TxServerLimits){.plan_ahead_s = plan_ahead_s});
     rig_tell(rig, "/random-seed 3");
     rig_tell(rig, "/corpus/main/load %s", source);
     rig_tell(rig, "/corpus/main/region/early 0 4");

@@ -122,7 +122,7 @@ static void a_missing_output_is_refused_but_a_configs_is_kept(void **state)
     assert_contains(config_refusal(rig, "output: {left: {gain: -3}}"), "no output left");
     config_edit(rig, "", "output: {9: {subwoofer: 90}}");
     assert_contains(rig->notices.items, "there is no output 9");
-    assert_contains(rig_get(rig, "/output/9/subwoofer"), " 90");
+    assert_near(rig_number(rig, "/output/9/subwoofer"), 90, 0);
     assert_int_equal(tx_server_runtime(rig->server)->subwoofers, 0);
 }
 
@@ -137,7 +137,7 @@ static void the_ceiling_holds_against_other_hosts_patterns_and_reset(void **stat
     assert_int_equal(tx_server_ask(rig->server, other, TX_MESSAGE("/master/*", tx_float(0)), NULL),
                      TX_OK);
     rig_tell(rig, "/reset");
-    assert_contains(rig_get(rig, "/output/1/gain"), " 6");
+    assert_near(rig_number(rig, "/output/1/gain"), 6, 0);
 
     play_on_two(rig, make_noise(1, 0.3, 4, RATE, 1));
     TxBuffer *sound = rig_render(rig, 2);

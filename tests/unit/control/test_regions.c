@@ -59,7 +59,8 @@ static void a_file_beyond_those_listed_is_still_a_region(void **state)
     rig_tell(rig, "/voice/v/constraint/z 1");
     rig_tell(rig, "/voice/v/play 1");
     rig_skip(rig, 2);
-    for (size_t i = 0; i == 0 || i < rig->grains.count; i++)
+    require(rig->grains.count > 0);
+    for (size_t i = 0; i < rig->grains.count; i++)
         assert_between(rig->grains.items[i].position_s + rig->grains.items[i].duration_s, 0, 1);
     rig_tell(rig, "/corpus/c/region/z/spot");
     rig_settle(rig);

@@ -25,11 +25,6 @@ static int set_up(void **state)
     return 0;
 }
 
-static double number_at(Rig *rig, const char *address)
-{
-    return strtod(rig_get(rig, address) + strlen(address), NULL);
-}
-
 /* As shares of the sines' own amplitude, over the next tenth of a second. */
 typedef struct {
     double low;
@@ -61,7 +56,7 @@ static void a_recall_glides_in_a_straight_line_over_the_fade(void **state)
     rig_tell(rig, "/voice/a/gain -24");
     rig_tell(rig, "/scene/loud/recall");
     rig_skip(rig, 0.5);
-    assert_near(number_at(rig, "/voice/a/gain"), -18, 0.1);
+    assert_near(rig_number(rig, "/voice/a/gain"), -18, 0.1);
     rig_skip(rig, 0.45);
     assert_near(20 * log10(listen(rig).low), -12, 0.5);
     rig_skip(rig, 1);
@@ -82,7 +77,7 @@ static void a_switch_of_corpus_takes_the_scenes_fade_and_the_next_its_own(void *
     assert_near(midway.high, M_SQRT1_2, 0.05);
     rig_skip(rig, 1.1);
     assert_near(listen(rig).high, 0, 0.001);
-    assert_near(number_at(rig, "/voice/a/fade"), 0.2, 1e-6);
+    assert_near(rig_number(rig, "/voice/a/fade"), 0.2, 1e-6);
 
     rig_tell(rig, "/voice/a/play 0");
     rig_skip(rig, 0.3);
@@ -118,7 +113,7 @@ static void a_voice_that_starts_or_stops_does_not_swell_on_the_way(void **state)
         for (int i = 0; i < 12; i++)
             assert_between(listen(rig).low, 0, 1.05 * tx_db_to_gain(-30));
     }
-    assert_near(number_at(rig, "/voice/a/gain"), 0, 1e-6);
+    assert_near(rig_number(rig, "/voice/a/gain"), 0, 1e-6);
 }
 
 static void recalling_what_is_there_changes_nothing(void **state)
@@ -204,12 +199,12 @@ static void a_morph_interpolates_numbers_and_switches_choices_past_the_middle(vo
     for (size_t i = 0; i < TX_COUNT(stops); i++) {
         rig_tell(rig, "/morph/position %g", stops[i].position);
         rig_skip(rig, 0.1);
-        assert_near(number_at(rig, "/voice/a/gain"), -20 * stops[i].position, 1e-4);
+        assert_near(rig_number(rig, "/voice/a/gain"), -20 * stops[i].position, 1e-4);
         assert_contains(rig_get(rig, "/voice/a/corpus"), stops[i].corpus);
     }
 }
 
-static void prepare_cross_fade(Rig *rig)
+static void prepare_crossfade(Rig *rig)
 {
     rig_tell(rig, "/scene/from/store");
     rig_tell(rig, "/voice/a/free");
@@ -220,10 +215,10 @@ static void prepare_cross_fade(Rig *rig)
     rig_skip(rig, 0.5);
 }
 
-static void a_gliding_morph_cross_fades_voices_with_equal_power(void **state)
+static void a_gliding_morph_crossfades_voices_with_equal_power(void **state)
 {
     Rig *rig = *state;
-    prepare_cross_fade(rig);
+    prepare_crossfade(rig);
     rig_tell(rig, "/morph/position 1 4");
     rig_skip(rig, 0.95);
     for (int quarter = 1; quarter < 4; quarter++) {
@@ -235,19 +230,19 @@ static void a_gliding_morph_cross_fades_voices_with_equal_power(void **state)
     rig_skip(rig, 0.05);
     for (int i = 0; i < 5; i++)
         assert_between(listen(rig).low, 0, 0.03);
-    assert_near(number_at(rig, "/voice/a/play"), 0, 0);
-    assert_near(number_at(rig, "/voice/b/gain"), 0, 0);
+    assert_near(rig_number(rig, "/voice/a/play"), 0, 0);
+    assert_near(rig_number(rig, "/voice/b/gain"), 0, 0);
 }
 
 static void a_recall_or_a_reset_ends_a_gliding_morph(void **state)
 {
     Rig *rig = *state;
-    prepare_cross_fade(rig);
+    prepare_crossfade(rig);
     rig_tell(rig, "/morph/position 1 2");
     rig_skip(rig, 0.5);
     rig_tell(rig, "/scene/from/recall");
     rig_skip(rig, 2);
-    assert_near(number_at(rig, "/morph/position"), 0.25, 0.01);
+    assert_near(rig_number(rig, "/morph/position"), 0.25, 0.01);
     assert_near(listen(rig).high, 0, 0.001);
 
     rig_tell(rig, "/morph/position 1 2");
@@ -268,7 +263,7 @@ int main(void)
         RIG_TEST(a_missing_or_empty_scene_is_refused_and_changes_nothing),
         RIG_TEST(there_is_a_limit_to_scenes),
         RIG_TEST(a_morph_interpolates_numbers_and_switches_choices_past_the_middle),
-        RIG_TEST(a_gliding_morph_cross_fades_voices_with_equal_power),
+        RIG_TEST(a_gliding_morph_crossfades_voices_with_equal_power),
         RIG_TEST(a_recall_or_a_reset_ends_a_gliding_morph),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -58,8 +58,7 @@ static TxBuffer *perform(const char *source, Way way)
     rig->block_frames = way.block_frames;
     rig->origin = way.origin;
     tx_server_start_at(rig->server, way.origin);
-    require(tx_server_configure(rig->server, &(TxServerLimits){.plan_ahead_s = way.plan_ahead_s},
-                                NULL) == TX_OK);
+    rig_limit(rig, (TxServerLimits){.plan_ahead_s = way.plan_ahead_s});
     rig_tell(rig, "/corpus/main/load %s", source);
     rig_tell(rig, "/voice/a/engine granular");
     rig_tell(rig, "/voice/b/engine granular");
@@ -77,8 +76,7 @@ static TxBuffer *perform_with_many_streams(const char *source, Way way)
 {
     Rig *rig = rig_with((TxOptions){.rate_hz = RATE, .outputs = 3, .live = way.live});
     rig->block_frames = way.block_frames;
-    require(tx_server_configure(rig->server, &(TxServerLimits){.plan_ahead_s = way.plan_ahead_s},
-                                NULL) == TX_OK);
+    rig_limit(rig, (TxServerLimits){.plan_ahead_s = way.plan_ahead_s});
     rig_tell(rig, "/random-seed 3");
     rig_tell(rig, "/corpus/main/load %s", source);
     rig_tell(rig, "/voice/a/diffuse 1");
@@ -106,6 +104,16 @@ static TxBuffer *perform_with_many_streams(const char *source, Way way)
     return output;
 }
 
+/* Drops the output's reference. */
+static void expect_same(TxBuffer *output, const TxBuffer *reference, size_t way)
+{
+    for (int c = 0; c < output->channels; c++)
+        for (TxFrames i = 0; i < output->frames; i++)
+            if (tx_buffer_channel(output, c)[i] != tx_buffer_channel(reference, c)[i])
+                fail_msg("way %zu differs from %.4f s on", way, tx_seconds(i, RATE));
+    tx_buffer_unref(output);
+}
+
 static void voices_of_many_streams_are_the_same_at_any_block_size_look_ahead_and_live(void **state)
 {
     (void)state;
@@ -115,14 +123,9 @@ static void voices_of_many_streams_are_the_same_at_any_block_size_look_ahead_and
         add_chirp(sound, 0.5 + n + 0.13 * n * (n % 3), 0.3, 1500, 2200, 0.2);
     const char *source = store_sound("calls.wav", sound);
     TxBuffer *reference = perform_with_many_streams(source, (Way){.block_frames = 512});
-    for (size_t w = 0; w < TX_COUNT(ways); w++) {
-        TxBuffer *output = perform_with_many_streams(source, ways[w]);
-        for (int c = 0; c < output->channels; c++)
-            for (TxFrames i = 0; i < output->frames; i++)
-                if (tx_buffer_channel(output, c)[i] != tx_buffer_channel(reference, c)[i])
-                    fail_msg("way %zu differs from %.4f s on", w, tx_seconds(i, RATE));
-        tx_buffer_unref(output);
-    }
+    assert_between(rms_of(reference->samples + RATE, RATE), 0.005, 0.3);
+    for (size_t w = 0; w < TX_COUNT(ways); w++)
+        expect_same(perform_with_many_streams(source, ways[w]), reference, w);
     tx_buffer_unref(reference);
 }
 
@@ -140,14 +143,8 @@ static void a_piece_is_the_same_at_any_block_size_look_ahead_or_clock_and_live(v
     const char *source = write_sound("piece.wav", noise);
     TxBuffer *reference = perform(source, (Way){.block_frames = 512});
     assert_between(rms_of(reference->samples + RATE, RATE), 0.05, 0.3);
-    for (size_t w = 0; w < TX_COUNT(ways); w++) {
-        TxBuffer *output = perform(source, ways[w]);
-        for (int c = 0; c < 2; c++)
-            for (TxFrames i = 0; i < output->frames; i++)
-                if (tx_buffer_channel(output, c)[i] != tx_buffer_channel(reference, c)[i])
-                    fail_msg("way %zu differs from %.4f s on", w, tx_seconds(i, RATE));
-        tx_buffer_unref(output);
-    }
+    for (size_t w = 0; w < TX_COUNT(ways); w++)
+        expect_same(perform(source, ways[w]), reference, w);
     tx_buffer_unref(reference);
     tx_buffer_unref(noise);
 }
@@ -276,14 +273,13 @@ static void a_seed_in_a_corpus_on_the_disk_waits_for_its_samples_without_a_gap(v
     (void)state;
     Rig *rig = rig_with((TxOptions){
         .rate_hz = RATE, .outputs = 1, .live = true, .cache_dir = scratch_path("cache")});
-    require(tx_server_configure(rig->server, &(TxServerLimits){.memory_bytes = 8 << 20}, NULL) ==
-            TX_OK);
+    rig_limit(rig, (TxServerLimits){.memory_bytes = 8 << 20});
     rig_tell(rig, "/voice/main/seed/time 1");
     rig_play(rig, make_noise(1, 0.1, 150, RATE, 1));
     rig_settle(rig);
     rig_skip(rig, 0.3);
 
-    TxWorkerPool *pool = tx_server_runtime(rig->server)->pool;
+    TxWorkerPool *pool = rig_pool(rig);
     tx_worker_pool_pause(pool, TX_WORK_SOUND, true);
     rig_tell(rig, "/voice/main/seed/time 140");
     TxBuffer *output = rig_render(rig, 0.3);
@@ -307,13 +303,13 @@ static void a_new_rate_keeps_the_pitch_at_once_and_glides_on_time(void **state)
     rig_settle(rig);
     rig_tell(rig, "/voice/main/pan 1 4");
     rig_skip(rig, 1);
-    tx_worker_pool_pause(tx_server_runtime(rig->server)->pool, TX_WORK_LOAD, true);
+    tx_worker_pool_pause(rig_pool(rig), TX_WORK_LOAD, true);
     require(tx_server_set_rate(rig->server, 32000, NULL) == TX_OK);
     rig->rate_hz = 32000;
     rig_settle(rig);
     TxBuffer *output = rig_render(rig, 1);
     assert_near(amplitude_at(output->samples + 8000, 24000, 440, 32000), 0.5, 0.01);
-    assert_near(strtod(strchr(rig_get(rig, "/voice/main/pan"), ' '), NULL), 0.5, 0.001);
+    assert_near(rig_number(rig, "/voice/main/pan"), 0.5, 0.001);
     tx_buffer_unref(output);
     rig_free(rig);
 }
@@ -325,7 +321,7 @@ static void the_meter_reads_the_voices_rms_level(void **state)
     rig_play(rig, make_sine(500, 0.1 * M_SQRT2, 6, RATE));
     rig_tell(rig, "/voice/main/gain -6");
     rig_skip(rig, 1);
-    assert_near(strtod(strchr(rig_get(rig, "/voice/main/level"), ' '), NULL), -26, 0.1);
+    assert_near(rig_number(rig, "/voice/main/level"), -26, 0.1);
     rig_tell(rig, "/voice/main/play 0");
     rig_skip(rig, 1);
     assert_string_equal(rig_get(rig, "/voice/main/level"), "/voice/main/level -120\n");

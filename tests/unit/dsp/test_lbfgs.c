@@ -49,7 +49,7 @@ static void every_path_finds_the_bottom_of_the_valley(void **state)
         float x[SIZE];
         descend((TxDescent){.loss = valley, .max_evaluations = 100}, x);
         for (int i = 0; i < SIZE; i++)
-            assert_float_equal(x[i], 1, 1e-3);
+            assert_near(x[i], 1, 1e-3);
     }
 }
 
@@ -74,7 +74,7 @@ static void it_backs_away_from_a_loss_that_is_not_a_number(void **state)
     (void)state;
     float x[SIZE];
     descend((TxDescent){.loss = fenced_valley, .max_evaluations = 120, .first_step = 1e4}, x);
-    assert_float_equal(x[0], 1, 1e-3);
+    assert_near(x[0], 1, 1e-3);
 }
 
 static void two_runs_give_the_same_bits(void **state)
@@ -110,7 +110,7 @@ static void a_short_history_serves_one_descent_after_another(void **state)
         tx_lbfgs_resize(lbfgs, SIZE);
         const TxDescent descent = {.loss = valley, .context = &(int){0}, .max_evaluations = 200};
         tx_lbfgs_minimise(lbfgs, &descent, x);
-        assert_float_equal(x[0], 1, 1e-3);
+        assert_near(x[0], 1, 1e-3);
     }
     tx_lbfgs_free(lbfgs);
 }

@@ -15,7 +15,7 @@ static Rig *rig_playing(const char *path, const char *engine, bool on_disk, bool
     Rig *rig = rig_with((TxOptions){
         .rate_hz = SOUNDS_RATE_HZ, .live = live, .jobs = 1, .cache_dir = scratch_path("cache")});
     const TxServerLimits limits = {.memory_bytes = on_disk ? 2 << 20 : 0, .plan_ahead_s = 3};
-    require(tx_server_configure(rig->server, &limits, NULL) == TX_OK);
+    rig_limit(rig, limits);
     rig_tell(rig, "/random-seed 1");
     rig_tell(rig, "/corpus/main/load %s", path);
     rig_tell(rig, "/voice/main/engine %s", engine);
@@ -38,6 +38,7 @@ static void it_sounds_as_from_memory_whatever_is_asked_of_it(void **state)
             outputs[on_disk] = rig_render(rig, 15);
             rig_free(rig);
         }
+        assert_between(rms_of(outputs[0]->samples, outputs[0]->frames), 0.01, 0.1);
         /* A place between samples rounds by how far into its buffer it lies. */
         for (TxFrames n = 0; n < outputs[0]->frames; n++)
             assert_near(outputs[1]->samples[n], outputs[0]->samples[n], 1e-6);
@@ -46,29 +47,11 @@ static void it_sounds_as_from_memory_whatever_is_asked_of_it(void **state)
     }
 }
 
-static TxStatus do_nothing(void *job, TxTask *task, TxError *error)
-{
-    (void)job;
-    (void)task;
-    (void)error;
-    return TX_OK;
-}
-
-/* One worker takes its tasks in turn. */
-static void await_readings(TxWorkerPool *pool)
-{
-    static const TxWork last = {TX_WORK_SOUND, do_nothing, NULL};
-    TxTask *task = tx_task_start(pool, &last, NULL);
-    while (tx_task_status(task, NULL) == TX_PENDING)
-        tx_worker_pool_wait(pool, 0.05);
-    tx_task_release(task);
-}
-
 static void a_grain_that_waits_for_the_disk_gives_way_to_new_steering(void **state)
 {
     for (size_t i = 0; i < TX_COUNT(engines); i++) {
         Rig *rig = rig_playing(*state, engines[i], true, true);
-        TxWorkerPool *pool = tx_server_runtime(rig->server)->pool;
+        TxWorkerPool *pool = rig_pool(rig);
         rig_tell(rig, "/corpus/main/region/early 5 10");
         rig_tell(rig, "/corpus/main/region/late 50 55");
         rig_skip(rig, 0.01);
@@ -81,7 +64,7 @@ static void a_grain_that_waits_for_the_disk_gives_way_to_new_steering(void **sta
         rig_tell(rig, "/voice/main/constraint/late 0.999");
         tx_server_update(rig->server);
         tx_worker_pool_pause(pool, TX_WORK_SOUND, false);
-        await_readings(pool);
+        rig_await_tasks(rig, TX_WORK_SOUND);
         const size_t next = rig->grains.count;
         rig_skip(rig, 3);
         require(rig->grains.count > next);

@@ -114,17 +114,17 @@ static void a_walk_takes_the_same_grains_on_every_path(void **state)
 {
     (void)state;
     TxCorpus *corpus = corpus_of_sound("swells.wav", make_swells(12, 1));
-    Driver *strolls[TX_VECTOR_PATHS];
+    Driver *drivers[TX_VECTOR_PATHS];
     for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++) {
         use_vector_path(path);
-        strolls[path] = driver_new(&tx_granular_engine, corpus, 1);
+        drivers[path] = driver_new(&tx_granular_engine, corpus, 1);
         for (size_t i = 0; i < 20; i++) {
-            const TxFrames position = driver_seek(strolls[path], -1)->position;
-            assert_int_equal(position, strolls[TX_PORTABLE]->choices.items[i].position);
+            const TxFrames position = driver_seek(drivers[path], -1)->position;
+            assert_int_equal(position, drivers[TX_PORTABLE]->choices.items[i].position);
         }
     }
     for (TxVectorPath path = TX_PORTABLE; path < TX_VECTOR_PATHS; path++)
-        driver_free(strolls[path]);
+        driver_free(drivers[path]);
     tx_corpus_unref(corpus);
 }
 

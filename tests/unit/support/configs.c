@@ -1,10 +1,5 @@
 #include "tests/unit/support/configs.h"
 
-#include "base/text.h"
-#include "os/file.h"
-
-#include <stdio.h>
-
 static TxStatus read_config(Rig *rig, const char *text, TxConfig *config, TxError *error)
 {
     const TxSchema schema = {rig->server, {&(TxSection){.key = "server"}, 1, 0}, tx_server_keep_up};
@@ -43,15 +38,4 @@ void config_edit(Rig *rig, const char *before, const char *after)
         fail_msg("%s", error.text);
     tx_config_clear(&old);
     tx_config_clear(&edited);
-}
-
-char *read_sample(const char *name)
-{
-    char path[256];
-    snprintf(path, sizeof path, "tests/samples/%s", name);
-    char *text = NULL;
-    TxError error;
-    if (tx_text_read(source_path(path), &text, &error) != TX_OK)
-        fail_msg("%s", error.text);
-    return text;
 }

@@ -12,7 +12,4 @@ const char *config_refusal(Rig *rig, const char *text);
 /* Goes from one config to another, as a reload does. */
 void config_edit(Rig *rig, const char *before, const char *after);
 
-/* The text of a file in tests/samples, to be freed with free(). */
-char *read_sample(const char *name);
-
 #endif

@@ -54,13 +54,13 @@ TxBuffer *read_sound(const char *path)
 
 TxAnalysis *analysis_of(TxBuffer *sound)
 {
-    TxAnalysisBuilder *temporary = tx_analysis_begin(sound->channels, sound->rate_hz);
-    require(temporary);
+    TxAnalysisBuilder *builder = tx_analysis_begin(sound->channels, sound->rate_hz);
+    require(builder);
     const float *channels[TX_MAX_CHANNELS];
     tx_buffer_channels(sound, 0, channels);
-    tx_analysis_feed(temporary, channels, (size_t)sound->frames);
+    tx_analysis_feed(builder, channels, (size_t)sound->frames);
     tx_buffer_unref(sound);
-    TxAnalysis *analysis = tx_analysis_finish(temporary);
+    TxAnalysis *analysis = tx_analysis_finish(builder);
     require(analysis);
     return analysis;
 }

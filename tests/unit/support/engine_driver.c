@@ -9,7 +9,7 @@
 static void insist(bool holds, const char *what)
 {
     if (!holds) {
-        fprintf(stderr, "stroll: %s\n", what);
+        fprintf(stderr, "engine driver: %s\n", what);
         abort();
     }
 }

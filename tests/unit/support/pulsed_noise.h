@@ -14,7 +14,7 @@ TxBuffer *make_pulses(int channels, double hz, double seconds); /* at TEXTURE_RA
 
 /* Drops the sound's reference. Free the model with free(). */
 TxModel *model_of(TxBuffer *sound);
-/* A medium block with every class imposed and nothing bent. */
+/* A medium block with every class imposed and no statistic transformed. */
 TxBlockSpec plain_spec(void);
 TxBuffer *block_of(const TxModel *from, const TxModel *to, TxBlockSpec spec);
 

@@ -93,6 +93,16 @@ int rig_tear_down(void **state)
     return 0;
 }
 
+void rig_limit(Rig *rig, TxServerLimits limits)
+{
+    require(tx_server_configure(rig->server, &limits, NULL) == TX_OK);
+}
+
+TxWorkerPool *rig_pool(const Rig *rig)
+{
+    return tx_server_runtime(rig->server)->pool;
+}
+
 void rig_tell(Rig *rig, const char *format, ...)
 {
     static char line[LINE_SIZE];
@@ -140,11 +150,42 @@ const char *rig_get(Rig *rig, const char *pattern)
     return rig->replies.items;
 }
 
+double rig_number(Rig *rig, const char *address)
+{
+    const char *value = strchr(rig_get(rig, address), ' ');
+    require(value);
+    char *end = NULL;
+    const double number = strtod(value, &end);
+    require(end != value);
+    return number;
+}
+
 void rig_play(Rig *rig, TxBuffer *sound)
 {
     rig_tell(rig, "/corpus/main/load %s", write_sound("main.wav", sound));
     rig_tell(rig, "/voice/main/play 1");
     tx_buffer_unref(sound);
+}
+
+static TxStatus do_nothing(void *job, TxTask *task, TxError *error)
+{
+    (void)job;
+    (void)task;
+    (void)error;
+    return TX_OK;
+}
+
+void rig_await_tasks(Rig *rig, TxWorkKind kind)
+{
+    /* A task of that kind that does nothing ends only after all those before it. */
+    static TxWork markers[TX_WORK_KINDS];
+    if (!markers[kind].run)
+        markers[kind] = (TxWork){kind, do_nothing, NULL};
+    TxTask *task = tx_task_start(rig_pool(rig), &markers[kind], NULL);
+    require(task);
+    while (tx_task_status(task, NULL) == TX_PENDING)
+        tx_worker_pool_wait(rig_pool(rig), 0.05);
+    tx_task_release(task);
 }
 
 static void await_workers(Rig *rig)
@@ -153,7 +194,7 @@ static void await_workers(Rig *rig)
     rig_tell(rig, "/sync 987");
     for (tx_server_update(rig->server); !strstr(rig->replies.items + from, "/synced 987");
          tx_server_update(rig->server))
-        tx_worker_pool_wait(tx_server_runtime(rig->server)->pool, 0.05);
+        tx_worker_pool_wait(rig_pool(rig), 0.05);
 }
 
 static void render_block(Rig *rig, float *const *outputs, size_t frames)

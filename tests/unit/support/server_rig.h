@@ -28,6 +28,10 @@ typedef struct {
 Rig *rig_new(int outputs, int rate_hz);
 Rig *rig_with(TxOptions options);
 void rig_free(Rig *rig);
+
+void rig_limit(Rig *rig, TxServerLimits limits);
+TxWorkerPool *rig_pool(const Rig *rig);
+
 /* A test whose state is the rig that the file's own set_up() makes. */
 #define RIG_TEST(name) cmocka_unit_test_setup_teardown(name, set_up, rig_tear_down)
 int rig_tear_down(void **state);
@@ -39,11 +43,15 @@ void rig_tell_at(Rig *rig, double seconds, const char *line);
 const char *rig_refusal(Rig *rig, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* The replies to /get, which last until the next call. */
 const char *rig_get(Rig *rig, const char *pattern);
+/* The first value at one address. It must be a number. */
+double rig_number(Rig *rig, const char *address);
 
 /* Loads the sound as corpus "main", has voice "main" play it, and drops the reference. */
 void rig_play(Rig *rig, TxBuffer *sound);
 /* Waits, without time passing, until nothing loads or prepares. */
 void rig_settle(Rig *rig);
+/* Waits for the tasks of that kind that have been started. The rig must have one job. */
+void rig_await_tasks(Rig *rig, TxWorkKind kind);
 /* The next stretch of output, with one reference. A live server is updated before each block. */
 TxBuffer *rig_render(Rig *rig, double seconds);
 void rig_skip(Rig *rig, double seconds);

@@ -65,6 +65,17 @@ const char *source_path(const char *name)
     return join(source ? source : ".", name);
 }
 
+char *read_sample(const char *name)
+{
+    char path[256];
+    snprintf(path, sizeof path, "tests/samples/%s", name);
+    char *text = NULL;
+    TxError error;
+    if (tx_text_read(source_path(path), &text, &error) != TX_OK)
+        fail_msg("%s", error.text);
+    return text;
+}
+
 const char *write_text(const char *name, const char *text)
 {
     const char *path = scratch_path(name);

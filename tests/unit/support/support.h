@@ -33,6 +33,8 @@ const char *scratch_path(const char *name);
 
 /* A path in the source tree, which TEXTURED_SOURCE names, or else in the working directory. */
 const char *source_path(const char *name);
+/* The text of a file in tests/samples, to be freed with free(). */
+char *read_sample(const char *name);
 
 /* Each writes a file of that name in the scratch folder and returns its path. */
 const char *write_text(const char *name, const char *text);

@@ -6,6 +6,7 @@
 #include "engines/ri/source/collage.h"
 #include "engines/ri/synthesis/checkpoint.h"
 #include "engines/ri/synthesis/envelope.h"
+#include "tests/unit/support/corpora.h"
 #include "tests/unit/support/known_sounds.h"
 #include "tests/unit/support/support.h"
 
@@ -31,13 +32,6 @@ static bool are_equal(const TxBuffer *a, const TxBuffer *b)
         for (TxFrames i = 0; i < a->frames; i++)
             equal &= tx_buffer_channel(a, channel)[i] == tx_buffer_channel(b, channel)[i];
     return equal;
-}
-
-static TxCache scratch_cache(const char *name)
-{
-    TxCache cache = {0};
-    snprintf(cache.directory, sizeof cache.directory, "%s", scratch_path(name));
-    return cache;
 }
 
 static TxFrames loudest_frame(const TxBuffer *sound, int channel)

@@ -34,16 +34,6 @@ static void play_noise(Rig *rig)
     rig_settle(rig);
 }
 
-static TxWorkerPool *pool_of(const Rig *rig)
-{
-    return tx_server_runtime(rig->server)->pool;
-}
-
-static double report_of(Rig *rig, const char *address)
-{
-    return strtod(strchr(rig_get(rig, address), ' '), NULL);
-}
-
 static bool plays_ri(Rig *rig)
 {
     return strstr(rig_get(rig, "/voice/main/playing"), " ri");
@@ -55,15 +45,15 @@ static void await_workers(Rig *rig)
     if (!tx_server_runtime(rig->server)->live)
         return;
     do {
-        tx_worker_pool_wait(pool_of(rig), 0.002);
+        tx_worker_pool_wait(rig_pool(rig), 0.002);
         tx_server_update(rig->server);
-    } while (report_of(rig, "/voice/main/ri/progress") < 1);
+    } while (rig_number(rig, "/voice/main/ri/progress") < 1);
 }
 
 static void await_ri(Rig *rig)
 {
     while (!plays_ri(rig)) {
-        tx_worker_pool_wait(pool_of(rig), 0.002);
+        tx_worker_pool_wait(rig_pool(rig), 0.002);
         tx_server_update(rig->server);
     }
 }
@@ -89,7 +79,7 @@ static TxBuffer *render_with_changes(int jobs, size_t block_frames, double plan_
 {
     Rig *rig = open_rig(false, jobs, cache);
     rig->block_frames = block_frames;
-    tx_server_configure(rig->server, &(TxServerLimits){.plan_ahead_s = plan_ahead_s}, NULL);
+    rig_limit(rig, (TxServerLimits){.plan_ahead_s = plan_ahead_s});
     play_noise(rig);
     rig_tell_at(rig, 1.3, "/voice/main/pitch 3");
     rig_tell_at(rig, 2.2, "/voice/main/ri/steps 3");
@@ -135,20 +125,20 @@ static void granular_stands_in_until_the_first_block_and_no_gap_follows(void **s
 {
     (void)state;
     Rig *rig = open_rig(true, 2, NULL);
-    tx_worker_pool_pause(pool_of(rig), TX_WORK_BAKE, true);
+    tx_worker_pool_pause(rig_pool(rig), TX_WORK_BAKE, true);
     play_noise(rig);
     rig_skip(rig, 2);
     assert_contains(rig_get(rig, "/voice/main/playing"), "granular");
-    assert_true(report_of(rig, "/voice/main/ri/progress") == 0);
+    assert_true(rig_number(rig, "/voice/main/ri/progress") == 0);
     assert_steady(rig, 1);
 
-    tx_worker_pool_pause(pool_of(rig), TX_WORK_BAKE, false);
+    tx_worker_pool_pause(rig_pool(rig), TX_WORK_BAKE, false);
     await_ri(rig);
     assert_contains(rig->notices.items, "will take about");
-    tx_worker_pool_pause(pool_of(rig), TX_WORK_BAKE, true);
+    tx_worker_pool_pause(rig_pool(rig), TX_WORK_BAKE, true);
     assert_steady(rig, 60);
     /* The minute is nearly all replays, of at most half a block each. */
-    assert_between(report_of(rig, "/status/starved"), 60, rig->grains.count);
+    assert_between(rig_number(rig, "/status/starved"), 60, rig->grains.count);
     rig_free(rig);
 }
 
@@ -161,9 +151,9 @@ static void the_pool_is_renewed_within_its_bound_unless_told_not_to_be(void **st
     for (int i = 0; i < 40; i++) {
         await_workers(rig);
         rig_skip(rig, 0.25);
-        assert_between(report_of(rig, "/voice/main/ri/blocks"), 0, 4);
+        assert_between(rig_number(rig, "/voice/main/ri/blocks"), 0, 4);
     }
-    const double newest = report_of(rig, "/voice/main/grain");
+    const double newest = rig_number(rig, "/voice/main/grain");
     assert_between(newest, 8, 14);
 
     rig_tell(rig, "/voice/main/ri/renew 0");
@@ -171,11 +161,11 @@ static void the_pool_is_renewed_within_its_bound_unless_told_not_to_be(void **st
         await_workers(rig);
         assert_steady(rig, 0.25);
     }
-    assert_between(report_of(rig, "/voice/main/grain"), 0, newest + 3);
-    assert_true(report_of(rig, "/voice/main/ri/blocks") == 4);
-    const double starved = report_of(rig, "/status/starved");
+    assert_between(rig_number(rig, "/voice/main/grain"), 0, newest + 3);
+    assert_true(rig_number(rig, "/voice/main/ri/blocks") == 4);
+    const double starved = rig_number(rig, "/status/starved");
     assert_steady(rig, 5);
-    assert_true(report_of(rig, "/status/starved") == starved);
+    assert_true(rig_number(rig, "/status/starved") == starved);
     rig_free(rig);
 }
 
@@ -191,7 +181,7 @@ static void fill_cache(const char *cache, int random_seed)
 static Rig *open_without_baking(const char *cache, const char *random_seed)
 {
     Rig *rig = open_rig(true, 1, cache);
-    tx_worker_pool_pause(pool_of(rig), TX_WORK_BAKE, true);
+    tx_worker_pool_pause(rig_pool(rig), TX_WORK_BAKE, true);
     rig_tell(rig, "/random-seed %s", random_seed);
     play_noise(rig);
     return rig;
@@ -202,8 +192,8 @@ static void without_a_seed_it_plays_any_baked_blocks_and_with_one_only_its_own(v
     (void)state;
     fill_cache("shared", 1);
     Rig *unseeded = open_without_baking("shared", "default");
-    while (report_of(unseeded, "/voice/main/ri/blocks") < 5) {
-        tx_worker_pool_wait(pool_of(unseeded), 0.002);
+    while (rig_number(unseeded, "/voice/main/ri/blocks") < 5) {
+        tx_worker_pool_wait(rig_pool(unseeded), 0.002);
         rig_skip(unseeded, 0.1);
     }
     assert_true(plays_ri(unseeded));
@@ -215,7 +205,7 @@ static void without_a_seed_it_plays_any_baked_blocks_and_with_one_only_its_own(v
 
     Rig *other = open_without_baking("shared", "2");
     for (int i = 0; i < 30; i++) {
-        tx_worker_pool_wait(pool_of(other), 0.002);
+        tx_worker_pool_wait(rig_pool(other), 0.002);
         rig_skip(other, 0.1);
     }
     assert_false(plays_ri(other));
@@ -233,15 +223,15 @@ static void new_settings_cancel_the_baking_and_the_old_blocks_play_meanwhile(voi
     rig_tell(rig, "/voice/main/ri/quality paper");
     rig_tell(rig, "/voice/main/ri/steps 100000");
     for (int i = 0; i < 20; i++) {
-        tx_worker_pool_wait(pool_of(rig), 0.002);
+        tx_worker_pool_wait(rig_pool(rig), 0.002);
         assert_steady(rig, 0.25);
     }
-    assert_true(report_of(rig, "/voice/main/ri/blocks") == 0);
+    assert_true(rig_number(rig, "/voice/main/ri/blocks") == 0);
 
     rig_tell(rig, "/voice/main/ri/steps 1");
     rig_tell(rig, "/voice/main/ri/quality fast");
     await_workers(rig);
-    assert_true(report_of(rig, "/voice/main/ri/blocks") > 0);
+    assert_true(rig_number(rig, "/voice/main/ri/blocks") > 0);
     assert_steady(rig, 3);
     rig_free(rig);
 }
@@ -250,7 +240,7 @@ static void what_does_not_fit_in_memory_is_refused_and_the_sound_goes_on(void **
 {
     (void)state;
     Rig *rig = open_rig(true, 1, NULL);
-    tx_server_configure(rig->server, &(TxServerLimits){.memory_bytes = 60 << 20}, NULL);
+    rig_limit(rig, (TxServerLimits){.memory_bytes = 60 << 20});
     play_noise(rig);
     await_ri(rig);
     rig_skip(rig, 2);

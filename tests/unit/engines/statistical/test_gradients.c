@@ -109,7 +109,7 @@ static void each_class_has_the_gradient_that_finite_differences_give(void **stat
     close_bench(&bench);
 }
 
-static void so_have_the_seam_and_the_two_ears(void **state)
+static void the_gradient_is_true_at_the_seam_and_in_stereo(void **state)
 {
     (void)state;
     Bench bench = open_bench();
@@ -205,7 +205,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_class_has_the_gradient_that_finite_differences_give),
-        cmocka_unit_test(so_have_the_seam_and_the_two_ears),
+        cmocka_unit_test(the_gradient_is_true_at_the_seam_and_in_stereo),
         cmocka_unit_test(every_vector_path_agrees_with_the_portable_one),
         cmocka_unit_test(a_steady_ratio_amplifies_the_block_by_its_power_on_every_path),
         cmocka_unit_test(the_loss_sees_the_statistics_that_the_plain_measure_sees),

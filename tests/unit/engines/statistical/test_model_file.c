@@ -1,6 +1,4 @@
 #include "base/random.h"
-#include "base/text.h"
-#include "os/file.h"
 #include "tests/unit/support/pulsed_noise.h"
 
 #include <stdio.h>
@@ -10,13 +8,9 @@ static TxModel model;
 
 /* Version 1 is of five bursts of noise a second in the left channel, over a hum of 100 Hz in both.
  * Version 2 is of 6 s of noise with four clicks a second, and one chirp from 1000 to 1200 Hz. */
-static char *read_sample(int version)
+static char *sample_of_version(int version)
 {
-    char name[64];
-    snprintf(name, sizeof name, "tests/samples/version-%d.model", version);
-    char *text = NULL;
-    require(tx_text_read(source_path(name), &text, NULL) == TX_OK);
-    return text;
+    return read_sample(version == 1 ? "version-1.model" : "version-2.model");
 }
 
 static TxBlockSpec spec_with_additions(void)
@@ -30,7 +24,7 @@ static TxBlockSpec spec_with_additions(void)
 static void a_model_of_version_1_still_plays(void **state)
 {
     (void)state;
-    char *text = read_sample(1);
+    char *text = sample_of_version(1);
     assert_int_equal(tx_model_read(text, &model, NULL), TX_OK);
     assert_int_equal(model.segment_count, 2);
     TxBuffer *block = block_of(&model, NULL, plain_spec());
@@ -45,7 +39,7 @@ static void a_model_of_version_1_still_plays(void **state)
 static void the_additions_leave_a_model_of_version_1_as_it_was(void **state)
 {
     (void)state;
-    char *text = read_sample(1);
+    char *text = sample_of_version(1);
     assert_int_equal(tx_model_read(text, &model, NULL), TX_OK);
     TxBlockSpec spec = spec_with_additions();
     spec.size = TX_BLOCK_LONG;
@@ -61,7 +55,7 @@ static void the_additions_leave_a_model_of_version_1_as_it_was(void **state)
 static void a_model_of_version_2_plays_with_its_details(void **state)
 {
     (void)state;
-    char *text = read_sample(2);
+    char *text = sample_of_version(2);
     assert_int_equal(tx_model_read(text, &model, NULL), TX_OK);
     assert_int_equal(model.passage_count, 2);
     assert_near(model.click_count, 24, 4);
@@ -96,7 +90,7 @@ static void a_model_comes_back_from_its_text(void **state)
 
 static void assert_refused(const char *old, const char *new, const char *reason)
 {
-    char *text = read_sample(strstr(old, "click") ? 2 : 1);
+    char *text = sample_of_version(strstr(old, "click") ? 2 : 1);
     const char *place = strstr(text, old);
     char *changed = NULL;
     require(place && asprintf(&changed, "%.*s%s%s", (int)(place - text), text, new,
@@ -129,7 +123,7 @@ static void a_model_cut_anywhere_is_refused_and_one_changed_anywhere_is_safe_to_
     (void)state;
     TxRandom random = {1};
     for (int round = 0; round < 60; round++) {
-        char *text = read_sample(1 + round / 30);
+        char *text = sample_of_version(1 + round / 30);
         const size_t place = tx_random_below(&random, strlen(text) - 2);
         text[place] = "09e- \n"[tx_random_below(&random, 6)];
         if (tx_model_read(text, &model, NULL) == TX_OK && round % 4 == 0) {

@@ -47,38 +47,22 @@ static void assert_pulse(Rig *rig, double seconds, double hz)
 
 static void pause_workers(Rig *rig, bool paused)
 {
-    tx_worker_pool_pause(tx_server_runtime(rig->server)->pool, TX_WORK_SOUND, paused);
-    tx_worker_pool_pause(tx_server_runtime(rig->server)->pool, TX_WORK_PREPARE, paused);
+    tx_worker_pool_pause(rig_pool(rig), TX_WORK_SOUND, paused);
+    tx_worker_pool_pause(rig_pool(rig), TX_WORK_PREPARE, paused);
 }
 
-static TxStatus do_nothing(void *job, TxTask *task, TxError *error)
-{
-    (void)job;
-    (void)task;
-    (void)error;
-    return TX_OK;
-}
-
-/* With one thread for each kind of work, a task ends only after all those before it. */
 static void drain_workers(Rig *rig)
 {
-    static const TxWork last[] = {{TX_WORK_LOAD, do_nothing, NULL},
-                                  {TX_WORK_PREPARE, do_nothing, NULL},
-                                  {TX_WORK_SOUND, do_nothing, NULL}};
-    TxWorkerPool *pool = tx_server_runtime(rig->server)->pool;
-    for (size_t i = 0; i < TX_COUNT(last); i++) {
+    static const TxWorkKind kinds[] = {TX_WORK_LOAD, TX_WORK_PREPARE, TX_WORK_SOUND};
+    for (size_t i = 0; i < TX_COUNT(kinds); i++) {
         tx_server_update(rig->server);
-        TxTask *task = tx_task_start(pool, &last[i], NULL);
-        require(task);
-        while (tx_task_status(task, NULL) == TX_PENDING)
-            tx_worker_pool_wait(pool, 0.05);
-        tx_task_release(task);
+        rig_await_tasks(rig, kinds[i]);
     }
 }
 
 static long starved(Rig *rig)
 {
-    return strtol(rig_get(rig, "/status/starved") + strlen("/status/starved"), NULL, 10);
+    return (long)rig_number(rig, "/status/starved");
 }
 
 static TxBuffer *render_score(int jobs, size_t block_frames, double plan_ahead_s)
@@ -86,8 +70,7 @@ static TxBuffer *render_score(int jobs, size_t block_frames, double plan_ahead_s
     Rig *rig = rig_of(false, jobs, make_pulses(1, 10, 1.5));
     make_blocks_cheap(rig);
     rig->block_frames = block_frames;
-    require(tx_server_configure(rig->server, &(TxServerLimits){.plan_ahead_s = plan_ahead_s},
-                                NULL) == TX_OK);
+    rig_limit(rig, (TxServerLimits){.plan_ahead_s = plan_ahead_s});
     char line[512];
     snprintf(line, sizeof line, "/corpus/other/load %s",
              store_sound("other.wav", make_pulses(1, 20, 1.5)));
@@ -106,6 +89,7 @@ static void offline_the_sound_does_not_depend_on_jobs_block_size_or_planning(voi
     (void)state;
     TxBuffer *one = render_score(1, 37, 0.1);
     TxBuffer *other = render_score(2, 4096, 1.5);
+    assert_between(rms_of(one->samples, one->frames), 0.03, 0.1);
     assert_memory_equal(one->samples, other->samples, one->frames * sizeof(float));
     tx_buffer_unref(one);
     tx_buffer_unref(other);
@@ -210,13 +194,13 @@ static void live_a_fader_that_never_rests_is_followed_all_the_same(void **state)
     rig_settle(rig);
     pause_workers(rig, true);
     rig_skip(rig, 1.6);
-    tx_worker_pool_pause(tx_server_runtime(rig->server)->pool, TX_WORK_PREPARE, false);
+    tx_worker_pool_pause(rig_pool(rig), TX_WORK_PREPARE, false);
     const size_t grains = rig->grains.count;
     for (int move = 0;
          rig->grains.count == grains || rig->grains.items[rig->grains.count - 1].position_s > 0;
          move++) {
         rig_tell(rig, ENGINE "rate %.6f", 2 + 1e-5 * move);
-        tx_worker_pool_wait(tx_server_runtime(rig->server)->pool, 0.002);
+        tx_worker_pool_wait(rig_pool(rig), 0.002);
         rig_skip(rig, 0.001);
     }
     assert_pulse(rig, 0.6, 20);
