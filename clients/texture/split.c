@@ -8,9 +8,12 @@
 static TxStatus write_layer(const TxCorpus *layer, const char *path, TxError *error)
 {
     TxExcerpt excerpt = {0};
+    const char *caveat = NULL;
     TxStatus status = tx_corpus_read(layer, layer->files[0].span, &excerpt, error);
     if (status == TX_OK)
-        status = tx_sound_write(path, excerpt.buffer, error);
+        status = tx_sound_write(path, excerpt.buffer, &caveat, error);
+    if (caveat)
+        say("%s: %s", path, caveat);
     tx_buffer_unref(excerpt.buffer);
     return status;
 }

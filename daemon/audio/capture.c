@@ -61,7 +61,7 @@ static TxStatus write_and_load(void *job, TxTask *task, TxError *error)
     if (status == TX_OK)
         status = disk_check_room(capture->folder, samples * sizeof(float), error);
     if (status == TX_OK)
-        status = tx_sound_write(capture->path, capture->sound, error);
+        status = tx_sound_write(capture->path, capture->sound, NULL, error);
     TxLoad load = capture->load;
     load.sources = (const char *[]){capture->path};
     load.source_count = 1;

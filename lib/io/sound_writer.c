@@ -331,14 +331,17 @@ void tx_writer_free(TxWriter *writer)
     free(writer);
 }
 
-TxStatus tx_sound_write(const char *path, const TxBuffer *sound, TxError *error)
+TxStatus tx_sound_write(const char *path, const TxBuffer *sound, const char **caveat,
+                        TxError *error)
 {
     const float *channels[TX_MAX_CHANNELS] = {0};
     tx_buffer_channels(sound, 0, channels);
     TxWriter *writer = NULL;
     TxStatus status = tx_writer_open(path, sound->channels, sound->rate_hz, &writer, error);
-    if (status == TX_OK && sound->channels > 2)
-        tx_writer_set_layout(writer, sound->layout);
+    const char *lost =
+        status == TX_OK && sound->channels > 2 ? tx_writer_set_layout(writer, sound->layout) : NULL;
+    if (caveat)
+        *caveat = lost;
     if (status == TX_OK)
         status = tx_writer_write(writer, channels, (size_t)sound->frames, error);
     if (status == TX_OK)

@@ -42,7 +42,8 @@ TxStatus tx_writer_finish(TxWriter *writer, TxError *error);
 /* Unless finished, an opened file is removed and an attached one is left playable. Accepts NULL. */
 void tx_writer_free(TxWriter *writer);
 
-/* The whole life of a writer in one call. */
-TxStatus tx_sound_write(const char *path, const TxBuffer *sound, TxError *error);
+/* The whole life of a writer in one call. `caveat`, unless NULL, is tx_writer_set_layout()'s. */
+TxStatus tx_sound_write(const char *path, const TxBuffer *sound, const char **caveat,
+                        TxError *error);
 
 #endif

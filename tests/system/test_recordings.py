@@ -158,6 +158,12 @@ def test_a_split_keeps_what_the_channels_are_for(name, channels):
     assert folds[1].std(0) == pytest.approx(folds[0].std(0), rel=0.02)
 
 
+def test_a_split_warns_of_a_format_that_would_take_a_track_for_a_subwoofer():
+    soundfile.write("tracks.wav", noise(channels=6), RATE)
+    said = texture("split", "tracks.wav", "--background", "bed.ogg", "--events", "e.wav").stderr
+    assert "bed.ogg: this format takes the fourth channel" in said and "e.wav:" not in said
+
+
 def test_surround_keeps_each_channel_in_ogg():
     ffmpeg("-af", "pan=5.1|BR=c0", "a.wav")
     render("a.wav", out="b.ogg")

@@ -23,7 +23,7 @@ static void floats_keep_their_peaks_and_integers_clip(void **state)
     TxBuffer *noise = make_noise(3, 0.6, 1, 8000, 1);
     noise->samples[10] = NAN;
     for (size_t format = 0; format < LOSSLESS_FORMATS; format++) {
-        assert_int_equal(tx_sound_write(path_for("exact", format), noise, NULL), TX_OK);
+        assert_int_equal(tx_sound_write(path_for("exact", format), noise, NULL, NULL), TX_OK);
         TxBuffer *read = read_sound(path_for("exact", format));
         require(read->frames == noise->frames && read->channels == 3 && read->rate_hz == 8000);
         for (TxFrames i = 0; i < 2 * noise->stride + noise->frames; i++) {
@@ -43,7 +43,7 @@ static void the_same_sound_gives_the_same_bytes_later_and_in_other_blocks(void *
     (void)state;
     TxBuffer *sine = make_sine(440, 0.5, 0.5, 48000);
     for (size_t format = 0; format < TX_COUNT(extensions); format++)
-        assert_int_equal(tx_sound_write(path_for("first", format), sine, NULL), TX_OK);
+        assert_int_equal(tx_sound_write(path_for("first", format), sine, NULL, NULL), TX_OK);
     for (const time_t began = time(NULL); time(NULL) == began;)
         usleep(20000);
     for (size_t format = 0; format < TX_COUNT(extensions); format++) {
