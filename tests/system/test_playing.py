@@ -12,7 +12,7 @@ from scipy.signal import correlate
 from live import strongest_hz, wait_until, write_noise, write_tone
 from osc import bundle, message
 from programs import BUILD, SOURCE, texture
-from sound import assert_unbroken, onset, write_hum
+from sound import HUM_RMS, assert_unbroken, onset, write_hum
 
 
 def likeness(piece, source):
@@ -126,10 +126,11 @@ def test_without_a_seed_each_run_makes_other_choices(start_daemon, tmp_path):
 
 def test_the_sound_fades_out_when_the_daemon_ends(daemon, tmp_path):
     daemon.play(write_hum(tmp_path / "hum.wav"))
-    finish = daemon.start_recording(2)
-    time.sleep(0.3)
+    finish = daemon.start_recording(3)
+    time.sleep(1)
     assert daemon.stop() == 0
     sound, rate = finish()
+    assert np.abs(sound).max() > HUM_RMS / 2
     assert_unbroken(sound, rate, gaps_allowed=True)
 
 
