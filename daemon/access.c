@@ -254,7 +254,7 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
     Access *access = self;
     access->daemon = daemon;
     access->hash_seed = (uint32_t)tx_entropy();
-    const TxGroup group = {"/access", {&link, 1}, self, .run = run_link};
+    const TxAddressGroup group = {"/access", {&link, 1}, self, .run = run_link};
     const TxStatus status = tx_table_add(daemon->server, &group, error);
     if (status != TX_OK)
         return status;

@@ -71,7 +71,8 @@ static TxStatus run_quit(const TxCall *call, TxError *error)
 static TxStatus declare(void *self, Daemon *daemon, TxError *error)
 {
     (void)self;
-    const TxGroup group = {.address = "/", {params, TX_COUNT(params)}, daemon, .run = run_quit};
+    const TxAddressGroup group = {
+        .address = "/", {params, TX_COUNT(params)}, daemon, .run = run_quit};
     return tx_table_add(daemon->server, &group, error);
 }
 

@@ -264,7 +264,7 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
     audio->process->output_count = daemon->options.outputs;
     audio->process->input_count = daemon->options.inputs;
     audio->process->server_rate_hz = tx_server_runtime(daemon->server)->rate_hz;
-    const TxGroup group = {
+    const TxAddressGroup group = {
         .address = "/status", {params, TX_COUNT(params)}, audio, .report = report};
     return tx_table_add(daemon->server, &group, error);
 }

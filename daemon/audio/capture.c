@@ -121,7 +121,7 @@ static TxStatus run(const TxCall *call, TxError *error)
 static TxStatus declare(void *self, Daemon *daemon, TxError *error)
 {
     (void)self;
-    const TxGroup group = {
+    const TxAddressGroup group = {
         "/corpus/C", {&param, 1}, daemon, .name_at = tx_corpora_name_at, .run = run};
     return tx_table_add(daemon->server, &group, error);
 }

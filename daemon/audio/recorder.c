@@ -161,11 +161,11 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
     recorder->pool = tx_worker_pool_new(1, false, loop_wake, daemon->loop);
     if (!recorder->pool)
         return tx_no_memory(error);
-    const TxGroup group = {.address = "/" TX_RECORD_KEY,
-                           {params, TX_COUNT(params)},
-                           self,
-                           .run = run,
-                           .report = report};
+    const TxAddressGroup group = {.address = "/" TX_RECORD_KEY,
+                                  {params, TX_COUNT(params)},
+                                  self,
+                                  .run = run,
+                                  .report = report};
     return tx_table_add(daemon->server, &group, error);
 }
 

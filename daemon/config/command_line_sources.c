@@ -93,7 +93,7 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
                  "stay"},
     };
     (void)self;
-    const TxGroup group = {"/", {params, TX_COUNT(params)}, daemon, .run = revert};
+    const TxAddressGroup group = {"/", {params, TX_COUNT(params)}, daemon, .run = revert};
     return tx_table_add(daemon->server, &group, error);
 }
 

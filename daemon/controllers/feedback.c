@@ -115,6 +115,6 @@ static void changed(const TxCall *call)
 
 TxStatus destinations_declare(Destinations *destinations, TxServer *server, TxError *error)
 {
-    const TxGroup group = {"/", {&param, 1}, destinations, .changed = changed, .run = run};
+    const TxAddressGroup group = {"/", {&param, 1}, destinations, .changed = changed, .run = run};
     return tx_table_add(server, &group, error);
 }

@@ -296,7 +296,7 @@ static size_t report(const TxCall *call, TxValue values[TX_MAX_REPORT_VALUES])
 
 TxStatus learning_declare(Learning *learning, TxServer *server, TxError *error)
 {
-    const TxGroup group = {
+    const TxAddressGroup group = {
         "/",        {params, COUNT}, learning, .check = check, .changed = changed,
         .run = run, .report = report};
     learning->server = server;

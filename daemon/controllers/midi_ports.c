@@ -115,6 +115,6 @@ TxStatus midi_ports_declare(MidiPorts *ports, Daemon *daemon, MidiHandler handle
                 "empty text until one has"};
     ports->daemon = daemon;
     ports->handler = handler;
-    const TxGroup group = {"/status", {&param, 1}, ports, .report = report};
+    const TxAddressGroup group = {"/status", {&param, 1}, ports, .report = report};
     return tx_table_add(daemon->server, &group, error);
 }

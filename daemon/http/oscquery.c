@@ -66,7 +66,7 @@ static void copy_method(void *context, const TxCall *call)
 
 static void list_containers(Query *query, const TxServer *server, const char *pattern)
 {
-    const TxGroup *group = NULL;
+    const TxAddressGroup *group = NULL;
     for (size_t n = 0; (group = tx_table_group(server, n)); n++) {
         char stem[TX_ADDRESS_SIZE];
         snprintf(stem, sizeof stem, "%s", group->address);

@@ -26,8 +26,8 @@ static int count_parts(const char *path, const char *end)
 typedef struct {
     TxStrings owners;
     bool out_of_memory;
-    const TxGroup *group; /* whose first parameter stands for it */
-    int parts;            /* of its addresses, up to the last name */
+    const TxAddressGroup *group; /* whose first parameter stands for it */
+    int parts;                   /* of its addresses, up to the last name */
     size_t listed;
 } Listing;
 
@@ -41,7 +41,7 @@ static void note_owner(void *context, const TxCall *call)
     listing->out_of_memory |= !tx_strings_add(&listing->owners, path);
 }
 
-static void count_group(Listing *listing, TxServer *server, const TxGroup *group)
+static void count_group(Listing *listing, TxServer *server, const TxAddressGroup *group)
 {
     char pattern[TX_ADDRESS_SIZE];
     tx_table_template(group, 0, pattern);
@@ -115,7 +115,7 @@ static void note_missing(News *news, const char *command, const TxStrings *these
 void owners_survey(TxStrings *known, TxServer *server, PathNews *tell, void *context)
 {
     Listing listing = {0};
-    const TxGroup *group = NULL;
+    const TxAddressGroup *group = NULL;
     for (size_t n = 0; (group = tx_table_group(server, n)); n++) {
         if (group->params.count > 0)
             count_group(&listing, server, group);

@@ -42,7 +42,7 @@ static void answer_for(void *context, const TxCall *found)
 
 static void answer_from_templates(Question *question, const char *pattern)
 {
-    const TxGroup *group = NULL;
+    const TxAddressGroup *group = NULL;
     for (size_t n = 0; (group = tx_table_group(question->call->server, n)); n++) {
         for (size_t i = 0; i < group->params.count; i++) {
             char address[TX_ADDRESS_SIZE];
@@ -96,7 +96,7 @@ static TxStatus run(const TxCall *call, TxError *error)
 static TxStatus declare(void *self, Daemon *daemon, TxError *error)
 {
     (void)self;
-    const TxGroup group = {.address = "/", {params, TX_COUNT(params)}, .run = run};
+    const TxAddressGroup group = {.address = "/", {params, TX_COUNT(params)}, .run = run};
     return tx_table_add(daemon->server, &group, error);
 }
 

@@ -55,7 +55,7 @@ typedef struct {
 /* False after the last. */
 static bool find_row(const TxServer *server, size_t n, Row *row)
 {
-    const TxGroup *group = NULL;
+    const TxAddressGroup *group = NULL;
     for (size_t g = 0; (group = tx_table_group(server, g)) && n >= group->params.count; g++)
         n -= group->params.count;
     if (!group)

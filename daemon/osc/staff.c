@@ -91,7 +91,7 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
         "key",          TX_COMMAND,
         TX_GUARDED,     .signature = "s",
         .usage = "KEY", .help = "Gives a sender that is not trusted the staff's controls"};
-    const TxGroup group = {"/access", {&key, 1}, daemon, .run = run_key};
+    const TxAddressGroup group = {"/access", {&key, 1}, daemon, .run = run_key};
     return tx_table_add(daemon->server, &group, error);
 }
 

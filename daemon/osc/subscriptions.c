@@ -189,7 +189,7 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
 {
     Subscriptions *all = self;
     all->daemon = daemon;
-    const TxGroup group = {
+    const TxAddressGroup group = {
         .address = "/", {params, TX_COUNT(params)}, all, .run = run, .report = report_nothing};
     const TxListener listener = {all, .change = pass_change, .notice = pass_notice};
     const TxStatus status = tx_table_add(daemon->server, &group, error);

@@ -197,7 +197,8 @@ static TxStatus run_reply(const TxCall *call, TxError *error)
 static TxStatus declare(void *self, Daemon *daemon, TxError *error)
 {
     (void)self;
-    const TxGroup group = {.address = "/", {params, TX_COUNT(params)}, daemon, .run = run_reply};
+    const TxAddressGroup group = {
+        .address = "/", {params, TX_COUNT(params)}, daemon, .run = run_reply};
     return tx_table_add(daemon->server, &group, error);
 }
 

@@ -216,7 +216,7 @@ static TxStatus declare(void *self, Daemon *daemon, TxError *error)
          .help = "saved, saving, off, or why the state cannot be saved"},
     };
     ((State *)self)->daemon = daemon;
-    const TxGroup group = {"/status", {params, TX_COUNT(params)}, self, .report = report};
+    const TxAddressGroup group = {"/status", {params, TX_COUNT(params)}, self, .report = report};
     const TxStatus status = tx_table_add(daemon->server, &group, error);
     if (status != TX_OK)
         return status;

@@ -94,7 +94,7 @@ static bool leads_elsewhere(const char *rest, const Search *search)
 
 static void search_table(const TxServer *server, const char *path, bool in_scene, Search *search)
 {
-    const TxGroup *group = NULL;
+    const TxAddressGroup *group = NULL;
     for (size_t n = 0; (group = tx_table_group(server, n)); n++) {
         const char *stem = tx_table_stem(group);
         if (!skip_shared(&stem, &(const char *){path}) || leads_elsewhere(stem, search))

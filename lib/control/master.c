@@ -44,7 +44,8 @@ void tx_master_reset(TxServer *server, TxSender sender, double hold_s)
 
 TxStatus tx_master_add_addresses(TxServer *server, TxError *error)
 {
-    const TxGroup group = {"/master",          {params, COUNT},     calloc(1, sizeof(TxFrames)),
-                           .changed = changed, .extended = changed, .destroy = free};
+    const TxAddressGroup group = {
+        "/master",          {params, COUNT},     calloc(1, sizeof(TxFrames)),
+        .changed = changed, .extended = changed, .destroy = free};
     return group.context ? tx_table_add(server, &group, error) : tx_no_memory(error);
 }

@@ -202,10 +202,10 @@ TxStatus tx_outputs_add_addresses(TxServer *server, TxError *error)
     Outputs *outputs = calloc(1, sizeof *outputs);
     if (!outputs)
         return tx_no_memory(error);
-    const TxGroup group = {"/output/N",        {params, COUNT},     outputs,
-                           .name_at = name_at, .find = find,        .check = check,
-                           .changed = changed, .extended = changed, .run = identify,
-                           .destroy = destroy};
+    const TxAddressGroup group = {"/output/N",        {params, COUNT},     outputs,
+                                  .name_at = name_at, .find = find,        .check = check,
+                                  .changed = changed, .extended = changed, .run = identify,
+                                  .destroy = destroy};
     TxStatus status = tx_table_add(server, &group, error);
     for (int index = 0; status == TX_OK && index < TX_MAX_CHANNELS; index++) {
         Output *output = &outputs->all[index];

@@ -292,13 +292,13 @@ static void destroy(void *context)
 TxStatus tx_server_add_addresses(TxServer *server, TxError *error)
 {
     Root *root = calloc(1, sizeof *root);
-    const TxGroup group = {"/",
-                           {params, COUNT},
-                           root,
-                           .changed = changed,
-                           .run = run,
-                           .report = report,
-                           .destroy = destroy};
+    const TxAddressGroup group = {"/",
+                                  {params, COUNT},
+                                  root,
+                                  .changed = changed,
+                                  .run = run,
+                                  .report = report,
+                                  .destroy = destroy};
     const TxStatus status = root ? tx_table_add(server, &group, error) : tx_no_memory(error);
     if (status != TX_OK)
         return status;

@@ -33,7 +33,7 @@ TxStatus tx_dispatch_resolve(TxServer *server, const char *address, TxCall *call
 /* Leaves the old value in `proposed`. */
 static TxStatus commit(const TxCall *call, TxSetting *proposed, TxError *error)
 {
-    const TxGroup *group = call->group;
+    const TxAddressGroup *group = call->group;
     TxSetting *settings = NULL;
     TxStatus status = group->check ? group->check(call, proposed, error) : TX_OK;
     if (status == TX_OK)

@@ -14,11 +14,11 @@ enum { MAX_GROUPS = 64 };
 
 /* Entries never move, so that a worker may look up addresses while a group is added. */
 struct TxTableEntry {
-    TxGroup group;
+    TxAddressGroup group;
     char address[64];
 };
 
-TxStatus tx_table_add(TxServer *server, const TxGroup *group, TxError *error)
+TxStatus tx_table_add(TxServer *server, const TxAddressGroup *group, TxError *error)
 {
     if (!server->groups)
         server->groups = calloc(MAX_GROUPS, sizeof *server->groups);
@@ -41,19 +41,19 @@ TxStatus tx_table_add(TxServer *server, const TxGroup *group, TxError *error)
 void tx_table_close(TxServer *server)
 {
     for (size_t n = server->group_count; n-- > 0;) {
-        const TxGroup *group = &server->groups[n].group;
+        const TxAddressGroup *group = &server->groups[n].group;
         if (group->destroy)
             group->destroy(group->context);
         tx_settings_free(group->settings, group->params.count);
     }
 }
 
-const TxGroup *tx_table_group(const TxServer *server, size_t n)
+const TxAddressGroup *tx_table_group(const TxServer *server, size_t n)
 {
     return n < server->group_count ? &server->groups[n].group : NULL;
 }
 
-const TxGroup *tx_table_group_with(const TxServer *server, const TxParam *params)
+const TxAddressGroup *tx_table_group_with(const TxServer *server, const TxParam *params)
 {
     size_t n = 0;
     while (server->groups[n].group.params.items != params)
@@ -71,12 +71,12 @@ TxSetting *tx_table_settings(const TxServer *server, const TxParam *params)
     return tx_table_group_with(server, params)->settings;
 }
 
-const char *tx_table_stem(const TxGroup *group)
+const char *tx_table_stem(const TxAddressGroup *group)
 {
     return strcmp(group->address, "/") != 0 ? group->address : "";
 }
 
-void tx_table_template(const TxGroup *group, size_t index, char address[TX_ADDRESS_SIZE])
+void tx_table_template(const TxAddressGroup *group, size_t index, char address[TX_ADDRESS_SIZE])
 {
     const char *name = group->params.items[index].name;
     char *end = stpcpy(address, tx_table_stem(group));
@@ -182,7 +182,7 @@ static TxStatus fail_with_nearest(const TxServer *server, const char *address, T
     snprintf(meant, sizeof meant, "%.*s%s", (int)(leaf - address), address, tx_own_word(leaf));
     TxNearest nearest = {.word = address};
     for (size_t g = 0; error && g < server->group_count; g++) {
-        const TxGroup *group = &server->groups[g].group;
+        const TxAddressGroup *group = &server->groups[g].group;
         for (size_t i = 0; i < group->params.count; i++) {
             char template[TX_ADDRESS_SIZE];
             char filled[TX_ADDRESS_SIZE];
@@ -198,7 +198,7 @@ static TxStatus fail_with_nearest(const TxServer *server, const char *address, T
     return tx_fail(error, TX_NOT_FOUND, "no such address; the nearest is %s", nearest.best);
 }
 
-static TxCall new_call(TxServer *server, const TxGroup *group, size_t index)
+static TxCall new_call(TxServer *server, const TxAddressGroup *group, size_t index)
 {
     return (TxCall){.server = server,
                     .group = group,
@@ -231,7 +231,7 @@ TxStatus tx_table_resolve(TxServer *server, const char *address, TxCall *call, T
     if (status != TX_OK)
         return status;
     for (size_t g = 0; g < server->group_count; g++) {
-        const TxGroup *group = &server->groups[g].group;
+        const TxAddressGroup *group = &server->groups[g].group;
         const char *rest = rest_after(tx_table_stem(group), address);
         for (size_t i = 0; rest && i < group->params.count; i++) {
             const char *name = group->params.items[i].name;
@@ -313,7 +313,7 @@ static void walk_names(Walk *walk, int depth)
 void tx_table_walk(TxServer *server, const char *pattern, TxVisit *visit, void *context)
 {
     for (size_t g = 0; g < server->group_count; g++) {
-        const TxGroup *group = &server->groups[g].group;
+        const TxAddressGroup *group = &server->groups[g].group;
         for (size_t i = 0; i < group->params.count; i++) {
             char template[TX_ADDRESS_SIZE];
             tx_table_template(group, i, template);

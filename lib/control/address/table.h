@@ -23,12 +23,12 @@ typedef struct {
 #define TX_NOBODY UINT64_MAX
 #define TX_SCORE_SENDER (UINT64_MAX - 1)
 
-typedef struct TxGroup TxGroup;
+typedef struct TxAddressGroup TxAddressGroup;
 
 /* One address of the table, with names filled in, and the message that reached it. */
 typedef struct {
     TxServer *server;
-    const TxGroup *group;
+    const TxAddressGroup *group;
     size_t index; /* of the parameter in its group */
     const TxParam *param;
     char address[TX_ADDRESS_SIZE];
@@ -43,7 +43,7 @@ typedef struct {
 } TxCall;
 
 /* Functions that a group does not need are NULL. */
-struct TxGroup {
+struct TxAddressGroup {
     const char *address; /* such as "/voice/V/granular"; a lone capital stands for a name */
     TxParams params;
     void *context;
@@ -76,20 +76,20 @@ struct TxGroup {
 
 /* Adds a copy of the group and its address, for the life of the server. The group's `destroy` is
  * called even if this fails. */
-TxStatus tx_table_add(TxServer *server, const TxGroup *group, TxError *error);
+TxStatus tx_table_add(TxServer *server, const TxAddressGroup *group, TxError *error);
 /* Destroys the groups' contexts, the latest first. The caller frees `groups` of the server. */
 void tx_table_close(TxServer *server);
 
 /* The groups in order, and then NULL. */
-const TxGroup *tx_table_group(const TxServer *server, size_t n);
+const TxAddressGroup *tx_table_group(const TxServer *server, size_t n);
 /* The group with these parameters, which must have been added; its context; and its settings. */
-const TxGroup *tx_table_group_with(const TxServer *server, const TxParam *params);
+const TxAddressGroup *tx_table_group_with(const TxServer *server, const TxParam *params);
 void *tx_table_context(const TxServer *server, const TxParam *params);
 TxSetting *tx_table_settings(const TxServer *server, const TxParam *params);
 /* What all the group's addresses begin with, which for "/" is nothing. */
-const char *tx_table_stem(const TxGroup *group);
+const char *tx_table_stem(const TxAddressGroup *group);
 /* A parameter's address with capitals for names, such as "/voice/V/gain". */
-void tx_table_template(const TxGroup *group, size_t index, char address[TX_ADDRESS_SIZE]);
+void tx_table_template(const TxAddressGroup *group, size_t index, char address[TX_ADDRESS_SIZE]);
 
 /* Whether the part of such an address that begins at this slash is a capital. */
 bool tx_stands_for_name(const char *part);

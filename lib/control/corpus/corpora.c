@@ -407,7 +407,7 @@ TxStatus tx_corpora_add_addresses(TxServer *server, void (*replaced)(TxServer *s
     if (!corpora)
         return tx_no_memory(error);
     *corpora = (Corpora){.replaced = replaced};
-    const TxGroup group = {
+    const TxAddressGroup group = {
         "/corpus/C",       {params, COUNT},    corpora,    .name_at = tx_corpora_name_at,
         .find = find,      .changed = changed, .run = run, .report = report,
         .destroy = destroy};

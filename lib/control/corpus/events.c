@@ -70,10 +70,10 @@ TxStatus tx_events_add_addresses(TxServer *server, void (*changed)(TxServer *ser
     if (!events)
         return tx_no_memory(error);
     events->changed = changed;
-    const TxGroup group = {"/corpus/C",      {params, COUNT},
-                           events,           .name_at = tx_corpora_name_at,
-                           .find = find,     .changed = threshold_changed,
-                           .report = report, .work_out = work_out,
-                           .destroy = free};
+    const TxAddressGroup group = {"/corpus/C",      {params, COUNT},
+                                  events,           .name_at = tx_corpora_name_at,
+                                  .find = find,     .changed = threshold_changed,
+                                  .report = report, .work_out = work_out,
+                                  .destroy = free};
     return tx_table_add(server, &group, error);
 }

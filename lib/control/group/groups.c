@@ -261,10 +261,10 @@ TxStatus tx_voice_groups_add_addresses(TxServer *server, TxVoiceGroupChanged *ga
     if (!groups)
         return tx_no_memory(error);
     *groups = (Groups){server, .changed = gain_changed};
-    const TxGroup group = {"/group/G",         {params, COUNT},     groups,
-                           .name_at = name_at, .find = find,        .check = check,
-                           .changed = changed, .extended = changed, .run = run_free,
-                           .report = report,   .destroy = destroy};
+    const TxAddressGroup group = {"/group/G",         {params, COUNT},     groups,
+                                  .name_at = name_at, .find = find,        .check = check,
+                                  .changed = changed, .extended = changed, .run = run_free,
+                                  .report = report,   .destroy = destroy};
     const TxStatus status = tx_table_add(server, &group, error);
     return status == TX_OK ? tx_timer_add(server, (TxTimer){groups, due, end_holds}, error)
                            : status;

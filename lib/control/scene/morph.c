@@ -143,8 +143,8 @@ TxStatus tx_morph_add_addresses(TxServer *server, TxError *error)
     if (!morph)
         return tx_no_memory(error);
     *morph = (Morph){server, .due = TX_NEVER};
-    const TxGroup group = {"/morph",       {params, COUNT},    morph,
-                           .check = check, .changed = changed, .destroy = destroy};
+    const TxAddressGroup group = {"/morph",       {params, COUNT},    morph,
+                                  .check = check, .changed = changed, .destroy = destroy};
     const TxStatus status = tx_table_add(server, &group, error);
     if (status != TX_OK)
         return status;

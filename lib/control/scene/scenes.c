@@ -248,7 +248,8 @@ TxStatus tx_scenes_add_addresses(TxServer *server, void (*recalling)(TxServer *s
     if (!scenes)
         return tx_no_memory(error);
     *scenes = (Scenes){.recalling = recalling};
-    const TxGroup group = {"/scene/S",   {params, COUNT}, scenes,           .name_at = name_at,
-                           .find = find, .run = run,      .report = report, .destroy = destroy};
+    const TxAddressGroup group = {"/scene/S",         {params, COUNT},   scenes,
+                                  .name_at = name_at, .find = find,      .run = run,
+                                  .report = report,   .destroy = destroy};
     return tx_table_add(server, &group, error);
 }

@@ -202,7 +202,7 @@ TxStatus tx_schedule_add_addresses(TxServer *server, TxError *error)
     if (!schedule)
         return tx_no_memory(error);
     schedule->server = server;
-    const TxGroup group = {
+    const TxAddressGroup group = {
         "/schedule", {params, COUNT}, schedule, .report = report, .destroy = free};
     const TxStatus status = tx_table_add(server, &group, error);
     return status == TX_OK ? tx_timer_add(server, (TxTimer){schedule, due, step}, error) : status;

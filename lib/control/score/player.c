@@ -204,9 +204,9 @@ static void destroy(void *context)
 TxStatus tx_score_add_addresses(TxServer *server, TxError *error)
 {
     Player *player = calloc(1, sizeof *player);
-    const TxGroup group = {"/score",           {params, COUNT}, player,
-                           .changed = changed, .run = run,      .report = report,
-                           .destroy = destroy};
+    const TxAddressGroup group = {"/score",           {params, COUNT}, player,
+                                  .changed = changed, .run = run,      .report = report,
+                                  .destroy = destroy};
     const TxStatus status = player ? tx_table_add(server, &group, error) : tx_no_memory(error);
     if (status != TX_OK)
         return status;

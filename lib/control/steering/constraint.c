@@ -68,12 +68,12 @@ static void changed(const TxCall *call)
 
 TxStatus tx_constraints_add_addresses(TxServer *server, TxError *error)
 {
-    const TxGroup weights = {"/voice/V/constraint/R", tx_constraint_params,
-                             .name_at = name_at,      .find = find,
-                             .check = check,          .changed = changed};
-    const TxGroup anticipation = {"/voice/V/anticipation", tx_anticipation_params,
-                                  .name_at = tx_voices_name_at, .find = tx_steering_find,
-                                  .changed = tx_call_steering_changed};
+    const TxAddressGroup weights = {"/voice/V/constraint/R", tx_constraint_params,
+                                    .name_at = name_at,      .find = find,
+                                    .check = check,          .changed = changed};
+    const TxAddressGroup anticipation = {"/voice/V/anticipation", tx_anticipation_params,
+                                         .name_at = tx_voices_name_at, .find = tx_steering_find,
+                                         .changed = tx_call_steering_changed};
     const TxStatus status = tx_table_add(server, &weights, error);
     return status == TX_OK ? tx_table_add(server, &anticipation, error) : status;
 }

@@ -170,12 +170,12 @@ static TxStatus run(const TxCall *call, TxError *error)
 
 TxStatus tx_guide_add_addresses(TxServer *server, TxError *error)
 {
-    const TxGroup group = {"/voice/V/guide",
-                           tx_guide_params,
-                           .name_at = tx_voices_name_at,
-                           .find = tx_steering_find,
-                           .check = check,
-                           .changed = changed,
-                           .run = run};
+    const TxAddressGroup group = {"/voice/V/guide",
+                                  tx_guide_params,
+                                  .name_at = tx_voices_name_at,
+                                  .find = tx_steering_find,
+                                  .check = check,
+                                  .changed = changed,
+                                  .run = run};
     return tx_table_add(server, &group, error);
 }

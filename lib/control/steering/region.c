@@ -150,9 +150,9 @@ static TxStatus find_threshold(const TxCall *call, bool create, TxSetting **sett
 
 TxStatus tx_regions_add_addresses(TxServer *server, TxError *error)
 {
-    const TxGroup all = {"/corpus/C", tx_regions_params, .name_at = tx_corpora_name_at,
-                         .find = find_threshold};
-    const TxGroup each = {
+    const TxAddressGroup all = {"/corpus/C", tx_regions_params, .name_at = tx_corpora_name_at,
+                                .find = find_threshold};
+    const TxAddressGroup each = {
         "/corpus/C/region/R", tx_region_params,   .name_at = name_at, .find = find,
         .check = check,       .changed = changed, .run = run};
     const TxStatus status = tx_table_add(server, &all, error);

@@ -66,12 +66,12 @@ static TxStatus clear(const TxCall *call, TxError *error)
 
 TxStatus tx_target_add_addresses(TxServer *server, TxError *error)
 {
-    const TxGroup group = {"/voice/V/target",
-                           tx_target_params,
-                           .name_at = tx_voices_name_at,
-                           .find = tx_steering_find,
-                           .check = check,
-                           .changed = changed,
-                           .run = clear};
+    const TxAddressGroup group = {"/voice/V/target",
+                                  tx_target_params,
+                                  .name_at = tx_voices_name_at,
+                                  .find = tx_steering_find,
+                                  .check = check,
+                                  .changed = changed,
+                                  .run = clear};
     return tx_table_add(server, &group, error);
 }

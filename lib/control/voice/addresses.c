@@ -215,32 +215,32 @@ static TxStatus run_trigger(const TxCall *call, TxError *error)
 
 TxStatus tx_voices_add_addresses(TxServer *server, TxError *error)
 {
-    TxGroup group = {"/voice/V",
-                     {tx_voice_params, TX_VOICE_PARAMS},
-                     tx_voices_new(),
-                     .name_at = tx_voices_name_at,
-                     .find = find,
-                     .check = check,
-                     .changed = changed,
-                     .extended = extended,
-                     .run = run,
-                     .report = tx_voice_report,
-                     .destroy = tx_voices_free};
+    TxAddressGroup group = {"/voice/V",
+                            {tx_voice_params, TX_VOICE_PARAMS},
+                            tx_voices_new(),
+                            .name_at = tx_voices_name_at,
+                            .find = find,
+                            .check = check,
+                            .changed = changed,
+                            .extended = extended,
+                            .run = run,
+                            .report = tx_voice_report,
+                            .destroy = tx_voices_free};
     TxStatus status = group.context ? tx_table_add(server, &group, error) : tx_no_memory(error);
     for (size_t n = 0; status == TX_OK && n < TX_ENGINE_COUNT; n++) {
         const TxEngineClass *engine = tx_engine_at(n);
         char address[TX_ADDRESS_SIZE];
         snprintf(address, sizeof address, "/voice/V/%s", engine->name);
-        group = (TxGroup){address,
-                          engine->params,
-                          (void *)engine,
-                          .name_at = tx_voices_name_at,
-                          .find = find,
-                          .check = check_engine_setting,
-                          .changed = engine_changed,
-                          .extended = extended,
-                          .run = run_trigger,
-                          .report = tx_voice_engine_report};
+        group = (TxAddressGroup){address,
+                                 engine->params,
+                                 (void *)engine,
+                                 .name_at = tx_voices_name_at,
+                                 .find = find,
+                                 .check = check_engine_setting,
+                                 .changed = engine_changed,
+                                 .extended = extended,
+                                 .run = run_trigger,
+                                 .report = tx_voice_engine_report};
         status = tx_table_add(server, &group, error);
     }
     return status;

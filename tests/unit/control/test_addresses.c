@@ -159,7 +159,7 @@ static void limits_refuse_clearly(void **state)
 static void every_address_is_declared_in_full(void **state)
 {
     Rig *rig = *state;
-    const TxGroup *group = NULL;
+    const TxAddressGroup *group = NULL;
     for (size_t g = 0; (group = tx_table_group(rig->server, g)); g++) {
         for (size_t i = 0; i < group->params.count; i++) {
             const TxParam *param = &group->params.items[i];
